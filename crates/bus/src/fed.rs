@@ -60,6 +60,10 @@ impl<M: Machine> Machine for Unfed<M> {
         self.0.tick(now, out);
     }
 
+    fn before_stop(&mut self, out: &mut Outbox) {
+        self.0.before_stop(out);
+    }
+
     fn health(&self, now: Duration) -> Health {
         self.0.health(now)
     }

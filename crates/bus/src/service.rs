@@ -99,9 +99,18 @@ impl Service {
         threads: NonZeroUsize,
         build: impl Fn(&Site, usize) -> Result<M, E> + Clone + Send + 'static,
     ) -> Result<(), Error> {
+        self.run_parallel_with_files(threads, move |site, _, index| build(site, index)).await
+    }
+
+    /// Like [`Service::run_parallel`], for machines that save files. No two may save the same one.
+    pub async fn run_parallel_with_files<M: Machine, E: fmt::Display>(
+        self,
+        threads: NonZeroUsize,
+        build: impl Fn(&Site, &Saved, usize) -> Result<M, E> + Clone + Send + 'static,
+    ) -> Result<(), Error> {
         let part = |index| {
             let build = build.clone();
-            (move |site: &Site, _: &Saved| build(site, index).map(Unfed), None)
+            (move |site: &Site, saved: &Saved| build(site, saved, index).map(Unfed), None)
         };
         self.run_threads((0..threads.get()).map(part).collect()).await
     }

@@ -107,7 +107,7 @@ impl<M: Fed> Worker<M> {
             }
             self.carry_out();
         }
-        self.store.flush();
+        self.save();
         self.say_goodbye();
         tokio::join!(self.client.close(), execute(self.second_will));
         if self.announces {
@@ -177,6 +177,12 @@ impl<M: Fed> Worker<M> {
         }
     }
 
+    fn save(&mut self) {
+        self.machine.before_stop(&mut self.out);
+        self.carry_out();
+        self.store.flush();
+    }
+
     fn report(&mut self) {
         self.store.flush();
         if let Some((_, client)) = &self.second_will {
@@ -205,6 +211,7 @@ impl<M: Fed> Worker<M> {
         if Arc::ptr_eq(&site, &self.site) {
             return;
         }
+        self.save();
         let renamed = site.id != self.site.id;
         let mut attempt = || {
             let store =

@@ -41,6 +41,11 @@ impl Shape {
     pub fn check_calibration(self, calibration: &pb::Calibration) -> Result<(), Rejected> {
         let pb::Calibration { layout, low, high, blacklist, .. } = calibration;
         self.check("calibration", *layout, &[low, high, blacklist])?;
+        for optional in [&calibration.change, &calibration.background, &calibration.baseline] {
+            if !optional.is_empty() {
+                self.check("calibration", *layout, &[optional])?;
+            }
+        }
         if calibration.version == 0 || calibration.window_version > calibration.version {
             return Err(Rejected("the calibration has no valid version".into()));
         }

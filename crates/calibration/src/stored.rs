@@ -1,4 +1,4 @@
-//! The envelope of stored calibration data.
+//! The envelope of stored calibration data, and of whatever else is learned of a site.
 //!
 //! A file is `RTIC`, the format as a little-endian `u32`, a protobuf message, and the CRC-32
 //! of all that.
@@ -18,7 +18,7 @@ pub fn checksum(bytes: &[u8]) -> u32 {
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 enum Unreadable {
-    #[error("is not a calibration file")]
+    #[error("is not a state file of rti")]
     Foreign,
     #[error("has format {0}, but this version of rti reads format {FORMAT}")]
     Format(u32),
@@ -40,9 +40,20 @@ impl StateFile {
         name: &str,
         saved: &BTreeMap<Name, Vec<u8>>,
     ) -> (Self, Option<M>) {
+        Self::open_checked(name, saved, |_| true)
+    }
+
+    /// Like [`StateFile::open`]. Content that `is_sound` refuses counts as damaged.
+    pub fn open_checked<M: prost::Message + Default>(
+        name: &str,
+        saved: &BTreeMap<Name, Vec<u8>>,
+        is_sound: impl Fn(&M) -> bool,
+    ) -> (Self, Option<M>) {
         let mut file = Self { name: Name::lossy(name), rescue: None, problem: None };
         let Some(bytes) = saved.get(&file.name) else { return (file, None) };
-        let content = unseal(bytes).map_err(|cause| {
+        let sound =
+            |content| if is_sound(&content) { Ok(content) } else { Err(Unreadable::Damaged) };
+        let content = unseal(bytes).and_then(sound).map_err(|cause| {
             let copy = Name::lossy(&format!("kept-{:08x}-{name}", checksum(bytes)));
             let problem = format!(
                 "the state file {name} {cause}, so it is not used; \

@@ -8,10 +8,17 @@ use rti_settings::{Method, Settings};
 const LARGEST_DEVIATION_DB: f64 = 6.0;
 /// The noise that is assumed until packets tell otherwise, and the standard deviations that a
 /// band must allow for: on a clear link, and on a faded one.
-const CLEAR: Noise = Noise { assumed_db: 1.5, multiple: 1.5 };
+const CLEAR: Noise = Noise { assumed_db: 1.5, multiple: 1.0 };
 const FADED: Noise = Noise { assumed_db: 3.0, multiple: 3.0 };
 /// The deeper a fade, the more any stir moves the signal.
 const MARGIN_PER_FADE: f64 = 0.4;
+/// A move of this many standard deviations of the noise is a change. Normal noise makes one in 3%
+/// of the packets.
+const CHANGE_PER_NOISE: f64 = 3.0;
+/// The noise that is assumed of a link with fewer packets than this, in decibels. Real links have
+/// 0.5 to 1.
+const USUAL_NOISE_DB: f64 = 1.0;
+const MIN_NOISE_PACKETS: u64 = 5;
 
 struct Noise {
     assumed_db: f64,
@@ -57,6 +64,21 @@ pub(crate) fn spread_db(histogram: &Histogram) -> f64 {
     (squares.sum::<f64>() / histogram.total() as f64).sqrt()
 }
 
+/// The noise of a link before any summary has shown it.
+pub(crate) fn first_noise_db(histogram: &Histogram) -> f64 {
+    if histogram.total() < MIN_NOISE_PACKETS { USUAL_NOISE_DB } else { spread_db(histogram) }
+}
+
+/// The largest move between two packets that is no change, in whole decibels.
+pub(crate) fn change_db(noise_db: f64) -> u8 {
+    (CHANGE_PER_NOISE * noise_db).max(1.0) as u8
+}
+
+/// A noise that gives this [`change_db`].
+pub(crate) fn noise_db(change_db: u8) -> f64 {
+    (f64::from(change_db) + 0.5) / CHANGE_PER_NOISE
+}
+
 /// The margins of the method that `settings` name.
 pub(crate) fn margins(link: &Statistics, settings: &Settings) -> Margins {
     let coefficient = settings.calibration.reflection_coefficient;
@@ -88,7 +110,7 @@ mod tests {
             [drop_db, rise_db].map(|db| (100.0 * db).round() / 100.0)
         };
         assert_eq!(margins(2.0, 0.5, 100), [3.57, f64::INFINITY]);
-        assert_eq!(margins(2.0, 4.0, 100), [5.98, f64::INFINITY]);
+        assert_eq!(margins(2.0, 4.0, 100), [3.99, f64::INFINITY]);
         assert_eq!(margins(-10.0, 0.5, 100), [7.57, 7.57]);
         assert_eq!(margins(-1.0, 0.0, 1), [9.0, 9.0]);
     }

@@ -18,8 +18,13 @@ impl Calibrator {
     /// A file that cannot be read shows in [`Machine::health`].
     pub fn new(site: &Site, saved: &BTreeMap<Name, Vec<u8>>) -> Self {
         let settings = Arc::new(site.settings.clone());
-        let sessions = site.networks.iter().map(|network| {
-            (network.gateway.clone(), Session::new(network, Arc::clone(&settings), saved))
+        let mut regions = vec![Vec::new(); site.networks.len()];
+        // A site that is too large to image has no tracker either.
+        for plan in site.imaging_plan().unwrap_or_default() {
+            plan.networks.iter().for_each(|&network| regions[network].push(plan.area.id.clone()));
+        }
+        let sessions = site.networks.iter().zip(regions).map(|(network, regions)| {
+            (network.gateway.clone(), Session::new(network, regions, Arc::clone(&settings), saved))
         });
         Self { sessions: sessions.collect(), follows_drift: follows_drift(&site.settings) }
     }
@@ -48,7 +53,7 @@ impl Machine for Calibrator {
         if let Body::Positions(positions) = body {
             for sweep in &positions.sweeps {
                 if let Some(session) = self.sessions.get_mut(sweep.gateway.as_str()) {
-                    session.positions(now, sweep, &positions.people, out);
+                    session.positions(now, sweep, positions, out);
                 }
             }
             return Ok(());

@@ -3,8 +3,8 @@
 //! What the calibrator does then depends on the sweeps alone, and not on which service was
 //! quicker.
 
-use crate::sightings::Sightings;
-use rti_site::Network;
+use crate::verdicts::Verdicts;
+use rti_site::{Name, Network};
 use rti_wire::pb;
 use std::time::Duration;
 
@@ -21,7 +21,7 @@ fn covers(later: SweepId, earlier: SweepId) -> bool {
 /// One gateway's summaries and positions on their way in.
 #[derive(Debug)]
 pub(crate) struct Intake {
-    pub sightings: Sightings,
+    pub verdicts: Verdicts,
     /// The last summary that was handed on.
     pub taken: SweepId,
     tracked: SweepId,
@@ -31,9 +31,9 @@ pub(crate) struct Intake {
 }
 
 impl Intake {
-    pub fn new(network: &Network) -> Self {
-        let sightings = Sightings::new(network);
-        Self { sightings, taken: (0, 0), tracked: (0, 0), tracker_is_down: false, waiting: None }
+    pub fn new(network: &Network, regions: Vec<Name>) -> Self {
+        let verdicts = Verdicts::new(network, regions);
+        Self { verdicts, taken: (0, 0), tracked: (0, 0), tracker_is_down: false, waiting: None }
     }
 
     /// Whether this summary or a later one was already handed on.
@@ -51,13 +51,13 @@ impl Intake {
     }
 
     /// Takes the tracker's answer to a sweep of this gateway.
-    pub fn positions(&mut self, now: Duration, sweep: &pb::SweepId, people: &[pb::Person]) {
+    pub fn positions(&mut self, now: Duration, sweep: &pb::SweepId, positions: &pb::Positions) {
         let sweep = (sweep.boot_id, sweep.sequence);
         if covers(self.tracked, sweep) {
             return;
         }
         (self.tracked, self.tracker_is_down) = (sweep, false);
-        self.sightings.update(people);
+        self.verdicts.update(positions);
         if let Some((summary, since)) = &mut self.waiting
             && summary.boot_id == sweep.0
         {
@@ -73,7 +73,7 @@ impl Intake {
                 return None;
             }
             self.tracker_is_down = true;
-            self.sightings.update(&[]);
+            self.verdicts.is_complete = false;
         }
         self.taken = id(summary);
         self.waiting.take().map(|(summary, _)| summary)

@@ -2,6 +2,7 @@
 //!
 //! [`Calibrator`] has no I/O. `docs/calibration.md` describes what it does and stores.
 
+mod background;
 mod band;
 mod calibrator;
 mod drift;
@@ -11,6 +12,6 @@ mod record;
 mod report;
 mod request;
 mod session;
-mod sightings;
+mod verdicts;
 
 pub use calibrator::Calibrator;

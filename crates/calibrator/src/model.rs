@@ -1,9 +1,12 @@
 //! What the calibrator believes about one network's links.
 
-use crate::band::{self, Margins, Statistics};
+use crate::{
+    background,
+    band::{self, Margins, Statistics},
+};
 use rti_calibration::{checksum, histogram};
 use rti_model::{
-    Band,
+    Band, Count, NOT_HEARD,
     classifier::{PathLoss, is_deeply_faded},
 };
 use rti_settings::{Method, Settings};
@@ -13,6 +16,9 @@ use rti_wire::{
     pb::{self, Blacklisting},
 };
 
+/// Rises when the default method's calibrations come out differently from the same window.
+const RULES_REVISION: u8 = 2;
+
 /// One link on one channel.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Channel {
@@ -21,12 +27,18 @@ pub(crate) struct Channel {
     /// What the gains of its two nodes have added since the window.
     pub gain_db: f64,
     pub spread_db: f64,
+    /// The standard deviation from packet to packet, with nobody there.
+    pub noise_db: f64,
+    /// Its detections with nobody near.
+    pub background: Count,
+    /// The level that the last step replaced, so that the step can be undone.
+    pub former_dbm: Option<f64>,
     /// The number of packets that the level and the spread rest on.
     pub packets: u32,
     /// Whether it is dead or chattering.
     pub fault: Blacklisting,
-    /// The fade level when it was first heard. It stays, because imaging relies on a link's
-    /// band keeping its kind: open at the top, or closed.
+    /// The fade level when it was first heard, or last stepped. It does not follow creep, because
+    /// imaging relies on a link's band keeping its kind: open at the top, or closed.
     pub fade_db: Option<f64>,
     /// Whether the paper's classifier rejects the link.
     pub faded: bool,
@@ -76,6 +88,7 @@ impl Model {
             .map(|histogram| Channel {
                 level_dbm: histogram.median(),
                 spread_db: band::spread_db(histogram),
+                noise_db: band::first_noise_db(histogram),
                 packets: histogram.total() as u32,
                 fault: if histogram.total() == 0 { Blacklisting::Dead } else { Blacklisting::None },
                 ..Channel::default()
@@ -125,13 +138,36 @@ impl Model {
             }
             channel.fault = fault(blacklisting, channel);
         }
+        let theirs = calibration.change.iter().zip(&calibration.background);
+        for (channel, (&change_db, &rate)) in self.channels.iter_mut().zip(theirs) {
+            if band::change_db(channel.noise_db) != change_db {
+                channel.noise_db = band::noise_db(change_db);
+            }
+            channel.background = background::of_rate(rate);
+        }
     }
 
     /// Its thresholds and blacklists, without versions.
     pub fn calibration(&self, network: &Network, settings: &Settings) -> pb::Calibration {
         let bands = self.channels.iter().map(Channel::band);
         let period_s = follows_drift(settings).then_some(settings.calibration.summary_period_s);
+        let (change, background, baseline) = match settings.method {
+            Method::Paper => Default::default(),
+            Method::Likelihood => (
+                self.channels.iter().map(|channel| band::change_db(channel.noise_db)).collect(),
+                background::rates(&self.channels)
+                    .map(|rate| (255.0 * rate).round() as u8)
+                    .collect(),
+                self.channels
+                    .iter()
+                    .map(|c| c.baseline_dbm().map_or(NOT_HEARD, |dbm| dbm.round() as i8) as u8)
+                    .collect(),
+            ),
+        };
         pb::Calibration {
+            change,
+            background,
+            baseline,
             layout: self.window.layout,
             low: bands.clone().map(|band| band.low as u8).collect(),
             high: bands.map(|band| band.high as u8).collect(),
@@ -197,5 +233,7 @@ pub(crate) fn basis(network: &Network, settings: &Settings) -> u32 {
     ];
     let positions = network.nodes.iter().flat_map(|node| [node.position.x, node.position.y]);
     let bytes = positions.chain(numbers).flat_map(f64::to_le_bytes).chain(switches.map(u8::from));
+    // A calibration from other rules than these is made anew from its window.
+    let bytes = bytes.chain((settings.method != Method::Paper).then_some(RULES_REVISION));
     checksum(&bytes.collect::<Vec<_>>())
 }

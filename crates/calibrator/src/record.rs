@@ -1,6 +1,7 @@
 //! What the calibrator stores of one gateway.
 
 use crate::model::{self, Channel, Model};
+use rti_model::Count;
 use rti_wire::pb;
 
 /// The content of the state file `calibrator-<gateway>`.
@@ -23,6 +24,17 @@ pub(crate) struct Record {
     spread_db: Vec<f32>,
     #[prost(uint32, repeated, tag = "6")]
     packets: Vec<u32>,
+    /// This list and those after it are empty in the files of release 0.1.0.
+    #[prost(float, repeated, tag = "7")]
+    noise_db: Vec<f32>,
+    #[prost(float, repeated, tag = "8")]
+    false_alarms: Vec<f32>,
+    /// The packets among which they were counted.
+    #[prost(float, repeated, tag = "9")]
+    background_packets: Vec<f32>,
+    /// NaN where there is no step to undo.
+    #[prost(float, repeated, tag = "10")]
+    former_dbm: Vec<f32>,
 }
 
 impl Record {
@@ -37,6 +49,10 @@ impl Record {
             gain_db: list(|channel| channel.gain_db),
             spread_db: list(|channel| channel.spread_db),
             packets: model.channels.iter().map(|channel| channel.packets).collect(),
+            noise_db: list(|channel| channel.noise_db),
+            false_alarms: list(|channel| channel.background.set.into()),
+            background_packets: list(|channel| channel.background.of.into()),
+            former_dbm: list(|channel| channel.former_dbm.unwrap_or(f64::NAN)),
         }
     }
 
@@ -52,6 +68,12 @@ impl Record {
             (channel.gain_db, channel.spread_db) = (gain.into(), spread.into());
             channel.packets = packets;
             channel.fault = model::fault(blacklisting, channel);
+        }
+        let backgrounds = self.false_alarms.iter().zip(&self.background_packets);
+        let learned = self.noise_db.iter().zip(backgrounds).zip(&self.former_dbm);
+        for (channel, ((&noise, (&set, &of)), &former)) in model.channels.iter_mut().zip(learned) {
+            (channel.noise_db, channel.background) = (noise.into(), Count { set, of });
+            channel.former_dbm = former.is_finite().then_some(former.into());
         }
     }
 }

@@ -172,19 +172,21 @@ impl Assessment {
             self.add(
                 Quality::Good,
                 format!(
-                    "A few links near {nodes} fell and stayed there, and are now taken as normal. \
-                 That is usually furniture, but somebody very still there would go unseen. If \
-                 nothing was moved, add nodes nearby."
+                    "Some links near {nodes} changed and stayed so, and are now taken as normal. \
+                 That is usually furniture, a fan or a knocked node, but somebody very still there \
+                 would go unseen. If nothing was moved, add nodes nearby."
                 ),
             );
         }
-        let still = follower.spots.iter().filter(|spot| spot.age_s >= STILL_S);
-        if let Some(nodes) = links.nearest_nodes(still.map(|spot| spot.position)) {
+        let (unsure, seconds) = &follower.unsure;
+        if let Some(nodes) =
+            links.nearest_nodes(unsure.iter().copied()).filter(|_| *seconds >= STILL_S)
+        {
             self.add(
                 Quality::Good,
                 format!(
-                    "Something is standing still, nearest to {nodes}. The calibrator cannot tell a \
-                 still person from new furniture, so it keeps the baselines there. If nobody \
+                    "Something is standing still, nearest to {nodes}. The tracker cannot tell a \
+                 still person from new furniture, so the baselines there are kept. If nobody \
                  is there, run `rti calibrate`."
                 ),
             );

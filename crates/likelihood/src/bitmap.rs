@@ -12,6 +12,12 @@ pub(crate) fn for_each_set(words: impl Iterator<Item = u64>, mut visit: impl FnM
     }
 }
 
+/// Whether a bit is set.
+#[inline(always)]
+pub(crate) fn get(bitmap: &[u64], bit: usize) -> bool {
+    bitmap[bit / 64] >> (bit % 64) & 1 == 1
+}
+
 /// The number of set bits.
 #[inline(always)]
 pub(crate) fn count(bitmap: &[u64]) -> u32 {

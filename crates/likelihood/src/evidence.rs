@@ -3,14 +3,29 @@
 use crate::{
     background::Background,
     bitmap,
+    changes::Changes,
     mesh::{KINDS, Mesh},
     response::Response,
-    rings::{PerRing, RINGS},
+    rings::{self, NOBODY, PerRing, RINGS},
     simd::{ln, one_table_at_a_time},
 };
 
+use rti_model::Count;
+
 /// The detections' worth of belief that a sweep is as lively as the model expects.
 const LIVELINESS_WEIGHT: f32 = 10.0;
+/// The number of detections also says a little of where a body is, so it is only mostly taken out.
+const LIVELINESS_POWER: f32 = 0.8;
+/// A real walker changes a pair most on its line of sight, e times less at this excess path, in
+/// metres, and this little at any distance.
+const CHANGE_M: f32 = 2.0;
+const CHANGE_FLOOR: f32 = 0.03;
+/// What a change counts for in placing a walker, against a detection. With more, dense networks
+/// lose accuracy; with none, four nodes lose a third of theirs.
+const CHANGE_WEIGHT: f32 = 0.37;
+
+/// The least false-alarm rate on a jammed channel: that of 3 dB of noise on the narrowest band.
+const JAMMED_RATE: f32 = 0.15;
 
 /// One sweep's counts for a group of bits.
 #[derive(Clone, Copy, Default)]
@@ -32,6 +47,8 @@ pub(crate) struct Evidence {
     /// Per detecting bit: the chance that it would, and its pair.
     detections: Vec<PerRing>,
     detecting_pairs: Vec<usize>,
+    /// How often a walker in each ring changes a pair, up to a factor.
+    change_curve: PerRing,
 }
 
 impl Evidence {
@@ -42,6 +59,9 @@ impl Evidence {
             curves: vec![[0.0; RINGS]; pairs * KINDS],
             detections: Vec::new(),
             detecting_pairs: Vec::new(),
+            change_curve: std::array::from_fn(|ring| {
+                CHANGE_FLOOR + (-rings::middle(ring) / CHANGE_M).exp()
+            }),
         }
     }
 
@@ -65,13 +85,19 @@ impl Evidence {
             tally.heard -= 1.0;
             tally.false_alarms -= background.rates[bit];
         });
+        let jammed = mesh.jammed.iter().zip(&mesh.heard).map(|(jammed, heard)| jammed & heard);
+        bitmap::for_each_set(jammed, |bit| {
+            let extra = (JAMMED_RATE - background.rates[bit]).max(0.0);
+            self.tallies[mesh.groups[bit] as usize].false_alarms += extra;
+        });
         self.detections.clear();
         self.detecting_pairs.clear();
         bitmap::for_each_set(
             mesh.detecting.iter().copied(),
             #[inline(always)]
             |bit| {
-                let (group, rate) = (mesh.groups[bit] as usize, background.rates[bit]);
+                let least = if bitmap::get(&mesh.jammed, bit) { JAMMED_RATE } else { 0.0 };
+                let (group, rate) = (mesh.groups[bit] as usize, background.rates[bit].max(least));
                 self.tallies[group].detecting += 1.0;
                 self.detections.push(scaled_sum([rate; RINGS], 1.0 - rate, self.curves[group]));
                 self.detecting_pairs.push(group / KINDS);
@@ -99,12 +125,29 @@ impl Evidence {
         }
     }
 
-    /// The detections beyond those of the background, in standard deviations.
-    pub fn stir(&self) -> f32 {
-        let (seen, usual) = self.tallies.iter().fold((0.0, 0.0), |(seen, usual), tally| {
-            (seen + tally.detecting, usual + tally.false_alarms)
-        });
-        (seen - usual) / f32::max(usual, 1e-3).sqrt()
+    /// Adds what the changes say of where a walker is. They say nothing here of whether there is
+    /// one: their total is taken as given.
+    #[inline(always)]
+    pub fn weigh_changes(&mut self, mesh: &Mesh, changes: &Changes, nearest: Option<&[u8]>) {
+        let curve = self.change_curve;
+        let at = |(count, &ring): (&Count, &u8)| count.of * curve[usize::from(ring) % RINGS];
+        let sum = nearest.map(|nearest| changes.pairs.iter().zip(nearest).map(at).sum::<f32>());
+        // Without a peak, the walker is taken to be halfway up the curve for the average pair.
+        let mean = sum.map_or(0.5, |sum| sum / changes.total.of.max(1.0));
+        let mut relative = curve.map(|value| value / mean.max(CHANGE_FLOOR));
+        relative[usize::from(NOBODY)] = 1.0;
+        let (logarithms, share) = (relative.map(ln), changes.total.share());
+        for ((likelihood, pair), count) in
+            self.likelihoods.iter_mut().zip(&mesh.pairs).zip(&changes.pairs)
+        {
+            one_table_at_a_time();
+            let weight = CHANGE_WEIGHT * pair.weight;
+            *likelihood = scaled_sum(
+                scaled_sum(*likelihood, weight * count.set, logarithms),
+                -weight * count.of * share,
+                relative,
+            );
+        }
     }
 
     /// Detections over those expected. Scaling the quiet bits by it keeps a lively sweep from
@@ -117,7 +160,7 @@ impl Evidence {
             seen += tally.detecting;
             expected += tally.false_alarms + chance * (tally.heard - tally.false_alarms);
         }
-        seen / expected
+        (seen / expected).powf(LIVELINESS_POWER)
     }
 }
 

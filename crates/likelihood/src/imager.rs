@@ -1,52 +1,43 @@
 //! One area's imaging, sweep by sweep.
 
 use crate::{
+    ages::Ages,
     background::Background,
     bitmap,
+    changes::Changes,
     evidence::Evidence,
     gate::Gate,
     grid::{Bounds, Grid, HeatMap, Spot},
+    interference::Interference,
     mesh::{Links, Mesh},
     projection::Projection,
     response::Response,
     rings::NOBODY,
-    search::{Prior, Search},
+    search::{Estimate, Prior, Search},
+    shape::{Shape, Sweep},
     simd::{self, larger},
     subject::Subject,
 };
-use rti_model::{Peak, Point, Presence};
+use rti_model::{AreaEvidence, Motion, Peak, PeakEvidence, Point};
 use rti_settings::Settings;
 
-/// The most bodies that one area follows.
-const MOST_SUBJECTS: usize = 12;
+/// The most peaks that one area follows.
+const MAX_SUBJECTS: usize = 12;
 /// The most that it takes up in one sweep.
-const MOST_NEWCOMERS: usize = 4;
-/// The evidence from which a newcomer is followed.
-const WORTH_FOLLOWING: f32 = 3.0;
+const MAX_NEWCOMERS: usize = 4;
+/// The evidence from which a new peak is followed.
+const WORTH_FOLLOWING: f32 = 2.0;
 /// The model never fits exactly, and what it leaves over grows with a body's evidence. So every
-/// body but the strongest must first make up this many times the root of that one's evidence.
-const LEFTOVER: f32 = 0.8;
-/// Two bodies closer than this cannot be told apart.
-const HIDING_M: f32 = 0.7;
-/// The background is not learned once people have been still this long, lest it absorb them.
-const SETTLED_S: f32 = 10.0;
-/// The standard deviations of surplus detections that make a stir.
-const STIR: f32 = 2.0;
-/// The same for a calm.
-const CALM: f32 = -0.5;
-/// The evidence against everybody in a sweep that is calmer than the background. Without it, somebody
-/// who has left lingers where coverage is thin.
-const CALM_PENALTY: f32 = 3.0;
-/// What the background learns from a stir that no subject explains: it may be somebody faint.
-const STIRRED_TRUST: f32 = 0.15;
-/// To save time, a network with more bits than this learns its background from some sweeps only.
-const BITS_LEARNED_PER_SWEEP: usize = 800;
-/// It learns from all of the first sweeps, though, to get over a stale calibration.
-const FIRST_LESSONS: u64 = 8;
+/// peak but the strongest must first make up this many times the root of that one's evidence.
+const LEFTOVER: f32 = 0.76;
+/// Two bodies closer than this, in metres, give one peak.
+const RESOLUTION_M: f32 = 0.7;
 /// The sweep periods that are believed. Clocks may stall or step.
 const PERIOD_S: (f32, f32) = (0.001, 10.0);
 
-/// Finds the people in one area. It is causal, and tunes itself to the site as it goes.
+/// Finds the peaks in one area, and the evidence for each. What they are is for a tracker to decide.
+///
+/// It is causal, and fits its model of a body to the site as people walk.
 pub struct Imager {
     area: Bounds,
     mesh: Mesh,
@@ -59,12 +50,15 @@ pub struct Imager {
     search: Search,
     /// The strongest first.
     subjects: Vec<Subject>,
-    /// The time since anybody arrived or took a stride.
-    still_s: f32,
-    /// The sweeps that could be learned from.
-    lessons: u64,
+    interference: Interference,
+    changes: Changes,
+    motion: Motion,
+    shape: Shape,
+    learned_sweeps: u64,
+    ages: Ages,
     field: Vec<f32>,
     peaks: Vec<Peak>,
+    reports: Vec<PeakEvidence>,
     nearest: Vec<u8>,
     spots: Vec<Spot>,
     distances: Vec<f32>,
@@ -90,8 +84,13 @@ impl Imager {
             projection: Projection::new(pairs),
             search: Search::new(&grid, pairs, settings),
             subjects: Vec::new(),
-            still_s: 0.0,
-            lessons: 0,
+            interference: Interference::new(&mesh),
+            changes: Changes::new(&mesh),
+            motion: Motion::default(),
+            shape: Shape::new(&mesh),
+            ages: Ages::new(&mesh),
+            learned_sweeps: 0,
+            reports: Vec::new(),
             field: vec![0.0; grid.centres.len()],
             peaks: Vec::new(),
             nearest: vec![NOBODY; pairs],
@@ -109,27 +108,83 @@ impl Imager {
         self.background.regroup(&self.mesh);
     }
 
+    /// Takes the share of each bit's packets that detect with nobody near, from 0 to 255.
+    pub fn set_background(&mut self, network: usize, rates: &[u8]) {
+        self.background.set(self.mesh.bits_of(network), rates);
+        self.background.regroup(&self.mesh);
+    }
+
     /// Takes a network's sweep. Only the bits that are set in `usable` count.
     pub fn observe(&mut self, network: usize, detecting: &[u8], usable: &[u8]) {
         self.mesh.observe(network, detecting, usable);
+    }
+
+    /// Takes the change bits of the sweep that was just observed.
+    pub fn observe_changes(&mut self, network: usize, changed: &[u8]) {
+        self.mesh.observe_changes(network, changed);
+    }
+
+    /// Takes how far each bit's level lay above its baseline in a network's latest summary, in
+    /// decibels. The next image reports which way the links through each peak have moved.
+    pub fn observe_offsets(&mut self, network: usize, offsets_db: &[i8]) {
+        self.shape.observe_offsets(&self.mesh, network, offsets_db);
     }
 
     /// The peaks in the area, given the sweeps that were observed since the last call,
     /// `elapsed_s` ago.
     pub fn image(&mut self, elapsed_s: f64) -> &[Peak] {
         let elapsed_s = (elapsed_s as f32).max(PERIOD_S.0).min(PERIOD_S.1);
-        self.peaks.clear();
+        self.reports.clear();
         simd::vectorized(
             #[inline(always)]
             || {
-                let busy = !self.subjects.is_empty();
-                if busy || self.gate.opens(bitmap::count(&self.mesh.detecting), elapsed_s) {
+                self.interference.mark(&mut self.mesh, elapsed_s);
+                self.ages.add(&self.mesh, elapsed_s);
+                self.changes.count(&self.mesh);
+                self.motion.add(self.changes.total, elapsed_s.into());
+                let (detections, has_motion) =
+                    (bitmap::count(&self.mesh.detecting), self.motion.is_on());
+                if !self.subjects.is_empty()
+                    || self.gate.opens(detections, self.background.expected, has_motion, elapsed_s)
+                {
                     self.look(elapsed_s);
                 }
             },
         );
         self.mesh.end_sweep();
+        self.shape.end_sweep();
+        self.peaks.clear();
+        self.peaks.extend(self.reports.iter().map(|report| report.peak));
         &self.peaks
+    }
+
+    /// The peaks of the last image, each with the bits around it.
+    pub fn evidence(&self) -> &[PeakEvidence] {
+        &self.reports
+    }
+
+    /// What the change bits of the whole area showed, in the sweep of the last image.
+    pub fn area_evidence(&self) -> AreaEvidence {
+        let mut evidence = AreaEvidence::default();
+        (evidence.changes, evidence.breadth) = (self.changes.total, self.changes.breadth);
+        evidence.change_rate = self.changes.change_rate;
+        evidence
+    }
+
+    /// How many sweeps it has learned from since it was made.
+    pub fn learned_sweeps(&self) -> u64 {
+        self.learned_sweeps
+    }
+
+    /// What it has learned of the site, as counts of bits.
+    pub fn learned(&self) -> Vec<f32> {
+        self.response.counts().collect()
+    }
+
+    /// Takes what an imager of the same area and links has [learned](Imager::learned). Returns
+    /// whether it fits.
+    pub fn restore(&mut self, learned: &[f32]) -> bool {
+        self.response.restore(learned)
     }
 
     /// The last image, for display.
@@ -141,16 +196,20 @@ impl Imager {
     fn look(&mut self, elapsed_s: f32) {
         let nearest = (!self.subjects.is_empty()).then_some(&self.nearest[..]);
         self.evidence.weigh(&self.mesh, &self.background, &self.response, nearest);
+        self.changes.count_pairs(&self.mesh, elapsed_s);
+        if self.motion.is_on() {
+            self.evidence.weigh_changes(&self.mesh, &self.changes, nearest);
+        }
         self.subjects.sort_by(|a, b| b.strength.total_cmp(&a.strength));
         self.field.fill(0.0);
-        let limit = (self.subjects.len() + MOST_NEWCOMERS).min(MOST_SUBJECTS);
+        let limit = (self.subjects.len() + MAX_NEWCOMERS).min(MAX_SUBJECTS);
         for index in 0..limit {
             if !self.place(index, elapsed_s) {
                 break;
             }
         }
-        self.judge(elapsed_s);
-        self.learn(elapsed_s);
+        self.report(elapsed_s);
+        self.learn();
     }
 
     /// Finds the subject at `index` again, or a newcomer if there is none, in what the others
@@ -163,7 +222,7 @@ impl Imager {
             // A stronger body is given one ring more than its due, so that a weaker one cannot
             // live off the edge of its shadow.
             let stronger = rank < index;
-            if stronger || rank > index && other.presence.is_confirmed() {
+            if stronger || rank > index && other.has_recurred() {
                 lower(&mut self.nearest, &other.rings, u8::from(stronger));
                 self.spots.push(other.estimate.spot);
             }
@@ -175,7 +234,9 @@ impl Imager {
         for (shown, &value) in self.field.iter_mut().zip(&self.search.image) {
             *shown = larger(*shown, value);
         }
-        if known.is_none() && coarse.evidence < WORTH_FOLLOWING {
+        // Among few links a walker may shadow none. The likeliest place is then all there is to give.
+        let explains_motion = index == 0 && self.motion.is_on();
+        if known.is_none() && coarse.evidence < WORTH_FOLLOWING && !explains_motion {
             return false;
         }
         let estimate = self.search.refine(&self.mesh, &self.grid, &self.projection, prior, coarse);
@@ -187,58 +248,57 @@ impl Imager {
         true
     }
 
-    /// Weighs each subject against the others, reports it, and lets go of those that are over.
-    fn judge(&mut self, elapsed_s: f32) {
+    /// Reports each subject with the bits around it, and drops those that are gone.
+    fn report(&mut self, elapsed_s: f32) {
+        self.find_nearest();
         let strongest = self.subjects.iter().map(|subject| subject.strength).fold(0.0, f32::max);
-        let calm = if self.evidence.stir() < CALM { CALM_PENALTY } else { 0.0 };
         for index in 0..self.subjects.len() {
             let subject = &self.subjects[index];
-            let leftover =
+            let Estimate { spot, evidence, .. } = subject.estimate;
+            let margin =
                 if subject.strength < strongest { LEFTOVER * strongest.sqrt() } else { 0.0 };
-            let mut evidence = f64::from(subject.estimate.evidence - leftover - calm);
-            let spot = subject.estimate.spot;
-            let hides = |other: &Subject| {
-                other.presence.is_confirmed() && other.estimate.spot.distance(spot) < HIDING_M
-            };
-            if self.subjects[..index].iter().any(hides) {
-                let hidden = Presence::evidence_while_hidden(elapsed_s.into());
-                evidence = if subject.presence.is_confirmed() {
-                    evidence.max(hidden)
-                } else {
-                    evidence.min(hidden)
-                };
-            }
             if self.area.nearest(spot).distance(spot) < self.grid.cell_m {
-                self.peaks.push(subject.peak(evidence));
+                let mut report = PeakEvidence::from(subject.peak(evidence - margin));
+                report.margin = margin;
+                let sweep = Sweep {
+                    mesh: &self.mesh,
+                    tallies: &self.evidence.tallies,
+                    changes: &self.changes.pairs,
+                    ages: &self.ages,
+                    nearest: &self.nearest,
+                };
+                self.shape.count(&sweep, &subject.rings, &mut report);
+                self.reports.push(report);
             }
-            self.subjects[index].presence.add(evidence, elapsed_s.into());
+            let is_merged = (self.subjects[..index].iter())
+                .any(|other| other.estimate.spot.distance(spot) < RESOLUTION_M);
+            let explains_motion = index == 0 && self.motion.is_on();
+            let shows = evidence > (WORTH_FOLLOWING + margin) / 2.0 && !is_merged;
+            self.subjects[index].note(shows || explains_motion, elapsed_s);
         }
-        self.subjects.retain(|subject| !subject.presence.is_over());
+        self.subjects.retain(|subject| !subject.is_gone());
     }
 
+    /// Fits the response to the subjects. Only what moves is sure to be a body.
     #[inline(always)]
-    fn learn(&mut self, elapsed_s: f32) {
+    fn learn(&mut self) {
+        self.find_nearest();
+        let strode = self.subjects.iter_mut().fold(false, |any, subject| subject.strode() | any);
+        if self.motion.is_on() && !self.subjects.is_empty() {
+            // A bit that keeps detecting says nothing of where a walker is.
+            for &group in &self.ages.old_groups {
+                self.evidence.tallies[group as usize] = Default::default();
+            }
+            self.learned_sweeps += 1;
+            self.response.learn(&self.evidence.tallies, &self.nearest, strode);
+        }
+    }
+
+    /// Sets `nearest` to each pair's innermost ring with a subject in it.
+    #[inline(always)]
+    fn find_nearest(&mut self) {
         self.nearest.fill(NOBODY);
-        let mut moved = false;
-        for subject in &mut self.subjects {
-            lower(&mut self.nearest, &subject.rings, 0);
-            moved |= subject.strode();
-        }
-        let anybody = self.subjects.iter().any(|subject| subject.presence.is_confirmed());
-        self.still_s = if moved || !anybody { 0.0 } else { self.still_s + elapsed_s };
-        if self.still_s >= SETTLED_S {
-            return;
-        }
-        self.lessons += 1;
-        let stride = self.mesh.groups.len().div_ceil(BITS_LEARNED_PER_SWEEP).max(1) as u64;
-        if self.lessons <= FIRST_LESSONS || self.lessons.is_multiple_of(stride) {
-            let unexplained = self.subjects.is_empty() && self.evidence.stir() > STIR;
-            let trust = if unexplained { STIRRED_TRUST } else { 1.0 };
-            self.background.learn(&self.mesh, &self.response, &self.nearest, trust);
-        }
-        if !self.subjects.is_empty() {
-            self.response.learn(&self.evidence.tallies, &self.nearest, moved);
-        }
+        self.subjects.iter().for_each(|subject| lower(&mut self.nearest, &subject.rings, 0));
     }
 }
 

@@ -5,17 +5,21 @@
 //! ring around it; the image is the sum of those tables, in integers. The probabilities are
 //! learned from the people whom the imager follows. `docs/method.md` has the whole method.
 
+mod ages;
 mod background;
 mod bitmap;
+mod changes;
 mod evidence;
 mod gate;
 mod grid;
 mod imager;
+mod interference;
 mod mesh;
 mod projection;
 mod response;
 mod rings;
 mod search;
+mod shape;
 mod simd;
 mod subject;
 

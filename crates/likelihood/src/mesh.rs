@@ -13,11 +13,9 @@ const REACH_M: f32 = 1.0;
 /// Links share their errors, so each bit counts for less than an independent one would.
 const BIT_WEIGHT: f32 = 0.7;
 /// How alike the channels of one link are, from 0 to 1.
-const CHANNEL_CORRELATION: f32 = 0.3;
+const CHANNEL_CORRELATION: f32 = 0.27;
 /// A node within this excess path of a pair stands on its line of sight.
 const IN_LINE_M: f32 = 0.01;
-/// A pair's weight falls with this power of the hops along its line of sight.
-const OVERLAP_EXPONENT: f32 = 1.0;
 
 /// The kinds of bit. A *clear* one lies above the path-loss model, so a body can only shadow it,
 /// and it detects drops alone. A *faded* one detects changes either way, and less predictably.
@@ -34,11 +32,30 @@ pub struct Links {
 
 /// Two nodes. Both directions and all channels between them share their rings.
 pub(crate) struct Pair {
-    ends: [usize; 2],
+    pub ends: [usize; 2],
     length_m: f32,
     stretch: f32,
     /// What each of its bits counts for, against an independent one.
     pub weight: f32,
+    /// What each of its bits counts for where pairs are counted. A pair is one at most.
+    pub bit_share: f32,
+}
+
+/// The relevant bits of one network on one channel.
+pub(crate) struct Channel {
+    /// The word of the bitmap at which `mask` begins.
+    pub first_word: usize,
+    pub mask: Vec<u64>,
+    pub bits: u32,
+}
+
+impl Channel {
+    /// How many of its bits are set in `bitmap`.
+    #[inline(always)]
+    pub fn count(&self, bitmap: &[u64]) -> u32 {
+        let words = self.mask.iter().zip(&bitmap[self.first_word..]);
+        words.map(|(mask, word)| (mask & word).count_ones()).sum()
+    }
 }
 
 /// The nodes, pairs and bits around one area. All networks' bits stand in one bitmap.
@@ -47,6 +64,9 @@ pub(crate) struct Mesh {
     pub pairs: Vec<Pair>,
     /// For each bit, `pair * KINDS + kind`. The bits of a group respond alike.
     pub groups: Vec<u32>,
+    /// For each bit, that of the opposite direction, or itself if there is none.
+    pub reverse: Vec<u32>,
+    pub channels: Vec<Channel>,
     /// The words of the bitmap that each network fills.
     words: Vec<Range<usize>>,
     /// The bits of the pairs.
@@ -55,6 +75,10 @@ pub(crate) struct Mesh {
     pub heard: Vec<u64>,
     /// Those of them that detect.
     pub detecting: Vec<u64>,
+    /// Those of them that changed.
+    pub changed: Vec<u64>,
+    /// The bits of the channels that are jammed in this sweep.
+    pub jammed: Vec<u64>,
 }
 
 impl Mesh {
@@ -63,10 +87,14 @@ impl Mesh {
             nodes: Vec::new(),
             pairs: Vec::new(),
             groups: Vec::new(),
+            reverse: Vec::new(),
+            channels: Vec::new(),
             words: Vec::new(),
             relevant: Vec::new(),
             heard: Vec::new(),
             detecting: Vec::new(),
+            changed: Vec::new(),
+            jammed: Vec::new(),
         };
         let (mut nodes, mut pairs) = (HashMap::new(), HashMap::new());
         for network in networks {
@@ -75,6 +103,9 @@ impl Mesh {
             mesh.words.push(first..end);
             mesh.relevant.resize(end, 0);
             mesh.groups.resize(end * 64, 0);
+            mesh.reverse.extend(first as u32 * 64..end as u32 * 64);
+            let mut masks = vec![vec![0; end - first]; network.channels];
+            let mut first_links = HashMap::new();
             for (link, segment) in network.segments.iter().enumerate() {
                 let spots = [Spot::from(segment.from), Spot::from(segment.to)];
                 if !area.padded(REACH_M).is_crossed_by(spots) {
@@ -91,18 +122,35 @@ impl Mesh {
                     let length_m = spots[0].distance(spots[1]);
                     let stretch = rings::stretch(length_m);
                     let repeats = 1.0 + CHANNEL_CORRELATION * (network.channels as f32 - 1.0);
-                    mesh.pairs.push(Pair { ends, length_m, stretch, weight: BIT_WEIGHT / repeats });
+                    mesh.pairs.push(Pair {
+                        ends,
+                        length_m,
+                        stretch,
+                        weight: BIT_WEIGHT / repeats,
+                        bit_share: 0.5 / network.channels as f32,
+                    });
                     mesh.pairs.len() - 1
                 });
-                for bit in (0..network.channels).map(|c| first * 64 + link * network.channels + c) {
+                let opposite = first_links.remove(&pair).unwrap_or_else(|| {
+                    first_links.insert(pair, link);
+                    link
+                });
+                for (channel, mask) in masks.iter_mut().enumerate() {
+                    let [bit, reverse] =
+                        [link, opposite].map(|link| first * 64 + link * network.channels + channel);
                     mesh.relevant[bit / 64] |= 1 << (bit % 64);
+                    mask[bit / 64 - first] |= 1 << (bit % 64);
                     mesh.groups[bit] = (pair * KINDS) as u32;
+                    (mesh.reverse[bit], mesh.reverse[reverse]) = (reverse as u32, bit as u32);
                 }
             }
+            let channel =
+                |mask: Vec<u64>| Channel { first_word: first, bits: bitmap::count(&mask), mask };
+            mesh.channels.extend(masks.into_iter().map(channel).filter(|channel| channel.bits > 0));
         }
         mesh.discount_overlaps();
         mesh.heard = vec![0; mesh.relevant.len()];
-        mesh.detecting = mesh.heard.clone();
+        [mesh.detecting, mesh.changed, mesh.jammed] = [(); 3].map(|()| mesh.heard.clone());
         mesh
     }
 
@@ -114,7 +162,8 @@ impl Mesh {
                 (node.distance(from) + node.distance(to) - pair.length_m) * pair.stretch < IN_LINE_M
             };
             let hops = self.nodes.iter().filter(on_the_way).count().max(2) - 1;
-            pair.weight /= (hops as f32).powf(OVERLAP_EXPONENT);
+            pair.weight /= hops as f32;
+            pair.bit_share /= hops as f32;
         }
     }
 
@@ -123,10 +172,19 @@ impl Mesh {
         self.nodes.iter().fold(area, |bounds, &node| bounds.including(node))
     }
 
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The bits that a network fills.
+    pub fn bits_of(&self, network: usize) -> Range<usize> {
+        self.words.get(network).map_or(0..0, |words| words.start * 64..words.end * 64)
+    }
+
     /// Sets the kind of each bit of a network from the upper end of its band.
     pub fn classify(&mut self, network: usize, high: &[u8]) {
-        let Some(words) = self.words.get(network) else { return };
-        for (group, &high) in self.groups[words.start * 64..words.end * 64].iter_mut().zip(high) {
+        let bits = self.bits_of(network);
+        for (group, &high) in self.groups[bits].iter_mut().zip(high) {
             *group = *group - *group % KINDS as u32 + u32::from(high as i8 != i8::MAX);
         }
     }
@@ -137,6 +195,12 @@ impl Mesh {
         bitmap::load(&mut self.detecting[words.clone()], detecting, &self.heard[words]);
     }
 
+    /// Takes the change bits of the sweep that was just observed.
+    pub fn observe_changes(&mut self, network: usize, changed: &[u8]) {
+        let Some(words) = self.words.get(network).cloned() else { return };
+        bitmap::load(&mut self.changed[words.clone()], changed, &self.heard[words]);
+    }
+
     /// The bitmap of the bits that matter and were not heard in this sweep.
     #[inline(always)]
     pub fn lost(&self) -> impl Iterator<Item = u64> {
@@ -144,8 +208,9 @@ impl Mesh {
     }
 
     pub fn end_sweep(&mut self) {
-        self.heard.fill(0);
-        self.detecting.fill(0);
+        for bitmap in [&mut self.heard, &mut self.detecting, &mut self.changed, &mut self.jammed] {
+            bitmap.fill(0);
+        }
     }
 
     /// Writes, for each pair, the ring that `spot` is in.

@@ -12,24 +12,22 @@ use crate::{
 use rti_settings::LikelihoodSettings;
 
 /// Before anything is learned, a curve is the sum of a shadow on the line of sight and a wide
-/// skirt of echoes. This is the shadow's height, for clear and for faded bits.
-const SHADOW_CHANCE: [f32; KINDS] = [0.7, 0.4];
-/// The factor on the shadow's width.
-const SHADOW_WIDENING: [f32; KINDS] = [1.0, 4.0 / 3.0];
-/// The factor on the skirt's height.
-const ECHO_GAIN: [f32; KINDS] = [1.0, 10.0 / 3.0];
+/// skirt of echoes. This is the shadow's height.
+const SHADOW_CHANCE: f32 = 0.76;
+/// The factor on the skirt's height for faded bits.
+const FADED_ECHO_GAIN: f32 = 2.8;
 /// The excess path over which the skirt falls by a factor of e.
 const ECHO_M: [f32; KINDS] = [0.8, 1.2];
 /// The chance that a body anywhere sets a bit off.
 const ANYWHERE: f32 = 0.005;
 /// The bits' worth of belief in those first curves, per ring.
-const FIRST_CURVE_WEIGHT: f32 = 1200.0;
+const FIRST_CURVE_WEIGHT: f32 = 5000.0;
 /// The share of a lesson that carries over to the next ring.
-const SPILL: f32 = 0.5;
+const SPILL: f32 = 0.56;
 /// The bits that the site remembers per ring. Older ones fade, so the fit follows change.
 const SITE_MEMORY: f32 = 50_000.0;
 /// The bits that a pair remembers per ring.
-const PAIR_MEMORY: f32 = 400.0;
+const PAIR_MEMORY: f32 = 33.0;
 /// No bit is certain to detect.
 const MOST_CHANCE: f32 = 0.95;
 
@@ -53,11 +51,10 @@ pub(crate) struct Response {
 impl Response {
     pub fn new(pairs: usize, settings: &LikelihoodSettings) -> Self {
         let first = std::array::from_fn(|kind| {
-            let shadow_m = SHADOW_WIDENING[kind] * settings.shadow_m as f32;
-            let echo_chance = ECHO_GAIN[kind] * settings.echo_chance as f32;
+            let echo_chance = [1.0, FADED_ECHO_GAIN][kind] * settings.echo_chance as f32;
             per_ring(|ring| {
-                let middle = (rings::inner_edge(ring) + rings::inner_edge(ring + 1)) / 2.0;
-                let shadow = SHADOW_CHANCE[kind] * (-middle / shadow_m).exp();
+                let middle = rings::middle(ring);
+                let shadow = SHADOW_CHANCE * (-middle / settings.shadow_m as f32).exp();
                 (ANYWHERE + shadow + echo_chance * (-middle / ECHO_M[kind]).exp()).min(MOST_CHANCE)
             })
         });
@@ -69,11 +66,6 @@ impl Response {
             groups: vec![Counts::default(); pairs * KINDS],
             spill: std::array::from_fn(|from| per_ring(|to| SPILL.powi(from.abs_diff(to) as i32))),
         }
-    }
-
-    #[inline(always)]
-    pub fn of_site(&self, kind: usize, ring: u8) -> f32 {
-        self.site[kind][usize::from(ring)]
     }
 
     #[inline(always)]
@@ -114,6 +106,33 @@ impl Response {
                 *counts = next;
             }
         }
+        self.fit_site();
+    }
+
+    /// Every count, those of the site first.
+    pub fn counts(&self) -> impl Iterator<Item = f32> + '_ {
+        let all = self.site_counts.iter().chain(&self.groups);
+        all.flat_map(|counts| counts.caused.into_iter().chain(counts.chances))
+    }
+
+    /// Takes what [`Response::counts`] gave. Returns whether the counts fit this mesh.
+    pub fn restore(&mut self, values: &[f32]) -> bool {
+        let (tables, rest) = values.as_chunks::<RINGS>();
+        let fits = rest.is_empty()
+            && tables.len() == 2 * (KINDS + self.groups.len())
+            && values.iter().all(|value| value.abs() <= 2.0 * SITE_MEMORY);
+        if fits {
+            let all = self.site_counts.iter_mut().chain(&mut self.groups);
+            for (counts, &[caused, chances]) in all.zip(tables.as_chunks().0) {
+                *counts = Counts { caused, chances: chances.map(|value| value.max(0.0)) };
+            }
+            self.fit_site();
+        }
+        fits
+    }
+
+    #[inline(always)]
+    fn fit_site(&mut self) {
         for (kind, counts) in self.site_counts.iter_mut().enumerate() {
             self.site[kind] = per_ring(|ring| {
                 let kept = SITE_MEMORY / counts.chances[ring].max(SITE_MEMORY);

@@ -22,13 +22,12 @@ const SCALE_M: f32 = 0.03125;
 const HALF_OCTAVE: u32 = 22;
 /// The link length at which the excess path is taken as it is.
 const USUAL_LENGTH_M: f32 = 4.0;
-/// A body blocks a strip of its own width, which is more excess path on a short link than on a
-/// long one. An exponent of 1 would make all rings equally wide, and 0 is the paper's model.
-const LENGTH_EXPONENT: f32 = 0.8;
 
-/// The factor on the excess path of a link of this length.
+/// The factor on the excess path of a link of this length. A body blocks a strip of its own width,
+/// which is more excess path on a short link than on a long one. This makes the rings of all links
+/// equally wide.
 pub(crate) fn stretch(length_m: f32) -> f32 {
-    (length_m / USUAL_LENGTH_M).powf(LENGTH_EXPONENT)
+    length_m / USUAL_LENGTH_M
 }
 
 /// The ring of a stretched excess path.
@@ -42,6 +41,11 @@ pub(crate) fn ring_of(excess_m: f32) -> u8 {
 #[inline(always)]
 pub(crate) fn inner_edge(ring: usize) -> f32 {
     f32::from_bits(SCALE_M.to_bits() + ((ring as u32) << HALF_OCTAVE)) - SCALE_M
+}
+
+/// The stretched excess path halfway through a ring.
+pub(crate) fn middle(ring: usize) -> f32 {
+    inner_edge(ring).midpoint(inner_edge(ring + 1))
 }
 
 #[cfg(test)]

@@ -122,7 +122,7 @@ impl Prior<'_> {
                 values.iter_mut().for_each(|value| *value += anywhere);
                 for other in others {
                     for (value, spot) in values.iter_mut().zip(spots) {
-                        let close = spot.squared_distance(*other) < ELBOW_ROOM_M * ELBOW_ROOM_M;
+                        let close = spot.squared_distance(*other) < ELBOW_ROOM_M.powi(2);
                         *value = if close { RULED_OUT } else { *value };
                     }
                 }
@@ -148,7 +148,7 @@ fn estimate(spots: &[Spot], posterior: &[f32]) -> Estimate {
         near_best().find(|&index| posterior[index] == best).map_or(spots[0], |index| spots[index]);
     let [mut total, mut x, mut y, mut xx, mut xy, mut yy] = [0.0; 6];
     for (value, spot) in near_best().map(|index| (posterior[index], spots[index])) {
-        if spot.squared_distance(mode) < MODE_RADIUS_M * MODE_RADIUS_M {
+        if spot.squared_distance(mode) < MODE_RADIUS_M.powi(2) {
             let (weight, dx, dy) = ((value - best).exp(), spot.x - mode.x, spot.y - mode.y);
             total += weight;
             (x, y) = (x + weight * dx, y + weight * dy);

@@ -51,6 +51,16 @@ impl Band {
     }
 }
 
+/// Whether a signal has moved by more than `largest_db` since it was `last` heard. It needs no
+/// baseline. `last` starts as [`NOT_HEARD`], and is brought up to date.
+#[inline]
+pub fn detect_change(last: &mut i8, rss: i8, largest_db: u8) -> bool {
+    let is_heard = rss != NOT_HEARD;
+    let has_changed = is_heard & (*last != NOT_HEARD) & (rss.abs_diff(*last) > largest_db);
+    *last = if is_heard { rss } else { *last };
+    has_changed
+}
+
 /// How a link's channels came out in one sweep.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Votes {
@@ -97,6 +107,14 @@ mod tests {
                 assert_eq!(band.classify(NOT_HEARD), LinkState::NotHeard);
             }
         }
+    }
+
+    #[test]
+    fn a_change_is_a_move_either_way_since_the_last_packet() {
+        let mut last = NOT_HEARD;
+        let changes = [-60, -62, -65, NOT_HEARD, -65, NOT_HEARD, -61, -128, 126]
+            .map(|rss| u8::from(detect_change(&mut last, rss, 2)));
+        assert_eq!(changes, [0, 0, 1, 0, 0, 0, 1, 1, 1]);
     }
 
     #[test]

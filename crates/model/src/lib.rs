@@ -7,14 +7,20 @@
 pub mod bits;
 pub mod classifier;
 pub mod detector;
+mod evidence;
 pub mod geometry;
+mod motion;
 mod peak;
 mod presence;
 pub mod reflection;
+mod state;
 mod units;
 
 pub use detector::{Band, LinkState, Votes};
+pub use evidence::{AreaEvidence, Count, PeakEvidence};
 pub use geometry::{Point, Segment};
+pub use motion::Motion;
 pub use peak::{Covariance, Peak};
 pub use presence::Presence;
+pub use state::PersonState;
 pub use units::{NOT_HEARD, NodeId, Timestamp};

@@ -1,38 +1,55 @@
 //! Positions as CSV.
 
-use rti_model::Timestamp;
+use rti_model::{PersonState, Timestamp};
 use rti_wire::pb;
 use std::io::{self, Write};
+
+const COLUMNS: &str = "time_ms,track,x,y,vx,vy,uncertainty_m,region,unknown_regions";
 
 /// Writes a row per person per frame, and one without a person for a frame with nobody.
 ///
 /// Regions are written as their ids, in which no character means anything to CSV.
-pub struct CsvWriter<W>(W);
+pub struct CsvWriter<W> {
+    out: W,
+    has_states: bool,
+}
 
 impl<W: Write> CsvWriter<W> {
-    /// Writes the header.
+    /// Writes the header, without the column `state`.
     pub fn new(mut out: W) -> io::Result<Self> {
-        writeln!(out, "time_ms,track,x,y,vx,vy,uncertainty_m,region,unknown_regions")?;
-        Ok(Self(out))
+        writeln!(out, "{COLUMNS}")?;
+        Ok(Self { out, has_states: false })
+    }
+
+    /// Writes the header, with each person's `state` as the last column.
+    pub fn with_states(mut out: W) -> io::Result<Self> {
+        writeln!(out, "{COLUMNS},state")?;
+        Ok(Self { out, has_states: true })
     }
 
     /// Writes one frame.
     pub fn write(&mut self, positions: &pb::Positions) -> io::Result<()> {
         let (time, unknown) = (Timestamp(positions.time_us), positions.unknown_regions.join(" "));
         if positions.people.is_empty() {
-            writeln!(self.0, "{time},,,,,,,,{unknown}")?;
+            write!(self.out, "{time},,,,,,,,{unknown}")?;
+            self.end_row("")?;
         }
-        for pb::Person { track, x, y, vx, vy, uncertainty_m, region } in &positions.people {
-            writeln!(
-                self.0,
+        for pb::Person { track, x, y, vx, vy, uncertainty_m, region, state } in &positions.people {
+            write!(
+                self.out,
                 "{time},{track},{x:.4},{y:.4},{vx:.3},{vy:.3},{uncertainty_m:.3},{region},{unknown}"
             )?;
+            self.end_row(PersonState::from_name(state).map_or("", PersonState::as_str))?;
         }
         Ok(())
     }
 
+    fn end_row(&mut self, state: &str) -> io::Result<()> {
+        if self.has_states { writeln!(self.out, ",{state}") } else { writeln!(self.out) }
+    }
+
     /// Flushes the output.
     pub fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.out.flush()
     }
 }

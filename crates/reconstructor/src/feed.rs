@@ -1,7 +1,7 @@
 //! One gateway's sweeps and blacklists.
 
 use rti_cadence::{Cadence, Stamp, Step};
-use rti_model::{Timestamp, bits};
+use rti_model::{NOT_HEARD, Timestamp, bits};
 use rti_site::{Name, Network};
 use rti_wire::{Rejected, pb};
 use std::{collections::VecDeque, sync::Arc, time::Duration};
@@ -17,6 +17,10 @@ pub(crate) struct Calibration {
     pub window_version: u32,
     /// The upper end of each bit's band.
     pub high: Vec<u8>,
+    /// Each bit's false-alarm rate, or nothing.
+    pub background: Vec<u8>,
+    /// Each bit's baseline, or nothing.
+    baseline: Vec<u8>,
     /// The bits that are not blacklisted.
     admitted: Vec<u8>,
 }
@@ -29,10 +33,16 @@ pub(crate) struct Feed {
     pub channels: usize,
     /// The last sweep's bits.
     pub detecting: Vec<u8>,
+    /// Its change bits. Where the sweep has none, a bit that starts or stops detecting stands in.
+    pub changed: Vec<u8>,
     /// Those of them that were heard and are not blacklisted.
     pub usable: Vec<u8>,
     /// Rises whenever `usable` may have changed.
     pub usable_revision: u64,
+    /// How far each bit's level lay above its baseline in the last summary, in decibels.
+    pub offsets_db: Vec<i8>,
+    /// Which summary that was, by its boot id and sequence number.
+    pub summary: Option<(u32, u64)>,
     /// Whether the last sweep lost packets, or there was none.
     had_losses: bool,
     /// The calibration with which the last sweep was read.
@@ -58,8 +68,11 @@ impl Feed {
             cadence: Cadence::default(),
             channels: network.channels.len(),
             detecting: nothing.clone(),
+            changed: nothing.clone(),
             usable: nothing,
             usable_revision: 0,
+            offsets_db: Vec::new(),
+            summary: None,
             had_losses: true,
             in_force: None,
             layout: network.layout(),
@@ -72,7 +85,11 @@ impl Feed {
     }
 
     pub fn calibration(&mut self, now: Duration, new: &pb::Calibration) -> Result<(), Rejected> {
-        if new.layout != self.layout || [new.blacklist.len(), new.high.len()] != [self.bit_count; 2]
+        if new.layout != self.layout
+            || [new.blacklist.len(), new.high.len()] != [self.bit_count; 2]
+            || [&new.background, &new.baseline]
+                .iter()
+                .any(|field| ![0, self.bit_count].contains(&field.len()))
         {
             return Err(self.other_layout("calibration"));
         }
@@ -87,9 +104,30 @@ impl Feed {
             version: new.version,
             window_version: new.window_version,
             high: new.high.clone(),
+            baseline: new.baseline.clone(),
+            background: new.background.clone(),
             admitted: bitmap(self.bit_count, admits),
         }));
         self.calibration_confirmed = Some(now);
+        Ok(())
+    }
+
+    /// Compares a summary's levels with the baselines that were in force for it.
+    pub fn summary(&mut self, summary: &pb::Summary) -> Result<(), Rejected> {
+        if summary.layout != self.layout || summary.level.len() != self.bit_count {
+            return Err(self.other_layout("summary"));
+        }
+        let mut calibrations = self.calibrations.iter();
+        let Some(named) = calibrations.find(|known| known.version == summary.calibration_version)
+        else {
+            return Ok(());
+        };
+        let offset_db = |(&level, &baseline): (&u8, &u8)| match [level as i8, baseline as i8] {
+            both if both.contains(&NOT_HEARD) => 0,
+            [level, baseline] => level.saturating_sub(baseline),
+        };
+        self.offsets_db = summary.level.iter().zip(&named.baseline).map(offset_db).collect();
+        self.summary = Some((summary.boot_id, summary.sequence));
         Ok(())
     }
 
@@ -107,6 +145,12 @@ impl Feed {
                 sweep.heard.len()
             )));
         }
+        if ![0, bytes].contains(&sweep.changed.len()) {
+            let found = sweep.changed.len();
+            return Err(Rejected(format!(
+                "a sweep has {found} bytes of change bits, but this network's have {bytes}"
+            )));
+        }
         let stamp = Stamp {
             boot_id: sweep.boot_id,
             sequence: sweep.sequence,
@@ -115,6 +159,16 @@ impl Feed {
         let Some(step) = self.cadence.accept(now, stamp) else {
             return Err(Rejected(format!("sweep {} is repeated or late", sweep.sequence)));
         };
+        if sweep.changed.is_empty() {
+            let before = self.detecting.iter().zip(&self.usable);
+            for (changed, (now, (was, usable))) in
+                self.changed.iter_mut().zip(sweep.detecting.iter().zip(before))
+            {
+                *changed = (now ^ was) & usable;
+            }
+        } else {
+            self.changed.copy_from_slice(&sweep.changed);
+        }
         self.detecting.copy_from_slice(&sweep.detecting);
         self.find_usable(now, sweep);
         Ok(step)

@@ -3,10 +3,10 @@
 mod likelihood;
 mod paper;
 
-use crate::feed::Feed;
+use crate::{feed::Feed, record::Record};
 use likelihood::Likelihood;
 use paper::Paper;
-use rti_model::Peak;
+use rti_model::{AreaEvidence, PeakEvidence};
 use rti_settings::Method;
 use rti_site::{RegionPlan, Site};
 use rti_wire::pb;
@@ -17,7 +17,25 @@ pub(crate) trait Imager: Send {
     fn observe(&mut self, network: usize, feed: &Feed);
 
     /// The peaks of what was observed since the last call, `elapsed_s` ago.
-    fn image(&mut self, elapsed_s: f64) -> &[Peak];
+    fn image(&mut self, elapsed_s: f64) -> &[PeakEvidence];
+
+    /// The changes in the whole of the last image, if the method counts them.
+    fn area_evidence(&self) -> Option<AreaEvidence> {
+        None
+    }
+
+    /// Changes whenever it has learned something of the site.
+    fn revision(&self) -> u64 {
+        0
+    }
+
+    /// What it has learned, if the method learns.
+    fn record(&self) -> Option<Record> {
+        None
+    }
+
+    /// Takes what was learned before a restart, unless the site has changed since.
+    fn restore(&mut self, _record: &Record) {}
 
     /// The last image, at full size.
     fn heat_map(&self) -> pb::HeatMap;

@@ -6,6 +6,7 @@
 mod feed;
 mod heat_map;
 mod imager;
+mod record;
 mod region;
 mod service;
 

@@ -4,11 +4,12 @@ use crate::{
     feed::{Feed, bitmap},
     heat_map::{self, Audience},
     imager::{self, Imager},
+    record::RegionFile,
 };
-use rti_model::Peak;
+use rti_model::{AreaEvidence, Count, PeakEvidence};
 use rti_site::{Name, RegionPlan, Site, TooLarge};
 use rti_wire::{Body, Outbox, pb};
-use std::{mem, ops::Range, time::Duration};
+use std::{collections::BTreeMap, mem, ops::Range, time::Duration};
 
 /// With a smaller share of the nearby links working, finding nobody means nothing.
 const LEAST_WORKING_SHARE: f64 = 0.1;
@@ -38,6 +39,7 @@ pub(crate) struct Region {
     /// The time since the last image, going by the sweeps since then.
     unimaged_s: f64,
     imager: Box<dyn Imager>,
+    file: Option<RegionFile>,
 }
 
 impl Region {
@@ -68,7 +70,22 @@ impl Region {
             sources,
             unimaged_s: 0.0,
             imager: imager::new(site, plan).ok_or_else(too_long)?,
+            file: None,
         })
+    }
+
+    /// Carries on from what it `saved`, and saves from now on.
+    pub fn open_file(&mut self, saved: &BTreeMap<Name, Vec<u8>>) {
+        self.file = Some(RegionFile::open(&self.id, saved, self.imager.as_mut()));
+    }
+
+    pub fn save(&mut self, out: &mut Outbox) {
+        self.file.iter_mut().for_each(|file| file.save(self.imager.as_ref(), out));
+    }
+
+    /// Why its file could not be read.
+    pub fn file_problem(&self) -> Option<String> {
+        self.file.as_ref()?.file.problem().map(Into::into)
     }
 
     /// Whether no link comes near it.
@@ -100,11 +117,23 @@ impl Region {
 
         let deferred = !is_repeat && self.expects_more(now, feeds);
         let (unknown, peaks) = if deferred { (false, Vec::new()) } else { self.image(now, feeds) };
-        let occupancy = pb::Occupancy { sweep: Some(sweep), unknown, peaks, deferred };
+        let area = self.imager.area_evidence().filter(|_| !deferred);
+        let AreaEvidence { breadth, change_rate, .. } = area.unwrap_or_default();
+        let changes = area.map(|area| encode_count(area.changes));
+        let occupancy = pb::Occupancy {
+            sweep: Some(sweep),
+            unknown,
+            peaks,
+            deferred,
+            changes,
+            breadth,
+            change_rate,
+        };
         out.publish(&self.id, Body::Occupancy(occupancy));
         if !deferred && self.audience.take_turn(now) {
             out.publish(&self.id, Body::HeatMap(heat_map::shrink(self.imager.heat_map())));
         }
+        self.file.iter_mut().for_each(|file| file.save_if_due(now, self.imager.as_ref(), out));
     }
 
     /// Whether another gateway's sweep is about to arrive. Gateways that share nodes report the
@@ -147,7 +176,13 @@ fn count_common(a: &[u8], b: &[u8]) -> u32 {
     a.iter().zip(b).map(|(a, b)| (a & b).count_ones()).sum()
 }
 
-fn encode(peak: &Peak) -> pb::Peak {
+fn encode_count(Count { set, of }: Count) -> pb::Count {
+    pb::Count { set, of }
+}
+
+fn encode(evidence: &PeakEvidence) -> pb::Peak {
+    let peak = evidence.peak;
+    let count = |count: Count| (count.of > 0.0).then(|| encode_count(count));
     pb::Peak {
         x: peak.position.x,
         y: peak.position.y,
@@ -155,5 +190,13 @@ fn encode(peak: &Peak) -> pb::Peak {
         var_y: peak.covariance.yy,
         cov_xy: peak.covariance.xy,
         evidence: peak.evidence,
+        margin: evidence.margin,
+        var_spacing: evidence.spacing_variance,
+        changes: count(evidence.changes),
+        shadow: count(evidence.shadow),
+        shadow_without_node: count(evidence.shadow_without_node),
+        elsewhere: count(evidence.elsewhere),
+        fallen: count(evidence.fallen),
+        age_s: evidence.age_s,
     }
 }

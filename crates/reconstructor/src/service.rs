@@ -48,6 +48,15 @@ impl Reconstructor {
         Ok(Self { feeds, regions, feed_of_gateway, frames: 0, missed: 0 })
     }
 
+    /// Carries on from the files that it `saved`, and saves what it learns from now on.
+    ///
+    /// A file that cannot be read shows in [`Machine::health`].
+    #[must_use]
+    pub fn with_files(mut self, saved: &BTreeMap<Name, Vec<u8>>) -> Self {
+        self.regions.iter_mut().for_each(|region| region.open_file(saved));
+        self
+    }
+
     fn feed(&self, gateway: &Name) -> Result<usize, Rejected> {
         let unheard = || Rejected(format!("no region of this shard hears gateway `{gateway}`"));
         self.feed_of_gateway.get(gateway).copied().ok_or_else(unheard)
@@ -83,7 +92,11 @@ impl Machine for Reconstructor {
         let of_gateways =
             |kind| self.feeds.iter().map(move |feed| Filter::One(kind, feed.gateway.clone()));
         let watches = self.regions.iter().map(|region| Filter::One(Kind::Watch, region.id.clone()));
-        of_gateways(Kind::Calibration).chain(of_gateways(Kind::Detections)).chain(watches).collect()
+        [Kind::Calibration, Kind::Summary, Kind::Detections]
+            .into_iter()
+            .flat_map(of_gateways)
+            .chain(watches)
+            .collect()
     }
 
     /// It keeps nothing on the broker, so there is nothing to restore.
@@ -103,6 +116,10 @@ impl Machine for Reconstructor {
                 let feed = self.feed(name)?;
                 self.feeds[feed].calibration(now, calibration)
             }
+            Message::Rti { name, body: Body::Summary(summary) } => {
+                let feed = self.feed(name)?;
+                self.feeds[feed].summary(summary)
+            }
             // The gateway goes on with the calibration that it has.
             Message::Rti { body: Body::Cleared(Kind::Calibration), .. } => Ok(()),
             Message::Rti { name, body: Body::Watch(_) } => {
@@ -117,14 +134,20 @@ impl Machine for Reconstructor {
     /// Silence is for the tracker to report, as it also covers a reconstructor that is gone.
     fn tick(&mut self, _now: Duration, _out: &mut Outbox) {}
 
+    fn before_stop(&mut self, out: &mut Outbox) {
+        self.regions.iter_mut().for_each(|region| region.save(out));
+    }
+
     fn health(&self, now: Duration) -> Health {
         let deaf = self.regions.iter().filter(|region| region.is_deaf()).map(|region| {
             format!("no link comes near region `{}`, so it stays unknown", region.id)
         });
+        let feeds = self.feeds.iter().filter_map(|feed| feed.problem(now));
+        let files = self.regions.iter().filter_map(Region::file_problem);
         let confirmed = self.feeds.iter().filter_map(|feed| feed.calibration_confirmed).min();
         Health {
             serves: self.regions.iter().map(|region| region.id.clone()).collect(),
-            problems: deaf.chain(self.feeds.iter().filter_map(|feed| feed.problem(now))).collect(),
+            problems: deaf.chain(feeds).chain(files).collect(),
             frames: self.frames,
             missed: self.missed,
             calibration_age: confirmed.map(|at| now.saturating_sub(at)),

@@ -63,7 +63,11 @@ impl<'a> AccessRules<'a> {
                 &[Calibration, Calibrate, Window, Summary, Positions],
                 &[Calibration, Quality, Collect],
             ),
-            self.service("reconstructor", &[Calibration, Detections, Watch], &[Occupancy, HeatMap]),
+            self.service(
+                "reconstructor",
+                &[Calibration, Detections, Summary, Watch],
+                &[Occupancy, HeatMap],
+            ),
             tracker,
             self.service(
                 "console",

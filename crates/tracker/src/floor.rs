@@ -3,6 +3,7 @@
 use crate::{
     layout::Layout,
     people::People,
+    record::FloorFile,
     rounds::{Answer, Rounds},
     standby::{Role, Turn},
     timeline::Timeline,
@@ -49,6 +50,7 @@ pub(crate) struct Floor {
     timeline: Timeline,
     people: People,
     zones: Zones,
+    file: Option<FloorFile>,
     /// The sweeps taken in since positions were last due.
     sweeps: Vec<pb::SweepId>,
     time: Timestamp,
@@ -83,6 +85,7 @@ impl Floor {
             people: People::new(&site.settings, &layout),
             layout,
             zones: Zones::new(site, id),
+            file: None,
             role: Role::new(instance),
             sweeps: Vec::new(),
             time: Timestamp::default(),
@@ -91,6 +94,26 @@ impl Floor {
             reported: None,
             started: None,
         }
+    }
+
+    /// Carries on from what it `saved`, and saves from now on.
+    pub fn open_file(&mut self, saved: &BTreeMap<Name, Vec<u8>>) {
+        if let Some(followed) = self.people.followed() {
+            let (file, memories) = FloorFile::open(&self.id, saved);
+            followed.remember(&self.layout, memories);
+            self.file = Some(file);
+        }
+    }
+
+    pub fn save(&mut self, out: &mut Outbox) {
+        if let Some((file, followed)) = self.file.as_mut().zip(self.people.followed()) {
+            file.save(followed.memories(), out);
+        }
+    }
+
+    /// Why its file could not be read.
+    pub fn file_problem(&self) -> Option<String> {
+        self.file.as_ref()?.file.problem().map(Into::into)
     }
 
     /// Takes a region's answer to `sweep`.
@@ -149,6 +172,9 @@ impl Floor {
         self.with_zones(out, |zones, out| zones.tick(now, out));
         if !self.role.is_new(now) {
             self.restore_zones(now, out);
+        }
+        if self.file.as_mut().is_some_and(|file| file.take_turn(now)) {
+            self.save(out);
         }
     }
 
@@ -226,6 +252,9 @@ impl Floor {
         }
         self.expire(now);
         (self.changed, self.reported) = (false, Some(now));
+        let places =
+            self.people.followed().map(|tracks| (tracks.changes(), tracks.resting_places()));
+        let (changes, resting_places) = places.unwrap_or_default();
         let known = |region: usize| matches!(self.data[region], Data::Known(_));
         let positions = pb::Positions {
             time_us: self.time.0,
@@ -233,6 +262,8 @@ impl Floor {
             unknown_regions: self.unknown_regions().map(|id| id.as_str().to_owned()).collect(),
             sweeps: mem::take(&mut self.sweeps),
             tracker: self.role.instance().as_str().to_owned(),
+            changes,
+            resting_places,
         };
         self.with_zones(out, |zones, out| zones.update(now, &positions, out));
         self.offer(now, positions, out);

@@ -3,9 +3,11 @@
 //! The answers of all regions to one sweep make a *round*. Its peaks are merged at the seams
 //! and update the floor's people, who go out as one positions message.
 
+mod decode;
 mod floor;
 mod layout;
 mod people;
+mod record;
 mod rounds;
 mod service;
 mod standby;

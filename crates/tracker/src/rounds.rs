@@ -1,7 +1,7 @@
 //! Gathers the answers of all regions to each of one gateway's sweeps.
 
 use rti_cadence::{Cadence, Stamp, Step};
-use rti_model::Peak;
+use rti_model::{AreaEvidence, PeakEvidence};
 use rti_site::Name;
 use std::{collections::VecDeque, time::Duration};
 
@@ -17,7 +17,9 @@ pub(crate) struct Answer {
     pub unknown: bool,
     /// Whether the region will image the sweep with a later one, and says nothing for now.
     pub deferred: bool,
-    pub peaks: Vec<Peak>,
+    pub peaks: Vec<PeakEvidence>,
+    /// The changes in the whole region, if its method counts them.
+    pub area: Option<AreaEvidence>,
 }
 
 /// One sweep, and the answers to it in the order of their regions.

@@ -1,16 +1,13 @@
 //! The state machine.
 
-use crate::{floor::Floor, rounds::Answer};
-use rti_model::{Covariance, Peak, Point};
-use rti_site::{Name, Rectangle, Shard, Site, TooLarge};
+use crate::{decode, floor::Floor, rounds::Answer};
+use rti_site::{Name, Shard, Site, TooLarge};
 use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, pb};
 use std::{collections::BTreeMap, time::Duration};
 
 const MAX_PEAKS: usize = 64;
 /// A peak may lie this far outside its region's window, whose edge is rounded to whole pixels.
 const WINDOW_SLACK_M: f64 = 4.0;
-/// Far above any real variance or evidence, and far below where arithmetic on them overflows.
-const MAX_MAGNITUDE: f64 = 1e9;
 /// The most regions that a status names as being without data.
 const MAX_NAMED_REGIONS: usize = 10;
 
@@ -39,6 +36,15 @@ impl Tracker {
         Ok(Self { floors, regions })
     }
 
+    /// Carries on from the files that it `saved`, and saves from now on who is still, and where.
+    ///
+    /// A file that cannot be read shows in [`Machine::health`].
+    #[must_use]
+    pub fn with_files(mut self, saved: &BTreeMap<Name, Vec<u8>>) -> Self {
+        self.floors.iter_mut().for_each(|floor| floor.open_file(saved));
+        self
+    }
+
     fn occupancy(
         &mut self,
         now: Duration,
@@ -54,12 +60,13 @@ impl Tracker {
             return Err(Rejected(format!("it has more than {MAX_PEAKS} peaks")));
         }
         let window = floor.layout.regions[region].window.grown(WINDOW_SLACK_M);
-        let peaks = occupancy.peaks.iter().map(|peak| decode(peak, &window));
+        let peaks = occupancy.peaks.iter().map(|peak| decode::peak(peak, &window));
         let answer = Answer {
             region,
             unknown: occupancy.unknown,
             deferred: occupancy.deferred,
             peaks: peaks.collect::<Result<_, _>>()?,
+            area: decode::area(occupancy)?,
         };
         floor.answer(now, sweep, answer, out)
     }
@@ -127,6 +134,10 @@ impl Machine for Tracker {
         self.floors.iter_mut().for_each(|floor| floor.tick(now, out));
     }
 
+    fn before_stop(&mut self, out: &mut Outbox) {
+        self.floors.iter_mut().for_each(|floor| floor.save(out));
+    }
+
     fn health(&self, _now: Duration) -> Health {
         let unknown: Vec<_> =
             self.floors.iter().flat_map(Floor::unknown_regions).map(Name::as_str).collect();
@@ -137,31 +148,14 @@ impl Machine for Tracker {
             }
             _ => Some(unknown.join(", ")),
         };
+        let without_data = problem.map(|list| format!("regions without data: {list}"));
+        let files = self.floors.iter().filter_map(Floor::file_problem);
         Health {
             serves: self.floors.iter().map(|floor| floor.id.clone()).collect(),
-            problems: problem.iter().map(|list| format!("regions without data: {list}")).collect(),
+            problems: without_data.into_iter().chain(files).collect(),
             frames: self.floors.iter().map(|floor| floor.frames).sum(),
             missed: self.floors.iter().map(|floor| floor.missed).sum(),
             ..Health::default()
         }
     }
-}
-
-fn decode(peak: &pb::Peak, window: &Rectangle) -> Result<Peak, Rejected> {
-    let position = Point::new(peak.x, peak.y);
-    if !window.contains(position) {
-        return Err(Rejected(format!(
-            "a peak at ({:e}, {:e}) lies outside its region",
-            peak.x, peak.y
-        )));
-    }
-    let magnitudes = [peak.var_x, peak.var_y, peak.cov_xy.abs(), peak.evidence.abs()];
-    if !magnitudes.iter().all(|value| (0.0..=MAX_MAGNITUDE).contains(value)) {
-        return Err(Rejected("a peak has an impossible covariance or evidence".into()));
-    }
-    // Rounding can take a correlation just beyond 1.
-    let limit = (peak.var_x * peak.var_y).sqrt();
-    let covariance =
-        Covariance { xx: peak.var_x, xy: peak.cov_xy.clamp(-limit, limit), yy: peak.var_y };
-    Ok(Peak { position, covariance, evidence: peak.evidence })
 }

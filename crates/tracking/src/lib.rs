@@ -1,9 +1,23 @@
-//! Follows an unknown number of people from peaks.
+//! Follows an unknown number of people from peaks, and tells them from changes in the room.
 //!
-//! Each person is a Kalman filter and a test of presence. Peaks go to the tracks that expect
-//! them most, and a peak that nobody expects starts a track.
+//! Each track is a Kalman filter, a test of presence and a history. Peaks go to the tracks that
+//! expect them most, and a peak that nobody expects starts a track. The history gives the track's
+//! [`Verdict`], which no other part of rti decides. `docs/method.md` states the rules.
 
+mod activity;
+mod association;
+mod history;
+mod memory;
 mod motion;
+mod scene;
+mod shape;
+mod track;
 mod tracks;
+mod trail;
+mod verdict;
 
-pub use tracks::{Person, Tracks};
+pub use memory::Memory;
+pub use scene::Scene;
+pub use track::{Person, Place};
+pub use tracks::Tracks;
+pub use verdict::{Cause, Verdict};

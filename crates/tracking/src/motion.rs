@@ -5,9 +5,11 @@ use rti_model::{Peak, Point};
 /// How long a walker keeps a velocity.
 const PERSISTENCE_S: f64 = 3.0;
 /// The standard deviation of velocity along one axis, over the walking speed.
-const AXIS_SHARE: f64 = 0.9;
+const AXIS_SHARE: f64 = 1.1;
 /// The error of a peak that its covariance does not show, along one axis.
 const PEAK_ERROR_M: f64 = 0.12;
+/// The factor by which real errors exceed a peak's variance.
+const VARIANCE_FACTOR: f64 = 1.35;
 
 /// Position and velocity. Velocity is an Ornstein-Uhlenbeck process, which is nearly constant
 /// between fast sweeps and forgotten between slow ones. Both axes share one covariance.
@@ -80,11 +82,12 @@ impl Motion {
 
     /// The root mean square error of the position. The error that peaks do not show is much the
     /// same from sweep to sweep, so filtering does not shrink it.
-    pub fn uncertainty_m(&self) -> f64 {
-        (2.0 * (self.position_variance + PEAK_ERROR_M * PEAK_ERROR_M)).sqrt()
+    pub fn uncertainty_m(&self, spacing_variance: f64) -> f64 {
+        (2.0 * (self.position_variance + spacing_variance + PEAK_ERROR_M * PEAK_ERROR_M)).sqrt()
     }
 }
 
 fn variance_of(peak: &Peak) -> f64 {
-    ((peak.covariance.xx + peak.covariance.yy) / 2.0).max(0.0) + PEAK_ERROR_M * PEAK_ERROR_M
+    ((peak.covariance.xx + peak.covariance.yy) / 2.0).max(0.0) * VARIANCE_FACTOR
+        + PEAK_ERROR_M.powi(2)
 }

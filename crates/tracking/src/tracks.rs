@@ -1,51 +1,42 @@
-//! Association, birth and death.
+//! The tracks of a floor: their birth, their death, and what each means for the others.
 
-use crate::motion::Motion;
-use rti_model::{Peak, Point, Presence};
+use crate::{
+    association::{self, Match},
+    history::{History, Observation, Origin},
+    memory::{Memories, Memory, REST_S},
+    motion::Motion,
+    scene::Scene,
+    track::{Person, Place, Track},
+    verdict::Verdict,
+};
+use rti_model::{Peak, PeakEvidence, Point, Presence};
 
-/// A peak may belong to a track within this many standard deviations.
-const GATE: f64 = 4.0;
-/// A person whose peak is missing takes a spare one this near: their image has jumped.
-const JUMP_M: f64 = 3.0;
-/// A sweep takes time, so what it shows is this share of a period old when it ends.
-const AGE_SHARE: f64 = 0.7;
-/// Velocity is too uncertain to make up for an age above this.
-const MOST_AGE_S: f64 = 0.2;
 /// The sweep period that is assumed until one has been seen.
 const FIRST_PERIOD_S: f64 = 0.4;
 /// The sweep periods that are believed.
 const PERIOD_S: (f64, f64) = (0.001, 10.0);
 /// The most tracks that are kept. Further peaks start none.
-const MOST_TRACKS: usize = 4096;
+const MAX_TRACKS: usize = 4096;
+/// A body changes links up to this far away, in metres.
+const REACH_M: f64 = 10.0;
+/// Two bodies closer than this, in metres, give one peak.
+const HIDING_M: f64 = 0.7;
+/// A track that begins this near to a walker, in metres, may have split off them.
+const SPLIT_M: f64 = 1.5;
+/// Nobody can have come if a region was watched and quiet for this many seconds.
+const QUIET_S: f64 = 10.0;
+/// What motion counts for as evidence of presence. Where links are dense, the lack of a shadow
+/// must outweigh it, as it may come from beyond a wall.
+const MOTION_WEIGHT: f64 = 0.7;
+/// The weight of the latest sweep in the variance that the spacing of links adds.
+const SMOOTHING: f64 = 0.3;
 
-/// Somebody who is believed to be there.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Person {
-    /// Counts up from 1, and stays the same while the person is followed.
-    pub id: u64,
-    /// Where.
-    pub position: Point,
-    /// Metres per second along each axis.
-    pub velocity: Point,
-    /// The root mean square error that the filter expects of `position`, in metres.
-    pub uncertainty_m: f64,
-}
-
-#[derive(Clone, Debug)]
-struct Track {
-    /// Given on confirmation, so that false starts use no ids up.
-    id: Option<u64>,
-    motion: Motion,
-    presence: Presence,
-    time_s: f64,
-    period_s: f64,
-}
-
-/// The people on one floor.
+/// The people on one floor, and the changes in the room that look like people.
 #[derive(Clone, Debug)]
 pub struct Tracks {
     speed_m_per_s: f64,
     tracks: Vec<Track>,
+    memories: Memories,
     last_id: u64,
     last_time_s: Option<f64>,
 }
@@ -53,12 +44,31 @@ pub struct Tracks {
 impl Tracks {
     /// No tracks yet, of people who walk at about this speed.
     pub fn new(speed_m_per_s: f64) -> Self {
-        Self { speed_m_per_s, tracks: Vec::new(), last_id: 0, last_time_s: None }
+        Self {
+            speed_m_per_s,
+            tracks: Vec::new(),
+            memories: Memories::default(),
+            last_id: 0,
+            last_time_s: None,
+        }
+    }
+
+    /// Like [`Tracks::observe`], for peaks with no further evidence. None is taken for a change.
+    pub fn update(&mut self, time_s: f64, peaks: &[Peak], observed: impl Fn(Point) -> bool) {
+        let peaks: Vec<_> = peaks.iter().copied().map(PeakEvidence::from).collect();
+        self.observe(time_s, &peaks, observed, |_| Scene::default());
     }
 
     /// Takes one sweep's peaks. The sweep speaks for the places that are `observed`: a track there
     /// without a peak loses ground, while one elsewhere may take a peak but is not missed.
-    pub fn update(&mut self, time_s: f64, peaks: &[Peak], observed: impl Fn(Point) -> bool) {
+    /// `scene_at` gives the scene of the region around a place, with this sweep in it.
+    pub fn observe(
+        &mut self,
+        time_s: f64,
+        peaks: &[PeakEvidence],
+        observed: impl Fn(Point) -> bool,
+        scene_at: impl Fn(Point) -> Scene,
+    ) {
         let period_since = |then: f64| (time_s - then).max(PERIOD_S.0).min(PERIOD_S.1);
         let period_s = self.last_time_s.replace(time_s).map_or(FIRST_PERIOD_S, period_since);
         let predicted = |track: &Track| {
@@ -66,46 +76,151 @@ impl Tracks {
             motion.predict(period_since(track.time_s));
             motion
         };
-
-        let mut spare: Vec<_> = peaks.iter().map(|peak| is_sound(peak).then_some(peak)).collect();
-        let mut matches = vec![None; self.tracks.len()];
-        for candidate in self.candidates(&spare, predicted, &observed) {
-            if matches[candidate.track].is_none() {
-                matches[candidate.track] =
-                    spare[candidate.peak].take().map(|peak| (peak, candidate.jumped));
-            }
-        }
-        for (track, matched) in self.tracks.iter_mut().zip(matches) {
+        let (matches, spare) = association::assign(&self.tracks, peaks, predicted, &observed);
+        for (index, matched) in matches.into_iter().enumerate() {
+            let track = &mut self.tracks[index];
             if matched.is_none() && !observed(track.motion.position) {
                 continue;
             }
             track.motion = predicted(track);
             match matched {
-                Some((peak, true)) => track.motion = Motion::new(peak, self.speed_m_per_s),
-                Some((peak, false)) => track.motion.correct(peak),
+                Some(Match { evidence, jumped: true }) => {
+                    track.motion = Motion::new(&evidence.peak, self.speed_m_per_s)
+                }
+                Some(Match { evidence, jumped: false }) => track.motion.correct(&evidence.peak),
                 None => {}
             }
             (track.period_s, track.time_s) = (period_since(track.time_s), time_s);
-            let evidence = matched.map_or(f64::NEG_INFINITY, |(peak, _)| peak.evidence);
-            track.presence.add(evidence, track.period_s);
+            let scene = scene_at(track.motion.position);
+            self.judge(index, matched.map(|matched| matched.evidence), &scene);
         }
-        let room = MOST_TRACKS.saturating_sub(self.tracks.len());
-        for peak in spare.into_iter().flatten().take(room) {
-            let mut presence = Presence::default();
-            presence.add(peak.evidence, period_s);
-            let motion = Motion::new(peak, self.speed_m_per_s);
-            self.tracks.push(Track { id: None, motion, presence, time_s, period_s });
+        let room = MAX_TRACKS.saturating_sub(self.tracks.len());
+        for evidence in spare.into_iter().take(room) {
+            let scene = scene_at(evidence.peak.position);
+            self.start(evidence, &scene, time_s, period_s);
+            self.judge(self.tracks.len() - 1, Some(evidence), &scene);
         }
 
         self.tracks.retain(|track| !track.presence.is_over());
-        for track in self
-            .tracks
-            .iter_mut()
-            .filter(|track| track.id.is_none() && track.presence.is_confirmed())
-        {
-            self.last_id += 1;
-            track.id = Some(self.last_id);
+        self.give_ids();
+        self.memories.age(time_s, |place| observed(place).then(|| scene_at(place)));
+    }
+
+    /// Somebody who is found again at their resting place has their old id.
+    fn give_ids(&mut self) {
+        for index in 0..self.tracks.len() {
+            let track = &self.tracks[index];
+            if track.id.is_none() && track.presence.is_confirmed() {
+                let former = self.memories.id_at(track.motion.position);
+                let free =
+                    former.filter(|&id| self.tracks.iter().all(|other| other.id != Some(id)));
+                self.tracks[index].id = free.or_else(|| {
+                    self.last_id += 1;
+                    Some(self.last_id)
+                });
+            }
         }
+    }
+
+    /// The confirmed tracks that share links with a place.
+    fn around(&self, position: Point, group: usize) -> impl Iterator<Item = (usize, &Track)> {
+        self.tracks.iter().enumerate().filter(move |(_, track)| {
+            track.id.is_some()
+                && track.group == group
+                && track.motion.position.distance(position) < REACH_M
+        })
+    }
+
+    fn start(&mut self, evidence: &PeakEvidence, scene: &Scene, time_s: f64, period_s: f64) {
+        let position = evidence.peak.position;
+        let others = self.around(position, scene.group).map(|(_, track)| track);
+        let mut movers = others.filter(|track| track.history.is_mover(scene)).peekable();
+        let origin = if scene.watched_s < QUIET_S {
+            Origin::Unknown
+        } else if movers.peek().is_some() {
+            Origin::BesideMover(0.0)
+        } else if scene.quiet_s > QUIET_S {
+            Origin::WithoutMotion
+        } else {
+            Origin::Unknown
+        };
+        let may_have_split = |track: &&Track| {
+            track.motion.position.distance(position) < SPLIT_M
+                && track.history.trail.stayed_s < REST_S
+        };
+        let parent = movers.find(may_have_split).and_then(|track| track.id);
+        drop(movers);
+        self.tracks.push(Track {
+            id: None,
+            motion: Motion::new(&evidence.peak, self.speed_m_per_s),
+            presence: Presence::default(),
+            history: History::new(origin, position),
+            parent,
+            group: scene.group,
+            spacing_variance: evidence.spacing_variance.into(),
+            time_s,
+            period_s,
+        });
+    }
+
+    /// Adds one sweep to a track's presence and history.
+    fn judge(&mut self, index: usize, evidence: Option<&PeakEvidence>, scene: &Scene) {
+        let track = &self.tracks[index];
+        let (position, elapsed_s) = (track.motion.position, track.period_s);
+        let others = || self.around(position, scene.group).filter(|(other, _)| *other != index);
+        let mut rivals = others()
+            .map(|(_, other)| &other.history)
+            .filter(|other| other.dismissed.is_none() || other.is_active);
+        let leads = rivals.all(|rival| match track.id {
+            Some(_) => rival.activity.near.share() < track.history.activity.near.share(),
+            None => !rival.is_active,
+        });
+        drop(rivals);
+        let has_company = others().any(|(_, other)| other.history.is_mover(scene));
+        let is_hidden = others().any(|(other, state)| {
+            (other < index || evidence.is_none() && state.presence.is_confirmed())
+                && state.motion.position.distance(position) < HIDING_M
+        });
+
+        let track = &mut self.tracks[index];
+        let motion = if leads { MOTION_WEIGHT * scene.motion.evidence() } else { 0.0 };
+        track.weigh(evidence, motion, is_hidden);
+        track.group = scene.group;
+        if let Some(evidence) = evidence {
+            track.spacing_variance +=
+                SMOOTHING * (f64::from(evidence.spacing_variance) - track.spacing_variance);
+        }
+        let has_walked = track.history.add(&Observation {
+            evidence,
+            scene,
+            leads,
+            has_company,
+            position,
+            elapsed_s,
+        });
+        self.memories.visit(track);
+        // Where a track splits, the person is the part that walks on.
+        if let Some(id) = track.parent.take_if(|_| has_walked && track.id.is_some())
+            && let Some(parent) = self.tracks.iter_mut().find(|other| other.id == Some(id))
+        {
+            parent.history.leave_behind();
+        }
+    }
+
+    /// What to keep over a restart.
+    pub fn memories(&self) -> impl Iterator<Item = Memory> + '_ {
+        self.memories.all()
+    }
+
+    /// Takes a memory from before a restart. It reports nobody until the links bear it out.
+    pub fn remember(&mut self, memory: Memory) {
+        self.last_id = self.last_id.max(memory.id);
+        self.memories.add(memory);
+    }
+
+    /// Where somebody rested until lately, and may be found again.
+    pub fn vacant_resting_places(&self) -> impl Iterator<Item = Point> + '_ {
+        self.memories.vacant()
     }
 
     /// Ends the tracks at the places that `gone` picks.
@@ -115,67 +230,13 @@ impl Tracks {
 
     /// The people who are believed to be there.
     pub fn people(&self) -> impl Iterator<Item = Person> + '_ {
-        self.tracks.iter().filter_map(|track| {
-            Some(Person {
-                id: track.id?,
-                position: track.motion.ahead((AGE_SHARE * track.period_s).min(MOST_AGE_S)),
-                velocity: track.motion.velocity,
-                uncertainty_m: track.motion.uncertainty_m(),
-            })
-        })
+        self.places()
+            .filter(|place| matches!(place.verdict, Verdict::Person(_)))
+            .map(|place| place.track)
     }
 
-    /// The pairings that are possible, in the order in which they are granted.
-    fn candidates(
-        &self,
-        peaks: &[Option<&Peak>],
-        predicted: impl Fn(&Track) -> Motion,
-        observed: impl Fn(Point) -> bool,
-    ) -> Vec<Candidate> {
-        let mut candidates = Vec::new();
-        if peaks.is_empty() {
-            return candidates;
-        }
-        for (track, state) in self.tracks.iter().enumerate() {
-            let motion = predicted(state);
-            for (peak, found) in
-                peaks.iter().enumerate().filter_map(|(index, peak)| Some((index, (*peak)?)))
-            {
-                let (gap, variance) =
-                    (motion.position.distance(found.position), motion.expected_variance(found));
-                let jumped = gap * gap > GATE * GATE * variance;
-                let may_jump =
-                    || gap < JUMP_M && state.id.is_some() && observed(state.motion.position);
-                if !jumped || may_jump() {
-                    let cost = gap * gap / (2.0 * variance) + variance.ln();
-                    candidates.push(Candidate {
-                        jumped,
-                        tentative: state.id.is_none(),
-                        cost,
-                        track,
-                        peak,
-                    });
-                }
-            }
-        }
-        let rank = |candidate: &Candidate| (candidate.jumped, candidate.tentative);
-        candidates.sort_by(|a, b| rank(a).cmp(&rank(b)).then(a.cost.total_cmp(&b.cost)));
-        candidates
+    /// The people and the changes in the room, each with its verdict.
+    pub fn places(&self) -> impl Iterator<Item = Place> + '_ {
+        self.tracks.iter().filter_map(Track::place)
     }
-}
-
-/// A track that might own a peak.
-struct Candidate {
-    jumped: bool,
-    tentative: bool,
-    /// The negative log-likelihood of the pairing.
-    cost: f64,
-    track: usize,
-    peak: usize,
-}
-
-fn is_sound(peak: &Peak) -> bool {
-    let numbers =
-        [peak.position.x, peak.position.y, peak.covariance.xx, peak.covariance.yy, peak.evidence];
-    numbers.iter().all(|number| number.abs() < 1e9)
 }

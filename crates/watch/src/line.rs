@@ -1,5 +1,6 @@
 //! One line of output.
 
+use rti_model::PersonState;
 use rti_site::Name;
 use rti_wire::pb;
 use serde_json::{Value, json};
@@ -64,7 +65,12 @@ impl fmt::Display for Line {
 
 fn people(positions: &pb::Positions) -> String {
     let person = |p: &pb::Person| {
-        format!("track {} at ({:.2}, {:.2}) ±{:.2} m", p.track, p.x, p.y, p.uncertainty_m)
+        let state = PersonState::from_name(&p.state).map(|state| format!(", {}", state.as_str()));
+        let pb::Person { track, x, y, uncertainty_m, .. } = p;
+        format!(
+            "track {track} at ({x:.2}, {y:.2}) ±{uncertainty_m:.2} m{}",
+            state.unwrap_or_default()
+        )
     };
     let mut parts: Vec<_> = positions.people.iter().map(person).collect();
     if !positions.unknown_regions.is_empty() {

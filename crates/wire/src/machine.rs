@@ -28,6 +28,10 @@ pub trait Machine {
     /// Lets time pass. Called about every 10 ms, so it is cheap when nothing is due.
     fn tick(&mut self, now: Duration, out: &mut Outbox);
 
+    /// Called before it is stopped or built anew, so that it can save what it has not yet. It may
+    /// still be asked to carry on, and a crash skips this.
+    fn before_stop(&mut self, _out: &mut Outbox) {}
+
     /// What to show in its status and metrics.
     fn health(&self, now: Duration) -> Health;
 

@@ -2,7 +2,7 @@
 //!
 //! A *flag* is a byte that is 0 or 1. Flags and signal strengths are in bit order.
 
-use rti_model::{Band, LinkState, NOT_HEARD, bits};
+use rti_model::{Band, LinkState, NOT_HEARD, bits, detector::detect_change};
 use rti_site::Network;
 use rti_wire::pb;
 
@@ -13,6 +13,10 @@ pub(crate) struct Frame {
     pub rss: Vec<i8>,
     pub heard: Vec<u8>,
     pub detecting: Vec<u8>,
+    /// Empty if this sweep has no change flags.
+    pub changed: Vec<u8>,
+    /// The last signal strength that was heard. Empty unless the last sweep had signal strengths.
+    last: Vec<i8>,
 }
 
 impl Frame {
@@ -23,6 +27,8 @@ impl Frame {
             rss: vec![NOT_HEARD; count],
             heard: vec![0; count],
             detecting: vec![0; count],
+            changed: Vec::new(),
+            last: Vec::new(),
         }
     }
 
@@ -43,14 +49,22 @@ impl Frame {
             *flags.0 = u8::from(arrived && bits::get(detecting, bit));
             *flags.1 = u8::from(arrived);
         }
+        self.changed.clear();
+        self.last.clear();
     }
 
-    /// Compares the loaded signal strengths with their bands.
+    /// Compares the loaded signal strengths with their bands, and with those before.
     pub fn detect(&mut self, calibration: &pb::Calibration) {
         let bands = calibration.low.iter().zip(&calibration.high);
         for ((flag, &rss), (&low, &high)) in self.detecting.iter_mut().zip(&self.rss).zip(bands) {
             let band = Band { low: low as i8, high: high as i8 };
             *flag = u8::from(band.classify(rss) == LinkState::Detecting);
+        }
+        self.changed.resize(calibration.change.len(), 0);
+        self.last.resize(calibration.change.len(), NOT_HEARD);
+        let values = self.last.iter_mut().zip(&self.rss).zip(&calibration.change);
+        for (flag, ((last, &rss), &largest_db)) in self.changed.iter_mut().zip(values) {
+            *flag = u8::from(detect_change(last, rss, largest_db));
         }
     }
 

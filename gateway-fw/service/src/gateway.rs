@@ -208,6 +208,7 @@ impl Gateway {
             layout: self.shape.layout,
             detecting: bitmap(&self.frame.detecting),
             heard: if self.frame.is_complete() { Vec::new() } else { bitmap(&self.frame.heard) },
+            changed: bitmap(&self.frame.changed),
         };
         out.publish(&self.id, Body::Detections(sweep));
     }

@@ -87,6 +87,7 @@ fn bitmaps_are_what_each_band_says() {
             }
         }
         let expected = pb::Sweep {
+            changed: Vec::new(),
             boot_id: 5,
             sequence,
             time_us: 0,
@@ -96,6 +97,25 @@ fn bitmaps_are_what_each_band_says() {
             heard: if loss > 0.0 { heard } else { Vec::new() },
         };
         assert_eq!(bench.sweep(0, &rss)[0], Body::Detections(expected));
+    }
+}
+
+#[test]
+fn change_bits_go_out_once_a_calibration_asks_for_them() {
+    let mut bench = Bench::calibrated();
+    let changed = |bench: &mut Bench, second, rss| match &bench.sweep(second, &[rss; 126])[0] {
+        Body::Detections(sweep) => sweep.changed.clone(),
+        other => panic!("{other:?}"),
+    };
+    assert!(changed(&mut bench, 0, -60).is_empty());
+    let mut calibration = pb::Calibration { version: 4, change: vec![1], ..bench.calibration() };
+    assert!(bench.calibrate(calibration.clone()).is_err());
+    calibration.change = (0..126).map(|bit| bit % 4).collect();
+    bench.calibrate(calibration).unwrap();
+    for (second, (rss, moved_db)) in (1..).zip([(-60, 0), (-62, 2), (NOT_HEARD, 0), (-59, 3)]) {
+        let changed = changed(&mut bench, second, rss);
+        assert_eq!(changed.len(), 16);
+        assert!((0..126).all(|bit| bits::get(&changed, bit) == (moved_db > bit % 4)), "{second}");
     }
 }
 

@@ -18,6 +18,8 @@ use std::{collections::BTreeMap, path::Path, sync::LazyLock, time::Duration};
 
 const LINKS: usize = 12;
 const NAMES: [&str; 6] = ["main", "ground", "hall", "desk", "tracker-b", "gateway-main"];
+const FILES: [&str; 3] = ["calibrator-main", "region-hall", "floor-ground"];
+const HEADER: &[u8] = b"RTIC\x01\0\0\0";
 const MAX_MESSAGES_PER_EVENT: usize = 1000;
 
 /// With each method.
@@ -40,6 +42,11 @@ enum Event {
     Reconnect,
     /// Every service starts again from its files.
     Restart,
+    /// The same after the message in one of its files was changed, with a checksum to match.
+    TamperWithFile {
+        file: u8,
+        changes: Vec<Change>,
+    },
     Raw {
         kind: u8,
         name: u8,
@@ -108,8 +115,10 @@ impl System {
             gateway: Gateway::new(site, &site.networks[0].gateway, boot_id, &files).unwrap(),
             others: [
                 Box::new(Calibrator::new(site, &files)),
-                Box::new(Reconstructor::new(site, Shard::ALL).unwrap()),
-                Box::new(Tracker::new(site, Shard::ALL, &Name::lossy("m")).unwrap()),
+                Box::new(Reconstructor::new(site, Shard::ALL).unwrap().with_files(&files)),
+                Box::new(
+                    Tracker::new(site, Shard::ALL, &Name::lossy("m")).unwrap().with_files(&files),
+                ),
                 Box::new(HomeAssistant::new(site, &files).unwrap()),
             ],
             files,
@@ -147,7 +156,19 @@ impl System {
                 });
             }
             Event::Reconnect => self.each(|machine, now, out| machine.connected(now, out)),
+            Event::TamperWithFile { file, changes } => {
+                let name = Name::lossy(FILES[pick(*file) % FILES.len()]);
+                let old = self.files.get(&name).map(|bytes| &bytes[HEADER.len()..bytes.len() - 4]);
+                let mut content = old.unwrap_or_default().to_vec();
+                changes.iter().for_each(|change| change.apply(&mut content));
+                let mut bytes = [HEADER, &content].concat();
+                bytes.extend(rti_calibration::checksum(&bytes).to_le_bytes());
+                self.files.insert(name, bytes);
+                *self = Self::start(self.site, self.files.clone(), self.now.subsec_nanos());
+            }
             Event::Restart => {
+                self.each(|machine, _, out| machine.before_stop(out));
+                self.settle();
                 *self = Self::start(self.site, self.files.clone(), self.now.subsec_nanos())
             }
             Event::Raw { kind, name, payload } => {

@@ -123,8 +123,15 @@ impl Fixture {
             pb::ZoneState { available: true, occupied: true, count: 1, ..Default::default() };
         self.publish("sofa", Body::Zone(state));
         let (track, region) = (u64::MAX, "lounge".to_owned());
-        let person =
-            pb::Person { track, x: 2.0, y: 1.5, uncertainty_m: 0.3, region, ..Default::default() };
+        let person = pb::Person {
+            track,
+            x: 2.0,
+            y: 1.5,
+            uncertainty_m: 0.3,
+            region,
+            state: "still".into(),
+            ..Default::default()
+        };
         let (people, unknown_regions) = (vec![person], vec!["kitchen".into()]);
         self.publish(
             "ground",

@@ -1,12 +1,19 @@
-//! Follows one link on one channel: creep, lasting steps, death, chatter and recovery.
+//! Follows one link on one channel: creep, lasting steps, noise, death, chatter and recovery.
 
-use crate::model::Channel;
+use super::proximity::Proximity::{self, *};
+use crate::{background, model::Channel, verdicts::Verdicts};
 use rti_calibration::{JITTER_STEPS_PER_DB, NO_JITTER};
-use rti_model::NOT_HEARD;
+use rti_model::{Count, NOT_HEARD};
 use rti_wire::pb::{self, Blacklisting};
 
 /// The time constant with which a level follows small changes.
 const CREEP_S: f64 = 180.0;
+/// The time constant with which the noise of a link follows flutter, in seconds.
+const FLUTTER_S: f64 = 30.0;
+/// Levels this close, in decibels, are the same. Radios round to whole decibels.
+const SAME_LEVEL_DB: f64 = 1.0;
+/// A real walker's echoes make a far link detect in a smaller share of a summary's sweeps than this.
+const STUCK: f32 = 0.45;
 /// A change of this size, or of two standard deviations, is a step and not creep.
 const STEP_DB: f64 = 2.0;
 /// How long a step must last: briefly if the link detected in nearly every sweep, which shows
@@ -25,21 +32,20 @@ const AUDIBLE: f64 = 0.2;
 const SILENCE: Span = Span { seconds: 25.0, sweeps: 20 };
 /// Until this many packets are behind a level and a spread, summaries add to them.
 const ENOUGH_PACKETS: u32 = 25;
+/// A link that has stepped starts again with this many packets that did not detect, so that one
+/// summary does not set its false-alarm rate.
+const CLEAR_PACKETS_AFTER_STEP: f32 = 10.0;
 /// A summary's level is worth about this many.
 const LEVEL_PACKETS: u32 = 4;
 /// The mean difference of two normal values, in standard deviations.
 const JITTER_PER_SPREAD: f64 = 1.128;
 
-/// Who was near a link while a summary was taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Company {
-    Nobody,
-    /// The tracker reported somebody whom the links do not bear out: a ghost, perhaps.
-    Doubtful,
-    /// A person is elsewhere in the network, and may still change the link's echoes.
-    Distant,
-    /// A person may be in its way.
-    Near,
+/// What else is known of a link during a summary.
+pub(super) struct Context<'a> {
+    pub proximity: Proximity,
+    /// Whether its detections came from a gain that has now been corrected.
+    pub has_new_gain: bool,
+    pub verdicts: &'a Verdicts,
 }
 
 /// What a summary says of one link on one channel.
@@ -105,87 +111,138 @@ struct Step {
     size_db: f64,
     held: Span,
     is_clear: bool,
+    /// The number of the summary in which it began, if somebody moved then.
+    began_with_motion: Option<u64>,
+}
+
+impl Step {
+    /// Whether it began as somebody came to where they now stay, or as they moved there.
+    fn may_be_a_stayers(&self, verdicts: &Verdicts) -> bool {
+        self.began_with_motion
+            .zip(verdicts.first_arrival())
+            .is_some_and(|(began, came)| began >= came)
+    }
+
+    /// The `earlier` step if a residual continues it, or else a new one.
+    fn after(
+        earlier: Option<Self>,
+        reading: &Reading,
+        size_db: f64,
+        tolerance_db: f64,
+        verdicts: &Verdicts,
+    ) -> Self {
+        let Some(mut step) = earlier.filter(|step| (step.size_db - size_db).abs() <= tolerance_db)
+        else {
+            let began_with_motion = verdicts
+                .had_motion
+                .then_some(verdicts.summary)
+                .or(earlier.and_then(|step| step.began_with_motion));
+            return Self { size_db, held: Span::default(), is_clear: true, began_with_motion };
+        };
+        step.held.extend(reading);
+        step.size_db += (size_db - step.size_db) / 2.0;
+        step.is_clear &= reading.detecting >= NEARLY_ALWAYS;
+        step
+    }
 }
 
 /// What earlier summaries said of a link.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct History {
     step: Option<Step>,
-    /// The level before the last step, to which a link returns without waiting.
-    former_dbm: Option<f64>,
-    /// The level in the last summary, at the gains of the window.
-    last_dbm: Option<f32>,
     silence: Span,
     /// How long it has chattered, or if it is blacklisted for that, been calm.
     chatter: Span,
 }
 
 impl History {
-    /// How far the level has moved since the last call, beyond what gains explain.
-    pub fn movement_db(&mut self, channel: &Channel, reading: &Reading) -> Option<f64> {
-        let measured_dbm = reading.level_dbm.map(|level| (level - channel.gain_db) as f32);
-        let last_dbm = std::mem::replace(&mut self.last_dbm, measured_dbm);
-        Some((measured_dbm? - last_dbm?).into())
-    }
-
-    /// Returns to the level before the last step, if the link has.
-    pub fn undo_step(&mut self, channel: &mut Channel, reading: &Reading) {
-        if let Some(measured_dbm) = reading.level_dbm.map(|level| level - channel.gain_db)
-            && let Some(former) = self.former_dbm.take_if(|f| (measured_dbm - *f).abs() <= 1.0)
-        {
-            (channel.level_dbm, self.step) = (Some(former), None);
+    /// Learns from a summary what the verdicts allow.
+    pub fn follow(&mut self, channel: &mut Channel, reading: &Reading, context: &Context) {
+        let before = channel.level_dbm;
+        self.follow_level(channel, reading, context);
+        let has_stepped = before
+            .zip(channel.level_dbm)
+            .is_some_and(|(old, new)| (old - new).abs() > SAME_LEVEL_DB);
+        if has_stepped {
+            // Its fade level and its false alarms were the old level's.
+            channel.background = Count { set: 0.0, of: CLEAR_PACKETS_AFTER_STEP };
+            channel.fade_db = None;
+        } else if !context.has_new_gain {
+            self.follow_background(channel, reading, context);
+        }
+        follow_noise(channel, reading, context.proximity);
+        self.judge_reception(channel, reading, context.proximity);
+        if channel.fault != Blacklisting::Dead && !reading.is_silent() && !has_stepped {
+            self.judge_chatter(channel, reading, context.proximity);
         }
     }
 
-    pub fn follow(&mut self, channel: &mut Channel, reading: &Reading, company: Company) {
-        match company {
-            Company::Near => self.step = None,
-            Company::Distant if channel.level_dbm.is_some() => {}
-            _ => self.follow_level(channel, reading, company),
-        }
-        self.judge_reception(channel, reading, company);
-        if channel.fault != Blacklisting::Dead && !reading.is_silent() {
-            self.judge_chatter(channel, reading, company);
-        }
-    }
-
-    fn follow_level(&mut self, channel: &mut Channel, reading: &Reading, company: Company) {
+    fn follow_level(&mut self, channel: &mut Channel, reading: &Reading, context: &Context) {
+        let Context { proximity, verdicts, .. } = *context;
         let Some(measured_dbm) = reading.level_dbm.map(|level| level - channel.gain_db) else {
             return;
         };
+        if channel.level_dbm.is_none() && proximity == NearStayer {
+            return;
+        }
         let level_dbm = *channel.level_dbm.get_or_insert(measured_dbm);
         let residual_db = measured_dbm - level_dbm;
         let tolerance_db = STEP_DB.max(2.0 * channel.spread_db);
-        let is_step = residual_db.abs() >= tolerance_db || -residual_db > channel.margins.drop_db;
-        let weight = if company == Company::Nobody { learn(channel, reading) } else { 0.0 };
-        if !is_step {
+        // A body lowers a link, so going back up never learns one.
+        let may_undo =
+            proximity != Unknown && (residual_db > 0.0 || matches!(proximity, Nobody | NearChange));
+        if may_undo
+            && let Some(former) =
+                channel.former_dbm.take_if(|f| (measured_dbm - *f).abs() <= SAME_LEVEL_DB)
+        {
+            (channel.level_dbm, self.step) = (Some(former), None);
+            return;
+        }
+        if residual_db.abs() < tolerance_db && -residual_db <= channel.margins.drop_db {
+            let weight = if proximity == Nobody { learn(channel, reading) } else { 0.0 };
             (channel.level_dbm, self.step) = (Some(level_dbm + weight * residual_db), None);
-        } else if let Some(size_db) = self.lasting_step(reading, residual_db, tolerance_db) {
-            channel.level_dbm = Some(level_dbm + size_db);
-            // Noise alone could undo a smaller one.
-            self.former_dbm = (size_db.abs() > 1.5 * tolerance_db).then_some(level_dbm);
+            return;
         }
-    }
-
-    /// The size of the step once it has lasted.
-    fn lasting_step(&mut self, reading: &Reading, size_db: f64, tolerance_db: f64) -> Option<f64> {
-        let continues = |step: &&mut Step| (step.size_db - size_db).abs() <= tolerance_db;
-        let Some(step) = self.step.as_mut().filter(continues) else {
-            self.step = Some(Step { size_db, held: Span::default(), is_clear: true });
-            return None;
-        };
-        step.held.extend(reading);
-        step.size_db += (size_db - step.size_db) / 2.0;
-        step.is_clear &= reading.detecting >= NEARLY_ALWAYS;
+        let step = Step::after(self.step, reading, residual_db, tolerance_db, verdicts);
+        self.step = Some(step);
         let has_lasted = step.held.reaches(if step.is_clear { CLEAR_STEP } else { FAINT_STEP });
-        if has_lasted && step.is_clear {
-            // The step explains why the link kept detecting.
+        let is_change = match proximity {
+            Unknown | NearStayer | NearWalker => false,
+            NearChange => step.held.sweeps > 0,
+            Nobody | FarWalker => has_lasted,
+            FarStayer => has_lasted && !step.may_be_a_stayers(verdicts),
+        };
+        if is_change {
+            (channel.level_dbm, self.step) = (Some(level_dbm + step.size_db), None);
             self.chatter = Span::default();
+            // Noise alone could undo a smaller one.
+            channel.former_dbm = (step.size_db.abs() > 1.5 * tolerance_db).then_some(level_dbm);
         }
-        self.step.take_if(|_| has_lasted).map(|step| step.size_db)
     }
 
-    fn judge_reception(&mut self, channel: &mut Channel, reading: &Reading, company: Company) {
+    /// People only add detections, so fewer than usual are always believed.
+    fn follow_background(&self, channel: &mut Channel, reading: &Reading, context: &Context) {
+        let share = reading.detecting as f32;
+        let is_stuck = share > STUCK;
+        let is_background = match context.proximity {
+            Unknown => false,
+            _ if share <= channel.background.share() => true,
+            Nobody | NearChange => true,
+            NearStayer | NearWalker => false,
+            FarStayer => !self.step.is_some_and(|step| step.may_be_a_stayers(context.verdicts)),
+            FarWalker => is_stuck,
+        };
+        if is_background {
+            let packets = (reading.heard * f64::from(reading.sweeps)) as f32;
+            // A link that keeps detecting has stepped, and its past says nothing of it.
+            if is_stuck && channel.background.share() < share / 2.0 {
+                channel.background = Count::default();
+            }
+            background::add(&mut channel.background, Count { set: share, of: 1.0 } * packets);
+        }
+    }
+
+    fn judge_reception(&mut self, channel: &mut Channel, reading: &Reading, proximity: Proximity) {
         // A link that has only just come back has few packets, but has them in a row.
         let is_back = reading.level_dbm.is_some() && reading.spread_db.is_some();
         if reading.heard >= AUDIBLE || is_back {
@@ -193,7 +250,7 @@ impl History {
             if channel.fault == Blacklisting::Dead && channel.level_dbm.is_some() {
                 channel.fault = Blacklisting::None;
             }
-        } else if reading.is_silent() && (company != Company::Near || reading.heard == 0.0) {
+        } else if reading.is_silent() && (proximity != NearStayer || reading.heard == 0.0) {
             self.silence.extend(reading);
             if self.silence.reaches(SILENCE) {
                 (channel.fault, self.chatter) = (Blacklisting::Dead, Span::default());
@@ -201,10 +258,10 @@ impl History {
         }
     }
 
-    fn judge_chatter(&mut self, channel: &mut Channel, reading: &Reading, company: Company) {
+    fn judge_chatter(&mut self, channel: &mut Channel, reading: &Reading, proximity: Proximity) {
         let is_blacklisted = channel.fault == Blacklisting::Chattering;
         let is_restless = reading.detecting >= if is_blacklisted { CALM } else { CHATTERS };
-        if is_restless && matches!(company, Company::Distant | Company::Near) {
+        if is_restless && !matches!(proximity, Nobody | NearChange) {
             return;
         }
         if is_restless == is_blacklisted {
@@ -230,4 +287,19 @@ fn learn(channel: &mut Channel, reading: &Reading) -> f64 {
     let share = f64::from(LEVEL_PACKETS) / f64::from(channel.packets);
     channel.spread_db += share * reading.spread_db.map_or(0.0, |new| new - channel.spread_db);
     creep.max(share)
+}
+
+/// People only add noise, so much less than usual is always believed.
+fn follow_noise(channel: &mut Channel, reading: &Reading, proximity: Proximity) {
+    let Some(noise_db) = reading.spread_db else { return };
+    let time_constant_s = match proximity {
+        Unknown => return,
+        NearChange => FLUTTER_S,
+        Nobody if noise_db > 2.0 * channel.noise_db => FLUTTER_S,
+        Nobody => CREEP_S,
+        _ if 2.0 * noise_db < channel.noise_db => CREEP_S,
+        _ => return,
+    };
+    channel.noise_db +=
+        (reading.seconds / time_constant_s).min(0.5) * (noise_db - channel.noise_db);
 }

@@ -43,8 +43,10 @@ pub(crate) struct Session {
 }
 
 impl Session {
+    /// `regions` are those that hear the network.
     pub fn new(
         network: &Network,
+        regions: Vec<Name>,
         settings: Arc<Settings>,
         saved: &BTreeMap<Name, Vec<u8>>,
     ) -> Self {
@@ -64,7 +66,7 @@ impl Session {
             may_overrule: false,
             requests: Requests::default(),
             assessment: Assessment::none(),
-            intake: Intake::new(network),
+            intake: Intake::new(network, regions),
             confirmed: None,
         };
         if let Some(Err(cause)) = record.map(|record| session.restore(record)) {
@@ -209,10 +211,10 @@ impl Session {
         &mut self,
         now: Duration,
         sweep: &pb::SweepId,
-        people: &[pb::Person],
+        positions: &pb::Positions,
         out: &mut Outbox,
     ) {
-        self.intake.positions(now, sweep, people);
+        self.intake.positions(now, sweep, positions);
         self.follow(now, out);
     }
 
@@ -227,9 +229,9 @@ impl Session {
                 && model::follows_drift(&self.settings)
                 && let Some(model) = &mut self.model
             {
-                let (network, sightings) = (&self.network, &mut self.intake.sightings);
+                let (network, verdicts) = (&self.network, &self.intake.verdicts);
                 let follower = self.follower.get_or_insert_with(|| Follower::new(network, model));
-                outcome = follower.follow(model, &summary, sightings, network, &self.settings);
+                outcome = follower.follow(model, &summary, verdicts, network, &self.settings);
                 self.assess();
             }
             if outcome == Outcome::Changed || !self.is_up_to_date() {
@@ -237,6 +239,7 @@ impl Session {
             }
             self.confirmed = Some(now);
         }
+        self.intake.verdicts.next_summary();
         self.report(out);
     }
 

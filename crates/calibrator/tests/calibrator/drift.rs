@@ -1,15 +1,20 @@
 //! The default method's self-calibration, on simulated radios.
 
-use crate::rig::{Rig, joins, main_gateway, ring, touches};
+use crate::rig::{Rig, joins, main_gateway, person, ring, touches};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rti_model::{NOT_HEARD, Point};
 use rti_simulator::{Person, Setup, Stop};
 use rti_site::{Link, Site};
-use rti_wire::{Kind, Message, pb::Blacklisting};
+use rti_wire::{
+    Kind, Message,
+    pb::{self, Blacklisting},
+};
 
 /// Three pairs of a ring of 16 that cross at its centre, and one that does not.
 const STEPPED: &[(u16, u16)] = &[(0, 8), (3, 11), (5, 13), (1, 6)];
+
+const CENTRE: pb::Place = pb::Place { x: 0.0, y: 0.0 };
 
 fn rig(period_s: f64) -> Rig {
     let mut site = ring(16, &[11, 26]);
@@ -81,10 +86,10 @@ fn a_window_of_one_sweep_is_improved_on() {
 }
 
 #[test]
-fn a_lasting_step_is_absorbed_despite_its_ghost_and_undone_at_once() {
+fn a_change_in_the_room_is_learned_and_undone_at_once() {
     let mut rig = rig(0.5);
     let stepped = |link| joins(link, STEPPED);
-    rig.ghost = Some(Point::new(0.0, 0.0));
+    rig.reported.changes = vec![CENTRE];
     let step = |_, link, rss| if stepped(link) { rss - 12 } else { rss };
     rig.run_altered(10.0, step);
     assert!(rig.detecting(10, stepped) > 0.95);
@@ -96,21 +101,49 @@ fn a_lasting_step_is_absorbed_despite_its_ghost_and_undone_at_once() {
 }
 
 #[test]
-fn between_sparse_links_a_walker_who_stops_is_kept_and_a_dismissed_track_is_reported() {
-    for has_walked in [true, false] {
+fn the_same_step_is_kept_wherever_the_tracker_cannot_rule_a_person_out() {
+    let verdicts: [(&str, fn(&mut Rig)); 7] = [
+        ("nobody", |_| {}),
+        ("moving", |rig| rig.reported.people = vec![person(Point::default(), "moving")]),
+        ("still", |rig| rig.reported.people = vec![person(Point::default(), "still")]),
+        ("unsure", |rig| rig.reported.people = vec![person(Point::default(), "unsure")]),
+        ("hidden", |rig| rig.reported.resting_places = vec![CENTRE]),
+        ("no data", |rig| {
+            rig.reported.unknown_regions = vec![rig.site.regions()[0].id.to_string()]
+        }),
+        ("no tracker", |rig| rig.has_tracker = false),
+    ];
+    for (name, verdict) in verdicts {
         let mut rig = Rig::calibrated(ring(8, &[11, 26]), 0.5);
         let blocked = |link| joins(link, &[(0, 4), (1, 5), (2, 6), (3, 7)]);
-        if has_walked {
-            rig.ghost = Some(Point::new(-2.0, 0.0));
-            rig.run(1.0);
-        }
-        rig.ghost = Some(Point::new(0.0, 0.0));
+        verdict(&mut rig);
         rig.run_altered(300.0, |_, link, rss| if blocked(link) { rss - 15 } else { rss });
-        let is_kept = rig.detecting(10, blocked) > 0.9;
-        assert!(is_kept || !has_walked);
-        let words = if is_kept { "cannot tell" } else { "would go unseen" };
-        assert!(rig.advises(words), "walked {has_walked}, kept {is_kept}: {:?}", rig.report());
+        let background = rig.calibration().background;
+        assert!(
+            rig.trusts(blocked) && rig.bits(blocked).iter().all(|&bit| background[bit] < 25),
+            "{name}"
+        );
+        assert_eq!(rig.detecting(10, blocked) > 0.9, name != "nobody", "{name}");
+        assert_eq!(rig.advises("cannot tell"), name == "unsure", "{name}");
     }
+}
+
+#[test]
+fn a_step_can_be_undone_after_a_restart() {
+    let mut rig = rig(0.5);
+    let stepped = |link| joins(link, STEPPED);
+    let before = rig.calibration();
+    rig.run_altered(60.0, |_, link, rss| if stepped(link) { rss - 12 } else { rss });
+    rig.restart_calibrator(0);
+    // With somebody there nothing new is learned, so only the stored level can come back.
+    rig.reported.people = vec![person(Point::default(), "unsure")];
+    rig.run(20.0);
+    let after = rig.calibration();
+    assert!(
+        rig.bits(stepped)
+            .iter()
+            .all(|&bit| after.baseline[bit].abs_diff(before.baseline[bit]) <= 2)
+    );
 }
 
 #[test]
@@ -128,7 +161,7 @@ fn a_still_person_is_never_learned_even_during_drift_or_without_a_tracker() {
         rig.run_altered(3600.0, |elapsed, link, rss| drift(elapsed / 3600.0, link, rss));
         let at_last = rig.detecting(20, through);
         assert!(at_first > 0.3 && at_last > at_first - 0.1, "{nodes}: {at_first} to {at_last}");
-        assert!(rig.trusts(through) && rig.advises("cannot tell"));
+        assert!(rig.trusts(through) && rig.advises("cannot tell") == has_tracker);
 
         rig.admit(Vec::new());
         rig.run_altered(60.0, |_, link, rss| drift(1.0, link, rss));
@@ -143,7 +176,7 @@ fn somebody_who_stood_still_in_the_window_leaves_no_lasting_trace() {
     rig.admit(vec![stays(&rig, place)]);
     rig.run(12.0);
     rig.admit(Vec::new());
-    rig.ghost = Some(place);
+    rig.reported.changes = vec![pb::Place { x: place.x, y: place.y }];
     rig.run(5.0);
     let at_first = rig.detecting(5, |_| true);
     rig.run(120.0);
@@ -187,7 +220,7 @@ fn a_chattering_link_is_blacklisted_until_it_calms_down() {
     let mut rig = rig(0.25);
     let noisy = |link| joins(link, &[(0, 8)]);
     let mut random = ChaCha8Rng::seed_from_u64(1);
-    rig.ghost = Some(Point::new(0.0, 0.0));
+    rig.reported.changes = vec![CENTRE];
     rig.run_altered(70.0, |_, link, rss| {
         rss + i8::from(noisy(link)) * random.random_range(-14..=14)
     });
@@ -197,7 +230,7 @@ fn a_chattering_link_is_blacklisted_until_it_calms_down() {
 }
 
 #[test]
-fn traffic_stays_under_a_fifth_of_a_byte_per_value() {
+fn traffic_stays_under_a_third_of_a_byte_per_value() {
     let mut rig = Rig::calibrated(Site::from_file(&Setup::Open.site_file()).unwrap(), 0.1);
     rig.admit(vec![Person::wandering(&rig.site.networks[0])]);
     rig.log.clear();
@@ -215,5 +248,5 @@ fn traffic_stays_under_a_fifth_of_a_byte_per_value() {
         .sum();
     let per_value = bytes as f64 / (600 * held.len()) as f64;
     eprintln!("{per_value:.3} bytes per value, {} summaries", rig.count(Kind::Summary));
-    assert!(per_value <= 0.2);
+    assert!(per_value <= 1.0 / 3.0);
 }

@@ -1,7 +1,9 @@
 //! Windows, requests and versions, through restarts and losses.
 
 use crate::rig::{Disk, Rig, ring};
+use rti_calibrator::Calibrator;
 use rti_settings::Method;
+use rti_site::{Name, Site};
 use rti_wire::{Body, Kind, Machine, pb};
 
 fn rig() -> Rig {
@@ -196,4 +198,38 @@ fn a_summary_waits_for_the_tracker_but_not_for_ever() {
     assert!(!rig.gateway.settled());
     rig.run(1.0);
     assert!(rig.gateway.settled());
+}
+
+/// The files are those that release 0.1.0 wrote for `site.toml` beside them, from simulated radios.
+#[test]
+fn the_files_of_the_first_release_carry_on_without_a_window() {
+    let site =
+        Site::parse(include_str!("../release-0.1.0/site.toml"), "site.toml".as_ref()).unwrap();
+    let mut rig = Rig::new(site, 0.5);
+    let file = |name: &str, bytes: &[u8]| (Name::lossy(name), bytes.to_vec());
+    rig.gateway_disk = [
+        file("gateway-main", include_bytes!("../release-0.1.0/gateway-main.bin")),
+        file("window-main", include_bytes!("../release-0.1.0/window-main.bin")),
+    ]
+    .into();
+    rig.calibrators.clear();
+    rig.restart_gateway();
+    let before = rig.calibration();
+    rig.run(1.0);
+    assert!(before.version > 1 && rig.sweeps().next().unwrap().changed.is_empty());
+
+    let disk = Disk::from([file(
+        "calibrator-main",
+        include_bytes!("../release-0.1.0/calibrator-main.bin"),
+    )]);
+    rig.calibrators.push((Calibrator::new(&rig.site, &disk), disk));
+    rig.restart_calibrator(0);
+    let after = rig.calibration();
+    assert_eq!((after.version, after.window_id), (before.version + 1, before.window_id));
+    // The drift that it had followed is kept. Its rule for noisy links gave slightly wider bands.
+    assert!(after.low.iter().zip(&before.low).all(|(new, old)| new.abs_diff(*old) <= 1));
+    assert_eq!((&after.high, &after.blacklist), (&before.high, &before.blacklist));
+    rig.run(1.0);
+    assert!(!rig.sweeps().next().unwrap().changed.is_empty());
+    assert!(rig.calibrators[0].0.health(rig.now).problems.is_empty());
 }

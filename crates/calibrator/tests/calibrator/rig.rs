@@ -31,6 +31,11 @@ pub fn ring(nodes: u32, channels: &[u8]) -> Site {
     Site::from_file(&file).unwrap()
 }
 
+/// Somebody as the tracker reports them.
+pub fn person(Point { x, y }: Point, state: &str) -> pb::Person {
+    pb::Person { track: 1, x, y, state: state.into(), ..Default::default() }
+}
+
 pub struct Rig {
     pub site: Site,
     pub simulator: Simulator,
@@ -42,8 +47,8 @@ pub struct Rig {
     pub retained: BTreeMap<Kind, Message>,
     /// Everything that was published.
     pub log: Vec<Body>,
-    /// Whom a stand-in for the tracker reports beside the simulated people.
-    pub ghost: Option<Point>,
+    /// What a stand-in for the tracker reports, beside the simulated people as unsure.
+    pub reported: pb::Positions,
     pub has_tracker: bool,
     /// Kinds of message that get lost.
     pub lost: Vec<Kind>,
@@ -66,7 +71,7 @@ impl Rig {
             calibrators: Vec::new(),
             retained: BTreeMap::new(),
             log: Vec::new(),
-            ghost: None,
+            reported: pb::Positions::default(),
             has_tracker: true,
             lost: Vec::new(),
             chaos: None,
@@ -188,13 +193,14 @@ impl Rig {
     }
 
     pub fn track(&mut self, sweep: &pb::Sweep) {
-        let places = self.simulator.people().iter().map(|truth| truth.position).chain(self.ghost);
-        let person = |(track, Point { x, y })| pb::Person { track, x, y, ..Default::default() };
+        let simulated =
+            self.simulator.people().into_iter().map(|truth| person(truth.position, "unsure"));
+        let people = simulated.chain(self.reported.people.iter().cloned()).collect();
         let (boot_id, sequence) = (sweep.boot_id, sweep.sequence);
         let positions = pb::Positions {
-            people: (1..).zip(places).map(person).collect(),
+            people,
             sweeps: vec![pb::SweepId { gateway: "main".into(), boot_id, sequence, time_us: 0 }],
-            ..Default::default()
+            ..self.reported.clone()
         };
         self.queue.push_back(Message::Rti {
             name: Name::lossy("ground"),

@@ -4,6 +4,7 @@ use crate::{options::SettingsArgs, recordings::RecordingArgs};
 use anyhow::Context;
 use rti_pipeline::{CsvWriter, Pipeline};
 use rti_recording::{Reader, RssSweep};
+use rti_settings::Method;
 use std::{
     io::{self, BufWriter, IsTerminal},
     path::PathBuf,
@@ -12,7 +13,8 @@ use tracing::{Level, subscriber::NoSubscriber};
 
 const EXAMPLES: &str = "\
 The output has a row per person per sweep, with the columns time_ms, track, x, y, vx, vy,
-uncertainty_m, region and unknown_regions. A sweep with nobody has one row with track, x and y empty.
+uncertainty_m, region, unknown_regions and state, which is moving, still or unsure. The paper's method
+has no state. A sweep with nobody has one row with track, x and y empty.
 
 Examples:
   rti locate --nodes nodes.csv --calibration empty.txt walk.txt > positions.csv
@@ -40,12 +42,17 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let progress = !io::stdout().is_terminal();
     let (site, [window, mut run]) =
         args.network.open_with_progress([&args.calibration, &args.run], progress)?;
-    let mut pipeline = Pipeline::new(&args.settings.apply(site)?)?;
+    let site = args.settings.apply(site)?;
+    let mut pipeline = Pipeline::new(&site)?;
     calibrate(&mut pipeline, window)?;
     let mut advised = Vec::new();
     advise(&pipeline, &mut advised);
 
-    let mut csv = CsvWriter::new(BufWriter::new(io::stdout().lock()))?;
+    let out = BufWriter::new(io::stdout().lock());
+    let mut csv = match site.settings.method {
+        Method::Paper => CsvWriter::new(out)?,
+        Method::Likelihood => CsvWriter::with_states(out)?,
+    };
     let mut sweep = RssSweep::default();
     while run.read_into(&mut sweep)? {
         let frames = pipeline.sweep(NETWORK, sweep.time, &sweep.rss);

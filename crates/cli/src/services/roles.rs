@@ -24,13 +24,18 @@ pub async fn reconstructor(
     let cores = thread::available_parallelism().map_or(1, usize::from);
     let useful = cores.min(service.sites.current().networks.len()).min(MAX_DEFAULT_THREADS);
     let threads = threads.or(NonZeroUsize::new(useful)).unwrap_or(NonZeroUsize::MIN);
-    let build = move |site: &_, part| Reconstructor::part(site, shard, part, threads.get());
-    service.run_parallel(threads, build).await
+    let build = move |site: &_, saved: &_, part| {
+        Reconstructor::part(site, shard, part, threads.get()).map(|part| part.with_files(saved))
+    };
+    service.run_parallel_with_files(threads, build).await
 }
 
 pub async fn tracker(service: Service, shard: Shard) -> Result<(), Error> {
     let instance = service.instance.clone();
-    service.run(move |site, _| Tracker::new(site, shard, &instance)).await
+    let build = move |site: &_, saved: &_| {
+        Tracker::new(site, shard, &instance).map(|tracker| tracker.with_files(saved))
+    };
+    service.run(build).await
 }
 
 pub async fn home_assistant(service: Service) -> Result<(), Error> {

@@ -61,6 +61,14 @@ pub fn score(folder: &Path, only: &[&str], flags: &[&str]) -> Groups {
     output(command).lines().skip(1).map(row).collect()
 }
 
+/// What `lived_in.py` prints of `rti locate`, with its first seed.
+pub fn lived_in() -> String {
+    let mut command = Command::new("python3");
+    command.arg(shared("lived_in.py")).arg(shared("recordings")).args(["--", RTI, "locate"]);
+    let output = command.output().unwrap();
+    String::from_utf8([output.stderr, output.stdout].concat()).unwrap()
+}
+
 /// The report of `rti evaluate` on the cases in `folder`.
 pub fn evaluate(folder: &Path, methods: &str) -> serde_json::Value {
     let arguments = format!("evaluate --cases cases.csv --json --methods {methods}");

@@ -1,8 +1,8 @@
-//! Real recordings, as they are.
+//! Real recordings, scored by the scripts that come with them.
 
 use crate::{
     figures::{Figures, Groups, Target, hold},
-    program::{evaluate, score, shared},
+    program::{evaluate, lived_in, score, shared},
 };
 use std::sync::LazyLock;
 
@@ -28,14 +28,23 @@ fn the_paper_method_is_within_a_tenth_of_its_reference_figures() {
 #[ignore = "needs ../shared and python3"]
 fn the_default_method_meets_its_targets() {
     let targets = [
-        ("basement", Target::People(0.75, 97.0, 1.0)),
-        ("rooftop", Target::People(0.19, 98.0, 1.0)),
-        ("utah-still", Target::People(0.19, 98.0, 1.0)),
-        ("utah-one-sweep", Target::People(0.20, 98.0, 1.0)),
-        ("utah-two", Target::People(0.25, 95.0, 1.0)),
-        ("rooftop-empty", Target::Nobody(0.5)),
+        ("basement", Target::People(0.60, 99.0, 0.5)),
+        ("rooftop", Target::People(0.13, 99.0, 0.5)),
+        ("utah-still", Target::People(0.175, 99.0, 0.5)),
+        ("utah-one-sweep", Target::People(0.175, 99.0, 0.5)),
+        ("utah-two", Target::People(0.23, 98.0, 0.5)),
+        ("rooftop-empty", Target::Nobody(0.2)),
     ];
     hold("real", &DEFAULT_METHOD, &targets);
+}
+
+/// The script has the bounds. It marks which of its groups are altered.
+#[test]
+#[ignore = "needs ../shared, python3 and NumPy"]
+fn the_default_method_is_right_in_a_room_that_people_live_in() {
+    let table = lived_in();
+    println!("{table}");
+    assert!(table.ends_with("every group holds\n"), "{table}");
 }
 
 #[test]

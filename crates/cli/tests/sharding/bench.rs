@@ -19,7 +19,7 @@ fn it_measures_real_services_on_a_broker_of_its_own() {
     assert!(stage["dropped"].as_u64().unwrap() < 20, "{report}");
     assert!(stage["p50_ms"].as_f64().unwrap() <= stage["p99_ms"].as_f64().unwrap());
     let size = |key: &str| report[key].as_u64().unwrap();
-    assert!(5 * size("bytes_per_sweep") <= size("values_per_sweep"), "{report}");
+    assert!(3 * size("bytes_per_sweep") <= size("values_per_sweep"), "{report}");
     assert_eq!(report["memory_mib"].is_f64(), cfg!(target_os = "linux"));
 }
 

@@ -49,7 +49,7 @@
  */
 
 /** @typedef {{ x: number, y: number, cell_m: number, width: number, cells: string }} Grid Bytes in Base64, from the lower edge. */
-/** @typedef {{ track: string, x: number, y: number, uncertainty_m: number, region: string }} Person */
+/** @typedef {{ track: string, x: number, y: number, uncertainty_m: number, region: string, state: "moving" | "still" | "unsure" | null }} Person */
 /** @typedef {{ occupied: boolean, count: number }} ZoneCount */
 /**
  * @typedef {object} Frame
@@ -81,4 +81,4 @@
 
 /** @typedef {{ x: number, y: number, area_m2: number }} BlindSpot */
 /** @typedef {{ grid: Grid, covered: number, blind_spots: BlindSpot[] }} Coverage */
-/** @typedef {{ flaw: string | null, coverage: Coverage | null, regions: Area[] }} Preview */
+/** @typedef {{ flaw: string | null, coverage: Coverage | null, regions: Area[], abilities: { label: string, senses: string }[] }} Preview */

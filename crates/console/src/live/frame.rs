@@ -2,7 +2,7 @@
 
 use super::Live;
 use crate::shapes::Grid;
-use rti_model::Point;
+use rti_model::{PersonState, Point};
 use rti_site::Name;
 use rti_wire::{Filter, Kind};
 use serde::{Deserialize, Serialize};
@@ -63,6 +63,8 @@ struct Person {
     y: f64,
     uncertainty_m: f64,
     region: String,
+    /// Nothing with the paper's method.
+    state: Option<&'static str>,
 }
 
 #[derive(Clone, PartialEq, Serialize)]
@@ -146,6 +148,7 @@ fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
         y: centimetres(person.y),
         uncertainty_m: centimetres(person.uncertainty_m),
         region: person.region.clone(),
+        state: PersonState::from_name(&person.state).map(PersonState::as_str),
     });
     let zones = live.site.zones.iter().filter(|zone| zone.floor == *floor).filter_map(|zone| {
         let state = live.zones.state(&zone.id).filter(|state| state.available)?;

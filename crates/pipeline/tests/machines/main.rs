@@ -2,5 +2,8 @@
 #![cfg(test)]
 
 mod faults;
+mod home;
+mod lived_in;
 mod pipeline;
+mod restarts;
 mod rooms;

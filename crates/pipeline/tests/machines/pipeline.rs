@@ -72,3 +72,17 @@ fn a_silent_window_and_a_short_sweep_are_errors() {
     assert_eq!(pipeline.finish_window(0), Err(PipelineError::EmptyWindow));
     assert!(matches!(pipeline.sweep(0, Timestamp(0), &[-50]), Err(PipelineError::Rejected(_))));
 }
+
+#[test]
+fn the_state_is_the_last_column_and_only_a_known_word() {
+    let person = |state: &str| pb::Person { state: state.into(), ..Default::default() };
+    let mut csv = Vec::new();
+    let mut writer = CsvWriter::with_states(&mut csv).unwrap();
+    for people in [vec![person("still"), person("=1,2")], Vec::new()] {
+        writer.write(&pb::Positions { people, ..Default::default() }).unwrap();
+    }
+    let rows: Vec<Vec<_>> =
+        str::from_utf8(&csv).unwrap().lines().map(|row| row.split(',').collect()).collect();
+    assert!(rows.iter().all(|row| row.len() == 10));
+    assert!(rows.iter().map(|row| row[9]).eq(["state", "still", "", ""]));
+}

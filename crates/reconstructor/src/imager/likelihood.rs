@@ -1,13 +1,17 @@
 //! The default method, and what it has to know of calibrations.
 
 use super::Imager;
-use crate::feed::{Calibration, Feed};
+use crate::{
+    feed::{Calibration, Feed},
+    record::Record,
+};
+use rti_calibration::checksum;
 use rti_likelihood::{HeatMap, Links};
-use rti_model::Peak;
+use rti_model::{AreaEvidence, PeakEvidence};
 use rti_settings::Settings;
 use rti_site::{Network, Rectangle};
 use rti_wire::pb;
-use std::sync::Arc;
+use std::{mem, sync::Arc};
 
 pub(super) struct Likelihood {
     imager: rti_likelihood::Imager,
@@ -16,6 +20,10 @@ pub(super) struct Likelihood {
     links: Vec<Links>,
     /// Per network, the calibration that the imager was last told of.
     calibrations: Vec<Option<Arc<Calibration>>>,
+    /// Per network, the window that the imager has learned with, or zero.
+    window_versions: Vec<u32>,
+    /// Per network, the summary that it was last told of.
+    summaries: Vec<Option<(u32, u64)>>,
 }
 
 impl Likelihood {
@@ -30,24 +38,38 @@ impl Likelihood {
             window,
             settings: settings.clone(),
             calibrations: vec![None; links.len()],
+            window_versions: vec![0; links.len()],
+            summaries: vec![None; links.len()],
             links,
         }
     }
 
+    fn geometry(&self) -> u32 {
+        let ends = self.links.iter().flat_map(|links| &links.segments).flat_map(|s| [s.from, s.to]);
+        let points = ends.chain([self.window.min, self.window.max]);
+        checksum(&points.flat_map(|at| [at.x, at.y]).flat_map(f64::to_le_bytes).collect::<Vec<_>>())
+    }
+
     fn calibrate(&mut self, network: usize, new: &Arc<Calibration>) {
-        let old = self.calibrations[network].replace(new.clone());
-        if old.is_none_or(|old| old.window_version == new.window_version) {
-            return self.imager.calibrate(network, &new.high);
+        self.calibrations[network] = Some(new.clone());
+        let old = mem::replace(&mut self.window_versions[network], new.window_version);
+        if [0, new.window_version].contains(&old) {
+            return tell(&mut self.imager, network, new);
         }
         // What was learned about the links held for the baselines of the old window.
         let Rectangle { min, max } = self.window;
         self.imager = rti_likelihood::Imager::new(min, max, &self.settings, &self.links);
         for (network, calibration) in self.calibrations.iter().enumerate() {
             if let Some(calibration) = calibration {
-                self.imager.calibrate(network, &calibration.high);
+                tell(&mut self.imager, network, calibration);
             }
         }
     }
+}
+
+fn tell(imager: &mut rti_likelihood::Imager, network: usize, calibration: &Calibration) {
+    imager.calibrate(network, &calibration.high);
+    imager.set_background(network, &calibration.background);
 }
 
 impl Imager for Likelihood {
@@ -57,11 +79,45 @@ impl Imager for Likelihood {
         {
             self.calibrate(network, new);
         }
+        if mem::replace(&mut self.summaries[network], feed.summary) != feed.summary {
+            self.imager.observe_offsets(network, &feed.offsets_db);
+        }
         self.imager.observe(network, &feed.detecting, &feed.usable);
+        self.imager.observe_changes(network, &feed.changed);
     }
 
-    fn image(&mut self, elapsed_s: f64) -> &[Peak] {
-        self.imager.image(elapsed_s)
+    fn image(&mut self, elapsed_s: f64) -> &[PeakEvidence] {
+        self.imager.image(elapsed_s);
+        self.imager.evidence()
+    }
+
+    fn area_evidence(&self) -> Option<AreaEvidence> {
+        Some(self.imager.area_evidence())
+    }
+
+    fn revision(&self) -> u64 {
+        self.imager.learned_sweeps()
+    }
+
+    fn record(&self) -> Option<Record> {
+        let counts =
+            self.imager.learned().into_iter().map(|count| (count * Record::STEPS).round() as i32);
+        Some(Record {
+            geometry: self.geometry(),
+            window_versions: self.window_versions.clone(),
+            counts: counts.collect(),
+        })
+    }
+
+    fn restore(&mut self, record: &Record) {
+        let counts: Vec<_> =
+            record.counts.iter().map(|&steps| steps as f32 / Record::STEPS).collect();
+        if record.geometry == self.geometry()
+            && record.window_versions.len() == self.links.len()
+            && self.imager.restore(&counts)
+        {
+            self.window_versions.clone_from(&record.window_versions);
+        }
     }
 
     fn heat_map(&self) -> pb::HeatMap {

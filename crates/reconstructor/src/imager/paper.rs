@@ -3,7 +3,7 @@
 use super::Imager;
 use crate::feed::Feed;
 use rti_imaging::{BackProjector, Grid, Parameters, for_each_detecting_link};
-use rti_model::Peak;
+use rti_model::PeakEvidence;
 use rti_settings::{ImagingSettings, Scale};
 use rti_site::{Network, Rectangle};
 use rti_wire::pb;
@@ -13,7 +13,7 @@ pub(super) struct Paper {
     /// Per network, the projector's index of its first link.
     first_links: Vec<usize>,
     detecting: Vec<usize>,
-    peak: Option<Peak>,
+    peak: Option<PeakEvidence>,
 }
 
 impl Paper {
@@ -55,8 +55,8 @@ impl Imager for Paper {
         });
     }
 
-    fn image(&mut self, _elapsed_s: f64) -> &[Peak] {
-        self.peak = self.projector.locate(self.detecting.drain(..));
+    fn image(&mut self, _elapsed_s: f64) -> &[PeakEvidence] {
+        self.peak = self.projector.locate(self.detecting.drain(..)).map(Into::into);
         self.peak.as_slice()
     }
 

@@ -3,17 +3,20 @@
 use super::{ids::Ids, seams};
 use crate::{layout::Layout, rounds::Round};
 use rti_model::Point;
-use rti_tracking::Tracks;
+use rti_tracking::{Memory, Place, Scene, Tracks, Verdict};
 use rti_wire::pb;
 
 pub(crate) struct Followed {
     tracks: Tracks,
+    /// Per region.
+    scenes: Vec<Scene>,
     ids: Ids,
 }
 
 impl Followed {
-    pub fn new(speed_m_per_s: f64) -> Self {
-        Self { tracks: Tracks::new(speed_m_per_s), ids: Ids::default() }
+    pub fn new(speed_m_per_s: f64, layout: &Layout) -> Self {
+        let scenes = layout.regions.iter().map(|region| Scene::new(region.group)).collect();
+        Self { tracks: Tracks::new(speed_m_per_s), scenes, ids: Ids::default() }
     }
 
     pub fn update(&mut self, layout: &Layout, time_s: f64, round: &Round) {
@@ -24,7 +27,11 @@ impl Followed {
             round.answers.iter().any(|answer| is_near(answer.region))
                 && layout.home(point).is_some_and(has_answered)
         };
-        self.tracks.update(time_s, &seams::merge(layout, &round.answers), observed);
+        for answer in round.answers.iter().filter(|answer| !answer.unknown) {
+            self.scenes[answer.region].add(time_s, answer.area);
+        }
+        let scene_at = |point| layout.home(point).map(|home| self.scenes[home]).unwrap_or_default();
+        self.tracks.observe(time_s, &seams::merge(layout, &round.answers), observed, scene_at);
     }
 
     pub fn forget(&mut self, layout: &Layout, region: usize) {
@@ -35,8 +42,10 @@ impl Followed {
         // No round would ever speak for a track that has coasted off the floor.
         self.tracks
             .forget(|point| layout.regions.iter().all(|region| !region.reach.contains(point)));
-        self.ids.retain(self.tracks.people().map(|person| person.id));
-        let listed = self.tracks.people().filter_map(|person| {
+        let ids = self.tracks.places().map(|place| place.track.id);
+        self.ids.retain(ids.chain(self.tracks.memories().map(|memory| memory.id)));
+        let listed = self.tracks.places().filter_map(|Place { track: person, verdict, .. }| {
+            let Verdict::Person(state) = verdict else { return None };
             let home = layout.home(person.position).filter(|&home| known(home))?;
             Some(pb::Person {
                 track: self.ids.of(person.id),
@@ -46,9 +55,38 @@ impl Followed {
                 vy: person.velocity.y,
                 uncertainty_m: person.uncertainty_m,
                 region: layout.regions[home].id.as_str().to_owned(),
+                state: state.as_str().to_owned(),
             })
         });
         listed.collect()
+    }
+
+    /// The disturbed places that are not people.
+    pub fn changes(&self) -> Vec<pb::Place> {
+        let changes =
+            self.tracks.places().filter(|place| matches!(place.verdict, Verdict::Change(_)));
+        changes.map(|place| place.track.position).map(|Point { x, y }| pb::Place { x, y }).collect()
+    }
+
+    /// Where somebody was still until lately, and may be again.
+    pub fn resting_places(&self) -> Vec<pb::Place> {
+        self.tracks.vacant_resting_places().map(|Point { x, y }| pb::Place { x, y }).collect()
+    }
+
+    /// What to keep over a restart, under the published ids.
+    pub fn memories(&mut self) -> Vec<Memory> {
+        let published = |mut memory: Memory| {
+            memory.id = self.ids.of(memory.id);
+            memory
+        };
+        self.tracks.memories().map(published).collect()
+    }
+
+    pub fn remember(&mut self, layout: &Layout, memories: Vec<Memory>) {
+        for memory in memories.into_iter().filter(|memory| layout.home(memory.position).is_some()) {
+            self.ids.reserve(memory.id);
+            self.tracks.remember(memory);
+        }
     }
 
     pub fn published(&mut self, people: &[pb::Person], adopt: bool) {

@@ -9,7 +9,7 @@ const SAME_PERSON_M: f64 = 1.5;
 /// Skipped on taking over, for ids that the other tracker gave out and this one never saw.
 const UNSEEN_IDS: u64 = 1000;
 /// JSON readers hold numbers exactly only up to about twice this.
-const MAX_ID: u64 = 1 << 52;
+pub(crate) const MAX_ID: u64 = 1 << 52;
 /// Bounds the work that one message can cause.
 const MAX_ADOPTED: usize = 2000;
 
@@ -30,6 +30,12 @@ impl Ids {
             self.last += 1;
             self.last
         })
+    }
+
+    /// Keeps an id from before a restart for the track that has it as its own.
+    pub fn reserve(&mut self, id: u64) {
+        self.published.insert(id, id);
+        self.last = self.last.max(id);
     }
 
     /// Forgets the tracks that are not among `own`, once there are enough to be worth it.

@@ -7,19 +7,22 @@ mod seams;
 
 use crate::{layout::Layout, rounds::Round};
 use followed::Followed;
+pub(crate) use ids::MAX_ID;
 use modes::Modes;
 use rti_settings::{Method, Settings};
 use rti_wire::pb;
 
 pub(crate) enum People {
-    Likelihood(Followed),
+    Likelihood(Box<Followed>),
     Paper(Modes),
 }
 
 impl People {
     pub fn new(settings: &Settings, layout: &Layout) -> Self {
         match settings.method {
-            Method::Likelihood => Self::Likelihood(Followed::new(settings.tracking.speed_m_per_s)),
+            Method::Likelihood => {
+                Self::Likelihood(Box::new(Followed::new(settings.tracking.speed_m_per_s, layout)))
+            }
             Method::Paper => Self::Paper(Modes::new(layout)),
         }
     }
@@ -45,6 +48,14 @@ impl People {
         match self {
             Self::Likelihood(followed) => followed.list(layout, known),
             Self::Paper(modes) => modes.list(layout, known),
+        }
+    }
+
+    /// The tracks of the default method. The paper's has no verdicts and no memory.
+    pub fn followed(&mut self) -> Option<&mut Followed> {
+        match self {
+            Self::Likelihood(followed) => Some(followed),
+            Self::Paper(_) => None,
         }
     }
 

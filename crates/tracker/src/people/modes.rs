@@ -20,7 +20,7 @@ impl Modes {
 
     pub fn update(&mut self, round: &Round) {
         for answer in &round.answers {
-            self.0[answer.region] = answer.peaks.first().copied();
+            self.0[answer.region] = answer.peaks.first().map(|first| first.peak);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Merges the peaks of regions that see the same person.
 
 use crate::{layout::Layout, rounds::Answer};
-use rti_model::Peak;
+use rti_model::PeakEvidence;
 
 /// Peaks of two regions that are this close are one person.
 const SAME_PERSON_M: f64 = 1.0;
@@ -11,7 +11,7 @@ const TOLERANCE_M: f64 = 0.5;
 
 /// One peak per person. Each comes unchanged from the region in which it lies deepest: regions
 /// that hear the same links are not independent evidence.
-pub(crate) fn merge(layout: &Layout, answers: &[Answer]) -> Vec<Peak> {
+pub(crate) fn merge(layout: &Layout, answers: &[Answer]) -> Vec<PeakEvidence> {
     let mut sightings = Vec::new();
     for answer in answers {
         let polygon = &layout.regions[answer.region].polygon;
@@ -20,17 +20,18 @@ pub(crate) fn merge(layout: &Layout, answers: &[Answer]) -> Vec<Peak> {
             answer
                 .peaks
                 .iter()
-                .map(|peak| (polygon.signed_distance(peak.position), sighting(peak))),
+                .map(|peak| (polygon.signed_distance(peak.peak.position), sighting(peak))),
         );
     }
     if answers.len() > 1 {
         sightings.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
-    let mut peaks: Vec<Peak> = Vec::new();
+    let mut peaks: Vec<PeakEvidence> = Vec::new();
     // A region that has two peaks means two people, so it joins each person at most once.
     let mut seen_by: Vec<(usize, usize)> = Vec::new();
     for (outside_m, (region, peak)) in sightings {
-        let distances = peaks.iter().map(|kept| kept.position.distance(peak.position)).enumerate();
+        let distances =
+            peaks.iter().map(|kept| kept.peak.position.distance(peak.peak.position)).enumerate();
         let same = distances
             .filter(|&(person, gap)| gap <= SAME_PERSON_M && !seen_by.contains(&(person, region)))
             .min_by(|a, b| a.1.total_cmp(&b.1));

@@ -35,7 +35,7 @@ fn area(id: &str, left: f64, right: f64) -> AreaEntry {
 
 /// A clear peak halfway up a room.
 pub fn peak(x: f64) -> pb::Peak {
-    pb::Peak { x, y: 2.0, var_x: 0.01, var_y: 0.01, cov_xy: 0.0, evidence: 50.0 }
+    pb::Peak { x, y: 2.0, var_x: 0.01, var_y: 0.01, evidence: 50.0, ..Default::default() }
 }
 
 pub struct Rig {

@@ -139,6 +139,10 @@ fn impossible_peaks_are_rejected_and_odd_ones_do_no_harm() {
         pb::Peak { var_y: f64::INFINITY, ..good },
         pb::Peak { cov_xy: f64::NAN, ..good },
         pb::Peak { evidence: f64::NAN, ..good },
+        pb::Peak { margin: f32::INFINITY, ..good },
+        pb::Peak { var_spacing: -1.0, ..good },
+        pb::Peak { age_s: f32::NAN, ..good },
+        pb::Peak { shadow: Some(pb::Count { set: 1.0, of: f32::NAN }), ..good },
     ] {
         assert!(rig.answer("west0", 1, &[bad]).is_err(), "{bad:?}");
     }

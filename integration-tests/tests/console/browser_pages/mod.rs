@@ -59,6 +59,7 @@ fn faults_are_shown_plainly_after_signing_in() {
     })
     .unwrap();
     browser.expect("#zones", "<b>Sofa</b> & co");
+    browser.expect("#people", "Still");
 
     browser.click("Health");
     browser.expect("#problems", "Regions that no reconstructor serves: kitchen");
@@ -83,6 +84,7 @@ fn an_edit_is_saved_beside_somebody_elses() {
     let click_map = |at| browser.drag(at, at);
     browser.click("Site editor");
     browser.expect("#coverage", "covered");
+    browser.expect("#abilities", "<b>Sofa</b> & co: motion");
 
     browser.click("Node");
     click_map([-100, 60]);

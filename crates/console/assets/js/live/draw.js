@@ -91,12 +91,15 @@ function drawTrail(painter, scene, { track, x, y }) {
  * @param {Painter} painter
  * @param {Person} person
  */
-function drawPerson(painter, { x, y, uncertainty_m }) {
+function drawPerson(painter, { x, y, uncertainty_m, state }) {
   const { scale } = painter.camera;
   const [radius, doubt] = [scale < 15 ? 4.5 : 7, uncertainty_m * scale];
   if (doubt > radius) {
     painter.dots([[x, y]], doubt, { fill: "map-person", alpha: 0.16 });
     painter.dots([[x, y]], doubt, { stroke: "map-person", alpha: 0.6 });
   }
-  painter.dots([[x, y]], radius, { fill: "map-person", stroke: "surface", width: 2 });
+  // Shapes tell the states apart, so that no colour has to.
+  const [fill, stroke] = state === "unsure" ? ["surface", "map-person"] : ["map-person", "surface"];
+  painter.dots([[x, y]], radius, { fill, stroke, width: 2 });
+  if (state === "still") painter.dots([[x, y]], radius / 3, { fill: "surface" });
 }

@@ -9,6 +9,9 @@ import { checkbox, counted, note, pill, section } from "../widgets.js";
 
 const MOST_LISTED = 12;
 
+/** @type {Record<NonNullable<Person["state"]>, Parameters<typeof pill>>} */
+const STATES = { moving: ["good", "Moving"], still: ["muted", "Still"], unsure: ["warn", "Unsure"] };
+
 /** @type {[keyof Layers, string][]} */
 const LAYER_NAMES = [["heat", "Heat map"], ["links", "Detecting links"], ["trails", "Trails"], ["numbers", "Node numbers"]];
 
@@ -55,9 +58,9 @@ function zoneRow(zone, state) {
 
 /** @param {Scene} scene */
 function people({ people, contents }) {
-  const rows = people.slice(0, MOST_LISTED).map(({ x, y, uncertainty_m, region }) =>
+  const rows = people.slice(0, MOST_LISTED).map(({ x, y, uncertainty_m, region, state }) =>
     h("li.spread", {},
-      h("span", {}, contents.regions.find(({ id }) => id === region)?.label || region),
+      h("span", {}, contents.regions.find(({ id }) => id === region)?.label || region, state && " ", state && pill(...STATES[state])),
       h("span.muted", {}, `${x.toFixed(1)}, ${y.toFixed(1)} ± ${uncertainty_m.toFixed(1)} m`)));
   return section("People", h("ul.list", { id: "people" }, rows),
     people.length > MOST_LISTED && h("p.muted", {}, `and ${people.length - MOST_LISTED} more`));

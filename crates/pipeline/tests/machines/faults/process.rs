@@ -52,11 +52,11 @@ impl Process {
                 Program::Gateway(Box::new(Gateway::new(site, id, boot_id, &self.disk).unwrap()))
             }
             Service::Calibrator => Program::Other(Box::new(Calibrator::new(site, &self.disk))),
-            Service::Reconstructor(shard, _) => {
-                Program::Other(Box::new(Reconstructor::new(site, rooms::shard(shard)).unwrap()))
-            }
+            Service::Reconstructor(shard, _) => Program::Other(Box::new(
+                Reconstructor::new(site, rooms::shard(shard)).unwrap().with_files(&self.disk),
+            )),
             Service::Tracker(replica) => Program::Other(Box::new(
-                Tracker::new(site, Shard::ALL, &instance(replica)).unwrap(),
+                Tracker::new(site, Shard::ALL, &instance(replica)).unwrap().with_files(&self.disk),
             )),
         });
     }

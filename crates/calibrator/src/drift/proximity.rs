@@ -1,0 +1,64 @@
+//! What each link has to do with the people and the changes that the tracker reports.
+
+use crate::verdicts::{Person, Verdicts};
+use rti_model::{Point, Segment};
+
+/// The excess path within which a link is near a place, in metres.
+const NEAR_M: f64 = 0.3;
+/// Among few links a person shows in echoes alone, so at least this many links count as near them.
+const MIN_NEAR_LINKS: usize = 30;
+
+/// What the tracker's verdicts mean for a link during a summary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Proximity {
+    /// The tracker is down or lacks a region, so anybody may be anywhere.
+    Unknown,
+    Nobody,
+    /// It passes a change in the room.
+    NearChange,
+    /// Somebody has stayed beside it.
+    NearStayer,
+    /// Somebody has stayed elsewhere, and may still change its echoes.
+    FarStayer,
+    /// Somebody is walking past it.
+    NearWalker,
+    /// Somebody has walked about, and is not near it now.
+    FarWalker,
+}
+
+/// The proximity of each of `links`.
+pub(super) fn of_links(links: &[Segment], verdicts: &Verdicts) -> Vec<Proximity> {
+    let reach_m = |place: Point| {
+        let mut paths: Vec<_> = links.iter().map(|link| link.excess_path(place)).collect();
+        let last = MIN_NEAR_LINKS.min(paths.len()).checked_sub(1)?;
+        Some(paths.select_nth_unstable_by(last, f64::total_cmp).1.max(NEAR_M))
+    };
+    let (stayers, walkers): (Vec<&Person>, _) =
+        verdicts.people.iter().partition(|person| verdicts.stays(person));
+    let stayers = stayers.iter().map(|person| &person.position).chain(&verdicts.resting_places);
+    let stayers: Vec<_> = stayers.map(|&place| (place, reach_m(place).unwrap_or(NEAR_M))).collect();
+    let walkers: Vec<_> = walkers.iter().map(|person| person.position).collect();
+    let proximity = |link: &Segment| {
+        if !verdicts.is_complete {
+            Proximity::Unknown
+        } else if stayers.iter().any(|&(place, reach_m)| link.excess_path(place) <= reach_m) {
+            Proximity::NearStayer
+        } else if passes(link, &walkers, NEAR_M) {
+            Proximity::NearWalker
+        } else if passes(link, &verdicts.changes, NEAR_M) {
+            Proximity::NearChange
+        } else if !stayers.is_empty() {
+            Proximity::FarStayer
+        } else if verdicts.had_anybody {
+            Proximity::FarWalker
+        } else {
+            Proximity::Nobody
+        }
+    };
+    links.iter().map(proximity).collect()
+}
+
+/// Whether a link passes within this excess path of any of `places`.
+pub(super) fn passes(link: &Segment, places: &[Point], excess_path_m: f64) -> bool {
+    places.iter().any(|&place| link.excess_path(place) <= excess_path_m)
+}

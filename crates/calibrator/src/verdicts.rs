@@ -1,0 +1,120 @@
+//! What the tracker has decided about one network's surroundings.
+
+use rti_model::{PersonState, Point};
+use rti_site::{Name, Network};
+use rti_wire::pb;
+
+/// People this far outside the nodes' rectangle, in metres, still disturb links.
+const MARGIN_M: f64 = 1.0;
+/// Somebody who is never further from one place, in metres, stays there. A still person's position
+/// varies by up to a metre among few links.
+const STAY_M: f64 = 1.5;
+/// Changes closer than this, in metres, are one.
+const SAME_CHANGE_M: f64 = 0.5;
+/// Bounds the memory, and the work per summary.
+const MAX_PLACES: usize = 32;
+
+/// Somebody whom the tracker reports.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Person {
+    id: u64,
+    pub position: Point,
+    pub state: PersonState,
+    /// Where they were at the end of summary number `arrived`, and have been since.
+    place: Point,
+    arrived: u64,
+}
+
+/// The people and the changes in a network now, and what happened since the last summary.
+#[derive(Debug)]
+pub(crate) struct Verdicts {
+    bounds: (Point, Point),
+    /// The regions that hear the network.
+    regions: Vec<Name>,
+    /// Counts the summaries.
+    pub summary: u64,
+    /// Whether the tracker runs, and has data on all of the regions. If not, anybody may be anywhere.
+    pub is_complete: bool,
+    pub people: Vec<Person>,
+    /// Where somebody may lie unseen, as a walker hides them.
+    pub resting_places: Vec<Point>,
+    /// Every change that was reported since the last summary.
+    pub changes: Vec<Point>,
+    pub had_anybody: bool,
+    pub had_motion: bool,
+}
+
+impl Verdicts {
+    pub fn new(network: &Network, regions: Vec<Name>) -> Self {
+        Self {
+            bounds: network.bounds(),
+            regions,
+            summary: 0,
+            is_complete: false,
+            people: Vec::new(),
+            resting_places: Vec::new(),
+            changes: Vec::new(),
+            had_anybody: false,
+            had_motion: false,
+        }
+    }
+
+    /// Takes the positions of the network's floor.
+    pub fn update(&mut self, positions: &pb::Positions) {
+        let (min, max) = self.bounds;
+        let within =
+            |value, low: f64, high: f64| (low - MARGIN_M..=high + MARGIN_M).contains(&value);
+        let near =
+            |x, y| (within(x, min.x, max.x) && within(y, min.y, max.y)).then(|| Point::new(x, y));
+        let people = positions.people.iter().filter_map(|person| {
+            let position = near(person.x, person.y)?;
+            let known = self.people.iter().find(|known| known.id == person.track);
+            let known = known.filter(|known| known.place.distance(position) <= STAY_M);
+            let (place, arrived) = known.map_or((position, self.summary), |k| (k.place, k.arrived));
+            let state = PersonState::from_name(&person.state).unwrap_or(PersonState::Unsure);
+            Some(Person { id: person.track, position, state, place, arrived })
+        });
+        self.people = people.take(MAX_PLACES).collect();
+        let places = positions.resting_places.iter().filter_map(|place| near(place.x, place.y));
+        self.resting_places = places.take(MAX_PLACES).collect();
+        for change in positions.changes.iter().filter_map(|change| near(change.x, change.y)) {
+            if self.changes.len() < MAX_PLACES
+                && self.changes.iter().all(|known| known.distance(change) > SAME_CHANGE_M)
+            {
+                self.changes.push(change);
+            }
+        }
+        self.is_complete = !self
+            .regions
+            .iter()
+            .any(|id| positions.unknown_regions.iter().any(|unknown| unknown == id.as_str()));
+        self.had_anybody |= !self.people.is_empty();
+        // After a restart, somebody who is still has moved before the first summaries.
+        let has_moved = |person: &Person| match person.state {
+            PersonState::Still => self.summary < 2,
+            state => state == PersonState::Moving,
+        };
+        self.had_motion |= self.people.iter().any(has_moved);
+    }
+
+    /// Whether somebody keeps to one place, so that a lasting step may be theirs.
+    pub fn stays(&self, person: &Person) -> bool {
+        person.arrived < self.summary || person.state != PersonState::Moving
+    }
+
+    /// The number of the earliest summary in which somebody who stays came to their place.
+    pub fn first_arrival(&self) -> Option<u64> {
+        let stayers = self.people.iter().filter(|person| self.stays(person));
+        stayers.map(|person| person.arrived).chain(self.resting_places.first().map(|_| 0)).min()
+    }
+
+    /// Begins the time of the next summary.
+    pub fn next_summary(&mut self) {
+        for person in self.people.iter_mut().filter(|person| person.arrived == self.summary) {
+            person.place = person.position;
+        }
+        self.summary += 1;
+        self.changes.clear();
+        (self.had_anybody, self.had_motion) = (false, false);
+    }
+}

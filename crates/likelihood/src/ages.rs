@@ -1,0 +1,82 @@
+//! For how long each bit has kept detecting.
+
+use crate::{
+    bitmap,
+    mesh::{KINDS, Mesh},
+};
+
+/// Ages are brought up to date after this many seconds, and at least this many sweeps. A slow
+/// walker shadows one link for less.
+const PERIOD: (f32, u16) = (5.0, 5);
+/// A bit keeps detecting if it does so in this share of a period's sweeps. Lost packets and a
+/// walker's echoes take the rest.
+const MIN_SHARE: f32 = 0.4;
+/// With a smaller share than this it has stopped, and between the two its age stands still.
+const QUIET_SHARE: f32 = 0.15;
+/// With this share for a second period, a walker does not explain it.
+const STUCK_SHARE: f32 = 0.65;
+
+/// The age of every bit's detections.
+pub(crate) struct Ages {
+    /// In seconds. Zero for a bit that does not keep detecting.
+    ages_s: Vec<f32>,
+    /// The groups with a bit that has been stuck for two periods.
+    pub old_groups: Vec<u32>,
+    /// Whether a period ended with this sweep.
+    pub is_fresh: bool,
+    /// The detections, sweeps and seconds of this period.
+    detections: Vec<u16>,
+    sweeps: u16,
+    elapsed_s: f32,
+}
+
+impl Ages {
+    pub fn new(mesh: &Mesh) -> Self {
+        let bits = mesh.groups.len();
+        Self {
+            ages_s: vec![0.0; bits],
+            old_groups: Vec::new(),
+            is_fresh: false,
+            detections: vec![0; bits],
+            sweeps: 0,
+            elapsed_s: 0.0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, mesh: &Mesh, elapsed_s: f32) {
+        bitmap::for_each_set(mesh.detecting.iter().copied(), |bit| self.detections[bit] += 1);
+        (self.sweeps, self.elapsed_s) = (self.sweeps + 1, self.elapsed_s + elapsed_s);
+        self.is_fresh = self.elapsed_s >= PERIOD.0 && self.sweeps >= PERIOD.1;
+        if !self.is_fresh {
+            return;
+        }
+        self.old_groups.clear();
+        for ((age_s, detections), &group) in
+            self.ages_s.iter_mut().zip(&mut self.detections).zip(&mesh.groups)
+        {
+            let share = f32::from(std::mem::take(detections)) / f32::from(self.sweeps);
+            if share >= STUCK_SHARE && *age_s > 0.0 {
+                self.old_groups.push(group);
+            }
+            if share >= MIN_SHARE {
+                *age_s += self.elapsed_s;
+            } else if share < QUIET_SHARE {
+                *age_s = 0.0;
+            }
+        }
+        (self.sweeps, self.elapsed_s) = (0, 0.0);
+    }
+
+    /// The median age of the detections on the pairs that `is_chosen` picks.
+    pub fn median_s(&self, mesh: &Mesh, is_chosen: impl Fn(usize) -> bool) -> f32 {
+        let mut ages_s = Vec::new();
+        bitmap::for_each_set(mesh.detecting.iter().copied(), |bit| {
+            if is_chosen(mesh.groups[bit] as usize / KINDS) {
+                ages_s.push(self.ages_s[bit]);
+            }
+        });
+        let Some(last) = ages_s.len().checked_sub(1) else { return 0.0 };
+        *ages_s.select_nth_unstable_by(last / 2, f32::total_cmp).1
+    }
+}

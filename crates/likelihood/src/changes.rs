@@ -1,0 +1,102 @@
+//! Counts the change bits that a body explains better than noise does.
+//!
+//! A body moves both directions of a link together, and a receiver's noise does not. In real empty
+//! rooms about 3% of single bits change, but under 0.5% of the pairs of them. With a walker that
+//! is 25% and 10%.
+
+use crate::{
+    bitmap,
+    mesh::{KINDS, Mesh},
+    simd::larger,
+};
+use rti_model::Count;
+
+/// What a change counts for on a link that has no reverse. It brings the shares of single bits
+/// above near to those of pairs.
+const ONE_WAY_WEIGHT: f32 = 0.35;
+
+/// A pair's rate of changes is averaged over this many seconds, and at least this many sweeps.
+const MEMORY: (f32, f32) = (10.0, 25.0);
+
+/// One sweep's changes. Each pair counts once per channel.
+pub(crate) struct Changes {
+    /// Per pair, after [`Changes::count_pairs`].
+    pub pairs: Vec<Count>,
+    pub total: Count,
+    /// The counts of a sweep with no loss and no change.
+    when_all_quiet: Vec<Count>,
+    all: f32,
+    /// Per pair, the share of its channels that changed lately.
+    rates: Vec<f32>,
+    /// See [`AreaEvidence`](rti_model::AreaEvidence).
+    pub breadth: f32,
+    pub change_rate: f32,
+}
+
+impl Changes {
+    pub fn new(mesh: &Mesh) -> Self {
+        let mut pairs = vec![Count::default(); mesh.pairs.len()];
+        bitmap::for_each_set(mesh.relevant.iter().copied(), |bit| {
+            if bit <= mesh.reverse[bit] as usize {
+                pairs[mesh.groups[bit] as usize / KINDS].of += 1.0;
+            }
+        });
+        let all = pairs.iter().map(|count| count.of).sum();
+        Self {
+            rates: vec![0.0; pairs.len()],
+            breadth: 0.0,
+            change_rate: 0.0,
+            when_all_quiet: pairs.clone(),
+            pairs,
+            total: Count::default(),
+            all,
+        }
+    }
+
+    /// Counts the whole area's changes.
+    #[inline(always)]
+    pub fn count(&mut self, mesh: &Mesh) {
+        let mut total = Count { set: 0.0, of: self.all };
+        for_each_departure(mesh, |_, difference| total += difference);
+        self.total = total;
+    }
+
+    /// Counts each pair's changes, and how evenly the recent ones are spread.
+    #[inline(always)]
+    pub fn count_pairs(&mut self, mesh: &Mesh, elapsed_s: f32) {
+        self.pairs.copy_from_slice(&self.when_all_quiet);
+        for_each_departure(mesh, |bit, difference| {
+            self.pairs[mesh.groups[bit] as usize / KINDS] += difference;
+        });
+        let weight = (elapsed_s / MEMORY.0).min(1.0 / MEMORY.1);
+        let (mut heard, mut sum, mut squares) = (0.0, 0.0, 0.0);
+        for (rate, count) in self.rates.iter_mut().zip(&self.pairs) {
+            // The small constant keeps a quiet pair's rate from becoming a slow, subnormal number.
+            *rate += weight * (count.set / larger(count.of, 1.0) - *rate + 1e-6);
+            heard += if count.of > 0.0 { 1.0 } else { 0.0 };
+            (sum, squares) = (sum + *rate, squares + *rate * *rate);
+        }
+        // If n pairs change alike and the rest never, this is n over all pairs.
+        self.breadth = (sum * sum / (squares * heard)).min(1.0);
+        self.change_rate = (squares / sum).min(1.0);
+    }
+}
+
+/// Calls `add` with each way in which the sweep differs from one with no loss and no change.
+#[inline(always)]
+fn for_each_departure(mesh: &Mesh, mut add: impl FnMut(usize, Count)) {
+    let unusable = |word: usize| mesh.relevant[word] & (!mesh.heard[word] | mesh.jammed[word]);
+    let words = 0..mesh.relevant.len();
+    bitmap::for_each_set(words.clone().map(unusable), |bit| {
+        let reverse = mesh.reverse[bit] as usize;
+        if bit <= reverse || unusable(reverse / 64) >> (reverse % 64) & 1 == 0 {
+            add(bit, Count { set: 0.0, of: -1.0 });
+        }
+    });
+    bitmap::for_each_set(words.map(|word| mesh.changed[word] & !mesh.jammed[word]), |bit| {
+        let reverse = mesh.reverse[bit] as usize;
+        if bit <= reverse && bitmap::get(&mesh.changed, reverse) {
+            add(bit, Count { set: if bit == reverse { ONE_WAY_WEIGHT } else { 1.0 }, of: 0.0 });
+        }
+    });
+}

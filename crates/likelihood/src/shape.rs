@@ -1,0 +1,117 @@
+//! Counts the bits around a peak, by which a tracker tells a body from a change in the room.
+
+use crate::{
+    ages::Ages,
+    bitmap,
+    evidence::Tally,
+    mesh::{KINDS, Mesh},
+    rings::{self, PerRing},
+};
+use rti_model::{Count, PeakEvidence};
+
+/// The excess path within which a pair passes through a body, in metres: a strip of 0.7 m in the
+/// middle of a 4 m link.
+const THROUGH_M: f32 = 0.06;
+/// The excess path within which a pair is near a body, in metres. Beyond it, real bodies cast no
+/// shadow.
+const NEAR_M: f32 = 0.3;
+/// A level this far from its baseline, in decibels, has moved. Real empty rooms stay within it.
+const MOVED_DB: u8 = 3;
+/// Real errors grow with the excess path within which this many pairs pass. These three are fitted
+/// to subsets of 3 to 28 nodes of the real networks.
+const PLACING_PAIRS: f32 = 8.0;
+/// The variance along an axis for each metre of that excess path, and the most, in square metres.
+const SPACING_M2_PER_M: f32 = 0.5;
+const MAX_SPACING_M2: f32 = 1.3;
+
+/// What one sweep shows of each pair.
+pub(crate) struct Sweep<'a> {
+    pub mesh: &'a Mesh,
+    pub tallies: &'a [Tally],
+    pub changes: &'a [Count],
+    pub ages: &'a Ages,
+    /// Each pair's innermost ring with any peak in it.
+    pub nearest: &'a [u8],
+}
+
+/// The buffers of the count.
+pub(crate) struct Shape {
+    /// Per node, the detections on its pairs through the peak.
+    nodes: Vec<Count>,
+    /// Per pair, the bits that fell of those that moved. Empty unless a summary has just come.
+    fallen: Vec<Count>,
+}
+
+impl Shape {
+    pub fn new(mesh: &Mesh) -> Self {
+        Self { nodes: vec![Count::default(); mesh.node_count()], fallen: Vec::new() }
+    }
+
+    pub fn observe_offsets(&mut self, mesh: &Mesh, network: usize, offsets_db: &[i8]) {
+        self.fallen.resize(mesh.pairs.len(), Count::default());
+        for (bit, &offset_db) in mesh.bits_of(network).zip(offsets_db) {
+            if offset_db.unsigned_abs() >= MOVED_DB && bitmap::get(&mesh.relevant, bit) {
+                let pair = mesh.groups[bit] as usize / KINDS;
+                let moved = Count { set: f32::from(u8::from(offset_db < 0)), of: 1.0 };
+                self.fallen[pair] += moved * mesh.pairs[pair].bit_share;
+            }
+        }
+    }
+
+    pub fn end_sweep(&mut self) {
+        self.fallen.clear();
+    }
+
+    /// Fills in the counts of a peak that lies in these `rings` of the pairs.
+    pub fn count(&mut self, sweep: &Sweep, rings: &[u8], evidence: &mut PeakEvidence) {
+        let Sweep { mesh, tallies, changes, ages, nearest } = *sweep;
+        let [through, near] = [THROUGH_M, NEAR_M].map(rings::ring_of);
+        let mut pairs_in = [0.0; rings::RINGS];
+        self.nodes.fill(Count::default());
+        let pairs = mesh
+            .pairs
+            .iter()
+            .zip(tallies.as_chunks::<KINDS>().0)
+            .zip(changes)
+            .zip(rings.iter().zip(nearest));
+        for (((pair, [clear, faded]), &changes), (&ring, &nearest)) in pairs {
+            let heard = clear.heard + faded.heard;
+            let detections =
+                Count { set: clear.detecting + faded.detecting, of: heard } * pair.bit_share;
+            pairs_in[usize::from(ring) % rings::RINGS] += detections.of;
+            if ring > near {
+                if nearest > through {
+                    evidence.elsewhere += detections;
+                }
+                continue;
+            }
+            evidence.changes += changes;
+            if ring <= through {
+                evidence.shadow += detections;
+                pair.ends.into_iter().for_each(|node| self.nodes[node] += detections);
+            }
+        }
+        for (&fallen, _) in self.fallen.iter().zip(rings).filter(|(_, ring)| **ring <= through) {
+            evidence.fallen += fallen;
+        }
+        if ages.is_fresh {
+            evidence.age_s = ages.median_s(mesh, |pair| rings[pair] <= near.min(nearest[pair]));
+        }
+        let worst = self.nodes.iter().copied().max_by(|a, b| a.set.total_cmp(&b.set));
+        evidence.shadow_without_node = evidence.shadow - worst.unwrap_or_default();
+
+        evidence.spacing_variance = spacing_variance(pairs_in);
+    }
+}
+
+/// The variance that goes with this many working pairs in each ring around a peak.
+fn spacing_variance(pairs_in: PerRing) -> f32 {
+    let mut pairs = 0.0;
+    let ring = pairs_in.iter().position(|count| {
+        pairs += count;
+        pairs >= PLACING_PAIRS
+    });
+    ring.map_or(MAX_SPACING_M2, |ring| {
+        (SPACING_M2_PER_M * rings::inner_edge(ring)).min(MAX_SPACING_M2)
+    })
+}

@@ -1,0 +1,62 @@
+//! Checks the evidence in an occupancy message.
+
+use rti_model::{AreaEvidence, Count, Covariance, Peak, PeakEvidence, Point};
+use rti_site::Rectangle;
+use rti_wire::{Rejected, pb};
+
+/// Far above any real variance, evidence or count, and far below where arithmetic on them overflows.
+const MAX_MAGNITUDE: f64 = 1e9;
+
+pub(crate) fn peak(peak: &pb::Peak, window: &Rectangle) -> Result<PeakEvidence, Rejected> {
+    let position = Point::new(peak.x, peak.y);
+    if !window.contains(position) {
+        return Err(Rejected(format!(
+            "a peak at ({:e}, {:e}) lies outside its region",
+            peak.x, peak.y
+        )));
+    }
+    let magnitudes = [
+        peak.var_x,
+        peak.var_y,
+        peak.cov_xy.abs(),
+        peak.evidence.abs(),
+        peak.margin.into(),
+        peak.var_spacing.into(),
+        peak.age_s.into(),
+    ];
+    if !magnitudes.iter().all(|value| (0.0..=MAX_MAGNITUDE).contains(value)) {
+        return Err(Rejected("a peak has an impossible covariance or evidence".into()));
+    }
+    // Rounding can take a correlation just beyond 1.
+    let limit = (peak.var_x * peak.var_y).sqrt();
+    let covariance =
+        Covariance { xx: peak.var_x, xy: peak.cov_xy.clamp(-limit, limit), yy: peak.var_y };
+    let mut evidence = PeakEvidence::from(Peak { position, covariance, evidence: peak.evidence });
+    (evidence.margin, evidence.spacing_variance) = (peak.margin, peak.var_spacing);
+    evidence.changes = count(peak.changes.unwrap_or_default())?;
+    evidence.shadow = count(peak.shadow.unwrap_or_default())?;
+    evidence.shadow_without_node = count(peak.shadow_without_node.unwrap_or_default())?;
+    evidence.elsewhere = count(peak.elsewhere.unwrap_or_default())?;
+    evidence.fallen = count(peak.fallen.unwrap_or_default())?;
+    evidence.age_s = peak.age_s;
+    Ok(evidence)
+}
+
+pub(crate) fn area(occupancy: &pb::Occupancy) -> Result<Option<AreaEvidence>, Rejected> {
+    let Some(changes) = occupancy.changes else { return Ok(None) };
+    if ![occupancy.breadth, occupancy.change_rate].iter().all(|share| (0.0..=1.0).contains(share)) {
+        return Err(Rejected("its breadth or change rate is not between 0 and 1".into()));
+    }
+    let mut area = AreaEvidence::default();
+    (area.changes, area.breadth) = (count(changes)?, occupancy.breadth);
+    area.change_rate = occupancy.change_rate;
+    Ok(Some(area))
+}
+
+fn count(pb::Count { set, of }: pb::Count) -> Result<Count, Rejected> {
+    if [set, of].iter().all(|&value| (0.0..=MAX_MAGNITUDE).contains(&value.into())) {
+        // Rounding can take the part just beyond the whole.
+        return Ok(Count { set: set.min(of), of });
+    }
+    Err(Rejected(format!("it counts {set:e} of {of:e} bits, which is impossible")))
+}

@@ -1,0 +1,61 @@
+//! What the change bits of a whole region show.
+
+use rti_model::{AreaEvidence, Count, Motion};
+
+/// After a longer pause in a region's sweeps, in seconds, anybody may have come or gone.
+const MAX_PAUSE_S: f64 = 10.0;
+
+/// Real walkers spread their changes over a larger share of the pairs than this, and a fan does not.
+const MIN_BREADTH: f32 = 0.35;
+/// Pairs that flutter by 3 dB change in half of the sweeps, and those beside a real person who
+/// sits change in less than this share.
+const MAX_CHANGE_RATE: f32 = 0.28;
+
+/// The recent motion in one region.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Scene {
+    pub(crate) group: usize,
+    pub(crate) motion: Motion,
+    /// The last sweep's changes, if the region counts any.
+    pub(crate) changes: Option<Count>,
+    pub(crate) breadth: f32,
+    pub(crate) change_rate: f32,
+    /// For how long it has been watched without a pause, in seconds.
+    pub(crate) watched_s: f64,
+    /// For how much of that nothing has moved.
+    pub(crate) quiet_s: f64,
+    time_s: Option<f64>,
+}
+
+impl Scene {
+    /// A region that has not been watched yet. Regions that share links have the same `group`.
+    pub fn new(group: usize) -> Self {
+        Self { group, ..Self::default() }
+    }
+
+    /// Takes a sweep's evidence, if the region gives any.
+    pub fn add(&mut self, time_s: f64, evidence: Option<AreaEvidence>) {
+        let changes = evidence.map(|evidence| evidence.changes);
+        let elapsed_s = self.time_s.map(|last| time_s - last).filter(|&gap| gap <= MAX_PAUSE_S);
+        if elapsed_s.is_none() || changes.is_none() {
+            *self = Self::new(self.group);
+        }
+        let elapsed_s = elapsed_s.unwrap_or(0.0);
+        (self.time_s, self.changes) = (Some(time_s), changes);
+        self.motion.add(changes.unwrap_or_default(), elapsed_s);
+        self.change_rate = evidence.map_or(0.0, |evidence| evidence.change_rate);
+        self.breadth = evidence.map_or(1.0, |evidence| evidence.breadth);
+        self.watched_s += elapsed_s;
+        self.quiet_s = if self.motion.is_on() { 0.0 } else { self.quiet_s + elapsed_s };
+    }
+
+    /// Whether those few pairs change in most sweeps.
+    pub(crate) fn flutters(&self) -> bool {
+        self.is_confined() && self.change_rate > MAX_CHANGE_RATE
+    }
+
+    /// Whether the changes keep to a few pairs.
+    pub(crate) fn is_confined(&self) -> bool {
+        self.changes.is_some() && self.breadth < MIN_BREADTH
+    }
+}

@@ -1,0 +1,75 @@
+//! One disturbed place over time: where it is, whether it is there, and what it is.
+
+use crate::{history::History, motion::Motion, verdict::Verdict};
+use rti_model::{PeakEvidence, PersonState, Point, Presence};
+
+/// A sweep takes time, so what it shows is this share of a period old when it ends.
+const AGE_SHARE: f64 = 0.7;
+/// Velocity is too uncertain to make up for an age above this.
+const MAX_AGE_S: f64 = 0.15;
+
+/// Somebody who is believed to be there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Person {
+    /// Counts up from 1, and stays the same while the person is followed.
+    pub id: u64,
+    /// Where.
+    pub position: Point,
+    /// Metres per second along each axis.
+    pub velocity: Point,
+    /// The root mean square error that the filter expects of `position`, in metres.
+    pub uncertainty_m: f64,
+}
+
+/// A disturbed place, and the verdict on it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Place {
+    /// Its id and position, whether or not it is a person.
+    pub track: Person,
+    /// What it is.
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Track {
+    /// Given on confirmation, so that false starts use no ids up.
+    pub id: Option<u64>,
+    pub motion: Motion,
+    pub presence: Presence,
+    pub history: History,
+    /// The track beside which this one began.
+    pub parent: Option<u64>,
+    pub group: usize,
+    pub spacing_variance: f64,
+    pub time_s: f64,
+    pub period_s: f64,
+}
+
+impl Track {
+    /// Adds a sweep to its presence: the evidence of its peak, and that of `motion`.
+    pub fn weigh(&mut self, evidence: Option<&PeakEvidence>, motion: f64, is_hidden: bool) {
+        // The margin guards against false starts, and somebody who walked here is none.
+        let is_still = self.history.verdict() == Verdict::Person(PersonState::Still);
+        let own = |seen: &PeakEvidence| {
+            seen.peak.evidence + if is_still { seen.margin.into() } else { 0.0 }
+        };
+        let mut total = evidence.map_or(f64::NEG_INFINITY, own) + motion;
+        if is_hidden {
+            let hidden = Presence::evidence_while_hidden(self.period_s);
+            total = if self.id.is_some() { total.max(hidden) } else { total.min(hidden) };
+        }
+        self.presence.add(total, self.period_s);
+    }
+
+    /// Its place, once it is confirmed.
+    pub fn place(&self) -> Option<Place> {
+        let track = Person {
+            id: self.id?,
+            position: self.motion.ahead((AGE_SHARE * self.period_s).min(MAX_AGE_S)),
+            velocity: self.motion.velocity,
+            uncertainty_m: self.motion.uncertainty_m(self.spacing_variance),
+        };
+        Some(Place { track, verdict: self.history.verdict() })
+    }
+}
