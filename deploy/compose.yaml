@@ -49,6 +49,7 @@ services:
     volumes:
       - ./site:/site:ro
       - ./certs/reconstructor:/certs:ro
+      - state:/var/lib/rti
 
   reconstructor-1:
     <<: *service
@@ -56,6 +57,7 @@ services:
     volumes:
       - ./site:/site:ro
       - ./certs/reconstructor:/certs:ro
+      - state:/var/lib/rti
 
   tracker:
     <<: *service
@@ -63,6 +65,7 @@ services:
     volumes:
       - ./site:/site:ro
       - ./certs/tracker:/certs:ro
+      - state:/var/lib/rti
 
   console:
     <<: *service

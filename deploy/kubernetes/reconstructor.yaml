@@ -42,6 +42,7 @@ spec:
           volumeMounts:
             - { name: site, mountPath: /site, readOnly: true }
             - { name: certs, mountPath: /certs, readOnly: true }
+            - { name: state, mountPath: /var/lib/rti }
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -49,6 +50,12 @@ spec:
       volumes:
         - { name: site, configMap: { name: site } }
         - { name: certs, secret: { secretName: reconstructor } }
+  volumeClaimTemplates:
+    - metadata: { name: state }
+      spec:
+        accessModes: [ReadWriteOnce]
+        resources:
+          requests: { storage: 1Gi }
 ---
 apiVersion: v1
 kind: Service
