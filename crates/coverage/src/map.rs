@@ -159,7 +159,7 @@ impl Coverage {
 }
 
 /// Whether any ellipse of a network could touch the rectangle from `min` to `max`.
-fn may_reach(network: &Network, excess_path: f64, min: Point, max: Point) -> bool {
+pub(crate) fn may_reach(network: &Network, excess_path: f64, min: Point, max: Point) -> bool {
     let (low, high) = network.bounds();
     let reach = (excess_path * (2.0 * low.distance(high) + excess_path)).sqrt() / 2.0;
     low.x - reach <= max.x
@@ -169,7 +169,7 @@ fn may_reach(network: &Network, excess_path: f64, min: Point, max: Point) -> boo
 }
 
 /// One line of sight for each pair of nodes with a link in either direction.
-fn node_pairs(network: &Network) -> impl Iterator<Item = Segment> + '_ {
+pub(crate) fn node_pairs(network: &Network) -> impl Iterator<Item = Segment> + '_ {
     let mut seen = BTreeSet::new();
     let first_of_pair = network.links.iter().filter(move |link| {
         seen.insert((link.receiver.min(link.transmitter), link.receiver.max(link.transmitter)))

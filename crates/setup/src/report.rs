@@ -1,6 +1,7 @@
 //! What a valid site covers, and what an installer should look at.
 
-use rti_coverage::{BlindSpot, Coverage, Summary};
+use rti_coverage::{Ability, BlindSpot, Coverage, Summary};
+use rti_settings::Method;
 use rti_site::{Area, Name, Site, TooLarge};
 use rti_zones::Footprint;
 use std::{collections::BTreeSet, fmt, ops::RangeInclusive, path::Path};
@@ -24,6 +25,7 @@ struct Row {
     floor: Name,
     area_m2: f64,
     shares: Summary,
+    ability: Ability,
     spots: Vec<BlindSpot>,
 }
 
@@ -122,6 +124,7 @@ impl<'a> Report<'a> {
             floor: area.floor.clone(),
             area_m2: area.polygon.area(),
             shares: coverage.summary(&area.polygon),
+            ability: Ability::of(self.site, area),
             spots,
         });
     }
@@ -161,6 +164,12 @@ impl fmt::Display for Report<'_> {
             f,
             "\nGood: three or more pairs of nodes cover it. Weak: one or two. Blind: none."
         )?;
+        if self.site.settings.method == Method::Likelihood {
+            writeln!(f, "\nWhat this layout can sense:")?;
+            for Row { kind, id, ability, .. } in &self.rows {
+                writeln!(f, "{kind:9}{id:ids$}  {ability}")?;
+            }
+        }
         self.warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))
     }
 }
@@ -181,6 +190,7 @@ mod tests {
         let report = Report::new(template.site(), "site.toml".as_ref()).unwrap();
         assert_eq!(report.warnings(), [""; 0]);
         assert!(report.to_string().contains("zone     room  ground     24.0   100%     0%     0%"));
+        assert!(report.to_string().contains("zone     room  motion and a still person; positions"));
     }
 
     #[test]

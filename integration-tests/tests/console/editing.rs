@@ -132,4 +132,12 @@ fn coverage_follows_the_draft() {
     let (whole, _) = coverage(json!({}));
     let (half, spots) = coverage(json!({ "gateway": [{ "was": "east" }] }));
     assert!(whole > 0.8 && half < 0.6 && spots > 0, "{whole} {half} {spots}");
+
+    let senses_nothing = |changes| {
+        let preview = fixture.post("/api/preview/ground", &fixture.draft(changes)).json();
+        preview["abilities"].to_string().contains("too few links")
+    };
+    assert!(
+        !senses_nothing(json!({})) && senses_nothing(json!({ "gateway": [{ "was": "east" }] }))
+    );
 }

@@ -7,5 +7,6 @@ mod commands;
 mod figures;
 mod program;
 mod shared_altered;
+mod shared_layouts;
 mod shared_real;
 mod simulated;

@@ -1,7 +1,8 @@
 //! What the editor shows about a site before it is saved.
 
 use crate::shapes::{Grid, outline};
-use rti_coverage::{Coverage, Level};
+use rti_coverage::{Ability, Coverage, Level};
+use rti_settings::Method;
 use rti_site::{Area, AreaEntry, Name, Site};
 use serde::Serialize;
 
@@ -12,6 +13,15 @@ pub(crate) struct Preview {
     flaw: Option<String>,
     coverage: Option<FloorCoverage>,
     regions: Vec<AreaEntry>,
+    /// Of the first regions and zones.
+    abilities: Vec<AreaAbility>,
+}
+
+/// What the layout can sense in a region or zone.
+#[derive(Serialize)]
+struct AreaAbility {
+    label: String,
+    senses: String,
 }
 
 /// The coverage of a floor's regions and zones.
@@ -32,6 +42,9 @@ struct BlindSpot {
     area_m2: f64,
 }
 
+/// Keeps the answer quick while a node is dragged.
+const MAX_ABILITIES: usize = 24;
+
 const OUTSIDE: u8 = 0;
 const BLIND: u8 = 1;
 const WEAK: u8 = 2;
@@ -48,7 +61,14 @@ impl Preview {
         let zones = site.zones.iter().filter(|zone| zone.floor == *floor);
         let areas: Vec<_> = regions.iter().chain(zones).collect();
         let coverage = Coverage::of_floor(&site, floor).and_then(|map| cover(map, &areas));
-        Self { flaw: None, coverage, regions: regions.iter().map(outline).collect() }
+        let ability = |area: &&Area| AreaAbility {
+            label: area.label.clone(),
+            senses: Ability::of(&site, area).to_string(),
+        };
+        // The figures are the default method's.
+        let shown = if site.settings.method == Method::Likelihood { MAX_ABILITIES } else { 0 };
+        let abilities = areas.iter().take(shown).map(ability).collect();
+        Self { flaw: None, coverage, regions: regions.iter().map(outline).collect(), abilities }
     }
 }
 

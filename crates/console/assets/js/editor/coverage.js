@@ -64,6 +64,8 @@ export class CoverageCheck {
       h("div.row", {}, key.map(([tone, text]) => h("span", {}, h(`i.swatch.${tone}`), text))),
       spots.length > 0 && h("ul.muted", {}, spots.slice(0, MOST_SPOTS).map(({ x, y, area_m2 }) =>
         h("li", {}, `${area_m2.toFixed(1)} m² blind around ${x.toFixed(1)}, ${y.toFixed(1)}`))),
+      h("div", { id: "abilities" }, (this.preview?.abilities ?? []).map(({ label, senses }) =>
+        h("p", {}, `${label}: `, h("span.muted", {}, senses)))),
       checkbox("Show on the map", this.shown, (shown) => {
         this.shown = shown;
         this.#changed();

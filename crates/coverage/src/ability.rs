@@ -1,0 +1,158 @@
+//! What a layout of nodes can do in an area, going by subsets of the real networks.
+
+use crate::map::{may_reach, node_pairs};
+use rti_model::{Point, Segment};
+use rti_site::{Area, Network, Site};
+use std::{f64::consts::FRAC_PI_4, fmt};
+
+/// An area is judged at this many places along each side of the rectangle around it.
+const PLACES_ALONG: u32 = 12;
+/// A walker changes the pairs within this excess path, in metres.
+const MOTION_M: f64 = 1.0;
+/// The share of an area that must have such a pair.
+const MIN_MOTION_SHARE: f64 = 0.5;
+/// A body is in the way of a pair whose excess path times its length is below this, in square
+/// metres. That is a strip of 0.7 m.
+const BODY_M2: f64 = 0.24;
+/// A still person shows where this many pairs on one channel pass through them. Real layouts with
+/// so many found 97% to 100% of the people who stood, and the next thinner ones about 80%.
+const STILL_PAIRS: f64 = 8.0;
+/// The share of an area that must have so many.
+const MIN_STILL_SHARE: f64 = 0.8;
+/// A pair counts for the root of its channels, up to this many. No real recording of a still
+/// person has more.
+const MAX_CHANNELS: usize = 4;
+/// With fewer pairs than six nodes have, a position says little more than the room.
+const PLACING_PAIRS: usize = 15;
+/// Each pair counts towards the density of pairs within this excess path, in metres.
+const DENSITY_M: f64 = 0.5;
+/// The mean error is this over the root of the pairs to a square metre. Real layouts of 6 to 28
+/// nodes are within a factor of two of that.
+const ERROR_PER_SPACING: f64 = 0.6;
+
+/// What the links can tell of a person in an area. It displays as a few words.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Ability {
+    /// Whether somebody who moves is noticed.
+    pub motion: bool,
+    /// Whether somebody who keeps still is seen too.
+    pub still: bool,
+    /// The mean error to expect of a position, in metres, unless it says little more than the room.
+    pub error_m: Option<f64>,
+}
+
+impl Ability {
+    /// What a site can do in one of its regions or zones.
+    pub fn of(site: &Site, area: &Area) -> Self {
+        let (min, max) = area.polygon.bounds();
+        let networks = site.networks.iter().filter(|network| network.floor == area.floor);
+        let near = networks.filter(|network| may_reach(network, MOTION_M, min, max));
+        let weighed = |network| {
+            let weight = channel_weight(network);
+            node_pairs(network).map(move |pair| (pair, weight))
+        };
+        let pairs: Vec<(Segment, f64)> = near.flat_map(weighed).collect();
+
+        let places = places(area);
+        let (mut with_motion, mut with_still, mut density) = (0.0, 0.0, 0.0);
+        let mut is_used = vec![false; pairs.len()];
+        for &place in &places {
+            let (mut has_motion, mut through) = (false, 0.0);
+            for (&(pair, weight), is_used) in pairs.iter().zip(&mut is_used) {
+                let excess_m = pair.excess_path(place);
+                if excess_m > MOTION_M {
+                    continue;
+                }
+                let length_m = pair.length();
+                (has_motion, *is_used) = (true, true);
+                through += weight * f64::from(excess_m * length_m < BODY_M2);
+                if excess_m < DENSITY_M {
+                    let width_m = (DENSITY_M * (2.0 * length_m + DENSITY_M)).sqrt();
+                    density += 1.0 / (FRAC_PI_4 * (length_m + DENSITY_M) * width_m);
+                }
+            }
+            with_motion += f64::from(has_motion);
+            with_still += f64::from(through >= STILL_PAIRS);
+        }
+        let count = places.len() as f64;
+        let motion = with_motion >= MIN_MOTION_SHARE * count;
+        let can_place = motion
+            && density > 0.0
+            && is_used.iter().filter(|&&used| used).count() >= PLACING_PAIRS;
+        Self {
+            motion,
+            still: with_still >= MIN_STILL_SHARE * count,
+            error_m: can_place.then(|| ERROR_PER_SPACING / (density / count).sqrt()),
+        }
+    }
+}
+
+fn channel_weight(network: &Network) -> f64 {
+    (network.channels.len().min(MAX_CHANNELS) as f64).sqrt()
+}
+
+/// Places that are spread evenly over an area. One too thin to hold any gets its corners.
+fn places(area: &Area) -> Vec<Point> {
+    let (min, max) = area.polygon.bounds();
+    let along = |step: u32, low: f64, high: f64| {
+        low + (high - low) * (f64::from(step) + 0.5) / f64::from(PLACES_ALONG)
+    };
+    let grid = (0..PLACES_ALONG * PLACES_ALONG).map(|index| {
+        Point::new(
+            along(index % PLACES_ALONG, min.x, max.x),
+            along(index / PLACES_ALONG, min.y, max.y),
+        )
+    });
+    let inside: Vec<_> = grid.filter(|&place| area.polygon.contains(place)).collect();
+    if inside.is_empty() { area.polygon.corners().to_vec() } else { inside }
+}
+
+impl fmt::Display for Ability {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match (self.motion, self.still, self.error_m) {
+            (false, ..) => "too few links to notice anybody",
+            (_, true, _) => "motion and a still person",
+            (_, false, Some(_)) => "motion, but not always a still person",
+            (_, false, None) => "motion only",
+        })?;
+        match self.error_m {
+            Some(error_m) => write!(f, "; positions to about {:.1} m", error_m.max(0.1)),
+            None => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::map::tests::site;
+    use rti_site::Polygon;
+
+    /// What `count` nodes around a room of 6 × 6 m can do in the rectangle between two corners.
+    fn ability(count: u32, min: f64, max: f64) -> String {
+        let around = |node: u32| {
+            let side = 4.0 * f64::from(node) / f64::from(count);
+            let along = 6.0 * side.fract();
+            [(along, 0.0), (6.0, along), (6.0 - along, 6.0), (0.0, 6.0 - along)][side as usize]
+        };
+        let site = site(&(0..count).map(around).collect::<Vec<_>>());
+        let polygon = Polygon::rectangle(Point::new(min, min), Point::new(max, max));
+        Ability::of(&site, &Area { polygon, ..site.regions().remove(0) }).to_string()
+    }
+
+    #[test]
+    fn more_nodes_can_do_more() {
+        assert_eq!(ability(4, 0.0, 6.0), "motion only");
+        assert_eq!(
+            ability(8, 0.0, 6.0),
+            "motion, but not always a still person; positions to about 0.8 m"
+        );
+        assert_eq!(ability(20, 0.0, 6.0), "motion and a still person; positions to about 0.3 m");
+    }
+
+    #[test]
+    fn an_area_beyond_the_links_gets_nothing() {
+        assert_eq!(ability(20, 8.0, 10.0), "too few links to notice anybody");
+    }
+}
