@@ -11,8 +11,10 @@ use rti_settings::Settings;
 
 /// The chance that a followed person is not where they were last thought to be.
 const JUMP: f32 = 0.001;
-/// A position averages the places within this distance of the likeliest.
-const MODE_RADIUS_M: f32 = 2.0;
+/// A position averages the places near the likeliest: within this share of the area's diagonal,
+/// and within these limits in metres. Links lie further apart in a large area, so its modes are wider.
+const MODE_RADIUS_SHARE: f32 = 0.25;
+const MODE_RADIUS_M: (f32, f32) = (2.0, 2.5);
 /// Places this many nats below the likeliest do not move the average.
 const NEGLIGIBLE: f32 = 10.0;
 /// A peak with less variance than this fits into the patch of pixels, and is refined there.
@@ -48,13 +50,16 @@ pub(crate) struct Search {
     posterior: Vec<f32>,
     sharpness: f32,
     pixel_m: f32,
+    mode_radius_m: f32,
     distances: Vec<[f32; BLOCK]>,
     rings: Vec<Block>,
 }
 
 impl Search {
     pub fn new(grid: &Grid, pairs: usize, settings: &Settings) -> Self {
+        let diagonal_m = grid.bounds.min.distance(grid.bounds.max);
         Self {
+            mode_radius_m: (MODE_RADIUS_SHARE * diagonal_m).clamp(MODE_RADIUS_M.0, MODE_RADIUS_M.1),
             sharpness: settings.likelihood.sharpness as f32,
             image: vec![0.0; grid.centres.len()],
             posterior: vec![0.0; grid.centres.len()],
@@ -74,11 +79,11 @@ impl Search {
         }
         self.posterior.copy_from_slice(&self.image);
         prior.add_to(&mut self.posterior, &grid.centres, grid);
-        let evidence = estimate(&grid.centres, &self.posterior).evidence;
+        let evidence = estimate(&grid.centres, &self.posterior, self.mode_radius_m).evidence;
         for (value, ratio) in self.posterior.iter_mut().zip(&self.image) {
             *value -= (1.0 - self.sharpness) * ratio;
         }
-        Estimate { evidence, ..estimate(&grid.centres, &self.posterior) }
+        Estimate { evidence, ..estimate(&grid.centres, &self.posterior, self.mode_radius_m) }
     }
 
     /// Images the pixels around a sharp peak, to place it better than a cell can.
@@ -107,7 +112,7 @@ impl Search {
             *values = projection.block(&self.rings).map(|ratio| self.sharpness * ratio);
         }
         prior.add_to(&mut posterior, &pixels, grid);
-        Estimate { evidence: coarse.evidence, ..estimate(&pixels, &posterior) }
+        Estimate { evidence: coarse.evidence, ..estimate(&pixels, &posterior, self.mode_radius_m) }
     }
 }
 
@@ -141,14 +146,14 @@ impl Prior<'_> {
 
 /// The moments of the highest mode of a log posterior.
 #[inline(always)]
-fn estimate(spots: &[Spot], posterior: &[f32]) -> Estimate {
+fn estimate(spots: &[Spot], posterior: &[f32], radius_m: f32) -> Estimate {
     let best = simd::largest(posterior);
     let near_best = || simd::indices_from(posterior, best - NEGLIGIBLE);
     let mode =
         near_best().find(|&index| posterior[index] == best).map_or(spots[0], |index| spots[index]);
     let [mut total, mut x, mut y, mut xx, mut xy, mut yy] = [0.0; 6];
     for (value, spot) in near_best().map(|index| (posterior[index], spots[index])) {
-        if spot.squared_distance(mode) < MODE_RADIUS_M.powi(2) {
+        if spot.squared_distance(mode) < radius_m.powi(2) {
             let (weight, dx, dy) = ((value - best).exp(), spot.x - mode.x, spot.y - mode.y);
             total += weight;
             (x, y) = (x + weight * dx, y + weight * dy);

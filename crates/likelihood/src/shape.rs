@@ -91,7 +91,9 @@ impl Shape {
                 pair.ends.into_iter().for_each(|node| self.nodes[node] += detections);
             }
         }
-        for (&fallen, _) in self.fallen.iter().zip(rings).filter(|(_, ring)| **ring <= through) {
+        // A peak that no pair passes through rests on the pairs around it.
+        let reach = if evidence.shadow.of < 1.0 { u8::MAX } else { through };
+        for (&fallen, _) in self.fallen.iter().zip(rings).filter(|(_, ring)| **ring <= reach) {
             evidence.fallen += fallen;
         }
         if ages.is_fresh {

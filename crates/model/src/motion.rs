@@ -29,7 +29,8 @@ impl Motion {
     /// Adds the changes of a sweep that came `elapsed_s` after the one before.
     pub fn add(&mut self, changes: Count, elapsed_s: f64) {
         let limit = MAX_STEP * (elapsed_s as f32 / SLOW_SWEEP_S).max(1.0);
-        let evidence = EVIDENCE_PER_CHANGE * changes.set - (WALKER_SHARE - QUIET_SHARE) * changes.of;
+        let evidence =
+            EVIDENCE_PER_CHANGE * changes.set - (WALKER_SHARE - QUIET_SHARE) * changes.of;
         // A sweep without any usable pair must not keep the last answer for ever.
         let evidence = if changes.of > 0.0 { evidence } else { -(elapsed_s as f32) };
         self.score = (self.score + evidence.max(-limit).min(limit)).clamp(0.0, MAX_SCORE);

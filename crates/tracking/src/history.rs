@@ -138,6 +138,7 @@ impl History {
     /// Notes that whoever walked here has walked on.
     pub fn leave_behind(&mut self) {
         (self.origin, self.on_the_spot_s) = (Origin::LeftBehind, 0.0);
+        self.trail.forget();
     }
 
     fn measure(&mut self, seen: &Observation, has_left: bool) {

@@ -7,7 +7,7 @@ use crate::{history::Origin, scene::Scene, track::Track};
 use rti_model::Point;
 
 /// Somebody rests who has stayed in one place for this many seconds, and been still for this many.
-pub(crate) const REST_S: f64 = 30.0;
+const REST_S: f64 = 30.0;
 const IDLE_S: f64 = 10.0;
 /// A track this near to a resting place, in metres, is at it.
 const SAME_PLACE_M: f64 = 1.0;
@@ -67,6 +67,12 @@ impl Memories {
         self.all()
             .find(|memory| memory.position.distance(position) <= SAME_PLACE_M)
             .map(|memory| memory.id)
+    }
+
+    /// Whether somebody rests at `position`.
+    pub fn has_person_at(&self, position: Point) -> bool {
+        self.all()
+            .any(|memory| memory.is_person && memory.position.distance(position) <= SAME_PLACE_M)
     }
 
     /// Brings a track and the memory of its place in line with each other.

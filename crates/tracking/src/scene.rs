@@ -49,7 +49,7 @@ impl Scene {
         self.quiet_s = if self.motion.is_on() { 0.0 } else { self.quiet_s + elapsed_s };
     }
 
-    /// Whether those few pairs change in most sweeps.
+    /// Whether the changes keep to a few pairs, which change in most sweeps.
     pub(crate) fn flutters(&self) -> bool {
         self.is_confined() && self.change_rate > MAX_CHANGE_RATE
     }

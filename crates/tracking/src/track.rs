@@ -38,8 +38,8 @@ pub(crate) struct Track {
     pub motion: Motion,
     pub presence: Presence,
     pub history: History,
-    /// The track beside which this one began.
-    pub parent: Option<u64>,
+    /// The track beside which this one began, and where that was then.
+    pub parent: Option<(u64, Point)>,
     pub group: usize,
     pub spacing_variance: f64,
     pub time_s: f64,

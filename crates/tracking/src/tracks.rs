@@ -3,7 +3,7 @@
 use crate::{
     association::{self, Match},
     history::{History, Observation, Origin},
-    memory::{Memories, Memory, REST_S},
+    memory::{Memories, Memory},
     motion::Motion,
     scene::Scene,
     track::{Person, Place, Track},
@@ -21,8 +21,14 @@ const MAX_TRACKS: usize = 4096;
 const REACH_M: f64 = 10.0;
 /// Two bodies closer than this, in metres, give one peak.
 const HIDING_M: f64 = 0.7;
-/// A track that begins this near to a walker, in metres, may have split off them.
-const SPLIT_M: f64 = 1.5;
+/// A track that begins this near to a walker may have split off them: in metres, or if that is
+/// more, in multiples of the walker's uncertainty. Among few links a peak jumps that far.
+const SPLIT_M: f64 = 2.0;
+const SPLIT_UNCERTAINTIES: f64 = 4.5;
+/// A track that is this far from where another split off it, in metres, has walked on too.
+const WALKED_ON_M: f64 = 2.0;
+/// A track with this much evidence in a sweep is about to be confirmed.
+const PROMISING: f64 = 10.0;
 /// Nobody can have come if a region was watched and quiet for this many seconds.
 const QUIET_S: f64 = 10.0;
 /// What motion counts for as evidence of presence. Where links are dense, the lack of a shadow
@@ -145,10 +151,13 @@ impl Tracks {
             Origin::Unknown
         };
         let may_have_split = |track: &&Track| {
-            track.motion.position.distance(position) < SPLIT_M
-                && track.history.trail.stayed_s < REST_S
+            let uncertainty_m = track.motion.uncertainty_m(track.spacing_variance);
+            let reach_m = SPLIT_M.max(SPLIT_UNCERTAINTIES * uncertainty_m);
+            track.motion.position.distance(position) < reach_m
+                && !self.memories.has_person_at(track.motion.position)
         };
-        let parent = movers.find(may_have_split).and_then(|track| track.id);
+        let parent =
+            movers.find(may_have_split).and_then(|track| Some((track.id?, track.motion.position)));
         drop(movers);
         self.tracks.push(Track {
             id: None,
@@ -200,8 +209,9 @@ impl Tracks {
         });
         self.memories.visit(track);
         // Where a track splits, the person is the part that walks on.
-        if let Some(id) = track.parent.take_if(|_| has_walked && track.id.is_some())
+        if let Some((id, place)) = track.parent.take_if(|_| has_walked && track.id.is_some())
             && let Some(parent) = self.tracks.iter_mut().find(|other| other.id == Some(id))
+            && parent.motion.position.distance(place) < WALKED_ON_M
         {
             parent.history.leave_behind();
         }
@@ -218,9 +228,16 @@ impl Tracks {
         self.memories.add(memory);
     }
 
-    /// Where somebody rested until lately, and may be found again.
+    /// Where somebody may be who is not reported: they rested there until lately, or are about to
+    /// be confirmed.
     pub fn vacant_resting_places(&self) -> impl Iterator<Item = Point> + '_ {
-        self.memories.vacant()
+        let is_promising = |track: &&Track| {
+            track.id.is_none()
+                && (track.history.origin, track.history.dismissed) == (Origin::Unknown, None)
+                && track.history.shape.strength >= PROMISING
+        };
+        let promising = self.tracks.iter().filter(is_promising);
+        self.memories.vacant().chain(promising.map(|track| track.motion.position))
     }
 
     /// Ends the tracks at the places that `gone` picks.

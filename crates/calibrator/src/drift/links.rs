@@ -160,9 +160,8 @@ impl History {
     pub fn follow(&mut self, channel: &mut Channel, reading: &Reading, context: &Context) {
         let before = channel.level_dbm;
         self.follow_level(channel, reading, context);
-        let has_stepped = before
-            .zip(channel.level_dbm)
-            .is_some_and(|(old, new)| (old - new).abs() > SAME_LEVEL_DB);
+        let step_db = before.zip(channel.level_dbm).map_or(0.0, |(old, new)| (old - new).abs());
+        let has_stepped = step_db > SAME_LEVEL_DB;
         if has_stepped {
             // Its fade level and its false alarms were the old level's.
             channel.background = Count { set: 0.0, of: CLEAR_PACKETS_AFTER_STEP };
@@ -172,7 +171,12 @@ impl History {
         }
         follow_noise(channel, reading, context.proximity);
         self.judge_reception(channel, reading, context.proximity);
-        if channel.fault != Blacklisting::Dead && !reading.is_silent() && !has_stepped {
+        // A step explains the detections only if it is well above the noise.
+        if has_stepped
+            && reading.spread_db.is_none_or(|noise_db| noise_db < STEP_DB.max(step_db / 3.0))
+        {
+            self.chatter = Span::default();
+        } else if channel.fault != Blacklisting::Dead && !reading.is_silent() {
             self.judge_chatter(channel, reading, context.proximity);
         }
     }
@@ -214,7 +218,6 @@ impl History {
         };
         if is_change {
             (channel.level_dbm, self.step) = (Some(level_dbm + step.size_db), None);
-            self.chatter = Span::default();
             // Noise alone could undo a smaller one.
             channel.former_dbm = (step.size_db.abs() > 1.5 * tolerance_db).then_some(level_dbm);
         }

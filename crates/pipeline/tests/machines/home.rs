@@ -167,7 +167,7 @@ impl Home {
         let shadow_db = |&body: &Point| 8.0 * (-link.excess_path(body) * link.length() / 0.2).exp();
         let shadows_db: f64 = self.bodies.iter().chain(&walker).map(shadow_db).sum();
         let echo_db = walker.map_or(0.0, |walker| 3.5 * (-link.excess_path(walker) / 2.0).exp());
-        let flutter_db = 5.0 * f64::from(self.fan.is_some_and(|fan| link.excess_path(fan) < 0.03));
+        let flutter_db = 5.0 * f64::from(self.fan.is_some_and(|fan| link.excess_path(fan) < 0.08));
         -40.0 - 20.0 * link.length().log10() - shadows_db
             + (echo_db + flutter_db) * self.random.random_range(-1.0..1.0)
     }

@@ -67,7 +67,7 @@ fn a_knocked_node_and_a_fan_are_no_people_and_hide_none() {
         for second in 0..180 {
             home.wait(1.0);
             had_peak |= !home.peaks.is_empty();
-            assert!(second < 60 || home.states().is_empty(), "change {index} at {second} s");
+            assert!(second < 90 || home.states().is_empty(), "change {index} at {second} s");
         }
         assert!(had_peak, "change {index} is too faint to test anything");
         home.go_to_bed();

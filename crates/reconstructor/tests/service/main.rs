@@ -264,8 +264,9 @@ fn shards_and_their_parts_subscribe_to_their_own_regions_only() {
         let machine = Reconstructor::part(&site, shard, part, 2).unwrap();
         let regions = machine.health(Duration::ZERO).serves;
         let of_regions = |kind| regions.iter().map(move |id| Filter::One(kind, id.clone()));
-        let expected =
-            [Kind::Calibration, Kind::Summary, Kind::Detections, Kind::Watch].into_iter().flat_map(of_regions);
+        let expected = [Kind::Calibration, Kind::Summary, Kind::Detections, Kind::Watch]
+            .into_iter()
+            .flat_map(of_regions);
         assert!(expected.eq(machine.subscriptions()) && regions.iter().all(|id| shard.owns(id)));
         served.extend(regions);
     }
