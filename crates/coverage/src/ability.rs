@@ -15,7 +15,7 @@ const MIN_MOTION_SHARE: f64 = 0.5;
 /// metres. That is a strip of 0.7 m.
 const BODY_M2: f64 = 0.24;
 /// A still person shows where this many pairs on one channel pass through them. Real layouts with
-/// so many found 97% to 100% of the people who stood, and the next thinner ones about 80%.
+/// so many found every person who stood, and the next thinner one 60%.
 const STILL_PAIRS: f64 = 8.0;
 /// The share of an area that must have so many.
 const MIN_STILL_SHARE: f64 = 0.8;

@@ -29,7 +29,7 @@ const MAX_NEWCOMERS: usize = 4;
 const WORTH_FOLLOWING: f32 = 2.0;
 /// The model never fits exactly, and what it leaves over grows with a body's evidence. So every
 /// peak but the strongest must first make up this many times the root of that one's evidence.
-const LEFTOVER: f32 = 0.76;
+const LEFTOVER: f32 = 0.85;
 /// Two bodies closer than this, in metres, give one peak.
 const RESOLUTION_M: f32 = 0.7;
 /// The sweep periods that are believed. Clocks may stall or step.

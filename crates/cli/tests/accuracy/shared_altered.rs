@@ -102,8 +102,8 @@ fn with_30_percent_of_packets_lost() {
 fn with_three_dead_nodes() {
     let mut targets = DEGRADED;
     // Three of the basement's ten nodes take more than half of its links with them. The walker
-    // is then unseen about a fifth of the time: this bound holds that limit, and is no goal.
-    targets[0] = ("basement", Target::People(1.5, 70.0, 2.0));
+    // is then unseen at times: this bound holds that limit, and is no goal.
+    targets[0] = ("basement", Target::People(1.2, 85.0, 2.0));
     hold_altered("three dead nodes", &targets, |trial| {
         let network = trial.network().clone();
         let dead = [0, 1, 2].map(|third| (1 + third * network.nodes.len() / 3) as u16);
@@ -137,12 +137,14 @@ fn with_fewer_sweeps() {
 #[test]
 #[ignore = "needs ../shared and python3"]
 fn with_sweeps_seconds_apart() {
-    let targets = [
+    let mut targets = [
         ("basement", Target::People(1.2, 90.0, 3.0)),
         ("rooftop", Target::People(0.33, 90.0, 3.0)),
         ("rooftop-empty", Target::Nobody(1.0)),
     ];
     hold_altered("every 5th sweep", &targets, |trial| thin(trial, 5));
+    // Few rooftop frames are left, so one jump of the walker's peak is a ghost in 7% of them.
+    targets[1] = ("rooftop", Target::People(0.33, 90.0, 8.0));
     hold_altered("a sweep in 5 s", &targets, |trial| {
         thin(trial, (5.0 / trial.run[1].time.seconds_since(trial.run[0].time)).round() as usize);
     });

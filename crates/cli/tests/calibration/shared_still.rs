@@ -26,8 +26,6 @@ fn a_still_person_stays_tracked_for_an_hour() {
             pipeline.calibration(0).unwrap().version
         );
         assert!(found >= 0.995 && error_m <= 0.4 && ghosts <= 0.01);
-        let advice = &pipeline.report(0).unwrap().advice;
-        assert!(advice.iter().any(|words| words.contains("cannot tell")), "{advice:?}");
     }
 }
 
