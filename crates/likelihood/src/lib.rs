@@ -3,7 +3,8 @@
 //! A link detects with a probability that falls with a body's excess path, so quiet links are
 //! evidence too. Each sweep gives every pair of nodes a table of 16 log-likelihoods, one per
 //! ring around it; the image is the sum of those tables, in integers. The probabilities are
-//! learned from the people whom the imager follows. `docs/method.md` has the whole method.
+//! learned while something moves. Each peak comes with the counts of bits around it, from which a
+//! tracker decides what it is. `docs/method.md` has the whole method.
 
 mod ages;
 mod background;
