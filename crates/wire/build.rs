@@ -11,6 +11,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     files.sort();
     prost_build::Config::new()
         .message_attribute(".", "#[derive(serde::Serialize)]")
+        .field_attribute("Status.new_nodes", r#"#[serde(skip_serializing_if = "Vec::is_empty")]"#)
         .field_attribute("Person.state", r#"#[serde(skip_serializing_if = "String::is_empty")]"#)
         .field_attribute("Positions.changes", r#"#[serde(skip_serializing_if = "Vec::is_empty")]"#)
         .field_attribute(

@@ -6,24 +6,9 @@ cd "$(dirname "$0")"
 
 target=thumbv6m-none-eabi
 images=target/$target/release
-flags=(--release --locked --target "$target" --target-dir target)
-
-fail() {
-    echo "error: $*" >&2
-    exit 1
-}
-
-# Without the target's prebuilt library, Debian's toolchain builds one from source.
-choose_toolchain() {
-    [ -d "$(rustc --print target-libdir --target "$target")" ] && return
-    if [ ! -x /usr/bin/cargo ] || ! command -v ld.lld >/dev/null; then
-        fail "run \`rustup target add $target\`, or install Debian's" \
-            "rustc-web cargo-web rust-web-src rust-web-clippy lld"
-    fi
-    export PATH=/usr/bin:$PATH RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1
-    export CARGO_TARGET_THUMBV6M_NONE_EABI_LINKER=ld.lld
-    flags+=(-Zbuild-std=core)
-}
+flags=()
+# shellcheck source=gateway-fw/toolchain.sh
+. ../toolchain.sh
 
 # The address of the symbol $2 in the symbol table $1.
 address() {
@@ -58,14 +43,14 @@ check() {
 
 case "${1:-build}" in
 build)
-    choose_toolchain
+    choose_toolchain "$target" core
     cargo build "${flags[@]}"
     check receiver 16384 4096
     check locator 16384 16384
     ;;
 lint)
     cargo fmt --check
-    choose_toolchain
+    choose_toolchain "$target" core
     cargo clippy "${flags[@]}" -- -D warnings
     ;;
 *) fail "usage: build.sh [build|lint]" ;;

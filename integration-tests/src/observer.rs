@@ -25,6 +25,7 @@ pub struct Heard {
 /// Listens in the background until it is dropped.
 pub struct Observer {
     heard: Arc<Mutex<Vec<Heard>>>,
+    texts: Arc<Mutex<Vec<String>>>,
     /// Sends on the same connection.
     pub publisher: Publisher,
     _runtime: Runtime,
@@ -33,26 +34,43 @@ pub struct Observer {
 impl Observer {
     /// Connects, and subscribes to every message of some kinds.
     pub fn start(broker: &Broker, site: &Site, kinds: &[Kind]) -> Result<Self> {
+        Self::with_filters(broker, site, &Vec::from_iter(kinds.iter().copied().map(Filter::All)))
+    }
+
+    /// Connects, and subscribes to any topics.
+    pub fn with_filters(broker: &Broker, site: &Site, filters: &[Filter]) -> Result<Self> {
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
-        let filters: Vec<_> = kinds.iter().copied().map(Filter::All).collect();
         let mut site = site.clone();
         site.settings.broker.stale_after_s = PATIENCE.as_secs_f64();
         let mut client = runtime.block_on(async {
-            let mut client = Client::connect(broker, &site, &filters);
+            let mut client = Client::connect(broker, &site, filters);
             client.connected(PATIENCE).await.map(|()| client)
         })?;
         let publisher = client.publisher().clone();
         let heard: Arc<Mutex<Vec<Heard>>> = Arc::default();
-        let record = heard.clone();
+        let texts: Arc<Mutex<Vec<String>>> = Arc::default();
+        let (record, text_record) = (heard.clone(), texts.clone());
         runtime.spawn(async move {
             loop {
-                if let Event::Message(Message::Rti { name, body }) = client.recv().await {
-                    let mut record = record.lock().unwrap_or_else(PoisonError::into_inner);
-                    record.push(Heard { at: Instant::now(), name, body });
+                match client.recv().await {
+                    Event::Message(Message::Rti { name, body }) => {
+                        let mut record = record.lock().unwrap_or_else(PoisonError::into_inner);
+                        record.push(Heard { at: Instant::now(), name, body });
+                    }
+                    Event::Message(Message::Foreign(packet)) => {
+                        let mut record = text_record.lock().unwrap_or_else(PoisonError::into_inner);
+                        record.push(String::from_utf8_lossy(&packet.payload).into());
+                    }
+                    _ => {}
                 }
             }
         });
-        Ok(Self { heard, publisher, _runtime: runtime })
+        Ok(Self { heard, texts, publisher, _runtime: runtime })
+    }
+
+    /// The payloads so far on topics that carry no protobuf, oldest first.
+    pub fn texts(&self) -> Vec<String> {
+        self.texts.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// What `pick` makes of each message so far, oldest first.

@@ -68,6 +68,10 @@ impl<M: Machine> Machine for Unfed<M> {
         self.0.health(now)
     }
 
+    fn new_nodes(&self) -> Vec<String> {
+        self.0.new_nodes()
+    }
+
     fn last_will(&self) -> Option<Packet> {
         self.0.last_will()
     }

@@ -14,6 +14,7 @@ const STUCK_AFTER: Duration = Duration::from_secs(15);
 /// One thread's last word.
 pub(crate) struct Part {
     pub health: Health,
+    pub new_nodes: Vec<String>,
     /// Why it is not connected.
     pub outage: Option<String>,
     pub at: Instant,
@@ -36,6 +37,7 @@ impl Report {
     pub fn new(role: Role, instance: Name, threads: usize) -> Self {
         let starting = |_| Part {
             health: Health::default(),
+            new_nodes: Vec::new(),
             outage: Some("starting".into()),
             at: Instant::now(),
         };
@@ -79,6 +81,7 @@ impl Report {
             serves: serves.iter().map(Name::to_string).collect(),
             problems,
             nodes,
+            new_nodes: lock(&self.parts).iter().flat_map(|part| part.new_nodes.clone()).collect(),
             bad_messages: self.counters.bad.get(),
             dropped_messages: self.counters.dropped.get(),
         }
@@ -87,6 +90,12 @@ impl Report {
     /// The status of a service that has gone, for the reason `problem` if it was not stopped.
     pub fn offline(&self, problem: Option<&str>) -> pb::Status {
         let problems = problem.map(str::to_owned).into_iter().collect();
-        pb::Status { online: false, problems, nodes: Vec::new(), ..self.status() }
+        pb::Status {
+            online: false,
+            problems,
+            nodes: Vec::new(),
+            new_nodes: Vec::new(),
+            ..self.status()
+        }
     }
 }

@@ -62,7 +62,10 @@ impl<M: Fed> Worker<M> {
         let filters = machine.subscriptions();
         let outage = Some("connecting".to_owned());
         let health = machine.health(Duration::ZERO);
-        report.set(index, Part { health, outage: outage.clone(), at: Instant::now() });
+        report.set(
+            index,
+            Part { health, new_nodes: Vec::new(), outage: outage.clone(), at: Instant::now() },
+        );
         Ok(Self {
             client: connect(&service, &report, index, &site, &filters),
             second_will: second_will(&service, &site, &machine),
@@ -192,8 +195,15 @@ impl<M: Fed> Worker<M> {
         health.problems.extend(self.store.failure().map(|error| format!("cannot save {error}")));
         let refusal = |error| format!("runs on an earlier version of the site: {error}");
         health.problems.extend(self.refused_site.as_ref().map(refusal));
-        self.report
-            .set(self.index, Part { health, outage: self.outage.clone(), at: Instant::now() });
+        self.report.set(
+            self.index,
+            Part {
+                health,
+                new_nodes: self.machine.new_nodes(),
+                outage: self.outage.clone(),
+                at: Instant::now(),
+            },
+        );
         if self.index > 0 || self.outage.is_some() {
             return;
         }
@@ -286,5 +296,6 @@ async fn next_input<T>(inputs: &mut Option<mpsc::Receiver<T>>) -> Option<T> {
 
 fn has_news(old: &pb::Status, new: &pb::Status) -> bool {
     let silent = |status: &pb::Status| status.nodes.iter().map(|n| n.silent).collect::<Vec<_>>();
-    (&old.serves, &old.problems, silent(old)) != (&new.serves, &new.problems, silent(new))
+    (&old.serves, &old.problems, &old.new_nodes, silent(old))
+        != (&new.serves, &new.problems, &new.new_nodes, silent(new))
 }

@@ -1,13 +1,14 @@
 //! The flags that name recordings and their nodes.
 
 use anyhow::{Context, anyhow, bail, ensure};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use rti_recording::{Format, Options, Reader, TimeUnit};
+use clap::builder::PossibleValuesParser;
+use rti_recording::{Column, Format, Hints, LogFormat, NodeNames, Options, Reader, TimeUnit};
 use rti_site::{Name, Network, Site, SiteFile, read_node_list};
 use std::path::{Path, PathBuf};
 
 /// A node list names no channels, so they are numbered from the first of IEEE 802.15.4.
 const FIRST_CHANNEL: u8 = 11;
+const COLUMNS: &str = "Files with one reading per line, where the header leaves a doubt";
 
 // How to read recordings.
 #[derive(Clone, Default, clap::Args)]
@@ -15,12 +16,27 @@ pub struct FormatArgs {
     /// The format of the recordings [default: told by content]
     #[arg(
         long,
-        value_parser = PossibleValuesParser::new(Format::NAMES).try_map(|name| name.parse::<Format>())
+        value_parser = PossibleValuesParser::new(Format::NAMES.into_iter().chain(LogFormat::ALL.iter().map(|log| log.name())))
     )]
-    format: Option<Format>,
-    /// The unit of the times in a matrix: ms or s [default: told by content]
+    format: Option<String>,
+    /// The unit of times that are plain numbers: ms or s [default: told by content]
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<TimeUnit>,
+    /// The title of the column with the time
+    #[arg(long, value_name = "TITLE", help_heading = COLUMNS)]
+    time_column: Option<String>,
+    /// The title of the column with the node that sent
+    #[arg(long, value_name = "TITLE", help_heading = COLUMNS)]
+    tx_column: Option<String>,
+    /// The title of the column with the node that received
+    #[arg(long, value_name = "TITLE", help_heading = COLUMNS)]
+    rx_column: Option<String>,
+    /// The title of the column with the signal strength in dBm
+    #[arg(long, value_name = "TITLE", help_heading = COLUMNS)]
+    rssi_column: Option<String>,
+    /// The title of the column with the channel
+    #[arg(long, value_name = "TITLE", help_heading = COLUMNS)]
+    channel_column: Option<String>,
 }
 
 impl FormatArgs {
@@ -29,8 +45,34 @@ impl FormatArgs {
         Options { channels: Some(network.channels.len()), ..self.any_channels(network.nodes.len()) }
     }
 
+    /// What else a reader may need to know of one of a site's networks.
+    pub fn hints(&self, site: &Site, network: &Network) -> Hints {
+        let ids = network.nodes.iter().map(|node| node.id.0);
+        self.hints_of(NodeNames::new(ids.zip(site.addresses(network))), &network.channels)
+    }
+
     fn any_channels(&self, nodes: usize) -> Options {
-        Options { format: self.format, time_unit: self.time_unit, ..Options::new(nodes) }
+        let format = self.format.as_ref().and_then(|name| name.parse().ok());
+        Options { format, time_unit: self.time_unit, ..Options::new(nodes) }
+    }
+
+    fn hints_of(&self, nodes: NodeNames, channels: &[u8]) -> Hints {
+        let titles = [
+            (Column::Time, &self.time_column),
+            (Column::Transmitter, &self.tx_column),
+            (Column::Receiver, &self.rx_column),
+            (Column::Rss, &self.rssi_column),
+            (Column::Channel, &self.channel_column),
+        ];
+        let mut hints = Hints::default();
+        hints.format =
+            LogFormat::ALL.iter().copied().find(|log| self.format.as_deref() == Some(log.name()));
+        hints.columns = titles
+            .into_iter()
+            .filter_map(|(column, title)| Some((column, title.clone()?)))
+            .collect();
+        (hints.nodes, hints.channels) = (Some(nodes), channels.to_vec());
+        hints
     }
 }
 
@@ -70,12 +112,15 @@ impl RecordingArgs {
             (Some(path), _) => {
                 let site = self.one_network(path)?;
                 let options = Options { progress, ..self.format.options(&site.networks[0]) };
-                Ok((site, readers(paths, options)?))
+                let readers =
+                    readers(paths, options, &self.format.hints(&site, &site.networks[0]))?;
+                Ok((site, readers))
             }
             (None, Some(path)) => {
                 let nodes = read_node_list(path, self.feet)?;
                 let options = Options { progress, ..self.format.any_channels(nodes.len()) };
-                let readers = readers(paths, options)?;
+                let names = NodeNames::new(nodes.iter().map(|node| (node.id, None)));
+                let readers = readers(paths, options, &self.format.hints_of(names, &[]))?;
                 let channels = (FIRST_CHANNEL..).take(readers.first().map_or(1, Reader::channels));
                 let file =
                     SiteFile::single_network(Name::lossy("local"), nodes, channels.collect());
@@ -107,12 +152,16 @@ impl RecordingArgs {
 }
 
 /// Each recording must have the channels of the one before it.
-fn readers<const N: usize>(paths: [&Path; N], mut options: Options) -> anyhow::Result<[Reader; N]> {
+fn readers<const N: usize>(
+    paths: [&Path; N],
+    mut options: Options,
+    hints: &Hints,
+) -> anyhow::Result<[Reader; N]> {
     let piped = paths.iter().filter(|path| **path == Path::new("-")).count();
     ensure!(piped < 2, "only one recording can come from standard input");
     let mut readers = Vec::new();
     for path in paths {
-        let reader = Reader::open(path, &options)?;
+        let reader = Reader::open_with(path, &options, hints)?;
         options.channels = Some(reader.channels());
         readers.push(reader);
     }

@@ -1,7 +1,7 @@
 //! A list of runs to score, each in a group.
 
 use crate::{Error, Trial};
-use rti_recording::{Options, Reader};
+use rti_recording::{Hints, NodeNames, Options, Reader};
 use rti_site::{Name, Site, SiteFile};
 use rti_text::Table;
 use std::path::{Path, PathBuf};
@@ -55,10 +55,12 @@ impl Case {
     /// Reads its files.
     pub fn load(&self) -> Result<Trial, Error> {
         let nodes = rti_site::read_node_list(&self.nodes, false).map_err(Error::new)?;
-        let mut options = Options::new(nodes.len());
-        let calibration = Reader::open(&self.calibration, &options).map_err(Error::new)?;
+        let (mut options, mut hints) = (Options::new(nodes.len()), Hints::default());
+        hints.nodes = Some(NodeNames::new(nodes.iter().map(|node| (node.id, None))));
+        let calibration =
+            Reader::open_with(&self.calibration, &options, &hints).map_err(Error::new)?;
         options.channels = Some(calibration.channels());
-        let run = Reader::open(&self.run, &options).map_err(Error::new)?;
+        let run = Reader::open_with(&self.run, &options, &hints).map_err(Error::new)?;
         let channels = (FIRST_CHANNEL..=u8::MAX).take(run.channels()).collect();
         let site = Site::from_file(&SiteFile::single_network(Name::lossy("case"), nodes, channels))
             .map_err(|flaw| Error(format!("{}: {flaw}", self.nodes.display())))?;

@@ -4,6 +4,7 @@
 //! that *Detector Based Radio Tomographic Imaging* uses.
 #![no_std]
 
+mod address;
 pub mod bits;
 pub mod classifier;
 pub mod detector;
@@ -16,6 +17,7 @@ pub mod reflection;
 mod state;
 mod units;
 
+pub use address::{Address, InvalidAddress};
 pub use detector::{Band, LinkState, Votes};
 pub use evidence::{AreaEvidence, Count, PeakEvidence};
 pub use geometry::{Point, Segment};

@@ -1,9 +1,9 @@
 //! Which format one line fits, and the words for why it fits none.
 
 use crate::{
-    Format, MAX_CHANNELS, Options,
+    Format, LogFormat, MAX_CHANNELS, Options,
     fields::{self, Shape},
-    link_count, matrix, reciprocity, rows,
+    link_count, matrix, multispin, reciprocity, rows,
     xandem::{self, Kit},
 };
 
@@ -12,6 +12,7 @@ pub(crate) enum Kind {
     Matrix,
     Rows,
     Xandem(Kit),
+    MultiSpin,
 }
 
 /// `None` if the column count rules a format out. Otherwise the values decide.
@@ -19,10 +20,29 @@ type Verdict = Option<Result<Kind, String>>;
 type Trial = fn(&[u8], Shape, &Options) -> Verdict;
 
 /// The format that a line fits, or why it fits none.
-pub(crate) fn classify(bytes: &[u8], shape: Shape, options: &Options) -> Result<Kind, String> {
+pub(crate) fn classify(
+    bytes: &[u8],
+    shape: Shape,
+    options: &Options,
+    log: Option<LogFormat>,
+) -> Result<Kind, String> {
     let trials: &[Trial] = match options.format {
+        _ if log == Some(LogFormat::Readings) => {
+            return Err(
+                "readings need a header that names their time, tx, rx and rssi columns".into()
+            );
+        }
+        _ if log == Some(LogFormat::MultiSpinText) => {
+            let (found, needed) = (shape.columns, multispin::columns(options.nodes));
+            let cause = format!(
+                "{found} columns do not fit {} nodes: multi-Spin frames have {needed}",
+                options.nodes
+            );
+            return as_multispin(bytes, shape, options).unwrap_or(Err(cause));
+        }
         // No id or counter is negative.
         None if bytes.trim_ascii_start().starts_with(b"-") => &[as_matrix],
+        None if matches!(as_multispin(bytes, shape, options), Some(Ok(_))) => &[as_multispin],
         // With three nodes, rows would pass for a matrix, but never the other way round.
         None => &[as_rows, as_xandem, as_matrix],
         Some(Format::Matrix) => &[as_matrix],
@@ -78,6 +98,13 @@ fn check_matrix(
         )),
         None => Ok(Kind::Matrix),
     }
+}
+
+fn as_multispin(bytes: &[u8], shape: Shape, &Options { nodes, .. }: &Options) -> Verdict {
+    (shape.columns == multispin::columns(nodes)).then(|| {
+        let row = multispin::parse(bytes, shape).map(|_| Kind::MultiSpin);
+        row.map_err(|flaw| format!("as multi-Spin frames of {nodes} nodes, {flaw}"))
+    })
 }
 
 fn as_rows(bytes: &[u8], shape: Shape, &Options { nodes, .. }: &Options) -> Verdict {

@@ -1,11 +1,12 @@
 //! Tells a recording's format from its first lines.
 
 use crate::{
-    Format, Options, RecordingError,
+    Format, Hints, LogFormat, Options, RecordingError,
     classify::{Kind, classify},
     fields::{self, Shape},
     header::{self, Header},
     input::Input,
+    readings::{self, Columns},
     skips::LINES_OF_ANOTHER_SHAPE,
     xandem,
 };
@@ -16,10 +17,15 @@ const MAX_PREAMBLE_LINES: usize = 1000;
 /// A Xandem gateway's chatter has lines of three numbers, which are not failed data.
 const MAX_CHATTER_COLUMNS: usize = 3;
 
+/// How the lines of data look.
+pub(crate) enum Content {
+    Numbers(Kind, Shape),
+    Readings(Columns),
+}
+
 pub(crate) struct Detected {
-    pub kind: Kind,
-    pub shape: Shape,
-    /// The first line of data.
+    pub content: Content,
+    /// The first line of data, or the header of readings.
     pub line: u64,
     pub header: Option<Header>,
     pub comments: Vec<String>,
@@ -35,11 +41,23 @@ struct Candidate {
 
 /// A torn line can fit a format by chance, so two lines must agree, unless the column count
 /// is known in advance or there are no more.
-pub(crate) fn detect(input: &mut Input, options: &Options) -> Result<Detected, RecordingError> {
+pub(crate) fn detect(
+    input: &mut Input,
+    options: &Options,
+    hints: &Hints,
+) -> Result<Detected, RecordingError> {
     let mut options = *options;
     let (mut header, mut comments, mut first_text) = (None, Vec::new(), None);
     let mut candidates: Vec<Candidate> = Vec::new();
     for index in 0..MAX_PREAMBLE_LINES {
+        let Some(line) = input.peek(index)? else { break };
+        let may_be_readings =
+            options.format.is_none() && hints.format != Some(LogFormat::MultiSpinText);
+        if let (true, line) = (may_be_readings && !fields::is_numeric(line.bytes), line.number)
+            && let Some(columns) = readings::header(input, index, hints)?
+        {
+            return Ok(Detected { content: Content::Readings(columns), line, header, comments });
+        }
         let Some(line) = input.peek(index)? else { break };
         let (number, bytes) = (line.number, line.bytes);
         if let Some(comment) = header::comment(bytes) {
@@ -61,7 +79,7 @@ pub(crate) fn detect(input: &mut Input, options: &Options) -> Result<Detected, R
             continue;
         }
         let shape = Shape::of(bytes);
-        let kind = classify(bytes, shape, &options);
+        let kind = classify(bytes, shape, &options, hints.format);
         let enough = match kind {
             Ok(Kind::Matrix) if options.channels.is_some() => 1,
             Ok(_) => 2,
@@ -86,7 +104,7 @@ pub(crate) fn detect(input: &mut Input, options: &Options) -> Result<Detected, R
     match (candidates.into_iter().max_by_key(rank), first_text) {
         (Some(Candidate { shape, kind, line, .. }), _) => {
             let kind = kind.map_err(|cause| input.error(line, cause))?;
-            Ok(Detected { kind, shape, line, header, comments })
+            Ok(Detected { content: Content::Numbers(kind, shape), line, header, comments })
         }
         (None, Some((line, text))) => Err(input.error(
             line,

@@ -1,14 +1,16 @@
 //! Streams the sweeps of a recording in any format.
 
 use crate::{
-    Format, MAX_NODES, Options, RecordingError, RssSweep, Skipped, TimeUnit,
+    Format, Hints, LogFormat, MAX_NODES, Options, RecordingError, RssSweep, Skipped, TimeUnit,
     classify::Kind,
-    detect::{Detected, detect},
+    detect::{Content, Detected, detect},
     fields,
     header::{self, Header},
     input::Input,
     link_count,
     matrix::Matrix,
+    multispin::MultiSpin,
+    readings::Readings,
     rows::Rows,
     skips::Skips,
     xandem::{self, Xandem},
@@ -24,6 +26,8 @@ enum Decoder {
     Matrix(Matrix),
     Rows(Rows),
     Xandem(Xandem),
+    MultiSpin(MultiSpin),
+    Readings(Box<Readings>),
 }
 
 /// The sweeps of a recording, in the order of the file.
@@ -46,6 +50,15 @@ pub struct Reader {
 impl Reader {
     /// Opens a file, or standard input for `-`, and waits for enough lines to tell the format.
     pub fn open(path: &Path, options: &Options) -> Result<Self, RecordingError> {
+        Self::open_with(path, options, &Hints::default())
+    }
+
+    /// Like [`Reader::open`], with hints for the formats that name nodes and columns.
+    pub fn open_with(
+        path: &Path,
+        options: &Options,
+        hints: &Hints,
+    ) -> Result<Self, RecordingError> {
         let (source, name, size): (Box<dyn Read + Send>, _, _) = if path == Path::new("-") {
             (Box::new(io::stdin()), "<stdin>".to_owned(), None)
         } else {
@@ -58,12 +71,12 @@ impl Reader {
         };
         let mut reader = if options.progress && io::stderr().is_terminal() {
             let progress = progress_bar(&name, size);
-            let mut reader = Self::new(progress.wrap_read(source), &name, options)?;
+            let mut reader = Self::new_with(progress.wrap_read(source), &name, options, hints)?;
             // Drawn only once sweeps are read, so that two open files do not share a line.
             reader.skips.progress = Some(progress);
             reader
         } else {
-            Self::new(source, &name, options)?
+            Self::new_with(source, &name, options, hints)?
         };
         reader.live = size.is_none();
         Ok(reader)
@@ -75,27 +88,47 @@ impl Reader {
         name: &str,
         options: &Options,
     ) -> Result<Self, RecordingError> {
+        Self::new_with(source, name, options, &Hints::default())
+    }
+
+    /// Like [`Reader::new`], with hints for the formats that name nodes and columns.
+    pub fn new_with(
+        source: impl Read + Send + 'static,
+        name: &str,
+        options: &Options,
+        hints: &Hints,
+    ) -> Result<Self, RecordingError> {
         let nodes = options.nodes;
         if !(2..=MAX_NODES).contains(&nodes) {
             let cause = format!("{name}: a recording has 2 to {MAX_NODES} nodes, not {nodes}");
             return Err(RecordingError(cause));
         }
         let mut input = Input::new(source, name)?;
-        let Detected { kind, shape, line, header, comments } = detect(&mut input, options)?;
+        let Detected { content, mut line, header, comments } = detect(&mut input, options, hints)?;
         let unit = options.time_unit.or(header.map(|_| TimeUnit::Milliseconds));
-        let (channels, decoder) = match kind {
-            Kind::Matrix => {
+        let (channels, decoder) = match content {
+            Content::Readings(columns) => {
+                let readings = Readings::new(&mut input, columns, line, options, hints)?;
+                while input.take()?.is_some_and(|above| above.number < line) {}
+                line += 1;
+                (readings.channels(), Decoder::Readings(readings.into()))
+            }
+            Content::Numbers(Kind::MultiSpin, shape) => {
+                let frames = MultiSpin::new(&mut input, shape, line, hints)?;
+                (frames.channels(), Decoder::MultiSpin(frames))
+            }
+            Content::Numbers(Kind::Matrix, shape) => {
                 let matrix = Matrix::new(&mut input, shape, unit)?;
                 ((shape.columns - 1) / link_count(nodes), Decoder::Matrix(matrix))
             }
-            Kind::Rows => {
+            Content::Numbers(Kind::Rows, shape) => {
                 let first_id = match options.format {
                     Some(Format::Rows { first_id }) => first_id,
                     _ => None,
                 };
                 (1, Decoder::Rows(Rows::new(&mut input, shape, nodes, first_id)?))
             }
-            Kind::Xandem(kit) => {
+            Content::Numbers(Kind::Xandem(kit), shape) => {
                 let log = Xandem::new(&mut input, shape, kit, nodes)?;
                 (log.channels(), Decoder::Xandem(log))
             }
@@ -123,10 +156,19 @@ impl Reader {
         &self.skips.name
     }
 
-    /// The format.
+    /// The format, if it is one with a line per packet.
+    pub fn log_format(&self) -> Option<LogFormat> {
+        match self.decoder {
+            Decoder::Readings(_) => Some(LogFormat::Readings),
+            Decoder::MultiSpin(_) => Some(LogFormat::MultiSpinText),
+            _ => None,
+        }
+    }
+
+    /// The format. It is [`Format::Matrix`] where [`Reader::log_format`] gives another.
     pub fn format(&self) -> Format {
         match &self.decoder {
-            Decoder::Matrix(_) => Format::Matrix,
+            Decoder::Matrix(_) | Decoder::MultiSpin(_) | Decoder::Readings(_) => Format::Matrix,
             Decoder::Rows(rows) => Format::Rows { first_id: Some(rows.first_id()) },
             Decoder::Xandem(_) => Format::Xandem,
         }
@@ -167,7 +209,17 @@ impl Reader {
     }
 
     fn next_sweep(&mut self, sweep: &mut RssSweep) -> Result<bool, RecordingError> {
-        while let Some(line) = self.input.take()? {
+        loop {
+            let ended = match &mut self.decoder {
+                Decoder::MultiSpin(frames) => frames.pop(),
+                Decoder::Readings(readings) => readings.pop(),
+                _ => None,
+            };
+            if let Some(ended) = ended {
+                *sweep = ended;
+                return Ok(true);
+            }
+            let Some(line) = self.input.take()? else { break };
             let (number, bytes) = (line.number, line.bytes);
             if let Some(comment) = header::comment(bytes) {
                 // A recording that was appended to has a header in its middle.
@@ -186,6 +238,8 @@ impl Reader {
                 Decoder::Matrix(matrix) => matrix.read(line, sweep).map(|()| true),
                 Decoder::Rows(rows) => rows.read(line, sweep),
                 Decoder::Xandem(log) => log.read(line).map(|()| false),
+                Decoder::MultiSpin(frames) => frames.read(line).map(|()| false),
+                Decoder::Readings(readings) => readings.read(line).map(|()| false),
             };
             let mut complete = read == Ok(true);
             match read {
@@ -211,6 +265,12 @@ impl Reader {
         if let Decoder::Rows(rows) = &mut self.decoder
             && rows.finish(sweep)
         {
+            return Ok(true);
+        }
+        if let Decoder::Readings(readings) = &mut self.decoder
+            && let Some(last) = readings.finish()
+        {
+            *sweep = last;
             return Ok(true);
         }
         self.skips.finish();

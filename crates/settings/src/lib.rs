@@ -22,8 +22,9 @@ pub use likelihood::*;
 pub use tracking::*;
 pub use zones::*;
 
+use rti_model::Address;
 use serde::{Deserialize, Serialize};
-use std::ops::RangeInclusive;
+use std::{collections::BTreeMap, ops::RangeInclusive};
 
 /// Every setting. The defaults serve all sites.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -47,6 +48,10 @@ pub struct Settings {
     pub broker: BrokerSettings,
     /// Discovery by Home Assistant.
     pub homeassistant: HomeAssistantSettings,
+    /// The address of each node's chip, by the node's id. A site file gives it with the node, and
+    /// no other source can.
+    #[serde(skip)]
+    pub addresses: BTreeMap<u32, Address>,
 }
 
 /// How bits become positions.

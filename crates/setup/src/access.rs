@@ -2,7 +2,7 @@
 
 use rti_homeassistant::Topics;
 use rti_site::{Name, Site};
-use rti_wire::Kind;
+use rti_wire::{Kind, TextTopic};
 use std::fmt;
 
 /// Choices about a site's access rules.
@@ -40,7 +40,7 @@ impl<'a> AccessRules<'a> {
         Self { site, options }
     }
 
-    /// Every user: gateways, the other services, then people and their programs.
+    /// Every user: gateways, the other services, people and their programs, then radios.
     pub fn users(&self) -> Vec<User> {
         use Kind::*;
         let mut users: Vec<_> =
@@ -57,6 +57,12 @@ impl<'a> AccessRules<'a> {
         let mut operator = self.user("operator", "`rti status` and `rti calibrate`");
         operator.reads = self.topics(&[Status, Quality], "+");
         operator.writes = self.topics(&[Calibrate], "+");
+        let mut console = self.service(
+            "console",
+            &[Status, Quality, Calibration, Detections, HeatMap, Positions, Zone],
+            &[Watch, Calibrate],
+        );
+        console.writes.push(TextTopic::Identify.topic(&self.site.id, "+"));
         users.extend([
             self.service(
                 "calibrator",
@@ -69,14 +75,11 @@ impl<'a> AccessRules<'a> {
                 &[Occupancy, HeatMap],
             ),
             tracker,
-            self.service(
-                "console",
-                &[Status, Quality, Calibration, Detections, HeatMap, Positions, Zone],
-                &[Watch, Calibrate],
-            ),
+            console,
         ]);
         users.extend(self.home_assistant());
         users.extend([viewer, operator]);
+        users.extend(self.site.networks.iter().map(|network| self.radios(&network.gateway)));
         users
     }
 
@@ -86,8 +89,17 @@ impl<'a> AccessRules<'a> {
         let mut user = self.user(&name, "`rti gateway`");
         user.reads = self.topics(&[Kind::Calibration, Kind::Collect, Kind::Quality], id.as_str());
         user.writes = self.topics(&[Kind::Detections, Kind::Window, Kind::Summary], id.as_str());
+        let texts = [TextTopic::Readings, TextTopic::Identify];
+        user.reads.extend(texts.map(|text| text.topic(&self.site.id, id.as_str())));
         user.reads.push(status.clone());
         user.writes.push(status);
+        user
+    }
+
+    fn radios(&self, gateway: &Name) -> User {
+        let mut user =
+            self.user(&format!("radios-{gateway}"), "Radios that feed `rti gateway --readings`");
+        user.writes.push(TextTopic::Readings.topic(&self.site.id, gateway.as_str()));
         user
     }
 
@@ -176,9 +188,16 @@ mod tests {
         let east = &users("", AccessOptions::default())[0];
         assert_eq!(
             (east.name.as_str(), east.reads.len(), east.writes.len()),
-            ("gateway-east", 4, 4)
+            ("gateway-east", 6, 4)
         );
         assert!(east.reads.iter().chain(&east.writes).all(|topic| topic.ends_with("east")));
+    }
+
+    #[test]
+    fn radios_only_write_their_gateways_readings() {
+        let west = users("", AccessOptions::default()).pop().unwrap();
+        assert_eq!((west.name.as_str(), west.reads.len()), ("radios-west", 0));
+        assert_eq!(west.writes, ["rti/v1/home/readings/west"]);
     }
 
     #[test]

@@ -1,12 +1,14 @@
-//! What an installer writes and checks: site files, coverage reports and access rules.
+//! What an installer writes and checks: site files, coverage reports, access rules and ESPHome nodes.
 
 mod access;
+mod esphome;
 mod report;
 mod room;
 mod template;
 mod text_map;
 
 pub use access::{AccessOptions, AccessRules, User};
+pub use esphome::{ESPHOME_SECRETS, esphome_files};
 pub use report::Report;
 pub use room::Room;
 pub use template::Template;

@@ -71,8 +71,9 @@ const OPTIONS: &str = r#"
 # [settings.homeassistant]
 # enabled = true
 
-# The radios, in the order in which they list each other. Mount them at about
-# waist height, and enter where each really stands."#;
+# The radios. Mount them at about waist height, and enter where each really
+# stands. rti's own nodes get an `address` when you adopt them in the console.
+# Other kits must be in the order in which they list each other."#;
 
 impl fmt::Display for Template {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

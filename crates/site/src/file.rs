@@ -1,6 +1,6 @@
 //! The site file as people write it. `docs/site.md` describes it.
 
-use crate::Name;
+use crate::{Name, written::Written};
 use rti_settings::Settings;
 use serde::{Deserialize, Serialize};
 
@@ -9,34 +9,24 @@ pub const SITE_FORMAT: u32 = 1;
 
 /// A whole site file, not yet checked.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "Written", into = "Written")]
 pub struct SiteFile {
     /// The version of the format.
     pub format: u32,
     /// The site's id, as it stands in topics.
     pub site: Name,
     /// The floors. Without any there is one, `ground`.
-    #[serde(default, rename = "floor", skip_serializing_if = "Vec::is_empty")]
     pub floors: Vec<Floor>,
-    /// The radios.
-    #[serde(default, rename = "node")]
+    /// The radios. Their addresses are in [`Settings::addresses`].
     pub nodes: Vec<NodeEntry>,
     /// The gateways.
-    #[serde(default, rename = "gateway")]
     pub gateways: Vec<GatewayEntry>,
     /// The regions. A floor without any is cut into regions automatically.
-    #[serde(default, rename = "region", skip_serializing_if = "Vec::is_empty")]
     pub regions: Vec<AreaEntry>,
     /// The zones.
-    #[serde(default, rename = "zone", skip_serializing_if = "Vec::is_empty")]
     pub zones: Vec<AreaEntry>,
     /// Settings for every service of the site.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub settings: Settings,
-}
-
-fn is_default(settings: &Settings) -> bool {
-    *settings == Settings::default()
 }
 
 /// A floor, with coordinates of its own.

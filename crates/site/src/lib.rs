@@ -13,6 +13,7 @@ mod regions;
 mod resolve;
 mod shard;
 mod site;
+mod written;
 
 pub use file::*;
 pub use name::{InvalidName, Name};
@@ -23,3 +24,4 @@ pub use polygon::Polygon;
 pub use rectangle::Rectangle;
 pub use shard::{InvalidShard, Shard};
 pub use site::*;
+pub use written::NodeRow;

@@ -161,6 +161,12 @@ fn node(table: &Table, row: &Row, columns: &Columns, place: u32) -> Result<NodeE
     }
     let number = |name, index| table.number(row.cell(index)).map_err(|e| format!("{name}: {e}"));
     let id = match columns.id {
+        // Nodes with letters are numbered through the alphabet.
+        Some(index)
+            if row.cell(index).len() == 1 && row.cell(index).starts_with(char::is_alphabetic) =>
+        {
+            u32::from(row.cell(index).as_bytes()[0].to_ascii_uppercase() - b'A' + 1)
+        }
         Some(index) => {
             let id = number("id", index)?;
             if f64::from(id as u32) != id {
@@ -194,6 +200,7 @@ mod tests {
             "# the hall\n 0.00  0.50\n 3.25 -1.00 # door",
             "Floor 2\n0 0,5\n3,25 -1\n",
             "1,0,0.5\n2,3.25,-1\n",
+            "id,x,y\nB,3.25,-1\na,0,0.5\n",
         ] {
             assert_eq!(parse(text, false), Ok(vec![(1, 0.0, 0.5), (2, 3.25, -1.0)]), "{text}");
         }

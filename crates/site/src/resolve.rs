@@ -110,12 +110,16 @@ fn floor(floor: &Floor) -> Result<Floor, String> {
 }
 
 fn nodes(file: &SiteFile, floors: &[Floor]) -> Result<Vec<Node>, Flaw> {
-    let mut ids = HashSet::new();
+    let (mut ids, mut owners) = (HashSet::new(), HashMap::new());
     let mut squares: HashMap<(i64, i64), Vec<Node>> = HashMap::new();
     each("node", &file.nodes, MAX_NODES, |entry| {
         let id = NodeId(entry.id);
         if !ids.insert(id) {
             return Err(format!("{id} is listed twice"));
+        }
+        let address = file.settings.addresses.get(&entry.id);
+        if let Some(other) = address.and_then(|address| owners.insert(address, id)) {
+            return Err(format!("{id} has the same address as node {other}"));
         }
         let named = |cause| format!("{id} {cause}");
         let position = point([entry.x, entry.y]).map_err(named)?;

@@ -1,7 +1,7 @@
 //! A checked site.
 
 use crate::{Floor, Name, Network, Polygon, SITE_FORMAT, SiteFile, regions, resolve};
-use rti_model::{NodeId, Point};
+use rti_model::{Address, NodeId, Point};
 use rti_settings::Settings;
 use std::{fmt::Display, path::Path};
 
@@ -123,6 +123,11 @@ impl Site {
     /// The network of a gateway.
     pub fn network(&self, gateway: &str) -> Option<&Network> {
         self.networks.iter().find(|network| network.gateway.as_str() == gateway)
+    }
+
+    /// The address of each of a network's nodes, where the site gives one.
+    pub fn addresses(&self, network: &Network) -> Vec<Option<Address>> {
+        network.nodes.iter().map(|node| self.settings.addresses.get(&node.id.0).copied()).collect()
     }
 
     /// Every region: those drawn, and automatic ones on floors that have none.

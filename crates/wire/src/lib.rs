@@ -6,7 +6,7 @@ mod topic;
 
 pub use machine::{Health, Machine, Outbox, Output, Rejected};
 pub use message::{Body, Kind, MAX_PAYLOAD_BYTES, Message, Packet};
-pub use topic::Filter;
+pub use topic::{Filter, TextTopic};
 
 /// The types of `proto/rti/v1`.
 pub mod pb {

@@ -35,6 +35,11 @@ pub trait Machine {
     /// What to show in its status and metrics.
     fn health(&self, now: Duration) -> Health;
 
+    /// The addresses of radios that it hears, and that its site does not have. They go into its status.
+    fn new_nodes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// A packet to publish when the service stops or vanishes, for programs that cannot read
     /// its status. It stays the same for the machine's lifetime.
     fn last_will(&self) -> Option<Packet> {

@@ -22,7 +22,31 @@ impl Kind {
     }
 }
 
-/// The kind and name in a topic, or `None` if the topic is not under `rti/`.
+/// A gateway's topic that carries text, so that any MQTT client can write it. Its messages are
+/// [`Message::Foreign`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TextTopic {
+    /// Signal strengths from any radio, as JSON.
+    Readings,
+    /// The address of a node that is to blink.
+    Identify,
+}
+
+impl TextTopic {
+    const ALL: [Self; 2] = [Self::Readings, Self::Identify];
+
+    /// The topic for `gateway`, which may be the wildcard `+`.
+    pub fn topic(self, site: &Name, gateway: &str) -> String {
+        let level = match self {
+            Self::Readings => "readings",
+            Self::Identify => "identify",
+        };
+        format!("{ROOT}/{site}/{level}/{gateway}")
+    }
+}
+
+/// The kind and name in a topic, or `None` if it is a [`TextTopic`] or is not under `rti/`.
 pub(crate) fn parse(site: &Name, topic: &str) -> Result<Option<(Kind, Name)>, Rejected> {
     if !topic.starts_with("rti/") {
         return Ok(None);
@@ -34,7 +58,11 @@ pub(crate) fn parse(site: &Name, topic: &str) -> Result<Option<(Kind, Name)>, Re
         let kind = Kind::ALL.iter().find(|kind| kind.level() == level)?;
         Some((*kind, name.parse().ok()?))
     };
-    known().map(Some).ok_or_else(|| Rejected(format!("not a topic of {ROOT}/{site}")))
+    let is_text = || TextTopic::ALL.iter().any(|text| topic.starts_with(&text.topic(site, "")));
+    match known() {
+        None if !is_text() => Err(Rejected(format!("not a topic of {ROOT}/{site}"))),
+        known => Ok(known),
+    }
 }
 
 /// A subscription.

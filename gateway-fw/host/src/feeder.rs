@@ -4,7 +4,7 @@ use crate::{
     Error, Source, Speed, Sweeps,
     serial::{Demand, Port, Reading, Values},
 };
-use rti_model::{NOT_HEARD, Timestamp};
+use rti_model::{Address, NOT_HEARD, Timestamp};
 use rti_recording::RssSweep;
 use std::{
     thread,
@@ -26,6 +26,8 @@ pub(crate) enum Input {
     Reading(Reading),
     /// What is wrong with the port from now on.
     Problem(Option<String>),
+    /// The radios that wait to be adopted from now on.
+    NewNodes(Vec<Address>),
     End,
 }
 
@@ -59,24 +61,28 @@ impl Outcome {
     }
 }
 
-/// Opens `source`, and starts to read the calibration file and then the source.
+/// Opens `source`, and starts to read the calibration file and then the source. Without a
+/// source the inputs stay open and empty.
 pub(crate) fn start(
     calibration: Option<Sweeps>,
-    source: Source,
+    source: Option<Source>,
     demand: watch::Receiver<Demand>,
     missing_port: MissingPort,
 ) -> Result<(mpsc::Receiver<Input>, Outcome), Error> {
     type Body = Box<dyn FnOnce(&Feeder) -> Result<(), Halt> + Send>;
     let (backlog, body): (usize, Body) = match source {
-        Source::Serial(serial) => {
+        None => (1, Box::new(Feeder::idle)),
+        Some(Source::Serial(serial)) => {
             let port = match missing_port {
                 MissingPort::Await => Port::open_or_await(&serial, &demand.borrow())?,
                 MissingPort::Refuse => Port::open(&serial, &demand.borrow())?,
             };
             (SERIAL_BACKLOG, Box::new(move |feeder| feeder.port(port, &demand)))
         }
-        Source::Live(sweeps) => (1, Box::new(|feeder| feeder.sweeps(sweeps, Speed::MAX))),
-        Source::Replay(sweeps, speed) => (1, Box::new(move |feeder| feeder.sweeps(sweeps, speed))),
+        Some(Source::Live(sweeps)) => (1, Box::new(|feeder| feeder.sweeps(sweeps, Speed::MAX))),
+        Some(Source::Replay(sweeps, speed)) => {
+            (1, Box::new(move |feeder| feeder.sweeps(sweeps, speed)))
+        }
     };
     let (sender, inputs) = mpsc::channel(backlog);
     let (failed, outcome) = oneshot::channel();
@@ -127,8 +133,15 @@ impl Feeder {
         self.send(Input::End)
     }
 
+    fn idle(&self) -> Result<(), Halt> {
+        while !self.0.is_closed() {
+            thread::sleep(Duration::from_secs(1));
+        }
+        Ok(())
+    }
+
     fn port(&self, mut port: Port, demand: &watch::Receiver<Demand>) -> Result<(), Halt> {
-        let mut told = None;
+        let (mut told, mut new_nodes) = (None, Vec::new());
         while !self.0.is_closed() {
             let demand = demand.borrow().clone();
             for reading in port.exchange(&demand) {
@@ -137,6 +150,9 @@ impl Feeder {
             if port.problem() != told.as_ref() {
                 told = port.problem().cloned();
                 self.send(Input::Problem(told.clone()))?;
+            }
+            if std::mem::replace(&mut new_nodes, port.new_nodes()) != new_nodes {
+                self.send(Input::NewNodes(new_nodes.clone()))?;
             }
         }
         Ok(())

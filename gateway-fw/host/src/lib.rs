@@ -1,21 +1,26 @@
-//! Feeds the gateway from a serial port, a log or a recording.
+//! Feeds the gateway from a serial port, a log, a recording or the broker.
 //!
 //! A [`Source`] is read on a thread of its own. [`serve`] hands what it gives to the gateway's
 //! state machine on the bus, and [`record`] writes it to a file. [`locator_plan`] prepares
-//! the tables with which a microcontroller locates by itself.
+//! the tables with which a microcontroller locates by itself, and
+//! [`flash`] writes the firmware of rti's own nodes.
 
 mod feeder;
+pub mod flash;
 mod gate;
 mod plan;
+mod readings;
 mod record;
 mod serial;
 mod service;
 mod source;
+mod strangers;
 
 pub use plan::locator_plan;
-pub use record::{Destination, record};
+pub use readings::Readings;
+pub use record::{Destination, record, record_readings, record_site};
 pub use serial::{Protocol, Serial, Version};
-pub use service::serve;
+pub use service::{serve, serve_readings};
 pub use source::{Source, Speed, Sweeps};
 
 /// Why a gateway or a recording stopped. The text names the place and the cause.

@@ -1,14 +1,15 @@
 //! Saves a source's signal strengths in the matrix format.
 
 use crate::{
-    Error, Source,
+    Error, Readings, Source,
     feeder::{self, Input, MissingPort},
     serial::{Demand, Reading, Values},
 };
-use rti_bus::CancellationToken;
-use rti_model::Timestamp;
-use rti_recording::MatrixWriter;
-use rti_site::Network;
+use rti_bus::{CancellationToken, Client, Event};
+use rti_model::{Address, Timestamp};
+use rti_recording::{MatrixWriter, RssSweep};
+use rti_site::{Network, Site};
+use rti_wire::Message;
 use std::{
     fs::{self, File, OpenOptions},
     io::{self, ErrorKind, Write},
@@ -16,7 +17,7 @@ use std::{
     sync::Arc,
     time::Duration,
 };
-use tokio::sync::watch;
+use tokio::sync::{mpsc, watch};
 
 /// The most that a power cut loses.
 const SYNC_PERIOD: Duration = Duration::from_secs(1);
@@ -38,19 +39,105 @@ pub enum Destination {
 /// Records `network` until the source ends or fails or `stop` is cancelled, and returns the
 /// number of sweeps. It is an error if there were none.
 ///
-/// Each sweep is written whole as it arrives, and reaches the disk within a second.
+/// Each sweep is written whole as it arrives, and reaches the disk within a second. rti's own
+/// nodes need their addresses, which [`record_site`] has.
 pub async fn record(
     source: Source,
     network: &Network,
     destination: &Destination,
     stop: &CancellationToken,
 ) -> Result<u64, Error> {
-    let failed = |error| destination.explain(&error);
-    let mut recorder = Recorder::new(network, destination).map_err(failed)?;
+    record_nodes(source, network, vec![None; network.nodes.len()], destination, stop).await
+}
+
+/// Like [`record`], for one of a site's networks.
+pub async fn record_site(
+    source: Source,
+    site: &Site,
+    network: &Network,
+    destination: &Destination,
+    stop: &CancellationToken,
+) -> Result<u64, Error> {
+    record_nodes(source, network, site.addresses(network), destination, stop).await
+}
+
+/// Like [`record`], for the `readings` that a client has subscribed to.
+pub async fn record_readings(
+    mut client: Client,
+    mut readings: Readings,
+    network: &Network,
+    destination: &Destination,
+    stop: &CancellationToken,
+) -> Result<u64, Error> {
+    let recorder =
+        Recorder::new(network, destination).map_err(|error| destination.explain(&error))?;
+    let (sender, inputs) = mpsc::channel(1);
+    let input = |RssSweep { time, rss }| Input::Reading(Reading { time, values: Values::Rss(rss) });
+    // It closes the inputs itself, after the last sweep.
+    let read = async move {
+        while let Some(event) = stop.run_until_cancelled(client.recv()).await {
+            match event {
+                Event::Message(Message::Foreign(packet)) => {
+                    if let Ok(Some(sweep)) = readings.take(&packet.payload)
+                        && sender.send(input(sweep)).await.is_err()
+                    {
+                        break;
+                    }
+                }
+                Event::Disconnected(cause) => {
+                    tracing::warn!("no connection to the broker: {cause}; trying again")
+                }
+                _ => {}
+            }
+        }
+        if let Some(sweep) = readings.finish() {
+            let _ = sender.send(input(sweep)).await;
+        }
+        readings.problems().iter().for_each(|problem| tracing::warn!("{problem}"));
+    };
+    let never = CancellationToken::new();
+    let ((), sweeps) = tokio::join!(read, write(recorder, inputs, destination, &never));
+    expect_some(sweeps?)
+}
+
+async fn record_nodes(
+    source: Source,
+    network: &Network,
+    addresses: Vec<Option<Address>>,
+    destination: &Destination,
+    stop: &CancellationToken,
+) -> Result<u64, Error> {
+    let mut recorder =
+        Recorder::new(network, destination).map_err(|error| destination.explain(&error))?;
     recorder.simulated = source.is_simulated();
-    let demand = Demand { network: Arc::new(network.clone()), calibration: None, raw: true };
-    let (mut inputs, outcome) =
-        feeder::start(None, source, watch::channel(demand).1, MissingPort::Refuse)?;
+    let demand = Demand { raw: true, ..Demand::new(Arc::new(network.clone()), addresses) };
+    let (inputs, outcome) =
+        feeder::start(None, Some(source), watch::channel(demand).1, MissingPort::Refuse)?;
+    let sweeps = write(recorder, inputs, destination, stop).await?;
+    outcome.check()?;
+    expect_some(sweeps)
+}
+
+fn expect_some(sweeps: Written) -> Result<u64, Error> {
+    match sweeps {
+        Written::All(0) => Err(Error("no sweep arrived, so nothing was recorded".into())),
+        Written::All(sweeps) | Written::UntilReaderLeft(sweeps) => Ok(sweeps),
+    }
+}
+
+/// How many sweeps were written.
+enum Written {
+    All(u64),
+    UntilReaderLeft(u64),
+}
+
+async fn write(
+    mut recorder: Recorder<'_>,
+    mut inputs: mpsc::Receiver<Input>,
+    destination: &Destination,
+    stop: &CancellationToken,
+) -> Result<Written, Error> {
+    let failed = |error| destination.explain(&error);
     let mut syncs = tokio::time::interval(SYNC_PERIOD);
     loop {
         let step = tokio::select! {
@@ -69,16 +156,14 @@ pub async fn record(
             }
         };
         match step {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => return Ok(recorder.sweeps),
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+                return Ok(Written::UntilReaderLeft(recorder.sweeps));
+            }
             step => step.map_err(failed)?,
         }
     }
     recorder.sync().map_err(failed)?;
-    outcome.check()?;
-    match recorder.sweeps {
-        0 => Err(Error("no sweep arrived, so nothing was recorded".into())),
-        sweeps => Ok(sweeps),
-    }
+    Ok(Written::All(recorder.sweeps))
 }
 
 impl Destination {

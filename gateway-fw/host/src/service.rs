@@ -1,16 +1,20 @@
 //! The gateway's state machine on the bus, fed from a source.
 
 use crate::{
-    Error, Source, Sweeps,
+    Error, Readings, Source, Sweeps,
     feeder::{self, Input, MissingPort},
     gate::{Gate, Patience},
     serial::{Demand, Reading, Values},
 };
 use rti_bus::{Fed, Saved, Service};
 use rti_gateway::{Gateway, UnknownGateway};
+use rti_model::Address;
 use rti_site::{Name, Site};
-use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected};
-use std::{sync::Arc, time::Duration};
+use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected, TextTopic};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 use tokio::sync::watch;
 
 /// Runs the gateway whose id is the service's instance, until the source ends or fails or the
@@ -22,21 +26,36 @@ pub async fn serve(
     source: Source,
     calibration: Option<Sweeps>,
 ) -> Result<(), Error> {
+    run(service, Some(source), calibration).await
+}
+
+/// Like [`serve`], for radios that publish their [`Readings`] on the broker.
+pub async fn serve_readings(service: Service, calibration: Option<Sweeps>) -> Result<(), Error> {
+    run(service, None, calibration).await
+}
+
+async fn run(
+    service: Service,
+    source: Option<Source>,
+    calibration: Option<Sweeps>,
+) -> Result<(), Error> {
     let id = service.instance.clone();
     let site = service.sites.current();
     let network = site.network(id.as_str()).ok_or_else(|| Error::of(UnknownGateway(id.clone())))?;
-    let (demand, demanded) = watch::channel(Demand {
-        network: Arc::new(network.clone()),
-        calibration: None,
-        raw: false,
-    });
-    if source.is_simulated() {
+    let (demand, demanded) =
+        watch::channel(Demand::new(Arc::new(network.clone()), site.addresses(network)));
+    if source.as_ref().is_some_and(Source::is_simulated) {
         tracing::info!("the recording is simulated");
     }
-    let patience = Patience::of(&source);
+    let shared = Shared {
+        patience: source.as_ref().map_or(Patience::None, Patience::of),
+        takes_readings: source.is_none(),
+        demand,
+        problem: watch::Sender::new(None),
+        new_nodes: watch::Sender::default(),
+    };
     let (inputs, outcome) = feeder::start(calibration, source, demanded, MissingPort::Await)?;
-    let shared = Shared { demand, problem: watch::Sender::new(None) };
-    let build = move |site: &Site, saved: &Saved| Hosted::new(site, &id, saved, patience, &shared);
+    let build = move |site: &Site, saved: &Saved| Hosted::new(site, &id, saved, &shared);
     service.run_fed(inputs, build).await.map_err(Error::of)?;
     outcome.check()
 }
@@ -44,25 +63,26 @@ pub async fn serve(
 /// What outlasts a machine when the site file changes.
 #[derive(Clone)]
 struct Shared {
+    patience: Patience,
+    takes_readings: bool,
     demand: watch::Sender<Demand>,
     /// What is wrong with the port.
     problem: watch::Sender<Option<String>>,
+    /// The radios on the port that wait to be adopted.
+    new_nodes: watch::Sender<Vec<Address>>,
 }
 
 struct Hosted {
     gateway: Gateway,
     gate: Gate,
+    readings: Option<Readings>,
+    /// Brings the addresses of nodes that are to blink. Only a serial port can pass them on.
+    identify: Option<Filter>,
     shared: Shared,
 }
 
 impl Hosted {
-    fn new(
-        site: &Site,
-        id: &Name,
-        saved: &Saved,
-        patience: Patience,
-        shared: &Shared,
-    ) -> Result<Self, UnknownGateway> {
+    fn new(site: &Site, id: &Name, saved: &Saved, shared: &Shared) -> Result<Self, UnknownGateway> {
         let network = site.network(id.as_str()).ok_or_else(|| UnknownGateway(id.clone()))?;
         let gateway = Gateway::new(site, id, rand::random(), saved)?;
         shared.demand.send_modify(|demand| {
@@ -70,12 +90,38 @@ impl Hosted {
             if *demand.network != *network {
                 (demand.network, demand.calibration) = (Arc::new(network.clone()), None);
             }
+            demand.addresses = site.addresses(network);
         });
-        let hosted =
-            Self { gateway, gate: Gate::new(patience, site, network), shared: shared.clone() };
+        let has_port = shared.patience == Patience::None && !shared.takes_readings;
+        let hosted = Self {
+            gateway,
+            gate: Gate::new(shared.patience, site, network),
+            readings: shared.takes_readings.then(|| Readings::new(site, network)),
+            identify: has_port
+                .then(|| Filter::Foreign(TextTopic::Identify.topic(&site.id, id.as_str()))),
+            shared: shared.clone(),
+        };
         hosted.pass_calibration_down();
         hosted.ask_for_rss();
         Ok(hosted)
+    }
+
+    /// Takes a message on the one text topic that it subscribes to.
+    fn take_text(
+        &mut self,
+        now: Duration,
+        payload: &[u8],
+        out: &mut Outbox,
+    ) -> Result<(), Rejected> {
+        if let Some(readings) = &mut self.readings {
+            let sweep = readings.take(payload)?;
+            return sweep
+                .map_or(Ok(()), |sweep| self.gateway.sweep(now, sweep.time, &sweep.rss, out));
+        }
+        let node = String::from_utf8_lossy(payload).trim().parse();
+        let node = node.map_err(|error| Rejected(format!("{error}")))?;
+        self.shared.demand.send_modify(|demand| demand.identify = Some((node, Instant::now())));
+        Ok(())
     }
 
     fn pass_calibration_down(&self) {
@@ -118,11 +164,13 @@ impl Fed for Hosted {
             Input::Start => self.gate.start(),
             Input::Reading(Reading { time, values }) => match values {
                 Values::Rss(rss) => self.gateway.sweep(now, time, &rss, out)?,
-                Values::Bits { calibration_version, detecting, heard } => {
-                    self.gateway.bits(now, time, calibration_version, &detecting, &heard, out)?;
+                Values::Bits { calibration_version, detecting, heard, changed } => {
+                    let bitmaps = [&detecting[..], &heard, &changed];
+                    self.gateway.bits_with_changes(now, time, calibration_version, bitmaps, out)?;
                 }
             },
             Input::Problem(problem) => drop(self.shared.problem.send_replace(problem)),
+            Input::NewNodes(nodes) => drop(self.shared.new_nodes.send_replace(nodes)),
             Input::End => self.end(now, out),
         }
         self.ask_for_rss();
@@ -132,7 +180,12 @@ impl Fed for Hosted {
 
 impl Machine for Hosted {
     fn subscriptions(&self) -> Vec<Filter> {
-        self.gateway.subscriptions().into_iter().chain(self.gate.subscription()).collect()
+        let own = [
+            self.gate.subscription(),
+            self.readings.as_ref().map(Readings::filter),
+            self.identify.clone(),
+        ];
+        self.gateway.subscriptions().into_iter().chain(own.into_iter().flatten()).collect()
     }
 
     fn connected(&mut self, now: Duration, out: &mut Outbox) {
@@ -146,7 +199,9 @@ impl Machine for Hosted {
         message: &Message,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
-        if !self.gate.take_status(message) {
+        if let Message::Foreign(packet) = message {
+            self.take_text(now, &packet.payload, out)?;
+        } else if !self.gate.take_status(message) {
             self.gateway.handle(now, message, out)?;
             self.pass_calibration_down();
             self.ask_for_rss();
@@ -155,6 +210,10 @@ impl Machine for Hosted {
     }
 
     fn tick(&mut self, now: Duration, out: &mut Outbox) {
+        if let Some(sweep) = self.readings.as_mut().and_then(Readings::take_stalled) {
+            // It cannot be rejected, as it was made for this network.
+            let _ = self.gateway.sweep(now, sweep.time, &sweep.rss, out);
+        }
         self.gateway.tick(now, out);
         self.gate.tick(now, &self.gateway);
     }
@@ -162,6 +221,17 @@ impl Machine for Hosted {
     fn health(&self, now: Duration) -> Health {
         let mut health = self.gateway.health(now);
         health.problems.splice(..0, self.shared.problem.borrow().clone());
+        health.problems.splice(..0, self.readings.iter().flat_map(Readings::problems));
         health
+    }
+
+    fn new_nodes(&self) -> Vec<String> {
+        let on_port = || self.shared.new_nodes.borrow().clone();
+        self.readings
+            .as_ref()
+            .map_or_else(on_port, Readings::new_nodes)
+            .iter()
+            .map(Address::to_string)
+            .collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Where sweeps come from.
 
 use crate::{Error, Serial};
-use rti_recording::{Options, Reader, RssSweep};
+use rti_recording::{Hints, Options, Reader, RssSweep};
 use std::{iter, path::Path, str::FromStr};
 
 /// Where a gateway's sweeps come from.
@@ -39,11 +39,16 @@ impl Sweeps {
     /// A file is checked at once. A pipe is left alone until the first sweep is asked for,
     /// as it may stay silent for long.
     pub fn open(path: &Path, options: Options) -> Result<Self, Error> {
+        Self::open_with(path, options, Hints::default())
+    }
+
+    /// Like [`Sweeps::open`], with hints for the formats that name nodes and columns.
+    pub fn open_with(path: &Path, options: Options, hints: Hints) -> Result<Self, Error> {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
         let is_pipe = is_stdin || path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir());
         let path = path.to_owned();
-        let open = move || Reader::open(&path, &options).map_err(Error::of);
+        let open = move || Reader::open_with(&path, &options, &hints).map_err(Error::of);
         if is_pipe {
             return Ok(Self {
                 name,

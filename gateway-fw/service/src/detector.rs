@@ -43,13 +43,15 @@ impl Frame {
     }
 
     /// Takes the bitmaps of nodes that detect for themselves. An empty `heard` means no loss.
-    pub fn load_bits(&mut self, detecting: &[u8], heard: &[u8]) {
+    pub fn load_bits(&mut self, detecting: &[u8], heard: &[u8], changed: &[u8]) {
         for (bit, flags) in self.detecting.iter_mut().zip(&mut self.heard).enumerate() {
             let arrived = heard.is_empty() || bits::get(heard, bit);
             *flags.0 = u8::from(arrived && bits::get(detecting, bit));
             *flags.1 = u8::from(arrived);
         }
         self.changed.clear();
+        let heard = self.heard.iter().enumerate().filter(|_| !changed.is_empty());
+        self.changed.extend(heard.map(|(bit, &heard)| heard & u8::from(bits::get(changed, bit))));
         self.last.clear();
     }
 

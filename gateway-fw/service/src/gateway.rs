@@ -123,11 +123,25 @@ impl Gateway {
         heard: &[u8],
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
+        self.bits_with_changes(now, time, calibration_version, [detecting, heard, &[]], out)
+    }
+
+    /// Like [`Gateway::bits`], with the bitmaps `[detecting, heard, changed]`. `changed` is empty
+    /// if the nodes do not detect changes.
+    pub fn bits_with_changes(
+        &mut self,
+        now: Duration,
+        time: Timestamp,
+        calibration_version: u32,
+        [detecting, heard, changed]: [&[u8]; 3],
+        out: &mut Outbox,
+    ) -> Result<(), Rejected> {
         let bytes = bits::byte_len(self.shape.bits);
-        if detecting.len() != bytes || !(heard.is_empty() || heard.len() == bytes) {
+        let fits = |bitmap: &[u8]| bitmap.is_empty() || bitmap.len() == bytes;
+        if detecting.len() != bytes || !fits(heard) || !fits(changed) {
             return Err(Rejected(format!("gateway `{}` needs bitmaps of {bytes} bytes", self.id)));
         }
-        self.frame.load_bits(detecting, heard);
+        self.frame.load_bits(detecting, heard, changed);
         let period_s = self.take_in(now, time);
         self.publish_bits(time, calibration_version, out);
         self.summarize(now, period_s, false, out);

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 const EXAMPLES: &str = "Examples:
   rti gateway --site site.toml --broker mqtt://broker:1883 --serial /dev/ttyACM0
   rti gateway --site site.toml --gateway hall --serial /dev/ttyUSB0 --protocol nodes
+  rti gateway --site site.toml --broker mqtt://broker:1883 --readings
   gateway -l | rti gateway --site site.toml --stdin
   rti gateway --site site.toml --replay walk.txt --calibration empty.txt --speed 10";
 
@@ -49,13 +50,13 @@ pub struct InputArgs {
 impl InputArgs {
     /// Whether the flags name a source.
     pub fn is_given(&self) -> bool {
-        self.source.serial.is_some() || self.source.stdin || self.source.replay.is_some()
+        self.source.serial.is_some() || self.source.readings || self.source.recording().is_some()
     }
 
     /// How the console labels what comes from this input.
     pub fn console_source(&self, site: &Site) -> rti_console::Source {
         // An input that does not open is reported when it is served.
-        match self.source.network(site).and_then(|network| self.source.open(network)) {
+        match self.source.network(site).and_then(|network| self.source.open(site, network)) {
             Ok(source) if source.is_simulated() => rti_console::Source::Simulated,
             Ok(Source::Replay(..)) => rti_console::Source::Replay,
             _ => rti_console::Source::Radios,
@@ -72,18 +73,21 @@ impl InputArgs {
                 || self.source.recording() != Some(Path::new("-")),
             "standard input cannot be both the calibration and the input"
         );
-        let calibration = self.calibration.map(|path| self.source.sweeps(&path, network));
-        let (calibration, source) = (calibration.transpose()?, self.source.open(network)?);
+        let calibration =
+            self.calibration.map(|path| self.source.sweeps(&path, &site, network)).transpose()?;
         let service = Service { role: Role::Gateway, instance: network.gateway.clone(), ..service };
-        Ok(rti_gateway_host::serve(service, source, calibration).await?)
+        if self.source.readings {
+            return Ok(rti_gateway_host::serve_readings(service, calibration).await?);
+        }
+        Ok(rti_gateway_host::serve(service, self.source.open(&site, network)?, calibration).await?)
     }
 }
 
-const NO_SOURCE: &str = "no input: give --serial PORT, --stdin or --replay FILE";
+const NO_SOURCE: &str = "no input: give --serial PORT, --readings, --stdin or --replay FILE";
 
 // Where sweeps come from.
 #[derive(Clone, clap::Args)]
-#[command(group = clap::ArgGroup::new("source").args(["serial", "stdin", "replay"]))]
+#[command(group = clap::ArgGroup::new("source").args(["serial", "readings", "stdin", "replay"]))]
 pub struct SourceArgs {
     /// The gateway's id in the site file [default: the only one]
     #[arg(long, value_name = "ID", help_heading = "Input")]
@@ -91,18 +95,21 @@ pub struct SourceArgs {
     /// Read radios on a serial port, such as /dev/ttyACM0
     #[arg(long, value_name = "PORT", help_heading = "Input")]
     serial: Option<PathBuf>,
-    /// What the radios on the port speak [default: multi-spin]
-    #[arg(long, value_enum, conflicts_with_all = ["stdin", "replay"], help_heading = "Input")]
+    /// What the radios on the port speak [default: multi-spin, or rti's own firmware]
+    #[arg(long, value_enum, conflicts_with_all = ["readings", "stdin", "replay"], help_heading = "Input")]
     protocol: Option<ProtocolName>,
     /// The port's bits per second [default: 38400 for multi-Spin, 115200 for nodes]
     #[arg(
         long,
         value_name = "RATE",
         value_parser = clap::value_parser!(u32).range(300..=12_000_000),
-        conflicts_with_all = ["stdin", "replay"],
+        conflicts_with_all = ["readings", "stdin", "replay"],
         help_heading = "Input"
     )]
     baud: Option<u32>,
+    /// Read JSON that any radios publish on rti/v1/SITE/readings/GATEWAY
+    #[arg(long, help_heading = "Input")]
+    pub readings: bool,
     /// Read a live log on standard input, such as a Xandem gateway's
     #[arg(long, help_heading = "Input")]
     stdin: bool,
@@ -110,7 +117,7 @@ pub struct SourceArgs {
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     replay: Option<PathBuf>,
     /// How many times faster than real time to replay, or `max` [default: 1]
-    #[arg(long, value_name = "X", conflicts_with_all = ["serial", "stdin"], help_heading = "Input")]
+    #[arg(long, value_name = "X", conflicts_with_all = ["serial", "readings", "stdin"], help_heading = "Input")]
     speed: Option<Speed>,
     #[command(flatten)]
     format: FormatArgs,
@@ -130,21 +137,26 @@ enum ProtocolName {
     Nodes,
 }
 
+/// The network of the gateway that was named, or of the only one.
+pub fn network_of<'a>(site: &'a Site, gateway: Option<&Name>) -> anyhow::Result<&'a Network> {
+    let known = || {
+        let ids = site.networks.iter().map(|network| network.gateway.as_str());
+        let more = if ids.len() > 10 { ", ..." } else { "" };
+        ids.take(10).collect::<Vec<_>>().join(", ") + more
+    };
+    match (gateway, &site.networks[..]) {
+        (None, [only]) => Ok(only),
+        (None, _) => bail!("the site has several gateways: give --gateway ({})", known()),
+        (Some(id), _) => site
+            .network(id.as_str())
+            .with_context(|| format!("the site has no gateway `{id}`, only {}", known())),
+    }
+}
+
 impl SourceArgs {
     /// The network of the gateway that was named, or of the only one.
     pub fn network<'a>(&self, site: &'a Site) -> anyhow::Result<&'a Network> {
-        let known = || {
-            let ids = site.networks.iter().map(|network| network.gateway.as_str());
-            let more = if ids.len() > 10 { ", ..." } else { "" };
-            ids.take(10).collect::<Vec<_>>().join(", ") + more
-        };
-        match (&self.gateway, &site.networks[..]) {
-            (None, [only]) => Ok(only),
-            (None, _) => bail!("the site has several gateways: give --gateway ({})", known()),
-            (Some(id), _) => site
-                .network(id.as_str())
-                .with_context(|| format!("the site has no gateway `{id}`, only {}", known())),
-        }
+        network_of(site, self.gateway.as_ref())
     }
 
     /// The recording that is read, if the source is one. `-` is standard input.
@@ -152,8 +164,8 @@ impl SourceArgs {
         if self.stdin { Some(Path::new("-")) } else { self.replay.as_deref() }
     }
 
-    /// The source that the flags name.
-    pub fn open(&self, network: &Network) -> anyhow::Result<Source> {
+    /// The source that the flags name, unless that is the broker.
+    pub fn open(&self, site: &Site, network: &Network) -> anyhow::Result<Source> {
         if let Some(path) = self.serial.clone() {
             let protocol = match self.protocol.unwrap_or(ProtocolName::MultiSpin) {
                 ProtocolName::MultiSpin => Protocol::MultiSpin(None),
@@ -163,7 +175,7 @@ impl SourceArgs {
             };
             return Ok(Source::Serial(Serial { path, protocol, baud: self.baud }));
         }
-        let sweeps = self.sweeps(self.recording().context(NO_SOURCE)?, network)?;
+        let sweeps = self.sweeps(self.recording().context(NO_SOURCE)?, site, network)?;
         Ok(if self.stdin {
             Source::Live(sweeps)
         } else {
@@ -171,9 +183,9 @@ impl SourceArgs {
         })
     }
 
-    fn sweeps(&self, path: &Path, network: &Network) -> anyhow::Result<Sweeps> {
+    fn sweeps(&self, path: &Path, site: &Site, network: &Network) -> anyhow::Result<Sweeps> {
         // A progress bar would fight with the log for the terminal.
         let options = rti_recording::Options { progress: false, ..self.format.options(network) };
-        Ok(Sweeps::open(path, options)?)
+        Ok(Sweeps::open_with(path, options, self.format.hints(site, network))?)
     }
 }

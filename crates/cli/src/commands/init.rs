@@ -1,42 +1,53 @@
 //! `rti init`.
 
-use anyhow::{Context, bail};
-use rti_setup::{Report, Room, Template};
-use rti_site::{Name, NodeEntry};
+use anyhow::{Context, bail, ensure};
+use rti_setup::{ESPHOME_SECRETS, Report, Room, Template, esphome_files};
+use rti_site::{Name, NodeEntry, Site};
 use std::{
     fs::{self, File},
     io::{self, Write},
-    path::PathBuf,
+    path::{Path, PathBuf},
 };
 
 const EXAMPLES: &str = "Examples:
   rti init --room 6x4
   rti init --room 30x20 --feet --count 24 --name office office.toml
-  rti init --nodes nodes.csv --channels 15,20,25,26";
+  rti init --nodes nodes.csv --channels 15,20,25,26
+  rti init --room 5x4 --esphome";
+
+/// Four channels across the band of IEEE 802.15.4.
+const CHANNELS: [u8; 4] = [11, 16, 21, 26];
+/// ESP-NOW stays on the access point's channel, so the site has one, whose number does not matter.
+const ESPHOME_CHANNELS: [u8; 1] = [11];
+/// One in each corner is enough for motion and presence.
+const ESPHOME_NODES: usize = 4;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(group(clap::ArgGroup::new("layout").required(true).args(["room", "nodes"])))]
+#[command(group(clap::ArgGroup::new("layout").required(true).multiple(true).args(["room", "nodes", "esphome"])))]
 pub struct Args {
     /// Place nodes along the walls of a room of this size, in metres
-    #[arg(long, value_name = "WIDTHxDEPTH")]
+    #[arg(long, value_name = "WIDTHxDEPTH", conflicts_with = "nodes")]
     room: Option<Room>,
     /// Take the nodes from a list of id, x and y
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
-    /// How many nodes the room has [default: one for each 1.2 m of wall, from 8 to 32]
+    /// How many nodes the room has [default: one for each 1.2 m of wall, from 8 to 32; 4 for ESPHome]
     #[arg(long, value_name = "N", conflicts_with = "nodes")]
     count: Option<usize>,
     /// The room's size or the node list is in feet
     #[arg(long)]
     feet: bool,
-    /// The channels on which the radios hop, in their order
-    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "11,16,21,26")]
-    channels: Vec<u8>,
+    /// The channels on which the radios hop, in their order [default: 11,16,21,26]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    channels: Option<Vec<u8>>,
+    /// Also write an ESPHome configuration for each node; alone, for a site file that exists
+    #[arg(long)]
+    esphome: bool,
     /// The site's id, as it stands in topics
     #[arg(long, value_name = "ID", default_value = "home")]
     name: Name,
-    /// Replace the file if it exists
+    /// Replace files that exist
     #[arg(long)]
     force: bool,
     /// The site file to write, or - for standard output
@@ -45,18 +56,32 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let template = Template::new(args.name.clone(), args.node_entries()?, args.channels.clone())?;
+    let (mut out, to_stdout) = (io::stdout().lock(), args.file.as_os_str() == "-");
+    ensure!(
+        !(args.esphome && to_stdout),
+        "--esphome writes a folder beside the site file, so name one"
+    );
+    if args.room.is_none() && args.nodes.is_none() {
+        let site =
+            Site::load(&args.file).context("--esphome needs --room, --nodes or a site file")?;
+        return args.write_esphome(&site, &mut out);
+    }
+    let usual_channels = if args.esphome { &ESPHOME_CHANNELS[..] } else { &CHANNELS };
+    let channels = args.channels.clone().unwrap_or(usual_channels.to_vec());
+    let template = Template::new(args.name.clone(), args.node_entries()?, channels)?;
     let report = Report::new(template.site(), &args.file)?;
-    let mut out = io::stdout().lock();
-    if args.file.as_os_str() == "-" {
+    if to_stdout {
         return Ok(write!(out, "{template}")?);
     }
-    args.save(&template.to_string())?;
+    args.save(&args.file, &template.to_string())?;
 
     let (site, path) = (template.site(), args.file.display());
     writeln!(out, "Wrote {path}, with {} nodes.", site.nodes.len())?;
     for warning in report.warnings() {
         writeln!(out, "warning: {warning}")?;
+    }
+    if args.esphome {
+        return args.write_esphome(site, &mut out);
     }
     writeln!(
         out,
@@ -64,7 +89,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 Next:
   1. Edit {path}: where the radios really stand, their channels, and your zones.
   2. See what the links cover:   rti check --site {path} --map
-  3. With the room empty, start: rti up --site {path} --serial PORT
+  3. Write each board:           rti flash --site {path}
+  4. Start, and adopt the nodes: rti up --site {path} --serial PORT
      Or try it without radios:   rti simulate --site {path} simulated
                                  rti up --site {path} --state simulated/state \\
                                    --calibration simulated/empty.txt --replay simulated/run.txt"
@@ -74,16 +100,45 @@ Next:
 
 impl Args {
     fn node_entries(&self) -> anyhow::Result<Vec<NodeEntry>> {
+        let count = self.count.or(self.esphome.then_some(ESPHOME_NODES));
         Ok(match (self.room, &self.nodes) {
-            (Some(room), _) if self.feet => room.feet_to_metres().nodes(self.count)?,
-            (Some(room), _) => room.nodes(self.count)?,
+            (Some(room), _) if self.feet => room.feet_to_metres().nodes(count)?,
+            (Some(room), _) => room.nodes(count)?,
             (None, Some(path)) => rti_site::read_node_list(path, self.feet)?,
             (None, None) => bail!("give --room or --nodes"),
         })
     }
 
-    fn save(&self, text: &str) -> anyhow::Result<()> {
-        let path = &self.file;
+    fn write_esphome(&self, site: &Site, out: &mut impl Write) -> anyhow::Result<()> {
+        let (folder, files) = (self.file.with_file_name("esphome"), esphome_files(site));
+        fs::create_dir_all(&folder).with_context(|| folder.display().to_string())?;
+        for (name, text) in &files {
+            // An edited file is kept, but one that is as it would be written is no obstacle.
+            if !fs::read(folder.join(name)).is_ok_and(|old| old == text.as_bytes()) {
+                self.save(&folder.join(name), text)?;
+            }
+        }
+        let secrets = folder.join("secrets.yaml");
+        if !secrets.exists() {
+            self.save(&secrets, ESPHOME_SECRETS)?;
+        }
+        let (path, secrets) = (self.file.display(), secrets.display());
+        let first = folder.join(files.first().map_or("", |(name, _)| name));
+        writeln!(
+            out,
+            "Wrote {} ESPHome configurations. Such nodes tell motion and presence, not positions.
+
+Next:
+  1. Enter your Wi-Fi and your broker in {secrets}.
+  2. Write each board:           esphome run {}
+  3. With the room empty, start: rti up --site {path} --broker mqtt://BROKER --readings",
+            files.len(),
+            first.display()
+        )?;
+        Ok(())
+    }
+
+    fn save(&self, path: &Path, text: &str) -> anyhow::Result<()> {
         let written = if self.force {
             fs::write(path, text)
         } else {

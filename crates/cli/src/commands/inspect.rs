@@ -47,7 +47,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn facts(reader: &Reader, summary: &Summary, nodes: &[Node]) -> Vec<(&'static str, String)> {
-    let mut facts = vec![("format", reader.format().to_string())];
+    let format =
+        reader.log_format().map_or_else(|| reader.format().to_string(), |log| log.name().into());
+    let mut facts = vec![("format", format)];
     let comments = reader.comments().iter();
     facts.extend(comments.map(|text| ("comment", text.replace(char::is_control, " "))));
     facts.push(("nodes", nodes.len().to_string()));

@@ -10,6 +10,7 @@ mod console;
 mod convert;
 mod demo;
 mod evaluate;
+mod flash;
 mod gateway;
 mod homeassistant;
 mod init;
@@ -32,6 +33,8 @@ pub enum Command {
     Init(init::Args),
     /// Validate a site file and report its coverage
     Check(check::Args),
+    /// Write a radio node's firmware and its network's key to a board
+    Flash(flash::Args),
     /// Run every service of a site in one process
     Up(up::Args),
     /// Ask running services for a new calibration
@@ -79,6 +82,7 @@ impl Command {
             Self::Demo(args) => demo::run(args),
             Self::Init(args) => init::run(args),
             Self::Check(args) => check::run(args),
+            Self::Flash(args) => flash::run(args),
             Self::Up(args) => up::run(args),
             Self::Calibrate(args) => calibrate::run(args),
             Self::Watch(args) => watch::run(args),

@@ -1,19 +1,21 @@
 //! `rti record`.
 
 use super::gateway::SourceArgs;
-use crate::services::{self, SiteArgs};
+use crate::services::{self, BrokerArgs, SiteArgs};
 use anyhow::ensure;
-use rti_gateway_host::Destination;
+use rti_gateway_host::{Destination, Readings};
 use std::{
     path::{Path, PathBuf},
     time::Duration,
 };
 
-const EXAMPLES: &str = "It needs no broker, and runs until Ctrl-C, --seconds or the input's end.
+const EXAMPLES: &str =
+    "It runs until Ctrl-C, --seconds or the input's end. Only --readings needs a broker.
 
 Examples:
   rti record --site site.toml --serial /dev/ttyACM0 --seconds 60 empty.txt
   rti record --site site.toml --serial /dev/ttyUSB0 --protocol nodes walk.txt
+  rti record --site site.toml --broker mqtt://broker:1883 --readings walk.txt
   gateway -l | rti record --site site.toml --stdin walk.txt";
 
 #[derive(clap::Args)]
@@ -32,6 +34,8 @@ pub struct Args {
     site: SiteArgs,
     #[command(flatten)]
     source: SourceArgs,
+    #[command(flatten)]
+    broker: BrokerArgs,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -42,7 +46,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let site = args.site.load()?;
     let network = args.source.network(&site)?;
-    let source = args.source.open(network)?;
+    let source = (!args.source.readings).then(|| args.source.open(&site, network)).transpose()?;
     let destination = if args.output == Path::new("-") {
         Destination::Stdout
     } else {
@@ -60,7 +64,15 @@ pub fn run(args: Args) -> anyhow::Result<()> {
                 stop.cancel();
             });
         }
-        let sweeps = rti_gateway_host::record(source, network, &destination, &process.stop).await?;
+        let stop = &process.stop;
+        let sweeps = if let Some(source) = source {
+            rti_gateway_host::record_site(source, &site, network, &destination, stop).await?
+        } else {
+            let readings = Readings::new(&site, network);
+            let client =
+                services::connect(&args.broker.broker()?, &site, &[readings.filter()]).await?;
+            rti_gateway_host::record_readings(client, readings, network, &destination, stop).await?
+        };
         tracing::info!("recorded {sweeps} sweeps");
         Ok(())
     })

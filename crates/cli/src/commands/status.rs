@@ -174,7 +174,9 @@ fn remarks(status: &pb::Status) -> Vec<String> {
         [("bad messages", status.bad_messages), ("dropped messages", status.dropped_messages)];
     let counts = counts.iter().filter(|(_, count)| *count > 0);
     let counts = counts.map(|(what, count)| format!("{what}: {count}"));
-    status.problems.iter().cloned().chain(counts).collect()
+    let new_nodes = (!status.new_nodes.is_empty())
+        .then(|| format!("new nodes, to adopt in the console: {}", status.new_nodes.join(", ")));
+    status.problems.iter().cloned().chain(new_nodes).chain(counts).collect()
 }
 
 fn write_table(out: &mut impl Write, titles: [&str; 4], mut rows: Vec<Row>) -> io::Result<()> {

@@ -16,6 +16,9 @@ Examples:
   rti up --site site.toml --serial /dev/ttyACM0
   rti up --site site.toml --replay walk.txt --calibration empty.txt
 
+  With radios that publish readings, such as those of `rti init --esphome`:
+  rti up --site site.toml --broker mqtt://broker:1883 --readings
+
   With gateways on other machines, through a broker that they can reach:
   rti up --site site.toml --broker mqtt://broker:1883";
 
@@ -59,7 +62,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             stack.spawn(args.input.serve(stack.service(Role::Gateway)));
         } else {
             tracing::info!(
-                "waiting for `rti gateway`, as no --serial, --stdin or --replay is given"
+                "waiting for `rti gateway`, as no --serial, --readings, --stdin or --replay is given"
             );
         }
         stack.wait().await

@@ -52,6 +52,9 @@ export const blacklist = (gateway) => request(`blacklist/${gateway}`);
 /** @type {(gateways: string[]) => Promise<void>} */
 export const calibrate = (gateways) => post("calibrate", { gateways });
 
+/** @type {(gateway: string, address: string) => Promise<void>} */
+export const identify = (gateway, address) => post("identify", { gateway, address });
+
 /**
  * What was thrown, as a sentence.
  * @param {unknown} error

@@ -18,7 +18,8 @@ export function showHeader(site, status, tab) {
   document.title = [site?.id, source, "rti console"].filter(Boolean).join(" · ");
   const links = Object.entries(TABS).map(([id, text]) =>
     h("a", { href: `#${id}`, "aria-current": id === tab && "page" }, text,
-      id === "health" && known?.broker && known.problems > 0 && pill("bad", String(known.problems))),
+      id === "health" && known?.broker && known.problems > 0 && pill("bad", String(known.problems)),
+      id === "editor" && known && known.new_nodes.length > 0 && pill("warn", `${known.new_nodes.length} new`)),
   );
   render(find("#header", HTMLElement), [
     h("div.brand", {},

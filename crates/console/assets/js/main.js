@@ -21,6 +21,7 @@ const stream = new Stream({
     status = latest;
     if (returned || latest.revision !== site?.revision) loadSite();
     views.live.setStatus(latest);
+    views.editor?.setNewNodes(latest.new_nodes);
     showHeader(site, status, currentTab());
   },
   frame: (frame) => views.live.setFrame(frame),

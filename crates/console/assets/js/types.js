@@ -6,7 +6,8 @@
 
 /** @typedef {{ image: string, width_m: number, origin: Point }} Plan */
 /** @typedef {{ id: string, label?: string | null, plan?: Plan | null }} Floor */
-/** @typedef {{ id: number, x: number, y: number, floor?: string | null }} Radio */
+/** @typedef {{ id: number, x: number, y: number, floor?: string | null, address?: string | null }} Radio */
+/** @typedef {{ address: string, gateway: string }} NewNode A radio that waits to be adopted. */
 /** @typedef {{ id: string, label?: string | null, floor?: string | null, polygon: Point[] }} Area */
 /**
  * @typedef {object} Gateway
@@ -45,6 +46,7 @@
  * @property {string | null} site_error
  * @property {number} problems
  * @property {number[]} silent_nodes
+ * @property {NewNode[]} new_nodes
  * @property {boolean} calibrating Whether any gateway is.
  */
 

@@ -46,6 +46,13 @@ pub(super) struct Gateways {
     gateways: Vec<Name>,
 }
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Identify {
+    gateway: Name,
+    address: String,
+}
+
 pub(super) async fn login(
     State(app): Shared,
     headers: HeaderMap,
@@ -81,7 +88,7 @@ fn describe(saved: &SavedSite, source: crate::Source) -> Response {
         "source": source,
         "tables": {
             "floor": file.floors,
-            "node": file.nodes,
+            "node": file.node_rows(),
             "gateway": file.gateways,
             "region": file.regions,
             "zone": file.zones,
@@ -139,6 +146,15 @@ pub(super) async fn calibrate(
     Json(request): Json<Gateways>,
 ) -> Result<StatusCode, Refusal> {
     locked(&app.live).calibrate(Instant::now(), &request.gateways)?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+pub(super) async fn identify(
+    State(app): Shared,
+    Json(request): Json<Identify>,
+) -> Result<StatusCode, Refusal> {
+    let address = request.address.parse().map_err(|error| Refusal::Invalid(format!("{error}")))?;
+    locked(&app.live).identify(Instant::now(), request.gateway, address)?;
     Ok(StatusCode::NO_CONTENT)
 }
 

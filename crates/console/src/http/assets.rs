@@ -28,6 +28,7 @@ const FILES: &[(&str, &str)] = embed![
     "js/editor/fields.js",
     "js/editor/floor-panel.js",
     "js/editor/inspector.js",
+    "js/editor/new-nodes.js",
     "js/editor/session.js",
     "js/editor/toolbar.js",
     "js/editor/tools.js",

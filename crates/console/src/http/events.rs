@@ -48,6 +48,7 @@ fn every(period: Duration) -> impl Stream<Item = ()> {
 fn status(app: &App) -> Result<Event, axum::Error> {
     let (live, now) = (locked(&app.live), Instant::now());
     let (health, broker) = (live.health(now), !live.broker_lost(now));
+    let new_nodes = live.new_nodes();
     drop(live);
     Event::default().event("status").json_data(json!({
         "broker": broker,
@@ -55,6 +56,7 @@ fn status(app: &App) -> Result<Event, axum::Error> {
         "site_error": app.store.error(),
         "problems": health.problems.len(),
         "silent_nodes": health.silent_nodes(),
+        "new_nodes": new_nodes,
         "calibrating": health.is_calibrating(),
     }))
 }

@@ -17,6 +17,7 @@ pub(crate) use tap::tap;
 use crate::{Refusal, shapes::Grid};
 use gateway::Gateway;
 use rti_bus::Overview;
+use rti_model::Address;
 use rti_site::{Area, Name, Site};
 use rti_wire::{Body, Filter, Message, Rejected, pb};
 use rti_zones::ZoneView;
@@ -30,6 +31,16 @@ use std::{
 const STALE_AFTER: Duration = Duration::from_secs(12);
 /// A new version of the site brings a new connection, and that gap is no news.
 const CONNECT_GRACE: Duration = Duration::from_secs(2);
+
+/// Keeps the status that every page gets each second small.
+const MAX_NEW_NODES: usize = 128;
+
+/// A radio that waits to be adopted.
+#[derive(Clone, PartialEq, serde::Serialize)]
+pub(crate) struct NewNode {
+    address: String,
+    gateway: Name,
+}
 
 /// The state of a site, as far as the console knows it.
 pub(crate) struct Live {
@@ -47,6 +58,8 @@ pub(crate) struct Live {
     wanted: HashMap<Filter, Instant>,
     /// Requests to calibrate that are still to be published.
     unsent: BTreeMap<Name, pb::CalibrateRequest>,
+    /// The same for nodes that are to blink, by their gateway.
+    to_identify: BTreeMap<Name, Address>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -82,6 +95,7 @@ impl Live {
             heat: HashMap::new(),
             wanted: HashMap::new(),
             unsent: BTreeMap::new(),
+            to_identify: BTreeMap::new(),
         }
     }
 
@@ -141,6 +155,24 @@ impl Live {
             self.unsent.insert(id.clone(), gateway.request_calibration(now));
         }
         Ok(())
+    }
+
+    /// Asks a gateway to have one of the nodes in its reach blink.
+    pub fn identify(&mut self, now: Instant, gateway: Name, node: Address) -> Result<(), Refusal> {
+        self.gateway(&gateway)?;
+        self.expect_broker(now)?;
+        self.to_identify.insert(gateway, node);
+        Ok(())
+    }
+
+    /// The radios that online gateways hear, and that have no place in their networks.
+    pub fn new_nodes(&self) -> Vec<NewNode> {
+        let statuses = self.gateways.keys().filter_map(|id| Some((id, self.overview.gateway(id)?)));
+        let heard = statuses.filter(|(_, status)| status.online).flat_map(|(id, status)| {
+            let addresses = status.new_nodes.iter().filter_map(|text| text.parse::<Address>().ok());
+            addresses.map(|address| NewNode { address: address.to_string(), gateway: id.clone() })
+        });
+        heard.take(MAX_NEW_NODES).collect()
     }
 
     pub fn blacklist(&self, gateway: &Name) -> Result<Vec<BlacklistedLink>, Refusal> {

@@ -1,9 +1,11 @@
-//! The console as a service: what it hears at all times, and its requests to calibrate.
+//! The console as a service: what it hears at all times, and its requests.
 
 use super::{Connection, Live};
 use crate::locked;
 use rti_site::Site;
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected};
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, TextTopic,
+};
 use std::{
     convert::Infallible,
     sync::{Arc, Mutex},
@@ -45,8 +47,15 @@ impl Machine for Observer {
     }
 
     fn tick(&mut self, _: Duration, out: &mut Outbox) {
-        for (gateway, request) in std::mem::take(&mut locked(&self.live).unsent) {
+        let mut live = locked(&self.live);
+        for (gateway, request) in std::mem::take(&mut live.unsent) {
             out.publish(&gateway, Body::Calibrate(request));
+        }
+        for (gateway, node) in std::mem::take(&mut live.to_identify) {
+            let topic = TextTopic::Identify.topic(&live.site.id, gateway.as_str());
+            let packet =
+                Packet { topic, payload: node.to_string().into(), retain: false, reliable: true };
+            out.push(Output::Publish(Message::Foreign(packet)));
         }
     }
 

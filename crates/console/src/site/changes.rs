@@ -1,6 +1,6 @@
 //! What the editor changed, entry by entry.
 
-use rti_site::{AreaEntry, Floor, GatewayEntry, Name, NodeEntry, SiteFile};
+use rti_site::{AreaEntry, Floor, GatewayEntry, Name, NodeRow, SiteFile};
 use serde::{Deserialize, Serialize};
 use std::{collections::HashMap, fmt::Display, hash::Hash};
 use toml_edit::{InlineTable, Value, ser::ValueSerializer};
@@ -10,7 +10,7 @@ use toml_edit::{InlineTable, Value, ser::ValueSerializer};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Changes {
     floor: Vec<Change<Name, Floor>>,
-    node: Vec<Change<u32, NodeEntry>>,
+    node: Vec<Change<u32, NodeRow>>,
     gateway: Vec<Change<Name, GatewayEntry>>,
     region: Vec<Change<Name, AreaEntry>>,
     zone: Vec<Change<Name, AreaEntry>>,
@@ -40,14 +40,15 @@ pub(super) struct Applied {
 
 impl Changes {
     pub(super) fn apply(self, saved: &SiteFile) -> Result<Applied, String> {
-        let mut file = saved.clone();
+        let (mut file, mut nodes) = (saved.clone(), saved.node_rows());
         let edits = [
             apply("floor", &mut file.floors, self.floor, |floor| floor.id.clone())?,
-            apply("node", &mut file.nodes, self.node, |node| node.id)?,
+            apply("node", &mut nodes, self.node, |node| node.id)?,
             apply("gateway", &mut file.gateways, self.gateway, |gateway| gateway.id.clone())?,
             apply("region", &mut file.regions, self.region, |area| area.id.clone())?,
             apply("zone", &mut file.zones, self.zone, |area| area.id.clone())?,
         ];
+        file.set_node_rows(nodes);
         Ok(Applied { file, edits })
     }
 }

@@ -3,7 +3,7 @@
 use super::{Frame, HEADER_LEN, SUFFIX, Version};
 use crate::Mesh;
 
-const MAX_FRAME_LEN: usize = Version::V3.frame_len(u8::MAX as usize);
+const MAX_FRAME_LEN: usize = Version::V3.frame_len(u8::MAX as usize) + 1;
 
 /// Why bytes that end like a frame are not one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,7 @@ pub enum Flaw {
 pub struct Decoder {
     mesh: Mesh,
     version: Version,
+    frame_len: usize,
     /// The latest bytes since the last frame, at most a frame's worth.
     window: [u8; MAX_FRAME_LEN],
     filled: usize,
@@ -31,7 +32,19 @@ pub struct Decoder {
 impl Decoder {
     /// A decoder that may start anywhere in the stream.
     pub fn new(mesh: Mesh, version: Version) -> Self {
-        Self { mesh, version, window: [0; MAX_FRAME_LEN], filled: 0, skipped: 0 }
+        let frame_len = version.frame_len(mesh.nodes());
+        Self { mesh, version, frame_len, window: [0; MAX_FRAME_LEN], filled: 0, skipped: 0 }
+    }
+
+    /// A decoder for those builds of [`Version::V3`] that send a spare byte after the channel.
+    pub fn with_spare_byte(mesh: Mesh) -> Self {
+        let usual = Self::new(mesh, Version::V3);
+        Self { frame_len: usual.frame_len + 1, ..usual }
+    }
+
+    /// The bytes in each of its frames.
+    pub fn frame_len(&self) -> usize {
+        self.frame_len
     }
 
     /// The bytes so far that belonged to no frame.
@@ -42,7 +55,7 @@ impl Decoder {
     /// Takes one byte, and returns the frame that it completes.
     pub fn push(&mut self, byte: u8) -> Option<Result<Frame<'_>, Flaw>> {
         let nodes = self.mesh.nodes();
-        let window = &mut self.window[..self.version.frame_len(nodes)];
+        let window = &mut self.window[..self.frame_len];
         if self.filled == window.len() {
             window.copy_within(1.., 0);
             self.filled -= 1;

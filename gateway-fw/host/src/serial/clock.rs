@@ -3,12 +3,15 @@
 use rti_model::Timestamp;
 use std::time::{Instant, SystemTime};
 
+/// The share of a span by which it is bent towards this clock: 200 ppm, more than two crystals differ.
+const SLEW_DIVISOR: i64 = 5000;
+
 /// Unix time as it was at the start, plus the time that has passed since.
 ///
 /// A small board often has no clock of its own, and steps by years once it finds a time
 /// server. Sweeps keep their spacing through that.
 #[derive(Debug)]
-pub(super) struct SteadyClock {
+pub struct SteadyClock {
     started: Instant,
     at_start_us: i64,
     last: Timestamp,
@@ -23,8 +26,17 @@ impl SteadyClock {
 
     /// The time now, and later than any that it gave before.
     pub fn stamp(&mut self) -> Timestamp {
+        self.stamp_after(None)
+    }
+
+    /// The same, or the time a span after the last one. That is free of the port's delays.
+    pub fn stamp_after(&mut self, span_us: Option<i64>) -> Timestamp {
         let now_us = self.at_start_us + self.started.elapsed().as_micros() as i64;
-        self.last = Timestamp(now_us.max(self.last.0 + 1));
+        let time_us = span_us.map_or(now_us, |span_us| {
+            let (due_us, slew_us) = (self.last.0 + span_us, span_us.abs() / SLEW_DIVISOR);
+            now_us.clamp(due_us - slew_us, due_us + slew_us)
+        });
+        self.last = Timestamp(time_us.max(self.last.0 + 1));
         self.last
     }
 }

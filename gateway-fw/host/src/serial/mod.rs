@@ -1,13 +1,18 @@
 //! Radios on a serial port.
 
 mod clock;
+mod exclusive;
+mod join;
 mod multispin;
 mod nodes;
 mod port;
+mod relay;
+mod tables;
 
+pub use clock::SteadyClock;
 pub use port::Port;
 
-use rti_model::Timestamp;
+use rti_model::{Address, Timestamp};
 use rti_site::Network;
 use rti_wire::pb;
 use std::{path::PathBuf, sync::Arc, time::Instant};
@@ -28,9 +33,9 @@ pub struct Serial {
 /// What the radios on a serial port speak.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protocol {
-    /// A multi-Spin listener. Without a version, its frames tell which.
+    /// A multi-Spin listener. Without a version, its frames tell which, or that it is a relay.
     MultiSpin(Option<Version>),
-    /// The node protocol.
+    /// The node protocol. Its frames tell which version.
     Nodes,
 }
 
@@ -52,6 +57,17 @@ pub struct Demand {
     pub calibration: Option<Arc<pb::Calibration>>,
     /// Whether such nodes are to send signal strengths nevertheless.
     pub raw: bool,
+    /// Each node's address, in the network's order.
+    pub addresses: Vec<Option<Address>>,
+    /// The node that was last asked to blink, and when.
+    pub identify: Option<(Address, Instant)>,
+}
+
+impl Demand {
+    /// Asks for nothing but the network.
+    pub fn new(network: Arc<Network>, addresses: Vec<Option<Address>>) -> Self {
+        Self { network, calibration: None, raw: false, addresses, identify: None }
+    }
 }
 
 /// What the radios measured in one sweep.
@@ -67,6 +83,8 @@ pub enum Values {
         detecting: Vec<u8>,
         /// Set where a packet arrived.
         heard: Vec<u8>,
+        /// Set where the signal moved. Empty if the nodes do not tell.
+        changed: Vec<u8>,
     },
 }
 
@@ -96,4 +114,15 @@ trait Dialect: Send {
 
     /// What the bytes so far show to be wrong with the set-up, and how to mend it.
     fn problem(&self) -> Option<String>;
+
+    /// How many microseconds the next untimed sweep ended after the one before it, if the radios' own
+    /// clock tells. Called once for each sweep, in their order.
+    fn next_span_us(&mut self) -> Option<i64> {
+        None
+    }
+
+    /// The radios that were heard lately, and have no place in the network.
+    fn new_nodes(&self) -> Vec<Address> {
+        Vec::new()
+    }
 }

@@ -54,8 +54,11 @@ struct Candidate {
 }
 
 impl Candidate {
-    fn new(mesh: Mesh, version: Version) -> Self {
-        Self { version, decoder: Decoder::new(mesh, version), frames: 0 }
+    /// Each layout of a version's frames.
+    fn all(mesh: Mesh, version: Version) -> impl Iterator<Item = Self> {
+        let longer = (version == Version::V3).then(|| Decoder::with_spare_byte(mesh));
+        let decoders = [Decoder::new(mesh, version)].into_iter().chain(longer);
+        decoders.map(move |decoder| Self { version, decoder, frames: 0 })
     }
 
     fn is_proved_by(&mut self, byte: u8) -> bool {
@@ -94,7 +97,10 @@ impl Listener {
         let versions = version.map_or(vec![Version::V2, Version::V3], |version| vec![version]);
         Self {
             mesh,
-            candidates: versions.into_iter().map(|version| Candidate::new(mesh, version)).collect(),
+            candidates: versions
+                .into_iter()
+                .flat_map(|version| Candidate::all(mesh, version))
+                .collect(),
             backlog: Vec::new(),
             assembler: Assembler::new(mesh, vec![0; mesh.matrix_len()]),
             spacing: Spacing::default(),
@@ -102,16 +108,15 @@ impl Listener {
         }
     }
 
-    /// The version whose frames are as long as those that arrive, if they have a steady length.
-    fn version_by_length(&self) -> Option<Version> {
+    /// The candidate whose frames are as long as those that arrive, if they have a steady length.
+    fn candidate_by_length(&self) -> Option<usize> {
         let len = self.spacing.frame_len()?;
-        let mut versions = self.candidates.iter().map(|each| each.version);
-        versions.find(|version| version.frame_len(self.mesh.nodes()) == len)
+        self.candidates.iter().position(|each| each.decoder.frame_len() == len)
     }
 
     /// The steady length of frames, if it is that of another network.
     fn misfit(&self) -> Option<usize> {
-        self.spacing.frame_len().filter(|_| self.version_by_length().is_none())
+        self.spacing.frame_len().filter(|_| self.candidate_by_length().is_none())
     }
 
     /// Looks for the version, which the frames' length tells even if their channels are wrong,
@@ -120,14 +125,16 @@ impl Listener {
     fn recognise(&mut self, bytes: &[u8]) -> Option<Vec<u8>> {
         self.backlog.drain(..self.backlog.len().saturating_sub(BACKLOG));
         self.backlog.extend(bytes);
-        let version = self.version_by_length().or_else(|| {
-            bytes.iter().find_map(|&byte| {
-                let mut candidates = self.candidates.iter_mut();
-                candidates.find_map(|each| each.is_proved_by(byte).then_some(each.version))
-            })
+        let index = self.candidate_by_length().or_else(|| {
+            let proved =
+                |&byte| self.candidates.iter_mut().position(|each| each.is_proved_by(byte));
+            bytes.iter().find_map(proved)
         })?;
+        let Candidate { version, decoder, .. } = &self.candidates[index];
         tracing::info!("the listener speaks multi-Spin {version}");
-        self.candidates = vec![Candidate::new(self.mesh, version)];
+        let fresh = Candidate::all(self.mesh, *version);
+        self.candidates =
+            fresh.filter(|each| each.decoder.frame_len() == decoder.frame_len()).collect();
         Some(std::mem::take(&mut self.backlog))
     }
 
@@ -254,5 +261,20 @@ mod tests {
         assert!(problem(10, &[11]).contains("multi-Spin 3.0 with 10 nodes, but the gateway has 8"));
         assert!(problem(8, &[26]).contains("use channel 26"));
         assert!(problem(8, &[11, 15]).contains("use channel 15"));
+    }
+
+    #[test]
+    fn version_3_may_have_a_spare_byte() {
+        let mesh = Mesh::new(5, &[11, 26]).unwrap();
+        let (mut bytes, mut encoder) = (Vec::new(), Encoder::new(mesh, Version::V3, 0x0101));
+        let rss: Vec<_> = (0..mesh.matrix_len() as i8).map(|value| -20 - value).collect();
+        (0..3).for_each(|_| encoder.sweep(&rss, &mut bytes));
+        let longer = |frame: &[u8]| [&frame[..frame.len() - 2], &[7], &SUFFIX].concat();
+        let bytes: Vec<_> = bytes.chunks(2 * 5 + 6).flat_map(longer).collect();
+        for version in [None, Some(Version::V3)] {
+            let (mut listener, mut sweeps) = (Listener::new(mesh, version), Vec::new());
+            bytes.chunks(5).for_each(|chunk| _ = listener.receive(chunk, &mut sweeps));
+            assert_eq!(sweeps, vec![Values::Rss(rss.clone()); 3]);
+        }
     }
 }

@@ -1,14 +1,16 @@
 //! A serial port that may come and go.
 
 use super::{
-    Demand, Dialect, Protocol, Reading, Serial, Values, clock::SteadyClock, multispin::Listener,
-    nodes::Nodes,
+    Demand, Dialect, Protocol, Reading, Serial, Values, clock::SteadyClock, exclusive,
+    multispin::Listener, nodes::Nodes, relay::Relay,
 };
 use crate::Error;
-use rti_gateway_core::Mesh;
+use rti_gateway_core::{Mesh, air::link::Deframer};
+use rti_model::Address;
 use rti_site::Network;
 use serial2::SerialPort;
 use std::{
+    fs::File,
     io::{self, ErrorKind},
     sync::Arc,
     thread,
@@ -34,8 +36,12 @@ pub struct Port {
 /// One opening of the port, for one network.
 struct Line {
     device: SerialPort,
+    _lock: Option<File>,
     network: Arc<Network>,
+    mesh: Mesh,
     dialect: Box<dyn Dialect>,
+    /// Looks for a relay's frames, until there is one.
+    relay_finder: Option<Deframer>,
     unsent: Vec<u8>,
     last_frame: Instant,
     bytes_since_frame: usize,
@@ -86,7 +92,16 @@ impl Port {
             tracing::warn!("{new}");
         }
         self.problem = problem;
-        sweeps.into_iter().map(|values| Reading { time: self.clock.stamp(), values }).collect()
+        let reading = |values| {
+            let span_us = self.line.as_mut().and_then(|line| line.dialect.next_span_us());
+            Reading { time: self.clock.stamp_after(span_us), values }
+        };
+        sweeps.into_iter().map(reading).collect()
+    }
+
+    /// The radios that were heard lately, and have no place in the network.
+    pub fn new_nodes(&self) -> Vec<Address> {
+        self.line.as_ref().map(|line| line.dialect.new_nodes()).unwrap_or_default()
     }
 
     /// What is wrong with the port or with what arrives on it, in words.
@@ -123,6 +138,11 @@ fn explain(serial: &Serial, error: &io::Error) -> String {
                 "{path}: permission denied; the user must be in the port's group, often dialout"
             )
         }
+        ErrorKind::ResourceBusy => {
+            format!(
+                "{path}: another program has the port open, perhaps another rti; stop that first"
+            )
+        }
         _ => format!("{path}: cannot be used as a serial port: {error}"),
     }
 }
@@ -132,7 +152,7 @@ impl Line {
         let network = Arc::clone(&demand.network);
         let mesh = Mesh::new(network.nodes.len(), &network.channels)
             .ok_or_else(|| io::Error::other("the network has too many nodes or channels"))?;
-        let mut device = SerialPort::open(&serial.path, serial.baud())?;
+        let (mut device, _lock) = exclusive::open(&serial.path, serial.baud())?;
         device.set_read_timeout(READ_TIMEOUT)?;
         // Reading must go on while a long calibration trickles out.
         device.set_write_timeout(Duration::ZERO)?;
@@ -141,8 +161,18 @@ impl Line {
             Protocol::Nodes => Box::new(Nodes::new(mesh, &network)),
         };
         tracing::info!(port = %serial.path.display(), baud = serial.baud(), "serial port open");
-        let last_frame = Instant::now();
-        Ok(Self { device, network, dialect, unsent: Vec::new(), last_frame, bytes_since_frame: 0 })
+        Ok(Self {
+            device,
+            _lock,
+            network,
+            mesh,
+            dialect,
+            relay_finder: (!matches!(serial.protocol, Protocol::MultiSpin(Some(_))))
+                .then(Deframer::default),
+            unsent: Vec::new(),
+            last_frame: Instant::now(),
+            bytes_since_frame: 0,
+        })
     }
 
     fn exchange(&mut self, demand: &Demand, sweeps: &mut Vec<Values>) -> io::Result<()> {
@@ -160,6 +190,13 @@ impl Line {
             Some(0) => return Err(ErrorKind::UnexpectedEof.into()),
             count => count.unwrap_or(0),
         };
+        let is_relay =
+            |finder: &mut Deframer| bytes[..count].iter().any(|&byte| finder.push(byte).is_some());
+        if self.relay_finder.take_if(is_relay).is_some() {
+            tracing::info!("an rti node is on the port");
+            self.dialect = Box::new(Relay::new(self.mesh, demand));
+            self.unsent.clear();
+        }
         if self.dialect.receive(&bytes[..count], sweeps) {
             (self.last_frame, self.bytes_since_frame) = (Instant::now(), 0);
         } else {

@@ -90,11 +90,22 @@ impl Browser {
 
     /// Drags on the editor's map, in pixels from its centre. Without a move, that is a click.
     pub fn drag(&self, from: [i32; 2], to: [i32; 2]) {
-        let origin = self.run("return document.querySelector('#editor canvas')");
-        let go =
-            |[x, y]: [i32; 2]| json!({ "type": "pointerMove", "origin": origin, "x": x, "y": y });
+        self.drag_from("#editor canvas", from, to);
+    }
+
+    /// Drags from pixels beside the centre of any element, to pixels from the map's centre.
+    pub fn drag_from(&self, selector: &str, from: [i32; 2], to: [i32; 2]) {
+        let go = |selector: &str, [x, y]: [i32; 2]| {
+            let origin = self.run(&format!("return document.querySelector({selector:?})"));
+            json!({ "type": "pointerMove", "origin": origin, "x": x, "y": y })
+        };
         let button = |action| json!({ "type": action, "button": 0 });
-        let steps = [go(from), button("pointerDown"), go(to), button("pointerUp")];
+        let steps = [
+            go(selector, from),
+            button("pointerDown"),
+            go("#editor canvas", to),
+            button("pointerUp"),
+        ];
         let mouse = json!({ "type": "pointer", "id": "mouse", "actions": steps });
         self.command("actions", json!({ "actions": [mouse] })).unwrap();
     }

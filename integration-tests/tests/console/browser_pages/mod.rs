@@ -2,11 +2,12 @@
 
 mod driver;
 
-use crate::fixture::{Fixture, GIF, SITE};
+use crate::fixture::{Fixture, GIF, SITE, online};
 use driver::{Browser, ENTER};
-use rti_integration_tests::{Running, rti, wait_for};
+use rti_integration_tests::{Observer, Running, rti, wait_for};
 use rti_model::Point;
 use rti_site::Site;
+use rti_wire::{Filter, TextTopic, pb};
 use std::fs;
 
 const ARROW_RIGHT: &str = "\u{e014}";
@@ -128,5 +129,47 @@ fn an_edit_is_saved_beside_somebody_elses() {
     let plan = site.floors[0].plan.as_ref().unwrap();
     assert!((plan.width_m - 12.0).abs() < 0.1 && site.floors.len() == 2, "{text}");
     assert_eq!(fs::read(fixture.folder.path().join(&plan.image)).unwrap(), GIF);
+    browser.assert_no_errors();
+}
+
+#[test]
+#[ignore = "needs chromium and chromedriver"]
+fn new_nodes_are_identified_adopted_and_replaced() {
+    let fixture = Fixture::start();
+    let topic = Filter::Foreign(TextTopic::Identify.topic(&fixture.site.id, "west"));
+    let gateway =
+        Observer::with_filters(&fixture.broker.broker(), &fixture.site, &[topic]).unwrap();
+    let [first, second, spare] = ["a4:cf:12:00:00:01", "a4:cf:12:00:00:02", "a4:cf:12:00:00:03"];
+    let hear = |addresses: &[&str]| {
+        let new_nodes = addresses.iter().map(|&address| address.into()).collect();
+        fixture.announce(pb::Status { new_nodes, ..online("gateway", "west", &["west"]) });
+    };
+    let saved = |address: &str| {
+        let site = Site::load(&fixture.site_path()).unwrap();
+        let (&id, _) = site.settings.addresses.iter().find(|(_, it)| it.to_string() == address)?;
+        site.nodes.iter().find(|node| node.id.0 == id).map(|node| (id, node.position))
+    };
+    let browser = Browser::open(fixture.address);
+    browser.click("Site editor");
+    hear(&[first, second]);
+    browser.expect("nav", "2 new");
+    browser.expect("#new-nodes", first);
+    browser.click("Identify");
+    wait_for("the request to blink", || (gateway.texts() == [first]).then_some(())).unwrap();
+
+    // The map's centre is at (4, 2). Each takes the nearest of the west's nodes that has no radio.
+    browser.drag_from("#new-nodes .address", [0, 0], [-300, 100]);
+    browser.click(second);
+    browser.drag([-300, -100], [-300, -100]);
+    browser.click("Save");
+    browser.expect("#save", "Saved");
+    let ((one, place), (four, _)) = (saved(first).unwrap(), saved(second).unwrap());
+    assert!((one, four) == (1, 4) && place.x > 0.0 && place.y > 0.0, "{}", fixture.site_text());
+
+    hear(&[spare]);
+    browser.expect("#new-nodes", spare);
+    browser.drag_from("#new-nodes .address", [0, 0], [-300, 100]);
+    assert_eq!(wait_for("the replacement", || saved(spare)).unwrap(), (1, place));
+    assert!(saved(first).is_none() && fixture.site_text().contains("# by the door"));
     browser.assert_no_errors();
 }

@@ -23,6 +23,9 @@ export function drawDraft(painter, session, regions, pointer) {
   const heard = new Set(gateways.flatMap((gateway) => nodesOf(tables, gateway)));
   drawNodes(painter, nodes.filter((node) => heard.has(node.id)), "map-node", true);
   drawNodes(painter, nodes.filter((node) => !heard.has(node.id)), "bad", true);
+  // Once some nodes have their radios, those that lack one are hollow.
+  const vacant = nodes.some((node) => node.address) ? nodes.filter((node) => !node.address) : [];
+  painter.dots(vacant.map((node) => [node.x, node.y]), 2.5, { fill: "surface" });
   for (const region of session.contents.regions) drawName(painter, region, "region");
   for (const zone of zones) drawName(painter, zone, "zone");
   drawSelection(painter, session);

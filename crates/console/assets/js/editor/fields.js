@@ -59,6 +59,13 @@ export function readId(text) {
   return text;
 }
 
+/** @param {string} text With colons, with hyphens or with neither. */
+export function readAddress(text) {
+  const digits = text.toLowerCase().replace(/[:-]/g, "");
+  if (!/^[0-9a-f]{12}$/.test(digits)) throw new Error("enter 12 hexadecimal digits, such as a4:cf:12:0b:3e:7d");
+  return digits.replace(/..(?!$)/g, "$&:");
+}
+
 /**
  * @template {Id} T
  * @param {T} id

@@ -1,11 +1,12 @@
 // @ts-check
 // The form for the selected node, gateway, region or zone.
 
+import * as api from "../api.js";
 import { h } from "../dom.js";
 import { areaOf } from "../map/geometry.js";
 import { button, checkbox, note } from "../widgets.js";
 import { assign, entryOf, nodesOf, remove, renumberNode, update } from "./edits.js";
-import { field, readCorners, readId, readLength, readList, readNumber, readWhole, unused } from "./fields.js";
+import { field, readAddress, readCorners, readId, readLength, readList, readNumber, readWhole, unused } from "./fields.js";
 
 /** @typedef {import("./session.js").Session} Session */
 
@@ -42,11 +43,16 @@ function nodeForm(session, node) {
   const hears = (/** @type {Gateway} */ gateway) => nodesOf(tables, gateway).includes(node.id);
   const membership = (/** @type {Gateway} */ gateway) =>
     checkbox(gateway.id, hears(gateway), (member) => session.edit(assign(tables, node.id, gateway.id, member)));
+  const identify = () => Promise.all(gateways.filter(hears).map(({ id }) => api.identify(id, node.address ?? "")))
+    .catch((error) => alert(api.explain(error)));
   return [
     h("div.row", {},
       field("Number", node.id, renumber),
       field("x (m)", node.x, (text) => set({ x: readNumber(text) })),
       field("y (m)", node.y, (text) => set({ y: readNumber(text) }))),
+    h("div.row.bottom", {},
+      field("Address", node.address ?? "", (text) => set({ address: text ? readAddress(text) : null }), { placeholder: "None" }),
+      node.address && button("Identify", identify)),
     h("div", { role: "group", "aria-label": "Its gateways" }, h("p.muted", {}, "Its gateways"), gateways.map(membership)),
     !gateways.some(hears) && note("warn", "No gateway hears this node, so it is not used."),
   ];

@@ -3,7 +3,7 @@
 
 import { areaOf, contains, distance, edges, midpoint } from "../map/geometry.js";
 import { ARROWS } from "../map/gestures.js";
-import { addArea, addNode, entryOf, freeId, freeNodeId, remove, update } from "./edits.js";
+import { addArea, addNode, entryOf, freeId, freeNodeId, nodesOf, remove, update } from "./edits.js";
 
 /** @typedef {import("../map/gestures.js").Drag} Drag */
 
@@ -99,6 +99,29 @@ export class Tools {
     const polygon = session.selectedArea?.polygon.filter((_, index) => index !== corner);
     if (corner === undefined || !polygon) session.edit(remove(session.tables, table, id));
     else if (polygon.length >= 3) session.edit(update(session.tables, table, id, { polygon }), { select: { table, id } });
+  }
+
+  /**
+   * Gives a radio the node that it is dropped on. Elsewhere it takes the nearest of its gateway's
+   * nodes that has no radio yet, which moves there, or else a new one.
+   * @param {NewNode} radio
+   * @param {Point} point
+   */
+  adopt({ address, gateway }, point) {
+    const session = this.#session;
+    const { tables } = session;
+    const ids = session.gateways.filter(({ id }) => id === gateway).flatMap((entry) => nodesOf(tables, entry));
+    const away = (/** @type {Radio} */ node) => distance([node.x, node.y], point);
+    const nodes = session.contents.nodes.filter(({ id }) => ids.includes(id)).sort((a, b) => away(a) - away(b));
+    const under = nodes.find(({ x, y }) => this.#near([x, y], point));
+    const taken = under ?? nodes.find((node) => !node.address);
+    const [x, y] = under ? [under.x, under.y] : this.#snap(point);
+    const id = taken?.id ?? freeNodeId(tables);
+    const edited = taken
+      ? update(tables, "node", id, { x, y, address })
+      : addNode(tables, { id, x, y, address, floor: session.floor.id }, gateway);
+    session.edit(edited, { select: { table: "node", id } });
+    return under ? "replaced" : "placed";
   }
 
   /** @param {Point} point */

@@ -14,6 +14,7 @@ import { Draft } from "./draft.js";
 import { drawCrosshair, drawDraft } from "./draw.js";
 import { floorForm, nodeToolForm, outline, planForm, scaleForm, setPlan } from "./floor-panel.js";
 import { inspector } from "./inspector.js";
+import { NewNodes } from "./new-nodes.js";
 import { Session } from "./session.js";
 import { hint, toolbar } from "./toolbar.js";
 import { Tools, tidy } from "./tools.js";
@@ -25,6 +26,7 @@ export class EditorView {
   #session;
   #tools;
   #surface;
+  #newNodes;
   #plan = new PlanPicture(() => this.#settlePlan());
   #coverage = new CoverageCheck(() => this.#render());
   /** @type {Point | undefined} */
@@ -47,6 +49,7 @@ export class EditorView {
       draw: (painter) => this.#draw(painter),
     });
     this.#tools = new Tools(this.#session, this.#surface.camera);
+    this.#newNodes = new NewNodes(this.#surface, (node, point) => this.#adopt(node, point), () => this.#render());
     this.#listen();
   }
 
@@ -64,15 +67,37 @@ export class EditorView {
     else this.#render();
   }
 
+  /** @param {NewNode[]} nodes */
+  setNewNodes(nodes) {
+    this.#newNodes.setHeard(nodes);
+  }
+
+  /**
+   * A replacement changes nothing but an address, so it is saved at once if nothing else waits.
+   * @param {NewNode} node
+   * @param {Point} point
+   */
+  #adopt(node, point) {
+    const wasSaved = !this.#session.draft.dirty;
+    this.#newNodes.chosen = undefined;
+    if (this.#tools.adopt(node, point) === "replaced" && wasSaved) this.#save();
+  }
+
   #listen() {
     const { canvas } = this.#surface;
     listen(this.#surface, {
       tap: (point) => {
+        if (this.#newNodes.chosen) return this.#adopt(this.#newNodes.chosen, point);
         this.#tools.tap(point);
         document.getElementById("distance")?.focus();
       },
       grab: (point) => this.#tools.grab(point),
-      key: (event) => this.#tools.key(event),
+      key: (event) => {
+        const { chosen } = this.#newNodes;
+        if (!chosen || event.key !== "Enter") return this.#tools.key(event);
+        this.#adopt(chosen, this.#surface.camera.centre);
+        return true;
+      },
       hover: (point) => {
         this.#pointer = point;
         if (this.#session.marks.length) this.#surface.redraw();
@@ -169,7 +194,7 @@ export class EditorView {
     this.#coverage.follow(session);
     // An edit made while saving would be lost when the saved site comes back.
     find("#editor .map", HTMLElement).inert = find("#editor aside", HTMLElement).inert = this.#saving;
-    this.#surface.canvas.classList.toggle("aiming", tool !== "select" && tool !== "align");
+    this.#surface.canvas.classList.toggle("aiming", Boolean(this.#newNodes.chosen) || (tool !== "select" && tool !== "align"));
     render(find("#editor .toolbar", HTMLElement), toolbar(session, this.#saved, {
       save: () => this.#save(),
       discard: () => confirm("Discard your unsaved changes?") && this.#discard(),
@@ -183,6 +208,7 @@ export class EditorView {
     render(find("#editor aside", HTMLElement), [
       tool === "scale" && scaleForm(session, () => this.#surface.fit()),
       tool === "node" && nodeToolForm(session),
+      this.#newNodes.panel(session),
       inspector(session),
       !selected && tool !== "scale" && planForm(session, (file) => this.#loadPlan(file)),
       this.#coverage.panel(),

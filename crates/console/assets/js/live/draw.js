@@ -99,6 +99,7 @@ function drawPerson(painter, { x, y, uncertainty_m, state }) {
     painter.dots([[x, y]], doubt, { stroke: "map-person", alpha: 0.6 });
   }
   // Shapes tell the states apart, so that no colour has to.
+  /** @type {import("../map/painter.js").Colour[]} */
   const [fill, stroke] = state === "unsure" ? ["surface", "map-person"] : ["map-person", "surface"];
   painter.dots([[x, y]], radius, { fill, stroke, width: 2 });
   if (state === "still") painter.dots([[x, y]], radius / 3, { fill: "surface" });

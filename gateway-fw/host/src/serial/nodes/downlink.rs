@@ -1,6 +1,6 @@
 //! What the gateway sends to nodes, and when.
 
-use super::tables::Tables;
+use crate::serial::tables::Tables;
 use rti_gateway_core::node::{self, Message, Setup};
 use std::time::{Duration, Instant};
 

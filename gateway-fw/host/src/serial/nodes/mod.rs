@@ -1,12 +1,11 @@
-//! The gateway's side of the node protocol.
+//! The gateway's side of version 1 of the node protocol.
 
 mod collector;
 mod downlink;
-mod tables;
 #[cfg(test)]
 mod tests;
 
-use super::{Demand, Dialect, Values};
+use super::{Demand, Dialect, Values, tables::Tables};
 use collector::Collector;
 use downlink::Downlink;
 use rti_gateway_core::{
@@ -15,7 +14,6 @@ use rti_gateway_core::{
 };
 use rti_site::Network;
 use std::{sync::Arc, time::Instant};
-use tables::Tables;
 
 /// Whole packets of another version, with none of ours between them, that rule out noise.
 const PROOF: usize = 2;
@@ -82,7 +80,7 @@ impl Dialect for Nodes {
 
     fn demand(&mut self, demand: &Demand) {
         self.downlink.wants_raw = demand.raw;
-        self.collector.prefers_raw = demand.raw;
+        self.collector.joiner.prefers_raw = demand.raw;
         if let Some(calibration) = &demand.calibration
             && self.tables.first().is_none_or(|tables| !tables.is_of(calibration))
         {

@@ -43,7 +43,7 @@ impl<const VALUES: usize> Bench<VALUES> {
         let mesh = Mesh::new(nodes.into(), &network.channels).unwrap();
         let mut bench = Self {
             gateway: Nodes::new(mesh, &network),
-            demand: Demand { network, calibration: None, raw: false },
+            demand: Demand::new(network, Vec::new()),
             receivers: (0..nodes)
                 .map(|slot| Receiver::new(Scripted(slot, VecDeque::new())))
                 .collect(),
@@ -145,7 +145,7 @@ impl<const VALUES: usize> Bench<VALUES> {
                 }
             }
         }
-        Values::Bits { calibration_version, detecting, heard }
+        Values::Bits { calibration_version, detecting, heard, changed: Vec::new() }
     }
 }
 

@@ -6,14 +6,17 @@ use rti_site::Network;
 use rti_wire::pb;
 use std::sync::Arc;
 
-/// One node's bands.
+/// One node's limits.
 pub(super) struct Table {
     /// By transmitter, then channel. Links that are not in use never detect.
     pub bands: Vec<Band>,
+    /// The largest move that is no change, in decibels and in the same order.
+    pub change_db: Vec<u8>,
+    /// What a node that holds this table reports.
     pub tag: u32,
 }
 
-/// Every node's bands under one calibration.
+/// Every node's limits under one calibration.
 pub(super) struct Tables {
     calibration: Arc<pb::Calibration>,
     /// By slot.
@@ -27,15 +30,25 @@ impl Tables {
         for (column, (low, high)) in network.matrix_columns().zip(limits) {
             matrix[column] = Band { low: low.cast_signed(), high: high.cast_signed() };
         }
+        let mut changes = vec![u8::MAX; mesh.matrix_len()];
+        for (column, &change_db) in network.matrix_columns().zip(&calibration.change) {
+            changes[column] = change_db;
+        }
         let table = |slot| {
+            let change_db = mesh.receiver_columns(slot).map(|column| changes[column]).collect();
             let bands: Vec<_> = mesh.receiver_columns(slot).map(|column| matrix[column]).collect();
-            Table { tag: node::bands_tag(&bands), bands }
+            Table { tag: node::bands_tag(&bands), bands, change_db }
         };
         Self { calibration: Arc::clone(calibration), nodes: (0..mesh.nodes()).map(table).collect() }
     }
 
     pub fn is_of(&self, calibration: &Arc<pb::Calibration>) -> bool {
         Arc::ptr_eq(&self.calibration, calibration)
+    }
+
+    /// Whether the calibration has limits for changes. Those of older calibrators have none.
+    pub fn has_changes(&self) -> bool {
+        !self.calibration.change.is_empty()
     }
 
     pub fn version(&self) -> u32 {

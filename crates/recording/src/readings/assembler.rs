@@ -1,0 +1,166 @@
+//! Joins single readings into sweeps, whatever their order and their rates.
+
+use crate::{RssSweep, column, link_count};
+use rti_model::{NOT_HEARD, Timestamp};
+
+/// A link that is read again ends the sweep, once that has this share of the links that are
+/// expected. Until then the new value replaces the old, so a few fast links do not set the pace.
+const FULL_SHARE: f64 = 0.8;
+/// Readings that all have one time are a sweep if they are more than this share.
+const BURST_SHARE: f64 = 0.5;
+/// A link is no longer expected once it is silent for this many of its usual intervals.
+const PATIENCE_INTERVALS: f64 = 2.5;
+/// The longest that a link is expected, in seconds. No supported network sweeps more slowly.
+const MAX_PATIENCE_S: f64 = 5.0;
+/// The weight of the latest interval in a link's usual one.
+const SMOOTHING: f64 = 0.3;
+/// The expected links are counted again after this many seconds, which bounds the work.
+const RECOUNT_S: f64 = 0.01;
+
+/// When a link was last read, and its usual interval in seconds.
+#[derive(Clone, Copy, Debug)]
+struct Rhythm {
+    last: Timestamp,
+    interval_s: Option<f64>,
+}
+
+impl Rhythm {
+    fn is_expected(&self, now: Timestamp) -> bool {
+        let patience_s =
+            self.interval_s.map_or(MAX_PATIENCE_S, |usual_s| PATIENCE_INTERVALS * usual_s);
+        now.seconds_since(self.last).abs() <= patience_s.min(MAX_PATIENCE_S)
+    }
+}
+
+/// Joins readings of single links into sweeps. The nodes need no common clock or rate.
+#[derive(Clone, Debug)]
+pub struct Assembler {
+    nodes: usize,
+    min_period_s: f64,
+    /// Both in matrix order.
+    rss: Vec<i8>,
+    rhythms: Vec<Option<Rhythm>>,
+    /// When each of this sweep's values first came.
+    times: Vec<Timestamp>,
+    /// The sweep's share of the expected links, with the time and the values that it was counted at.
+    counted: Option<(f64, Timestamp, usize)>,
+}
+
+impl Assembler {
+    /// For a network of this size, whose sweeps take at least `min_period_s`.
+    pub fn new(nodes: usize, channels: usize, min_period_s: f64) -> Self {
+        let len = link_count(nodes) * channels;
+        Self {
+            nodes,
+            min_period_s,
+            rss: vec![NOT_HEARD; len],
+            rhythms: vec![None; len],
+            times: Vec::new(),
+            counted: None,
+        }
+    }
+
+    /// Takes a reading of the link `[transmitter, receiver]`, and gives the sweep before it if that
+    /// has ended. Nodes and channels are counted from 0. A link that does not exist is ignored.
+    pub fn add(
+        &mut self,
+        time: Timestamp,
+        link: [usize; 2],
+        channel: usize,
+        rss: i8,
+    ) -> Option<RssSweep> {
+        let [transmitter, receiver] = link;
+        if transmitter == receiver || transmitter.max(receiver) >= self.nodes || rss == NOT_HEARD {
+            return None;
+        }
+        let column = column(self.nodes, channel, transmitter, receiver);
+        let rhythm = *self.rhythms.get(column)?;
+        let ended = if self.ends_sweep(time, column) { self.finish() } else { None };
+        if std::mem::replace(&mut self.rss[column], rss) == NOT_HEARD {
+            self.times.push(time);
+        }
+        let interval_s = rhythm.map(|Rhythm { last, interval_s: usual_s }| {
+            let latest_s = time.seconds_since(last).abs().min(MAX_PATIENCE_S);
+            usual_s.map_or(latest_s, |usual_s| usual_s + SMOOTHING * (latest_s - usual_s))
+        });
+        self.rhythms[column] = Some(Rhythm { last: time, interval_s });
+        ended
+    }
+
+    /// Ends the sweep, and gives it unless it is empty. Its time is that of its middle reading.
+    pub fn finish(&mut self) -> Option<RssSweep> {
+        let time = *self.times.get(self.times.len() / 2)?;
+        let empty = vec![NOT_HEARD; self.rss.len()];
+        (self.times, self.counted) = (Vec::new(), None);
+        Some(RssSweep { time, rss: std::mem::replace(&mut self.rss, empty) })
+    }
+
+    fn ends_sweep(&mut self, time: Timestamp, column: usize) -> bool {
+        let (Some(&first), Some(&last)) = (self.times.first(), self.times.last()) else {
+            return false;
+        };
+        let age_s = time.seconds_since(first).abs();
+        if age_s < self.min_period_s {
+            return false;
+        }
+        let follows_burst = first == last && time != last && self.rhythms[column].is_some();
+        age_s > MAX_PATIENCE_S
+            || follows_burst && self.share(time) > BURST_SHARE
+            || self.rss[column] != NOT_HEARD && self.share(time) >= FULL_SHARE
+    }
+
+    fn share(&mut self, now: Timestamp) -> f64 {
+        let filled = self.times.len();
+        if let Some((share, then, count)) = self.counted
+            && count == filled
+            && now.seconds_since(then).abs() < RECOUNT_S
+        {
+            return share;
+        }
+        let unfilled = self.rss.iter().zip(&self.rhythms).filter(|(rss, _)| **rss == NOT_HEARD);
+        let missing =
+            unfilled.filter(|(_, rhythm)| rhythm.is_some_and(|it| it.is_expected(now))).count();
+        let share = filled as f64 / (filled + missing) as f64;
+        self.counted = Some((share, now, filled));
+        share
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The sweeps of four nodes that each report all others at their own period, until their end.
+    fn sweeps(periods_ms: [i64; 4], ends_ms: [i64; 4]) -> Vec<RssSweep> {
+        let (mut assembler, mut sweeps) = (Assembler::new(4, 1, 0.02), Vec::new());
+        for ms in 0..20_000 {
+            let is_alive = |node: &usize| ms < ends_ms[*node];
+            let is_due = |node: &usize| (ms + 37 * *node as i64) % periods_ms[*node] == 0;
+            for receiver in (0..4).filter(is_alive).filter(is_due) {
+                let links = (0..4).filter(is_alive).map(|transmitter| [transmitter, receiver]);
+                sweeps.extend(
+                    links.filter_map(|link| assembler.add(Timestamp(1000 * ms), link, 0, -60)),
+                );
+            }
+        }
+        sweeps
+    }
+
+    fn heard(sweep: &RssSweep) -> usize {
+        sweep.rss.iter().filter(|&&rss| rss != NOT_HEARD).count()
+    }
+
+    #[test]
+    fn fast_nodes_wait_for_slow_ones() {
+        let sweeps = sweeps([50, 200, 210, 500], [i64::MAX; 4]);
+        assert!((38..=48).contains(&sweeps.len()), "{}", sweeps.len());
+        assert!(sweeps[10..].iter().all(|sweep| heard(sweep) == 12));
+    }
+
+    #[test]
+    fn a_node_that_dies_holds_the_others_up_only_briefly() {
+        let sweeps = sweeps([200; 4], [10_000, i64::MAX, i64::MAX, i64::MAX]);
+        assert!(sweeps.windows(2).all(|pair| pair[1].time.seconds_since(pair[0].time) < 0.7));
+        assert_eq!((heard(&sweeps[10]), heard(&sweeps[90])), (12, 6));
+    }
+}

@@ -1,0 +1,185 @@
+//! Which column of a header holds what.
+
+use crate::{Column, Hints, TimeUnit};
+use rti_text::{Separator, excerpt};
+
+/// Words that say nothing of what a column holds.
+const FILLERS: [&str; 21] = [
+    "id", "node", "mac", "addr", "address", "name", "no", "nr", "in", "dbm", "db", "ms", "s", "us",
+    "ns", "sec", "utc", "iso", "unix", "epoch", "value",
+];
+
+/// The titles of a column, in small letters and without fillers.
+fn usual_titles(column: Column) -> &'static [&'static str] {
+    match column {
+        Column::Time => &["time", "timestamp", "ts", "t", "datetime", "millis", "seconds"],
+        Column::Transmitter => &["tx", "source", "src", "from", "transmitter", "sender"],
+        Column::Receiver => &["rx", "target", "to", "receiver", "dst", "dest", "destination"],
+        Column::Rss => &["rssi", "rss", "rxpower", "signal", "signalstrength"],
+        Column::Channel => &["channel", "chan", "ch"],
+    }
+}
+
+/// The title of one column.
+struct Title<'a> {
+    text: &'a str,
+    words: Vec<String>,
+}
+
+impl<'a> Title<'a> {
+    fn new(text: &'a str) -> Self {
+        let mut spaced = String::new();
+        for (c, next) in text.chars().zip(text.chars().skip(1).chain([' '])) {
+            spaced.push(c);
+            spaced.extend((c.is_lowercase() && next.is_uppercase()).then_some(' '));
+        }
+        let spaced = spaced.to_lowercase().replace("d bm", "dbm");
+        let words = spaced.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+        Self { text, words: words.map(Into::into).collect() }
+    }
+
+    fn has(&self, words: &[&str]) -> bool {
+        self.words.iter().any(|word| words.contains(&word.as_str()))
+    }
+
+    /// Whether it is one of the usual titles.
+    fn is(&self, column: Column) -> bool {
+        let telling = self.words.iter().map(String::as_str).filter(|word| !FILLERS.contains(word));
+        match telling.collect::<String>().as_str() {
+            "" if column == Column::Time => self.has(&["unix", "epoch", "ms"]),
+            "" => column == Column::Rss && self.has(&["dbm"]),
+            telling => usual_titles(column).contains(&telling),
+        }
+    }
+
+    /// Whether it has such a title among other words, as `wifi_rssi` has.
+    fn mentions(&self, column: Column) -> bool {
+        match column {
+            Column::Time => self.has(&["time", "timestamp", "date"]),
+            Column::Rss => self.has(&["rssi", "rss", "power"]) && !self.has(&["tx"]),
+            _ => false,
+        }
+    }
+}
+
+/// Where a line of readings has what.
+#[derive(Clone, Debug)]
+pub(crate) struct Columns {
+    pub separator: Separator,
+    pub count: usize,
+    /// The date, if it stands apart from the time.
+    pub date: Option<usize>,
+    pub time: usize,
+    /// The unit that the time's title names.
+    pub unit: Option<TimeUnit>,
+    pub link: [usize; 2],
+    pub rss: usize,
+    pub channel: Option<usize>,
+    /// A choice that was made among several columns, in words.
+    pub remark: Option<String>,
+}
+
+/// The separator that cuts a header into the most titles, and their number.
+pub(crate) fn shape(line: &str) -> (Separator, usize) {
+    let count = |separator: Separator| (separator, separator.split(line).count());
+    let marked = [Separator::Tab, Separator::Comma, Separator::Semicolon].map(count);
+    let best = marked.into_iter().max_by_key(|(_, count)| *count).filter(|(_, count)| *count > 2);
+    best.unwrap_or_else(|| count(Separator::Space))
+}
+
+impl Columns {
+    /// The columns of a header, or what is wrong with it. `None` if the line is no header.
+    pub fn of(line: &str, hints: &Hints) -> Option<Result<Self, String>> {
+        let (separator, _) = shape(line);
+        let header = Header { titles: separator.split(line).map(Title::new).collect(), hints };
+        let needed = [Column::Time, Column::Transmitter, Column::Receiver, Column::Rss];
+        let found = needed.iter().filter(|&&column| !header.candidates(column).is_empty()).count();
+        (found >= 2 && header.titles.len() >= 3).then(|| header.columns(separator))
+    }
+}
+
+struct Header<'a> {
+    titles: Vec<Title<'a>>,
+    hints: &'a Hints,
+}
+
+impl Header<'_> {
+    fn chosen(&self, column: Column) -> Option<&str> {
+        self.hints.columns.iter().find(|(role, _)| *role == column).map(|(_, title)| title.trim())
+    }
+
+    fn matching(&self, fits: impl Fn(&Title) -> bool) -> Vec<usize> {
+        (0..self.titles.len()).filter(|&index| fits(&self.titles[index])).collect()
+    }
+
+    fn candidates(&self, column: Column) -> Vec<usize> {
+        if let Some(chosen) = self.chosen(column) {
+            return self.matching(|title| title.text.eq_ignore_ascii_case(chosen));
+        }
+        let usual = self.matching(|title| title.is(column));
+        if usual.is_empty() { self.matching(|title| title.mentions(column)) } else { usual }
+    }
+
+    fn list(&self, indices: impl IntoIterator<Item = usize>) -> String {
+        let titles = indices.into_iter().take(20).map(|index| excerpt(self.titles[index].text));
+        titles.collect::<Vec<_>>().join(", ")
+    }
+
+    fn optional(&self, column: Column) -> Result<Option<usize>, String> {
+        let (flag, all) = (column.flag(), self.list(0..self.titles.len()));
+        match (&self.candidates(column)[..], self.chosen(column)) {
+            ([], Some(chosen)) => {
+                Err(format!("{flag} is {}, but the columns are {all}", excerpt(chosen)))
+            }
+            ([], None) => Ok(None),
+            ([only], _) => Ok(Some(*only)),
+            (several, _) => {
+                let titles = self.list(several.iter().copied());
+                Err(format!(
+                    "{column} may be in any of the columns {titles}: choose one with {flag}"
+                ))
+            }
+        }
+    }
+
+    fn required(&self, column: Column) -> Result<usize, String> {
+        self.optional(column)?.ok_or_else(|| {
+            let (flag, all) = (column.flag(), self.list(0..self.titles.len()));
+            format!("no column is known to hold {column}: choose one of {all} with {flag}")
+        })
+    }
+
+    fn columns(&self, separator: Separator) -> Result<Columns, String> {
+        let (time, rss) = (self.required(Column::Time)?, self.required(Column::Rss)?);
+        let others: Vec<_> = self
+            .matching(|title| title.mentions(Column::Rss))
+            .into_iter()
+            .filter(|&other| other != rss)
+            .collect();
+        let remark = (!others.is_empty() && self.chosen(Column::Rss).is_none()).then(|| {
+            let (taken, others, flag) = (self.list([rss]), self.list(others), Column::Rss.flag());
+            format!("the signal strength is taken from {taken}, not from {others}; {flag} chooses")
+        });
+        let units = [
+            (&["ms", "millis"][..], TimeUnit::Milliseconds),
+            (&["s", "sec", "seconds"], TimeUnit::Seconds),
+        ];
+        Ok(Columns {
+            separator,
+            count: self.titles.len(),
+            date: self
+                .matching(|title| title.words == ["date"])
+                .into_iter()
+                .find(|&date| date != time),
+            time,
+            unit: units
+                .iter()
+                .find(|(words, _)| self.titles[time].has(words))
+                .map(|(_, unit)| *unit),
+            link: [self.required(Column::Transmitter)?, self.required(Column::Receiver)?],
+            rss,
+            channel: self.optional(Column::Channel)?,
+            remark,
+        })
+    }
+}

@@ -1,0 +1,61 @@
+# Node @NODE@ of the rti site `@SITE@`. It broadcasts five times a second by ESP-NOW, and publishes
+# how strongly it hears the other nodes. All nodes must join one access point, to share its channel.
+esphome:
+  name: @NAME@
+  includes:
+    - <map>
+
+esp32:
+  # Or esp32s2, esp32s3, esp32c3 or esp32c6.
+  variant: esp32
+  framework:
+    type: esp-idf
+
+logger:
+  level: WARN
+
+wifi:
+  ssid: !secret wifi_ssid
+  password: !secret wifi_password
+  # A sleeping radio would miss the broadcasts.
+  power_save_mode: none
+
+mqtt:
+  id: broker
+  broker: !secret rti_broker
+  username: !secret rti_username
+  password: !secret rti_password
+  discovery: false
+  discover_ip: false
+  topic_prefix: null
+
+globals:
+  # The latest signal strength of each node that was heard since the last message.
+  - id: heard
+    type: std::map<std::string, int>
+
+espnow:
+  # No peer is registered, so every broadcast arrives here.
+  on_unknown_peer:
+    - lambda: |-
+        const std::string packet(reinterpret_cast<const char *>(data), size);
+        const std::string network = "@NETWORK@";
+        if (packet.rfind(network, 0) != 0 || id(heard).size() >= 64) return;
+        const std::string node = packet.substr(network.size(), 10);
+        if (node.empty() || node.find_first_not_of("0123456789") != std::string::npos) return;
+        id(heard)[node] = info.rx_ctrl->rssi;
+
+interval:
+  - interval: 200ms
+    then:
+      - espnow.broadcast:
+          data: "@NETWORK@@NODE@"
+          wait_for_sent: false
+      - lambda: |-
+          std::string values;
+          for (const auto &link : id(heard)) {
+            values += (values.empty() ? "\"" : ",\"") + link.first + "\":" + std::to_string(link.second);
+          }
+          id(heard).clear();
+          if (values.empty() || !id(broker).is_connected()) return;
+          id(broker).publish("@TOPIC@", "{\"rx\":\"@NODE@\",\"rssi\":{" + values + "}}");

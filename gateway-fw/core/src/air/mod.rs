@@ -1,0 +1,25 @@
+//! rti's own radio nodes, over IEEE 802.15.4. `docs/air-protocol.md` specifies what they send.
+//!
+//! A [`Node`] is the whole firmware but for its [`Board`]. Every node runs the same code, and stores
+//! nothing but the network's [`Key`]. The one that a gateway speaks to over its [`link`] becomes the
+//! *relay*: it starts the [`Schedule`], gives out the slots, and passes the reports on.
+
+mod beacon;
+mod board;
+mod detector;
+mod frame;
+mod key;
+pub mod link;
+mod member;
+mod node;
+mod relay;
+mod report;
+mod schedule;
+
+pub use beacon::{LIMITS_PER_PART, Order};
+pub use board::{Board, Reception, has_passed};
+pub use frame::MAX_FRAME_LEN;
+pub use key::{KEY_PLACEHOLDER, Key};
+pub use node::Node;
+pub use report::{NO_TABLE, Report, Values};
+pub use schedule::{CHANNELS, MAX_CHANNELS, MAX_NODES, Schedule, airtime_us};

@@ -1,0 +1,179 @@
+//! Signal strengths that any radio publishes as JSON. `docs/topics.md` has the message.
+
+use crate::{
+    serial::SteadyClock,
+    strangers::{Strangers, list},
+};
+use rti_model::{Address, NOT_HEARD};
+use rti_recording::{Assembler, NodeNames, RssSweep};
+use rti_site::{Network, Site};
+use rti_text::excerpt;
+use rti_wire::{Filter, Rejected, TextTopic};
+use serde_json::{Map, Value};
+use std::time::{Duration, Instant};
+
+/// The longest message, in bytes. That is room for 500 addresses.
+const MAX_BYTES: usize = 16 << 10;
+/// The shortest sweep, in seconds. Faster readings replace each other.
+const MIN_SWEEP_S: f64 = 0.02;
+/// After this long without a reading the network has stopped, and its last sweep is over.
+const STALL: Duration = Duration::from_secs(5);
+/// How long the status tells of a bad message.
+const BAD_SHOWN_FOR: Duration = Duration::from_secs(120);
+/// The most unknown nodes that the status names.
+const MAX_NAMED: usize = 8;
+
+/// Turns the messages of one network's radios into sweeps.
+pub struct Readings {
+    topic: String,
+    names: NodeNames,
+    channels: Vec<u8>,
+    assembler: Assembler,
+    clock: SteadyClock,
+    last_message: Instant,
+    strangers: Strangers<String>,
+    bad_count: u64,
+    last_bad: Option<(Rejected, Instant)>,
+}
+
+/// What a message says.
+struct Message {
+    receiver: String,
+    channel: usize,
+    rss: Vec<(String, i8)>,
+}
+
+impl Readings {
+    /// For one of a site's networks.
+    pub fn new(site: &Site, network: &Network) -> Self {
+        let ids = network.nodes.iter().map(|node| node.id.0);
+        Self {
+            topic: TextTopic::Readings.topic(&site.id, network.gateway.as_str()),
+            names: NodeNames::new(ids.zip(site.addresses(network))),
+            channels: network.channels.clone(),
+            assembler: Assembler::new(network.nodes.len(), network.channels.len(), MIN_SWEEP_S),
+            clock: SteadyClock::start(),
+            last_message: Instant::now(),
+            strangers: Strangers::default(),
+            bad_count: 0,
+            last_bad: None,
+        }
+    }
+
+    /// The subscription that brings the messages.
+    pub fn filter(&self) -> Filter {
+        Filter::Foreign(self.topic.clone())
+    }
+
+    /// Takes a message that has just arrived, and gives the sweep that it ends. Values of unknown
+    /// nodes are counted and left out.
+    pub fn take(&mut self, payload: &[u8]) -> Result<Option<RssSweep>, Rejected> {
+        let now = Instant::now();
+        self.last_message = now;
+        let Message { receiver, channel, rss } =
+            self.parse(payload).map_err(Rejected).inspect_err(|cause| {
+                (self.bad_count, self.last_bad) = (self.bad_count + 1, Some((cause.clone(), now)));
+            })?;
+        let mut find = |name: &str| {
+            let place = self.names.find(name);
+            if place.is_none() {
+                let address = name.parse::<Address>();
+                self.strangers
+                    .note(address.map_or_else(|_| excerpt(name), |it| it.to_string()), now);
+            }
+            place
+        };
+        let (receiver, time, mut ended) = (find(&receiver), self.clock.stamp(), None);
+        for (transmitter, rss) in rss {
+            if let Some(link) = find(&transmitter).zip(receiver) {
+                ended = self.assembler.add(time, link.into(), channel, rss).or(ended);
+            }
+        }
+        Ok(ended)
+    }
+
+    /// The unfinished sweep, once the messages have stopped.
+    pub(crate) fn take_stalled(&mut self) -> Option<RssSweep> {
+        (self.last_message.elapsed() >= STALL).then(|| self.finish())?
+    }
+
+    /// The unfinished sweep.
+    pub(crate) fn finish(&mut self) -> Option<RssSweep> {
+        self.assembler.finish()
+    }
+
+    /// What has lately been wrong with the messages, in words.
+    pub fn problems(&self) -> Vec<String> {
+        let (now, mut problems) = (Instant::now(), Vec::new());
+        if self.last_message.elapsed() >= STALL {
+            problems.push(format!("nothing arrives on {}", self.topic));
+        }
+        let named = self.strangers.recent(now).map(|(name, count)| format!("{name} ({count}×)"));
+        let named: Vec<_> = named.collect();
+        if !named.is_empty() {
+            let more = if named.len() > MAX_NAMED { " and more" } else { "" };
+            let names = list(&named[..named.len().min(MAX_NAMED)]);
+            problems.push(format!("readings name unknown nodes: {names}{more}"));
+        }
+        if let Some((cause, _)) = self.last_bad.as_ref().filter(|(_, at)| now - *at < BAD_SHOWN_FOR)
+        {
+            problems.push(format!("bad readings: {}; the last: {cause}", self.bad_count));
+        }
+        problems
+    }
+
+    /// The unknown nodes that go by an address, and so can be adopted.
+    pub(crate) fn new_nodes(&self) -> Vec<Address> {
+        self.strangers.recent(Instant::now()).filter_map(|(name, _)| name.parse().ok()).collect()
+    }
+
+    fn parse(&self, payload: &[u8]) -> Result<Message, String> {
+        if payload.len() > MAX_BYTES {
+            return Err(format!("it has {} bytes, above the limit of {MAX_BYTES}", payload.len()));
+        }
+        let mut fields: Map<_, _> =
+            serde_json::from_slice(payload).map_err(|error| match error.is_data() {
+                true => "it is not a JSON object".to_owned(),
+                false => format!("it is not JSON: {error}"),
+            })?;
+        let shown = |value: &Value| excerpt(&text(value));
+        let receiver = match fields.get("rx") {
+            Some(name @ (Value::String(_) | Value::Number(_))) => text(name),
+            _ => return Err("`rx` must be the receiver's id or address".into()),
+        };
+        let channel = match fields.get("channel") {
+            None | Some(Value::Null) => 0,
+            Some(named) => {
+                let number = text(named).parse::<f64>().ok();
+                self.channels
+                    .iter()
+                    .position(|&channel| Some(channel.into()) == number)
+                    .ok_or_else(|| {
+                        format!(
+                            "channel {} is not among the gateway's: {}",
+                            shown(named),
+                            list(&self.channels)
+                        )
+                    })?
+            }
+        };
+        let Some(Value::Object(values)) = fields.remove("rssi") else {
+            return Err("`rssi` must be an object with a value in dBm for each transmitter".into());
+        };
+        let rss = values.into_iter().map(|(name, value)| match value.as_f64().map(f64::round) {
+            Some(dbm @ -128.0..0.0) => Ok((name, dbm as i8)),
+            _ if value.is_null() || value == NOT_HEARD => Ok((name, NOT_HEARD)),
+            _ => Err(format!(
+                "{} of node {} is not a number of dBm from -128 to -1",
+                shown(&value),
+                excerpt(&name)
+            )),
+        });
+        Ok(Message { receiver, channel, rss: rss.collect::<Result<_, _>>()? })
+    }
+}
+
+/// A string's content, or any other value as JSON.
+fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}

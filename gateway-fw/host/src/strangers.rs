@@ -1,0 +1,41 @@
+//! Nodes that are heard, and that the site does not have.
+
+use std::{
+    collections::BTreeMap,
+    time::{Duration, Instant},
+};
+
+/// How long one is remembered. Among 32 new nodes, each gets its address through about twice a minute.
+const REMEMBERED_FOR: Duration = Duration::from_secs(120);
+/// The most that are remembered: two whole networks.
+const MAX_STRANGERS: usize = 64;
+
+/// How often each was heard, and when it last was.
+pub(crate) struct Strangers<T>(BTreeMap<T, (u64, Instant)>);
+
+impl<T> Default for Strangers<T> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+impl<T: Ord> Strangers<T> {
+    pub fn note(&mut self, name: T, now: Instant) {
+        self.0.retain(|_, (_, heard)| now - *heard < REMEMBERED_FOR);
+        if self.0.len() < MAX_STRANGERS || self.0.contains_key(&name) {
+            let (count, heard) = self.0.entry(name).or_insert((0, now));
+            (*count, *heard) = (*count + 1, now);
+        }
+    }
+
+    /// Those heard lately, in order, with their counts.
+    pub fn recent(&self, now: Instant) -> impl Iterator<Item = (&T, u64)> {
+        let recent = self.0.iter().filter(move |(_, (_, heard))| now - *heard < REMEMBERED_FOR);
+        recent.map(|(name, (count, _))| (name, *count))
+    }
+}
+
+/// The items, with commas between them.
+pub(crate) fn list(items: &[impl ToString]) -> String {
+    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+}
