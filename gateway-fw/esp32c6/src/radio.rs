@@ -79,7 +79,9 @@ impl Radio {
         if self.0.transmit_raw(&with_checksum[..frame.len() + CHECKSUM_LEN], false).is_ok() {
             // It is given up after twice its time, in case the driver has put it off.
             let limit_us = now_us().wrapping_add(2 * airtime_us(frame.len()));
-            while !IS_SENT.load(SeqCst) && !has_passed(limit_us, now_us()) {}
+            while !IS_SENT.load(SeqCst) && !has_passed(limit_us, now_us()) {
+                core::hint::spin_loop();
+            }
         }
     }
 }

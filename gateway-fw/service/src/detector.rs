@@ -17,6 +17,7 @@ pub(crate) struct Frame {
     pub changed: Vec<u8>,
     /// The last signal strength that was heard. Empty unless the last sweep had signal strengths.
     last: Vec<i8>,
+    had_bits: bool,
 }
 
 impl Frame {
@@ -29,6 +30,7 @@ impl Frame {
             detecting: vec![0; count],
             changed: Vec::new(),
             last: Vec::new(),
+            had_bits: false,
         }
     }
 
@@ -53,6 +55,7 @@ impl Frame {
         let heard = self.heard.iter().enumerate().filter(|_| !changed.is_empty());
         self.changed.extend(heard.map(|(bit, &heard)| heard & u8::from(bits::get(changed, bit))));
         self.last.clear();
+        self.had_bits = true;
     }
 
     /// Compares the loaded signal strengths with their bands, and with those before.
@@ -67,6 +70,10 @@ impl Frame {
         let values = self.last.iter_mut().zip(&self.rss).zip(&calibration.change);
         for (flag, ((last, &rss), &largest_db)) in self.changed.iter_mut().zip(values) {
             *flag = u8::from(detect_change(last, rss, largest_db));
+        }
+        // After bits there is nothing to compare with, so changes are unknown.
+        if std::mem::take(&mut self.had_bits) {
+            self.changed.clear();
         }
     }
 

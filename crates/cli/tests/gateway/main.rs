@@ -3,9 +3,12 @@
 #![cfg(test)]
 #![cfg(target_os = "linux")]
 
+mod emulator_nodes;
 mod faults;
+mod flash;
 mod inputs;
 mod nodes;
 mod qemu_locator;
+mod readings;
 mod record;
 mod support;

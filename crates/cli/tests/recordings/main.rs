@@ -2,6 +2,8 @@
 #![cfg(test)]
 
 mod commands;
+mod readings;
+mod shared_readings;
 mod shared_samples;
 
 use std::{path::Path, process::Command};

@@ -3,7 +3,7 @@
 use crate::{rows, stdout_of};
 use std::{fs, path::PathBuf};
 
-fn formats() -> PathBuf {
+pub fn formats() -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../../shared/formats")
 }
 

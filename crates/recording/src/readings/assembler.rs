@@ -6,6 +6,9 @@ use rti_model::{NOT_HEARD, Timestamp};
 /// A link that is read again ends the sweep, once that has this share of the links that are
 /// expected. Until then the new value replaces the old, so a few fast links do not set the pace.
 const FULL_SHARE: f64 = 0.8;
+/// A link that was within this first share of its last sweep ends one too, even if it was lost in it.
+/// Otherwise each such loss would move the start of the sweeps.
+const EARLY_SHARE: f64 = 0.1;
 /// Readings that all have one time are a sweep if they are more than this share.
 const BURST_SHARE: f64 = 0.5;
 /// A link is no longer expected once it is silent for this many of its usual intervals.
@@ -22,6 +25,7 @@ const RECOUNT_S: f64 = 0.01;
 struct Rhythm {
     last: Timestamp,
     interval_s: Option<f64>,
+    is_early: bool,
 }
 
 impl Rhythm {
@@ -76,14 +80,15 @@ impl Assembler {
         let column = column(self.nodes, channel, transmitter, receiver);
         let rhythm = *self.rhythms.get(column)?;
         let ended = if self.ends_sweep(time, column) { self.finish() } else { None };
+        let is_early = (self.times.len() as f64) < EARLY_SHARE * self.rss.len() as f64;
         if std::mem::replace(&mut self.rss[column], rss) == NOT_HEARD {
             self.times.push(time);
         }
-        let interval_s = rhythm.map(|Rhythm { last, interval_s: usual_s }| {
+        let interval_s = rhythm.map(|Rhythm { last, interval_s: usual_s, .. }| {
             let latest_s = time.seconds_since(last).abs().min(MAX_PATIENCE_S);
             usual_s.map_or(latest_s, |usual_s| usual_s + SMOOTHING * (latest_s - usual_s))
         });
-        self.rhythms[column] = Some(Rhythm { last: time, interval_s });
+        self.rhythms[column] = Some(Rhythm { last: time, interval_s, is_early });
         ended
     }
 
@@ -104,9 +109,10 @@ impl Assembler {
             return false;
         }
         let follows_burst = first == last && time != last && self.rhythms[column].is_some();
+        let comes_again = self.rss[column] != NOT_HEARD || self.rhythms[column].is_some_and(|it| it.is_early);
         age_s > MAX_PATIENCE_S
             || follows_burst && self.share(time) > BURST_SHARE
-            || self.rss[column] != NOT_HEARD && self.share(time) >= FULL_SHARE
+            || comes_again && self.share(time) >= FULL_SHARE
     }
 
     fn share(&mut self, now: Timestamp) -> f64 {

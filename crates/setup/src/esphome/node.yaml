@@ -2,8 +2,6 @@
 # how strongly it hears the other nodes. All nodes must join one access point, to share its channel.
 esphome:
   name: @NAME@
-  includes:
-    - <map>
 
 esp32:
   # Or esp32s2, esp32s3, esp32c3 or esp32c6.
@@ -30,9 +28,9 @@ mqtt:
   topic_prefix: null
 
 globals:
-  # The latest signal strength of each node that was heard since the last message.
+  # What was heard since the last message, such as ,"2":-61,"3":-70
   - id: heard
-    type: std::map<std::string, int>
+    type: std::string
 
 espnow:
   # No peer is registered, so every broadcast arrives here.
@@ -40,10 +38,10 @@ espnow:
     - lambda: |-
         const std::string packet(reinterpret_cast<const char *>(data), size);
         const std::string network = "@NETWORK@";
-        if (packet.rfind(network, 0) != 0 || id(heard).size() >= 64) return;
+        if (packet.rfind(network, 0) != 0 || id(heard).size() > 1000) return;
         const std::string node = packet.substr(network.size(), 10);
         if (node.empty() || node.find_first_not_of("0123456789") != std::string::npos) return;
-        id(heard)[node] = info.rx_ctrl->rssi;
+        id(heard) += ",\"" + node + "\":" + std::to_string(static_cast<int>(info.rx_ctrl->rssi));
 
 interval:
   - interval: 200ms
@@ -52,10 +50,7 @@ interval:
           data: "@NETWORK@@NODE@"
           wait_for_sent: false
       - lambda: |-
-          std::string values;
-          for (const auto &link : id(heard)) {
-            values += (values.empty() ? "\"" : ",\"") + link.first + "\":" + std::to_string(link.second);
+          if (!id(heard).empty() && id(broker).is_connected()) {
+            id(broker).publish("@TOPIC@", "{\"rx\":\"@NODE@\",\"rssi\":{" + id(heard).substr(1) + "}}");
           }
           id(heard).clear();
-          if (values.empty() || !id(broker).is_connected()) return;
-          id(broker).publish("@TOPIC@", "{\"rx\":\"@NODE@\",\"rssi\":{" + values + "}}");

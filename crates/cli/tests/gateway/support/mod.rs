@@ -1,6 +1,7 @@
 //! What the tests share.
 
 mod emulator;
+mod network;
 mod process;
 mod radios;
 mod relay;
@@ -8,6 +9,7 @@ mod rig;
 mod scene;
 
 pub use emulator::Emulator;
+pub use network::{Network, address, build_images};
 pub use process::Process;
 pub use radios::{Listener, Pty};
 pub use relay::Relay;

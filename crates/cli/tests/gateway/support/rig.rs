@@ -3,7 +3,7 @@
 use super::{Listener, PATIENCE, Process, Scene};
 use rti_bus::{Client, EmbeddedBroker, Event};
 use rti_model::{NOT_HEARD, bits};
-use rti_wire::{Body, Filter, Kind, Message, pb};
+use rti_wire::{Body, Filter, Kind, Message, Packet, TextTopic, pb};
 use std::{
     collections::{HashMap, VecDeque},
     net::SocketAddr,
@@ -24,6 +24,8 @@ pub struct Rig<'a> {
     calibrations: HashMap<u32, pb::Calibration>,
     /// The gateway's latest.
     pub status: pb::Status,
+    /// All that a tracker has published.
+    pub positions: Vec<pb::Positions>,
     /// How many of the bits that were checked detect.
     pub detections: u32,
 }
@@ -39,7 +41,7 @@ impl<'a> Rig<'a> {
         let broker = EmbeddedBroker::start(0).unwrap();
         let runtime = Runtime::new().unwrap();
         let client = runtime.block_on(async {
-            let filters = [Kind::Calibration, Kind::Detections, Kind::Status].map(Filter::All);
+            let filters = [Kind::Calibration, Kind::Detections, Kind::Status, Kind::Positions].map(Filter::All);
             let mut client = Client::connect(&broker.broker(), &scene.site, &filters);
             client.connected(PATIENCE).await.unwrap();
             client
@@ -54,6 +56,7 @@ impl<'a> Rig<'a> {
             sweeps: VecDeque::new(),
             calibrations: HashMap::new(),
             status: pb::Status::default(),
+            positions: Vec::new(),
             detections: 0,
         }
     }
@@ -70,6 +73,17 @@ impl<'a> Rig<'a> {
         gateway
     }
 
+    /// Publishes on one of the gateway's text topics.
+    pub fn say(&self, topic: TextTopic, payload: impl Into<Vec<u8>>) {
+        let topic = topic.topic(&self.scene.site.id, "main");
+        self.client.publisher().send_packet(Packet { topic, payload: payload.into(), retain: false, reliable: true });
+    }
+
+    /// Whether the gateway's status has a problem with this text in it.
+    pub fn shows(&self, text: &str) -> bool {
+        self.status.problems.iter().any(|problem| problem.contains(text))
+    }
+
     /// Takes in one message, and returns whether one came in time.
     pub fn listen(&mut self, patience: Duration) -> bool {
         let event = self.runtime.block_on(async { timeout(patience, self.client.recv()).await });
@@ -77,6 +91,7 @@ impl<'a> Rig<'a> {
         if let Event::Message(Message::Rti { body, .. }) = event {
             match body {
                 Body::Detections(sweep) => self.sweeps.push_back(sweep),
+                Body::Positions(positions) => self.positions.push(positions),
                 Body::Calibration(new) => drop(self.calibrations.insert(new.version, new)),
                 Body::Status(status) if status.role == "gateway" => self.status = status,
                 _ => {}

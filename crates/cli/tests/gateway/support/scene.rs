@@ -90,6 +90,14 @@ impl Scene {
         scene.saved()
     }
 
+    /// Gives a node an address in the site file.
+    pub fn adopt(&self, id: usize, address: &str) {
+        let (path, row) = (self.folder().join("site.toml"), format!("[[node]]\nid = {id}\n"));
+        let text = fs::read_to_string(&path).unwrap().replace(&row, &format!("{row}address = {address:?}\n"));
+        fs::write(self.folder().join("new.toml"), text).unwrap();
+        fs::rename(self.folder().join("new.toml"), path).unwrap();
+    }
+
     fn blank(places: impl Iterator<Item = (f64, f64)>, channels: &[u8], gateway: &str) -> Self {
         let mut text = format!("format = 1\nsite = \"test\"\n{SETTINGS}");
         write!(text, "[[gateway]]\nid = \"main\"\nchannels = {channels:?}\n{gateway}\n").unwrap();

@@ -2,6 +2,8 @@
 
 mod downlink;
 mod reports;
+#[cfg(test)]
+mod tests;
 
 use super::{Demand, Dialect, Values, join::Joiner};
 use crate::strangers::{Strangers, list};
