@@ -26,8 +26,13 @@ fn number(scene: &Scene, time_us: i64, last_us: i64, sweeps: usize) -> usize {
 
 /// Made-up air, in which a value of another link, channel or sweep is almost never the same.
 fn write_patterned_air(scene: &Scene, sweeps: usize) -> Vec<RssSweep> {
-    let rss = |sweep| (0..scene.mesh().matrix_len()).map(move |column| -30 - ((7 * column + 13 * sweep) % 59) as i8);
-    let air: Vec<_> = (0..sweeps).map(|sweep| RssSweep { time: Timestamp(0), rss: rss(sweep).collect() }).collect();
+    let rss = |sweep| {
+        (0..scene.mesh().matrix_len())
+            .map(move |column| -30 - ((7 * column + 13 * sweep) % 59) as i8)
+    };
+    let air: Vec<_> = (0..sweeps)
+        .map(|sweep| RssSweep { time: Timestamp(0), rss: rss(sweep).collect() })
+        .collect();
     scene.write("air.txt", &air);
     air
 }
@@ -47,7 +52,10 @@ fn record(scene: &Scene, sweeps: usize, esp32c6: &[usize], flags: &str) -> (Valu
     let last_us = recorded.last().unwrap().time.0;
     for sweep in &recorded {
         let sent = &air[number(scene, sweep.time.0, last_us, sweeps)].rss;
-        assert!(sweep.rss.iter().zip(sent).all(|(&got, &sent)| got == sent || got == NOT_HEARD), "{sweep:?}");
+        assert!(
+            sweep.rss.iter().zip(sent).all(|(&got, &sent)| got == sent || got == NOT_HEARD),
+            "{sweep:?}"
+        );
     }
     assert_eq!((recorded.len(), &summary["overlaps"]), (sweeps, &0.into()), "{summary}");
     (summary, recorded[1..].into())
@@ -62,7 +70,9 @@ fn heard_share(sweeps: &[RssSweep]) -> f64 {
 #[ignore = "needs the firmware's toolchain, unicorn and ../shared"]
 fn sixteen_nodes_in_real_air_give_the_positions_of_the_recording() {
     let kept: Vec<_> = (0..24).filter(|slot| slot % 3 != 1).collect();
-    expect_positions_of_locate(&Scene::recorded("rooftop-a", &[11], "walk-1.txt").with_nodes(&kept));
+    expect_positions_of_locate(
+        &Scene::recorded("rooftop-a", &[11], "walk-1.txt").with_nodes(&kept),
+    );
 }
 
 #[test]
@@ -74,8 +84,14 @@ fn eight_nodes_do_the_same_on_four_channels() {
 /// The air is the empty room and then the walk, a line for each of the nodes' sweeps.
 fn expect_positions_of_locate(scene: &Scene) {
     adopt_all(scene);
-    let paced = |(number, sweep): (i64, &RssSweep)| RssSweep { time: Timestamp(number * sweep_us(scene)), ..sweep.clone() };
-    let air: Vec<_> = (0..).zip(scene.empty[..100].iter().chain(scene.walk.iter().take(200))).map(paced).collect();
+    let paced = |(number, sweep): (i64, &RssSweep)| RssSweep {
+        time: Timestamp(number * sweep_us(scene)),
+        ..sweep.clone()
+    };
+    let air: Vec<_> = (0..)
+        .zip(scene.empty[..100].iter().chain(scene.walk.iter().take(200)))
+        .map(paced)
+        .collect();
     let (window, rest) = air.split_at(air.partition_point(|sweep| sweep.time.0 <= 8_000_000));
     scene.write("air.txt", &air);
     scene.write("window.txt", window);
@@ -92,7 +108,8 @@ fn expect_positions_of_locate(scene: &Scene) {
     assert!(without_changes < sweeps.len() / 20 && summary["overlaps"] == 0);
     assert!(summary["bit_reports"].as_u64().unwrap() > 500, "{summary}");
 
-    let mut locate = Process::rti(scene.folder(), "locate --site site.toml --calibration window.txt rest.txt");
+    let mut locate =
+        Process::rti(scene.folder(), "locate --site site.toml --calibration window.txt rest.txt");
     assert!(locate.finish());
     let csv = String::from_utf8(locate.stdout()).unwrap();
     let last_us = sweeps.last().unwrap().time_us;
@@ -101,12 +118,20 @@ fn expect_positions_of_locate(scene: &Scene) {
         let cells: Vec<_> = row.split(',').map(|cell| cell.parse::<f64>().ok()).collect();
         let (Some(time_ms), Some(x), Some(y)) = (cells[0], cells[2], cells[3]) else { continue };
         let wanted = (time_ms * 1000.0 / sweep_us(scene) as f64).round() as usize;
-        let live = rig.positions.iter().filter(|it| it.time_us > 0 && number(scene, it.time_us, last_us, air.len()) == wanted);
-        let away_m = live.flat_map(|it| &it.people).map(|it| (f64::from(it.x) - x).hypot(f64::from(it.y) - y));
+        let live = rig
+            .positions
+            .iter()
+            .filter(|it| it.time_us > 0 && number(scene, it.time_us, last_us, air.len()) == wanted);
+        let away_m = live
+            .flat_map(|it| &it.people)
+            .map(|it| (f64::from(it.x) - x).hypot(f64::from(it.y) - y));
         away_m.reduce(f64::min).map_or_else(|| missed += 1, |metres| distances_m.push(metres));
     }
     let mean_m = distances_m.iter().sum::<f64>() / distances_m.len() as f64;
-    println!("{} positions are {mean_m:.3} m off on average, and {missed} are missing", distances_m.len());
+    println!(
+        "{} positions are {mean_m:.3} m off on average, and {missed} are missing",
+        distances_m.len()
+    );
     assert!(mean_m <= 0.05 && distances_m.len() > 100 && missed <= 3);
 }
 
@@ -114,7 +139,8 @@ fn expect_positions_of_locate(scene: &Scene) {
 #[ignore = "needs the firmware's toolchain and unicorn"]
 fn drift_loss_a_timer_wrap_a_power_cut_and_a_hang_spoil_no_value() {
     let scene = Scene::simulated(16, &CHANNELS, "");
-    let (summary, sweeps) = record(&scene, 100, &[], "--ppm 40 --loss 0.2 --wrap 8 --cut 7 6 11 --hang 12 13");
+    let (summary, sweeps) =
+        record(&scene, 100, &[], "--ppm 40 --loss 0.2 --wrap 8 --cut 7 6 11 --hang 12 13");
     // A value needs two frames to arrive: the one that is measured, and the report.
     assert!((0.55..0.7).contains(&heard_share(&sweeps)), "{}", heard_share(&sweeps));
     let seconds = summary["seconds"].as_f64().unwrap() - summary["first_frame_s"].as_f64().unwrap();
@@ -138,9 +164,15 @@ fn an_esp32c6_keeps_its_slot_on_each_channel_as_relay_and_as_member() {
         let (summary, sweeps) = record(&scene, 12, &[esp32c6], "--ppm 40");
         assert_eq!(heard_share(&sweeps), 1.0);
         let nodes = &summary["nodes"];
-        let [earliest_us, latest_us] = [0, 1].map(|end| nodes[esp32c6 - 1]["after_beacon_us"][end].as_f64().unwrap());
-        assert!(latest_us - earliest_us < 100.0 && nodes[esp32c6 - 1]["slots"] == Value::from([esp32c6 - 1]), "{nodes}");
-        let counts = CHANNELS.map(|channel| nodes[esp32c6 - 1]["frames_by_channel"][channel.to_string()].as_u64());
+        let [earliest_us, latest_us] =
+            [0, 1].map(|end| nodes[esp32c6 - 1]["after_beacon_us"][end].as_f64().unwrap());
+        assert!(
+            latest_us - earliest_us < 100.0
+                && nodes[esp32c6 - 1]["slots"] == Value::from([esp32c6 - 1]),
+            "{nodes}"
+        );
+        let counts = CHANNELS
+            .map(|channel| nodes[esp32c6 - 1]["frames_by_channel"][channel.to_string()].as_u64());
         assert!(counts.iter().all(|&count| count >= Some(11)), "{nodes}");
     }
 }
@@ -160,11 +192,17 @@ fn new_nodes_show_themselves_blink_and_are_adopted() {
     rig.say(TextTopic::Identify, address(3));
     // The order of the radios does not matter.
     [3, 1, 4, 2].into_iter().zip(all).for_each(|(id, address)| scene.adopt(id, &address));
-    rig.listen_until("a calibrated network", |rig| rig.status.new_nodes.is_empty() && rig.status.problems.is_empty());
+    rig.listen_until("a calibrated network", |rig| {
+        rig.status.new_nodes.is_empty() && rig.status.problems.is_empty()
+    });
     assert!(rig.next_sweep().heard.is_empty());
     let nodes = network.stop()["nodes"].take();
     let blinks = [0, 1, 2, 3].map(|index| nodes[index]["flashes"].as_u64().unwrap() > 4);
-    assert_eq!((blinks, &nodes[0]["slots"]), ([false, false, true, false], &Value::from([2])), "{nodes}");
+    assert_eq!(
+        (blinks, &nodes[0]["slots"]),
+        ([false, false, true, false], &Value::from([2])),
+        "{nodes}"
+    );
 
     let key = std::fs::read_to_string(scene.folder().join("rti-state/test/keys/main.key")).unwrap();
     assert!(!gateway.log().contains(key.lines().last().unwrap()));

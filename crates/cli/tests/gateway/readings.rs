@@ -12,7 +12,9 @@ const ADDRESS: &str = "a4:cf:12:0b:3e:7d";
 fn scene() -> Scene {
     let mut scene = Scene::small();
     scene.adopt(2, ADDRESS);
-    for rss in scene.walk.iter_mut().flat_map(|sweep| &mut sweep.rss).filter(|rss| **rss == NOT_HEARD) {
+    for rss in
+        scene.walk.iter_mut().flat_map(|sweep| &mut sweep.rss).filter(|rss| **rss == NOT_HEARD)
+    {
         *rss = -90;
     }
     scene
@@ -20,13 +22,18 @@ fn scene() -> Scene {
 
 /// Publishes a sweep as a message for each receiver and channel.
 fn publish(rig: &Rig, scene: &Scene, rss: &[i8]) {
-    let name = |slot: usize| if slot == 1 { ADDRESS.to_uppercase() } else { (slot + 1).to_string() };
+    let name =
+        |slot: usize| if slot == 1 { ADDRESS.to_uppercase() } else { (slot + 1).to_string() };
     let mesh = scene.mesh();
     for (index, channel) in mesh.channels().iter().enumerate() {
         for receiver in 0..mesh.nodes() {
-            let value = |from| Some((name(from), rss[mesh.matrix_column(receiver, from, index)?].into()));
+            let value =
+                |from| Some((name(from), rss[mesh.matrix_column(receiver, from, index)?].into()));
             let values: Map<_, _> = (0..mesh.nodes()).filter_map(value).collect();
-            rig.say(Readings, json!({ "rx": name(receiver), "rssi": values, "channel": channel }).to_string());
+            rig.say(
+                Readings,
+                json!({ "rx": name(receiver), "rssi": values, "channel": channel }).to_string(),
+            );
         }
     }
     // Readings that come sooner than 20 ms replace each other.
@@ -42,7 +49,10 @@ fn readings_become_sweeps_and_their_faults_are_named() {
     for sweep in &scene.walk[..5] {
         wait_for("a sweep's bitmaps", || {
             publish(&rig, &scene, &sweep.rss);
-            rig.recent_sweeps().iter().any(|published| rig.is_of(published, &sweep.rss)).then_some(())
+            rig.recent_sweeps()
+                .iter()
+                .any(|published| rig.is_of(published, &sweep.rss))
+                .then_some(())
         });
     }
 
@@ -59,10 +69,15 @@ fn readings_become_sweeps_and_their_faults_are_named() {
     ];
     for (count, (message, cause)) in (1..).zip(bad) {
         rig.say(Readings, message);
-        rig.listen_until(cause, |rig| rig.shows(&format!("bad readings: {count}; ")) && rig.shows(cause));
+        rig.listen_until(cause, |rig| {
+            rig.shows(&format!("bad readings: {count}; ")) && rig.shows(cause)
+        });
     }
     assert!(rig.shows(r#"unknown nodes: "hall" (2×), a4:cf:12:0b:3e:7e (1×)"#), "{:?}", rig.status);
-    assert_eq!((rig.status.bad_messages, &rig.status.new_nodes[..]), (7, &["a4:cf:12:0b:3e:7e".to_owned()][..]));
+    assert_eq!(
+        (rig.status.bad_messages, &rig.status.new_nodes[..]),
+        (7, &["a4:cf:12:0b:3e:7e".to_owned()][..])
+    );
 }
 
 #[test]
@@ -72,7 +87,9 @@ fn readings_are_recorded() {
     let mut recorder = rig.service("record --readings out.txt");
     wait_for("five sweeps in the file", || {
         publish(&rig, &scene, &scene.walk[0].rss);
-        fs::read_to_string(scene.folder().join("out.txt")).ok().filter(|text| text.lines().count() > 5)
+        fs::read_to_string(scene.folder().join("out.txt"))
+            .ok()
+            .filter(|text| text.lines().count() > 5)
     });
     assert!(recorder.terminate());
     assert_eq!(scene.read("out.txt")[3].rss, scene.walk[0].rss);

@@ -109,7 +109,8 @@ impl Assembler {
             return false;
         }
         let follows_burst = first == last && time != last && self.rhythms[column].is_some();
-        let comes_again = self.rss[column] != NOT_HEARD || self.rhythms[column].is_some_and(|it| it.is_early);
+        let comes_again =
+            self.rss[column] != NOT_HEARD || self.rhythms[column].is_some_and(|it| it.is_early);
         age_s > MAX_PATIENCE_S
             || follows_burst && self.share(time) > BURST_SHARE
             || comes_again && self.share(time) >= FULL_SHARE

@@ -20,7 +20,9 @@ fn firmware() -> PathBuf {
 /// Builds both images where `rti flash` finds them.
 pub fn build_images() {
     static BUILD: Once = Once::new();
-    BUILD.call_once(|| assert!(Command::new(firmware().join("build.sh")).status().unwrap().success()));
+    BUILD.call_once(|| {
+        assert!(Command::new(firmware().join("build.sh")).status().unwrap().success())
+    });
 }
 
 /// The address of the emulator's node with this number, from 1.
@@ -43,9 +45,13 @@ impl Network {
         command.current_dir(scene.folder()).arg("-B").arg(firmware().join("emulator"));
         command.args((1..=scene.mesh().nodes()).map(image)).args(flags.split_whitespace());
         command.args(["--air", "air.txt", "--port", "port", "--channels"]);
-        let mut process = Process::start(command.args(scene.mesh().channels().iter().map(u8::to_string)));
+        let mut process =
+            Process::start(command.args(scene.mesh().channels().iter().map(u8::to_string)));
         wait_for("the emulator's port", || {
-            assert!(process.is_running(), "the emulator needs gateway-fw/emulator/requirements.txt");
+            assert!(
+                process.is_running(),
+                "the emulator needs gateway-fw/emulator/requirements.txt"
+            );
             scene.folder().join("port").exists().then_some(())
         });
         Self(process)

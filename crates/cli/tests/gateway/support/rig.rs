@@ -41,7 +41,8 @@ impl<'a> Rig<'a> {
         let broker = EmbeddedBroker::start(0).unwrap();
         let runtime = Runtime::new().unwrap();
         let client = runtime.block_on(async {
-            let filters = [Kind::Calibration, Kind::Detections, Kind::Status, Kind::Positions].map(Filter::All);
+            let filters = [Kind::Calibration, Kind::Detections, Kind::Status, Kind::Positions]
+                .map(Filter::All);
             let mut client = Client::connect(&broker.broker(), &scene.site, &filters);
             client.connected(PATIENCE).await.unwrap();
             client
@@ -76,7 +77,12 @@ impl<'a> Rig<'a> {
     /// Publishes on one of the gateway's text topics.
     pub fn say(&self, topic: TextTopic, payload: impl Into<Vec<u8>>) {
         let topic = topic.topic(&self.scene.site.id, "main");
-        self.client.publisher().send_packet(Packet { topic, payload: payload.into(), retain: false, reliable: true });
+        self.client.publisher().send_packet(Packet {
+            topic,
+            payload: payload.into(),
+            retain: false,
+            reliable: true,
+        });
     }
 
     /// Whether the gateway's status has a problem with this text in it.

@@ -93,7 +93,9 @@ impl Scene {
     /// Gives a node an address in the site file.
     pub fn adopt(&self, id: usize, address: &str) {
         let (path, row) = (self.folder().join("site.toml"), format!("[[node]]\nid = {id}\n"));
-        let text = fs::read_to_string(&path).unwrap().replace(&row, &format!("{row}address = {address:?}\n"));
+        let text = fs::read_to_string(&path)
+            .unwrap()
+            .replace(&row, &format!("{row}address = {address:?}\n"));
         fs::write(self.folder().join("new.toml"), text).unwrap();
         fs::rename(self.folder().join("new.toml"), path).unwrap();
     }

@@ -17,16 +17,22 @@ struct Bench {
     tables: Vec<(u8, u8, Vec<[u8; 3]>)>,
 }
 
-const RSS: Report = Report { table: air::NO_TABLE, values: air::Values::Rss(&[-50_i8 as u8, -70_i8 as u8]) };
+const RSS: Report =
+    Report { table: air::NO_TABLE, values: air::Values::Rss(&[-50_i8 as u8, -70_i8 as u8]) };
 
 fn bits(table: u8) -> Report<'static> {
-    Report { table, values: air::Values::Bits { heard: &[0b11], detecting: &[0b01], changed: &[0b10] } }
+    Report {
+        table,
+        values: air::Values::Bits { heard: &[0b11], detecting: &[0b01], changed: &[0b10] },
+    }
 }
 
 impl Bench {
     fn new(channels: &[u8]) -> Self {
-        let nodes = (1..=3).map(|id| NodeEntry { id, x: id.into(), y: (id % 2).into(), floor: None });
-        let file = SiteFile::single_network("row".parse().unwrap(), nodes.collect(), channels.into());
+        let nodes =
+            (1..=3).map(|id| NodeEntry { id, x: id.into(), y: (id % 2).into(), floor: None });
+        let file =
+            SiteFile::single_network("row".parse().unwrap(), nodes.collect(), channels.into());
         let network = Arc::new(Site::from_file(&file).unwrap().networks.remove(0));
         let demand = Demand::new(network, (1..=3).map(|id| Some(Address([id; 6]))).collect());
         let gateway = Relay::new(Mesh::new(3, channels).unwrap(), &demand);
@@ -36,7 +42,13 @@ impl Bench {
     /// The last value's band begins at `low`.
     fn calibrate(&mut self, version: u32, low: i8) {
         let low = [-60, -60, -60, -60, -60, low].map(i8::cast_unsigned).into();
-        let calibration = pb::Calibration { version, low, high: vec![0; 6], change: vec![2; 6], ..Default::default() };
+        let calibration = pb::Calibration {
+            version,
+            low,
+            high: vec![0; 6],
+            change: vec![2; 6],
+            ..Default::default()
+        };
         self.demand.calibration = Some(Arc::new(calibration));
     }
 
@@ -49,14 +61,18 @@ impl Bench {
             match deframer.push(byte) {
                 Some(Message::Roster { since_ms, .. }) => self.since_ms = since_ms,
                 Some(Message::Raw(slots)) => self.raw = slots,
-                Some(Message::Order(Order::Table { slot, tag, limits, .. })) => self.tables.push((slot, tag, limits.into())),
+                Some(Message::Order(Order::Table { slot, tag, limits, .. })) => {
+                    self.tables.push((slot, tag, limits.into()))
+                }
                 _ => {}
             }
         }
         self.round += 1;
         let (since_ms, round) = (self.since_ms, self.round);
         let reports = reports.iter().map(|&(slot, report)| Message::Report { round, slot, report });
-        for message in [Message::Round { since_ms, epoch: since_ms, round }].into_iter().chain(reports) {
+        for message in
+            [Message::Round { since_ms, epoch: since_ms, round }].into_iter().chain(reports)
+        {
             message.frame(|frame| bytes.extend(frame));
         }
         assert!(self.gateway.receive(&bytes, &mut sweeps));
@@ -102,13 +118,23 @@ fn a_node_that_only_the_others_hear_is_named() {
         bench.gateway.problem()
     };
     assert_eq!(problem_after(45, &[(0, RSS), (1, RSS)]), None);
-    assert!(problem_after(10, &[(0, RSS), (1, RSS)]).unwrap().starts_with("the relay cannot hear node 3,"));
+    assert!(
+        problem_after(10, &[(0, RSS), (1, RSS)])
+            .unwrap()
+            .starts_with("the relay cannot hear node 3,")
+    );
     assert_eq!(problem_after(1, &[(2, RSS)]), None);
 }
 
 #[test]
 fn channels_that_the_firmware_lacks_are_refused() {
     for channels in [&[6][..], &[11, 12, 13, 14, 15]] {
-        assert!(Bench::new(channels).gateway.problem().unwrap().contains("up to 4 of the channels 11 to 26"));
+        assert!(
+            Bench::new(channels)
+                .gateway
+                .problem()
+                .unwrap()
+                .contains("up to 4 of the channels 11 to 26")
+        );
     }
 }
