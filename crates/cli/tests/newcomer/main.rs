@@ -3,6 +3,7 @@
 
 mod access;
 mod commands;
+mod esphome_files;
 mod folder;
 mod getting_started;
 mod manual;

@@ -11,8 +11,8 @@ const FULL_SHARE: f64 = 0.8;
 const EARLY_SHARE: f64 = 0.1;
 /// Readings that all have one time are a sweep if they are more than this share.
 const BURST_SHARE: f64 = 0.5;
-/// A link is no longer expected once it is silent for this many of its usual intervals.
-const PATIENCE_INTERVALS: f64 = 2.5;
+/// A link that is silent for this many of its usual intervals is lost, and no longer expected.
+const PATIENCE_INTERVALS: f64 = 1.25;
 /// The longest that a link is expected, in seconds. No supported network sweeps more slowly.
 const MAX_PATIENCE_S: f64 = 5.0;
 /// The weight of the latest interval in a link's usual one.
@@ -44,8 +44,9 @@ pub struct Assembler {
     /// Both in matrix order.
     rss: Vec<i8>,
     rhythms: Vec<Option<Rhythm>>,
-    /// When each of this sweep's values first came.
-    times: Vec<Timestamp>,
+    /// This sweep's values, and when the first and the last of them came.
+    filled: usize,
+    span: Option<[Timestamp; 2]>,
     /// The sweep's share of the expected links, with the time and the values that it was counted at.
     counted: Option<(f64, Timestamp, usize)>,
 }
@@ -59,7 +60,8 @@ impl Assembler {
             min_period_s,
             rss: vec![NOT_HEARD; len],
             rhythms: vec![None; len],
-            times: Vec::new(),
+            filled: 0,
+            span: None,
             counted: None,
         }
     }
@@ -80,9 +82,10 @@ impl Assembler {
         let column = column(self.nodes, channel, transmitter, receiver);
         let rhythm = *self.rhythms.get(column)?;
         let ended = if self.ends_sweep(time, column) { self.finish() } else { None };
-        let is_early = (self.times.len() as f64) < EARLY_SHARE * self.rss.len() as f64;
+        let is_early = (self.filled as f64) < EARLY_SHARE * self.rss.len() as f64;
         if std::mem::replace(&mut self.rss[column], rss) == NOT_HEARD {
-            self.times.push(time);
+            self.filled += 1;
+            self.span.get_or_insert([time; 2])[1] = time;
         }
         let interval_s = rhythm.map(|Rhythm { last, interval_s: usual_s, .. }| {
             let latest_s = time.seconds_since(last).abs().min(MAX_PATIENCE_S);
@@ -92,18 +95,16 @@ impl Assembler {
         ended
     }
 
-    /// Ends the sweep, and gives it unless it is empty. Its time is that of its middle reading.
+    /// Ends the sweep, and gives it unless it is empty. Its time is that of its first reading.
     pub fn finish(&mut self) -> Option<RssSweep> {
-        let time = *self.times.get(self.times.len() / 2)?;
+        let [time, _] = self.span.take()?;
         let empty = vec![NOT_HEARD; self.rss.len()];
-        (self.times, self.counted) = (Vec::new(), None);
+        (self.filled, self.counted) = (0, None);
         Some(RssSweep { time, rss: std::mem::replace(&mut self.rss, empty) })
     }
 
     fn ends_sweep(&mut self, time: Timestamp, column: usize) -> bool {
-        let (Some(&first), Some(&last)) = (self.times.first(), self.times.last()) else {
-            return false;
-        };
+        let Some([first, last]) = self.span else { return false };
         let age_s = time.seconds_since(first).abs();
         if age_s < self.min_period_s {
             return false;
@@ -117,7 +118,7 @@ impl Assembler {
     }
 
     fn share(&mut self, now: Timestamp) -> f64 {
-        let filled = self.times.len();
+        let filled = self.filled;
         if let Some((share, then, count)) = self.counted
             && count == filled
             && now.seconds_since(then).abs() < RECOUNT_S
@@ -162,6 +163,23 @@ mod tests {
         let sweeps = sweeps([50, 200, 210, 500], [i64::MAX; 4]);
         assert!((38..=48).contains(&sweeps.len()), "{}", sweeps.len());
         assert!(sweeps[10..].iter().all(|sweep| heard(sweep) == 12));
+    }
+
+    #[test]
+    fn nodes_that_take_turns_keep_their_sweeps_through_loss() {
+        let (mut assembler, mut sweeps) = (Assembler::new(12, 1, 0.0), Vec::new());
+        for turn in 0..1200 {
+            let (sweep, transmitter) = (turn / 12, turn % 12);
+            let arrives = |receiver: &usize| sweep < 2 || (turn * 3 + receiver) % 11 > 2;
+            for receiver in (0..12).filter(arrives) {
+                let time = Timestamp(10_000 * turn as i64);
+                sweeps.extend(assembler.add(time, [transmitter, receiver], 0, -1 - sweep as i8));
+            }
+        }
+        assert_eq!(sweeps.len(), 99);
+        for (sweep, own) in sweeps.iter().zip((-99..0).rev()) {
+            assert!(sweep.rss.iter().all(|&rss| rss == own || rss == NOT_HEARD), "{sweep:?}");
+        }
     }
 
     #[test]
