@@ -4,20 +4,22 @@ set -euo pipefail
 
 usage() {
     cat >&2 <<EOF
-usage: $0 [--binary FILE] [--out DIR]
+usage: $0 [--binary FILE] [--firmware DIR] [--out DIR]
 
   --binary FILE   pack this program of this machine, and build none
+  --firmware DIR  pack the nodes' images from this folder, and build none
   --out DIR       where the archive goes [dist/ in the repository]
 EOF
     exit 2
 }
 
 root=$(cd "$(dirname "$0")/.." && pwd)
-binary='' out=$root/dist
+binary='' firmware='' out=$root/dist
 while (($#)); do
     (($# >= 2)) || usage
     case $1 in
     --binary) binary=$2 ;;
+    --firmware) firmware=$2 ;;
     --out) out=$2 ;;
     *) usage ;;
     esac
@@ -31,6 +33,11 @@ if [[ -z $binary ]]; then
     binary=$target/release/rti
 fi
 
+if [[ -z $firmware ]]; then
+    "$root/gateway-fw/build.sh" >&2
+    firmware=$root/gateway-fw/images
+fi
+
 umask 022
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -39,7 +46,8 @@ version=$("$work/rti" --version)
 name=rti-${version##* }-$(uname -m)-$(uname -s | tr '[:upper:]' '[:lower:]')
 folder=$work/$name
 
-mkdir -p "$folder/completions" "$out"
+mkdir -p "$folder"/{completions,firmware} "$out"
+install -m 644 "$firmware"/{nrf52840,esp32c6}.elf "$folder/firmware"
 mv "$work/rti" "$folder"
 cp -R "$root"/{LICENSE-APACHE,LICENSE-MIT,README.md,deploy,docs,proto} "$folder"
 rm "$folder/deploy/release.sh"

@@ -5,8 +5,8 @@ use rti_integration_tests::{rti_path, stdout_of};
 use std::{fs, path::Path, process::Command};
 
 #[test]
-#[ignore = "needs GNU tar and coreutils"]
-fn the_release_archive_matches_its_checksum_and_runs_the_demo() {
+#[ignore = "needs GNU tar, coreutils and the firmware's toolchain"]
+fn the_release_archive_matches_its_checksum_runs_the_demo_and_flashes() {
     let folder = tempfile::tempdir().unwrap();
     let run = |command: &mut Command| stdout_of(command.current_dir(&folder)).unwrap();
     let mut release = Command::new(deploy("release.sh"));
@@ -23,6 +23,11 @@ fn the_release_archive_matches_its_checksum_and_runs_the_demo() {
     run(Command::new("bash").arg("-n").arg(unpacked.join("completions/rti.bash")));
     let demo = run(Command::new(unpacked.join("rti")).args(["demo", "--seconds", "1"]));
     assert!(demo.to_lowercase().contains("simulated"), "{demo}");
+    for file in ["node.uf2", "node.bin"] {
+        let flash = ["flash", "--network-key", "test.key", "--out", file];
+        run(Command::new(unpacked.join("rti")).args(flash));
+        assert!(fs::metadata(folder.path().join(file)).unwrap().len() > 10_000, "{file}");
+    }
 }
 
 #[test]

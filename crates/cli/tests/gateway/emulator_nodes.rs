@@ -10,6 +10,8 @@ use serde_json::Value;
 const CHANNELS: [u8; 4] = [11, 16, 21, 26];
 /// What a gateway logs once the emulator's run is over, and its last sweep is out.
 const STALLED: &str = "nothing arrives";
+/// Nodes take up to three rounds to find the relay and their slots, so a first window lacks them.
+const JOINING_SWEEPS: usize = 3;
 
 fn adopt_all(scene: &Scene) {
     (1..=scene.mesh().nodes()).for_each(|id| scene.adopt(id, &address(id)));
@@ -94,7 +96,7 @@ fn expect_positions_of_locate(scene: &Scene) {
         .collect();
     let (window, rest) = air.split_at(air.partition_point(|sweep| sweep.time.0 <= 8_000_000));
     scene.write("air.txt", &air);
-    scene.write("window.txt", window);
+    scene.write("window.txt", &window[JOINING_SWEEPS..]);
     scene.write("rest.txt", rest);
 
     let mut rig = Rig::without_calibrator(scene, "");

@@ -56,8 +56,10 @@ fn esphome_accepts_each_file() {
 fn the_lambdas_publish_what_a_gateway_takes() {
     let folder = Folder::new();
     folder.run("rti init --room 5x4 --esphome");
-    let file = |id| fs::read_to_string(folder.path(&format!("esphome/rti-home-{id}.yaml"))).unwrap();
-    let packet = |id| file(id).split("data: \"").nth(1).unwrap().split('"').next().unwrap().to_owned();
+    let file =
+        |id| fs::read_to_string(folder.path(&format!("esphome/rti-home-{id}.yaml"))).unwrap();
+    let packet =
+        |id| file(id).split("data: \"").nth(1).unwrap().split('"').next().unwrap().to_owned();
     let first = file(1);
     let lambdas: Vec<_> =
         first.split("lambda: |-").skip(1).map(|rest| rest.split("\n\n").next().unwrap()).collect();
