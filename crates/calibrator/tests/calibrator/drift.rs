@@ -102,7 +102,8 @@ fn a_change_in_the_room_is_learned_and_undone_at_once() {
 
 #[test]
 fn the_same_step_is_kept_wherever_the_tracker_cannot_rule_a_person_out() {
-    let verdicts: [(&str, fn(&mut Rig)); 7] = [
+    type Change = fn(&mut Rig);
+    let verdicts: [(&str, Change); 7] = [
         ("nobody", |_| {}),
         ("moving", |rig| rig.reported.people = vec![person(Point::default(), "moving")]),
         ("still", |rig| rig.reported.people = vec![person(Point::default(), "still")]),

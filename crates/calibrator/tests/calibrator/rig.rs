@@ -194,7 +194,7 @@ impl Rig {
 
     pub fn track(&mut self, sweep: &pb::Sweep) {
         let simulated =
-            self.simulator.people().into_iter().map(|truth| person(truth.position, "unsure"));
+            self.simulator.people().iter().map(|truth| person(truth.position, "unsure"));
         let people = simulated.chain(self.reported.people.iter().cloned()).collect();
         let (boot_id, sequence) = (sweep.boot_id, sweep.sequence);
         let positions = pb::Positions {

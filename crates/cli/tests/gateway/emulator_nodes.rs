@@ -1,6 +1,6 @@
 //! The real images of rti's own nodes, in an emulator, against the real program.
 
-use crate::support::{Network, Process, Rig, Scene, address};
+use crate::support::{Network, Process, Rig, Scene, address, wait_for};
 use rti_gateway_core::air::Schedule;
 use rti_model::{NOT_HEARD, Timestamp};
 use rti_recording::RssSweep;
@@ -8,7 +8,7 @@ use rti_wire::TextTopic;
 use serde_json::Value;
 
 const CHANNELS: [u8; 4] = [11, 16, 21, 26];
-/// What a gateway logs once the emulator's run is over, and its last sweep is out.
+/// What a gateway logs once the emulator's run is over.
 const STALLED: &str = "nothing arrives";
 /// Nodes take up to three rounds to find the relay and their slots, so a first window lacks them.
 const JOINING_SWEEPS: usize = 3;
@@ -47,7 +47,8 @@ fn record(scene: &Scene, sweeps: usize, esp32c6: &[usize], flags: &str) -> (Valu
     let mut network = Network::start(scene, esp32c6, flags);
     let mut recorder = Process::rti(scene.folder(), "record --serial port out.txt");
     let summary = network.summary();
-    recorder.await_log(STALLED, recorder.log().matches(STALLED).count() + 1);
+    let lines = || std::fs::read_to_string(scene.folder().join("out.txt")).unwrap().lines().count();
+    wait_for("the last sweep, below the header", || (lines() > sweeps).then_some(()));
     assert!(recorder.terminate());
 
     let recorded = scene.read("out.txt");
@@ -126,7 +127,7 @@ fn expect_positions_of_locate(scene: &Scene) {
             .filter(|it| it.time_us > 0 && number(scene, it.time_us, last_us, air.len()) == wanted);
         let away_m = live
             .flat_map(|it| &it.people)
-            .map(|it| (f64::from(it.x) - x).hypot(f64::from(it.y) - y));
+            .map(|it| (it.x - x).hypot(it.y - y));
         away_m.reduce(f64::min).map_or_else(|| missed += 1, |metres| distances_m.push(metres));
     }
     let mean_m = distances_m.iter().sum::<f64>() / distances_m.len() as f64;

@@ -91,7 +91,7 @@ fn wrong_inputs_are_refused_with_their_cause() {
     fs::write(scene.folder().join("narrow.txt"), "-50 -51 -52 0\n".repeat(9)).unwrap();
     let rig = Rig::start(&scene, "");
     for (flags, cause) in [
-        ("", "give --serial PORT, --stdin or --replay FILE"),
+        ("", "give --serial PORT, --readings, --stdin or --replay FILE"),
         ("--stdin --gateway attic", "no gateway `attic`, only main"),
         ("--stdin --calibration -", "cannot be both"),
         ("--replay missing.txt", "missing.txt"),
