@@ -40,8 +40,10 @@ impl NetworkKey {
         let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
         match lines.next().and_then(|title| title.strip_prefix(TITLE)).map(str::trim) {
             Some(FORMAT) => {}
-            Some(_) => return Err(refuse("the key has a format of a later rti")),
-            None => return Err(refuse("it is not a network key of rti")),
+            Some(later) if later.parse::<u32>().is_ok() => {
+                return Err(refuse("the key has a format of a later rti"));
+            }
+            _ => return Err(refuse("it is not a network key of rti")),
         }
         let mut bytes = [0; 32];
         match (lines.next().map(|line| hex::decode_to_slice(line, &mut bytes)), lines.next()) {

@@ -68,7 +68,7 @@ export class NewNodes {
           this.#changed();
         },
       }, node.address),
-      button(this.#blinking === node.address ? "Blinking…" : "Identify", () => this.#identify(node)));
+      button(this.#blinking === node.address ? "Blinks" : "Identify", () => this.#identify(node)));
   }
 
   /**
