@@ -56,6 +56,24 @@ impl Broker {
         Ok(broker)
     }
 
+    /// The same broker, with other credentials. Their files are checked at once.
+    pub(crate) fn with_credentials(self, credentials: Credentials) -> Result<Self, Error> {
+        let broker = Self { credentials, ..self };
+        broker.options("check".into()).map(|_| broker)
+    }
+
+    /// The same, with the password that its file has now.
+    pub(crate) fn with_fixed_password(mut self) -> Result<Self, Error> {
+        self.url_password = self.password()?;
+        self.credentials.password_file = None;
+        Ok(self)
+    }
+
+    /// Its host and its port.
+    pub(crate) fn address(&self) -> (String, u16) {
+        (self.host.clone(), self.port)
+    }
+
     /// The options for one connection.
     pub(crate) fn options(&self, client_id: String) -> Result<MqttOptions, Error> {
         let Credentials { username, ca_file, cert_file, key_file, .. } = &self.credentials;
@@ -76,7 +94,7 @@ impl Broker {
         Ok(options)
     }
 
-    fn password(&self) -> Result<Option<String>, Error> {
+    pub(crate) fn password(&self) -> Result<Option<String>, Error> {
         let Some(path) = &self.credentials.password_file else {
             return Ok(self.url_password.clone());
         };

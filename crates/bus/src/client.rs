@@ -2,18 +2,19 @@
 
 use crate::{
     Broker, Error,
-    connection::Connection,
+    connection::{CONNECT_TIMEOUT_S, Connection},
     counters::Counters,
     queue::{Item, Queue},
+    unix_us,
 };
 use rti_site::{Name, Site};
-use rti_wire::{Body, Filter, Kind, MAX_PAYLOAD_BYTES, Message, Packet};
+use rti_wire::{Body, Filter, Kind, Liveness, MAX_PAYLOAD_BYTES, Message, Packet};
 use std::{
     collections::HashSet,
     sync::{Arc, atomic::Ordering::Relaxed},
     time::{Duration, Instant},
 };
-use tokio::{task::JoinHandle, time::timeout};
+use tokio::{task::JoinHandle, time::{timeout, timeout_at}};
 use tracing::Instrument;
 
 /// How long closing waits for queued messages to leave.
@@ -27,7 +28,8 @@ pub enum Event {
     Connected,
     /// The broker is out of reach, for this reason. The client keeps trying.
     Disconnected(String),
-    /// A message arrived. Those that cannot be decoded are counted and skipped.
+    /// A message arrived. Those that cannot be decoded are counted and skipped. The status of a
+    /// service without a [recent sign of life](Liveness) arrives as an offline one.
     Message(Message),
 }
 
@@ -36,6 +38,8 @@ pub struct Client {
     publisher: Publisher,
     task: JoinHandle<()>,
     arrived: Instant,
+    started: Instant,
+    liveness: Liveness,
 }
 
 /// The sending half of a [`Client`].
@@ -74,41 +78,87 @@ impl Client {
             closing: Default::default(),
         });
         let task = tokio::spawn(connection.clone().maintain().in_current_span());
-        Self { publisher: Publisher(connection), task, arrived: Instant::now() }
+        let (started, liveness) = (Instant::now(), Liveness::default());
+        Self { publisher: Publisher(connection), task, arrived: started, started, liveness }
     }
 
     /// The next event. Cancelling this loses nothing.
     pub async fn recv(&mut self) -> Event {
         let Connection { incoming, site, counters, .. } = &*self.publisher.0;
         loop {
-            let item;
-            (item, self.arrived) = incoming.pop().await;
-            match item {
+            // A busy client finds its queue empty seldom, so this goes by the last arrival.
+            let handled = self.arrived.saturating_duration_since(self.started);
+            if let Some(offline) = self.liveness.expired(handled) {
+                return Event::Message(offline);
+            }
+            let end = self.liveness.next_end().map(|end| self.started + end);
+            let found = match end {
+                // What waits in the queue comes first, as it may be a sign of life.
+                Some(end) => timeout_at(end.into(), incoming.pop()).await.ok(),
+                None => Some(incoming.pop().await),
+            };
+            let Some((item, arrived)) = found.or_else(|| incoming.try_pop()) else {
+                self.arrived = Instant::now();
+                continue;
+            };
+            self.arrived = arrived;
+            let packet = match item {
                 Item::Up => return Event::Connected,
-                Item::Down(cause) => return Event::Disconnected(cause),
-                Item::Packet(packet) => match Message::decode(site, &packet.topic, &packet.payload)
-                {
-                    Ok(message) => return Event::Message(message),
-                    Err(cause) => counters.count_bad(&packet.topic, cause),
-                },
+                Item::Down(cause) => {
+                    self.liveness = Liveness::default();
+                    return Event::Disconnected(cause);
+                }
+                Item::Packet(packet) => packet,
+            };
+            match Message::decode(site, &packet.topic, &packet.payload) {
+                Ok(Message::Foreign(foreign)) => {
+                    return Event::Message(Message::Foreign(Packet { retain: packet.retain, ..foreign }));
+                }
+                Ok(mut message) => {
+                    let now = arrived.saturating_duration_since(self.started);
+                    self.liveness.take(now, &mut message, packet.retain.then(unix_us));
+                    return Event::Message(message);
+                }
+                Err(cause) => counters.count_bad(&packet.topic, cause),
             }
         }
     }
 
     /// Waits for [`Event::Connected`], and takes it. The error tells why it did not come.
     pub async fn connected(&mut self, patience: Duration) -> Result<(), Error> {
-        let mut cause = "it does not answer".to_owned();
-        let wait = async {
-            loop {
-                match self.recv().await {
-                    Event::Connected => break,
-                    Event::Disconnected(latest) => cause = latest,
-                    Event::Message(_) => {}
-                }
+        self.await_connection(patience, patience).await
+    }
+
+    /// The same, but a first attempt that is slow gets all the time that it may take.
+    pub async fn connected_or_refused(&mut self, patience: Duration) -> Result<(), Error> {
+        self.await_connection(patience.max(Duration::from_secs(CONNECT_TIMEOUT_S)), patience).await
+    }
+
+    async fn await_connection(
+        &mut self,
+        mut patience: Duration,
+        after_failure: Duration,
+    ) -> Result<(), Error> {
+        let (start, mut cause) = (Instant::now(), "it does not answer".to_owned());
+        while let Ok(event) = timeout(patience.saturating_sub(start.elapsed()), self.recv()).await {
+            match event {
+                Event::Connected => return Ok(()),
+                Event::Disconnected(latest) => (cause, patience) = (latest, after_failure),
+                Event::Message(_) => {}
             }
-        };
-        let result = timeout(patience, wait).await;
-        result.map_err(|_| Error(format!("no connection to {}: {cause}", self.publisher.0.broker)))
+        }
+        Err(Error(format!("no connection to {}: {cause}", self.publisher.0.broker)))
+    }
+
+    /// Waits until the broker has been out of reach for `patience`, and tells why.
+    pub async fn lost_for(mut self, patience: Duration) -> Error {
+        loop {
+            if let Event::Disconnected(_) = self.recv().await
+                && let Err(cause) = self.connected(patience).await
+            {
+                return cause;
+            }
+        }
     }
 
     /// Empties the queue of a client that only sends.

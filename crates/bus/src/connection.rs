@@ -4,6 +4,7 @@ use crate::{
     Broker,
     counters::Counters,
     queue::{Item, Queue},
+    tls,
 };
 use rti_site::Name;
 use rti_wire::{Kind, MAX_PAYLOAD_BYTES, Packet};
@@ -18,13 +19,22 @@ use std::{
     },
     time::{Duration, Instant},
 };
-use tokio::time::{sleep, timeout};
+use tokio::{
+    net::TcpStream,
+    task::JoinSet,
+    time::{sleep, timeout},
+};
 use tokio_util::sync::CancellationToken;
 
 const FIRST_BACKOFF: Duration = Duration::from_millis(50);
-/// With the time limit below, a client is back within 4 s of its broker.
+/// With the probes below, a client is back within 4 s of its broker.
 const MAX_BACKOFF: Duration = Duration::from_secs(1);
-const CONNECT_TIMEOUT_S: u64 = 3;
+/// The time for the name look-up, the TLS handshake and the login together, in seconds.
+pub(crate) const CONNECT_TIMEOUT_S: u64 = 30;
+/// The time for one write, in seconds.
+const FLUSH_TIMEOUT_S: u64 = 3;
+/// How often the broker's port is tried anew while an attempt to connect hangs.
+const PROBE_EVERY: Duration = Duration::from_secs(2);
 /// A connection that lasted this long starts the backoff afresh.
 const STABLE_AFTER: Duration = Duration::from_secs(2);
 const SUBSCRIBE_TIMEOUT: Duration = Duration::from_secs(20);
@@ -83,7 +93,11 @@ impl Connection {
     /// One connection, from its start to the cause of its end.
     async fn session(&self, resuming: bool) -> Result<(), String> {
         let (client, mut events) = self.open()?;
-        events.poll().await.map_err(describe)?;
+        tokio::select! {
+            connected = events.poll() => connected.map_err(describe)?,
+            () = self.network_returns() => return Err("it does not answer".into()),
+        };
+        events.network_options.set_connection_timeout(FLUSH_TIMEOUT_S);
         let early = timeout(SUBSCRIBE_TIMEOUT, self.subscribe(&client, &mut events))
             .await
             .map_err(|_| "no answer to a subscription")??;
@@ -100,6 +114,27 @@ impl Connection {
             result = self.send(&client) => result,
             result = self.receive(&mut events) => result,
         }
+    }
+
+    /// Ends when the broker's port can be reached again after an outage. The system would go on
+    /// waiting ever longer for the attempt that began during it. On a path that is merely slow, the
+    /// first probe is also the first to arrive, and this never ends.
+    async fn network_returns(&self) {
+        let (mut probes, mut is_first) = (JoinSet::new(), true);
+        loop {
+            tokio::select! {
+                () = sleep(PROBE_EVERY) => {
+                    let (address, is_first) = (self.broker.address(), std::mem::take(&mut is_first));
+                    probes.spawn(async move { TcpStream::connect(address).await.map(|_| is_first) });
+                }
+                Some(Ok(Ok(was_first))) = probes.join_next() => match was_first {
+                    true => break,
+                    false => return,
+                },
+            }
+        }
+        drop(probes);
+        std::future::pending().await
     }
 
     fn open(&self) -> Result<(AsyncClient, EventLoop), String> {
@@ -122,8 +157,7 @@ impl Connection {
         Ok((client, events))
     }
 
-    /// Subscribes with QoS 0. A clean session gains nothing from QoS 1, as it is not resumed,
-    /// and with QoS 1 rumqttd delivers only 100 retained messages.
+    /// Subscribes with QoS 0. A clean session gains nothing from QoS 1, as it is not resumed.
     ///
     /// Returns what came before the broker's answer, as retained messages may.
     async fn subscribe(
@@ -220,8 +254,10 @@ fn describe(error: ConnectionError) -> String {
             "it closed the connection".into()
         }
         ConnectionError::Io(error)
+        | ConnectionError::Tls(rumqttc::TlsError::Io(error))
         | ConnectionError::MqttState(StateError::Deserialization(rumqttc::Error::Io(error))) => {
-            error.to_string()
+            let cause = error.get_ref().and_then(|cause| cause.downcast_ref());
+            cause.and_then(tls::explain).map_or_else(|| error.to_string(), Into::into)
         }
         other => other.to_string(),
     }

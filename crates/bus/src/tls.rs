@@ -2,10 +2,62 @@
 
 use crate::{Credentials, Error};
 use rustls::{
-    ClientConfig, RootCertStore,
+    AlertDescription, CertificateError, ClientConfig, InvalidMessage, RootCertStore,
     pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
 };
 use std::{fs, path::Path};
+
+const VERSION_1: &str = "the certificate is of X.509 version 1, which names no hosts and is not \
+    accepted: issue it again with extensions, as deploy/certs.sh does";
+
+/// The cause of a failed handshake and its remedy, where the library's words would not tell them.
+pub(crate) fn explain(error: &rustls::Error) -> Option<&'static str> {
+    use {AlertDescription as Alert, CertificateError::*, rustls::Error::*};
+    Some(match error {
+        _ if is_named(error, "UnsupportedCertVersion") => {
+            "its certificate is of X.509 version 1: issue one of version 3 with the broker's host \
+             as a subject alternative name, as deploy/certs.sh does"
+        }
+        _ if is_named(error, "CaUsedAsEndEntity") => {
+            "its certificate is its own CA: sign a separate one for the broker with that CA, as \
+             deploy/certs.sh does"
+        }
+        InvalidCertificate(Expired | ExpiredContext { .. }) => {
+            "its certificate has expired: renew it, or correct this machine's clock"
+        }
+        InvalidCertificate(NotValidYet | NotValidYetContext { .. }) => {
+            "its certificate is not valid yet: correct this machine's clock"
+        }
+        InvalidCertificate(NotValidForNameContext { presented, .. }) if presented.is_empty() => {
+            "its certificate has no subject alternative name: issue it again with the broker's \
+             host as one, since a common name does not count"
+        }
+        InvalidCertificate(NotValidForName | NotValidForNameContext { .. }) => {
+            "its certificate is for another host: connect by a name that it lists, or issue it \
+             again with this one as a subject alternative name"
+        }
+        InvalidCertificate(UnknownIssuer | BadSignature) => {
+            "its certificate is from an unknown CA: give that CA's certificate with --ca-file"
+        }
+        AlertReceived(Alert::CertificateRequired) => {
+            "it wants a client certificate: give --cert-file and --key-file"
+        }
+        AlertReceived(Alert::CertificateExpired) => "the client certificate has expired: renew it",
+        AlertReceived(Alert::UnknownCA | Alert::BadCertificate) => {
+            "it refuses the client certificate: use one from the CA that the broker trusts"
+        }
+        InvalidMessage(self::InvalidMessage::InvalidContentType) => {
+            "it does not speak TLS on this port: use its TLS port, or mqtt://"
+        }
+        _ => return None,
+    })
+}
+
+/// Whether the certificate parser gave the error of this name. Its type is not public in rustls.
+fn is_named(error: &rustls::Error, name: &str) -> bool {
+    matches!(error, rustls::Error::InvalidCertificate(CertificateError::Other(cause))
+        if format!("{cause:?}").contains(name))
+}
 
 pub(crate) fn config(credentials: &Credentials) -> Result<ClientConfig, Error> {
     // rustls deprecates ring for its lack of post-quantum key exchange. The alternative, aws-lc,
@@ -20,7 +72,13 @@ pub(crate) fn config(credentials: &Credentials) -> Result<ClientConfig, Error> {
         (None, None) => Ok(builder.with_no_client_auth()),
         (Some(chain), Some(key)) => builder
             .with_client_auth_cert(certificates(chain)?, private_key(key)?)
-            .map_err(|error| Error::in_file(key, error)),
+            .map_err(|error| match error {
+                _ if is_named(&error, "UnsupportedCertVersion") => Error::in_file(chain, VERSION_1),
+                rustls::Error::InconsistentKeys(_) => {
+                    Error::in_file(key, format!("is not the key of {}", chain.display()))
+                }
+                _ => Error::in_file(key, error),
+            }),
         _ => Err(Error("a client certificate and its key go together".into())),
     }
 }

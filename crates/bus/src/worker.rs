@@ -6,7 +6,7 @@ use crate::{
     store::Store,
 };
 use rti_site::{Name, Site};
-use rti_wire::{Body, Filter, Kind, Message, Outbox, Output, Packet, pb};
+use rti_wire::{Body, Filter, Kind, Message, Outbox, Output, Packet, STATUS_EVERY, pb};
 use std::{
     sync::Arc,
     time::{Duration, Instant},
@@ -19,8 +19,6 @@ use tokio::{
 const TICK_EVERY: Duration = Duration::from_millis(10);
 /// How often health is read. A status goes out at once if it has news.
 const REPORT_EVERY: Duration = Duration::from_millis(500);
-/// How often a status goes out when only its figures have changed.
-const STATUS_EVERY: Duration = Duration::from_secs(5);
 
 type Build<'a, M> = &'a mut dyn FnMut(&Site, &Saved) -> Result<M, Error>;
 

@@ -14,7 +14,7 @@ pub struct LogArgs {
         global = true,
         env = "RTI_LOG",
         value_name = "FILTER",
-        default_value = "warn,rti=info,rumqttd=off"
+        default_value = "warn,rti=info"
     )]
     log: String,
     /// How log lines look

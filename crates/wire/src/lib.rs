@@ -1,9 +1,11 @@
 //! Messages, topics and the state machine that every service is.
 
+mod liveness;
 mod machine;
 mod message;
 mod topic;
 
+pub use liveness::{Liveness, NO_SIGN_OF_LIFE, STATUS_EVERY, STATUS_LIFETIME};
 pub use machine::{Health, Machine, Outbox, Output, Rejected};
 pub use message::{Body, Kind, MAX_PAYLOAD_BYTES, Message, Packet};
 pub use topic::{Filter, TextTopic};

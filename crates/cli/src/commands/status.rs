@@ -146,7 +146,7 @@ impl Gateway<'_> {
             all => format!("{} of {}", all.iter().filter(|node| !node.silent).count(), all.len()),
         };
         let calibration = match self.calibration {
-            Some(report) if report.collecting => {
+            Some(report) if report.collecting && self.status.is_some_and(|it| it.online) => {
                 format!("collecting, {:.0}%", report.progress * 100.0)
             }
             Some(report) if report.version > 0 => {

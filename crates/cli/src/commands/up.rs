@@ -2,12 +2,17 @@
 
 use super::{console::AccessArgs, gateway::InputArgs};
 use crate::services::{self, BrokerArgs, DEFAULT_BROKER_PORT, SiteArgs, Stack, socket_address};
-use rti_bus::{Broker, EmbeddedBroker, Role};
+use anyhow::anyhow;
+use rti_bus::{Broker, Client, EmbeddedBroker, Role};
 use std::{
     io::{self, Write},
     net::SocketAddr,
     path::PathBuf,
+    time::Duration,
 };
+
+/// After this long without its embedded broker it exits, so that its supervisor can restart it.
+const BROKER_PATIENCE: Duration = Duration::from_secs(15);
 
 const EXAMPLES: &str =
     "It runs until Ctrl-C, also after a replay has ended. `rti watch` prints its positions.
@@ -17,7 +22,7 @@ Examples:
   rti up --site site.toml --replay walk.txt --calibration empty.txt
 
   With radios that publish readings, such as those of `rti init --esphome`:
-  rti up --site site.toml --broker mqtt://broker:1883 --readings
+  rti up --readings --broker-listen 0.0.0.0:1883 --username rti --password-file password.txt
 
   With gateways on other machines, through a broker that they can reach:
   rti up --site site.toml --broker mqtt://broker:1883";
@@ -35,6 +40,17 @@ pub struct Args {
     /// The embedded broker's port on loopback; 0 is any [default: 1883, or a free port]
     #[arg(long, value_name = "PORT", conflicts_with = "broker", help_heading = "Broker")]
     broker_port: Option<u16>,
+    /// Let the embedded broker listen here, such as 0.0.0.0:1883. Every client then needs
+    /// --username and --password-file
+    #[arg(
+        long,
+        value_name = "ADDR",
+        value_parser = socket_address,
+        conflicts_with_all = ["broker", "broker_port"],
+        requires_all = ["username", "password_file"],
+        help_heading = "Broker"
+    )]
+    broker_listen: Option<SocketAddr>,
     #[command(flatten)]
     site: SiteArgs,
     #[command(flatten)]
@@ -50,14 +66,30 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         let sites = args.site.follow()?;
         let source = args.input.console_source(&sites.current());
         let console = args.access.bind(args.http, &args.site, source).await?;
-        let (broker, remark) = match args.broker.named()? {
-            Some(broker) => (broker, ""),
-            None => (embedded_broker(args.broker_port)?, " (embedded, for this machine only)"),
+        let named = args.broker.named()?;
+        let (broker, remark) = match (&named, args.broker_listen) {
+            (Some(broker), _) => (broker.clone(), String::new()),
+            (None, Some(address)) => {
+                let (started, broker) =
+                    EmbeddedBroker::start_with_login(address, args.broker.credentials())?;
+                (broker, format!(" (embedded, on {}, with a password)", started.address()))
+            }
+            (None, None) => {
+                (embedded_broker(args.broker_port)?, " (embedded, for this machine only)".into())
+            }
         };
         writeln!(io::stdout(), "Broker:  {broker}{remark}\nConsole: {}", console.url())?;
 
         let state = args.site.state_folder(args.state.as_ref());
+        let probe = named.is_none().then(|| Client::connect(&broker, &sites.current(), &[]));
         let mut stack = Stack::start(&process, broker, sites, Some(state), console);
+        if let Some(probe) = probe {
+            let stop = process.stop.clone();
+            stack.spawn(async move {
+                let lost = stop.run_until_cancelled(probe.lost_for(BROKER_PATIENCE)).await;
+                lost.map_or(Ok(()), |cause| Err(anyhow!("the embedded broker has died: {cause}")))
+            });
+        }
         if args.input.is_given() {
             stack.spawn(args.input.serve(stack.service(Role::Gateway)));
         } else {

@@ -111,8 +111,13 @@ impl BrokerArgs {
     }
 
     fn at(&self, url: &str) -> anyhow::Result<Broker> {
+        Ok(Broker::new(url, self.credentials())?)
+    }
+
+    /// The login and the certificates that were given.
+    pub fn credentials(&self) -> Credentials {
         let Self { username, password_file, ca_file, cert_file, key_file, .. } = self.clone();
-        Ok(Broker::new(url, Credentials { username, password_file, ca_file, cert_file, key_file })?)
+        Credentials { username, password_file, ca_file, cert_file, key_file }
     }
 }
 
@@ -135,7 +140,7 @@ impl ClientArgs {
 /// Connects for a command that is not a service, which gives up after a few seconds.
 pub async fn connect(broker: &Broker, site: &Site, filters: &[Filter]) -> anyhow::Result<Client> {
     let mut client = Client::connect(broker, site, filters);
-    client.connected(CONNECT_PATIENCE).await?;
+    client.connected_or_refused(CONNECT_PATIENCE).await?;
     Ok(client)
 }
 

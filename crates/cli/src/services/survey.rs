@@ -2,7 +2,7 @@
 
 use rti_bus::{Client, Event, Overview};
 use rti_site::Name;
-use rti_wire::{Body, Filter, Kind, Message, pb};
+use rti_wire::{Body, Filter, Kind, Message, NO_SIGN_OF_LIFE, STATUS_EVERY, pb};
 use std::{collections::BTreeMap, time::Duration};
 use tokio::time::{Instant, timeout_at};
 
@@ -31,6 +31,13 @@ impl Survey {
                 quiet_at = Instant::now() + QUIET;
             }
         }
+        // A service whose clock differs from this one shows itself with its next status.
+        let end = Instant::now() + STATUS_EVERY + 2 * QUIET;
+        while survey.has_silent_services()
+            && let Ok(event) = timeout_at(end, client.recv()).await
+        {
+            survey.take(event);
+        }
         survey
     }
 
@@ -42,6 +49,10 @@ impl Survey {
             Event::Message(message) => self.overview.take(&message),
             Event::Connected | Event::Disconnected(_) => {}
         }
+    }
+
+    fn has_silent_services(&self) -> bool {
+        self.overview.services().any(|(_, status)| status.problems == [NO_SIGN_OF_LIFE])
     }
 
     fn topics(&self) -> usize {
