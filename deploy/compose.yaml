@@ -25,7 +25,7 @@ services:
   broker:
     <<: *confined
     image: ${MOSQUITTO_IMAGE:-eclipse-mosquitto:2.0}
-    user: "1883:1883"
+    user: ${BROKER_USER:-1883:1883}
     entrypoint: [/usr/sbin/mosquitto, -c, /mosquitto/config/mosquitto.conf]
     ports:
       - ${CERTIFICATE_PORT:-8883}:8883
@@ -33,7 +33,7 @@ services:
     volumes:
       - ./mosquitto:/mosquitto/config:ro
       - ./certs/broker:/mosquitto/certs:ro
-      - broker:/mosquitto/data
+      - ${BROKER_DATA:-broker}:/mosquitto/data
 
   calibrator:
     <<: *service

@@ -27,7 +27,7 @@ mkdir -p "$dir/mosquitto"
 echo "$rules" >"$dir/mosquitto/acl"
 touch "$dir/mosquitto/passwords"
 [[ -e $dir/mosquitto/mosquitto.conf ]] || cp "$here/mosquitto.conf" "$dir/mosquitto"
-chmod -R a+rX "$dir/mosquitto"
+chmod a+rX "$dir/mosquitto" "$dir/mosquitto/mosquitto.conf"
 [[ -e $dir/compose.yaml ]] || cp "$here/compose.yaml" "$dir"
 [[ -s $dir/console-token ]] || openssl rand -hex 16 >"$dir/console-token"
 
@@ -39,6 +39,22 @@ if ((EUID == 0)); then
     chown -R 65532:65532 "$dir/site"
 elif ! grep -qs '^CONSOLE_USER=' "$dir/.env"; then
     echo "CONSOLE_USER=$(id -u):$(id -g)" >>"$dir/.env"
+fi
+
+# Mosquitto 2.1 wants these two files to be its own, and private. Only root can give them away, so
+# otherwise the broker runs as their owner, with its data in this folder.
+private=("$dir"/mosquitto/{acl,passwords})
+if ((EUID == 0)); then
+    chown 1883:1883 "${private[@]}"
+    chmod 600 "${private[@]}"
+elif grep -qs BROKER_USER "$dir/compose.yaml"; then
+    chmod 600 "${private[@]}"
+    mkdir -p "$dir/broker-data"
+    grep -qs '^BROKER_USER=' "$dir/.env" ||
+        printf 'BROKER_USER=%s:%s\nBROKER_DATA=./broker-data\n' "$(id -u)" "$(id -g)" >>"$dir/.env"
+else
+    chmod a+r "${private[@]}"
+    echo "For Mosquitto 2.1, replace $dir/compose.yaml with $here/compose.yaml and run this again." >&2
 fi
 
 echo "Ready. In $dir, run: docker compose up --detach"

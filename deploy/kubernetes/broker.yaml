@@ -20,6 +20,18 @@ spec:
         runAsGroup: 1883
         fsGroup: 1883
         seccompProfile: { type: RuntimeDefault }
+      # A secret's files are root's, and Mosquitto 2.1 wants its own.
+      initContainers:
+        - name: own-config
+          image: eclipse-mosquitto:2.0
+          command: [sh, -c, "install -m 600 /secret/* /mosquitto/config/"]
+          volumeMounts:
+            - { name: secret, mountPath: /secret, readOnly: true }
+            - { name: config, mountPath: /mosquitto/config }
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: { drop: [ALL] }
       containers:
         - name: broker
           image: eclipse-mosquitto:2.0
@@ -39,7 +51,8 @@ spec:
             readOnlyRootFilesystem: true
             capabilities: { drop: [ALL] }
       volumes:
-        - { name: config, secret: { secretName: mosquitto } }
+        - { name: secret, secret: { secretName: mosquitto } }
+        - { name: config, emptyDir: { medium: Memory } }
         - { name: certs, secret: { secretName: broker } }
   volumeClaimTemplates:
     - metadata: { name: state }

@@ -1,5 +1,7 @@
 //! Machines with a second input.
 
+use crate::Saved;
+use rti_site::Site;
 use rti_wire::{Filter, Health, Machine, Message, Outbox, Packet, Rejected};
 use std::{convert::Infallible, time::Duration};
 
@@ -58,6 +60,10 @@ impl<M: Machine> Machine for Unfed<M> {
 
     fn tick(&mut self, now: Duration, out: &mut Outbox) {
         self.0.tick(now, out);
+    }
+
+    fn follow_site(&mut self, now: Duration, site: &Site, saved: &Saved, out: &mut Outbox) -> bool {
+        self.0.follow_site(now, site, saved, out)
     }
 
     fn before_stop(&mut self, out: &mut Outbox) {

@@ -54,7 +54,7 @@ impl fmt::Display for Role {
 /// All that a machine needs to run as a service.
 ///
 /// The machine runs on a thread of its own, where it may compute for long. It is built there,
-/// and built anew when the site changes. If that fails, the old machine carries on.
+/// and built anew for a change of the site that it cannot follow. If that fails, the old machine carries on.
 #[derive(Clone)]
 pub struct Service {
     /// What it does.

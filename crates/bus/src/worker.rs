@@ -214,13 +214,23 @@ impl<M: Fed> Worker<M> {
         }
     }
 
-    /// A new connection brings the new machine the retained messages.
+    /// Lets the machine follow an edit of the site, or else builds a new one.
     async fn rebuild(&mut self, site: Arc<Site>, build: Build<'_, M>) {
         if Arc::ptr_eq(&site, &self.site) {
             return;
         }
         self.save();
         let renamed = site.id != self.site.id;
+        if !renamed && self.machine.follow_site(self.now(), &site, self.store.files(), &mut self.out) {
+            self.carry_out();
+            let filters = self.machine.subscriptions();
+            let needs_connection = filters != self.filters || site.settings.broker != self.site.settings.broker;
+            (self.site, self.filters, self.refused_site) = (site, filters, None);
+            if needs_connection {
+                self.reconnect().await;
+            }
+            return;
+        }
         let mut attempt = || {
             let store =
                 renamed.then(|| Store::open(self.service.state_folder(&site))).transpose()?;
@@ -246,6 +256,11 @@ impl<M: Fed> Worker<M> {
         (self.site, self.built, self.refused_site) = (site, Instant::now(), None);
         self.outage = Some("connecting".into());
         self.report();
+        self.reconnect().await;
+    }
+
+    /// A new connection brings the machine the retained messages.
+    async fn reconnect(&mut self) {
         let client = connect(&self.service, &self.report, self.index, &self.site, &self.filters);
         std::mem::replace(&mut self.client, client).close().await;
     }

@@ -1,7 +1,8 @@
 //! The calibrator's state machine, which hands each message to its gateway's session.
 
 use crate::{model::follows_drift, session::Session};
-use rti_site::{Name, Site};
+use rti_settings::Settings;
+use rti_site::{Name, Network, Site};
 use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected};
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
@@ -9,7 +10,9 @@ use std::{collections::BTreeMap, sync::Arc, time::Duration};
 #[derive(Debug)]
 pub struct Calibrator {
     sessions: BTreeMap<Name, Session>,
-    follows_drift: bool,
+    /// What each session was built from, beside the settings: its network, and the regions that hear it.
+    bases: BTreeMap<Name, (Network, Vec<Name>)>,
+    settings: Arc<Settings>,
 }
 
 impl Calibrator {
@@ -18,22 +21,36 @@ impl Calibrator {
     /// A file that cannot be read shows in [`Machine::health`].
     pub fn new(site: &Site, saved: &BTreeMap<Name, Vec<u8>>) -> Self {
         let settings = Arc::new(site.settings.clone());
+        let mut calibrator = Self { sessions: BTreeMap::new(), bases: BTreeMap::new(), settings };
+        calibrator.set_sessions(site, saved, |_| {});
+        calibrator
+    }
+
+    /// Keeps the sessions that are as the site needs them, and hands each new one to `started`.
+    fn set_sessions(&mut self, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, mut started: impl FnMut(&mut Session)) {
         let mut regions = vec![Vec::new(); site.networks.len()];
         // A site that is too large to image has no tracker either.
         for plan in site.imaging_plan().unwrap_or_default() {
             plan.networks.iter().for_each(|&network| regions[network].push(plan.area.id.clone()));
         }
-        let sessions = site.networks.iter().zip(regions).map(|(network, regions)| {
-            (network.gateway.clone(), Session::new(network, regions, Arc::clone(&settings), saved))
-        });
-        Self { sessions: sessions.collect(), follows_drift: follows_drift(&site.settings) }
+        let bases = site.networks.iter().cloned().zip(regions);
+        let bases: BTreeMap<_, _> = bases.map(|basis| (basis.0.gateway.clone(), basis)).collect();
+        self.sessions.retain(|id, _| bases.get(id) == self.bases.get(id));
+        for (id, (network, regions)) in &bases {
+            self.sessions.entry(id.clone()).or_insert_with(|| {
+                let mut session = Session::new(network, regions.clone(), self.settings.clone(), saved);
+                started(&mut session);
+                session
+            });
+        }
+        self.bases = bases;
     }
 }
 
 impl Machine for Calibrator {
     fn subscriptions(&self) -> Vec<Filter> {
         let kinds = [Kind::Calibration, Kind::Calibrate, Kind::Window, Kind::Summary];
-        let positions = self.follows_drift.then_some(Kind::Positions);
+        let positions = follows_drift(&self.settings).then_some(Kind::Positions);
         kinds.into_iter().chain(positions).map(Filter::All).collect()
     }
 
@@ -75,6 +92,14 @@ impl Machine for Calibrator {
 
     fn tick(&mut self, now: Duration, out: &mut Outbox) {
         self.sessions.values_mut().for_each(|session| session.tick(now, out));
+    }
+
+    fn follow_site(&mut self, now: Duration, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, out: &mut Outbox) -> bool {
+        let follows = site.settings.senses_like(&self.settings);
+        if follows {
+            self.set_sessions(site, saved, |session| session.connected(now, out));
+        }
+        follows
     }
 
     fn health(&self, now: Duration) -> Health {

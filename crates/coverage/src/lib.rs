@@ -1,13 +1,16 @@
 //! Where a site's links can see a person, and where they are blind.
 //!
 //! A pair of nodes covers the points within `imaging.excess_path_m` of its line of sight.
-//! [`Ability`] says what that is enough for. This is geometry alone: it knows nothing of walls, fades or dead nodes.
+//! [`Ability`] says what that is enough for. This is geometry alone, and knows nothing of walls.
+//! [`Working`] takes away the links that are lost.
 
 mod ability;
 mod ellipse;
 mod map;
 mod spots;
+mod working;
 
 pub use ability::Ability;
 pub use map::{Cell, Coverage, Level, Summary};
 pub use spots::BlindSpot;
+pub use working::Working;

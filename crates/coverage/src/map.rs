@@ -2,7 +2,7 @@
 
 use crate::ellipse::Ellipse;
 use rti_model::{Point, Segment};
-use rti_site::{Area, Name, Network, Polygon, Site};
+use rti_site::{Area, Link, Name, Network, Polygon, Site};
 use std::{collections::BTreeSet, ops::Range};
 
 /// A cell's side, unless the map is very small or very large.
@@ -71,12 +71,7 @@ pub struct Coverage {
 impl Coverage {
     /// The coverage of the rectangle from `min` to `max`.
     pub fn new(site: &Site, floor: &Name, min: Point, max: Point) -> Self {
-        let longest = (max.x - min.x).max(max.y - min.y).max(0.01);
-        let cell_m = USUAL_CELL_M.min(longest / MIN_CELLS_ALONG).max(longest / MAX_CELLS_ALONG);
-        let count = |side: f64| (side / cell_m).ceil().clamp(1.0, MAX_CELLS_ALONG) as usize;
-        let (width, height) = (count(max.x - min.x), count(max.y - min.y));
-        let mut map = Self { origin: min, cell_m, width, pairs: vec![0; width * height] };
-
+        let mut map = Self::blank(min, max);
         let excess_path = site.settings.imaging.excess_path_m;
         let networks = site.networks.iter().filter(|network| network.floor == *floor);
         for network in networks.filter(|network| may_reach(network, excess_path, min, max)) {
@@ -85,6 +80,15 @@ impl Coverage {
             }
         }
         map
+    }
+
+    /// The same rectangle without any link.
+    pub(crate) fn blank(min: Point, max: Point) -> Self {
+        let longest = (max.x - min.x).max(max.y - min.y).max(0.01);
+        let cell_m = USUAL_CELL_M.min(longest / MIN_CELLS_ALONG).max(longest / MAX_CELLS_ALONG);
+        let count = |side: f64| (side / cell_m).ceil().clamp(1.0, MAX_CELLS_ALONG) as usize;
+        let (width, height) = (count(max.x - min.x), count(max.y - min.y));
+        Self { origin: min, cell_m, width, pairs: vec![0; width * height] }
     }
 
     /// The coverage of the rectangle around a floor's nodes, drawn regions and zones, or
@@ -141,14 +145,23 @@ impl Coverage {
         Summary { good: share(Level::Good), weak: share(Level::Weak), blind: share(Level::Blind) }
     }
 
-    fn add(&mut self, ellipse: &Ellipse) {
+    /// The index of the cell that is nearest to a point.
+    pub(crate) fn index_at(&self, point: Point) -> usize {
+        let along = |metres: f64, count: usize| ((metres / self.cell_m) as usize).min(count - 1);
+        along(point.y - self.origin.y, self.height()) * self.width + along(point.x - self.origin.x, self.width)
+    }
+
+    /// Counts a pair, and returns whether it covers any cell.
+    pub(crate) fn add(&mut self, ellipse: &Ellipse) -> bool {
+        let mut covers = false;
         for row in self.centres_between(ellipse.rows(), self.origin.y, self.height()) {
             let span = ellipse.span(self.origin.y + (row as f64 + 0.5) * self.cell_m);
             let columns = self.centres_between(span, self.origin.x, self.width);
             for pairs in &mut self.pairs[row * self.width..][columns] {
-                *pairs = pairs.saturating_add(1);
+                (*pairs, covers) = (pairs.saturating_add(1), true);
             }
         }
+        covers
     }
 
     /// Those of `count` cells from `start` whose centres lie from `low` to `high`.
@@ -170,11 +183,13 @@ pub(crate) fn may_reach(network: &Network, excess_path: f64, min: Point, max: Po
 
 /// One line of sight for each pair of nodes with a link in either direction.
 pub(crate) fn node_pairs(network: &Network) -> impl Iterator<Item = Segment> + '_ {
+    network.links.iter().copied().filter(is_first_of_pair()).map(|link| network.segment(link))
+}
+
+/// A filter that lets one direction of each link pass.
+pub(crate) fn is_first_of_pair() -> impl FnMut(&Link) -> bool {
     let mut seen = BTreeSet::new();
-    let first_of_pair = network.links.iter().filter(move |link| {
-        seen.insert((link.receiver.min(link.transmitter), link.receiver.max(link.transmitter)))
-    });
-    first_of_pair.map(|&link| network.segment(link))
+    move |link| seen.insert((link.receiver.min(link.transmitter), link.receiver.max(link.transmitter)))
 }
 
 #[cfg(test)]

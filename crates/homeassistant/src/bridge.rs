@@ -8,7 +8,7 @@ use crate::{
 };
 use rti_settings::HomeAssistantSettings;
 use rti_site::{Name, Site};
-use rti_wire::{Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected};
+use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, TextTopic, pb};
 use rti_zones::ZoneView;
 use serde_json::Value;
 use std::{
@@ -24,6 +24,12 @@ const REGISTER_FILE: &str = "homeassistant-devices";
 const LISTENING: Duration = Duration::from_secs(1);
 /// Keeps a large site's announcement within the queues of the client and the broker.
 const STEPS_PER_TICK: usize = 4;
+/// How often each state is repeated. Home Assistant records only those that differ.
+const REPEAT_EVERY: Duration = Duration::from_secs(10);
+/// The time that Home Assistant needs to subscribe to the states of a new device.
+const SUBSCRIBING: Duration = Duration::from_secs(2);
+/// Enough to repeat the states of the largest site in time.
+const REPEATS_PER_TICK: usize = 16;
 
 /// Mirrors a site's zones and gateways as Home Assistant devices.
 pub struct HomeAssistant {
@@ -43,6 +49,9 @@ pub struct HomeAssistant {
     /// Whether the register on the broker is still one from before this connection.
     inheriting: bool,
     coordinates_due: Duration,
+    /// The devices whose states are yet to be repeated, and when all of them next are.
+    repeats: Vec<Name>,
+    repeats_due: Duration,
 }
 
 enum Step {
@@ -75,15 +84,22 @@ impl HomeAssistant {
             quiet_until: Duration::ZERO,
             inheriting: true,
             coordinates_due: Duration::ZERO,
+            repeats: Vec::new(),
+            repeats_due: Duration::ZERO,
         })
     }
 
     /// Starts the announcement afresh.
     fn plan(&mut self) {
+        self.plan_for(self.devices.keys().cloned().collect());
+    }
+
+    /// Removes the devices that have gone, and announces these.
+    fn plan_for(&mut self, keys: Vec<Name>) {
         let gone = self.known.iter().filter(|(prefix, key)| !self.current.contains(prefix, key));
         self.steps = gone
             .map(|(prefix, key)| Step::Remove { prefix: prefix.into(), key: key.clone() })
-            .chain(self.devices.keys().cloned().map(Step::Announce))
+            .chain(keys.into_iter().map(Step::Announce))
             .chain([Step::Finish])
             .collect();
     }
@@ -92,6 +108,9 @@ impl HomeAssistant {
         match step {
             Step::Remove { prefix, key } => {
                 let topics = Topics { discovery_prefix: prefix, ..self.topics.clone() };
+                if let Some(removal) = Device::removal(&key, &topics) {
+                    retain(topics.config(key.as_str()), &removal.to_string(), out);
+                }
                 retain(topics.config(key.as_str()), "", out);
                 if !self.devices.contains_key(&key) {
                     retain(topics.state(key.as_str()), "", out);
@@ -109,7 +128,36 @@ impl HomeAssistant {
             Step::Finish => {
                 retain(self.topics.register(), &self.current.to_json(), out);
                 retain(self.topics.bridge(), ONLINE, out);
+                self.repeats_due = now.saturating_add(SUBSCRIBING);
             }
+        }
+    }
+
+    /// The repeats are the bridge's sign of life, for a broker that has lost its will.
+    fn repeat_states(&mut self, now: Duration, out: &mut Outbox) {
+        if now >= self.repeats_due && self.repeats.is_empty() {
+            (self.repeats, self.repeats_due) = (self.sent.keys().cloned().collect(), now.saturating_add(REPEAT_EVERY));
+        }
+        for key in self.repeats.split_off(self.repeats.len().saturating_sub(REPEATS_PER_TICK)) {
+            if let Some(Some(state)) = self.sent.get(&key) {
+                send_live(self.topics.live_state(key.as_str()), state, out);
+            }
+        }
+    }
+
+    /// A retained press would come again with every connection.
+    fn press(&self, now: Duration, packet: &Packet, out: &mut Outbox) {
+        let key = packet.topic.rsplit('/').nth(1).filter(|_| !packet.retain);
+        match key.and_then(|key| self.devices.get(key)) {
+            Some(Device { subject: Subject::Zone, id, .. }) => {
+                out.push(Output::Publish(TextTopic::Clear.message(&self.topics.site, id, "")));
+            }
+            Some(Device { subject: Subject::Gateway, id, .. }) => {
+                // The id has only to differ from the last one, and from zero.
+                let request = pb::CalibrateRequest { seconds: 0.0, request_id: now.as_micros() as u32 | 1 };
+                out.publish(id, Body::Calibrate(request));
+            }
+            _ => {}
         }
     }
 
@@ -123,6 +171,7 @@ impl HomeAssistant {
         }
         if let Some(state) = &state {
             retain(self.topics.state(key.as_str()), &state.to_string(), out);
+            send_live(self.topics.live_state(key.as_str()), state, out);
         }
         if before.map(|before| before.is_some()) != Some(state.is_some()) {
             let word = if state.is_some() { ONLINE } else { OFFLINE };
@@ -175,7 +224,7 @@ impl HomeAssistant {
 impl Machine for HomeAssistant {
     fn subscriptions(&self) -> Vec<Filter> {
         let foreign =
-            [self.settings.birth_topic.clone(), self.topics.bridge(), self.topics.register()];
+            [self.settings.birth_topic.clone(), self.topics.bridge(), self.topics.register(), self.topics.press("+")];
         let mut filters = Vec::from(foreign.map(Filter::Foreign));
         filters.extend(ZoneView::subscriptions());
         filters.push(Filter::All(Kind::Quality));
@@ -208,6 +257,10 @@ impl Machine for HomeAssistant {
                 self.update(now, keys, out);
                 Ok(())
             }
+            Message::Foreign(packet) if Filter::Foreign(self.topics.press("+")).matches(message) => {
+                self.press(now, packet, out);
+                Ok(())
+            }
             Message::Foreign(packet) => {
                 self.handle_foreign(packet, out).map_err(|error| Rejected(error.to_string()))
             }
@@ -228,6 +281,30 @@ impl Machine for HomeAssistant {
             let Some(step) = self.steps.pop_front() else { break };
             self.take(now, step, out);
         }
+        self.repeat_states(now, out);
+    }
+
+    fn follow_site(&mut self, _: Duration, site: &Site, _: &BTreeMap<Name, Vec<u8>>, out: &mut Outbox) -> bool {
+        if site.settings.homeassistant != self.settings {
+            return false;
+        }
+        let devices: BTreeMap<_, _> = Device::all(site).map(|it| (it.key(), it)).collect();
+        self.states.follow_site(site);
+        if devices != self.devices {
+            let is_pending = |key: &Name| self.steps.iter().any(|it| matches!(it, Step::Announce(own) if own == key));
+            let news = devices.iter().filter(|(key, new)| self.devices.get(*key) != Some(new) || is_pending(key));
+            let news = news.map(|(key, _)| key.clone()).collect();
+            self.current = Register::default();
+            for key in devices.keys() {
+                self.known.insert(&self.topics.discovery_prefix, key);
+                self.current.insert(&self.topics.discovery_prefix, key);
+            }
+            self.sent.retain(|key, _| devices.contains_key(key));
+            (self.devices, self.inheriting) = (devices, true);
+            self.save(out);
+            self.plan_for(news);
+        }
+        true
     }
 
     fn health(&self, _now: Duration) -> Health {
@@ -241,4 +318,10 @@ fn retained(topic: String, payload: &str) -> Packet {
 
 fn retain(topic: String, payload: &str, out: &mut Outbox) {
     out.push(Output::Publish(Message::Foreign(retained(topic, payload))));
+}
+
+/// With QoS 0, as a state that waited out an outage would be an old one.
+fn send_live(topic: String, state: &Value, out: &mut Outbox) {
+    let packet = Packet { topic, payload: state.to_string().into(), retain: false, reliable: false };
+    out.push(Output::Publish(Message::Foreign(packet)));
 }

@@ -1,8 +1,12 @@
 //! Devices, and the discovery messages that describe them.
 
 use crate::Topics;
+use rti_settings::Method;
 use rti_site::{Name, Site};
 use serde_json::{Map, Value, json};
+
+/// An entity is unavailable when its state has not come for this many seconds.
+const EXPIRE_AFTER_S: u32 = 30;
 
 /// What a device stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,22 +25,41 @@ impl Subject {
         }
     }
 
+    /// The id and the platform of each of its entities.
+    fn components(self) -> &'static [(&'static str, &'static str)] {
+        match self {
+            Self::Zone => &[
+                ("occupancy", "binary_sensor"),
+                ("count", "sensor"),
+                ("motion", "binary_sensor"),
+                ("unsure", "binary_sensor"),
+                ("clear", "button"),
+            ],
+            Self::Gateway => &[("problem", "binary_sensor"), ("recalibrate", "button")],
+            Self::Floor => &[("people", "sensor")],
+        }
+    }
+
     /// The topic level of the device for the zone, gateway or floor with this id.
     pub fn key(self, id: &Name) -> Name {
         Name::lossy(&format!("{}-{id}", self.word()))
     }
 }
 
+#[derive(PartialEq)]
 pub(crate) struct Device {
     pub subject: Subject,
     pub id: Name,
     label: String,
+    /// Whether people have states. With the paper's method they have none.
+    has_states: bool,
 }
 
 impl Device {
     /// Every device of a site.
     pub fn all(site: &Site) -> impl Iterator<Item = Self> + '_ {
-        let device = |subject, id: &Name, label| Self { subject, id: id.clone(), label };
+        let has_states = site.settings.method != Method::Paper;
+        let device = move |subject, id: &Name, label| Self { subject, id: id.clone(), label, has_states };
         let zones = site.zones.iter().map(move |z| device(Subject::Zone, &z.id, z.label.clone()));
         let gateways = site.networks.iter().map(move |network| {
             device(Subject::Gateway, &network.gateway, format!("Gateway {}", network.gateway))
@@ -58,14 +81,31 @@ impl Device {
 
     /// The discovery message. A label stands only as a name, never in a template or an id.
     pub fn config(&self, topics: &Topics) -> Value {
+        self.discovery(topics, |id| self.entity(id, topics))
+    }
+
+    /// A discovery message that removes each entity of the device with this key. Home Assistant
+    /// 2024.11 ignores an empty message on a topic like ours, so this goes first.
+    pub fn removal(key: &Name, topics: &Topics) -> Option<Value> {
+        let (word, id) = key.as_str().split_once('-')?;
+        let subject = [Subject::Zone, Subject::Gateway, Subject::Floor].into_iter().find(|it| it.word() == word)?;
+        let device = Self { subject, id: id.parse().ok()?, label: id.into(), has_states: false };
+        Some(device.discovery(topics, |_| None))
+    }
+
+    /// A component that has only its platform is removed.
+    fn discovery(&self, topics: &Topics, entity: impl Fn(&str) -> Option<Value>) -> Value {
         let key = self.key();
-        let state_topic = topics.state(key.as_str());
         // No id contains a colon, so no two sites or devices can come out alike.
         let identifier = format!("rti:{}:{}:{}", topics.site, self.subject.word(), self.id);
         let mut components = Map::new();
-        for (id, mut entity) in self.entities(&state_topic) {
-            entity["unique_id"] = format!("{identifier}:{id}").into();
-            components.insert(id.into(), entity);
+        for &(id, platform) in self.subject.components() {
+            let mut component = entity(id).map_or(json!({}), |mut entity| {
+                entity["unique_id"] = format!("{identifier}:{id}").into();
+                entity
+            });
+            component["platform"] = platform.into();
+            components.insert(id.into(), component);
         }
         let version = env!("CARGO_PKG_VERSION");
         json!({
@@ -77,7 +117,7 @@ impl Device {
             },
             "o": { "name": "rti", "sw_version": version },
             "cmps": components,
-            "state_topic": state_topic,
+            "state_topic": topics.state(key.as_str()),
             "availability": [
                 { "topic": topics.bridge() },
                 { "topic": topics.availability(key.as_str()) },
@@ -87,34 +127,46 @@ impl Device {
         })
     }
 
-    fn entities(&self, state_topic: &str) -> Vec<(&'static str, Value)> {
-        let flag = |class: &str, field: &str| {
-            json!({
-                "platform": "binary_sensor",
-                "device_class": class,
-                "value_template": format!("{{{{ 'ON' if value_json.{field} else 'OFF' }}}}"),
-            })
+    fn entity(&self, id: &str, topics: &Topics) -> Option<Value> {
+        let (state, press) = (topics.live_state(self.key().as_str()), topics.press(self.key().as_str()));
+        let sensor = |template: String, mut own: Value| {
+            (own["state_topic"], own["expire_after"]) = (state.as_str().into(), EXPIRE_AFTER_S.into());
+            own["value_template"] = template.into();
+            own
         };
-        let mut count = json!({
-            "platform": "sensor",
-            "name": "People",
-            "icon": "mdi:account-multiple",
-            "state_class": "measurement",
-            "suggested_display_precision": 0,
-            "value_template": "{{ value_json.count }}",
-        });
-        match self.subject {
-            Subject::Zone => vec![("occupancy", flag("occupancy", "occupied")), ("count", count)],
-            Subject::Gateway => {
-                let mut problem = flag("problem", "problem");
-                problem["entity_category"] = "diagnostic".into();
-                problem["json_attributes_topic"] = state_topic.into();
-                vec![("problem", problem)]
+        let flag = |field, own| sensor(format!("{{{{ 'ON' if value_json.{field} else 'OFF' }}}}"), own);
+        let mut count = sensor(
+            "{{ value_json.count }}".into(),
+            json!({
+                "name": "People",
+                "icon": "mdi:account-multiple",
+                "state_class": "measurement",
+                "suggested_display_precision": 0,
+            }),
+        );
+        // A zone can be cleared while it is unavailable.
+        let button = |name, icon| {
+            json!({ "name": name, "icon": icon, "command_topic": press, "availability": [{ "topic": topics.bridge() }] })
+        };
+        Some(match id {
+            "occupancy" => flag("occupied", json!({ "device_class": "occupancy" })),
+            "count" => count,
+            "motion" if self.has_states => flag("motion", json!({ "device_class": "motion" })),
+            "unsure" if self.has_states => flag(
+                "unsure",
+                json!({ "name": "Unsure", "icon": "mdi:account-question", "entity_category": "diagnostic" }),
+            ),
+            "clear" => button("Nobody is here", "mdi:account-off"),
+            "problem" => flag(
+                "problem",
+                json!({ "device_class": "problem", "entity_category": "diagnostic", "json_attributes_topic": state }),
+            ),
+            "recalibrate" => button("Recalibrate", "mdi:tune"),
+            "people" => {
+                count["json_attributes_topic"] = state.as_str().into();
+                count
             }
-            Subject::Floor => {
-                count["json_attributes_topic"] = state_topic.into();
-                vec![("people", count)]
-            }
-        }
+            _ => return None,
+        })
     }
 }

@@ -1,7 +1,8 @@
 //! Announces zones and gateways to Home Assistant, by MQTT device discovery.
 //!
 //! Each zone and gateway is a device of its own, so one empty message removes it. Everything
-//! is retained, and goes out again after a new connection or when Home Assistant starts.
+//! goes out again after a new connection or when Home Assistant starts. Entities expire unless their
+//! states are repeated.
 
 mod bridge;
 mod device;

@@ -39,6 +39,19 @@ impl States {
         }
     }
 
+    /// Takes an edited site, and keeps what it has heard of whatever remains.
+    pub fn follow_site(&mut self, site: &Site) {
+        let mut new = Self::new(site);
+        for (id, gateway) in &mut new.gateways {
+            *gateway = self.gateways.remove(id).unwrap_or_default();
+        }
+        for (id, last) in &mut new.floors {
+            *last = self.floors.remove(id).flatten();
+        }
+        (self.gateways, self.floors, self.stale_after) = (new.gateways, new.floors, new.stale_after);
+        self.zones.follow_site(site);
+    }
+
     pub fn reset(&mut self) {
         self.zones.reset();
         self.gateways.values_mut().for_each(|gateway| *gateway = Gateway::default());
@@ -70,7 +83,8 @@ impl States {
         match device.subject {
             Subject::Zone => {
                 let state = self.zones.state(&device.id).filter(|state| state.available)?;
-                Some(json!({ "occupied": state.occupied, "count": state.count }))
+                let pb::ZoneState { occupied, count, motion, unsure, .. } = state;
+                Some(json!({ "occupied": occupied, "count": count, "motion": motion, "unsure": unsure }))
             }
             Subject::Gateway => self.gateways.get(&device.id).map(Gateway::state),
             Subject::Floor => {

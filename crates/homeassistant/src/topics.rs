@@ -1,4 +1,4 @@
-//! The topics that the bridge writes.
+//! The topics of the bridge.
 
 use rti_site::{Name, Site};
 
@@ -24,6 +24,17 @@ impl Topics {
     /// A device's state, as JSON.
     pub fn state(&self, device: &str) -> String {
         format!("rti-ha/{}/{device}/state", self.site)
+    }
+
+    /// The same state as entities read it: repeated, and not retained, so that a broker cannot bring
+    /// an old one back. Access rules for [`Topics::state`] cover it.
+    pub fn live_state(&self, device: &str) -> String {
+        self.state(&format!("live-{device}"))
+    }
+
+    /// Where Home Assistant says that a device's button was pressed.
+    pub fn press(&self, device: &str) -> String {
+        format!("rti-ha/{}/{device}/press", self.site)
     }
 
     /// Whether a device's state holds: `online` or `offline`.

@@ -37,6 +37,8 @@ pub(crate) struct Feed {
     pub changed: Vec<u8>,
     /// Those of them that were heard and are not blacklisted.
     pub usable: Vec<u8>,
+    /// The same of the two sweeps before it.
+    usable_before: [Vec<u8>; 2],
     /// Rises whenever `usable` may have changed.
     pub usable_revision: u64,
     /// How far each bit's level lay above its baseline in the last summary, in decibels.
@@ -47,7 +49,7 @@ pub(crate) struct Feed {
     had_losses: bool,
     /// The calibration with which the last sweep was read.
     pub in_force: Option<Arc<Calibration>>,
-    layout: u32,
+    pub layout: u32,
     bit_count: usize,
     /// The newest first.
     calibrations: VecDeque<Arc<Calibration>>,
@@ -69,6 +71,7 @@ impl Feed {
             channels: network.channels.len(),
             detecting: nothing.clone(),
             changed: nothing.clone(),
+            usable_before: [nothing.clone(), nothing.clone()],
             usable: nothing,
             usable_revision: 0,
             offsets_db: Vec::new(),
@@ -170,8 +173,15 @@ impl Feed {
             self.changed.copy_from_slice(&sweep.changed);
         }
         self.detecting.copy_from_slice(&sweep.detecting);
+        self.usable_before.swap(0, 1);
+        self.usable_before[0].copy_from_slice(&self.usable);
         self.find_usable(now, sweep);
         Ok(step)
+    }
+
+    /// One byte of the bits that were usable in any of the last three sweeps.
+    pub fn usable_lately(&self, byte: usize) -> u8 {
+        self.usable[byte] | self.usable_before[0][byte] | self.usable_before[1][byte]
     }
 
     /// What is wrong, in words.

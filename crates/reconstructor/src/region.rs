@@ -4,6 +4,7 @@ use crate::{
     feed::{Feed, bitmap},
     heat_map::{self, Audience},
     imager::{self, Imager},
+    outage::Pairs,
     record::RegionFile,
 };
 use rti_model::{AreaEvidence, Count, PeakEvidence};
@@ -36,6 +37,7 @@ pub(crate) struct Region {
     pub audience: Audience,
     sources: Vec<Source>,
     near_bits: u32,
+    pairs: Pairs,
     /// The time since the last image, going by the sweeps since then.
     unimaged_s: f64,
     imager: Box<dyn Imager>,
@@ -63,7 +65,9 @@ impl Region {
                 plan.area.id
             ))
         };
+        let networks: Vec<_> = plan.networks.iter().map(|&index| &site.networks[index]).collect();
         Ok(Self {
+            pairs: Pairs::new(plan, &networks),
             id: plan.area.id.clone(),
             audience: Audience::default(),
             near_bits: sources.iter().map(|source| count_common(&source.near, &source.near)).sum(),
@@ -72,6 +76,13 @@ impl Region {
             imager: imager::new(site, plan).ok_or_else(too_long)?,
             file: None,
         })
+    }
+
+    /// Takes the new indices of its feeds, after an edit of the site that left it as it was.
+    pub fn set_feeds(&mut self, feeds: impl Iterator<Item = usize>) {
+        for (source, feed) in self.sources.iter_mut().zip(feeds) {
+            source.feed = feed;
+        }
     }
 
     /// Carries on from what it `saved`, and saves from now on.
@@ -128,6 +139,7 @@ impl Region {
             changes,
             breadth,
             change_rate,
+            outage: self.pairs.outage(|source| feeds[self.sources[source].feed].channels),
         };
         out.publish(&self.id, Body::Occupancy(occupancy));
         if !deferred && self.audience.take_turn(now) {
@@ -154,7 +166,9 @@ impl Region {
         for (network, source) in self.sources.iter_mut().enumerate() {
             let feed = &feeds[source.feed];
             source.fresh = false;
-            if !feed.cadence.is_live(now) {
+            let is_live = feed.cadence.is_live(now);
+            self.pairs.observe(network, &source.near, is_live.then_some(feed));
+            if !is_live {
                 continue;
             }
             if source.revision != feed.usable_revision {

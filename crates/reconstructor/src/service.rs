@@ -1,17 +1,19 @@
 //! The state machine.
 
-use crate::{feed::Feed, region::Region};
+use crate::{basis::Basis, feed::Feed, region::Region};
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
 use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, pb};
 use std::{collections::BTreeMap, num::NonZero, thread, time::Duration};
 
 /// Turns the sweeps of a shard's gateways into the peaks of its regions.
 pub struct Reconstructor {
+    basis: Basis,
     feeds: Vec<Feed>,
     regions: Vec<Region>,
     feed_of_gateway: BTreeMap<Name, usize>,
     frames: u64,
     missed: u64,
+    has_files: bool,
 }
 
 impl Reconstructor {
@@ -24,28 +26,42 @@ impl Reconstructor {
     ///
     /// Regions whose first gateway is the same stay together, so a part may be empty.
     pub fn part(site: &Site, shard: Shard, part: usize, parts: usize) -> Result<Self, TooLarge> {
-        let mut plans = site.imaging_plan()?;
-        plans.retain(|plan| shard.owns(&plan.area.id));
-        let mut dealt = BTreeMap::new();
-        plans.retain(|plan| {
-            let next = dealt.len() % parts.max(1);
-            *dealt.entry(plan.networks.first().copied()).or_insert(next) == part
-        });
+        let basis = Basis::new(site, shard, part, parts)?;
+        let (feeds, feed_of_gateway) = feeds(site, &basis.plans);
+        let feed_of = |network: usize| feed_of_gateway[&site.networks[network].gateway];
+        let regions = build_on_all_cores(&basis.plans, |plan| Region::new(site, plan, feed_of))?;
+        Ok(Self { basis, feeds, regions, feed_of_gateway, frames: 0, missed: 0, has_files: false })
+    }
 
-        let mut feeds: Vec<Feed> = Vec::new();
-        let mut feed_of_gateway = BTreeMap::new();
-        for (region, plan) in plans.iter().enumerate() {
-            for network in plan.networks.iter().map(|&index| &site.networks[index]) {
-                let feed = *feed_of_gateway.entry(network.gateway.clone()).or_insert_with(|| {
-                    feeds.push(Feed::new(network));
-                    feeds.len() - 1
-                });
-                feeds[feed].regions.push(region);
+    /// Keeps the regions and the feeds that an edit of the site has not touched.
+    fn follow(&mut self, site: &Site, saved: &BTreeMap<Name, Vec<u8>>) -> Result<(), TooLarge> {
+        let basis = Basis::new(site, self.basis.shard, self.basis.part, self.basis.parts)?;
+        let (mut feeds, feed_of_gateway) = feeds(site, &basis.plans);
+        let feed_of = |network: usize| feed_of_gateway[&site.networks[network].gateway];
+        let is_new = |plan: &&RegionPlan| self.basis.find(plan, &basis).is_none();
+        let changed: Vec<_> = basis.plans.iter().filter(is_new).cloned().collect();
+        let mut built = build_on_all_cores(&changed, |plan| Region::new(site, plan, feed_of))?;
+        if self.has_files {
+            built.iter_mut().for_each(|region| region.open_file(saved));
+        }
+
+        let mut old: Vec<_> = self.regions.drain(..).map(Some).collect();
+        let mut built = built.into_iter();
+        for plan in &basis.plans {
+            let kept = self.basis.find(plan, &basis).and_then(|place| old[place].take());
+            let Some(mut region) = kept.or_else(|| built.next()) else { continue };
+            region.set_feeds(plan.networks.iter().map(|&network| feed_of(network)));
+            self.regions.push(region);
+        }
+        for mut kept in self.feeds.drain(..) {
+            let new = feed_of_gateway.get(&kept.gateway).map(|&index| &mut feeds[index]);
+            if let Some(new) = new.filter(|new| new.layout == kept.layout) {
+                kept.regions = std::mem::take(&mut new.regions);
+                *new = kept;
             }
         }
-        let feed_of = |network: usize| feed_of_gateway[&site.networks[network].gateway];
-        let regions = build_on_all_cores(&plans, |plan| Region::new(site, plan, feed_of))?;
-        Ok(Self { feeds, regions, feed_of_gateway, frames: 0, missed: 0 })
+        (self.basis, self.feeds, self.feed_of_gateway) = (basis, feeds, feed_of_gateway);
+        Ok(())
     }
 
     /// Carries on from the files that it `saved`, and saves what it learns from now on.
@@ -54,6 +70,7 @@ impl Reconstructor {
     #[must_use]
     pub fn with_files(mut self, saved: &BTreeMap<Name, Vec<u8>>) -> Self {
         self.regions.iter_mut().for_each(|region| region.open_file(saved));
+        self.has_files = true;
         self
     }
 
@@ -134,6 +151,10 @@ impl Machine for Reconstructor {
     /// Silence is for the tracker to report, as it also covers a reconstructor that is gone.
     fn tick(&mut self, _now: Duration, _out: &mut Outbox) {}
 
+    fn follow_site(&mut self, _: Duration, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, _: &mut Outbox) -> bool {
+        site.settings.senses_like(&self.basis.settings) && self.follow(site, saved).is_ok()
+    }
+
     fn before_stop(&mut self, out: &mut Outbox) {
         self.regions.iter_mut().for_each(|region| region.save(out));
     }
@@ -154,6 +175,21 @@ impl Machine for Reconstructor {
             ..Health::default()
         }
     }
+}
+
+/// A feed for each gateway that the regions hear, and its index by the gateway's id.
+fn feeds(site: &Site, plans: &[RegionPlan]) -> (Vec<Feed>, BTreeMap<Name, usize>) {
+    let (mut feeds, mut feed_of_gateway) = (Vec::<Feed>::new(), BTreeMap::new());
+    for (region, plan) in plans.iter().enumerate() {
+        for network in plan.networks.iter().map(|&index| &site.networks[index]) {
+            let feed = *feed_of_gateway.entry(network.gateway.clone()).or_insert_with(|| {
+                feeds.push(Feed::new(network));
+                feeds.len() - 1
+            });
+            feeds[feed].regions.push(region);
+        }
+    }
+    (feeds, feed_of_gateway)
 }
 
 /// Preparing the tables is nearly all of the time that a large shard takes to start.

@@ -71,7 +71,7 @@ fn overlay(
         || add(Config::builder().add_source(Config::try_from(base)?))?.build()?.try_deserialize();
     let settings: Settings = merge().map_err(|error| SettingsError(format!("{place}: {error}")))?;
     settings.validate().map_err(|error| SettingsError(format!("{place}: {error}")))?;
-    Ok(Settings { addresses: base.addresses.clone(), ..settings })
+    Ok(Settings { addresses: base.addresses.clone(), areas: base.areas.clone(), ..settings })
 }
 
 impl crate::Invalid {

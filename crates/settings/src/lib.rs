@@ -2,6 +2,7 @@
 //!
 //! Each table has a module of its own. `docs/settings.md` lists every key.
 
+mod areas;
 mod broker;
 mod calibration;
 mod gateway;
@@ -12,6 +13,7 @@ mod likelihood;
 mod tracking;
 mod zones;
 
+pub use areas::*;
 pub use broker::*;
 pub use calibration::*;
 pub use gateway::*;
@@ -52,6 +54,9 @@ pub struct Settings {
     /// no other source can.
     #[serde(skip)]
     pub addresses: BTreeMap<u32, Address>,
+    /// The zones' own times, the areas to ignore and the entrances.
+    #[serde(skip)]
+    pub areas: Areas,
 }
 
 /// How bits become positions.
@@ -76,6 +81,13 @@ pub struct Invalid {
 }
 
 impl Settings {
+    /// Whether both lead from the same signals to the same peaks and tracks. They may differ in
+    /// zones, in other areas, in Home Assistant and in the nodes' addresses.
+    pub fn senses_like(&self, other: &Self) -> bool {
+        let Self { zones, homeassistant, addresses, areas, .. } = other.clone();
+        Self { zones, homeassistant, addresses, areas, ..self.clone() } == *other
+    }
+
     /// Checks every value.
     pub fn validate(&self) -> Result<(), Invalid> {
         self.imaging.validate()?;

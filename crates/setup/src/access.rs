@@ -32,12 +32,20 @@ pub struct User {
 pub struct AccessRules<'a> {
     site: &'a Site,
     options: AccessOptions,
+    is_for_add_on: bool,
 }
 
 impl<'a> AccessRules<'a> {
     /// The rules for `site`.
     pub fn new(site: &'a Site, options: AccessOptions) -> Self {
-        Self { site, options }
+        Self { site, options, is_for_add_on: false }
+    }
+
+    /// The same for Home Assistant's Mosquitto add-on. That reserves the users `homeassistant` and
+    /// `addons`, and needs them to have every topic. The bridge's user is then `bridge`.
+    #[must_use]
+    pub fn for_home_assistant_add_on(self) -> Self {
+        Self { is_for_add_on: true, ..self }
     }
 
     /// Every user: gateways, the other services, people and their programs, then radios.
@@ -51,18 +59,21 @@ impl<'a> AccessRules<'a> {
             &[Positions, Zone, ZoneEvent],
         );
         tracker.writes.extend(self.json_twins());
+        let clear = TextTopic::Clear.topic(&self.site.id, "+");
+        tracker.reads.push(clear.clone());
         let mut viewer = self.user("viewer", "`rti watch`, and programs that use positions");
         viewer.reads = self.topics(&[Positions, Zone, ZoneEvent, Status, Quality], "+");
         viewer.reads.extend(self.json_twins());
-        let mut operator = self.user("operator", "`rti status` and `rti calibrate`");
-        operator.reads = self.topics(&[Status, Quality], "+");
+        let mut operator = self.user("operator", "`rti status`, `rti calibrate` and `rti clear`");
+        operator.reads = self.topics(&[Status, Quality, Zone], "+");
         operator.writes = self.topics(&[Calibrate], "+");
+        operator.writes.push(clear.clone());
         let mut console = self.service(
             "console",
             &[Status, Quality, Calibration, Detections, HeatMap, Positions, Zone],
             &[Watch, Calibrate],
         );
-        console.writes.push(TextTopic::Identify.topic(&self.site.id, "+"));
+        console.writes.extend([TextTopic::Identify.topic(&self.site.id, "+"), clear]);
         users.extend([
             self.service(
                 "calibrator",
@@ -121,20 +132,32 @@ impl<'a> AccessRules<'a> {
     }
 
     /// The bridge, and Home Assistant itself.
-    fn home_assistant(&self) -> [User; 2] {
+    fn home_assistant(&self) -> Vec<User> {
         let (topics, settings) = (Topics::new(self.site), &self.site.settings.homeassistant);
         let shown =
             [topics.config("+"), topics.state("+"), topics.availability("+"), topics.bridge()];
         let mut kinds = vec![Kind::Status, Kind::Quality, Kind::Zone];
         kinds.extend(settings.coordinates.then_some(Kind::Positions));
 
-        let mut bridge = self.service("homeassistant", &kinds, &[]);
-        bridge.reads.extend([settings.birth_topic.clone(), topics.bridge(), topics.register()]);
+        let mut bridge = self.service("homeassistant", &kinds, &[Kind::Calibrate]);
+        bridge.writes.push(TextTopic::Clear.topic(&self.site.id, "+"));
+        bridge.reads.extend([settings.birth_topic.clone(), topics.bridge(), topics.register(), topics.press("+")]);
         bridge.writes.extend(shown.iter().cloned().chain([topics.register()]));
         let mut server = self.user("hass", "Home Assistant itself");
         server.reads.extend(shown);
-        server.writes.push(settings.birth_topic.clone());
-        [bridge, server]
+        server.writes.extend([settings.birth_topic.clone(), topics.press("+")]);
+        if !self.is_for_add_on {
+            return vec![bridge, server];
+        }
+        bridge.name = self.user("bridge", "").name;
+        bridge.purpose = "`rti homeassistant`";
+        let reserved = |name: &str| User {
+            name: name.into(),
+            purpose: "The add-on's own user, which can also read positions",
+            reads: vec!["#".into()],
+            writes: vec!["#".into()],
+        };
+        vec![bridge, reserved("homeassistant"), reserved("addons")]
     }
 
     fn user(&self, name: &str, purpose: &'static str) -> User {

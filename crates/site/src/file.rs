@@ -23,7 +23,7 @@ pub struct SiteFile {
     pub gateways: Vec<GatewayEntry>,
     /// The regions. A floor without any is cut into regions automatically.
     pub regions: Vec<AreaEntry>,
-    /// The zones.
+    /// The zones. Their own times are in [`Settings::areas`], as are the other kinds of area.
     pub zones: Vec<AreaEntry>,
     /// Settings for every service of the site.
     pub settings: Settings,

@@ -24,4 +24,4 @@ pub use polygon::Polygon;
 pub use rectangle::Rectangle;
 pub use shard::{InvalidShard, Shard};
 pub use site::*;
-pub use written::NodeRow;
+pub use written::{NodeRow, ZoneRow};

@@ -40,7 +40,7 @@ pub(crate) fn site(file: &SiteFile) -> Result<Site, Flaw> {
             cause: "a site needs a [[gateway]]".into(),
         });
     }
-    let areas = |table, entries| {
+    let areas = |table, entries: &[AreaEntry]| {
         each(
             table,
             entries,
@@ -49,6 +49,12 @@ pub(crate) fn site(file: &SiteFile) -> Result<Site, Flaw> {
         )
     };
     let (drawn_regions, zones) = (areas("region", &file.regions)?, areas("zone", &file.zones)?);
+    each("zone", &file.zones, MAX_ENTRIES, |AreaEntry { id, .. }| {
+        let own = file.settings.areas.zones.get(id.as_str()).copied().unwrap_or_default();
+        own.validate().map_err(|flaw| format!("`{id}`: {}", flaw.to_string().trim_start_matches("zones.")))
+    })?;
+    areas("ignore", &file.ignored())?;
+    areas("entrance", &file.entrances())?;
     Ok(Site {
         id: file.site.clone(),
         floors,
@@ -215,7 +221,7 @@ fn links(entry: &GatewayEntry, nodes: &[Node]) -> Vec<Link> {
     links
 }
 
-fn area(entry: &AreaEntry, floors: &[Floor]) -> Result<Area, String> {
+pub(crate) fn area(entry: &AreaEntry, floors: &[Floor]) -> Result<Area, String> {
     if entry.polygon.len() > MAX_CORNERS {
         return Err(format!("has more than {MAX_CORNERS} corners"));
     }

@@ -1,8 +1,8 @@
 //! A checked site.
 
-use crate::{Floor, Name, Network, Polygon, SITE_FORMAT, SiteFile, regions, resolve};
+use crate::{Floor, Name, Network, Polygon, SITE_FORMAT, SiteFile, regions, resolve, written};
 use rti_model::{Address, NodeId, Point};
-use rti_settings::Settings;
+use rti_settings::{Outline, Settings, ZoneSettings};
 use std::{fmt::Display, path::Path};
 
 /// A site whose every reference and value has been checked.
@@ -128,6 +128,27 @@ impl Site {
     /// The address of each of a network's nodes, where the site gives one.
     pub fn addresses(&self, network: &Network) -> Vec<Option<Address>> {
         network.nodes.iter().map(|node| self.settings.addresses.get(&node.id.0).copied()).collect()
+    }
+
+    /// The settings of one zone: the site's, and over them its own.
+    pub fn zone_settings(&self, zone: &Name) -> ZoneSettings {
+        let own = self.settings.areas.zones.get(zone.as_str()).copied().unwrap_or_default();
+        own.over(&self.settings.zones)
+    }
+
+    /// The areas in which nobody is reported.
+    pub fn ignored(&self) -> Vec<Area> {
+        self.areas(&self.settings.areas.ignored)
+    }
+
+    /// The areas in which people come and go.
+    pub fn entrances(&self) -> Vec<Area> {
+        self.areas(&self.settings.areas.entrances)
+    }
+
+    fn areas(&self, outlines: &[Outline]) -> Vec<Area> {
+        let entries = written::entries(outlines);
+        entries.iter().filter_map(|entry| resolve::area(entry, &self.floors).ok()).collect()
     }
 
     /// Every region: those drawn, and automatic ones on floors that have none.

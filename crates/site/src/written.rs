@@ -1,8 +1,8 @@
-//! The keys of a site file, which give each node's address beside its place.
+//! The keys of a site file, which give beside a node or a zone what a [`SiteFile`] keeps in its settings.
 
 use crate::{AreaEntry, Floor, GatewayEntry, Name, NodeEntry, SiteFile};
 use rti_model::Address;
-use rti_settings::Settings;
+use rti_settings::{Outline, Settings, ZoneOverrides};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 
 /// A node as the file has it: a [`NodeEntry`] with its address.
@@ -22,6 +22,53 @@ pub struct NodeRow {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[serde(serialize_with = "write_address", deserialize_with = "read_address")]
     pub address: Option<Address>,
+}
+
+/// A zone as the file has it: an [`AreaEntry`], and what it has in place of `[settings.zones]`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ZoneRow {
+    /// Its id.
+    pub id: Name,
+    /// Its name as people read it.
+    pub label: Option<String>,
+    /// Its floor. May be left out if there is only one.
+    pub floor: Option<Name>,
+    /// Its corners, in order.
+    pub polygon: Vec<[f64; 2]>,
+    /// How far beyond its edge a person must be to have left it, in metres.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hysteresis_m: Option<f64>,
+    /// How long a person must be in it to have entered it, in seconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub enter_s: Option<f64>,
+    /// How long a person must be seen outside it to have left it, in seconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub leave_s: Option<f64>,
+    /// How long a person whose track vanished in it still counts, in seconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hold_s: Option<f64>,
+}
+
+pub(crate) fn entries(outlines: &[Outline]) -> Vec<AreaEntry> {
+    let entry = |outline: &Outline| AreaEntry {
+        id: Name::lossy(&outline.id),
+        label: outline.label.clone(),
+        floor: outline.floor.as_deref().map(Name::lossy),
+        polygon: outline.polygon.clone(),
+    };
+    outlines.iter().map(entry).collect()
+}
+
+fn outlines(entries: Vec<AreaEntry>) -> Vec<Outline> {
+    let outline = |AreaEntry { id, label, floor, polygon }| {
+        let mut outline = Outline::default();
+        (outline.id, outline.floor) = (id.to_string(), floor.as_ref().map(Name::to_string));
+        (outline.label, outline.polygon) = (label, polygon);
+        outline
+    };
+    entries.into_iter().map(outline).collect()
 }
 
 fn write_address<S: Serializer>(address: &Option<Address>, out: S) -> Result<S::Ok, S::Error> {
@@ -54,6 +101,49 @@ impl SiteFile {
         let entry = |NodeRow { id, x, y, floor, .. }| NodeEntry { id, x, y, floor };
         self.nodes = rows.into_iter().map(entry).collect();
     }
+
+    /// The zones, with their own times.
+    pub fn zone_rows(&self) -> Vec<ZoneRow> {
+        let row = |AreaEntry { id, label, floor, polygon }| {
+            let own = self.settings.areas.zones.get(id.as_str()).copied().unwrap_or_default();
+            let ZoneOverrides { hysteresis_m, enter_s, leave_s, hold_s, .. } = own;
+            ZoneRow { id, label, floor, polygon, hysteresis_m, enter_s, leave_s, hold_s }
+        };
+        self.zones.iter().cloned().map(row).collect()
+    }
+
+    /// Replaces the zones and their own times.
+    pub fn set_zone_rows(&mut self, rows: Vec<ZoneRow>) {
+        let overrides = |row: &ZoneRow| {
+            let mut own = ZoneOverrides::default();
+            (own.hysteresis_m, own.enter_s) = (row.hysteresis_m, row.enter_s);
+            (own.leave_s, own.hold_s) = (row.leave_s, row.hold_s);
+            (own != ZoneOverrides::default()).then(|| (row.id.to_string(), own))
+        };
+        self.settings.areas.zones = rows.iter().filter_map(overrides).collect();
+        let entry = |ZoneRow { id, label, floor, polygon, .. }| AreaEntry { id, label, floor, polygon };
+        self.zones = rows.into_iter().map(entry).collect();
+    }
+
+    /// The areas in which nobody is reported.
+    pub fn ignored(&self) -> Vec<AreaEntry> {
+        entries(&self.settings.areas.ignored)
+    }
+
+    /// Replaces those areas.
+    pub fn set_ignored(&mut self, areas: Vec<AreaEntry>) {
+        self.settings.areas.ignored = outlines(areas);
+    }
+
+    /// The areas in which people come and go.
+    pub fn entrances(&self) -> Vec<AreaEntry> {
+        entries(&self.settings.areas.entrances)
+    }
+
+    /// Replaces those areas.
+    pub fn set_entrances(&mut self, areas: Vec<AreaEntry>) {
+        self.settings.areas.entrances = outlines(areas);
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -70,7 +160,11 @@ pub(crate) struct Written {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     region: Vec<AreaEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    zone: Vec<AreaEntry>,
+    zone: Vec<ZoneRow>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    ignore: Vec<AreaEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    entrance: Vec<AreaEntry>,
     #[serde(default, skip_serializing_if = "is_default")]
     settings: Settings,
 }
@@ -81,29 +175,37 @@ fn is_default(settings: &Settings) -> bool {
 
 impl From<Written> for SiteFile {
     fn from(written: Written) -> Self {
-        let Written { format, site, floor, node, gateway, region, zone, settings } = written;
-        let (floors, gateways, regions, zones) = (floor, gateway, region, zone);
-        let mut file =
-            Self { format, site, floors, nodes: Vec::new(), gateways, regions, zones, settings };
-        file.set_node_rows(node);
+        let mut file = Self {
+            format: written.format,
+            site: written.site,
+            floors: written.floor,
+            nodes: Vec::new(),
+            gateways: written.gateway,
+            regions: written.region,
+            zones: Vec::new(),
+            settings: written.settings,
+        };
+        file.set_node_rows(written.node);
+        file.set_zone_rows(written.zone);
+        file.set_ignored(written.ignore);
+        file.set_entrances(written.entrance);
         file
     }
 }
 
 impl From<SiteFile> for Written {
     fn from(file: SiteFile) -> Self {
-        let node = file.node_rows();
-        let SiteFile { format, site, floors, gateways, regions, zones, mut settings, .. } = file;
-        settings.addresses.clear();
         Self {
-            format,
-            site,
-            floor: floors,
-            node,
-            gateway: gateways,
-            region: regions,
-            zone: zones,
-            settings,
+            node: file.node_rows(),
+            zone: file.zone_rows(),
+            ignore: file.ignored(),
+            entrance: file.entrances(),
+            format: file.format,
+            site: file.site,
+            floor: file.floors,
+            gateway: file.gateways,
+            region: file.regions,
+            settings: Settings { addresses: Default::default(), areas: Default::default(), ..file.settings },
         }
     }
 }

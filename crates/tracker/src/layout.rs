@@ -1,4 +1,4 @@
-//! Where a floor's regions lie.
+//! Where a floor's regions, entrances and ignored areas lie.
 
 use rti_model::Point;
 use rti_site::{Name, Polygon, Rectangle, RegionPlan};
@@ -21,6 +21,8 @@ pub(crate) struct Region {
 
 pub(crate) struct Layout {
     pub regions: Vec<Region>,
+    pub entrances: Vec<Polygon>,
+    pub ignored: Vec<Polygon>,
 }
 
 impl Layout {
@@ -45,7 +47,12 @@ impl Layout {
                 }
             }
         }
-        Self { regions }
+        Self { regions, entrances: Vec::new(), ignored: Vec::new() }
+    }
+
+    /// The metres from a point to the nearest entrance, if there is any.
+    pub fn entrance_m(&self, point: Point) -> Option<f64> {
+        self.entrances.iter().map(|entrance| entrance.signed_distance(point)).reduce(f64::min)
     }
 
     /// The region that `point` is in, or else the nearest one that is within reach.

@@ -5,12 +5,14 @@
 
 mod decode;
 mod floor;
+mod ignored;
 mod layout;
 mod people;
 mod record;
 mod rounds;
 mod service;
 mod standby;
+mod stays;
 mod timeline;
 
 pub use rti_site::Shard;

@@ -1,4 +1,4 @@
-//! What the tracker stores of one floor, and when.
+//! What the tracker stores of one floor.
 
 use crate::people::MAX_ID;
 use rti_calibration::StateFile;
@@ -6,10 +6,8 @@ use rti_model::Point;
 use rti_site::Name;
 use rti_tracking::Memory;
 use rti_wire::Outbox;
-use std::{collections::BTreeMap, time::Duration};
+use std::collections::BTreeMap;
 
-/// The least time between two saves.
-const SAVE_EVERY: Duration = Duration::from_secs(5);
 /// A place is saved again when it has moved this far, in metres.
 const MOVED_M: f64 = 0.5;
 /// The same when its strength has changed by this factor.
@@ -66,7 +64,6 @@ impl Place {
 pub(crate) struct FloorFile {
     pub file: StateFile,
     saved: Record,
-    due: Duration,
 }
 
 impl FloorFile {
@@ -76,16 +73,7 @@ impl FloorFile {
         let (file, record) = StateFile::open_checked(&format!("floor-{floor}"), saved, is_sound);
         let saved = record.unwrap_or_default();
         let memories = saved.places.iter().map(|place| place.memory()).collect();
-        (Self { file, saved, due: Duration::ZERO }, memories)
-    }
-
-    /// Whether to call [`FloorFile::save`] now.
-    pub fn take_turn(&mut self, now: Duration) -> bool {
-        let is_due = now >= self.due;
-        if is_due {
-            self.due = now.saturating_add(SAVE_EVERY);
-        }
-        is_due
+        (Self { file, saved }, memories)
     }
 
     /// Saves the memories, unless the file has much the same.

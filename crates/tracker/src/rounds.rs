@@ -3,6 +3,7 @@
 use rti_cadence::{Cadence, Stamp, Step};
 use rti_model::{AreaEvidence, PeakEvidence};
 use rti_site::Name;
+use rti_wire::pb;
 use std::{collections::VecDeque, time::Duration};
 
 /// How long a round waits for a region. One that misses a round is not waited for again until
@@ -20,6 +21,7 @@ pub(crate) struct Answer {
     pub peaks: Vec<PeakEvidence>,
     /// The changes in the whole region, if its method counts them.
     pub area: Option<AreaEvidence>,
+    pub outage: Option<pb::Outage>,
 }
 
 /// One sweep, and the answers to it in the order of their regions.

@@ -1,8 +1,9 @@
 //! The state machine.
 
 use crate::{decode, floor::Floor, rounds::Answer};
+use rti_settings::{Method, TrackingSettings};
 use rti_site::{Name, Shard, Site, TooLarge};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, pb};
+use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, pb};
 use std::{collections::BTreeMap, time::Duration};
 
 const MAX_PEAKS: usize = 64;
@@ -16,6 +17,13 @@ const MAX_NAMED_REGIONS: usize = 10;
 /// Positions that list no sweep report that regions have lost their data. They come from
 /// [`Machine::tick`], and repeat every second while a whole floor is without data.
 pub struct Tracker {
+    shard: Shard,
+    instance: Name,
+    /// What its tracks depend on.
+    settings: (Method, TrackingSettings),
+    /// The topics that say "nobody is here", up to the zone's id.
+    clear_topic: String,
+    has_files: bool,
     floors: Vec<Floor>,
     /// Per region, the index of its floor and its index there.
     regions: BTreeMap<Name, (usize, usize)>,
@@ -24,24 +32,64 @@ pub struct Tracker {
 impl Tracker {
     /// Tracks the floors that `shard` owns. Replicas differ in their `instance`.
     pub fn new(site: &Site, shard: Shard, instance: &Name) -> Result<Self, TooLarge> {
-        let plans = site.imaging_plan()?;
-        let (mut floors, mut regions) = (Vec::new(), BTreeMap::new());
-        for floor in site.floors.iter().filter(|floor| shard.owns(&floor.id)) {
-            let plans: Vec<_> = plans.iter().filter(|plan| plan.area.floor == floor.id).collect();
-            for (index, plan) in plans.iter().enumerate() {
-                regions.insert(plan.area.id.clone(), (floors.len(), index));
-            }
-            floors.push(Floor::new(site, &floor.id, &plans, instance));
-        }
-        Ok(Self { floors, regions })
+        let mut tracker = Self {
+            shard,
+            instance: instance.clone(),
+            settings: (site.settings.method, site.settings.tracking.clone()),
+            clear_topic: TextTopic::Clear.topic(&site.id, ""),
+            has_files: false,
+            floors: Vec::new(),
+            regions: BTreeMap::new(),
+        };
+        tracker.set_floors(site, &BTreeMap::new(), &mut Outbox::default())?;
+        Ok(tracker)
     }
 
-    /// Carries on from the files that it `saved`, and saves from now on who is still, and where.
+    /// Floors that it already has carry on.
+    fn set_floors(&mut self, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, out: &mut Outbox) -> Result<(), TooLarge> {
+        let plans = site.imaging_plan()?;
+        let mut old: BTreeMap<_, _> = self.floors.drain(..).map(|it| (it.id.clone(), it)).collect();
+        self.regions.clear();
+        for id in site.floors.iter().map(|floor| &floor.id).filter(|id| self.shard.owns(id)) {
+            let plans: Vec<_> = plans.iter().filter(|plan| plan.area.floor == *id).collect();
+            for (index, plan) in plans.iter().enumerate() {
+                self.regions.insert(plan.area.id.clone(), (self.floors.len(), index));
+            }
+            let kept = old.remove(id).map(|mut floor| {
+                floor.follow_site(site, &plans, out);
+                floor
+            });
+            self.floors.push(kept.unwrap_or_else(|| {
+                let mut floor = Floor::new(site, id, &plans, &self.instance);
+                if self.has_files {
+                    floor.open_file(saved);
+                }
+                floor
+            }));
+        }
+        old.values_mut().for_each(|floor| floor.follow_site(site, &[], out));
+        Ok(())
+    }
+
+    /// A retained request would clear its zone again with every connection.
+    fn clear(&mut self, packet: &Packet, out: &mut Outbox) -> Result<(), Rejected> {
+        let zone = packet.topic.strip_prefix(&self.clear_topic).and_then(|id| id.parse().ok());
+        let zone = zone.ok_or_else(|| Rejected("not a message for a tracker".into()))?;
+        if packet.retain {
+            return Err(Rejected("a request to clear a zone must not be retained".into()));
+        }
+        self.floors.iter_mut().for_each(|floor| floor.clear(&zone, out));
+        Ok(())
+    }
+
+    /// Carries on from the files that it `saved`, and saves from now on who is still where, and the zones'
+    /// stays.
     ///
     /// A file that cannot be read shows in [`Machine::health`].
     #[must_use]
     pub fn with_files(mut self, saved: &BTreeMap<Name, Vec<u8>>) -> Self {
         self.floors.iter_mut().for_each(|floor| floor.open_file(saved));
+        self.has_files = true;
         self
     }
 
@@ -67,6 +115,7 @@ impl Tracker {
             deferred: occupancy.deferred,
             peaks: peaks.collect::<Result<_, _>>()?,
             area: decode::area(occupancy)?,
+            outage: occupancy.outage.clone(),
         };
         floor.answer(now, sweep, answer, out)
     }
@@ -83,6 +132,7 @@ impl Machine for Tracker {
             .into_iter()
             .chain(trackers)
             .chain(regions)
+            .chain([Filter::Foreign(format!("{}+", self.clear_topic))])
             .collect()
     }
 
@@ -101,7 +151,10 @@ impl Machine for Tracker {
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
         let unwanted = || Rejected("not a message for a tracker".into());
-        let Message::Rti { name, body } = message else { return Err(unwanted()) };
+        let (name, body) = match message {
+            Message::Rti { name, body } => (name, body),
+            Message::Foreign(packet) => return self.clear(packet, out),
+        };
         match body {
             Body::Occupancy(occupancy) => self.occupancy(now, name, occupancy, out)?,
             Body::Positions(positions) => {
@@ -134,6 +187,11 @@ impl Machine for Tracker {
         self.floors.iter_mut().for_each(|floor| floor.tick(now, out));
     }
 
+    fn follow_site(&mut self, _: Duration, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, out: &mut Outbox) -> bool {
+        self.settings == (site.settings.method, site.settings.tracking.clone())
+            && self.set_floors(site, saved, out).is_ok()
+    }
+
     fn before_stop(&mut self, out: &mut Outbox) {
         self.floors.iter_mut().for_each(|floor| floor.save(out));
     }
@@ -149,7 +207,7 @@ impl Machine for Tracker {
             _ => Some(unknown.join(", ")),
         };
         let without_data = problem.map(|list| format!("regions without data: {list}"));
-        let files = self.floors.iter().filter_map(Floor::file_problem);
+        let files = self.floors.iter().flat_map(Floor::file_problems);
         Health {
             serves: self.floors.iter().map(|floor| floor.id.clone()).collect(),
             problems: without_data.into_iter().chain(files).collect(),

@@ -20,6 +20,11 @@ impl Timeline {
         Self { time_s: 0.0, reached: None, gateways: vec![None; gateways] }
     }
 
+    /// Takes the gateways of an edited site, each as its earlier index if it had one.
+    pub fn rearrange(&mut self, earlier: impl Iterator<Item = Option<usize>>) {
+        self.gateways = earlier.map(|index| self.gateways[index?]).collect();
+    }
+
     /// The time of a sweep that comes `elapsed_s` after its gateway's last. It never goes back.
     pub fn advance(&mut self, now: Duration, gateway: usize, elapsed_s: f64) -> f64 {
         let by_gateway = self.gateways[gateway].map(|last| last + elapsed_s);

@@ -2,6 +2,7 @@
 
 use crate::{
     activity::Activity,
+    entrances::MISSING_S,
     scene::Scene,
     shape::{Likeness, Shape},
     trail::Trail,
@@ -50,6 +51,8 @@ pub(crate) struct Observation<'a> {
     pub leads: bool,
     /// Whether another track nearby is moving.
     pub has_company: bool,
+    /// Whether the floor has entrances, and it is far from them.
+    pub is_inside: bool,
     pub position: Point,
     pub elapsed_s: f64,
 }
@@ -129,9 +132,10 @@ impl History {
 
         let is_revived = match self.dismissed {
             Some(Cause::Flutter) => self.flutter_s == 0.0 && self.is_active && !may_be_flutter,
+            Some(Cause::Denied) => false,
             _ => moves_on_the_spot,
         };
-        self.dismissed = self.dismissed.filter(|_| !is_revived).or(self.cause(seen.scene));
+        self.dismissed = self.dismissed.filter(|_| !is_revived).or(self.cause(seen));
         has_walked
     }
 
@@ -139,6 +143,12 @@ impl History {
     pub fn leave_behind(&mut self) {
         (self.origin, self.on_the_spot_s) = (Origin::LeftBehind, 0.0);
         self.trail.forget();
+    }
+
+    /// Notes that nobody is here. Only a walk, or long motion on the spot, makes it a person again.
+    pub fn deny(&mut self) {
+        self.leave_behind();
+        self.dismissed = Some(Cause::Denied);
     }
 
     fn measure(&mut self, seen: &Observation, has_left: bool) {
@@ -183,7 +193,7 @@ impl History {
     }
 
     /// Why it is a change in the room, if it is one.
-    fn cause(&self, scene: &Scene) -> Option<Cause> {
+    fn cause(&self, &Observation { scene, is_inside, .. }: &Observation) -> Option<Cause> {
         let likeness = self.shape.likeness(scene.motion.is_on());
         let has_waited = |seconds: f64| self.idle_s > seconds;
         let is_walker = self.origin == Origin::Walked;
@@ -194,7 +204,7 @@ impl History {
         let short_wait_s = (SHORT_WAIT_S + self.ever_active_s).min(LONG_WAIT_S);
         let is_no_body = match likeness {
             Some(Likeness::Vacant) if is_walker => {
-                has_waited(VACANT_WAIT_S) && scene.quiet_s > SHORT_WAIT_S
+                has_waited(if is_inside { MISSING_S } else { VACANT_WAIT_S }) && scene.quiet_s > SHORT_WAIT_S
             }
             _ if is_walker => false,
             Some(Likeness::Vacant | Likeness::NoBody) => !self.is_active,

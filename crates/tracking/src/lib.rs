@@ -6,6 +6,7 @@
 
 mod activity;
 mod association;
+mod entrances;
 mod history;
 mod memory;
 mod motion;

@@ -69,6 +69,10 @@ impl Memories {
             .map(|memory| memory.id)
     }
 
+    pub fn forget(&mut self, gone: impl Fn(Point) -> bool) {
+        self.0.retain(|entry| !gone(entry.memory.position));
+    }
+
     /// Whether somebody rests at `position`.
     pub fn has_person_at(&self, position: Point) -> bool {
         self.all()

@@ -24,6 +24,8 @@ pub struct Scene {
     pub(crate) watched_s: f64,
     /// For how much of that nothing has moved.
     pub(crate) quiet_s: f64,
+    /// The metres from the place in question to the nearest entrance, if the floor has any.
+    pub(crate) entrance_m: Option<f64>,
     time_s: Option<f64>,
 }
 
@@ -31,6 +33,18 @@ impl Scene {
     /// A region that has not been watched yet. Regions that share links have the same `group`.
     pub fn new(group: usize) -> Self {
         Self { group, ..Self::default() }
+    }
+
+    /// The same region, whose `group` has changed with an edit of the site.
+    #[must_use]
+    pub fn in_group(self, group: usize) -> Self {
+        Self { group, ..self }
+    }
+
+    /// The scene as seen from a place this many metres from the nearest entrance, if there is any.
+    #[must_use]
+    pub fn with_entrance(self, entrance_m: Option<f64>) -> Self {
+        Self { entrance_m, ..self }
     }
 
     /// Takes a sweep's evidence, if the region gives any.

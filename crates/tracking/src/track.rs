@@ -1,6 +1,6 @@
 //! One disturbed place over time: where it is, whether it is there, and what it is.
 
-use crate::{history::History, motion::Motion, verdict::Verdict};
+use crate::{entrances::Passage, history::History, motion::Motion, verdict::Verdict};
 use rti_model::{PeakEvidence, PersonState, Point, Presence};
 
 /// A sweep takes time, so what it shows is this share of a period old when it ends.
@@ -38,6 +38,7 @@ pub(crate) struct Track {
     pub motion: Motion,
     pub presence: Presence,
     pub history: History,
+    pub passage: Passage,
     /// The track beside which this one began, and where that was then.
     pub parent: Option<(u64, Point)>,
     pub group: usize,
@@ -62,7 +63,7 @@ impl Track {
         self.presence.add(total, self.period_s);
     }
 
-    /// Its place, once it is confirmed.
+    /// Its place, once it is confirmed. One that came by no entrance must first walk.
     pub fn place(&self) -> Option<Place> {
         let track = Person {
             id: self.id?,
@@ -70,6 +71,7 @@ impl Track {
             velocity: self.motion.velocity,
             uncertainty_m: self.motion.uncertainty_m(self.spacing_variance),
         };
-        Some(Place { track, verdict: self.history.verdict() })
+        let verdict = self.history.verdict();
+        (self.passage.is_reported || matches!(verdict, Verdict::Change(_))).then_some(Place { track, verdict })
     }
 }

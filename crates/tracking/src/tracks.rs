@@ -2,6 +2,7 @@
 
 use crate::{
     association::{self, Match},
+    entrances::{self, Missing, Passage},
     history::{History, Observation, Origin},
     memory::{Memories, Memory},
     motion::Motion,
@@ -43,6 +44,7 @@ pub struct Tracks {
     speed_m_per_s: f64,
     tracks: Vec<Track>,
     memories: Memories,
+    missing: Missing,
     last_id: u64,
     last_time_s: Option<f64>,
 }
@@ -54,6 +56,7 @@ impl Tracks {
             speed_m_per_s,
             tracks: Vec::new(),
             memories: Memories::default(),
+            missing: Missing::default(),
             last_id: 0,
             last_time_s: None,
         }
@@ -107,9 +110,13 @@ impl Tracks {
             self.judge(self.tracks.len() - 1, Some(evidence), &scene);
         }
 
+        self.missing.note_ended(&self.tracks);
         self.tracks.retain(|track| !track.presence.is_over());
+        self.missing.find_among(&mut self.tracks);
         self.give_ids();
-        self.memories.age(time_s, |place| observed(place).then(|| scene_at(place)));
+        let scene_if_observed = |place| observed(place).then(|| scene_at(place));
+        self.memories.age(time_s, scene_if_observed);
+        self.missing.age(time_s, scene_if_observed);
     }
 
     /// Somebody who is found again at their resting place has their old id.
@@ -164,6 +171,7 @@ impl Tracks {
             motion: Motion::new(&evidence.peak, self.speed_m_per_s),
             presence: Presence::default(),
             history: History::new(origin, position),
+            passage: Passage::new(position, scene.watched_s < QUIET_S || self.memories.has_person_at(position)),
             parent,
             group: scene.group,
             spacing_variance: evidence.spacing_variance.into(),
@@ -204,10 +212,12 @@ impl Tracks {
             scene,
             leads,
             has_company,
+            is_inside: track.passage.is_inside(),
             position,
             elapsed_s,
         });
         self.memories.visit(track);
+        entrances::follow(track, evidence.is_some(), scene);
         // Where a track splits, the person is the part that walks on.
         if let Some((id, place)) = track.parent.take_if(|_| has_walked && track.id.is_some())
             && let Some(parent) = self.tracks.iter_mut().find(|other| other.id == Some(id))
@@ -228,21 +238,32 @@ impl Tracks {
         self.memories.add(memory);
     }
 
-    /// Where somebody may be who is not reported: they rested there until lately, or are about to
-    /// be confirmed.
+    /// Where somebody may be who is not reported: they rested there until lately, are about to
+    /// be confirmed, or came by no entrance.
     pub fn vacant_resting_places(&self) -> impl Iterator<Item = Point> + '_ {
         let is_promising = |track: &&Track| {
             track.id.is_none()
                 && (track.history.origin, track.history.dismissed) == (Origin::Unknown, None)
                 && track.history.shape.strength >= PROMISING
         };
-        let promising = self.tracks.iter().filter(is_promising);
+        let is_withheld = |track: &Track| track.id.is_some() && track.place().is_none();
+        let promising = self.tracks.iter().filter(move |track| is_promising(track) || is_withheld(track));
         self.memories.vacant().chain(promising.map(|track| track.motion.position))
     }
 
     /// Ends the tracks at the places that `gone` picks.
     pub fn forget(&mut self, gone: impl Fn(Point) -> bool) {
         self.tracks.retain(|track| !gone(track.motion.position));
+        self.missing.forget(gone);
+    }
+
+    /// Takes a user's word that nobody is at the places that `empty` picks. What disturbs the links
+    /// there is a change in the room.
+    pub fn deny(&mut self, empty: impl Fn(Point) -> bool) {
+        let tracks = self.tracks.iter_mut().filter(|track| empty(track.motion.position));
+        tracks.for_each(|track| track.history.deny());
+        self.memories.forget(&empty);
+        self.missing.forget(empty);
     }
 
     /// The people who are believed to be there.
@@ -254,6 +275,6 @@ impl Tracks {
 
     /// The people and the changes in the room, each with its verdict.
     pub fn places(&self) -> impl Iterator<Item = Place> + '_ {
-        self.tracks.iter().filter_map(Track::place)
+        self.tracks.iter().filter_map(Track::place).chain(self.missing.places())
     }
 }

@@ -26,4 +26,6 @@ pub enum Cause {
     Flutter,
     /// It has shown no sign of life for a day.
     Lifeless,
+    /// A user said that nobody is there.
+    Denied,
 }

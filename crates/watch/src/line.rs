@@ -49,7 +49,9 @@ impl fmt::Display for Line {
                     }
                     0 => write!(f, "empty"),
                     count => write!(f, "occupied by {count}, for {:.0} s", state.dwell_s),
-                }
+                }?;
+                let flags = [(state.motion, ", motion"), (state.unsure, ", unsure")];
+                flags.iter().filter(|flag| flag.0).try_for_each(|flag| f.write_str(flag.1))
             }
             Self::Event(zone, event) => {
                 write!(f, "{}  zone {zone}: track {} ", time(event.time_us), event.track)?;
@@ -107,9 +109,10 @@ mod tests {
 
     #[test]
     fn json_names_the_type_and_the_place() {
-        let event = pb::ZoneEvent { event: "leave".into(), track: 3, time_us: 9, dwell_s: 2.5 };
+        let event = pb::ZoneEvent { event: "leave".into(), track: 3, time_us: 9, dwell_s: 2.5, id: "hall:7:leave".into() };
         let expected = json!({
-            "type": "event", "zone": "hall", "event": "leave", "track": 3, "time_us": 9, "dwell_s": 2.5
+            "type": "event", "zone": "hall", "event": "leave", "track": 3, "time_us": 9, "dwell_s": 2.5,
+            "id": "hall:7:leave"
         });
         assert_eq!(Line::Event(Name::lossy("hall"), event).to_json(), expected);
     }

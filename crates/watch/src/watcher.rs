@@ -60,6 +60,13 @@ impl Watcher {
         self.zones.values_mut().for_each(|shown| *shown = None);
     }
 
+    /// The lines for the loss of the broker, without which no zone's state holds.
+    pub fn disconnected(&mut self) -> Vec<Line> {
+        self.view.reset();
+        let zones: Vec<_> = self.zones.keys().cloned().collect();
+        zones.into_iter().filter_map(|zone| self.zone_line(zone, Kind::Status)).collect()
+    }
+
     /// The lines for one message. `now` is the time since any fixed moment.
     pub fn lines(&mut self, now: Duration, message: Message) -> Vec<Line> {
         let Message::Rti { name, body } = message else { return Vec::new() };

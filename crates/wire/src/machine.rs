@@ -1,14 +1,14 @@
 //! A service as a state machine without I/O.
 
 use crate::{Body, Filter, Message, Packet, pb};
-use rti_site::Name;
-use std::time::Duration;
+use rti_site::{Name, Site};
+use std::{collections::BTreeMap, time::Duration};
 
 /// A service's logic. A message or the time goes in, and messages come out.
 ///
 /// `now` is the time since any fixed moment, and never goes back. No input may cause a panic.
 pub trait Machine {
-    /// The messages that it wants. They stay the same for its lifetime.
+    /// The messages that it wants. They change only with [`Machine::follow_site`].
     fn subscriptions(&self) -> Vec<Filter>;
 
     /// Called after every connection to the broker, which may have lost its retained messages.
@@ -27,6 +27,19 @@ pub trait Machine {
 
     /// Lets time pass. Called about every 10 ms, so it is cheap when nothing is due.
     fn tick(&mut self, now: Duration, out: &mut Outbox);
+
+    /// Carries on with an edited site, and returns whether it could. If not, it is as it was, and
+    /// is then built anew. `saved` has its files. It keeps its connection unless its subscriptions
+    /// change.
+    fn follow_site(
+        &mut self,
+        _now: Duration,
+        _site: &Site,
+        _saved: &BTreeMap<Name, Vec<u8>>,
+        _out: &mut Outbox,
+    ) -> bool {
+        false
+    }
 
     /// Called before it is stopped or built anew, so that it can save what it has not yet. It may
     /// still be asked to carry on, and a crash skips this.

@@ -1,6 +1,6 @@
 //! Topics: `rti/v1/<site>/<kind>/<name>`, and `rti/v1/<site>/json/<kind>/<name>`.
 
-use crate::{Kind, Message, Rejected};
+use crate::{Kind, Message, Packet, Rejected};
 use rti_site::Name;
 
 const ROOT: &str = "rti/v1";
@@ -22,7 +22,7 @@ impl Kind {
     }
 }
 
-/// A gateway's topic that carries text, so that any MQTT client can write it. Its messages are
+/// A topic that carries text, so that any MQTT client can write it. Its messages are
 /// [`Message::Foreign`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -31,18 +31,27 @@ pub enum TextTopic {
     Readings,
     /// The address of a node that is to blink.
     Identify,
+    /// Says that nobody is in a zone. Its payload does not matter.
+    Clear,
 }
 
 impl TextTopic {
-    const ALL: [Self; 2] = [Self::Readings, Self::Identify];
+    const ALL: [Self; 3] = [Self::Readings, Self::Identify, Self::Clear];
 
-    /// The topic for `gateway`, which may be the wildcard `+`.
-    pub fn topic(self, site: &Name, gateway: &str) -> String {
+    /// The topic for the gateway or the zone `name`, which may be the wildcard `+`.
+    pub fn topic(self, site: &Name, name: &str) -> String {
         let level = match self {
             Self::Readings => "readings",
             Self::Identify => "identify",
+            Self::Clear => "clear",
         };
-        format!("{ROOT}/{site}/{level}/{gateway}")
+        format!("{ROOT}/{site}/{level}/{name}")
+    }
+
+    /// The message that carries `text`, with QoS 1.
+    pub fn message(self, site: &Name, name: &Name, text: &str) -> Message {
+        let topic = self.topic(site, name.as_str());
+        Message::Foreign(Packet { topic, payload: text.into(), retain: false, reliable: true })
     }
 }
 
@@ -72,7 +81,7 @@ pub enum Filter {
     All(Kind),
     /// The messages of a kind about one name.
     One(Kind, Name),
-    /// One topic of another program, without wildcards.
+    /// A topic of text, or of another program. The only wildcard that it may have is `+`.
     Foreign(String),
 }
 
@@ -102,7 +111,11 @@ impl Filter {
             (Self::One(kind, wanted), Message::Rti { name, body }) => {
                 *kind == body.kind() && wanted == name
             }
-            (Self::Foreign(topic), Message::Foreign(packet)) => *topic == packet.topic,
+            (Self::Foreign(topic), Message::Foreign(packet)) => {
+                let mut levels = packet.topic.split('/');
+                let fits = |wanted| levels.next().is_some_and(|level| wanted == "+" || wanted == level);
+                topic.split('/').all(fits) && levels.next().is_none()
+            }
             _ => false,
         }
     }

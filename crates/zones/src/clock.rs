@@ -7,6 +7,26 @@ use std::{collections::BTreeMap, time::Duration};
 /// A longer step between two sweeps of one gateway is not taken for time that passed.
 const MAX_STEP: Duration = Duration::from_secs(10);
 
+/// An update's time in microseconds, on the floor's clock and as `Positions` gave it.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Moment {
+    pub floor_us: i64,
+    pub time_us: i64,
+}
+
+impl Moment {
+    /// The seconds since an earlier moment.
+    pub fn since(self, earlier: Self) -> f64 {
+        self.floor_us.saturating_sub(earlier.floor_us).max(0) as f64 / 1e6
+    }
+
+    /// The moment at which `Positions` gave `time_us`, or this one if that is not in the past.
+    pub fn back_at(self, time_us: i64) -> Self {
+        let ago_us = self.time_us.saturating_sub(time_us).max(0);
+        Self { floor_us: self.floor_us.saturating_sub(ago_us), time_us }
+    }
+}
+
 /// Follows the time between sweeps, so that a replay gives the same events at any speed.
 pub(crate) struct Clock {
     time: Duration,
@@ -22,6 +42,12 @@ impl Clock {
             updated: None,
             gateways: gateways.map(|g| (g, None)).collect(),
         }
+    }
+
+    /// Takes the gateways of an edited site.
+    pub fn set_gateways(&mut self, gateways: impl Iterator<Item = Name>) {
+        let last = |id: &Name| self.gateways.get(id).copied().flatten();
+        self.gateways = gateways.map(|id| (id.clone(), last(&id))).collect();
     }
 
     /// The time of `sweeps`. Where they cannot tell, the service's own clock does.

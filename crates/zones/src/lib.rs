@@ -6,11 +6,14 @@
 mod clock;
 mod floor;
 mod footprint;
+mod ledger;
+mod links;
+mod unavailable;
 mod view;
 mod visits;
 mod zone;
 
 pub use floor::Zones;
 pub use footprint::Footprint;
+pub use unavailable::Unavailable;
 pub use view::ZoneView;
-pub use zone::Unavailable;

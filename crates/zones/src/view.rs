@@ -5,16 +5,20 @@ use rti_site::{Area, Name, Site};
 use rti_wire::{Body, Filter, Kind, pb};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Bounds the memory that stray statuses can take.
-const MAX_TRACKERS: usize = 10_000;
+/// Bounds the memory that stray statuses and states can take.
+const MAX_NAMES: usize = 10_000;
 
 /// Joins zone states with the statuses of trackers.
 ///
-/// A tracker that dies leaves its retained zone states behind. Its last will is the only sign
+/// A tracker that dies leaves its retained zone states behind. Its offline status is the only sign
 /// that they no longer hold.
 pub struct ZoneView {
-    zones: BTreeMap<Name, (Area, Option<pb::ZoneState>)>,
-    floors: BTreeSet<Name>,
+    zones: BTreeMap<Name, Area>,
+    /// Also those of other zones, as a tracker may read an edit of the site sooner.
+    states: BTreeMap<Name, pb::ZoneState>,
+    /// The zones whose states are older than their floor's tracker. It replaces them at its start,
+    /// and one that was merely cut off bears them out with its next status.
+    outdated: BTreeSet<Name>,
     /// The floors of each online tracker.
     trackers: BTreeMap<Name, BTreeSet<Name>>,
 }
@@ -22,11 +26,14 @@ pub struct ZoneView {
 impl ZoneView {
     /// A view in which every zone is unavailable.
     pub fn new(site: &Site) -> Self {
-        Self {
-            zones: site.zones.iter().map(|zone| (zone.id.clone(), (zone.clone(), None))).collect(),
-            floors: site.floors.iter().map(|floor| floor.id.clone()).collect(),
-            trackers: BTreeMap::new(),
-        }
+        let mut view = Self { zones: BTreeMap::new(), states: BTreeMap::new(), outdated: BTreeSet::new(), trackers: BTreeMap::new() };
+        view.follow_site(site);
+        view
+    }
+
+    /// Takes an edited site, and keeps what it has heard.
+    pub fn follow_site(&mut self, site: &Site) {
+        self.zones = site.zones.iter().map(|zone| (zone.id.clone(), zone.clone())).collect();
     }
 
     /// The messages that it needs.
@@ -39,8 +46,8 @@ impl ZoneView {
         match body {
             Body::Zone(state) => self.set_state(name, Some(state.clone())),
             Body::Cleared(Kind::Zone) => self.set_state(name, None),
-            Body::Status(status) if status.online => self.set_floors(name, &status.serves),
-            Body::Status(_) | Body::Cleared(Kind::Status) => self.set_floors(name, &[]),
+            Body::Status(status) if status.online => self.set_floors(name, &status.serves, status.time_us != 0),
+            Body::Status(_) | Body::Cleared(Kind::Status) => self.set_floors(name, &[], false),
             _ => Vec::new(),
         }
     }
@@ -48,7 +55,8 @@ impl ZoneView {
     /// Forgets all that it heard, which a new connection to the broker calls for.
     pub fn reset(&mut self) {
         self.trackers.clear();
-        self.zones.values_mut().for_each(|(_, state)| *state = None);
+        self.states.clear();
+        self.outdated.clear();
     }
 
     /// Whether an online tracker serves `floor`.
@@ -58,34 +66,45 @@ impl ZoneView {
 
     /// A zone's state, or `None` if the site has no such zone.
     pub fn state(&self, zone: &Name) -> Option<pb::ZoneState> {
-        let (area, state) = self.zones.get(zone)?;
-        Some(match state {
+        let area = self.zones.get(zone)?;
+        Some(match self.states.get(zone) {
             _ if !self.is_tracked(&area.floor) => Unavailable::NoTracker.state(&area.label),
+            Some(_) if self.outdated.contains(zone) => Unavailable::Starting.state(&area.label),
             Some(state) => state.clone(),
             None => Unavailable::NoData.state(&area.label),
         })
     }
 
     fn set_state(&mut self, zone: &Name, state: Option<pb::ZoneState>) -> Vec<Name> {
-        let Some((_, held)) = self.zones.get_mut(zone) else { return Vec::new() };
-        *held = state;
-        vec![zone.clone()]
+        self.outdated.remove(zone);
+        let is_known = self.zones.contains_key(zone);
+        match state.filter(|_| is_known || self.states.len() < MAX_NAMES) {
+            Some(state) => self.states.insert(zone.clone(), state),
+            None => self.states.remove(zone),
+        };
+        is_known.then(|| zone.clone()).into_iter().collect()
     }
 
-    fn set_floors(&mut self, service: &Name, serves: &[String]) -> Vec<Name> {
+    /// Only a tracker whose status has a time `repeats` it.
+    fn set_floors(&mut self, service: &Name, serves: &[String], repeats: bool) -> Vec<Name> {
         // The name comes from the topic, which access rules check. The role in the payload does not.
         if !service.as_str().starts_with("tracker-") {
             return Vec::new();
         }
-        let floors: BTreeSet<_> =
-            serves.iter().filter_map(|floor| self.floors.get(floor.as_str())).cloned().collect();
-        let before = self.trackers.remove(service).unwrap_or_default();
-        let zones = self.zones.values().map(|(area, _)| area);
-        let affected = zones
-            .filter(|area| floors.contains(&area.floor) != before.contains(&area.floor))
-            .map(|area| area.id.clone())
-            .collect();
-        if !floors.is_empty() && self.trackers.len() < MAX_TRACKERS {
+        let floors: BTreeSet<Name> =
+            serves.iter().take(MAX_NAMES).filter_map(|floor| floor.parse().ok()).collect();
+        let mut affected = Vec::new();
+        for Area { id, floor, .. } in self.zones.values() {
+            let served = self.trackers.get(service).is_some_and(|floors| floors.contains(floor));
+            if floors.contains(floor) != served || served && self.outdated.remove(id) {
+                affected.push(id.clone());
+            }
+            if repeats && floors.contains(floor) && !self.is_tracked(floor) && self.states.contains_key(id) {
+                self.outdated.insert(id.clone());
+            }
+        }
+        self.trackers.remove(service);
+        if !floors.is_empty() && self.trackers.len() < MAX_NAMES {
             self.trackers.insert(service.clone(), floors);
         }
         affected

@@ -1,140 +1,216 @@
 //! One zone: whether it is available, and when its state goes out.
 
 use crate::{
-    Footprint,
-    visits::{Visits, seconds},
+    Footprint, Unavailable,
+    clock::Moment,
+    ledger::{Ledger, MAX_SEQUENCE},
+    links::Links,
+    visits::{self, SETTLING_S, Visits},
 };
+use rti_model::{PersonState, Point};
 use rti_settings::ZoneSettings;
-use rti_site::Area;
+use rti_site::{Area, Site};
 use rti_wire::{Body, Outbox, pb};
 use std::time::Duration;
 
-/// The time that a tracker gets to find people when data arrives, before a zone is called empty.
-const SETTLING_S: f64 = 2.0;
-
-/// Why a zone is not available.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unavailable {
-    /// Links cover too little of it.
-    Blind,
-    /// One of its regions is unknown, or no positions arrive.
-    NoData,
-    /// Data has only just begun to arrive.
-    Starting,
-    /// No online tracker serves its floor. Only a [`crate::ZoneView`] says this.
-    NoTracker,
-}
-
-impl Unavailable {
-    /// The state of a zone that is unavailable for this reason.
-    pub fn state(self, label: &str) -> pb::ZoneState {
-        let reason = match self {
-            Self::Blind => "blind",
-            Self::NoData => "no-data",
-            Self::Starting => "starting",
-            Self::NoTracker => "no-tracker",
-        };
-        pb::ZoneState { label: label.into(), reason: reason.into(), ..Default::default() }
-    }
-}
+/// Links may be lost for this many seconds, as in a burst of interference. Nobody leaves meanwhile.
+const LOSS_GRACE_S: f64 = 2.0;
+/// Motion stays on for this many seconds.
+const MOTION_HOLD_S: f64 = 2.0;
+/// A track this near to a stay's last place, in metres, is that stay's.
+const OWN_TRACK_M: f64 = 0.3;
+/// Bounds the work that another tracker's state can cause.
+const MAX_STAYS: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
     NoData,
-    Settling { since: Duration },
+    LinksLost,
+    Settling { since: Moment },
     Working,
-}
-
-/// The last update's time, on the floor's clock and as `Positions` gave it.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Moment {
-    pub time: Duration,
-    pub time_us: i64,
 }
 
 pub(crate) struct Zone {
     pub area: Area,
-    footprint: Footprint,
+    pub footprint: Footprint,
+    pub links: Links,
+    pub ledger: Ledger,
+    settings: ZoneSettings,
     phase: Phase,
     visits: Visits,
-    /// What consumers were last told, and when.
-    published: Option<(Result<u32, Unavailable>, Duration)>,
+    /// Since when its links have been too few.
+    weak_since: Option<Moment>,
+    moved: Option<Moment>,
+    /// What consumers were last told, without its times, and when.
+    published: Option<(pb::ZoneState, Moment)>,
+    /// The newest state that came from the broker.
+    heard: Option<pb::ZoneState>,
 }
 
 impl Zone {
-    pub fn new(area: Area, footprint: Footprint) -> Self {
-        Self { area, footprint, phase: Phase::NoData, visits: Visits::default(), published: None }
+    pub fn new(site: &Site, regions: &[Area], area: &Area) -> Self {
+        Self {
+            area: area.clone(),
+            footprint: Footprint::new(site, regions, area),
+            links: Links::new(site, area),
+            ledger: Ledger::new(area.id.clone()),
+            settings: site.zone_settings(&area.id),
+            phase: Phase::NoData,
+            visits: Visits::default(),
+            weak_since: None,
+            moved: None,
+            published: None,
+            heard: None,
+        }
     }
 
-    pub fn update(
-        &mut self,
-        at: Moment,
-        positions: &pb::Positions,
-        settings: &ZoneSettings,
-        out: &mut Outbox,
-    ) {
+    /// Takes the outline, the coverage and the settings of an edited site. Its stays go on.
+    pub fn follow(&mut self, site: &Site, regions: &[Area], area: &Area) {
+        let Self { area, footprint, links, settings, .. } = Self::new(site, regions, area);
+        (self.area, self.footprint, self.settings) = (area, footprint, settings);
+        self.links.follow(links);
+    }
+
+    /// A standby only looks on: who has entered is for the other tracker to say.
+    pub fn update(&mut self, at: Moment, positions: &pb::Positions, stands_by: bool) {
+        let is_weak = self.footprint.seen - self.links.lost_share < self.settings.min_coverage;
         let needed = |name: &String| self.footprint.regions.iter().any(|id| id.as_str() == name);
         if self.footprint.blind || positions.unknown_regions.iter().any(needed) {
             self.lose_data();
+            if is_weak && !self.links.silent_nodes.is_empty() {
+                self.phase = Phase::LinksLost;
+            }
             return;
         }
-        self.visits.update(at.time, &positions.people, &self.area.polygon, settings);
-        if self.phase == Phase::NoData {
-            self.phase = Phase::Settling { since: at.time };
+        self.visits.observe(at, &positions.people, &self.area.polygon, &self.settings);
+        if positions.people.iter().any(|person| self.moves_inside(person)) {
+            self.moved = Some(at);
         }
-        if let Phase::Settling { since } = self.phase {
-            let waited = seconds(since, at.time);
-            let arrival_s = if self.visits.arriving() { settings.enter_s } else { 0.0 };
-            if self.visits.all_seen() || waited >= SETTLING_S + arrival_s {
-                self.visits.end_unseen();
-                self.phase = Phase::Working;
+        self.links.remember(self.visits.stays().len() == 0);
+        if is_weak || self.visits.places().any(|(place, gone)| gone && self.links.may_hide(place)) {
+            let since = *self.weak_since.get_or_insert(at);
+            if self.phase != Phase::Working || at.since(since) >= LOSS_GRACE_S {
+                self.phase = Phase::LinksLost;
+                self.visits.interrupt();
             }
+            return;
         }
-        for event in self.visits.take_events() {
-            let event = pb::ZoneEvent { time_us: at.time_us, ..event };
-            out.publish(&self.area.id, Body::ZoneEvent(event));
+        self.weak_since = None;
+        if !stands_by {
+            self.visits.conclude(at, &self.settings, &mut self.ledger);
         }
+        self.settle(at);
+    }
+
+    fn moves_inside(&self, person: &pb::Person) -> bool {
+        visits::state(person) == Some(PersonState::Moving)
+            && (self.visits.holds(person.track) || self.area.polygon.contains(visits::place(person)))
+    }
+
+    /// After an outage, the zone is not called empty until everybody could have been found.
+    fn settle(&mut self, at: Moment) {
+        let since = match self.phase {
+            Phase::Working => return,
+            Phase::Settling { since } => since,
+            Phase::NoData | Phase::LinksLost => at,
+        };
+        let arrival_s = if self.visits.arriving() { self.settings.enter_s } else { 0.0 };
+        let knows = self.visits.stays().len() > 0 || at.since(since) >= SETTLING_S + arrival_s;
+        let is_over = knows && !self.visits.awaits_somebody();
+        self.phase = if is_over { Phase::Working } else { Phase::Settling { since } };
     }
 
     pub fn lose_data(&mut self) {
-        self.phase = Phase::NoData;
+        (self.phase, self.weak_since) = (Phase::NoData, None);
         self.visits.interrupt();
     }
 
-    /// Publishes the state if it changed, or if the dwell time is due.
-    pub fn publish_if_due(&mut self, at: Moment, settings: &ZoneSettings, out: &mut Outbox) {
-        let count = self.count();
-        let current = self.published.is_some_and(|(told, when)| {
-            let dwelling = count.is_ok_and(|count| count > 0);
-            told == count && !(dwelling && seconds(when, at.time) >= settings.dwell_every_s)
-        });
-        if !current {
-            self.publish(at, out);
+    /// A test for the places of whoever counts as in the zone.
+    pub fn extent(&self) -> impl Fn(Point) -> bool + use<> {
+        let outline = self.area.polygon.clone();
+        let places: Vec<_> = self.visits.places().map(|(place, _)| place).collect();
+        move |point| outline.contains(point) || places.iter().any(|it| it.distance(point) <= OWN_TRACK_M)
+    }
+
+    /// Ends every stay.
+    pub fn clear(&mut self, at: Moment) {
+        self.visits.clear(at, &mut self.ledger);
+        self.moved = None;
+    }
+
+    /// Takes its own state as the broker has it. If that has later events, they count.
+    pub fn hear(&mut self, state: &pb::ZoneState) {
+        let newest = self.heard.as_ref().map_or(0, |heard| heard.sequence);
+        if (newest..=MAX_SEQUENCE).contains(&state.sequence) && state.stays.len() <= MAX_STAYS {
+            self.ledger.confirm(state.sequence);
+            self.resume(state);
+            self.heard = Some(state.clone());
         }
     }
 
-    pub fn publish(&mut self, at: Moment, out: &mut Outbox) {
-        let state = match self.count() {
-            Ok(count) => pb::ZoneState {
-                available: true,
-                occupied: count > 0,
-                count,
-                dwell_s: self.visits.dwell_s(at.time),
-                label: self.area.label.clone(),
+    /// Carries on from a state, unless it knows of later events.
+    pub fn resume(&mut self, state: &pb::ZoneState) {
+        if (self.ledger.sequence + 1..=MAX_SEQUENCE).contains(&state.sequence) {
+            self.ledger.sequence = state.sequence;
+            self.visits.take_over(state);
+        }
+    }
+
+    /// Notes that another tracker publishes. Events that only this one knows of do not count.
+    pub fn defer(&mut self) {
+        self.visits.defer();
+        self.ledger.confirm(u64::MAX);
+        if let Some(heard) = self.heard.as_ref().filter(|it| it.sequence != self.ledger.sequence) {
+            self.ledger.sequence = heard.sequence;
+            self.visits.take_over(heard);
+        }
+    }
+
+    /// Publishes new events, and the state if it changed or its dwell time is due.
+    pub fn publish_if_due(&mut self, now: Duration, at: Moment, out: &mut Outbox) {
+        let state = self.timeless_state(at);
+        let is_current = self.published.as_ref().is_some_and(|(told, when)| {
+            *told == state && !(state.occupied && at.since(*when) >= self.settings.dwell_every_s)
+        });
+        if !is_current {
+            self.publish(now, at, out);
+        }
+    }
+
+    pub fn publish(&mut self, now: Duration, at: Moment, out: &mut Outbox) {
+        self.ledger.publish(now, false, out);
+        self.published = Some((self.timeless_state(at), at));
+        out.publish(&self.area.id, Body::Zone(self.state(at)));
+    }
+
+    pub fn state(&self, at: Moment) -> pb::ZoneState {
+        let state = self.timeless_state(at);
+        let dwell_s = if state.occupied { self.visits.dwell_s(at) } else { 0.0 };
+        pb::ZoneState { dwell_s, time_us: at.time_us, ..state }
+    }
+
+    fn timeless_state(&self, at: Moment) -> pb::ZoneState {
+        let (label, stays) = (&self.area.label, Vec::from_iter(self.visits.stays()));
+        let state = match self.phase {
+            _ if self.footprint.blind => Unavailable::Blind.state(label),
+            Phase::NoData => Unavailable::NoData.state(label),
+            Phase::Settling { .. } => Unavailable::Starting.state(label),
+            Phase::LinksLost => pb::ZoneState {
+                reason: self.links.reason(),
+                silent_nodes: self.links.silent_nodes.clone(),
+                label: label.clone(),
                 ..Default::default()
             },
-            Err(reason) => reason.state(&self.area.label),
+            Phase::Working => pb::ZoneState {
+                available: true,
+                occupied: !stays.is_empty(),
+                count: stays.len() as u32,
+                motion: self.moved.is_some_and(|moved| at.since(moved) < MOTION_HOLD_S),
+                unsure: self.visits.is_unsure(at),
+                label: label.clone(),
+                ..Default::default()
+            },
         };
-        self.published = Some((self.count(), at.time));
-        out.publish(&self.area.id, Body::Zone(pb::ZoneState { time_us: at.time_us, ..state }));
-    }
-
-    fn count(&self) -> Result<u32, Unavailable> {
-        match self.phase {
-            _ if self.footprint.blind => Err(Unavailable::Blind),
-            Phase::NoData => Err(Unavailable::NoData),
-            Phase::Settling { .. } => Err(Unavailable::Starting),
-            Phase::Working => Ok(self.visits.count()),
-        }
+        pb::ZoneState { stays, sequence: self.ledger.sequence, ..state }
     }
 }

@@ -60,6 +60,14 @@ impl Readings {
         }
     }
 
+    /// Takes the addresses of an edited site, in which the network is as it was.
+    pub(crate) fn follow_site(&mut self, site: &Site, network: &Network) {
+        let names = Self::new(site, network).names;
+        if std::mem::replace(&mut self.names, names) != self.names {
+            self.strangers = Strangers::default();
+        }
+    }
+
     /// The subscription that brings the messages.
     pub fn filter(&self) -> Filter {
         Filter::Foreign(self.topic.clone())

@@ -9,6 +9,7 @@ use crate::{
 use rti_bus::{Fed, Saved, Service};
 use rti_gateway::{Gateway, UnknownGateway};
 use rti_model::Address;
+use rti_settings::Settings;
 use rti_site::{Name, Site};
 use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected, TextTopic};
 use std::{
@@ -73,6 +74,7 @@ struct Shared {
 }
 
 struct Hosted {
+    settings: Settings,
     gateway: Gateway,
     gate: Gate,
     readings: Option<Readings>,
@@ -94,6 +96,7 @@ impl Hosted {
         });
         let has_port = shared.patience == Patience::None && !shared.takes_readings;
         let hosted = Self {
+            settings: site.settings.clone(),
             gateway,
             gate: Gate::new(shared.patience, site, network),
             readings: shared.takes_readings.then(|| Readings::new(site, network)),
@@ -216,6 +219,17 @@ impl Machine for Hosted {
         }
         self.gateway.tick(now, out);
         self.gate.tick(now, &self.gateway);
+    }
+
+    fn follow_site(&mut self, _: Duration, site: &Site, _: &Saved, _: &mut Outbox) -> bool {
+        let network = self.shared.demand.borrow().network.clone();
+        let is_same = site.network(network.gateway.as_str()) == Some(&network);
+        let follows = is_same && site.settings.senses_like(&self.settings);
+        if follows {
+            self.shared.demand.send_modify(|demand| demand.addresses = site.addresses(&network));
+            self.readings.iter_mut().for_each(|readings| readings.follow_site(site, &network));
+        }
+        follows
     }
 
     fn health(&self, now: Duration) -> Health {

@@ -26,6 +26,9 @@ pub struct Args {
     /// The --instance names in use. Each service may then write only its own role's status
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     instances: Vec<Name>,
+    /// For Home Assistant's Mosquitto add-on, which reserves the user `homeassistant`
+    #[arg(long)]
+    home_assistant_add_on: bool,
     #[command(flatten)]
     site: SiteArgs,
 }
@@ -34,6 +37,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let site = args.site.load()?;
     let options = AccessOptions { user_prefix: args.user_prefix, instances: args.instances };
     let rules = AccessRules::new(&site, options);
+    let rules = if args.home_assistant_add_on { rules.for_home_assistant_add_on() } else { rules };
     let mut out = io::stdout().lock();
     if args.users {
         rules.users().iter().try_for_each(|user| writeln!(out, "{}", user.name))?;

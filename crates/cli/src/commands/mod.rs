@@ -5,6 +5,7 @@ mod bench;
 mod calibrate;
 mod calibrator;
 mod check;
+mod clear;
 mod completions;
 mod console;
 mod convert;
@@ -39,6 +40,8 @@ pub enum Command {
     Up(up::Args),
     /// Ask running services for a new calibration
     Calibrate(calibrate::Args),
+    /// Say that nobody is in a zone, which settles a ghost there
+    Clear(clear::Args),
     /// Print live positions and zone events
     Watch(watch::Args),
     /// Show services, gateways, and regions that nobody serves
@@ -85,6 +88,7 @@ impl Command {
             Self::Flash(args) => flash::run(args),
             Self::Up(args) => up::run(args),
             Self::Calibrate(args) => calibrate::run(args),
+            Self::Clear(args) => clear::run(args),
             Self::Watch(args) => watch::run(args),
             Self::Status(args) => status::run(args),
             Self::Locate(args) => locate::run(args),

@@ -85,17 +85,21 @@ async fn watch(args: &Args, site: &Site, process: &Process) -> anyhow::Result<()
             () = process.stop.cancelled() => break,
             () = &mut time_up => break,
         };
-        match event {
-            Event::Connected => watcher.reconnected(),
-            Event::Disconnected(cause) => tracing::warn!("lost the broker: {cause}"),
-            Event::Message(message) => {
-                for line in watcher.lines(start.elapsed(), message).iter().take(lines_left) {
-                    let text =
-                        if args.json { line.to_json().to_string() } else { line.to_string() };
-                    writeln!(out, "{text}")?;
-                    lines_left -= 1;
-                }
+        let lines = match event {
+            Event::Connected => {
+                watcher.reconnected();
+                continue;
             }
+            Event::Disconnected(cause) => {
+                tracing::warn!("lost the broker: {cause}");
+                watcher.disconnected()
+            }
+            Event::Message(message) => watcher.lines(start.elapsed(), message),
+        };
+        for line in lines.iter().take(lines_left) {
+            let text = if args.json { line.to_json().to_string() } else { line.to_string() };
+            writeln!(out, "{text}")?;
+            lines_left -= 1;
         }
     }
     client.close().await;

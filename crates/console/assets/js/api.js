@@ -52,6 +52,9 @@ export const blacklist = (gateway) => request(`blacklist/${gateway}`);
 /** @type {(gateways: string[]) => Promise<void>} */
 export const calibrate = (gateways) => post("calibrate", { gateways });
 
+/** @type {(zone: string) => Promise<void>} */
+export const clear = (zone) => post("clear", { zone });
+
 /** @type {(gateway: string, address: string) => Promise<void>} */
 export const identify = (gateway, address) => post("identify", { gateway, address });
 

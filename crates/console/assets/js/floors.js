@@ -3,7 +3,23 @@
 
 import { boxAround } from "./map/geometry.js";
 
-/** @typedef {{ floor: Floor, nodes: Radio[], regions: Area[], zones: Area[] }} FloorContents */
+/** @typedef {{ floor: Floor, nodes: Radio[], regions: Area[], zones: Area[], entrances: Area[], ignored: Area[] }} FloorContents */
+
+/**
+ * @param {string | undefined} name
+ * @returns {name is AreaTable}
+ */
+export const isAreaTable = (name) => ["region", "zone", "ignore", "entrance"].includes(name ?? "");
+
+/**
+ * Every area of a floor, with its table.
+ * @param {FloorContents} contents
+ */
+export function areasOf({ regions, zones, entrances, ignored }) {
+  /** @type {[AreaTable, Area[]][]} */
+  const tables = [["zone", zones], ["entrance", entrances], ["ignore", ignored], ["region", regions]];
+  return tables.flatMap(([table, areas]) => areas.map((area) => ({ table, area })));
+}
 
 /**
  * A site that lists no floor has one.
@@ -22,7 +38,8 @@ export function contentsOf(tables, id) {
   const floors = floorsOf(tables);
   const floor = floors.find((floor) => floor.id === id) ?? floors[0];
   const here = (/** @type {Radio | Area} */ entry) => (entry.floor ?? floors[0].id) === floor.id;
-  return { floor, nodes: tables.node.filter(here), regions: tables.region.filter(here), zones: tables.zone.filter(here) };
+  const [regions, zones, entrances, ignored] = [tables.region, tables.zone, tables.entrance, tables.ignore].map((areas) => areas.filter(here));
+  return { floor, nodes: tables.node.filter(here), regions, zones, entrances, ignored };
 }
 
 /**
@@ -31,9 +48,9 @@ export function contentsOf(tables, id) {
  * @param {Box} [plan]
  * @returns {Box}
  */
-export function extentOf({ nodes, regions, zones }, plan) {
-  const points = [...regions, ...zones].flatMap((area) => area.polygon);
-  for (const node of nodes) points.push([node.x, node.y]);
+export function extentOf(contents, plan) {
+  const points = areasOf(contents).flatMap(({ area }) => area.polygon);
+  for (const node of contents.nodes) points.push([node.x, node.y]);
   if (plan) points.push([plan.left, plan.bottom], [plan.right, plan.top]);
   return points.length ? boxAround(points) : { left: 0, bottom: 0, right: 10, top: 7 };
 }

@@ -9,6 +9,8 @@
 /** @typedef {{ id: number, x: number, y: number, floor?: string | null, address?: string | null }} Radio */
 /** @typedef {{ address: string, gateway: string }} NewNode A radio that waits to be adopted. */
 /** @typedef {{ id: string, label?: string | null, floor?: string | null, polygon: Point[] }} Area */
+/** @typedef {"enter_s" | "leave_s" | "hold_s" | "hysteresis_m"} ZoneKey */
+/** @typedef {Area & { [K in ZoneKey]?: number | null }} Zone */
 /**
  * @typedef {object} Gateway
  * @property {string} id
@@ -19,7 +21,8 @@
  * @property {[number, number][] | null} [pairs]
  */
 
-/** @typedef {{ floor: Floor, node: Radio, gateway: Gateway, region: Area, zone: Area }} Entries */
+/** @typedef {{ floor: Floor, node: Radio, gateway: Gateway, region: Area, zone: Zone, ignore: Area, entrance: Area }} Entries */
+/** @typedef {"region" | "zone" | "ignore" | "entrance"} AreaTable */
 /** @typedef {keyof Entries} Table */
 /** @typedef {string | number} Id */
 /**
@@ -36,6 +39,7 @@
  * @property {string} revision
  * @property {"radios" | "replay" | "simulated"} source
  * @property {Tables} tables
+ * @property {Record<ZoneKey, number>} zone_defaults
  * @property {Area[]} regions Those drawn and those cut automatically.
  */
 
@@ -52,12 +56,13 @@
 
 /** @typedef {{ x: number, y: number, cell_m: number, width: number, cells: string }} Grid Bytes in Base64, from the lower edge. */
 /** @typedef {{ track: string, x: number, y: number, uncertainty_m: number, region: string, state: "moving" | "still" | "unsure" | null }} Person */
-/** @typedef {{ occupied: boolean, count: number }} ZoneCount */
+/** @typedef {{ occupied: boolean, count: number, motion: boolean, unsure: boolean }} ZoneCount */
 /**
  * @typedef {object} Frame
  * @property {Person[]} people
  * @property {string[]} unknown_regions
  * @property {Record<string, ZoneCount>} zones Only those that are available.
+ * @property {Record<string, number[]>} lost_zones Those that have lost their links, with the silent nodes.
  * @property {[number, number][]} links Pairs of node ids.
  * @property {Record<string, Grid | null>} heat By region; null where the last one still holds.
  * @property {boolean} too_wide Whether too much is in view for links and heat maps.

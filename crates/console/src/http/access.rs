@@ -73,6 +73,10 @@ impl Access {
         path: &str,
         headers: &HeaderMap,
     ) -> Result<(), Refusal> {
+        // A monitor asks by the service's name, and these hold no positions.
+        if matches!(*method, Method::GET | Method::HEAD) && ["/healthz", "/metrics"].contains(&path) {
+            return Ok(());
+        }
         let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
         let host = text("host").filter(|host| self.answers_to(host)).ok_or(Refusal::WrongHost)?;
         let own = |origin: &str| {

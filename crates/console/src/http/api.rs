@@ -53,6 +53,12 @@ pub(super) struct Identify {
     address: String,
 }
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Clear {
+    zone: Name,
+}
+
 pub(super) async fn login(
     State(app): Shared,
     headers: HeaderMap,
@@ -79,7 +85,7 @@ pub(super) async fn save(
     .await
 }
 
-/// The settings are left out. The pages need none, and some name files with secrets.
+/// Of the settings, the pages need only the zones'. Others name files with secrets.
 fn describe(saved: &SavedSite, source: crate::Source) -> Response {
     let file = &saved.file;
     let site = json!({
@@ -91,8 +97,11 @@ fn describe(saved: &SavedSite, source: crate::Source) -> Response {
             "node": file.node_rows(),
             "gateway": file.gateways,
             "region": file.regions,
-            "zone": file.zones,
+            "zone": file.zone_rows(),
+            "ignore": file.ignored(),
+            "entrance": file.entrances(),
         },
+        "zone_defaults": file.settings.zones,
         "regions": saved.regions.iter().map(outline).collect::<Vec<_>>(),
     });
     Json(site).into_response()
@@ -155,6 +164,11 @@ pub(super) async fn identify(
 ) -> Result<StatusCode, Refusal> {
     let address = request.address.parse().map_err(|error| Refusal::Invalid(format!("{error}")))?;
     locked(&app.live).identify(Instant::now(), request.gateway, address)?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+pub(super) async fn clear(State(app): Shared, Json(request): Json<Clear>) -> Result<StatusCode, Refusal> {
+    locked(&app.live).clear(Instant::now(), request.zone)?;
     Ok(StatusCode::NO_CONTENT)
 }
 

@@ -78,6 +78,7 @@ impl App {
             .route("/api/health", get(api::health))
             .route("/api/blacklist/{gateway}", get(api::blacklist))
             .route("/api/calibrate", post(api::calibrate))
+            .route("/api/clear", post(api::clear))
             .route("/api/identify", post(api::identify))
             .layer(DefaultBodyLimit::max(MAX_JSON_BYTES))
             .route_layer(from_fn_with_state(app.clone(), require_token));

@@ -4,7 +4,7 @@ use super::Live;
 use crate::shapes::Grid;
 use rti_model::{PersonState, Point};
 use rti_site::Name;
-use rti_wire::{Filter, Kind};
+use rti_wire::{Filter, Kind, pb};
 use serde::{Deserialize, Serialize};
 use std::{
     collections::{BTreeMap, HashMap},
@@ -47,6 +47,8 @@ pub(crate) struct Frame {
     unknown_regions: Vec<Name>,
     /// Only those that are available.
     zones: BTreeMap<Name, ZoneCount>,
+    /// The zones that have lost their links, each with the nodes that are silent.
+    lost_zones: BTreeMap<Name, Vec<u32>>,
     /// Pairs of node ids.
     links: Vec<[u32; 2]>,
     /// By region; nothing where the last one that was sent still holds.
@@ -71,6 +73,8 @@ struct Person {
 struct ZoneCount {
     occupied: bool,
     count: u32,
+    motion: bool,
+    unsure: bool,
 }
 
 /// One browser's view, and what it has been sent.
@@ -150,14 +154,23 @@ fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
         region: person.region.clone(),
         state: PersonState::from_name(&person.state).map(PersonState::as_str),
     });
-    let zones = live.site.zones.iter().filter(|zone| zone.floor == *floor).filter_map(|zone| {
-        let state = live.zones.state(&zone.id).filter(|state| state.available)?;
-        Some((zone.id.clone(), ZoneCount { occupied: state.occupied, count: state.count }))
-    });
+    let (mut zones, mut lost_zones) = (BTreeMap::new(), BTreeMap::new());
+    for id in live.site.zones.iter().filter(|zone| zone.floor == *floor).map(|zone| &zone.id) {
+        match live.zones.state(id) {
+            Some(pb::ZoneState { available: true, occupied, count, motion, unsure, .. }) => {
+                zones.insert(id.clone(), ZoneCount { occupied, count, motion, unsure });
+            }
+            Some(state) if !state.silent_nodes.is_empty() || state.reason == "weak-links" => {
+                lost_zones.insert(id.clone(), state.silent_nodes);
+            }
+            _ => {}
+        }
+    }
     Frame {
         people: people.collect(),
         unknown_regions: regions.filter(unknown).cloned().collect(),
-        zones: zones.collect(),
+        zones,
+        lost_zones,
         ..Frame::default()
     }
 }

@@ -22,7 +22,7 @@ use rti_site::{Area, Name, Site};
 use rti_wire::{Body, Filter, Message, Rejected, pb};
 use rti_zones::ZoneView;
 use std::{
-    collections::{BTreeMap, HashMap},
+    collections::{BTreeMap, BTreeSet, HashMap},
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -60,6 +60,8 @@ pub(crate) struct Live {
     unsent: BTreeMap<Name, pb::CalibrateRequest>,
     /// The same for nodes that are to blink, by their gateway.
     to_identify: BTreeMap<Name, Address>,
+    /// The same for zones in which nobody is.
+    to_clear: BTreeSet<Name>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -96,7 +98,23 @@ impl Live {
             wanted: HashMap::new(),
             unsent: BTreeMap::new(),
             to_identify: BTreeMap::new(),
+            to_clear: BTreeSet::new(),
         }
+    }
+
+    /// Takes an edited site, and keeps what it has heard. It cannot if a gateway's bits have
+    /// changed, as it then needs the retained messages again.
+    fn follow_site(&mut self, site: &Site) -> bool {
+        let layouts = |site: &Site| Vec::from_iter(site.networks.iter().map(|it| (it.gateway.clone(), it.layout())));
+        if layouts(site) != layouts(&self.site) {
+            return false;
+        }
+        for network in &site.networks {
+            self.gateways.get_mut(&network.gateway).into_iter().for_each(|it| it.network = network.clone());
+        }
+        (self.site, self.regions) = (Arc::new(site.clone()), site.regions());
+        self.zones.follow_site(site);
+        true
     }
 
     /// Forgets what it heard, because the broker's retained messages may have changed since.
@@ -162,6 +180,18 @@ impl Live {
         self.gateway(&gateway)?;
         self.expect_broker(now)?;
         self.to_identify.insert(gateway, node);
+        Ok(())
+    }
+
+    /// Tells the tracker that nobody is in a zone.
+    pub fn clear(&mut self, now: Instant, zone: Name) -> Result<(), Refusal> {
+        let area = self.site.zones.iter().find(|area| area.id == zone);
+        let area = area.ok_or_else(|| Refusal::NotFound(format!("zone `{zone}`")))?;
+        self.expect_broker(now)?;
+        if !self.zones.is_tracked(&area.floor) {
+            return Err(Refusal::Unavailable("no tracker serves this floor"));
+        }
+        self.to_clear.insert(zone);
         Ok(())
     }
 

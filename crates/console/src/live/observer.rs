@@ -2,9 +2,10 @@
 
 use super::{Connection, Live};
 use crate::locked;
+use rti_bus::Saved;
 use rti_site::Site;
 use rti_wire::{
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, TextTopic,
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Rejected, TextTopic,
 };
 use std::{
     convert::Infallible,
@@ -52,11 +53,15 @@ impl Machine for Observer {
             out.publish(&gateway, Body::Calibrate(request));
         }
         for (gateway, node) in std::mem::take(&mut live.to_identify) {
-            let topic = TextTopic::Identify.topic(&live.site.id, gateway.as_str());
-            let packet =
-                Packet { topic, payload: node.to_string().into(), retain: false, reliable: true };
-            out.push(Output::Publish(Message::Foreign(packet)));
+            out.push(Output::Publish(TextTopic::Identify.message(&live.site.id, &gateway, &node.to_string())));
         }
+        for zone in std::mem::take(&mut live.to_clear) {
+            out.push(Output::Publish(TextTopic::Clear.message(&live.site.id, &zone, "")));
+        }
+    }
+
+    fn follow_site(&mut self, _: Duration, site: &Site, _: &Saved, _: &mut Outbox) -> bool {
+        locked(&self.live).follow_site(site)
     }
 
     fn health(&self, _: Duration) -> Health {

@@ -1,6 +1,6 @@
 //! What the editor changed, entry by entry.
 
-use rti_site::{AreaEntry, Floor, GatewayEntry, Name, NodeRow, SiteFile};
+use rti_site::{AreaEntry, Floor, GatewayEntry, Name, NodeRow, SiteFile, ZoneRow};
 use serde::{Deserialize, Serialize};
 use std::{collections::HashMap, fmt::Display, hash::Hash};
 use toml_edit::{InlineTable, Value, ser::ValueSerializer};
@@ -13,7 +13,9 @@ pub(crate) struct Changes {
     node: Vec<Change<u32, NodeRow>>,
     gateway: Vec<Change<Name, GatewayEntry>>,
     region: Vec<Change<Name, AreaEntry>>,
-    zone: Vec<Change<Name, AreaEntry>>,
+    zone: Vec<Change<Name, ZoneRow>>,
+    ignore: Vec<Change<Name, AreaEntry>>,
+    entrance: Vec<Change<Name, AreaEntry>>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -35,20 +37,26 @@ pub(super) enum Edit {
 /// A changed site, not yet checked, and the steps that lead there, by table.
 pub(super) struct Applied {
     pub file: SiteFile,
-    pub edits: [(&'static str, Vec<Edit>); 5],
+    pub edits: [(&'static str, Vec<Edit>); 7],
 }
 
 impl Changes {
     pub(super) fn apply(self, saved: &SiteFile) -> Result<Applied, String> {
         let (mut file, mut nodes) = (saved.clone(), saved.node_rows());
+        let (mut zones, mut ignored, mut entrances) = (saved.zone_rows(), saved.ignored(), saved.entrances());
         let edits = [
             apply("floor", &mut file.floors, self.floor, |floor| floor.id.clone())?,
             apply("node", &mut nodes, self.node, |node| node.id)?,
             apply("gateway", &mut file.gateways, self.gateway, |gateway| gateway.id.clone())?,
             apply("region", &mut file.regions, self.region, |area| area.id.clone())?,
-            apply("zone", &mut file.zones, self.zone, |area| area.id.clone())?,
+            apply("zone", &mut zones, self.zone, |area| area.id.clone())?,
+            apply("ignore", &mut ignored, self.ignore, |area| area.id.clone())?,
+            apply("entrance", &mut entrances, self.entrance, |area| area.id.clone())?,
         ];
         file.set_node_rows(nodes);
+        file.set_zone_rows(zones);
+        file.set_ignored(ignored);
+        file.set_entrances(entrances);
         Ok(Applied { file, edits })
     }
 }

@@ -70,6 +70,20 @@ fn a_zone_that_went_while_the_bridge_was_down_is_removed() {
 }
 
 #[test]
+fn an_edit_touches_only_the_devices_that_it_changes() {
+    let mut rig = Rig::new(&site(&["hall", "attic"], ""));
+    rig.tracker(true);
+    rig.hall(1, 0.0);
+    rig.log.clear();
+    let edited = site(&["hall", "cellar"], "");
+    rig.edit(&edited);
+    assert!(rig.log.iter().all(|(topic, _)| !topic.contains("hall") && !topic.contains("main")));
+    assert!(rig.retained.keys().all(|topic| !topic.contains("attic")));
+    assert_eq!(rig.config("zone-cellar")["dev"]["model"], "zone");
+    assert_eq!(rig.saved, Rig::new(&edited).saved);
+}
+
+#[test]
 fn a_new_prefix_moves_the_devices() {
     let mut rig = Rig::new(&site(&["hall"], ""));
     let moved = site(&["hall"], "discovery_prefix = 'ha/east'");

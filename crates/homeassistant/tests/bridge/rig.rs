@@ -25,7 +25,8 @@ pub struct Rig {
     pub bridge: HomeAssistant,
     pub retained: BTreeMap<String, String>,
     pub saved: BTreeMap<Name, Vec<u8>>,
-    /// Every publication, in order.
+    /// Every publication that is not retained, and every other, in order.
+    pub live: Vec<(String, Vec<u8>)>,
     pub log: Vec<(String, String)>,
     now: Duration,
     out: Outbox,
@@ -38,6 +39,7 @@ impl Rig {
             bridge: HomeAssistant::new(site, &BTreeMap::new()).unwrap(),
             retained: BTreeMap::new(),
             saved: BTreeMap::new(),
+            live: Vec::new(),
             log: Vec::new(),
             now: Duration::ZERO,
             out: Outbox::default(),
@@ -50,6 +52,11 @@ impl Rig {
     pub fn restart(&mut self, site: &Site) {
         self.bridge = HomeAssistant::new(site, &self.saved).unwrap();
         self.connect();
+    }
+
+    pub fn edit(&mut self, site: &Site) {
+        assert!(self.bridge.follow_site(self.now, site, &self.saved, &mut self.out));
+        self.wait(1);
     }
 
     pub fn connect(&mut self) {
@@ -104,7 +111,7 @@ impl Rig {
             .then(|| serde_json::from_str(read(&config["state_topic"])).unwrap())
     }
 
-    fn deliver(&mut self, message: &Message) {
+    pub fn deliver(&mut self, message: &Message) {
         if self.bridge.subscriptions().iter().any(|filter| filter.matches(message)) {
             self.bridge.handle(self.now, message, &mut self.out).unwrap();
             self.route();
@@ -117,7 +124,11 @@ impl Rig {
                 Output::Save { name, bytes } => drop(self.saved.insert(name, bytes)),
                 Output::Publish(message) => {
                     let packet = message.encode(&Name::lossy("home"));
-                    assert!(packet.retain && packet.reliable);
+                    if !packet.retain {
+                        self.live.push((packet.topic, packet.payload));
+                        continue;
+                    }
+                    assert!(packet.reliable);
                     let payload = String::from_utf8(packet.payload).unwrap();
                     self.retained.insert(packet.topic.clone(), payload.clone());
                     self.retained.retain(|_, payload| !payload.is_empty());

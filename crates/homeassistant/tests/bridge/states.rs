@@ -1,7 +1,7 @@
 //! States go out on change only, and never outlive their source.
 
 use crate::rig::{Rig, site};
-use rti_wire::{Body, Machine, pb};
+use rti_wire::{Body, Machine, Message, Packet, pb};
 use rti_zones::Unavailable;
 use serde_json::json;
 
@@ -17,7 +17,40 @@ fn dwell_time_causes_no_message() {
         rig.wait(10);
     }
     assert_eq!(rig.log.len(), 1);
-    assert_eq!(rig.shown("zone-hall"), Some(json!({ "occupied": true, "count": 2 })));
+    assert_eq!(rig.shown("zone-hall"), Some(json!({ "occupied": true, "count": 2, "motion": false, "unsure": false })));
+}
+
+#[test]
+fn entities_expire_unless_the_same_state_comes_again() {
+    let mut rig = Rig::new(&site(&["hall"], ""));
+    rig.tracker(true);
+    rig.hall(1, 0.0);
+    for entity in ["occupancy", "count", "motion", "unsure"] {
+        let config = rig.config("zone-hall")["cmps"][entity].take();
+        let topic = config["state_topic"].as_str().unwrap();
+        rig.live.clear();
+        rig.wait(config["expire_after"].as_u64().unwrap() as u32);
+        let repeats: Vec<_> = rig.live.iter().filter(|(own, _)| own == topic).collect();
+        assert!(repeats.len() >= 2 && repeats.iter().all(|repeat| *repeat == repeats[0]));
+        assert!(!rig.retained.contains_key(topic));
+    }
+}
+
+#[test]
+fn buttons_ask_the_services_unless_the_press_is_retained() {
+    let mut rig = Rig::new(&site(&["hall"], ""));
+    for (device, button, wanted) in [
+        ("zone-hall", "clear", "rti/v1/home/clear/hall"),
+        ("gateway-main", "recalibrate", "rti/v1/home/calibrate/main"),
+    ] {
+        let topic = rig.config(device)["cmps"][button]["command_topic"].as_str().unwrap().to_owned();
+        rig.live.clear();
+        for retain in [true, false] {
+            let press = Packet { topic: topic.clone(), payload: "PRESS".into(), retain, reliable: true };
+            rig.deliver(&Message::Foreign(press));
+        }
+        assert_eq!(Vec::from_iter(rig.live.iter().map(|(topic, _)| topic)), [wanted]);
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The default method, which follows any number of people from sweep to sweep.
 
 use super::{ids::Ids, seams};
-use crate::{layout::Layout, rounds::Round};
+use crate::{layout::{Layout, Region}, rounds::Round};
 use rti_model::Point;
 use rti_tracking::{Memory, Place, Scene, Tracks, Verdict};
 use rti_wire::pb;
@@ -30,8 +30,22 @@ impl Followed {
         for answer in round.answers.iter().filter(|answer| !answer.unknown) {
             self.scenes[answer.region].add(time_s, answer.area);
         }
-        let scene_at = |point| layout.home(point).map(|home| self.scenes[home]).unwrap_or_default();
+        let scene_at = |point| {
+            let scene = layout.home(point).map(|home| self.scenes[home]).unwrap_or_default();
+            scene.with_entrance(layout.entrance_m(point))
+        };
         self.tracks.observe(time_s, &seams::merge(layout, &round.answers), observed, scene_at);
+    }
+
+    pub fn rearrange(&mut self, layout: &Layout, earlier: &[Option<usize>]) {
+        let scene = |(region, earlier): (&Region, &Option<usize>)| {
+            earlier.map(|index| self.scenes[index]).unwrap_or_default().in_group(region.group)
+        };
+        self.scenes = layout.regions.iter().zip(earlier).map(scene).collect();
+    }
+
+    pub fn deny(&mut self, empty: impl Fn(Point) -> bool) {
+        self.tracks.deny(empty);
     }
 
     pub fn forget(&mut self, layout: &Layout, region: usize) {

@@ -35,6 +35,14 @@ impl People {
         }
     }
 
+    /// Takes the regions of an edited site, each as its earlier index if it had one.
+    pub fn rearrange(&mut self, layout: &Layout, earlier: &[Option<usize>]) {
+        match self {
+            Self::Likelihood(followed) => followed.rearrange(layout, earlier),
+            Self::Paper(modes) => modes.rearrange(earlier),
+        }
+    }
+
     /// Drops whoever was in a region that has long had no data.
     pub fn forget(&mut self, layout: &Layout, region: usize) {
         match self {

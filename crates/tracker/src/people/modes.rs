@@ -24,6 +24,10 @@ impl Modes {
         }
     }
 
+    pub fn rearrange(&mut self, earlier: &[Option<usize>]) {
+        self.0 = earlier.iter().map(|&index| self.0[index?]).collect();
+    }
+
     pub fn forget(&mut self, region: usize) {
         self.0[region] = None;
     }

@@ -4,7 +4,7 @@
 /** @typedef {Entries[Table] & { was?: Id }} Entry */
 
 /** @type {Table[]} */
-const TABLES = ["floor", "node", "gateway", "region", "zone"];
+const TABLES = ["floor", "node", "gateway", "region", "zone", "ignore", "entrance"];
 const MOST_STEPS = 200;
 
 /**
@@ -37,6 +37,7 @@ export class Draft {
   /** @param {Site} site */
   constructor(site) {
     this.revision = site.revision;
+    this.zoneDefaults = site.zone_defaults;
     this.#saved = mapTables(site.tables, (entries) => entries.map((entry) => ({ ...entry, was: entry.id })));
     this.tables = this.#saved;
   }

@@ -2,7 +2,7 @@
 // Draws the draft, the selection, and what is being drawn.
 
 import { edges, midpoint } from "../map/geometry.js";
-import { drawName, drawNodes, drawRegions, drawScaleBar, drawZone } from "../map/layers.js";
+import { drawMarkedAreas, drawName, drawNodes, drawRegions, drawScaleBar, drawZone } from "../map/layers.js";
 import { entryOf, nodesOf } from "./edits.js";
 
 /** @typedef {import("../map/painter.js").Painter} Painter */
@@ -19,6 +19,7 @@ const CROSSHAIR = 10;
 export function drawDraft(painter, session, regions, pointer) {
   const { contents: { nodes, zones }, tables, gateways } = session;
   drawRegions(painter, regions);
+  drawMarkedAreas(painter, session.contents);
   for (const zone of zones) drawZone(painter, zone, false);
   const heard = new Set(gateways.flatMap((gateway) => nodesOf(tables, gateway)));
   drawNodes(painter, nodes.filter((node) => heard.has(node.id)), "map-node", true);

@@ -126,7 +126,7 @@ export function renumberNode(tables, from, to) {
 
 /**
  * @param {Tables} tables
- * @param {"region" | "zone"} table
+ * @param {AreaTable} table
  * @param {Area & { floor: string }} area
  * @returns {Tables}
  */
@@ -152,7 +152,8 @@ export function addGateway(tables, id) {
 function mapFloorFields(tables, change) {
   /** @type {<T extends Radio | Area>(entry: T) => T} */
   const move = (entry) => ({ ...entry, floor: change(entry.floor) });
-  return { ...tables, node: tables.node.map(move), region: tables.region.map(move), zone: tables.zone.map(move) };
+  return { ...tables, node: tables.node.map(move), region: tables.region.map(move), zone: tables.zone.map(move),
+    ignore: tables.ignore.map(move), entrance: tables.entrance.map(move) };
 }
 
 /**
@@ -195,6 +196,8 @@ export function remove(tables, table, id) {
     node: tables.node.filter(elsewhere),
     gateway: tables.gateway.filter((gateway) => !gone.includes(gateway)),
     region: tables.region.filter(elsewhere),
+    ignore: tables.ignore.filter(elsewhere),
+    entrance: tables.entrance.filter(elsewhere),
     zone: tables.zone.filter(elsewhere),
   };
 }

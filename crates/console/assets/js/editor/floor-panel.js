@@ -96,13 +96,14 @@ function addGatewayButton(session) {
  * @param {Session} session
  */
 export function outline(session) {
-  const { contents: { nodes, regions, zones }, gateways, selected } = session;
+  const { contents: { nodes, regions, zones, entrances, ignored }, gateways, selected } = session;
   /** @type {[Table, { id: Id, label?: string | null }[]][]} */
-  const groups = [["gateway", gateways], ["node", nodes], ["region", regions], ["zone", zones]];
+  const groups = [["gateway", gateways], ["node", nodes], ["region", regions], ["zone", zones], ["entrance", entrances], ["ignore", ignored]];
   const pickers = groups.filter(([, entries]) => entries.length).map(([table, entries]) => {
-    const options = [{ id: "", label: counted(entries.length, table) }, ...entries.map(({ id, label }) => ({ id: String(id), label }))];
+    const noun = table === "ignore" ? "ignored area" : table;
+    const options = [{ id: "", label: counted(entries.length, noun) }, ...entries.map(({ id, label }) => ({ id: String(id), label }))];
     const choose = (/** @type {string} */ id) => session.select(id ? { table, id: table === "node" ? Number(id) : id } : undefined);
-    return select(`Select a ${table}`, options, selected?.table === table ? String(selected.id) : "", choose);
+    return select(`Select ${/^[ei]/.test(noun) ? "an" : "a"} ${noun}`, options, selected?.table === table ? String(selected.id) : "", choose);
   });
   return section("On this floor", h("div.pairs", {}, pickers), h("div.row", {}, addGatewayButton(session)));
 }

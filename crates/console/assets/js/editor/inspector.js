@@ -1,5 +1,5 @@
 // @ts-check
-// The form for the selected node, gateway, region or zone.
+// The form for the selected node, gateway or area.
 
 import * as api from "../api.js";
 import { h } from "../dom.js";
@@ -22,11 +22,12 @@ export function inspector(session) {
   // By place and not by id, so that the focus outlasts a change of the id.
   const place = /** @type {unknown[]} */ (session.tables[table]).indexOf(entry);
   return h("section.stack", { key: `${table} ${place}`, id: "inspector" },
-    h("div.spread", {}, h("h2", {}, table),
+    h("div.spread", {}, h("h2", {}, table === "ignore" ? "Ignored area" : table),
       button("Delete", () => session.edit(remove(session.tables, table, id)), { class: "danger" })),
     "x" in entry && nodeForm(session, entry),
     "channels" in entry && gatewayForm(session, entry),
-    "polygon" in entry && areaForm(session, table, entry));
+    "polygon" in entry && areaForm(session, table, entry),
+    "polygon" in entry && table === "zone" && zoneForm(session, entry));
 }
 
 /**
@@ -103,6 +104,25 @@ function areaForm(session, table, area) {
 }
 
 /**
+ * An empty field follows the site's setting, which it shows.
+ * @param {Session} session
+ * @param {Zone} zone
+ */
+function zoneForm(session, zone) {
+  const own = (/** @type {ZoneKey} */ key, /** @type {string} */ label, /** @type {string} */ title) =>
+    field(label, zone[key] ?? "", (text) => session.edit(update(session.tables, "zone", zone.id, { [key]: text ? readNumber(text) : null })),
+      { placeholder: String(session.draft.zoneDefaults[key]), title });
+  return [
+    h("div.row", {},
+      own("enter_s", "Enter after (s)", "How long somebody must be inside to count"),
+      own("leave_s", "Leave after (s)", "How long somebody must be seen outside to have left")),
+    h("div.row", {},
+      own("hold_s", "Hold (s)", "How long somebody who vanished inside still counts"),
+      own("hysteresis_m", "Hysteresis (m)", "How far beyond the edge somebody is still inside")),
+  ];
+}
+
+/**
  * A new area takes its id from its first name. A saved id stays, because topics carry it.
  * @param {{ id: Id }[]} entries
  * @param {Area & { was?: Id }} area
@@ -111,6 +131,6 @@ function areaForm(session, table, area) {
 function idFor(entries, area, name) {
   const words = name.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().match(/[a-z0-9]+/g) ?? [];
   const id = words.join("-").slice(0, MOST_ID_LENGTH);
-  const unnamed = area.was === undefined && /^(zone|region)-\d+$/.test(area.id);
+  const unnamed = area.was === undefined && /^(zone|region|ignore|entrance)-\d+$/.test(area.id);
   return unnamed && id && entries.every((entry) => entry.id !== id) ? id : area.id;
 }

@@ -1,11 +1,11 @@
 // @ts-check
 // What the editor's parts share: the draft, the floor, the tool and the selection.
 
-import { contentsOf } from "../floors.js";
+import { contentsOf, isAreaTable } from "../floors.js";
 import { Draft } from "./draft.js";
 import { entryOf, gatewaysOn } from "./edits.js";
 
-/** @typedef {"select" | "node" | "region" | "zone" | "scale" | "align"} Tool */
+/** @typedef {"select" | "node" | AreaTable | "scale" | "align"} Tool */
 
 export class Session {
   /** @type {Tool} */
@@ -52,7 +52,7 @@ export class Session {
   /** @returns {Area | undefined} */
   get selectedArea() {
     const { table, id = "" } = this.selected ?? {};
-    return table === "region" || table === "zone" ? entryOf(this.tables, table, id) : undefined;
+    return isAreaTable(table) ? entryOf(this.tables, table, id) : undefined;
   }
 
   /**

@@ -13,6 +13,8 @@ const TOOLS = [
   ["node", "Node", "Place nodes"],
   ["region", "Region", "Draw an area that is imaged as one"],
   ["zone", "Zone", "Draw an area in which people are counted"],
+  ["entrance", "Entrance", "Draw an area in which people come and go"],
+  ["ignore", "Ignore", "Draw an area in which nobody is reported"],
 ];
 
 /**
@@ -41,6 +43,6 @@ export function hint({ tool, marks, selectedArea }) {
   if (tool === "node") return "Click to place a node.";
   if (tool === "align") return "Drag the plan into place, then choose Select.";
   if (tool === "scale") return ["Click one end of a known distance.", "Click its other end.", "Enter the real distance."][marks.length];
-  if (tool !== "select") return marks.length < 3 ? `Click the ${tool}'s corners in turn.` : "Click the first corner to close the outline.";
+  if (tool !== "select") return marks.length < 3 ? `Click the ${tool === "ignore" ? "area" : tool}'s corners in turn.` : "Click the first corner to close the outline.";
   return selectedArea ? "Drag a corner to move it, or a dot on an edge to add one." : "Click to select. Drag a node to move it.";
 }

@@ -1,6 +1,7 @@
 // @ts-check
 // What taps, drags and keys on the editor's map do.
 
+import { areasOf, isAreaTable } from "../floors.js";
 import { areaOf, contains, distance, edges, midpoint } from "../map/geometry.js";
 import { ARROWS } from "../map/gestures.js";
 import { addArea, addNode, entryOf, freeId, freeNodeId, nodesOf, remove, update } from "./edits.js";
@@ -85,7 +86,7 @@ export class Tools {
   finishOutline() {
     const session = this.#session;
     const { tool: table, marks: polygon, tables } = session;
-    if ((table !== "region" && table !== "zone") || polygon.length < 3) return;
+    if (!isAreaTable(table) || polygon.length < 3) return;
     const id = freeId(tables[table], table);
     session.useTool("select");
     session.edit(addArea(tables, table, { id, floor: session.floor.id, polygon }), { select: { table, id } });
@@ -188,8 +189,8 @@ export class Tools {
 
   /** @type {(point: Point) => Point} To another outline's corner, so that neighbours meet exactly. */
   #snapCorner(point) {
-    const { contents: { regions, zones }, selectedArea } = this.#session;
-    const corners = [...regions, ...zones].filter((area) => area !== selectedArea).flatMap((area) => area.polygon);
+    const { contents, selectedArea } = this.#session;
+    const corners = areasOf(contents).map(({ area }) => area).filter((area) => area !== selectedArea).flatMap((area) => area.polygon);
     return corners.find((corner) => this.#near(corner, point)) ?? this.#snap(point);
   }
 
@@ -209,11 +210,11 @@ export class Tools {
 
   /** @type {(point: Point) => Selected | undefined} The smallest first; each further tap takes the next. */
   #areaAt(point) {
-    const { contents: { regions, zones }, selectedArea } = this.#session;
-    const under = [...zones, ...regions].filter((area) => contains(area.polygon, point));
-    under.sort((a, b) => areaOf(a.polygon) - areaOf(b.polygon));
-    const area = under[under.findIndex((area) => area === selectedArea) + 1];
-    return area && { table: zones.includes(area) ? "zone" : "region", id: area.id };
+    const { contents, selectedArea } = this.#session;
+    const under = areasOf(contents).filter(({ area }) => contains(area.polygon, point));
+    under.sort((a, b) => areaOf(a.area.polygon) - areaOf(b.area.polygon));
+    const next = under[under.findIndex(({ area }) => area === selectedArea) + 1];
+    return next && { table: next.table, id: next.area.id };
   }
 }
 

@@ -2,7 +2,7 @@
 // Draws the live view.
 
 import { boxAround } from "../map/geometry.js";
-import { drawName, drawNodes, drawRegions, drawScaleBar, drawZone } from "../map/layers.js";
+import { drawMarkedAreas, drawName, drawNodes, drawRegions, drawScaleBar, drawZone } from "../map/layers.js";
 
 /** @typedef {import("../map/painter.js").Painter} Painter */
 /** @typedef {import("./scene.js").Scene} Scene */
@@ -28,6 +28,7 @@ export function drawScene(painter, scene, layers, silent) {
   }
   drawLinks(painter, scene);
   drawRegions(painter, regions);
+  drawMarkedAreas(painter, scene.contents);
   for (const zone of zones) drawZone(painter, zone, scene.count(zone)?.occupied ?? false);
   const detailed = painter.camera.scale >= DETAIL_SCALE;
   if (detailed) drawNodes(painter, nodes.filter((node) => !silent.has(node.id)), "map-node", layers.numbers);

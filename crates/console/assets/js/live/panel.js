@@ -1,8 +1,9 @@
 // @ts-check
 // The panel beside the live map. It says in words what the map shows.
 
+import * as api from "../api.js";
 import { h } from "../dom.js";
-import { checkbox, counted, note, pill, section } from "../widgets.js";
+import { button, checkbox, counted, note, pill, section } from "../widgets.js";
 
 /** @typedef {import("./scene.js").Scene} Scene */
 /** @typedef {import("./draw.js").Layers} Layers */
@@ -25,7 +26,7 @@ export function panel(scene, calibrating, layers, toggle) {
   const { zones } = scene.contents;
   return [
     summary(scene, calibrating),
-    zones.length > 0 && section("Zones", h("ul.list", { id: "zones" }, zones.map((zone) => zoneRow(zone, scene.count(zone))))),
+    zones.length > 0 && section("Zones", h("ul.list", { id: "zones" }, zones.map((zone) => zoneRow(zone, scene.count(zone), scene.frame?.lost_zones[zone.id])))),
     section("Show", h("div", {}, LAYER_NAMES.map(([layer, text]) => checkbox(text, layers[layer], (shown) => toggle(layer, shown))))),
     // Last, because it grows and shrinks, and would move the rest about.
     scene.people.length > 0 && people(scene),
@@ -50,10 +51,19 @@ function summary({ contents: { floor, regions }, people, unknown }, calibrating)
 /**
  * @param {Area} zone
  * @param {ZoneCount | undefined} state
+ * @param {number[] | undefined} silent The silent nodes, if it has lost its links.
  */
-function zoneRow(zone, state) {
+function zoneRow(zone, state, silent) {
+  const name = zone.label || zone.id;
   const count = state?.occupied ? pill("good", state.count ? counted(state.count, "person", "people") : "Occupied") : pill("muted", "Empty");
-  return h("li.spread", {}, h("span", {}, zone.label || zone.id), state ? count : pill("warn", "Unknown"));
+  const clear = () => api.clear(zone.id).catch((error) => alert(api.explain(error)));
+  const lost = Array.isArray(silent) && (silent.length ? `Silent nodes: ${silent.join(", ")}` : "Too few of its links work");
+  // The button is always there, so that no row moves under the pointer.
+  return h("li.zone", { key: zone.id },
+    h("div.spread", {}, h("span", {}, name), state ? count : pill("warn", "Unknown")),
+    h("div.spread", {},
+      h("span.muted", {}, lost || [state?.motion && "Motion", state?.unsure && "Unsure"].filter(Boolean).join(", ")),
+      button("Nobody is here", clear, { class: "small", disabled: !state?.occupied && !lost, title: `Count whatever shows in ${name} as a change in the room` })));
 }
 
 /** @param {Scene} scene */

@@ -46,6 +46,25 @@ export function drawZone(painter, zone, occupied) {
 }
 
 /**
+ * Shades the entrances and the areas that are ignored, and names each at its middle.
+ * @param {Painter} painter
+ * @param {{ entrances: Area[], ignored: Area[] }} contents
+ */
+export function drawMarkedAreas(painter, { entrances, ignored }) {
+  /** @type {[Area[], import("./painter.js").Colour][]} */
+  const kinds = [[entrances, "good"], [ignored, "muted"]];
+  for (const [areas, colour] of kinds) {
+    for (const { id, label, polygon } of areas.filter((area) => painter.sees(area.polygon))) {
+      const { left, bottom, right, top } = boxAround(polygon);
+      painter.polygon(polygon, { fill: colour, alpha: 0.2 });
+      painter.polygon(polygon, { stroke: colour, width: 1, dash: [2, 3] });
+      const room = (right - left) * painter.camera.scale - 8;
+      painter.label(label || id, [(left + right) / 2, (bottom + top) / 2], { colour, size: 11, room });
+    }
+  }
+}
+
+/**
  * Writes a zone's name inside its upper edge, or a region's inside its lower edge.
  * @param {Painter} painter
  * @param {Area} area

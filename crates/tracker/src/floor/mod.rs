@@ -1,11 +1,15 @@
 //! One floor: which regions have data, and when its positions go out.
 
+mod wiring;
+
 use crate::{
+    ignored::Ignored,
     layout::Layout,
     people::People,
     record::FloorFile,
     rounds::{Answer, Rounds},
     standby::{Role, Turn},
+    stays::StaysFile,
     timeline::Timeline,
 };
 use rti_cadence::Stamp;
@@ -27,6 +31,8 @@ const FIRST_SILENCE: Duration = Duration::from_secs(2);
 const FIRST_SILENCE_ON_STANDBY: Duration = Duration::from_secs(6);
 /// People in a region without data are hidden at once, but keep their ids for this long.
 const FORGET_AFTER: Duration = Duration::from_secs(10);
+/// The time between two saves. Only a zone's event is saved sooner.
+const SAVE_EVERY: Duration = Duration::from_secs(5);
 
 /// What a region last said.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +56,9 @@ pub(crate) struct Floor {
     timeline: Timeline,
     people: People,
     zones: Zones,
+    ignored: Ignored,
     file: Option<FloorFile>,
+    stays: Option<StaysFile>,
     /// The sweeps taken in since positions were last due.
     sweeps: Vec<pb::SweepId>,
     time: Timestamp,
@@ -60,32 +68,26 @@ pub(crate) struct Floor {
     held: Option<pb::Positions>,
     reported: Option<Duration>,
     started: Option<Duration>,
+    save_due: Duration,
 }
 
 impl Floor {
     /// `plans` are those of the floor's regions.
     pub fn new(site: &Site, id: &Name, plans: &[&RegionPlan], instance: &Name) -> Self {
-        let mut listeners: BTreeMap<&Name, Vec<usize>> = BTreeMap::new();
-        for (region, plan) in plans.iter().enumerate() {
-            for &network in &plan.networks {
-                listeners.entry(&site.networks[network].gateway).or_default().push(region);
-            }
-        }
-        let layout = Layout::new(plans, listeners.values().map(Vec::as_slice));
+        let (layout, gateways) = wiring::wire(site, id, plans);
         Self {
             id: id.clone(),
             frames: 0,
             missed: 0,
-            timeline: Timeline::new(listeners.len()),
-            gateways: listeners
-                .into_iter()
-                .map(|(id, list)| Rounds::new(id.clone(), list))
-                .collect(),
+            timeline: Timeline::new(gateways.len()),
+            gateways,
             data: vec![Data::Forgotten; plans.len()],
             people: People::new(&site.settings, &layout),
             layout,
             zones: Zones::new(site, id),
+            ignored: Ignored::default(),
             file: None,
+            stays: None,
             role: Role::new(instance),
             sweeps: Vec::new(),
             time: Timestamp::default(),
@@ -93,11 +95,13 @@ impl Floor {
             held: None,
             reported: None,
             started: None,
+            save_due: Duration::ZERO,
         }
     }
 
     /// Carries on from what it `saved`, and saves from now on.
     pub fn open_file(&mut self, saved: &BTreeMap<Name, Vec<u8>>) {
+        self.stays = Some(StaysFile::open(&self.id, saved, &mut self.zones));
         if let Some(followed) = self.people.followed() {
             let (file, memories) = FloorFile::open(&self.id, saved);
             followed.remember(&self.layout, memories);
@@ -106,14 +110,16 @@ impl Floor {
     }
 
     pub fn save(&mut self, out: &mut Outbox) {
+        self.stays.iter_mut().for_each(|stays| stays.save(&self.zones, out));
         if let Some((file, followed)) = self.file.as_mut().zip(self.people.followed()) {
             file.save(followed.memories(), out);
         }
     }
 
-    /// Why its file could not be read.
-    pub fn file_problem(&self) -> Option<String> {
-        self.file.as_ref()?.file.problem().map(Into::into)
+    /// Why its files could not be read.
+    pub fn file_problems(&self) -> impl Iterator<Item = String> {
+        let files = self.file.iter().map(|it| &it.file).chain(self.stays.iter().map(|it| &it.file));
+        files.filter_map(|file| file.problem().map(Into::into))
     }
 
     /// Takes a region's answer to `sweep`.
@@ -150,12 +156,23 @@ impl Floor {
         self.people.published(&positions.people, stands_by);
         if stands_by {
             self.held = None;
+            self.zones.defer();
         }
     }
 
     /// Takes a zone's retained state.
     pub fn zone(&mut self, name: &Name, body: &Body, out: &mut Outbox) {
         self.with_zones(out, |zones, out| zones.handle(name, body, out));
+    }
+
+    /// Takes a user's word that nobody is in a zone, if the floor has it.
+    pub fn clear(&mut self, zone: &Name, out: &mut Outbox) {
+        let mut extent = None;
+        self.with_zones(out, |zones, out| extent = zones.clear(zone, out));
+        if let Some((extent, followed)) = extent.zip(self.people.followed()) {
+            followed.deny(extent);
+            self.save(out);
+        }
     }
 
     pub fn tick(&mut self, now: Duration, out: &mut Outbox) {
@@ -173,7 +190,8 @@ impl Floor {
         if !self.role.is_new(now) {
             self.restore_zones(now, out);
         }
-        if self.file.as_mut().is_some_and(|file| file.take_turn(now)) {
+        if now >= self.save_due {
+            self.save_due = now.saturating_add(SAVE_EVERY);
             self.save(out);
         }
     }
@@ -189,6 +207,7 @@ impl Floor {
             let rounds = &self.gateways[gateway];
             let until = now.saturating_add(rounds.cadence.patience());
             for answer in &round.answers {
+                self.zones.set_outage(&self.layout.regions[answer.region].id, answer.outage.as_ref());
                 let data = &mut self.data[answer.region];
                 *data = match (answer.unknown, *data) {
                     // A slow gateway's sweep may outlast that of a fast one.
@@ -220,7 +239,8 @@ impl Floor {
         for (region, data) in self.data.iter_mut().enumerate() {
             match *data {
                 Data::Known(until) if now > until => {
-                    (*data, self.changed) = (Data::Lost(now), true)
+                    (*data, self.changed) = (Data::Lost(now), true);
+                    self.zones.set_outage(&self.layout.regions[region].id, None);
                 }
                 Data::Lost(since) if now.saturating_sub(since) > FORGET_AFTER => {
                     *data = Data::Forgotten;
@@ -254,11 +274,14 @@ impl Floor {
         (self.changed, self.reported) = (false, Some(now));
         let places =
             self.people.followed().map(|tracks| (tracks.changes(), tracks.resting_places()));
-        let (changes, resting_places) = places.unwrap_or_default();
+        let (changes, mut resting_places) = places.unwrap_or_default();
         let known = |region: usize| matches!(self.data[region], Data::Known(_));
+        let mut people = self.people.list(&self.layout, known);
+        // The calibrator must not learn them either.
+        resting_places.extend(self.ignored.sift(&self.layout.ignored, &mut people));
         let positions = pb::Positions {
             time_us: self.time.0,
-            people: self.people.list(&self.layout, known),
+            people,
             unknown_regions: self.unknown_regions().map(|id| id.as_str().to_owned()).collect(),
             sweeps: mem::take(&mut self.sweeps),
             tracker: self.role.instance().as_str().to_owned(),
@@ -273,13 +296,14 @@ impl Floor {
     fn offer(&mut self, now: Duration, positions: pb::Positions, out: &mut Outbox) {
         let turn = self.role.turn(now);
         self.held = None;
+        if turn == Turn::TakeOver {
+            tracing::info!(floor = %self.id, "no other tracker publishes; taking over");
+            self.with_zones(out, |zones, out| zones.update(now, &positions, out));
+        }
         match turn {
             Turn::Speak | Turn::TakeOver => out.publish(&self.id, Body::Positions(positions)),
             Turn::Wait => self.held = Some(positions),
             Turn::Skip => {}
-        }
-        if turn == Turn::TakeOver {
-            tracing::info!(floor = %self.id, "no other tracker publishes; taking over");
         }
         self.restore_zones(now, out);
     }
@@ -293,7 +317,13 @@ impl Floor {
 
     /// Keeps the zones up to date, but lets only the active tracker publish them.
     fn with_zones(&mut self, out: &mut Outbox, act: impl FnOnce(&mut Zones, &mut Outbox)) {
-        let mut unheard = Outbox::default();
-        act(&mut self.zones, if self.role.is_active() { out } else { &mut unheard });
+        let mut said = Outbox::default();
+        self.zones.stand_by(!self.role.is_active());
+        act(&mut self.zones, &mut said);
+        let mut said = said.drain().filter(|_| self.role.is_active()).peekable();
+        if let Some(stays) = self.stays.as_mut().filter(|_| said.peek().is_some()) {
+            stays.save_events(&self.zones, out);
+        }
+        said.for_each(|output| out.push(output));
     }
 }

@@ -1,0 +1,74 @@
+//! `rti clear`.
+
+use crate::services::{self, ClientArgs};
+use anyhow::{Context, ensure};
+use rti_bus::{Client, Event};
+use rti_site::{Name, Site};
+use rti_wire::{Body, Message, STATUS_EVERY, TextTopic};
+use rti_zones::ZoneView;
+use std::{
+    io::{self, Write},
+    time::Duration,
+};
+use tokio::time::timeout;
+
+const EXAMPLES: &str = "\
+Whatever disturbs the links in the zone then counts as a change in the room, and is learned.
+Somebody who is there after all is found again once they walk.
+
+Examples:
+  rti clear kitchen
+  rti clear bed --site home.toml --broker mqtt://broker:1883";
+
+/// Enough for a tracker's next status, or for a standby to take over.
+const PATIENCE: Duration = STATUS_EVERY.saturating_add(Duration::from_secs(2));
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The zone's id
+    zone: Name,
+    #[command(flatten)]
+    client: ClientArgs,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let (site, zone) = (args.client.site.load()?, &args.zone);
+    let ids: Vec<_> = site.zones.iter().map(|zone| zone.id.as_str()).collect();
+    ensure!(ids.contains(&zone.as_str()), "the site has no zone `{zone}`; it has: {}", ids.join(", "));
+    services::block_on(async |process| {
+        let work = async {
+            let mut client = args.client.connect(&site, &ZoneView::subscriptions()).await?;
+            let cleared = clear(&mut client, &site, zone).await;
+            client.close().await;
+            cleared
+        };
+        process.stop.run_until_cancelled(work).await.context("interrupted")?
+    })?;
+    Ok(writeln!(io::stdout(), "Zone {zone} is cleared.")?)
+}
+
+/// The tracker answers with the zone's state, even if that has not changed.
+async fn clear(client: &mut Client, site: &Site, zone: &Name) -> anyhow::Result<()> {
+    let mut view = ZoneView::new(site);
+    let floor = site.zones.iter().find(|it| it.id == *zone).map(|it| &it.floor).context("no zone")?;
+    let mut has_state = false;
+    let tracked = await_message(client, |name, body| {
+        view.handle(name, body);
+        has_state |= name == zone && matches!(body, Body::Zone(_));
+        has_state && view.is_tracked(floor)
+    });
+    tracked.await.with_context(|| format!("no tracker serves floor `{floor}`: see `rti status`"))?;
+    client.publisher().send(&TextTopic::Clear.message(&site.id, zone, ""));
+    let answer = await_message(client, |name, body| {
+        name == zone && matches!(body, Body::Zone(state) if state.stays.is_empty() && !state.occupied)
+    });
+    answer.await.context("the tracker does not answer: check its version, and the broker's access rules")
+}
+
+async fn await_message(client: &mut Client, mut is_it: impl FnMut(&Name, &Body) -> bool) -> Option<()> {
+    let search = async {
+        while !matches!(client.recv().await, Event::Message(Message::Rti { name, body }) if is_it(&name, &body)) {}
+    };
+    timeout(PATIENCE, search).await.ok()
+}

@@ -1,0 +1,84 @@
+//! The coverage of one area by the links that work now.
+
+use crate::{
+    Coverage,
+    ellipse::Ellipse,
+    map::{is_first_of_pair, may_reach},
+};
+use rti_model::{NodeId, Point, Segment};
+use rti_site::{Area, Site};
+use std::collections::BTreeMap;
+
+/// A cell that keeps a smaller share of its pairs than this is lost, unless it keeps so many. Eight
+/// pairs are enough for a still person.
+const MIN_SHARE: f64 = 1.0 / 3.0;
+const ENOUGH_PAIRS: u16 = 8;
+
+/// How many pairs of nodes cover each cell of an area, and how many of them work.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Working {
+    excess_path_m: f64,
+    /// Those that cover some cell, with the lower id first.
+    pairs: Vec<([NodeId; 2], Segment)>,
+    all: Coverage,
+    lost: Coverage,
+    /// The cells within the outline.
+    inside: Vec<usize>,
+}
+
+impl Working {
+    /// The coverage of a region or zone while every link works.
+    pub fn new(site: &Site, area: &Area) -> Self {
+        let (excess_path_m, (min, max)) = (site.settings.imaging.excess_path_m, area.polygon.bounds());
+        let networks = site.networks.iter().filter(|network| network.floor == area.floor);
+        let mut pairs = BTreeMap::new();
+        for network in networks.filter(|network| may_reach(network, excess_path_m, min, max)) {
+            for link in network.links.iter().copied().filter(is_first_of_pair()) {
+                let [a, b] = [link.receiver, link.transmitter].map(|end| network.nodes[usize::from(end)].id);
+                pairs.insert([a.min(b), a.max(b)], network.segment(link));
+            }
+        }
+        let lost = Coverage::blank(min, max);
+        let mut all = lost.clone();
+        pairs.retain(|_, &mut line| all.add(&Ellipse::around(line, excess_path_m)));
+        let inside = all.cells_in(&area.polygon).iter().map(|cell| all.index_at(cell.centre)).collect();
+        Self { excess_path_m, pairs: pairs.into_iter().collect(), all, lost, inside }
+    }
+
+    /// The pairs that cover any of it, each with the lower id first.
+    pub fn pairs(&self) -> impl Iterator<Item = [NodeId; 2]> + '_ {
+        self.pairs.iter().map(|(ends, _)| *ends)
+    }
+
+    /// Says which of those pairs do not work from now on.
+    pub fn set_lost(&mut self, is_lost: impl Fn([NodeId; 2]) -> bool) {
+        self.lost.pairs.fill(0);
+        for (_, line) in self.pairs.iter().filter(|(ends, _)| is_lost(*ends)) {
+            self.lost.add(&Ellipse::around(*line, self.excess_path_m));
+        }
+    }
+
+    /// The share of the area that is covered when every link works, but is not now.
+    pub fn lost_share(&self) -> f64 {
+        let is_lost = |&&cell: &&usize| {
+            let (all, working) = (self.all.pairs[cell], self.working(cell));
+            working < ENOUGH_PAIRS && f64::from(working) < MIN_SHARE * f64::from(all)
+        };
+        self.inside.iter().filter(is_lost).count() as f64 / self.inside.len() as f64
+    }
+
+    /// The working pairs of each cell.
+    pub fn cells(&self) -> impl Iterator<Item = u16> + '_ {
+        (0..self.all.pairs.len()).map(|cell| self.working(cell))
+    }
+
+    /// Which of those cells is nearest to a point, and its working pairs.
+    pub fn cell_at(&self, point: Point) -> (usize, u16) {
+        let cell = self.all.index_at(point);
+        (cell, self.working(cell))
+    }
+
+    fn working(&self, cell: usize) -> u16 {
+        self.all.pairs[cell].saturating_sub(self.lost.pairs[cell])
+    }
+}

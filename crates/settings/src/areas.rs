@@ -1,0 +1,62 @@
+//! What a site file says of its areas, beyond its regions and the outlines of its zones.
+
+use crate::{Invalid, ZoneSettings};
+use std::collections::BTreeMap;
+
+/// The site file's tables give these, and no other source can.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Areas {
+    /// What zones set for themselves, by their ids.
+    pub zones: BTreeMap<String, ZoneOverrides>,
+    /// Where nobody is reported.
+    pub ignored: Vec<Outline>,
+    /// Where people come and go.
+    pub entrances: Vec<Outline>,
+}
+
+/// The values of [`ZoneSettings`] that one zone has of its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ZoneOverrides {
+    /// In place of [`ZoneSettings::hysteresis_m`].
+    pub hysteresis_m: Option<f64>,
+    /// In place of [`ZoneSettings::enter_s`].
+    pub enter_s: Option<f64>,
+    /// In place of [`ZoneSettings::leave_s`].
+    pub leave_s: Option<f64>,
+    /// In place of [`ZoneSettings::hold_s`].
+    pub hold_s: Option<f64>,
+}
+
+/// An area as the site file has it, not yet checked.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// Its id.
+    pub id: String,
+    /// Its name as people read it.
+    pub label: Option<String>,
+    /// Its floor.
+    pub floor: Option<String>,
+    /// Its corners, in order.
+    pub polygon: Vec<[f64; 2]>,
+}
+
+impl ZoneOverrides {
+    /// The site's settings, with these values in their place.
+    pub fn over(&self, site: &ZoneSettings) -> ZoneSettings {
+        ZoneSettings {
+            hysteresis_m: self.hysteresis_m.unwrap_or(site.hysteresis_m),
+            enter_s: self.enter_s.unwrap_or(site.enter_s),
+            leave_s: self.leave_s.unwrap_or(site.leave_s),
+            hold_s: self.hold_s.unwrap_or(site.hold_s),
+            ..site.clone()
+        }
+    }
+
+    /// Checks every value.
+    pub fn validate(&self) -> Result<(), Invalid> {
+        self.over(&ZoneSettings::default()).validate()
+    }
+}

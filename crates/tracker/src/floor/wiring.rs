@@ -1,0 +1,53 @@
+//! A floor's regions and gateways, and what it keeps when the site is edited.
+
+use super::{Data, Floor};
+use crate::{layout::Layout, rounds::Rounds};
+use rti_site::{Area, Name, RegionPlan, Site};
+use rti_wire::Outbox;
+use std::{collections::BTreeMap, mem};
+
+/// The layout of a floor with these regions, and its gateways in the order of their ids.
+pub(super) fn wire(site: &Site, floor: &Name, plans: &[&RegionPlan]) -> (Layout, Vec<Rounds>) {
+    let mut listeners: BTreeMap<&Name, Vec<usize>> = BTreeMap::new();
+    for (region, plan) in plans.iter().enumerate() {
+        for &network in &plan.networks {
+            listeners.entry(&site.networks[network].gateway).or_default().push(region);
+        }
+    }
+    let outlines = |areas: Vec<Area>| {
+        areas.into_iter().filter(|area| area.floor == *floor).map(|area| area.polygon).collect()
+    };
+    let layout = Layout {
+        entrances: outlines(site.entrances()),
+        ignored: outlines(site.ignored()),
+        ..Layout::new(plans, listeners.values().map(Vec::as_slice))
+    };
+    (layout, listeners.into_iter().map(|(id, list)| Rounds::new(id.clone(), list)).collect())
+}
+
+impl Floor {
+    /// Takes an edited site. Tracks go on, and regions and gateways are known again by their ids.
+    pub fn follow_site(&mut self, site: &Site, plans: &[&RegionPlan], out: &mut Outbox) {
+        let (layout, mut gateways) = wire(site, &self.id, plans);
+        let old = mem::replace(&mut self.layout, layout).regions;
+        let regions = self.layout.regions.iter();
+        let earlier: Vec<_> = regions.map(|new| old.iter().position(|it| it.id == new.id)).collect();
+        self.data = earlier.iter().map(|index| index.map_or(Data::Forgotten, |it| self.data[it])).collect();
+        self.people.rearrange(&self.layout, &earlier);
+
+        let find = |new: &Rounds| self.gateways.binary_search_by(|it| it.gateway.cmp(&new.gateway)).ok();
+        let earlier_gateways: Vec<_> = gateways.iter().map(find).collect();
+        self.timeline.rearrange(earlier_gateways.iter().copied());
+        for (new, index) in gateways.iter_mut().zip(earlier_gateways) {
+            let Some(old) = index.map(|index| &mut self.gateways[index]) else { continue };
+            // Open rounds name regions by their indices.
+            if old.listeners == new.listeners && old.listeners.iter().all(|&it| earlier[it] == Some(it)) {
+                mem::swap(old, new);
+            } else {
+                mem::swap(&mut old.cadence, &mut new.cadence);
+            }
+        }
+        self.gateways = gateways;
+        self.with_zones(out, |zones, out| zones.follow_site(site, out));
+    }
+}

@@ -1,0 +1,66 @@
+//! Whether the links that work now can still tell who is in a zone.
+
+use rti_coverage::Working;
+use rti_model::{NodeId, Point};
+use rti_site::{Area, Site};
+use rti_wire::pb;
+use std::collections::BTreeSet;
+
+/// A person may be hidden where a place keeps no more than this share of its pairs.
+const HIDING_SHARE: f64 = 2.0 / 3.0;
+
+pub(crate) struct Links {
+    working: Working,
+    /// The most working pairs that each cell has had since the zone was last empty.
+    best: Vec<u16>,
+    /// The share of the zone that has lost its coverage.
+    pub lost_share: f64,
+    /// The silent nodes that would cover some of the zone.
+    pub silent_nodes: Vec<u32>,
+}
+
+impl Links {
+    pub fn new(site: &Site, zone: &Area) -> Self {
+        let working = Working::new(site, zone);
+        Self { best: working.cells().collect(), working, lost_share: 0.0, silent_nodes: Vec::new() }
+    }
+
+    /// Takes the links of an edited site, unless they are the same.
+    pub fn follow(&mut self, mut new: Self) {
+        self.working.set_lost(|_| false);
+        if self.working == new.working {
+            new.best = std::mem::take(&mut self.best);
+        }
+        *self = new;
+    }
+
+    /// Why the zone is unavailable, if its links are the cause.
+    pub fn reason(&self) -> String {
+        let ids: Vec<_> = self.silent_nodes.iter().map(u32::to_string).collect();
+        if ids.is_empty() { "weak-links".into() } else { format!("silent-nodes: {}", ids.join(", ")) }
+    }
+
+    /// Takes the outages of the zone's regions.
+    pub fn set_outages<'a>(&mut self, outages: impl Iterator<Item = &'a pb::Outage> + Clone) {
+        let nodes: BTreeSet<_> = outages.clone().flat_map(|it| &it.nodes).map(|&id| NodeId(id)).collect();
+        let pairs = outages.flat_map(|outage| outage.pairs.as_chunks().0);
+        let pairs: BTreeSet<_> = pairs.map(|ends: &[u32; 2]| ends.map(NodeId)).collect();
+        self.working.set_lost(|ends| ends.iter().any(|id| nodes.contains(id)) || pairs.contains(&ends));
+        self.lost_share = self.working.lost_share();
+        let silent: BTreeSet<_> = self.working.pairs().flatten().filter(|id| nodes.contains(id)).collect();
+        self.silent_nodes = silent.into_iter().map(|id| id.0).collect();
+    }
+
+    /// Notes what works now, to compare with later.
+    pub fn remember(&mut self, is_empty: bool) {
+        for (best, now) in self.best.iter_mut().zip(self.working.cells()) {
+            *best = if is_empty { now } else { now.max(*best) };
+        }
+    }
+
+    /// Whether somebody who vanished at a place may have done so only because links were lost.
+    pub fn may_hide(&self, place: Point) -> bool {
+        let (cell, now) = self.working.cell_at(place);
+        now < self.best[cell] && f64::from(now) <= HIDING_SHARE * f64::from(self.best[cell])
+    }
+}
