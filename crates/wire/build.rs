@@ -12,7 +12,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     prost_build::Config::new()
         .message_attribute(".", "#[derive(serde::Serialize)]")
         .field_attribute("Status.new_nodes", r#"#[serde(skip_serializing_if = "Vec::is_empty")]"#)
-        .field_attribute("ZoneState.silent_nodes", r#"#[serde(skip_serializing_if = "Vec::is_empty")]"#)
+        .field_attribute(
+            "ZoneState.silent_nodes",
+            r#"#[serde(skip_serializing_if = "Vec::is_empty")]"#,
+        )
         .field_attribute("ZoneState.stays", "#[serde(skip)]")
         .field_attribute("ZoneState.sequence", "#[serde(skip)]")
         .field_attribute("Person.state", r#"#[serde(skip_serializing_if = "String::is_empty")]"#)

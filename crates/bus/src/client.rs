@@ -14,7 +14,10 @@ use std::{
     sync::{Arc, atomic::Ordering::Relaxed},
     time::{Duration, Instant},
 };
-use tokio::{task::JoinHandle, time::{timeout, timeout_at}};
+use tokio::{
+    task::JoinHandle,
+    time::{timeout, timeout_at},
+};
 use tracing::Instrument;
 
 /// How long closing waits for queued messages to leave.
@@ -112,7 +115,10 @@ impl Client {
             };
             match Message::decode(site, &packet.topic, &packet.payload) {
                 Ok(Message::Foreign(foreign)) => {
-                    return Event::Message(Message::Foreign(Packet { retain: packet.retain, ..foreign }));
+                    return Event::Message(Message::Foreign(Packet {
+                        retain: packet.retain,
+                        ..foreign
+                    }));
                 }
                 Ok(mut message) => {
                     let now = arrived.saturating_duration_since(self.started);

@@ -221,10 +221,13 @@ impl<M: Fed> Worker<M> {
         }
         self.save();
         let renamed = site.id != self.site.id;
-        if !renamed && self.machine.follow_site(self.now(), &site, self.store.files(), &mut self.out) {
+        if !renamed
+            && self.machine.follow_site(self.now(), &site, self.store.files(), &mut self.out)
+        {
             self.carry_out();
             let filters = self.machine.subscriptions();
-            let needs_connection = filters != self.filters || site.settings.broker != self.site.settings.broker;
+            let needs_connection =
+                filters != self.filters || site.settings.broker != self.site.settings.broker;
             (self.site, self.filters, self.refused_site) = (site, filters, None);
             if needs_connection {
                 self.reconnect().await;

@@ -27,7 +27,12 @@ impl Calibrator {
     }
 
     /// Keeps the sessions that are as the site needs them, and hands each new one to `started`.
-    fn set_sessions(&mut self, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, mut started: impl FnMut(&mut Session)) {
+    fn set_sessions(
+        &mut self,
+        site: &Site,
+        saved: &BTreeMap<Name, Vec<u8>>,
+        mut started: impl FnMut(&mut Session),
+    ) {
         let mut regions = vec![Vec::new(); site.networks.len()];
         // A site that is too large to image has no tracker either.
         for plan in site.imaging_plan().unwrap_or_default() {
@@ -38,7 +43,8 @@ impl Calibrator {
         self.sessions.retain(|id, _| bases.get(id) == self.bases.get(id));
         for (id, (network, regions)) in &bases {
             self.sessions.entry(id.clone()).or_insert_with(|| {
-                let mut session = Session::new(network, regions.clone(), self.settings.clone(), saved);
+                let mut session =
+                    Session::new(network, regions.clone(), self.settings.clone(), saved);
                 started(&mut session);
                 session
             });
@@ -94,7 +100,13 @@ impl Machine for Calibrator {
         self.sessions.values_mut().for_each(|session| session.tick(now, out));
     }
 
-    fn follow_site(&mut self, now: Duration, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, out: &mut Outbox) -> bool {
+    fn follow_site(
+        &mut self,
+        now: Duration,
+        site: &Site,
+        saved: &BTreeMap<Name, Vec<u8>>,
+        out: &mut Outbox,
+    ) -> bool {
         let follows = site.settings.senses_like(&self.settings);
         if follows {
             self.set_sessions(site, saved, |session| session.connected(now, out));

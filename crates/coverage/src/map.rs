@@ -148,7 +148,8 @@ impl Coverage {
     /// The index of the cell that is nearest to a point.
     pub(crate) fn index_at(&self, point: Point) -> usize {
         let along = |metres: f64, count: usize| ((metres / self.cell_m) as usize).min(count - 1);
-        along(point.y - self.origin.y, self.height()) * self.width + along(point.x - self.origin.x, self.width)
+        along(point.y - self.origin.y, self.height()) * self.width
+            + along(point.x - self.origin.x, self.width)
     }
 
     /// Counts a pair, and returns whether it covers any cell.
@@ -189,7 +190,9 @@ pub(crate) fn node_pairs(network: &Network) -> impl Iterator<Item = Segment> + '
 /// A filter that lets one direction of each link pass.
 pub(crate) fn is_first_of_pair() -> impl FnMut(&Link) -> bool {
     let mut seen = BTreeSet::new();
-    move |link| seen.insert((link.receiver.min(link.transmitter), link.receiver.max(link.transmitter)))
+    move |link| {
+        seen.insert((link.receiver.min(link.transmitter), link.receiver.max(link.transmitter)))
+    }
 }
 
 #[cfg(test)]

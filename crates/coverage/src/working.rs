@@ -6,8 +6,8 @@ use crate::{
     map::{is_first_of_pair, may_reach},
 };
 use rti_model::{NodeId, Point, Segment};
-use rti_site::{Area, Site};
-use std::collections::BTreeMap;
+use rti_site::{Area, Name, Site};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A cell that keeps a smaller share of its pairs than this is lost, unless it keeps so many. Eight
 /// pairs are enough for a still person.
@@ -20,6 +20,7 @@ pub struct Working {
     excess_path_m: f64,
     /// Those that cover some cell, with the lower id first.
     pairs: Vec<([NodeId; 2], Segment)>,
+    gateways: Vec<Name>,
     all: Coverage,
     lost: Coverage,
     /// The cells within the outline.
@@ -29,20 +30,30 @@ pub struct Working {
 impl Working {
     /// The coverage of a region or zone while every link works.
     pub fn new(site: &Site, area: &Area) -> Self {
-        let (excess_path_m, (min, max)) = (site.settings.imaging.excess_path_m, area.polygon.bounds());
+        let (excess_path_m, (min, max)) =
+            (site.settings.imaging.excess_path_m, area.polygon.bounds());
         let networks = site.networks.iter().filter(|network| network.floor == area.floor);
         let mut pairs = BTreeMap::new();
         for network in networks.filter(|network| may_reach(network, excess_path_m, min, max)) {
             for link in network.links.iter().copied().filter(is_first_of_pair()) {
-                let [a, b] = [link.receiver, link.transmitter].map(|end| network.nodes[usize::from(end)].id);
-                pairs.insert([a.min(b), a.max(b)], network.segment(link));
+                let [a, b] =
+                    [link.receiver, link.transmitter].map(|end| network.nodes[usize::from(end)].id);
+                pairs.insert([a.min(b), a.max(b)], (network.segment(link), &network.gateway));
             }
         }
         let lost = Coverage::blank(min, max);
         let mut all = lost.clone();
-        pairs.retain(|_, &mut line| all.add(&Ellipse::around(line, excess_path_m)));
-        let inside = all.cells_in(&area.polygon).iter().map(|cell| all.index_at(cell.centre)).collect();
-        Self { excess_path_m, pairs: pairs.into_iter().collect(), all, lost, inside }
+        pairs.retain(|_, &mut (line, _)| all.add(&Ellipse::around(line, excess_path_m)));
+        let inside =
+            all.cells_in(&area.polygon).iter().map(|cell| all.index_at(cell.centre)).collect();
+        let gateways: BTreeSet<_> = pairs.values().map(|&(_, gateway)| gateway.clone()).collect();
+        let pairs = pairs.into_iter().map(|(ends, (line, _))| (ends, line)).collect();
+        Self { excess_path_m, pairs, gateways: gateways.into_iter().collect(), all, lost, inside }
+    }
+
+    /// The gateways of the pairs that cover any of it.
+    pub fn gateways(&self) -> &[Name] {
+        &self.gateways
     }
 
     /// The pairs that cover any of it, each with the lower id first.

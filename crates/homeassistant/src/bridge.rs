@@ -8,7 +8,9 @@ use crate::{
 };
 use rti_settings::HomeAssistantSettings;
 use rti_site::{Name, Site};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, TextTopic, pb};
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, TextTopic, pb,
+};
 use rti_zones::ZoneView;
 use serde_json::Value;
 use std::{
@@ -136,7 +138,8 @@ impl HomeAssistant {
     /// The repeats are the bridge's sign of life, for a broker that has lost its will.
     fn repeat_states(&mut self, now: Duration, out: &mut Outbox) {
         if now >= self.repeats_due && self.repeats.is_empty() {
-            (self.repeats, self.repeats_due) = (self.sent.keys().cloned().collect(), now.saturating_add(REPEAT_EVERY));
+            (self.repeats, self.repeats_due) =
+                (self.sent.keys().cloned().collect(), now.saturating_add(REPEAT_EVERY));
         }
         for key in self.repeats.split_off(self.repeats.len().saturating_sub(REPEATS_PER_TICK)) {
             if let Some(Some(state)) = self.sent.get(&key) {
@@ -154,7 +157,8 @@ impl HomeAssistant {
             }
             Some(Device { subject: Subject::Gateway, id, .. }) => {
                 // The id has only to differ from the last one, and from zero.
-                let request = pb::CalibrateRequest { seconds: 0.0, request_id: now.as_micros() as u32 | 1 };
+                let request =
+                    pb::CalibrateRequest { seconds: 0.0, request_id: now.as_micros() as u32 | 1 };
                 out.publish(id, Body::Calibrate(request));
             }
             _ => {}
@@ -223,8 +227,12 @@ impl HomeAssistant {
 
 impl Machine for HomeAssistant {
     fn subscriptions(&self) -> Vec<Filter> {
-        let foreign =
-            [self.settings.birth_topic.clone(), self.topics.bridge(), self.topics.register(), self.topics.press("+")];
+        let foreign = [
+            self.settings.birth_topic.clone(),
+            self.topics.bridge(),
+            self.topics.register(),
+            self.topics.press("+"),
+        ];
         let mut filters = Vec::from(foreign.map(Filter::Foreign));
         filters.extend(ZoneView::subscriptions());
         filters.push(Filter::All(Kind::Quality));
@@ -257,7 +265,9 @@ impl Machine for HomeAssistant {
                 self.update(now, keys, out);
                 Ok(())
             }
-            Message::Foreign(packet) if Filter::Foreign(self.topics.press("+")).matches(message) => {
+            Message::Foreign(packet)
+                if Filter::Foreign(self.topics.press("+")).matches(message) =>
+            {
                 self.press(now, packet, out);
                 Ok(())
             }
@@ -284,15 +294,25 @@ impl Machine for HomeAssistant {
         self.repeat_states(now, out);
     }
 
-    fn follow_site(&mut self, _: Duration, site: &Site, _: &BTreeMap<Name, Vec<u8>>, out: &mut Outbox) -> bool {
+    fn follow_site(
+        &mut self,
+        _: Duration,
+        site: &Site,
+        _: &BTreeMap<Name, Vec<u8>>,
+        out: &mut Outbox,
+    ) -> bool {
         if site.settings.homeassistant != self.settings {
             return false;
         }
         let devices: BTreeMap<_, _> = Device::all(site).map(|it| (it.key(), it)).collect();
         self.states.follow_site(site);
         if devices != self.devices {
-            let is_pending = |key: &Name| self.steps.iter().any(|it| matches!(it, Step::Announce(own) if own == key));
-            let news = devices.iter().filter(|(key, new)| self.devices.get(*key) != Some(new) || is_pending(key));
+            let is_pending = |key: &Name| {
+                self.steps.iter().any(|it| matches!(it, Step::Announce(own) if own == key))
+            };
+            let news = devices
+                .iter()
+                .filter(|(key, new)| self.devices.get(*key) != Some(new) || is_pending(key));
             let news = news.map(|(key, _)| key.clone()).collect();
             self.current = Register::default();
             for key in devices.keys() {
@@ -322,6 +342,7 @@ fn retain(topic: String, payload: &str, out: &mut Outbox) {
 
 /// With QoS 0, as a state that waited out an outage would be an old one.
 fn send_live(topic: String, state: &Value, out: &mut Outbox) {
-    let packet = Packet { topic, payload: state.to_string().into(), retain: false, reliable: false };
+    let packet =
+        Packet { topic, payload: state.to_string().into(), retain: false, reliable: false };
     out.push(Output::Publish(Message::Foreign(packet)));
 }

@@ -59,7 +59,8 @@ impl Device {
     /// Every device of a site.
     pub fn all(site: &Site) -> impl Iterator<Item = Self> + '_ {
         let has_states = site.settings.method != Method::Paper;
-        let device = move |subject, id: &Name, label| Self { subject, id: id.clone(), label, has_states };
+        let device =
+            move |subject, id: &Name, label| Self { subject, id: id.clone(), label, has_states };
         let zones = site.zones.iter().map(move |z| device(Subject::Zone, &z.id, z.label.clone()));
         let gateways = site.networks.iter().map(move |network| {
             device(Subject::Gateway, &network.gateway, format!("Gateway {}", network.gateway))
@@ -88,7 +89,9 @@ impl Device {
     /// 2024.11 ignores an empty message on a topic like ours, so this goes first.
     pub fn removal(key: &Name, topics: &Topics) -> Option<Value> {
         let (word, id) = key.as_str().split_once('-')?;
-        let subject = [Subject::Zone, Subject::Gateway, Subject::Floor].into_iter().find(|it| it.word() == word)?;
+        let subject = [Subject::Zone, Subject::Gateway, Subject::Floor]
+            .into_iter()
+            .find(|it| it.word() == word)?;
         let device = Self { subject, id: id.parse().ok()?, label: id.into(), has_states: false };
         Some(device.discovery(topics, |_| None))
     }
@@ -128,13 +131,16 @@ impl Device {
     }
 
     fn entity(&self, id: &str, topics: &Topics) -> Option<Value> {
-        let (state, press) = (topics.live_state(self.key().as_str()), topics.press(self.key().as_str()));
+        let (state, press) =
+            (topics.live_state(self.key().as_str()), topics.press(self.key().as_str()));
         let sensor = |template: String, mut own: Value| {
-            (own["state_topic"], own["expire_after"]) = (state.as_str().into(), EXPIRE_AFTER_S.into());
+            (own["state_topic"], own["expire_after"]) =
+                (state.as_str().into(), EXPIRE_AFTER_S.into());
             own["value_template"] = template.into();
             own
         };
-        let flag = |field, own| sensor(format!("{{{{ 'ON' if value_json.{field} else 'OFF' }}}}"), own);
+        let flag =
+            |field, own| sensor(format!("{{{{ 'ON' if value_json.{field} else 'OFF' }}}}"), own);
         let mut count = sensor(
             "{{ value_json.count }}".into(),
             json!({
@@ -145,9 +151,7 @@ impl Device {
             }),
         );
         // A zone can be cleared while it is unavailable.
-        let button = |name, icon| {
-            json!({ "name": name, "icon": icon, "command_topic": press, "availability": [{ "topic": topics.bridge() }] })
-        };
+        let button = |name, icon| json!({ "name": name, "icon": icon, "command_topic": press, "availability": [{ "topic": topics.bridge() }] });
         Some(match id {
             "occupancy" => flag("occupied", json!({ "device_class": "occupancy" })),
             "count" => count,

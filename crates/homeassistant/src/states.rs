@@ -48,7 +48,8 @@ impl States {
         for (id, last) in &mut new.floors {
             *last = self.floors.remove(id).flatten();
         }
-        (self.gateways, self.floors, self.stale_after) = (new.gateways, new.floors, new.stale_after);
+        (self.gateways, self.floors, self.stale_after) =
+            (new.gateways, new.floors, new.stale_after);
         self.zones.follow_site(site);
     }
 
@@ -84,7 +85,9 @@ impl States {
             Subject::Zone => {
                 let state = self.zones.state(&device.id).filter(|state| state.available)?;
                 let pb::ZoneState { occupied, count, motion, unsure, .. } = state;
-                Some(json!({ "occupied": occupied, "count": count, "motion": motion, "unsure": unsure }))
+                Some(
+                    json!({ "occupied": occupied, "count": count, "motion": motion, "unsure": unsure }),
+                )
             }
             Subject::Gateway => self.gateways.get(&device.id).map(Gateway::state),
             Subject::Floor => {

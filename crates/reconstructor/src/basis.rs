@@ -40,4 +40,3 @@ impl Basis {
         is_same.then_some(place)
     }
 }
-

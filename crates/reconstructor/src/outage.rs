@@ -27,7 +27,8 @@ impl Pairs {
             let mut own = vec![u32::MAX; network.links.len()];
             for (own, &link) in own.iter_mut().zip(&network.links) {
                 if plan.is_near(network.segment(link)) {
-                    let [a, b] = [link.receiver, link.transmitter].map(|end| network.nodes[usize::from(end)].id.0);
+                    let [a, b] = [link.receiver, link.transmitter]
+                        .map(|end| network.nodes[usize::from(end)].id.0);
                     let ends = [a.min(b), a.max(b)];
                     let index = *indices.entry(ends).or_insert_with(|| {
                         ends.iter().for_each(|&node| *nodes.entry(node).or_default() += 1);
@@ -64,7 +65,9 @@ impl Pairs {
         let (mut counts, mut lost) = (vec![0; self.pairs.len()], Vec::new());
         for (source, missing) in self.missing.iter().enumerate() {
             let bytes = missing.iter().enumerate().filter(|(_, byte)| **byte != 0);
-            let bits = bytes.flat_map(|(at, byte)| (0..8).filter(move |bit| byte >> bit & 1 == 1).map(move |bit| 8 * at + bit));
+            let bits = bytes.flat_map(|(at, byte)| {
+                (0..8).filter(move |bit| byte >> bit & 1 == 1).map(move |bit| 8 * at + bit)
+            });
             for pair in bits.map(|bit| self.of_link[source][bit / channels(source)] as usize) {
                 counts[pair] += 1;
                 lost.extend((counts[pair] == self.pairs[pair].1).then_some(self.pairs[pair].0));

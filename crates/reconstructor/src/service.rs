@@ -151,7 +151,13 @@ impl Machine for Reconstructor {
     /// Silence is for the tracker to report, as it also covers a reconstructor that is gone.
     fn tick(&mut self, _now: Duration, _out: &mut Outbox) {}
 
-    fn follow_site(&mut self, _: Duration, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, _: &mut Outbox) -> bool {
+    fn follow_site(
+        &mut self,
+        _: Duration,
+        site: &Site,
+        saved: &BTreeMap<Name, Vec<u8>>,
+        _: &mut Outbox,
+    ) -> bool {
         site.settings.senses_like(&self.basis.settings) && self.follow(site, saved).is_ok()
     }
 

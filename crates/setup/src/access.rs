@@ -141,7 +141,12 @@ impl<'a> AccessRules<'a> {
 
         let mut bridge = self.service("homeassistant", &kinds, &[Kind::Calibrate]);
         bridge.writes.push(TextTopic::Clear.topic(&self.site.id, "+"));
-        bridge.reads.extend([settings.birth_topic.clone(), topics.bridge(), topics.register(), topics.press("+")]);
+        bridge.reads.extend([
+            settings.birth_topic.clone(),
+            topics.bridge(),
+            topics.register(),
+            topics.press("+"),
+        ]);
         bridge.writes.extend(shown.iter().cloned().chain([topics.register()]));
         let mut server = self.user("hass", "Home Assistant itself");
         server.reads.extend(shown);

@@ -51,7 +51,8 @@ pub(crate) fn site(file: &SiteFile) -> Result<Site, Flaw> {
     let (drawn_regions, zones) = (areas("region", &file.regions)?, areas("zone", &file.zones)?);
     each("zone", &file.zones, MAX_ENTRIES, |AreaEntry { id, .. }| {
         let own = file.settings.areas.zones.get(id.as_str()).copied().unwrap_or_default();
-        own.validate().map_err(|flaw| format!("`{id}`: {}", flaw.to_string().trim_start_matches("zones.")))
+        own.validate()
+            .map_err(|flaw| format!("`{id}`: {}", flaw.to_string().trim_start_matches("zones.")))
     })?;
     areas("ignore", &file.ignored())?;
     areas("entrance", &file.entrances())?;

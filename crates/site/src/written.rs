@@ -121,7 +121,8 @@ impl SiteFile {
             (own != ZoneOverrides::default()).then(|| (row.id.to_string(), own))
         };
         self.settings.areas.zones = rows.iter().filter_map(overrides).collect();
-        let entry = |ZoneRow { id, label, floor, polygon, .. }| AreaEntry { id, label, floor, polygon };
+        let entry =
+            |ZoneRow { id, label, floor, polygon, .. }| AreaEntry { id, label, floor, polygon };
         self.zones = rows.into_iter().map(entry).collect();
     }
 
@@ -205,7 +206,11 @@ impl From<SiteFile> for Written {
             floor: file.floors,
             gateway: file.gateways,
             region: file.regions,
-            settings: Settings { addresses: Default::default(), areas: Default::default(), ..file.settings },
+            settings: Settings {
+                addresses: Default::default(),
+                areas: Default::default(),
+                ..file.settings
+            },
         }
     }
 }

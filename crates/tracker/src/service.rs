@@ -3,7 +3,9 @@
 use crate::{decode, floor::Floor, rounds::Answer};
 use rti_settings::{Method, TrackingSettings};
 use rti_site::{Name, Shard, Site, TooLarge};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, pb};
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, pb,
+};
 use std::{collections::BTreeMap, time::Duration};
 
 const MAX_PEAKS: usize = 64;
@@ -46,7 +48,12 @@ impl Tracker {
     }
 
     /// Floors that it already has carry on.
-    fn set_floors(&mut self, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, out: &mut Outbox) -> Result<(), TooLarge> {
+    fn set_floors(
+        &mut self,
+        site: &Site,
+        saved: &BTreeMap<Name, Vec<u8>>,
+        out: &mut Outbox,
+    ) -> Result<(), TooLarge> {
         let plans = site.imaging_plan()?;
         let mut old: BTreeMap<_, _> = self.floors.drain(..).map(|it| (it.id.clone(), it)).collect();
         self.regions.clear();
@@ -187,7 +194,13 @@ impl Machine for Tracker {
         self.floors.iter_mut().for_each(|floor| floor.tick(now, out));
     }
 
-    fn follow_site(&mut self, _: Duration, site: &Site, saved: &BTreeMap<Name, Vec<u8>>, out: &mut Outbox) -> bool {
+    fn follow_site(
+        &mut self,
+        _: Duration,
+        site: &Site,
+        saved: &BTreeMap<Name, Vec<u8>>,
+        out: &mut Outbox,
+    ) -> bool {
         self.settings == (site.settings.method, site.settings.tracking.clone())
             && self.set_floors(site, saved, out).is_ok()
     }

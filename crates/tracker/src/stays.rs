@@ -51,7 +51,11 @@ impl StaysFile {
     /// Also saves if the broker has confirmed events, so that a restart need not repeat them.
     pub fn save(&mut self, zones: &Zones, out: &mut Outbox) {
         if !zones.progress().eq(self.saved.iter().copied()) {
-            let record = |(id, state, events): (&Name, _, _)| ZoneRecord { id: id.to_string(), state: Some(state), events };
+            let record = |(id, state, events): (&Name, _, _)| ZoneRecord {
+                id: id.to_string(),
+                state: Some(state),
+                events,
+            };
             self.file.save(&Record { zones: zones.stays().map(record).collect() }, out);
             self.saved = zones.progress().collect();
         }

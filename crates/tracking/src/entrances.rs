@@ -36,7 +36,13 @@ pub(crate) struct Passage {
 
 impl Passage {
     pub fn new(position: Point, is_explained: bool) -> Self {
-        Self { is_explained, is_reported: is_explained, inside_s: None, seen_s: 0.0, last_seen: position }
+        Self {
+            is_explained,
+            is_reported: is_explained,
+            inside_s: None,
+            seen_s: 0.0,
+            last_seen: position,
+        }
     }
 
     /// Whether it is far from every entrance of a floor that has some.
@@ -85,7 +91,9 @@ impl Missing {
         for track in tracks.iter().filter(|track| track.presence.is_over() && is_person(track)) {
             let Passage { seen_s, last_seen: position, .. } = track.passage;
             let hides = |other: &Track| {
-                other.id.is_some() && !other.presence.is_over() && other.passage.is_explained
+                other.id.is_some()
+                    && !other.presence.is_over()
+                    && other.passage.is_explained
                     && other.motion.position.distance(position) < SAME_PERSON_M
             };
             if let Some(Place { track: person, .. }) = track.place()
@@ -95,7 +103,12 @@ impl Missing {
                 && !tracks.iter().any(hides)
             {
                 let person = Person { position, velocity: Point::new(0.0, 0.0), ..person };
-                self.0.push(Entry { person, group: track.group, missing_s: 0.0, time_s: track.time_s });
+                self.0.push(Entry {
+                    person,
+                    group: track.group,
+                    missing_s: 0.0,
+                    time_s: track.time_s,
+                });
             }
         }
     }
@@ -111,7 +124,12 @@ impl Missing {
                     || track.id.is_none() && is_near
                     || !is_explained && (is_near || is_reported && entry.group == track.group)
             };
-            let nearest = self.0.iter().enumerate().filter(may_be).min_by(|a, b| away_m(a.1).total_cmp(&away_m(b.1)));
+            let nearest = self
+                .0
+                .iter()
+                .enumerate()
+                .filter(may_be)
+                .min_by(|a, b| away_m(a.1).total_cmp(&away_m(b.1)));
             if let Some((index, _)) = nearest {
                 let found = self.0.swap_remove(index).person.id;
                 track.id = track.id.filter(|_| is_reported).or(Some(found));
@@ -127,7 +145,8 @@ impl Missing {
     pub fn age(&mut self, time_s: f64, observed: impl Fn(Point) -> Option<Scene>) {
         self.0.retain_mut(|entry| {
             let Some(scene) = observed(entry.person.position) else { return true };
-            entry.missing_s += (time_s - std::mem::replace(&mut entry.time_s, time_s)).min(scene.watched_s);
+            entry.missing_s +=
+                (time_s - std::mem::replace(&mut entry.time_s, time_s)).min(scene.watched_s);
             entry.missing_s < MISSING_S && scene.entrance_m.is_some()
         });
     }

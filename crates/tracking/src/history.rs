@@ -204,7 +204,8 @@ impl History {
         let short_wait_s = (SHORT_WAIT_S + self.ever_active_s).min(LONG_WAIT_S);
         let is_no_body = match likeness {
             Some(Likeness::Vacant) if is_walker => {
-                has_waited(if is_inside { MISSING_S } else { VACANT_WAIT_S }) && scene.quiet_s > SHORT_WAIT_S
+                has_waited(if is_inside { MISSING_S } else { VACANT_WAIT_S })
+                    && scene.quiet_s > SHORT_WAIT_S
             }
             _ if is_walker => false,
             Some(Likeness::Vacant | Likeness::NoBody) => !self.is_active,

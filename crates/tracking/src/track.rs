@@ -72,6 +72,7 @@ impl Track {
             uncertainty_m: self.motion.uncertainty_m(self.spacing_variance),
         };
         let verdict = self.history.verdict();
-        (self.passage.is_reported || matches!(verdict, Verdict::Change(_))).then_some(Place { track, verdict })
+        (self.passage.is_reported || matches!(verdict, Verdict::Change(_)))
+            .then_some(Place { track, verdict })
     }
 }

@@ -171,7 +171,10 @@ impl Tracks {
             motion: Motion::new(&evidence.peak, self.speed_m_per_s),
             presence: Presence::default(),
             history: History::new(origin, position),
-            passage: Passage::new(position, scene.watched_s < QUIET_S || self.memories.has_person_at(position)),
+            passage: Passage::new(
+                position,
+                scene.watched_s < QUIET_S || self.memories.has_person_at(position),
+            ),
             parent,
             group: scene.group,
             spacing_variance: evidence.spacing_variance.into(),
@@ -247,7 +250,8 @@ impl Tracks {
                 && track.history.shape.strength >= PROMISING
         };
         let is_withheld = |track: &Track| track.id.is_some() && track.place().is_none();
-        let promising = self.tracks.iter().filter(move |track| is_promising(track) || is_withheld(track));
+        let promising =
+            self.tracks.iter().filter(move |track| is_promising(track) || is_withheld(track));
         self.memories.vacant().chain(promising.map(|track| track.motion.position))
     }
 

@@ -109,7 +109,13 @@ mod tests {
 
     #[test]
     fn json_names_the_type_and_the_place() {
-        let event = pb::ZoneEvent { event: "leave".into(), track: 3, time_us: 9, dwell_s: 2.5, id: "hall:7:leave".into() };
+        let event = pb::ZoneEvent {
+            event: "leave".into(),
+            track: 3,
+            time_us: 9,
+            dwell_s: 2.5,
+            id: "hall:7:leave".into(),
+        };
         let expected = json!({
             "type": "event", "zone": "hall", "event": "leave", "track": 3, "time_us": 9, "dwell_s": 2.5,
             "id": "hall:7:leave"

@@ -34,7 +34,8 @@ impl Liveness {
     /// Takes any message that has arrived, and corrects it if it is an outdated status.
     /// `retained_at_us` is the Unix time now, if the broker had kept the message.
     pub fn take(&mut self, now: Duration, message: &mut Message, retained_at_us: Option<i64>) {
-        let Message::Rti { name, body: body @ (Body::Status(_) | Body::Cleared(Kind::Status)) } = message
+        let Message::Rti { name, body: body @ (Body::Status(_) | Body::Cleared(Kind::Status)) } =
+            message
         else {
             return;
         };

@@ -113,7 +113,8 @@ impl Filter {
             }
             (Self::Foreign(topic), Message::Foreign(packet)) => {
                 let mut levels = packet.topic.split('/');
-                let fits = |wanted| levels.next().is_some_and(|level| wanted == "+" || wanted == level);
+                let fits =
+                    |wanted| levels.next().is_some_and(|level| wanted == "+" || wanted == level);
                 topic.split('/').all(fits) && levels.next().is_none()
             }
             _ => false,

@@ -58,7 +58,8 @@ impl Zones {
     pub fn follow_site(&mut self, site: &Site, out: &mut Outbox) {
         let areas: Vec<_> = site.zones.iter().filter(|zone| zone.floor == self.floor).collect();
         let regions = if areas.is_empty() { Vec::new() } else { site.regions() };
-        let mut old: BTreeMap<_, _> = self.zones.drain(..).map(|it| (it.area.id.clone(), it)).collect();
+        let mut old: BTreeMap<_, _> =
+            self.zones.drain(..).map(|it| (it.area.id.clone(), it)).collect();
         for area in areas {
             let kept = old.remove(&area.id).map(|mut zone| {
                 zone.follow(site, &regions, area);
@@ -91,6 +92,11 @@ impl Zones {
             zone.update(self.at, positions, self.stands_by);
             zone.publish_if_due(now, self.at, out);
         }
+    }
+
+    /// Where somebody has vanished along with the links that could see them.
+    pub fn hidden_places(&self) -> impl Iterator<Item = Point> + '_ {
+        self.zones.iter().flat_map(Zone::hidden_places)
     }
 
     /// Says which pairs of nodes near a region do not work. It counts from the next positions on.
@@ -131,7 +137,11 @@ impl Zones {
     pub fn handle(&mut self, name: &Name, body: &Body, out: &mut Outbox) {
         let own = self.zones.iter_mut().find(|zone| zone.area.id == *name);
         match (body, own) {
-            (Body::Zone(state), Some(zone)) => zone.hear(state),
+            (Body::Zone(state), Some(zone)) => {
+                if zone.hear(state) {
+                    zone.publish(self.now, self.at, out);
+                }
+            }
             (Body::Zone(_), None) => {
                 let removed = self.site_zones.as_ref().is_some_and(|ids| !ids.contains(name));
                 // Only once: a tracker with another version of the site restores its zones.
@@ -147,7 +157,11 @@ impl Zones {
 
     /// Ends a zone's stays, as nobody is there. Returns a test for the places that this speaks of,
     /// unless the zone is on another floor.
-    pub fn clear(&mut self, name: &Name, out: &mut Outbox) -> Option<impl Fn(Point) -> bool + use<>> {
+    pub fn clear(
+        &mut self,
+        name: &Name,
+        out: &mut Outbox,
+    ) -> Option<impl Fn(Point) -> bool + use<>> {
         let zone = self.zones.iter_mut().find(|zone| zone.area.id == *name)?;
         let extent = zone.extent();
         if !self.stands_by {
@@ -176,7 +190,9 @@ impl Zones {
     /// What to keep over a restart: each zone's state, and those events.
     pub fn stays(&self) -> impl Iterator<Item = (&Name, pb::ZoneState, Vec<pb::ZoneEvent>)> {
         let zones = self.zones.iter().filter(|zone| zone.ledger.sequence > 0);
-        zones.map(|zone| (&zone.area.id, zone.state(self.at), zone.ledger.unconfirmed().cloned().collect()))
+        zones.map(|zone| {
+            (&zone.area.id, zone.state(self.at), zone.ledger.unconfirmed().cloned().collect())
+        })
     }
 
     /// Carries on from what [`Zones::stays`] gave.
@@ -190,7 +206,8 @@ impl Zones {
     /// Whether positions have just gone stale.
     fn expire(&mut self, now: Duration) -> bool {
         self.now = now;
-        let stale = self.heard.take_if(|at| now.saturating_sub(*at).as_secs_f64() >= self.stale_after_s);
+        let stale =
+            self.heard.take_if(|at| now.saturating_sub(*at).as_secs_f64() >= self.stale_after_s);
         if stale.is_some() {
             self.zones.iter_mut().for_each(Zone::lose_data);
         }

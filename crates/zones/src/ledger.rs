@@ -33,10 +33,10 @@ impl Ledger {
 
     /// A stay's id is the time of its first sweep, unless that would not rise. Replicas then agree
     /// on it, and it is not used again if every record of the zone is lost.
-    pub fn enter(&mut self, track: u64, since: Moment, at: Moment) -> pb::Stay {
-        let by_time = u64::try_from(since.time_us).unwrap_or(0).min(MAX_SEQUENCE);
+    pub fn enter(&mut self, stay: pb::Stay, at: Moment) -> pb::Stay {
+        let by_time = u64::try_from(stay.since_us).unwrap_or(0).min(MAX_SEQUENCE);
         self.sequence = by_time.max(self.sequence + 1);
-        let stay = pb::Stay { id: self.sequence, track, since_us: since.time_us };
+        let stay = pb::Stay { id: self.sequence, ..stay };
         self.add("enter", &stay, 0.0, at);
         stay
     }
@@ -48,7 +48,13 @@ impl Ledger {
 
     fn add(&mut self, kind: &str, stay: &pb::Stay, dwell_s: f64, at: Moment) {
         let id = format!("{}:{}:{kind}", self.zone, stay.id);
-        let event = pb::ZoneEvent { event: kind.into(), track: stay.track, time_us: at.time_us, dwell_s, id };
+        let event = pb::ZoneEvent {
+            event: kind.into(),
+            track: stay.track,
+            time_us: at.time_us,
+            dwell_s,
+            id,
+        };
         self.unconfirmed.push_back(Entry { sequence: self.sequence, event, sent: None });
     }
 

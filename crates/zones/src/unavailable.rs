@@ -27,4 +27,3 @@ impl Unavailable {
         pb::ZoneState { label: label.into(), reason: reason.into(), ..Default::default() }
     }
 }
-

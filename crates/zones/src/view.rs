@@ -26,7 +26,12 @@ pub struct ZoneView {
 impl ZoneView {
     /// A view in which every zone is unavailable.
     pub fn new(site: &Site) -> Self {
-        let mut view = Self { zones: BTreeMap::new(), states: BTreeMap::new(), outdated: BTreeSet::new(), trackers: BTreeMap::new() };
+        let mut view = Self {
+            zones: BTreeMap::new(),
+            states: BTreeMap::new(),
+            outdated: BTreeSet::new(),
+            trackers: BTreeMap::new(),
+        };
         view.follow_site(site);
         view
     }
@@ -46,7 +51,9 @@ impl ZoneView {
         match body {
             Body::Zone(state) => self.set_state(name, Some(state.clone())),
             Body::Cleared(Kind::Zone) => self.set_state(name, None),
-            Body::Status(status) if status.online => self.set_floors(name, &status.serves, status.time_us != 0),
+            Body::Status(status) if status.online => {
+                self.set_floors(name, &status.serves, status.time_us != 0)
+            }
             Body::Status(_) | Body::Cleared(Kind::Status) => self.set_floors(name, &[], false),
             _ => Vec::new(),
         }
@@ -99,7 +106,11 @@ impl ZoneView {
             if floors.contains(floor) != served || served && self.outdated.remove(id) {
                 affected.push(id.clone());
             }
-            if repeats && floors.contains(floor) && !self.is_tracked(floor) && self.states.contains_key(id) {
+            if repeats
+                && floors.contains(floor)
+                && !self.is_tracked(floor)
+                && self.states.contains_key(id)
+            {
                 self.outdated.insert(id.clone());
             }
         }

@@ -11,20 +11,26 @@ use std::collections::BTreeMap;
 pub(crate) const SETTLING_S: f64 = 2.0;
 /// A track can begin this many seconds before the one that it replaces ends.
 const OVERLAP_S: f64 = 1.0;
-/// Outside the zone, a new track continues a stay only this near to its last place, in metres.
-const SAME_PLACE_M: f64 = 0.3;
+/// A new track just outside the zone is a bystander's if one stood this near, in metres.
+const BYSTANDER_M: f64 = 1.0;
+/// Bounds the work in a crowd.
+const MAX_BYSTANDERS: usize = 16;
 /// A stay is unsure once its track has vanished for this many seconds.
 const UNSURE_AFTER_S: f64 = 1.0;
-/// Bounds the memory of a standby that hears no other tracker.
-const MAX_UNREPORTED: usize = 16;
+/// As many as a floor has tracks. It bounds the work that a message can cause.
+pub(crate) const MAX_VISITS: usize = 4096;
 
 /// One person's stay.
 struct Visit {
     stay: pb::Stay,
+    /// Whether its enter has gone out. Until then the stay has no id.
+    has_entered: bool,
     /// The track that stands for the person now. A stay that was taken over has none at first.
     track: Option<u64>,
     since: Option<Moment>,
     last_inside: Option<(Moment, Point)>,
+    /// Where others stood just outside the zone at that time.
+    bystanders: Vec<Point>,
     /// When the person was first missed, if that has lasted until now.
     away_since: Option<Moment>,
     /// Whether the track was last seen beyond the hysteresis, and whether it is gone now.
@@ -39,9 +45,11 @@ impl Visit {
     fn new(stay: pb::Stay) -> Self {
         Self {
             stay,
+            has_entered: true,
             track: None,
             since: None,
             last_inside: None,
+            bystanders: Vec::new(),
             away_since: None,
             is_outside: false,
             has_vanished: true,
@@ -58,6 +66,8 @@ impl Visit {
     fn is_over(&self, at: Moment, settings: &ZoneSettings) -> bool {
         let patience_s = match (self.is_outside, self.is_awaited) {
             (true, _) => settings.leave_s,
+            // The paper's method, which gives no states, finds a person at once or not at all.
+            (false, true) if self.last_inside.is_some() && self.state.is_none() => SETTLING_S,
             (false, true) => settings.hold_s.max(SETTLING_S),
             (false, false) => settings.hold_s,
         };
@@ -65,22 +75,12 @@ impl Visit {
     }
 }
 
-/// A track that has crossed the edge, and not yet entered.
-#[derive(Clone, Copy)]
-struct Arrival {
-    since: Moment,
-    last: Moment,
-    place: Point,
-    state: Option<PersonState>,
-}
-
 /// The people in one zone.
 #[derive(Default)]
 pub(crate) struct Visits {
     visits: Vec<Visit>,
-    arrivals: BTreeMap<u64, Arrival>,
-    /// Those who came and went while no tracker published.
-    unreported: Vec<(u64, Arrival)>,
+    /// When each track that has not yet entered crossed the edge.
+    arrivals: BTreeMap<u64, Moment>,
     /// When each track on the floor began.
     began: BTreeMap<u64, Moment>,
     occupied_since: Option<Moment>,
@@ -90,7 +90,13 @@ pub(crate) struct Visits {
 
 impl Visits {
     /// Takes everybody on the floor. Nobody enters or leaves until [`Visits::conclude`].
-    pub fn observe(&mut self, at: Moment, people: &[pb::Person], outline: &Polygon, settings: &ZoneSettings) {
+    pub fn observe(
+        &mut self,
+        at: Moment,
+        people: &[pb::Person],
+        outline: &Polygon,
+        settings: &ZoneSettings,
+    ) {
         let began = |track| self.began.get(&track).copied().unwrap_or(at);
         self.began = people.iter().map(|person| (person.track, began(person.track))).collect();
         let near: BTreeMap<u64, (f64, &pb::Person)> = people
@@ -98,24 +104,31 @@ impl Visits {
             .map(|person| (person.track, (outline.signed_distance(place(person)), person)))
             .filter(|(_, (distance, _))| *distance <= settings.hysteresis_m)
             .collect();
-        let gone = self.arrivals.extract_if(.., |track, _| !near.contains_key(track));
-        self.unreported.extend(gone.filter(|(_, it)| it.last.since(it.since) >= settings.enter_s));
-        self.unreported.truncate(MAX_UNREPORTED);
+        self.arrivals.retain(|track, _| near.contains_key(track));
         self.find_by_id(|track| near.contains_key(&track));
         for visit in &mut self.visits {
             let since = *visit.since.get_or_insert(at.back_at(visit.stay.since_us));
-            self.occupied_since.get_or_insert(self.occupied_since_us.take().map_or(since, |us| at.back_at(us)));
+            if visit.has_entered {
+                self.occupied_since.get_or_insert(
+                    self.occupied_since_us.take().map_or(since, |us| at.back_at(us)),
+                );
+            }
             visit.has_vanished = visit.track.is_none_or(|track| !self.began.contains_key(&track));
         }
         for (&track, &(distance, person)) in &near {
             if !self.visits.iter().any(|visit| visit.track == Some(track)) {
-                self.take_newcomer(at, person, distance <= 0.0);
+                self.take_newcomer(at, person, distance <= 0.0, settings.enter_s);
             }
         }
         for visit in &mut self.visits {
             if let Some((_, person)) = visit.track.and_then(|track| near.get(&track)) {
                 (visit.last_inside, visit.away_since) = (Some((at, place(person))), None);
                 (visit.is_outside, visit.is_awaited, visit.state) = (false, false, state(person));
+                let others = near
+                    .values()
+                    .filter(|(distance, it)| *distance > 0.0 && it.track != person.track);
+                visit.bystanders =
+                    others.map(|(_, other)| place(other)).take(MAX_BYSTANDERS).collect();
             } else {
                 visit.is_outside |= !visit.has_vanished;
                 visit.away_since.get_or_insert(at);
@@ -137,41 +150,40 @@ impl Visits {
 
     /// A track that begins as another ends is most likely the same person. One that was there
     /// beside it is somebody else.
-    fn take_newcomer(&mut self, at: Moment, person: &pb::Person, is_inside: bool) {
+    fn take_newcomer(&mut self, at: Moment, person: &pb::Person, is_inside: bool, enter_s: f64) {
         let began = self.began.get(&person.track).copied().unwrap_or(at);
         let continues = |visit: &&mut Visit| {
             visit.has_vanished
-                && visit.last_inside.map_or(is_inside, |(last, at)| {
-                    last.since(began) <= OVERLAP_S && (is_inside || at.distance(place(person)) <= SAME_PLACE_M)
+                && visit.last_inside.map_or(is_inside, |(last, _)| {
+                    let is_bystander =
+                        visit.bystanders.iter().any(|it| it.distance(place(person)) <= BYSTANDER_M);
+                    last.since(began) <= OVERLAP_S && (is_inside || !is_bystander)
                 })
         };
         if let Some(visit) = self.visits.iter_mut().find(continues) {
             (visit.track, visit.has_vanished) = (Some(person.track), false);
             self.arrivals.remove(&person.track);
         } else if is_inside {
-            let since = self.arrivals.get(&person.track).map_or(at, |arrival| arrival.since);
-            self.arrivals.insert(person.track, Arrival { since, last: at, place: place(person), state: state(person) });
+            let (track, since) = (person.track, *self.arrivals.entry(person.track).or_insert(at));
+            if at.since(since) >= enter_s && self.visits.len() < MAX_VISITS {
+                self.arrivals.remove(&track);
+                let visit = Visit::new(pb::Stay { id: 0, track, since_us: since.time_us });
+                self.visits.push(Visit {
+                    has_entered: false,
+                    track: Some(track),
+                    since: Some(since),
+                    has_vanished: false,
+                    ..visit
+                });
+            }
         }
     }
 
-    /// Begins and ends the stays that are due.
+    /// Gives the enters and the leaves that are due.
     pub fn conclude(&mut self, at: Moment, settings: &ZoneSettings, ledger: &mut Ledger) {
-        for (track, Arrival { since, last, .. }) in self.unreported.drain(..) {
-            let stay = ledger.enter(track, since, at);
-            ledger.leave(&stay, last.since(since), at);
-        }
-        let is_due = |_: &u64, it: &mut Arrival| it.last == at && at.since(it.since) >= settings.enter_s;
-        for (track, Arrival { since, place, state, .. }) in self.arrivals.extract_if(.., is_due) {
-            self.occupied_since.get_or_insert(since);
-            self.visits.push(Visit {
-                track: Some(track),
-                since: Some(since),
-                last_inside: Some((at, place)),
-                has_vanished: false,
-                is_awaited: false,
-                state,
-                ..Visit::new(ledger.enter(track, since, at))
-            });
+        for visit in self.visits.iter_mut().filter(|visit| !visit.has_entered) {
+            (visit.stay, visit.has_entered) = (ledger.enter(visit.stay, at), true);
+            self.occupied_since = self.occupied_since.or(visit.since);
         }
         self.end(at, ledger, |visit| visit.is_over(at, settings));
     }
@@ -179,6 +191,7 @@ impl Visits {
     /// Ends every stay.
     pub fn clear(&mut self, at: Moment, ledger: &mut Ledger) {
         self.arrivals.clear();
+        self.visits.retain(|visit| visit.has_entered);
         self.end(at, ledger, |_| true);
     }
 
@@ -199,7 +212,7 @@ impl Visits {
 
     /// Notes that another tracker has seen to whoever came and went.
     pub fn defer(&mut self) {
-        self.unreported.clear();
+        self.visits.retain(|visit| visit.has_entered || visit.away_since.is_none());
     }
 
     /// Carries on the stays of another tracker, or of this one before it restarted.
@@ -210,19 +223,24 @@ impl Visits {
             None => Visit::new(*stay),
         };
         self.visits = state.stays.iter().map(visit).collect();
-        self.unreported.clear();
         let since_us = state.time_us.saturating_sub((state.dwell_s * 1e6) as i64);
         (self.occupied_since, self.occupied_since_us) = (None, state.occupied.then_some(since_us));
     }
 
     /// The stays that have begun and not ended.
-    pub fn stays(&self) -> impl ExactSizeIterator<Item = pb::Stay> + '_ {
-        self.visits.iter().map(|visit| visit.stay)
+    pub fn stays(&self) -> impl Iterator<Item = pb::Stay> + '_ {
+        self.visits.iter().filter(|visit| visit.has_entered).map(|visit| visit.stay)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.visits.is_empty()
     }
 
     /// Where each person was last seen in the zone, and whether they have vanished there.
     pub fn places(&self) -> impl Iterator<Item = (Point, bool)> + '_ {
-        self.visits.iter().filter_map(|it| Some((it.last_inside?.1, it.has_vanished && !it.is_outside)))
+        self.visits
+            .iter()
+            .filter_map(|it| Some((it.last_inside?.1, it.has_vanished && !it.is_outside)))
     }
 
     /// Whether this track counts as in the zone.
@@ -237,14 +255,16 @@ impl Visits {
 
     /// Whether somebody is about to count.
     pub fn arriving(&self) -> bool {
-        !self.arrivals.is_empty()
+        !self.arrivals.is_empty() || self.visits.iter().any(|visit| !visit.has_entered)
     }
 
     /// Whether somebody counts, and there is no certain sign of any of them.
     pub fn is_unsure(&self, at: Moment) -> bool {
         let is_unsure = |visit: &Visit| {
             let is_missed = visit.away_since.is_some_and(|since| at.since(since) >= UNSURE_AFTER_S);
-            visit.state.is_some_and(|it| it == PersonState::Unsure || is_missed && !visit.is_outside)
+            visit
+                .state
+                .is_some_and(|it| it == PersonState::Unsure || is_missed && !visit.is_outside)
         };
         !self.visits.is_empty() && self.visits.iter().all(is_unsure)
     }

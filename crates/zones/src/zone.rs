@@ -5,7 +5,7 @@ use crate::{
     clock::Moment,
     ledger::{Ledger, MAX_SEQUENCE},
     links::Links,
-    visits::{self, SETTLING_S, Visits},
+    visits::{self, MAX_VISITS, SETTLING_S, Visits},
 };
 use rti_model::{PersonState, Point};
 use rti_settings::ZoneSettings;
@@ -15,18 +15,20 @@ use std::time::Duration;
 
 /// Links may be lost for this many seconds, as in a burst of interference. Nobody leaves meanwhile.
 const LOSS_GRACE_S: f64 = 2.0;
+/// A tracker also needs this many sweeps to find people, however far apart they are.
+const SETTLING_UPDATES: u32 = 5;
+/// The longest that a zone waits for a track in it to be confirmed, in seconds.
+const CONFIRMING_S: f64 = 10.0;
 /// Motion stays on for this many seconds.
 const MOTION_HOLD_S: f64 = 2.0;
 /// A track this near to a stay's last place, in metres, is that stay's.
 const OWN_TRACK_M: f64 = 0.3;
-/// Bounds the work that another tracker's state can cause.
-const MAX_STAYS: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
     NoData,
     LinksLost,
-    Settling { since: Moment },
+    Settling { since: Moment, updates: u32 },
     Working,
 }
 
@@ -86,8 +88,8 @@ impl Zone {
         if positions.people.iter().any(|person| self.moves_inside(person)) {
             self.moved = Some(at);
         }
-        self.links.remember(self.visits.stays().len() == 0);
-        if is_weak || self.visits.places().any(|(place, gone)| gone && self.links.may_hide(place)) {
+        self.links.remember(self.visits.is_empty());
+        if is_weak || self.hidden_places().next().is_some() {
             let since = *self.weak_since.get_or_insert(at);
             if self.phase != Phase::Working || at.since(since) >= LOSS_GRACE_S {
                 self.phase = Phase::LinksLost;
@@ -99,25 +101,44 @@ impl Zone {
         if !stands_by {
             self.visits.conclude(at, &self.settings, &mut self.ledger);
         }
-        self.settle(at);
+        self.settle(at, positions);
+    }
+
+    /// Where somebody has vanished along with the links that could see them.
+    pub fn hidden_places(&self) -> impl Iterator<Item = Point> + '_ {
+        let hidden =
+            self.visits.places().filter(|&(place, gone)| gone && self.links.may_hide(place));
+        hidden.map(|(place, _)| place)
     }
 
     fn moves_inside(&self, person: &pb::Person) -> bool {
         visits::state(person) == Some(PersonState::Moving)
-            && (self.visits.holds(person.track) || self.area.polygon.contains(visits::place(person)))
+            && (self.visits.holds(person.track)
+                || self.area.polygon.contains(visits::place(person)))
     }
 
     /// After an outage, the zone is not called empty until everybody could have been found.
-    fn settle(&mut self, at: Moment) {
-        let since = match self.phase {
+    fn settle(&mut self, at: Moment, positions: &pb::Positions) {
+        let (since, updates) = match self.phase {
             Phase::Working => return,
-            Phase::Settling { since } => since,
-            Phase::NoData | Phase::LinksLost => at,
+            Phase::Settling { since, updates } => (since, updates),
+            Phase::NoData | Phase::LinksLost => (at, 0),
         };
-        let arrival_s = if self.visits.arriving() { self.settings.enter_s } else { 0.0 };
-        let knows = self.visits.stays().len() > 0 || at.since(since) >= SETTLING_S + arrival_s;
-        let is_over = knows && !self.visits.awaits_somebody();
-        self.phase = if is_over { Phase::Working } else { Phase::Settling { since } };
+        let is_foreign = !positions.sweeps.is_empty()
+            && !positions.sweeps.iter().any(|it| self.links.are_in(it));
+        let updates = updates.saturating_add((!is_foreign).into());
+        let is_inside =
+            |place: &pb::Place| self.area.polygon.contains(Point::new(place.x, place.y));
+        let wait_s = match (self.visits.arriving(), positions.resting_places.iter().any(is_inside))
+        {
+            (true, _) => CONFIRMING_S + self.settings.enter_s,
+            (false, true) => CONFIRMING_S,
+            (false, false) => SETTLING_S,
+        };
+        let is_empty = at.since(since) >= wait_s && updates >= SETTLING_UPDATES;
+        let is_over =
+            (is_empty || self.visits.stays().next().is_some()) && !self.visits.awaits_somebody();
+        self.phase = if is_over { Phase::Working } else { Phase::Settling { since, updates } };
     }
 
     pub fn lose_data(&mut self) {
@@ -129,7 +150,9 @@ impl Zone {
     pub fn extent(&self) -> impl Fn(Point) -> bool + use<> {
         let outline = self.area.polygon.clone();
         let places: Vec<_> = self.visits.places().map(|(place, _)| place).collect();
-        move |point| outline.contains(point) || places.iter().any(|it| it.distance(point) <= OWN_TRACK_M)
+        move |point| {
+            outline.contains(point) || places.iter().any(|it| it.distance(point) <= OWN_TRACK_M)
+        }
     }
 
     /// Ends every stay.
@@ -139,13 +162,15 @@ impl Zone {
     }
 
     /// Takes its own state as the broker has it. If that has later events, they count.
-    pub fn hear(&mut self, state: &pb::ZoneState) {
+    /// Returns whether it is older than one that the broker had before.
+    pub fn hear(&mut self, state: &pb::ZoneState) -> bool {
         let newest = self.heard.as_ref().map_or(0, |heard| heard.sequence);
-        if (newest..=MAX_SEQUENCE).contains(&state.sequence) && state.stays.len() <= MAX_STAYS {
+        if (newest..=MAX_SEQUENCE).contains(&state.sequence) && state.stays.len() <= MAX_VISITS {
             self.ledger.confirm(state.sequence);
             self.resume(state);
             self.heard = Some(state.clone());
         }
+        state.sequence < newest.min(self.ledger.sequence)
     }
 
     /// Carries on from a state, unless it knows of later events.

@@ -35,8 +35,11 @@ fn other_sites_and_other_hosts_can_neither_read_nor_change() {
         (("Sec-Fetch-Site", "cross-site"), "other sites"),
         (("Sec-Fetch-Site", "same-site"), "other sites"),
     ] {
-        for request in PRIVATE.into_iter().chain(["GET /", "GET /metrics", "POST /api/login"]) {
+        for request in PRIVATE.into_iter().chain(["GET /", "POST /api/login"]) {
             ask(request, &[header]).assert_refused(403, cause);
+        }
+        for request in ["GET /metrics", "GET /healthz"] {
+            assert_eq!(ask(request, &[header]).status == 403, header.0 != "Host", "{header:?}");
         }
     }
     assert_eq!(ask("POST /api/site", &[("Content-Type", "text/plain")]).status, 415);

@@ -68,21 +68,24 @@ fn from_v3(packet: v3::Packet) -> Result<Packet, String> {
     Ok(match packet {
         v3::Packet::Connect(connect) => {
             let v3::Connect { keep_alive, last_will, client_id, username, password, .. } = *connect;
-            let last_will = last_will.map(|v3::LastWill { qos, retain, topic, message }| v5::LastWill {
-                qos,
-                retain,
-                topic,
-                message,
-                will_delay_interval_sec: None,
-                correlation_data: None,
-                message_expiry_interval: None,
-                content_type: None,
-                user_properties,
-                is_utf8_payload: None,
-                response_topic: None,
-            });
+            let last_will =
+                last_will.map(|v3::LastWill { qos, retain, topic, message }| v5::LastWill {
+                    qos,
+                    retain,
+                    topic,
+                    message,
+                    will_delay_interval_sec: None,
+                    correlation_data: None,
+                    message_expiry_interval: None,
+                    content_type: None,
+                    user_properties,
+                    is_utf8_payload: None,
+                    response_topic: None,
+                });
             let rest = v5::Connect::default();
-            Packet::Connect(v5::Connect { keep_alive, last_will, client_id, username, password, ..rest }.into())
+            Packet::Connect(
+                v5::Connect { keep_alive, last_will, client_id, username, password, ..rest }.into(),
+            )
         }
         v3::Packet::Publish(message) => Packet::Publish(message),
         v3::Packet::PublishRelease { packet_id } => {
@@ -117,7 +120,9 @@ fn to_v3(packet: Packet) -> Option<v3::Packet> {
         Packet::PublishComplete(ack) => v3::Packet::PublishComplete { packet_id: ack.packet_id },
         Packet::SubscribeAck(v5::SubscribeAck { packet_id, status, .. }) => {
             let code = |reason| match reason {
-                v5::SubscribeAckReason::GrantedQos0 => v3::SubscribeReturnCode::Success(QoS::AtMostOnce),
+                v5::SubscribeAckReason::GrantedQos0 => {
+                    v3::SubscribeReturnCode::Success(QoS::AtMostOnce)
+                }
                 _ => v3::SubscribeReturnCode::Failure,
             };
             v3::Packet::SubscribeAck { packet_id, status: status.into_iter().map(code).collect() }

@@ -121,7 +121,8 @@ impl Router {
             return false;
         }
         let is_new = client.filters.insert(filter.into());
-        self.subscriptions.change(filter, |it| it.get_or_insert_default().insert(key, (options, id)));
+        self.subscriptions
+            .change(filter, |it| it.get_or_insert_default().insert(key, (options, id)));
         let wants_retained = match options.retain_handling {
             RetainHandling::AtSubscribe => true,
             RetainHandling::AtSubscribeNew => is_new,
@@ -159,7 +160,10 @@ impl Router {
         });
         let message = Arc::new(message);
         for (key, (retain, ids)) in receivers {
-            self.clients.get(&key).into_iter().for_each(|it| it.send(&message, retain, ids.clone()));
+            self.clients
+                .get(&key)
+                .into_iter()
+                .for_each(|it| it.send(&message, retain, ids.clone()));
         }
     }
 

@@ -206,7 +206,10 @@ impl Session<'_> {
                 lock(self.router).publish(self.key, *message);
             }
             Packet::PublishRelease(v5::PublishAck2 { packet_id, .. }) => {
-                self.answer(Packet::PublishComplete(v5::PublishAck2 { packet_id, ..Default::default() }));
+                self.answer(Packet::PublishComplete(v5::PublishAck2 {
+                    packet_id,
+                    ..Default::default()
+                }));
             }
             Packet::Subscribe(v5::Subscribe { packet_id, id, topic_filters, .. }) => {
                 let status = topic_filters.iter().map(|(filter, options)| {
@@ -216,16 +219,30 @@ impl Session<'_> {
                     }
                 });
                 let status = status.collect();
-                self.answer(Packet::SubscribeAck(v5::SubscribeAck { packet_id, properties, reason_string, status }));
+                self.answer(Packet::SubscribeAck(v5::SubscribeAck {
+                    packet_id,
+                    properties,
+                    reason_string,
+                    status,
+                }));
             }
             Packet::Unsubscribe(v5::Unsubscribe { packet_id, topic_filters, .. }) => {
-                topic_filters.iter().for_each(|filter| lock(self.router).unsubscribe(self.key, filter));
+                topic_filters
+                    .iter()
+                    .for_each(|filter| lock(self.router).unsubscribe(self.key, filter));
                 let status = vec![v5::UnsubscribeAckReason::Success; topic_filters.len()];
-                self.answer(Packet::UnsubscribeAck(v5::UnsubscribeAck { packet_id, properties, reason_string, status }));
+                self.answer(Packet::UnsubscribeAck(v5::UnsubscribeAck {
+                    packet_id,
+                    properties,
+                    reason_string,
+                    status,
+                }));
             }
             Packet::PingRequest => self.answer(Packet::PingResponse),
             Packet::Disconnect(goodbye) => {
-                self.will.take_if(|_| goodbye.reason_code == v5::DisconnectReasonCode::NormalDisconnection);
+                self.will.take_if(|_| {
+                    goodbye.reason_code == v5::DisconnectReasonCode::NormalDisconnection
+                });
                 return Ok(false);
             }
             _ => return Err("it sent a packet out of turn, or to no valid topic".into()),

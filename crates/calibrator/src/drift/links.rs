@@ -85,6 +85,10 @@ impl Reading {
     pub fn is_silent(&self) -> bool {
         self.heard < SILENT
     }
+
+    pub fn is_mostly_lost(&self) -> bool {
+        self.heard < 0.5 || self.level_dbm.is_none()
+    }
 }
 
 /// A stretch of time. Both measures count, since sweep periods differ fifty-fold.

@@ -132,11 +132,17 @@ impl Follower {
         }
 
         // When most links fall silent at once the fault is the gateway's, and none of theirs.
-        let silent = readings.iter().zip(&model.channels).filter(|(reading, channel)| {
-            reading.is_silent() && channel.fault != Blacklisting::Dead
-        });
-        if 2 * silent.count() <= readings.len() {
-            let proximities = proximity::of_links(&self.segments, verdicts);
+        let are_most = |test: fn(&Reading) -> bool| {
+            let living = readings
+                .iter()
+                .zip(&model.channels)
+                .filter(|(_, it)| it.fault != Blacklisting::Dead);
+            2 * living.filter(|(reading, _)| test(reading)).count() > readings.len()
+        };
+        if !are_most(Reading::is_silent) {
+            // With most links away for most of the time, the tracker can have missed anybody.
+            let is_complete = verdicts.is_complete && !are_most(Reading::is_mostly_lost);
+            let proximities = proximity::of_links(&self.segments, verdicts, is_complete);
             let links = self.histories.iter_mut().zip(&mut model.channels).zip(&readings);
             for (bit, ((history, channel), reading)) in links.enumerate() {
                 let link = bit / count;

@@ -26,8 +26,12 @@ pub(super) enum Proximity {
     FarWalker,
 }
 
-/// The proximity of each of `links`.
-pub(super) fn of_links(links: &[Segment], verdicts: &Verdicts) -> Vec<Proximity> {
+/// The proximity of each of `links`. It is unknown unless the list of people `is_complete`.
+pub(super) fn of_links(
+    links: &[Segment],
+    verdicts: &Verdicts,
+    is_complete: bool,
+) -> Vec<Proximity> {
     let reach_m = |place: Point| {
         let mut paths: Vec<_> = links.iter().map(|link| link.excess_path(place)).collect();
         let last = MIN_NEAR_LINKS.min(paths.len()).checked_sub(1)?;
@@ -39,7 +43,7 @@ pub(super) fn of_links(links: &[Segment], verdicts: &Verdicts) -> Vec<Proximity>
     let stayers: Vec<_> = stayers.map(|&place| (place, reach_m(place).unwrap_or(NEAR_M))).collect();
     let walkers: Vec<_> = walkers.iter().map(|person| person.position).collect();
     let proximity = |link: &Segment| {
-        if !verdicts.is_complete {
+        if !is_complete {
             Proximity::Unknown
         } else if stayers.iter().any(|&(place, reach_m)| link.excess_path(place) <= reach_m) {
             Proximity::NearStayer

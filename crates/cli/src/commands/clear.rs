@@ -35,7 +35,11 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let (site, zone) = (args.client.site.load()?, &args.zone);
     let ids: Vec<_> = site.zones.iter().map(|zone| zone.id.as_str()).collect();
-    ensure!(ids.contains(&zone.as_str()), "the site has no zone `{zone}`; it has: {}", ids.join(", "));
+    ensure!(
+        ids.contains(&zone.as_str()),
+        "the site has no zone `{zone}`; it has: {}",
+        ids.join(", ")
+    );
     services::block_on(async |process| {
         let work = async {
             let mut client = args.client.connect(&site, &ZoneView::subscriptions()).await?;
@@ -51,24 +55,35 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 /// The tracker answers with the zone's state, even if that has not changed.
 async fn clear(client: &mut Client, site: &Site, zone: &Name) -> anyhow::Result<()> {
     let mut view = ZoneView::new(site);
-    let floor = site.zones.iter().find(|it| it.id == *zone).map(|it| &it.floor).context("no zone")?;
+    let floor =
+        site.zones.iter().find(|it| it.id == *zone).map(|it| &it.floor).context("no zone")?;
     let mut has_state = false;
     let tracked = await_message(client, |name, body| {
         view.handle(name, body);
         has_state |= name == zone && matches!(body, Body::Zone(_));
         has_state && view.is_tracked(floor)
     });
-    tracked.await.with_context(|| format!("no tracker serves floor `{floor}`: see `rti status`"))?;
+    tracked
+        .await
+        .with_context(|| format!("no tracker serves floor `{floor}`: see `rti status`"))?;
     client.publisher().send(&TextTopic::Clear.message(&site.id, zone, ""));
     let answer = await_message(client, |name, body| {
-        name == zone && matches!(body, Body::Zone(state) if state.stays.is_empty() && !state.occupied)
+        name == zone
+            && matches!(body, Body::Zone(state) if state.stays.is_empty() && !state.occupied)
     });
-    answer.await.context("the tracker does not answer: check its version, and the broker's access rules")
+    answer
+        .await
+        .context("the tracker does not answer: check its version, and the broker's access rules")
 }
 
-async fn await_message(client: &mut Client, mut is_it: impl FnMut(&Name, &Body) -> bool) -> Option<()> {
+async fn await_message(
+    client: &mut Client,
+    mut is_it: impl FnMut(&Name, &Body) -> bool,
+) -> Option<()> {
     let search = async {
-        while !matches!(client.recv().await, Event::Message(Message::Rti { name, body }) if is_it(&name, &body)) {}
+        while !matches!(client.recv().await, Event::Message(Message::Rti { name, body }) if is_it(&name, &body))
+        {
+        }
     };
     timeout(PATIENCE, search).await.ok()
 }

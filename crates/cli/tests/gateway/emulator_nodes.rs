@@ -125,9 +125,7 @@ fn expect_positions_of_locate(scene: &Scene) {
             .positions
             .iter()
             .filter(|it| it.time_us > 0 && number(scene, it.time_us, last_us, air.len()) == wanted);
-        let away_m = live
-            .flat_map(|it| &it.people)
-            .map(|it| (it.x - x).hypot(it.y - y));
+        let away_m = live.flat_map(|it| &it.people).map(|it| (it.x - x).hypot(it.y - y));
         away_m.reduce(f64::min).map_or_else(|| missed += 1, |metres| distances_m.push(metres));
     }
     let mean_m = distances_m.iter().sum::<f64>() / distances_m.len() as f64;

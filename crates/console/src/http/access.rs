@@ -74,11 +74,11 @@ impl Access {
         headers: &HeaderMap,
     ) -> Result<(), Refusal> {
         // A monitor asks by the service's name, and these hold no positions.
-        if matches!(*method, Method::GET | Method::HEAD) && ["/healthz", "/metrics"].contains(&path) {
-            return Ok(());
-        }
+        let is_public = ["/healthz", "/metrics"].contains(&path);
         let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
-        let host = text("host").filter(|host| self.answers_to(host)).ok_or(Refusal::WrongHost)?;
+        let host = text("host")
+            .filter(|host| is_public || self.answers_to(host))
+            .ok_or(Refusal::WrongHost)?;
         let own = |origin: &str| {
             let authority = origin.strip_prefix("http://").or(origin.strip_prefix("https://"));
             authority.is_some_and(|authority| authority.eq_ignore_ascii_case(host))

@@ -167,7 +167,10 @@ pub(super) async fn identify(
     Ok(StatusCode::NO_CONTENT)
 }
 
-pub(super) async fn clear(State(app): Shared, Json(request): Json<Clear>) -> Result<StatusCode, Refusal> {
+pub(super) async fn clear(
+    State(app): Shared,
+    Json(request): Json<Clear>,
+) -> Result<StatusCode, Refusal> {
     locked(&app.live).clear(Instant::now(), request.zone)?;
     Ok(StatusCode::NO_CONTENT)
 }

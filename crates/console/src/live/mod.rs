@@ -105,12 +105,17 @@ impl Live {
     /// Takes an edited site, and keeps what it has heard. It cannot if a gateway's bits have
     /// changed, as it then needs the retained messages again.
     fn follow_site(&mut self, site: &Site) -> bool {
-        let layouts = |site: &Site| Vec::from_iter(site.networks.iter().map(|it| (it.gateway.clone(), it.layout())));
+        let layouts = |site: &Site| {
+            Vec::from_iter(site.networks.iter().map(|it| (it.gateway.clone(), it.layout())))
+        };
         if layouts(site) != layouts(&self.site) {
             return false;
         }
         for network in &site.networks {
-            self.gateways.get_mut(&network.gateway).into_iter().for_each(|it| it.network = network.clone());
+            self.gateways
+                .get_mut(&network.gateway)
+                .into_iter()
+                .for_each(|it| it.network = network.clone());
         }
         (self.site, self.regions) = (Arc::new(site.clone()), site.regions());
         self.zones.follow_site(site);

@@ -4,9 +4,7 @@ use super::{Connection, Live};
 use crate::locked;
 use rti_bus::Saved;
 use rti_site::Site;
-use rti_wire::{
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Rejected, TextTopic,
-};
+use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Rejected, TextTopic};
 use std::{
     convert::Infallible,
     sync::{Arc, Mutex},
@@ -53,7 +51,11 @@ impl Machine for Observer {
             out.publish(&gateway, Body::Calibrate(request));
         }
         for (gateway, node) in std::mem::take(&mut live.to_identify) {
-            out.push(Output::Publish(TextTopic::Identify.message(&live.site.id, &gateway, &node.to_string())));
+            out.push(Output::Publish(TextTopic::Identify.message(
+                &live.site.id,
+                &gateway,
+                &node.to_string(),
+            )));
         }
         for zone in std::mem::take(&mut live.to_clear) {
             out.push(Output::Publish(TextTopic::Clear.message(&live.site.id, &zone, "")));

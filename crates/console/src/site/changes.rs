@@ -43,7 +43,8 @@ pub(super) struct Applied {
 impl Changes {
     pub(super) fn apply(self, saved: &SiteFile) -> Result<Applied, String> {
         let (mut file, mut nodes) = (saved.clone(), saved.node_rows());
-        let (mut zones, mut ignored, mut entrances) = (saved.zone_rows(), saved.ignored(), saved.entrances());
+        let (mut zones, mut ignored, mut entrances) =
+            (saved.zone_rows(), saved.ignored(), saved.entrances());
         let edits = [
             apply("floor", &mut file.floors, self.floor, |floor| floor.id.clone())?,
             apply("node", &mut nodes, self.node, |node| node.id)?,

@@ -17,7 +17,10 @@ fn dwell_time_causes_no_message() {
         rig.wait(10);
     }
     assert_eq!(rig.log.len(), 1);
-    assert_eq!(rig.shown("zone-hall"), Some(json!({ "occupied": true, "count": 2, "motion": false, "unsure": false })));
+    assert_eq!(
+        rig.shown("zone-hall"),
+        Some(json!({ "occupied": true, "count": 2, "motion": false, "unsure": false }))
+    );
 }
 
 #[test]
@@ -43,10 +46,12 @@ fn buttons_ask_the_services_unless_the_press_is_retained() {
         ("zone-hall", "clear", "rti/v1/home/clear/hall"),
         ("gateway-main", "recalibrate", "rti/v1/home/calibrate/main"),
     ] {
-        let topic = rig.config(device)["cmps"][button]["command_topic"].as_str().unwrap().to_owned();
+        let topic =
+            rig.config(device)["cmps"][button]["command_topic"].as_str().unwrap().to_owned();
         rig.live.clear();
         for retain in [true, false] {
-            let press = Packet { topic: topic.clone(), payload: "PRESS".into(), retain, reliable: true };
+            let press =
+                Packet { topic: topic.clone(), payload: "PRESS".into(), retain, reliable: true };
             rig.deliver(&Message::Foreign(press));
         }
         assert_eq!(Vec::from_iter(rig.live.iter().map(|(topic, _)| topic)), [wanted]);

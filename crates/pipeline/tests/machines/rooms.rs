@@ -17,8 +17,29 @@ pub fn shard(index: u32) -> Shard {
 /// Two rooms, each with a gateway. The first is cut into a region for each shard, and the second
 /// is one region of shard 1.
 pub fn site(method: Method) -> Site {
-    let mut text = "format = 1\nsite = 'simulated'\n".to_owned();
+    site_with(method, "")
+}
+
+/// The same with another zone, an entrance, and an area to ignore, all away from the people.
+pub fn edited_site(method: Method) -> Site {
+    let corner = "id = 'corner'\npolygon = [[0, 0], [0.5, 0], [0, 0.5]]";
+    site_with(
+        method,
+        &format!("[[zone]]\n{corner}\n[[entrance]]\n{corner}\n[[ignore]]\n{corner}\n"),
+    )
+}
+
+/// The zone around a room's person.
+pub fn zone(room: usize) -> Name {
+    Name::lossy(&format!("z{room}"))
+}
+
+fn site_with(method: Method, areas: &str) -> Site {
+    let mut text = format!("format = 1\nsite = 'simulated'\n{areas}");
     for room in 0..2_u32 {
+        let [left, right] = [0.5, 2.2].map(|x| x + ROOM_SPACING_M * f64::from(room));
+        let corners = [[left, 0.6], [right, 0.6], [right, 2.4], [left, 2.4]];
+        writeln!(text, "[[zone]]\nid = '{}'\npolygon = {corners:?}", zone(room as usize)).unwrap();
         let ids: Vec<u32> = (1..=8).map(|node| 10 * room + node).collect();
         for (id, (x, y)) in ids.iter().zip(RING) {
             let x = x + ROOM_SPACING_M * f64::from(room);
@@ -61,6 +82,13 @@ pub fn sweep(network: &Network, person: Option<Point>) -> Vec<i8> {
         rss[network.matrix_column(link, 0)] = free_dbm as i8 - loss_db;
     }
     rss
+}
+
+/// Takes out of a sweep every link of the first `count` nodes.
+pub fn silence(network: &Network, rss: &mut [i8], count: u16) {
+    for &link in network.links.iter().filter(|link| link.receiver.min(link.transmitter) < count) {
+        rss[network.matrix_column(link, 0)] = rti_model::NOT_HEARD;
+    }
 }
 
 pub fn timestamp(time: Duration) -> Timestamp {

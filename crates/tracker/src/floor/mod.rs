@@ -207,7 +207,8 @@ impl Floor {
             let rounds = &self.gateways[gateway];
             let until = now.saturating_add(rounds.cadence.patience());
             for answer in &round.answers {
-                self.zones.set_outage(&self.layout.regions[answer.region].id, answer.outage.as_ref());
+                self.zones
+                    .set_outage(&self.layout.regions[answer.region].id, answer.outage.as_ref());
                 let data = &mut self.data[answer.region];
                 *data = match (answer.unknown, *data) {
                     // A slow gateway's sweep may outlast that of a fast one.
@@ -277,8 +278,9 @@ impl Floor {
         let (changes, mut resting_places) = places.unwrap_or_default();
         let known = |region: usize| matches!(self.data[region], Data::Known(_));
         let mut people = self.people.list(&self.layout, known);
-        // The calibrator must not learn them either.
+        // The calibrator must not learn these either.
         resting_places.extend(self.ignored.sift(&self.layout.ignored, &mut people));
+        resting_places.extend(self.zones.hidden_places().map(|at| pb::Place { x: at.x, y: at.y }));
         let positions = pb::Positions {
             time_us: self.time.0,
             people,

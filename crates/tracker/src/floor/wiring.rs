@@ -31,17 +31,22 @@ impl Floor {
         let (layout, mut gateways) = wire(site, &self.id, plans);
         let old = mem::replace(&mut self.layout, layout).regions;
         let regions = self.layout.regions.iter();
-        let earlier: Vec<_> = regions.map(|new| old.iter().position(|it| it.id == new.id)).collect();
-        self.data = earlier.iter().map(|index| index.map_or(Data::Forgotten, |it| self.data[it])).collect();
+        let earlier: Vec<_> =
+            regions.map(|new| old.iter().position(|it| it.id == new.id)).collect();
+        self.data =
+            earlier.iter().map(|index| index.map_or(Data::Forgotten, |it| self.data[it])).collect();
         self.people.rearrange(&self.layout, &earlier);
 
-        let find = |new: &Rounds| self.gateways.binary_search_by(|it| it.gateway.cmp(&new.gateway)).ok();
+        let find =
+            |new: &Rounds| self.gateways.binary_search_by(|it| it.gateway.cmp(&new.gateway)).ok();
         let earlier_gateways: Vec<_> = gateways.iter().map(find).collect();
         self.timeline.rearrange(earlier_gateways.iter().copied());
         for (new, index) in gateways.iter_mut().zip(earlier_gateways) {
             let Some(old) = index.map(|index| &mut self.gateways[index]) else { continue };
             // Open rounds name regions by their indices.
-            if old.listeners == new.listeners && old.listeners.iter().all(|&it| earlier[it] == Some(it)) {
+            if old.listeners == new.listeners
+                && old.listeners.iter().all(|&it| earlier[it] == Some(it))
+            {
                 mem::swap(old, new);
             } else {
                 mem::swap(&mut old.cadence, &mut new.cadence);

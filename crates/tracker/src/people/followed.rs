@@ -1,7 +1,10 @@
 //! The default method, which follows any number of people from sweep to sweep.
 
 use super::{ids::Ids, seams};
-use crate::{layout::{Layout, Region}, rounds::Round};
+use crate::{
+    layout::{Layout, Region},
+    rounds::Round,
+};
 use rti_model::Point;
 use rti_tracking::{Memory, Place, Scene, Tracks, Verdict};
 use rti_wire::pb;

@@ -28,12 +28,15 @@ pub struct Broker {
 }
 
 impl Broker {
-    pub fn connect(&mut self, now: Duration, client: usize, filters: Vec<Filter>) {
+    /// Returns how many retained messages the client gets.
+    pub fn connect(&mut self, now: Duration, client: usize, filters: Vec<Filter>) -> usize {
         let kept = filters
             .iter()
             .flat_map(|filter| self.retained.values().filter(|message| filter.matches(message)));
-        let inbox = kept.map(|message| (now, Rc::clone(message))).collect();
+        let inbox: VecDeque<_> = kept.map(|message| (now, Rc::clone(message))).collect();
+        let count = inbox.len();
         self.sessions.insert(client, Session { filters, inbox });
+        count
     }
 
     /// Ends a session, and says whether there was one.

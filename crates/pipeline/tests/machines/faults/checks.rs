@@ -83,6 +83,11 @@ impl<'a> Checks<'a> {
         }
     }
 
+    /// Whether two trackers may lately have spoken at once.
+    pub fn excuses_duplicates(&self, now: Duration) -> bool {
+        self.duplicates_excused.is_some_and(|then| now < then + RECOVERY)
+    }
+
     fn room(&self, gateway: &str) -> usize {
         self.site.networks.iter().position(|network| network.gateway.as_str() == gateway).unwrap()
     }
@@ -128,7 +133,7 @@ impl<'a> Checks<'a> {
     ) -> Result<(), String> {
         self.has_lead = true;
         for sweep in &positions.sweeps {
-            let excused = self.duplicates_excused.is_some_and(|then| now < then + RECOVERY);
+            let excused = self.excuses_duplicates(now);
             if !self.answered.insert((self.room(&sweep.gateway), sweep.boot_id, sweep.sequence))
                 && !excused
             {
@@ -236,6 +241,7 @@ impl<'a> Checks<'a> {
                     self.duplicates_excused = Some(now)
                 }
                 Trouble::BrokerRestart
+                | Trouble::PowerCut
                 | Trouble::Kill(Service::Tracker(_))
                 | Trouble::CutOff(Service::Tracker(_)) => {
                     self.has_lead = false;
@@ -266,8 +272,10 @@ fn disturbs(trouble: Trouble, region: &Region, calibrated: bool, schedule: &Sche
     let service = match trouble {
         Trouble::Kill(service) | Trouble::CutOff(service) | Trouble::Stall(service) => service,
         Trouble::CrashAtSave { service, .. } => service,
-        Trouble::Duplicates | Trouble::Sabotage(_) => return false,
+        Trouble::Duplicates | Trouble::SiteEdit | Trouble::Sabotage(_) => return false,
+        Trouble::NodeDeath { room, .. } => return room == region.room,
         Trouble::BrokerRestart
+        | Trouble::PowerCut
         | Trouble::Reordering
         | Trouble::Delays
         | Trouble::Junk

@@ -5,6 +5,7 @@
 
 mod broker;
 mod checks;
+mod consumer;
 mod process;
 mod schedule;
 mod world;
@@ -60,6 +61,25 @@ fn the_checks_notice_what_they_should() {
         (Trouble::Sabotage(schedule::Sabotage::HideUnknown), "without data"),
     ] {
         let broken = run(trouble).unwrap_err();
+        assert!(broken.contains(complaint), "{broken}");
+    }
+    for (trouble, sabotage, complaint) in [
+        (Trouble::PowerCut, schedule::Sabotage::TrustRetained, "outlives its source"),
+        (
+            Trouble::NodeDeath { room: 1, count: 5 },
+            schedule::Sabotage::HideOutages,
+            "shown as empty",
+        ),
+        (Trouble::SiteEdit, schedule::Sabotage::LoseEnters, "gave the enters"),
+    ] {
+        let fault = |trouble, from_s| Fault {
+            trouble,
+            during: Duration::from_secs(from_s)..Duration::from_secs(30),
+        };
+        let mut schedule = Schedule { faults: vec![fault(trouble, 4)], ..Schedule::calm(0) };
+        assert_eq!(World::new(&stage, &schedule).run(), Ok(()));
+        schedule.faults.push(fault(Trouble::Sabotage(sabotage), 0));
+        let broken = World::new(&stage, &schedule).run().unwrap_err();
         assert!(broken.contains(complaint), "{broken}");
     }
 }

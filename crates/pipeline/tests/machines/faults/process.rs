@@ -61,6 +61,18 @@ impl Process {
         });
     }
 
+    /// Returns whether it needs a new connection.
+    pub fn follow_site(&mut self, site: &Site, now: Duration) -> bool {
+        // The program around a gateway leaves it as it is.
+        let (is_gateway, disk) = (self.gateway().is_some(), self.disk.clone());
+        let follow = |machine: &mut dyn Machine, now, out: &mut Outbox| {
+            let filters = machine.subscriptions();
+            assert!(is_gateway || machine.follow_site(now, site, &disk, out));
+            filters != machine.subscriptions()
+        };
+        self.call(now, follow) == Some(true)
+    }
+
     pub fn kill(&mut self) {
         (self.program, self.out) = (None, Outbox::default());
         self.unsent.clear();
@@ -119,12 +131,13 @@ impl Process {
     }
 
     /// The status by which trackers know of each other. No machine reads any other.
-    pub fn status(&self, site: &Site, online: bool) -> Option<Message> {
+    pub fn status(&self, site: &Site, now: Duration, online: bool) -> Option<Message> {
         let Service::Tracker(replica) = self.service else { return None };
         let status = pb::Status {
             role: "tracker".into(),
             instance: instance(replica).to_string(),
             online,
+            time_us: super::consumer::unix_us(now),
             serves: site
                 .floors
                 .iter()

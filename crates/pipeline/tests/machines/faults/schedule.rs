@@ -27,6 +27,13 @@ pub enum Trouble {
     Stall(Service),
     /// The broker is gone, and comes back without its retained messages.
     BrokerRestart,
+    /// Every process is gone, and so is the broker for a moment. It keeps its retained messages, and
+    /// sends no wills.
+    PowerCut,
+    /// So many of a room's eight nodes are silent.
+    NodeDeath { room: usize, count: u16 },
+    /// The site file has more areas.
+    SiteEdit,
     /// Messages arrive twice.
     Duplicates,
     /// Messages overtake each other.
@@ -48,6 +55,9 @@ pub enum Sabotage {
     DeafenShard,
     PartTrackers,
     HideUnknown,
+    HideOutages,
+    TrustRetained,
+    LoseEnters,
 }
 
 #[derive(Clone, Debug)]
@@ -91,6 +101,9 @@ impl Schedule {
             let start = Duration::from_millis(random.random_range(0..6000));
             let longest_ms = match trouble {
                 Trouble::Overload => 2000,
+                Trouble::PowerCut | Trouble::NodeDeath { .. } => {
+                    *[4000, 25_000].choose(&mut random).unwrap()
+                }
                 _ => *[1000, 4000, 4000, 12_000].choose(&mut random).unwrap(),
             };
             let length = Duration::from_millis(random.random_range(100..longest_ms));
@@ -101,7 +114,7 @@ impl Schedule {
 
     fn trouble(&self, random: &mut ChaCha8Rng) -> Trouble {
         let service = *self.services.choose(random).unwrap();
-        match random.random_range(0..16) {
+        match random.random_range(0..22) {
             0..3 => Trouble::Kill(service),
             3..5 => {
                 let savers = [Service::Calibrator, Service::Calibrator, Service::Gateway(0)];
@@ -117,7 +130,13 @@ impl Schedule {
             12 => Trouble::Reordering,
             13 => Trouble::Delays,
             14 => Trouble::Junk,
-            _ => Trouble::Overload,
+            15 => Trouble::Overload,
+            16..18 => Trouble::PowerCut,
+            18..20 => Trouble::NodeDeath {
+                room: random.random_range(0..2),
+                count: random.random_range(1..=7),
+            },
+            _ => Trouble::SiteEdit,
         }
     }
 

@@ -3,6 +3,7 @@
 use super::{
     broker::Broker,
     checks::Checks,
+    consumer::{self, Consumer},
     process::{Disk, Process},
     schedule::{Sabotage, Schedule, Service, Trouble},
 };
@@ -31,6 +32,7 @@ const OVERLOADED_CAPACITY: usize = 1;
 /// What all schedules of one method share.
 pub struct Stage {
     site: Site,
+    edited_site: Site,
     /// Per room, a sweep without and with its person.
     sweeps: Vec<[Vec<i8>; 2]>,
     /// The disks of a site that has been calibrated.
@@ -50,11 +52,20 @@ impl Stage {
                 })
                 .collect();
             let oversized = vec![0; MAX_PAYLOAD_BYTES + 1];
-            let stage = Self { site, sweeps, disks: Vec::new(), oversized };
+            let stage = Self {
+                site,
+                edited_site: rooms::edited_site(method),
+                sweeps,
+                disks: Vec::new(),
+                oversized,
+            };
             let schedule = Schedule { first_start: true, ..Schedule::calm(0) };
             let mut world = World::new(&stage, &schedule);
             world.run().unwrap();
-            let disks = world.processes.into_iter().map(|p| (p.service, p.disk)).collect();
+            let mut disks: Vec<_> =
+                world.processes.into_iter().map(|p| (p.service, p.disk)).collect();
+            // Every schedule begins its own stays.
+            disks.iter_mut().for_each(|(_, disk)| drop(disk.remove("zones-ground")));
             Self { disks, ..stage }
         })
     }
@@ -73,6 +84,9 @@ pub struct World<'a> {
     /// Messages that may come again as junk.
     history: Vec<Rc<Message>>,
     checks: Checks<'a>,
+    consumer: Consumer,
+    /// When the power last failed.
+    power_cut: Option<Duration>,
     traced: bool,
 }
 
@@ -94,6 +108,8 @@ impl<'a> World<'a> {
             retries: vec![Duration::ZERO; schedule.services.len()],
             history: Vec::new(),
             checks: Checks::new(&stage.site, schedule),
+            consumer: Consumer::new(&stage.site),
+            power_cut: None,
             traced: false,
         }
     }
@@ -108,7 +124,8 @@ impl<'a> World<'a> {
         let steps = (self.schedule.end() + AFTERMATH).div_duration_f64(STEP) as u32;
         let mut play = || {
             (0..=steps).try_for_each(|step| self.step(step))?;
-            self.checks.at_end(&self.broker, &self.processes)
+            self.checks.at_end(&self.broker, &self.processes)?;
+            self.consumer.at_end()
         };
         play().map_err(|broken| format!("at {:.2?}: {broken}", self.now))
     }
@@ -117,11 +134,27 @@ impl<'a> World<'a> {
         self.troubles.contains(&trouble)
     }
 
+    fn site(&self) -> &'a Site {
+        if self.has(Trouble::SiteEdit) { &self.stage.edited_site } else { &self.stage.site }
+    }
+
+    fn broker_is_up(&self) -> bool {
+        !self.has(Trouble::BrokerRestart) && self.power_cut.is_none_or(|then| self.now > then)
+    }
+
     fn step(&mut self, step: u32) -> Result<(), String> {
         self.now = STEP * step;
         let before = mem::replace(&mut self.troubles, self.schedule.troubles_at(self.now));
         for trouble in self.troubles.clone().into_iter().filter(|new| !before.contains(new)) {
             self.begin(trouble)?;
+        }
+        if before.contains(&Trouble::SiteEdit) != self.has(Trouble::SiteEdit) {
+            let site = self.site();
+            for (index, process) in self.processes.iter_mut().enumerate() {
+                if process.follow_site(site, self.now) {
+                    self.broker.disconnect(index);
+                }
+            }
         }
         // Nothing may depend on which service starts or runs first.
         let mut order: Vec<_> = (0..self.processes.len()).collect();
@@ -153,12 +186,24 @@ impl<'a> World<'a> {
             self.inject_junk()?;
         }
         self.deliver(&order)?;
-        self.checks.after_step(self.now, &self.troubles, &self.processes)
+        self.checks.after_step(self.now, &self.troubles, &self.processes)?;
+        let is_up = self.broker_is_up();
+        self.consumer.had_rivals |= self.checks.excuses_duplicates(self.now);
+        self.consumer.listen(self.now, &mut self.broker, is_up, &self.troubles);
+        self.consumer.check(self.now, &self.troubles, |is_it| {
+            order.iter().any(|&index| {
+                is_it(self.processes[index].service) && self.broker.is_connected(index)
+            })
+        })
     }
 
     fn begin(&mut self, trouble: Trouble) -> Result<(), String> {
         match trouble {
             Trouble::BrokerRestart => self.broker.lose_retained(),
+            Trouble::PowerCut => {
+                self.power_cut = Some(self.now);
+                (0..self.processes.len()).for_each(|index| drop(self.broker.disconnect(index)));
+            }
             Trouble::CrashAtSave { .. } => {
                 let request =
                     pb::CalibrateRequest { seconds: 0.0, request_id: self.random.random() };
@@ -183,14 +228,15 @@ impl<'a> World<'a> {
         let service = self.processes[index].service;
         let crash = |stored| self.has(Trouble::CrashAtSave { service, stored });
         let crash_at_save = [false, true].into_iter().find(|&stored| crash(stored));
-        let killed = self.has(Trouble::Kill(service));
+        let killed = self.has(Trouble::Kill(service)) || self.has(Trouble::PowerCut);
+        let site = self.site();
         let process = &mut self.processes[index];
         process.crash_at_save = crash_at_save;
         process.crashed &= crash_at_save.is_some();
         if killed || process.crashed {
             process.kill();
         } else if !process.is_running() {
-            process.start(&self.stage.site, self.now, self.random.random());
+            process.start(site, self.now, self.random.random());
             self.retries[index] = self.now;
         }
         if !self.can_connect(index) {
@@ -201,9 +247,7 @@ impl<'a> World<'a> {
 
     fn can_connect(&self, index: usize) -> bool {
         let process = &self.processes[index];
-        process.is_running()
-            && !self.has(Trouble::BrokerRestart)
-            && !self.has(Trouble::CutOff(process.service))
+        process.is_running() && self.broker_is_up() && !self.has(Trouble::CutOff(process.service))
     }
 
     fn hang_up(&mut self, index: usize) -> Result<(), String> {
@@ -211,7 +255,7 @@ impl<'a> World<'a> {
             return Ok(());
         }
         self.processes[index].call(self.now, |machine, now, _| machine.disconnected(now));
-        let will = self.processes[index].status(&self.stage.site, false);
+        let will = self.processes[index].status(&self.stage.site, self.now, false);
         will.map_or(Ok(()), |will| self.publish(Some(index), will))
     }
 
@@ -235,7 +279,7 @@ impl<'a> World<'a> {
 
     fn announce(&mut self, index: usize) {
         let process = &mut self.processes[index];
-        let status = process.status(&self.stage.site, true);
+        let status = process.status(&self.stage.site, self.now, true);
         if let Some(status) = status.filter(|_| self.broker.is_connected(index)) {
             process.unsent.push((self.now, status));
         }
@@ -250,8 +294,17 @@ impl<'a> World<'a> {
             let process = &mut self.processes[index];
             let Some(gateway) = process.gateway() else { return };
             let occupied = gateway.calibration().is_some() && !gateway.wants_rss();
-            process.sweep(self.now, &self.stage.sweeps[room][usize::from(occupied)]);
+            let mut rss = self.stage.sweeps[room][usize::from(occupied)].clone();
+            for trouble in &self.troubles {
+                if let Trouble::NodeDeath { room: hit, count } = *trouble
+                    && hit == room
+                {
+                    rooms::silence(&self.stage.site.networks[room], &mut rss, count);
+                }
+            }
+            process.sweep(self.now, &rss);
             self.checks.sensed(self.now, room, occupied);
+            self.consumer.sensed(self.now, room, occupied);
         }
     }
 
@@ -294,12 +347,7 @@ impl<'a> World<'a> {
         self.processes[index].carry_out(self.now);
         if self.broker.is_connected(index) {
             for (queued, mut message) in mem::take(&mut self.processes[index].unsent) {
-                if let Message::Rti { body: Body::Positions(positions), .. } = &mut message
-                    && self.has(Trouble::Sabotage(Sabotage::HideUnknown))
-                {
-                    positions.unknown_regions.clear();
-                }
-                if !self.is_stale(queued, &message) {
+                if self.survives_sabotage(&mut message) && !self.is_stale(queued, &message) {
                     self.publish(Some(index), message)?;
                 }
             }
@@ -311,23 +359,42 @@ impl<'a> World<'a> {
         Ok(())
     }
 
+    fn survives_sabotage(&self, message: &mut Message) -> bool {
+        let has = |sabotage| self.has(Trouble::Sabotage(sabotage));
+        let Message::Rti { body, .. } = message else { return true };
+        match body {
+            Body::Positions(positions) if has(Sabotage::HideUnknown) => {
+                positions.unknown_regions.clear()
+            }
+            Body::Occupancy(occupancy) if has(Sabotage::HideOutages) => occupancy.outage = None,
+            Body::ZoneEvent(event) if has(Sabotage::LoseEnters) => return event.event != "enter",
+            _ => {}
+        }
+        true
+    }
+
     fn publish(&mut self, sender: Option<usize>, message: Message) -> Result<(), String> {
         if self.has(Trouble::BrokerRestart) {
             return Ok(());
         }
         if self.traced {
             let sender = sender.map(|index| self.processes[index].service);
-            println!("{:.3?} {sender:?} {:.400}", self.now, format!("{message:?}"));
+            println!("{:.3?} {sender:?} {:.1200}", self.now, format!("{message:?}"));
         }
         let message = Rc::new(message);
         if let Some(sender) = sender {
             self.checks.published(self.now, sender, &message)?;
+            self.consumer.published(&message);
             self.history.push(Rc::clone(&message));
         }
         let Self { now, random, troubles, processes, .. } = self;
         let has = |trouble| troubles.contains(&trouble);
         let is_positions = matches!(*message, Message::Rti { body: Body::Positions(_), .. });
         self.broker.publish(message, |client| {
+            // One connection keeps its order, and QoS 0 repeats nothing.
+            if client == consumer::CLIENT {
+                return [Some(*now), None];
+            }
             let sabotaged = match processes[client].service {
                 Service::Reconstructor(0, _) => {
                     has(Trouble::Sabotage(Sabotage::DeafenShard))
