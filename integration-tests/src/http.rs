@@ -1,4 +1,4 @@
-//! Just enough HTTP to read `/healthz` and `/metrics`.
+//! Just enough HTTP to read `/healthz` and `/metrics`, and to call an API.
 
 use crate::PATIENCE;
 use anyhow::{Context, Result};
@@ -9,9 +9,20 @@ use std::{
 
 /// The status code and the body of a page.
 pub fn get(address: SocketAddr, path: &str) -> Result<(u16, String)> {
+    request(address, &format!("GET {path}"), "", "")
+}
+
+/// The same for any request, such as `POST /`. Each line of `headers` ends in CR LF.
+pub fn request(
+    address: SocketAddr,
+    request: &str,
+    headers: &str,
+    body: &str,
+) -> Result<(u16, String)> {
     let mut stream = TcpStream::connect(address)?;
     stream.set_read_timeout(Some(PATIENCE))?;
-    stream.write_all(format!("GET {path} HTTP/1.0\r\nHost: {address}\r\n\r\n").as_bytes())?;
+    let headers = format!("Host: {address}\r\nContent-Length: {}\r\n{headers}", body.len());
+    stream.write_all(format!("{request} HTTP/1.0\r\n{headers}\r\n{body}").as_bytes())?;
     let mut answer = String::new();
     stream.read_to_string(&mut answer)?;
     let (head, body) = answer.split_once("\r\n\r\n").context("the answer has no body")?;

@@ -11,7 +11,7 @@ mod program;
 mod wait;
 
 pub use container::{Host, Mosquitto, docker, unique_name};
-pub use http::{get, metric};
+pub use http::{get, metric, request};
 pub use image::{image, libraries, program_on_path};
 pub use observer::{Heard, Observer};
 pub use program::{Running, rti, rti_path, stdout_of};

@@ -55,6 +55,7 @@ pub struct Pipeline {
     out: Outbox,
     queue: VecDeque<Output>,
     positions: Vec<pb::Positions>,
+    zones: BTreeMap<Name, pb::ZoneState>,
 }
 
 impl Pipeline {
@@ -80,6 +81,7 @@ impl Pipeline {
             out: Outbox::default(),
             queue: VecDeque::new(),
             positions: Vec::new(),
+            zones: BTreeMap::new(),
         };
         pipeline.on_every_machine(|machine, now, out| machine.connected(now, out))?;
         Ok(pipeline)
@@ -129,6 +131,11 @@ impl Pipeline {
         self.sources[network].report.as_ref()
     }
 
+    /// What the tracker last said of a zone.
+    pub fn zone(&self, id: &Name) -> Option<&pb::ZoneState> {
+        self.zones.get(id)
+    }
+
     fn on_every_machine(
         &mut self,
         act: impl Fn(&mut dyn Machine, Duration, &mut Outbox),
@@ -175,6 +182,7 @@ impl Pipeline {
                     source.report = Some(report);
                 }
             }
+            Message::Rti { name, body: Body::Zone(state) } => drop(self.zones.insert(name, state)),
             _ => {}
         }
     }

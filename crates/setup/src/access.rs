@@ -201,6 +201,10 @@ mod tests {
     use super::*;
 
     fn users(settings: &str, options: AccessOptions) -> Vec<User> {
+        AccessRules::new(&site(settings), options).users()
+    }
+
+    fn site(settings: &str) -> Site {
         let text = format!(
             "format = 1
             site = 'home'
@@ -208,7 +212,19 @@ mod tests {
             gateway = [{{ id = 'east', channels = [11] }}, {{ id = 'west', channels = [12] }}]
             {settings}"
         );
-        AccessRules::new(&Site::parse(&text, "site.toml".as_ref()).unwrap(), options).users()
+        Site::parse(&text, "site.toml".as_ref()).unwrap()
+    }
+
+    #[test]
+    fn the_add_on_keeps_its_reserved_users_and_the_bridge_its_limits() {
+        let (site, plain) = (site(""), users("", AccessOptions::default()));
+        let users =
+            AccessRules::new(&site, AccessOptions::default()).for_home_assistant_add_on().users();
+        let writes = |users: &[User], name| {
+            users.iter().find(|user| user.name == name).unwrap().writes.clone()
+        };
+        assert_eq!([writes(&users, "homeassistant"), writes(&users, "addons")], [["#"]; 2]);
+        assert_eq!(writes(&users, "bridge"), writes(&plain, "homeassistant"));
     }
 
     #[test]

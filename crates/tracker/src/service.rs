@@ -85,6 +85,7 @@ impl Tracker {
         if packet.retain {
             return Err(Rejected("a request to clear a zone must not be retained".into()));
         }
+        tracing::info!(%zone, "told that nobody is there");
         self.floors.iter_mut().for_each(|floor| floor.clear(&zone, out));
         Ok(())
     }

@@ -121,6 +121,7 @@ impl Windows {
             _ => {
                 self.requests.push_front(id);
                 self.requests.truncate(REMEMBERED_REQUESTS);
+                tracing::info!(gateway = %self.gateway, "asked to calibrate");
                 self.begin(Cause::Request(id), length_s);
             }
         }

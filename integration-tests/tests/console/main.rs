@@ -3,6 +3,8 @@
 
 mod access;
 mod browser_pages;
+#[cfg(target_os = "linux")]
+mod docker_power_cut;
 mod editing;
 mod fixture;
 mod http;

@@ -33,9 +33,9 @@ fn only_the_right_credentials_get_in_and_none_is_logged() {
     let foreign_certificate = "--cert-file other/tracker/cert.pem --key-file other/tracker/key.pem";
     let mut logs = String::new();
     for (flags, cause) in [
-        (certificate.replace("certs/tracker/ca", "other/ca"), "invalid peer certificate"),
-        (format!("{no_certificate} {foreign_certificate}"), "UnknownCA"),
-        (no_certificate, "CertificateRequired"),
+        (certificate.replace("certs/tracker/ca", "other/ca"), "unknown CA"),
+        (format!("{no_certificate} {foreign_certificate}"), "refuses the client certificate"),
+        (no_certificate, "wants a client certificate"),
         (format!("--broker mqtt://tracker:{WRONG_PASSWORD}@{passwords}"), "no connection"),
         (format!("{anonymous} --username tracker --password-file wrong"), "not authorized"),
         (anonymous.clone(), "not authorized"),

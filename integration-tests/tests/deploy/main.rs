@@ -1,6 +1,7 @@
 //! The files in `deploy/`, used as `docs/deploy.md` says.
 #![cfg(test)]
 
+mod docker_certificates;
 mod docker_compose;
 mod docker_security;
 mod docker_tools;

@@ -2,7 +2,7 @@
 
 use crate::{flat::Flat, watch::Watch};
 use rti_bus::{Broker, EmbeddedBroker};
-use rti_integration_tests::{free_port, get, metric, wait_for};
+use rti_integration_tests::{Heard, free_port, get, metric, wait_for};
 use rti_wire::{Body, Packet};
 use std::{fs, net::SocketAddr, time::Instant};
 
@@ -90,11 +90,20 @@ fn running_services_take_a_valid_site_and_ignore_an_invalid_one() {
     watch.located(&flat.rooms[..1], Instant::now());
 
     let zone = "[[zone]]\nid = 'middle'\npolygon = [[0.5, 0.5], [4, 0.5], [4, 4], [0.5, 4]]\n";
+    let is_own = |heard: &Heard| heard.name == flat.rooms[0];
+    let stays = |heard: &Heard| match &heard.body {
+        Body::Zone(zone) if is_own(heard) => Some((zone.available, zone.stays.clone())),
+        _ => None,
+    };
+    let before = watch.0.first("a stay", started, |it| stays(it).filter(|it| !it.1.is_empty()));
+    let (before, edited) = (before.unwrap(), Instant::now());
     fs::write(&path, format!("{good}{zone}")).unwrap();
     let occupied = watch.0.first("somebody in the new zone", started, |heard| {
         matches!(&heard.body, Body::Zone(zone) if heard.name.as_str() == "middle" && zone.occupied).then_some(())
     });
     occupied.unwrap();
+    let after = watch.0.all(|heard| stays(heard).filter(|_| heard.at >= edited));
+    assert!(after.iter().all(|state| *state == before), "{before:?} became {after:?}");
 }
 
 #[test]

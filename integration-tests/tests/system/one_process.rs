@@ -43,3 +43,28 @@ fn the_demo_locates_simulated_people_and_leaves_nothing_behind() {
     assert!(summary.split(' ').next().unwrap().parse::<f64>().unwrap() < 1.0, "{text}");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
 }
+
+#[test]
+fn up_asks_for_a_password_where_it_listens_as_told_and_clears_a_zone() {
+    let flat = Flat::new(120.0);
+    let (zone, login) = (&flat.rooms[0], "--username rti --password-file password");
+    fs::write(flat.folder().join("password"), "a-password-for-this-test").unwrap();
+    let command = |arguments: &str| rti(flat.folder(), arguments).unwrap();
+    let failure = |arguments: &str| stdout_of(&mut command(arguments)).unwrap_err().to_string();
+    let up = "up --broker-listen 127.0.0.1:0 --http 127.0.0.1:0";
+    assert!(failure(up).contains("--password-file"));
+
+    let input = flat.gateway(0, true).replacen("gateway", &format!("{up} {login}"), 1);
+    let up = Running::start(command(&input)).unwrap();
+    let broker = format!("--broker mqtt://{}", up.address("mqtt://").unwrap());
+    assert!(failure(&format!("status {broker}")).contains("not authorized"));
+    let watch = Running::start(command(&format!("watch --only zones {broker} {login}"))).unwrap();
+    wait_for("somebody", || watch.stdout().find("occupied")).unwrap();
+
+    assert!(failure(&format!("clear attic {broker} {login}")).contains("no zone `attic`"));
+    let before = watch.stdout().len();
+    let said = stdout_of(&mut command(&format!("clear {zone} {broker} {login}"))).unwrap();
+    assert_eq!(said, format!("Zone {zone} is cleared.\n"));
+    let found_again = || watch.stdout()[before..].split_once("empty")?.1.find("occupied");
+    wait_for("the walker to be found again", found_again).unwrap();
+}

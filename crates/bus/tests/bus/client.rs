@@ -1,7 +1,7 @@
 use crate::{PATIENCE, client, name, next, relay::Relay, site, until};
 use rti_bus::{Broker, Client, EmbeddedBroker, Event};
 use rti_wire::{Body, Filter, Kind, MAX_PAYLOAD_BYTES, Packet, pb};
-use std::collections::HashSet;
+use std::{collections::HashSet, time::Duration};
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
     net::TcpListener,
@@ -108,4 +108,24 @@ fn a_port_that_is_taken_is_named() {
     let address = taken.local_addr().unwrap();
     let error = EmbeddedBroker::start(address.port()).unwrap_err().to_string();
     assert!(error.starts_with(&format!("cannot start a broker on {address}: ")), "{error}");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_handshake_may_take_many_seconds() {
+    let relay = Relay::with_delay(Duration::from_secs(6)).await;
+    relay.switch(Some(EmbeddedBroker::start(0).unwrap().address()));
+    let mut slow = Client::connect(&relay.broker, &site(), &[]);
+    assert_eq!(timeout(PATIENCE, slow.recv()).await.unwrap(), Event::Connected);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_lasting_loss_of_the_broker_is_told() {
+    let relay = Relay::start().await;
+    relay.switch(Some(EmbeddedBroker::start(0).unwrap().address()));
+    let lost = tokio::spawn(client(&relay.broker, &[]).await.lost_for(Duration::from_millis(100)));
+    tokio::time::sleep(Duration::from_millis(500)).await;
+    assert!(!lost.is_finished());
+    relay.switch(None);
+    let cause = timeout(PATIENCE, lost).await.unwrap().unwrap().to_string();
+    assert!(cause.contains(&relay.broker.to_string()), "{cause}");
 }

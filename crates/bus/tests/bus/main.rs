@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod client;
+mod embedded;
 mod relay;
 mod service;
 

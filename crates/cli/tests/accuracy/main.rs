@@ -9,4 +9,5 @@ mod program;
 mod shared_altered;
 mod shared_layouts;
 mod shared_real;
+mod shared_zones;
 mod simulated;

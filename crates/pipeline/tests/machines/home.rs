@@ -6,9 +6,9 @@ use rti_calibrator::Calibrator;
 use rti_gateway::Gateway;
 use rti_model::{Point, Segment, Timestamp};
 use rti_reconstructor::Reconstructor;
-use rti_site::{Name, NodeEntry, Shard, Site, SiteFile};
+use rti_site::{Name, Shard, Site};
 use rti_tracker::Tracker;
-use rti_wire::{Body, Kind, Machine, Message, Outbox, Output, pb};
+use rti_wire::{Body, Kind, Machine, Message, Outbox, Output, TextTopic, pb};
 use std::{collections::BTreeMap, time::Duration};
 
 const PERIOD_S: f64 = 0.5;
@@ -45,21 +45,15 @@ pub struct Home {
     pub lacks_change_bits: bool,
     pub positions: pb::Positions,
     pub peaks: Vec<pb::Peak>,
+    pub zones: BTreeMap<String, pb::ZoneState>,
+    /// Everything that was published of zones.
+    pub zone_log: Vec<(Name, Body)>,
 }
 
 impl Home {
     /// So many nodes on a circle of 2.5 m, calibrated with `bodies` in the room.
     pub fn new(nodes: u32, bodies: &[Point]) -> Self {
-        let node = |id: u32| {
-            let (y, x) = (std::f64::consts::TAU * f64::from(id) / f64::from(nodes)).sin_cos();
-            NodeEntry { id, x: 2.5 * x, y: 2.5 * y, floor: None }
-        };
-        let file = SiteFile::single_network(
-            Name::lossy("simulated"),
-            (0..nodes).map(node).collect(),
-            vec![11, 26],
-        );
-        let (site, disk) = (Site::from_file(&file).unwrap(), BTreeMap::new());
+        let (site, disk) = (site(nodes, ""), BTreeMap::new());
         let mut home = Self {
             gateway: Gateway::new(&site, &site.networks[0].gateway, 0, &disk).unwrap(),
             others: [1, 2, 3].map(|index| build(SERVICES[index], &site, &disk)),
@@ -74,10 +68,29 @@ impl Home {
             lacks_change_bits: false,
             positions: pb::Positions::default(),
             peaks: Vec::new(),
+            zones: BTreeMap::new(),
+            zone_log: Vec::new(),
         };
         SERVICES.into_iter().for_each(|service| home.crash(service));
         home.wait(50.0);
         home
+    }
+
+    /// Gives the running services a site file with these areas.
+    pub fn edit(&mut self, areas: &str) {
+        let (site, disk) = (site(self.site.nodes.len() as u32, areas), self.disk.clone());
+        // The gateway's host answers for it.
+        for &service in &SERVICES[1..] {
+            self.drive(service, |machine, now, out| {
+                assert!(machine.follow_site(now, &site, &disk, out))
+            });
+        }
+        self.site = site;
+    }
+
+    /// Says that nobody is in a zone.
+    pub fn clear(&mut self, zone: &str) {
+        self.deliver(&TextTopic::Clear.message(&self.site.id, &Name::lossy(zone), ""));
     }
 
     pub fn machine(&mut self, service: Service) -> &mut dyn Machine {
@@ -195,8 +208,12 @@ impl Home {
     }
 
     fn overhear(&mut self, message: &mut Message) {
-        let Message::Rti { body, .. } = message else { return };
+        let Message::Rti { name, body } = message else { return };
+        if matches!(body, Body::Zone(_) | Body::ZoneEvent(_)) {
+            self.zone_log.push((name.clone(), body.clone()));
+        }
         match body {
+            Body::Zone(state) => drop(self.zones.insert(name.to_string(), state.clone())),
             Body::Detections(sweep) if self.lacks_change_bits => sweep.changed.clear(),
             Body::Occupancy(occupancy) => self.peaks.clone_from(&occupancy.peaks),
             Body::Positions(positions) => self.positions.clone_from(positions),
@@ -214,6 +231,16 @@ impl Home {
             });
         }
     }
+}
+
+fn site(nodes: u32, areas: &str) -> Site {
+    let node = |id: u32| {
+        let (y, x) = (std::f64::consts::TAU * f64::from(id) / f64::from(nodes)).sin_cos();
+        format!("[[node]]\nid = {id}\nx = {:?}\ny = {:?}\n", 2.5 * x, 2.5 * y)
+    };
+    let head = "format = 1\nsite = 'simulated'\ngateway = [{ id = 'main', channels = [11, 26] }]";
+    let text = format!("{head}\n{areas}\n{}", (0..nodes).map(node).collect::<String>());
+    Site::parse(&text, "home".as_ref()).unwrap()
 }
 
 fn build(service: Service, site: &Site, disk: &BTreeMap<Name, Vec<u8>>) -> Box<dyn Machine> {

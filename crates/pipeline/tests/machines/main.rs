@@ -1,6 +1,7 @@
 //! The services' state machines together: in a pipeline, and under simulated faults.
 #![cfg(test)]
 
+mod areas;
 mod faults;
 mod home;
 mod lived_in;

@@ -138,7 +138,7 @@ impl Rig {
         for (instance, output) in published {
             let Output::Publish(Message::Rti { name, body }) = output else { panic!("{output:?}") };
             self.log.push((self.now_ms, instance, body.clone()));
-            if matches!(body, Body::Positions(_)) {
+            if matches!(body, Body::Positions(_) | Body::Zone(_)) {
                 self.send(name.as_str(), body).unwrap();
             }
         }

@@ -2,7 +2,7 @@
 
 use crate::rig::{Rig, rooms};
 use rti_settings::Method;
-use rti_wire::{Kind, Machine, Outbox, pb};
+use rti_wire::{Body, Kind, Machine, Outbox, pb};
 use std::{collections::BTreeSet, time::Duration};
 
 /// Sweeps with `people` standing still, for `ms`. Returns the positions, of which no two may
@@ -114,5 +114,30 @@ fn zones_come_from_the_active_tracker_only() {
         let senders: BTreeSet<_> = zones.map(|(_, tracker, _)| tracker.to_string()).collect();
         assert_eq!(senders, [expected.to_owned()].into());
         rig.kill(expected);
+    }
+}
+
+#[test]
+fn a_stay_has_one_enter_and_one_leave_whenever_the_standby_takes_over() {
+    for killed_at in (0..140).step_by(3) {
+        let mut rig = Rig::new(&rooms(1, Method::Likelihood), &["a", "b"]);
+        assert_eq!(speakers(&run(&mut rig, 100, 5000, &[])), ["a"]);
+        for sweep in 0..200 {
+            if sweep == killed_at {
+                rig.kill("a");
+            }
+            // Somebody crosses the room in 14 s, and the zone in its middle in 8 s.
+            rig.sweep(0, rig.now_ms / 100, &[(0.5 + f64::from(sweep) / 20.0).min(7.5)]);
+            rig.wait(100);
+        }
+        let ids = rig.log.iter().filter_map(|(.., body)| match body {
+            Body::ZoneEvent(event) => Some(event.id.as_str()),
+            _ => None,
+        });
+        let ids: Vec<_> = ids.collect();
+        assert!(
+            matches!(ids[..], [enter, leave] if enter != leave && enter.replace("enter", "leave") == leave),
+            "killed at sweep {killed_at}: {ids:?}"
+        );
     }
 }

@@ -7,6 +7,11 @@ use std::{fmt::Write, time::Duration};
 
 /// `desk` lies in `west` and overlaps `east` by 10 cm, `hall` spans both, and no link reaches `yard`.
 pub fn site() -> Site {
+    site_with("")
+}
+
+/// The same, with more keys for `desk`.
+pub fn site_with(desk: &str) -> Site {
     let mut text = String::from(
         "format = 1
         site = 'home'
@@ -21,6 +26,7 @@ pub fn site() -> Site {
             { id = 'yard', polygon = [[20, 0], [24, 0], [24, 4], [20, 4]] },
         ]\n",
     );
+    text = text.replace("id = 'desk',", &format!("id = 'desk', {desk}"));
     for id in 0..18 {
         writeln!(text, "[[node]]\nid = {id}\nx = {}\ny = {}", id / 2, id % 2 * 4).unwrap();
     }

@@ -1,6 +1,6 @@
 //! Entering, staying and leaving.
 
-use crate::floor::Floor;
+use crate::floor::{Floor, site_with};
 
 #[test]
 fn a_stay_gives_the_same_messages_at_any_replay_speed() {
@@ -71,4 +71,37 @@ fn dwell_outlasts_the_first_of_two_people_across_a_seam() {
         "hall has 1 for 3.0",
     ];
     assert_eq!(floor.said(), expected);
+}
+
+#[test]
+fn a_bystander_inherits_no_stay() {
+    // The bystander's track goes on, or is replaced just as the other vanishes.
+    for later_track in [2, 3] {
+        let mut floor = Floor::settled();
+        floor.run(20, &[(1, 2.0, 1.7), (2, 2.0, 2.2)]);
+        floor.said();
+        floor.run(200, &[(later_track, 2.0, 2.2)]);
+        assert_eq!(floor.said(), ["desk leave 1 1.9", "desk has 0 for 0.0"]);
+    }
+}
+
+#[test]
+fn a_zone_has_times_and_a_hysteresis_of_its_own() {
+    let mut floor = Floor::settled();
+    let site = site_with("enter_s = 3, leave_s = 5, hold_s = 120, hysteresis_m = 0.8,");
+    floor.zones.follow_site(&site, &mut floor.out);
+    let mut events = |sweeps, people: &[_]| {
+        floor.run(sweeps, people);
+        let said = floor.said().into_iter().filter(|line| !line.contains(" has "));
+        said.map(|line| line[..10].to_owned()).collect::<Vec<_>>().join(", ")
+    };
+    let both = [(1, 2.0, 1.0), (2, 2.0, 3.8)];
+    assert_eq!(events(25, &both), "hall enter");
+    assert_eq!(events(10, &both), "desk enter");
+    assert_eq!(events(1150, &[]), "hall leave");
+    assert_eq!(events(100, &[]), "desk leave");
+
+    assert_eq!(events(35, &[(3, 2.0, 1.0)]), "desk enter");
+    assert_eq!(events(100, &[(3, 2.0, 2.7)]) + &events(45, &[(3, 6.0, 1.0)]), "");
+    assert_eq!(events(10, &[(3, 6.0, 1.0)]), "desk leave");
 }

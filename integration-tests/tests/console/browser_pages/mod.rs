@@ -61,6 +61,12 @@ fn faults_are_shown_plainly_after_signing_in() {
     .unwrap();
     browser.expect("#zones", "<b>Sofa</b> & co");
     browser.expect("#people", "Still");
+    let topic = Filter::Foreign(TextTopic::Clear.topic(&fixture.site.id, "sofa"));
+    let tracker =
+        Observer::with_filters(&fixture.broker.broker(), &fixture.site, &[topic]).unwrap();
+    fixture.seat_somebody();
+    browser.click("Nobody is here");
+    wait_for("the request to clear", || tracker.texts().pop()).unwrap();
 
     browser.click("Health");
     browser.expect("#problems", "Regions that no reconstructor serves: kitchen");
@@ -95,6 +101,11 @@ fn an_edit_is_saved_beside_somebody_elses() {
     browser.click("Zone");
     [[50, 50], [250, 50], [150, -100], [50, 50]].into_iter().for_each(click_map);
     browser.type_into("Name", &format!("Stove \"A\"{ENTER}"));
+    browser.type_into("Hold (s)", &format!("240{ENTER}"));
+    for (tool, y) in [("Entrance", 120), ("Ignore", -170)] {
+        browser.click(tool);
+        [[-300, y], [-220, y], [-220, y + 50], [-300, y]].into_iter().for_each(click_map);
+    }
     // By keyboard alone: a node to the right of the centre.
     browser.click("Node");
     browser.press(&format!("{ARROW_RIGHT}{ENTER}"));
@@ -126,6 +137,9 @@ fn an_edit_is_saved_beside_somebody_elses() {
     assert!(typed.position.x > 4.0 && typed.position.y == 2.0, "{text}");
     assert_eq!(site.zones[1].label, "Stove \"A\"");
     assert!(site.zones[1].polygon.contains(Point::new(5.5, 2.0)), "{text}");
+    assert_eq!(site.zone_settings(&site.zones[1].id).hold_s, 240.0);
+    let heights = [site.entrances(), site.ignored()].map(|it| it[0].polygon.bounds().0.y);
+    assert!(heights[0] < 2.0 && heights[1] > 2.0, "{text}");
     let plan = site.floors[0].plan.as_ref().unwrap();
     assert!((plan.width_m - 12.0).abs() < 0.1 && site.floors.len() == 2, "{text}");
     assert_eq!(fs::read(fixture.folder.path().join(&plan.image)).unwrap(), GIF);

@@ -202,7 +202,7 @@ impl<'a> World<'a> {
             Trouble::BrokerRestart => self.broker.lose_retained(),
             Trouble::PowerCut => {
                 self.power_cut = Some(self.now);
-                (0..self.processes.len()).for_each(|index| drop(self.broker.disconnect(index)));
+                (0..self.processes.len()).for_each(|index| _ = self.broker.disconnect(index));
             }
             Trouble::CrashAtSave { .. } => {
                 let request =
