@@ -61,8 +61,14 @@ fn candidates(
             let (gap, variance) =
                 (motion.position.distance(found.position), motion.expected_variance(found));
             let jumped = gap * gap > GATE * GATE * variance;
-            let may_jump = || gap < JUMP_M && state.id.is_some() && observed(state.motion.position);
-            if !jumped || may_jump() {
+            let is_observed = || observed(state.motion.position);
+            // The gate of a track that has long been out of view would reach into other rooms.
+            let is_possible = if jumped {
+                gap < JUMP_M && state.id.is_some() && is_observed()
+            } else {
+                gap < JUMP_M || is_observed()
+            };
+            if is_possible {
                 let cost = gap * gap / (2.0 * variance) + variance.ln();
                 candidates.push(Candidate {
                     jumped,

@@ -6,7 +6,7 @@ use crate::{
     track::{Person, Place, Track},
     verdict::Verdict,
 };
-use rti_model::{PersonState, Point};
+use rti_model::{PeakEvidence, PersonState, Point};
 
 /// A track is at an entrance within this many metres and its own uncertainty, up to this many in all.
 const REACH_M: (f64, f64) = (0.5, 1.5);
@@ -51,12 +51,13 @@ impl Passage {
     }
 }
 
-/// Adds a sweep, in which the track had a peak if it `is_seen`.
-pub(crate) fn follow(track: &mut Track, is_seen: bool, scene: &Scene) {
+/// Adds a sweep, with the track's peak if it had one.
+pub(crate) fn follow(track: &mut Track, evidence: Option<&PeakEvidence>, scene: &Scene) {
     let (passage, position) = (&mut track.passage, track.motion.position);
-    let seen_s = if is_seen { track.period_s } else { 0.0 };
+    let seen_s = if evidence.is_some() { track.period_s } else { 0.0 };
     passage.seen_s += seen_s;
-    if is_seen {
+    // A track that fades follows peaks of noise, which say nothing of where its person is.
+    if evidence.is_some_and(|seen| seen.peak.evidence + f64::from(seen.margin) > 0.0) {
         passage.last_seen = position;
     }
     let reach_m = (REACH_M.0 + track.motion.uncertainty_m(track.spacing_variance)).min(REACH_M.1);

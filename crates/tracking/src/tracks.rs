@@ -220,7 +220,7 @@ impl Tracks {
             elapsed_s,
         });
         self.memories.visit(track);
-        entrances::follow(track, evidence.is_some(), scene);
+        entrances::follow(track, evidence, scene);
         // Where a track splits, the person is the part that walks on.
         if let Some((id, place)) = track.parent.take_if(|_| has_walked && track.id.is_some())
             && let Some(parent) = self.tracks.iter_mut().find(|other| other.id == Some(id))

@@ -100,6 +100,9 @@ fn motion_ends_while_occupancy_lasts() {
     assert_eq!(flags(&home), [true, false, false]);
     get_up(&mut home);
     assert_eq!(flags(&home), [false; 3]);
+
+    // Nobody was seen to walk to this place.
+    let mut home = self::home("");
     home.bodies.push(BED);
     home.crash(Service::Tracker);
     home.wait(60.0);

@@ -87,6 +87,8 @@ pub struct World<'a> {
     consumer: Consumer,
     /// When the power last failed.
     power_cut: Option<Duration>,
+    /// Per room, whether nodes were silent through a calibration window.
+    lacks_baselines: [bool; 2],
     traced: bool,
 }
 
@@ -110,6 +112,7 @@ impl<'a> World<'a> {
             checks: Checks::new(&stage.site, schedule),
             consumer: Consumer::new(&stage.site),
             power_cut: None,
+            lacks_baselines: [false; 2],
             traced: false,
         }
     }
@@ -285,7 +288,8 @@ impl<'a> World<'a> {
         }
     }
 
-    /// Feeds a gateway. People leave their room while it is being calibrated.
+    /// Feeds a gateway. People leave their room while it is being calibrated. Nodes that miss the
+    /// window take their baselines later, so then people stay out: see the limits in `docs/method.md`.
     fn sense(&mut self, index: usize, step: u32) {
         let Service::Gateway(room) = self.processes[index].service else { return };
         let speed = if self.has(Trouble::Overload) { 10 } else { 1 };
@@ -293,13 +297,15 @@ impl<'a> World<'a> {
         for _ in sweeps_by(step)..sweeps_by(step + 1) {
             let process = &mut self.processes[index];
             let Some(gateway) = process.gateway() else { return };
-            let occupied = gateway.calibration().is_some() && !gateway.wants_rss();
+            let is_calibrating = gateway.calibration().is_none() || gateway.wants_rss();
+            let occupied = !is_calibrating && !self.lacks_baselines[room];
             let mut rss = self.stage.sweeps[room][usize::from(occupied)].clone();
             for trouble in &self.troubles {
                 if let Trouble::NodeDeath { room: hit, count } = *trouble
                     && hit == room
                 {
                     rooms::silence(&self.stage.site.networks[room], &mut rss, count);
+                    self.lacks_baselines[room] |= is_calibrating;
                 }
             }
             process.sweep(self.now, &rss);
