@@ -131,7 +131,8 @@ impl Args {
 Next:
   1. Enter your Wi-Fi and your broker in {secrets}.
   2. Write each board:           esphome run {}
-  3. With the room empty, start: rti up --site {path} --broker mqtt://BROKER --readings",
+  3. With the room empty, start: rti up --site {path} --broker mqtt://BROKER --readings
+     To be the broker, replace --broker with: --broker-listen 0.0.0.0:1883 --username NAME --password-file FILE",
             files.len(),
             first.display()
         )?;
