@@ -138,7 +138,8 @@ impl Zones {
         let own = self.zones.iter_mut().find(|zone| zone.area.id == *name);
         match (body, own) {
             (Body::Zone(state), Some(zone)) => {
-                if zone.hear(state) {
+                let needs_restoring = zone.hear(state);
+                if needs_restoring {
                     zone.publish(self.now, self.at, out);
                 }
             }

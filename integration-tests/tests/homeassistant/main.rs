@@ -1,5 +1,6 @@
 //! The services, Mosquitto with the rules of `rti acl`, and a real Home Assistant, on the real rooftop.
-#![cfg(all(test, target_os = "linux"))]
+#![cfg(test)]
+#![cfg(target_os = "linux")]
 
 mod server;
 
@@ -165,6 +166,7 @@ fn homeassistant_follows_a_real_walk_a_power_cut_and_an_edit() {
     home.press("button.gateway_main_recalibrate");
     gateway.wait_for_log("asked to calibrate").unwrap();
 
-    let log = home.process.log();
+    // 2024.11 warns of the empty discovery message, which later versions need.
+    let log = home.process.log().replace("components.mqtt.discovery] No device components", "");
     assert!(!log.contains("components.mqtt") && !log.contains("template"), "{log}");
 }

@@ -16,7 +16,7 @@ async def serve() -> int:
     hass = await bootstrap.async_setup_hass(runner.RuntimeConfig(str(Path.cwd()), skip_pip=True))
     user = await hass.auth.async_create_system_user("test", group_ids=["system-admin"])
     token = hass.auth.async_create_access_token(await hass.auth.async_create_refresh_token(user))
-    Path("token.txt").write_text(f"{token}\n")
+    await asyncio.to_thread(Path("token.txt").write_text, f"{token}\n")
     return await hass.async_run()
 
 
