@@ -2,7 +2,7 @@
 
 use crate::http::send;
 use rti_integration_tests::{Mosquitto, Running, rti, stdout_of, unique_name, wait_for};
-use serde_json::json;
+use serde_json::{Value, json};
 use std::{fs, thread, time::Duration};
 
 #[test]
@@ -43,12 +43,11 @@ fn nothing_that_the_broker_restores_counts_as_live() {
     last_line(&late, "no-tracker");
     assert!(!late.stdout().contains("occupied") && !is_served(), "{}", late.stdout());
 
-    let mut events =
-        send(console.address("http://").unwrap(), "GET /api/events?floor=ground", &[], b"");
-    events.event("status", |status| status["broker"] == true);
-    let health = || send(console.address("http://").unwrap(), "GET /api/health", &[], b"").text();
-    wait_for("the console's verdict", || health().find("no sign of life")).unwrap();
-    let mut events =
-        send(console.address("http://").unwrap(), "GET /api/events?floor=ground", &[], b"");
-    assert_eq!(events.event("frame", |_| true)["zones"], json!({}));
+    let get = |path| send(console.address("http://").unwrap(), &format!("GET {path}"), &[], b"");
+    let tracker = || {
+        let health: Value = serde_json::from_str(&get("/api/health").text()).unwrap();
+        health["services"].as_array()?.iter().find(|it| it["role"] == "tracker").cloned()
+    };
+    assert_eq!(wait_for("the stored status", tracker).unwrap()["online"], false);
+    assert_eq!(get("/api/events?floor=ground").event("frame", |_| true)["zones"], json!({}));
 }

@@ -24,7 +24,7 @@ fn a_refused_certificate_gets_its_cause_and_its_remedy() {
     let own =
         "req -x509 -key broker.key -subj /CN=a -addext subjectAltName=IP:127.0.0.1 -out broker.pem";
     for (recipe, ca, said) in [
-        (format!("{sign} -extfile named"), "ca", "offline"),
+        (format!("{sign} -extfile named"), "ca", "is not served"),
         (sign.into(), "ca", "X.509 version 1: issue one of version 3"),
         (format!("{sign} -extfile nameless"), "ca", "no subject alternative name: issue it again"),
         (own.into(), "broker", "its own CA: sign a separate one"),
