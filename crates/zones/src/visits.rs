@@ -89,7 +89,7 @@ pub(crate) struct Visits {
 }
 
 impl Visits {
-    /// Takes everybody on the floor. Nobody enters or leaves until [`Visits::conclude`].
+    /// Takes everybody on the floor. It gives no enters and no leaves.
     pub fn observe(
         &mut self,
         at: Moment,
@@ -179,12 +179,14 @@ impl Visits {
         }
     }
 
-    /// Gives the enters and the leaves that are due.
-    pub fn conclude(&mut self, at: Moment, settings: &ZoneSettings, ledger: &mut Ledger) {
+    pub fn give_enters(&mut self, at: Moment, ledger: &mut Ledger) {
         for visit in self.visits.iter_mut().filter(|visit| !visit.has_entered) {
             (visit.stay, visit.has_entered) = (ledger.enter(visit.stay, at), true);
             self.occupied_since = self.occupied_since.or(visit.since);
         }
+    }
+
+    pub fn give_leaves(&mut self, at: Moment, settings: &ZoneSettings, ledger: &mut Ledger) {
         self.end(at, ledger, |visit| visit.is_over(at, settings));
     }
 

@@ -17,6 +17,8 @@ use std::time::Duration;
 const LOSS_GRACE_S: f64 = 2.0;
 /// A tracker also needs this many sweeps to find people, however far apart they are.
 const SETTLING_UPDATES: u32 = 5;
+/// A longer gap between two sweeps counts as this many seconds of looking for people.
+const MAX_SETTLING_STEP_S: f64 = 2.0;
 /// The longest that a zone waits for a track in it to be confirmed, in seconds.
 const CONFIRMING_S: f64 = 10.0;
 /// Motion stays on for this many seconds.
@@ -28,8 +30,16 @@ const OWN_TRACK_M: f64 = 0.3;
 enum Phase {
     NoData,
     LinksLost,
-    Settling { since: Moment, updates: u32 },
+    Settling(Settling),
     Working,
+}
+
+/// How much data a zone has had since an outage.
+#[derive(Clone, Copy, PartialEq)]
+struct Settling {
+    last: Moment,
+    seconds: f64,
+    updates: u32,
 }
 
 pub(crate) struct Zone {
@@ -98,10 +108,17 @@ impl Zone {
             return;
         }
         self.weak_since = None;
+        let settling = self.settling(at, positions);
         if !stands_by {
-            self.visits.conclude(at, &self.settings, &mut self.ledger);
+            self.visits.give_enters(at, &mut self.ledger);
+            if settling.is_none_or(|it| it.updates >= SETTLING_UPDATES) {
+                self.visits.give_leaves(at, &self.settings, &mut self.ledger);
+            }
         }
-        self.settle(at, positions);
+        if let Some(settling) = settling {
+            let is_over = self.has_settled(settling, positions);
+            self.phase = if is_over { Phase::Working } else { Phase::Settling(settling) };
+        }
     }
 
     /// Where somebody has vanished along with the links that could see them.
@@ -117,16 +134,22 @@ impl Zone {
                 || self.area.polygon.contains(visits::place(person)))
     }
 
-    /// After an outage, the zone is not called empty until everybody could have been found.
-    fn settle(&mut self, at: Moment, positions: &pb::Positions) {
-        let (since, updates) = match self.phase {
-            Phase::Working => return,
-            Phase::Settling { since, updates } => (since, updates),
-            Phase::NoData | Phase::LinksLost => (at, 0),
+    /// The data since an outage, with these positions. The sweeps of other networks do not count.
+    fn settling(&self, at: Moment, positions: &pb::Positions) -> Option<Settling> {
+        let before = match self.phase {
+            Phase::Working => return None,
+            Phase::Settling(settling) => settling,
+            Phase::NoData | Phase::LinksLost => Settling { last: at, seconds: 0.0, updates: 0 },
         };
-        let is_foreign = !positions.sweeps.is_empty()
-            && !positions.sweeps.iter().any(|it| self.links.are_in(it));
-        let updates = updates.saturating_add((!is_foreign).into());
+        let is_own =
+            positions.sweeps.is_empty() || positions.sweeps.iter().any(|it| self.links.are_in(it));
+        let seconds = before.seconds + at.since(before.last).min(MAX_SETTLING_STEP_S);
+        let after = Settling { last: at, seconds, updates: before.updates.saturating_add(1) };
+        Some(if is_own { after } else { before })
+    }
+
+    /// After an outage, the zone is not called empty until everybody could have been found.
+    fn has_settled(&self, settling: Settling, positions: &pb::Positions) -> bool {
         let is_inside =
             |place: &pb::Place| self.area.polygon.contains(Point::new(place.x, place.y));
         let wait_s = match (self.visits.arriving(), positions.resting_places.iter().any(is_inside))
@@ -135,10 +158,8 @@ impl Zone {
             (false, true) => CONFIRMING_S,
             (false, false) => SETTLING_S,
         };
-        let is_empty = at.since(since) >= wait_s && updates >= SETTLING_UPDATES;
-        let is_over =
-            (is_empty || self.visits.stays().next().is_some()) && !self.visits.awaits_somebody();
-        self.phase = if is_over { Phase::Working } else { Phase::Settling { since, updates } };
+        let is_empty = settling.seconds >= wait_s && settling.updates >= SETTLING_UPDATES;
+        (is_empty || self.visits.stays().next().is_some()) && !self.visits.awaits_somebody()
     }
 
     pub fn lose_data(&mut self) {
@@ -219,7 +240,7 @@ impl Zone {
         let state = match self.phase {
             _ if self.footprint.blind => Unavailable::Blind.state(label),
             Phase::NoData => Unavailable::NoData.state(label),
-            Phase::Settling { .. } => Unavailable::Starting.state(label),
+            Phase::Settling(_) => Unavailable::Starting.state(label),
             Phase::LinksLost => pb::ZoneState {
                 reason: self.links.reason(),
                 silent_nodes: self.links.silent_nodes.clone(),

@@ -98,6 +98,11 @@ impl<'a> Checks<'a> {
         }
     }
 
+    /// Notes that a room's regions may be unknown.
+    pub fn excuse(&mut self, now: Duration, room: usize) {
+        self.regions.iter_mut().filter(|it| it.room == room).for_each(|it| it.disturbed = now);
+    }
+
     pub fn received(&mut self, now: Duration, process: usize, message: &Message) {
         if let Message::Rti { name, body: Body::Occupancy(occupancy) } = message
             && !occupancy.unknown

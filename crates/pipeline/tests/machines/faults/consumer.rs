@@ -18,6 +18,8 @@ const ARRIVAL: Duration = Duration::from_secs(3);
 const SHORT_ABSENCE: Duration = Duration::from_secs(2);
 /// How late a message may be, and for how long an old one may come again.
 const DELAY: Duration = Duration::from_secs(4);
+/// The time that a tracker may need to miss a gateway.
+const MISSING: Duration = Duration::from_secs(5);
 const ONE_STEP: Duration = Duration::from_millis(125);
 
 pub fn unix_us(now: Duration) -> i64 {
@@ -31,7 +33,10 @@ struct Room {
     out_since: Option<Duration>,
     /// How often they have come.
     arrivals: usize,
-    /// The last time when its gateway and a tracker both ran.
+    /// Whether the zone is shown as occupied.
+    is_counted: bool,
+    /// The last time when a tracker ran, and when the room's gateway did too.
+    tracked: Duration,
     served: Duration,
     /// The ids of the stays that have entered, and of those that have left.
     entered: BTreeSet<String>,
@@ -60,7 +65,7 @@ impl Consumer {
         if occupied {
             room.arrivals += usize::from(room.arrived.is_none());
             (room.arrived, room.out_since) = (room.arrived.or(Some(now)), None);
-        } else if now >= *room.out_since.get_or_insert(now) + SHORT_ABSENCE {
+        } else if now >= *room.out_since.get_or_insert(now) + SHORT_ABSENCE || !room.is_counted {
             room.arrived = None;
         }
     }
@@ -129,14 +134,17 @@ impl Consumer {
         }
         let is_muddled = self.muddled.is_some_and(|then| now < then + DELAY);
         for (index, room) in self.rooms.iter_mut().enumerate() {
-            if runs(&|it| it == Service::Gateway(index))
-                && runs(&|it| matches!(it, Service::Tracker(_)))
-            {
-                room.served = now;
+            if runs(&|it| matches!(it, Service::Tracker(_))) {
+                room.tracked = now;
+                if runs(&|it| it == Service::Gateway(index)) {
+                    room.served = now;
+                }
             }
             let state = self.view.state(&rooms::zone(index)).unwrap();
+            room.is_counted = state.occupied;
             let lifetime = STATUS_LIFETIME + if self.muddled.is_some() { DELAY } else { ONE_STEP };
-            if state.available && now > room.served + lifetime {
+            // The tracker may die before it has missed a gateway.
+            if state.available && now > room.tracked.min(room.served + MISSING) + lifetime {
                 return Err(format!(
                     "zone {index} outlives its source, last seen at {:.2?}",
                     room.served

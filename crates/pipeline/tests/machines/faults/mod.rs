@@ -44,6 +44,16 @@ fn the_system_survives_every_schedule() {
     assert!(failures.is_empty(), "{}\n{} schedules failed", failures.join("\n"), failures.len());
 }
 
+/// In these, a zone's own sweeps pause while those of another network go on.
+#[test]
+fn only_a_zones_own_sweeps_count_as_looking_for_its_people() {
+    let stages = Stage::both();
+    for schedule in [2284, 2463].map(Schedule::draw) {
+        let stage = &stages[usize::from(schedule.likelihood)];
+        assert_eq!(World::new(stage, &schedule).run(), Ok(()), "{schedule}");
+    }
+}
+
 /// Shows that the checks can fail, with faults that no design could survive.
 #[test]
 fn the_checks_notice_what_they_should() {

@@ -172,7 +172,8 @@ impl<'a> World<'a> {
         order.retain(|&index| !self.has(Trouble::Stall(self.processes[index].service)));
         for &index in &order {
             self.connect(index);
-            if step.is_multiple_of(STEPS_PER_STATUS) {
+            let wakes = before.contains(&Trouble::Stall(self.processes[index].service));
+            if wakes || step.is_multiple_of(STEPS_PER_STATUS) {
                 self.announce(index);
             }
             self.sense(index, step);
@@ -309,6 +310,9 @@ impl<'a> World<'a> {
                 }
             }
             process.sweep(self.now, &rss);
+            if self.lacks_baselines[room] {
+                self.checks.excuse(self.now, room);
+            }
             self.checks.sensed(self.now, room, occupied);
             self.consumer.sensed(self.now, room, occupied);
         }
