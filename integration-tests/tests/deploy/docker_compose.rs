@@ -19,7 +19,7 @@ fn the_stack_gives_positions_zones_and_home_assistant_entities() {
 
     let broker = stack.address("broker", CERTIFICATE_PORT);
     let viewer = stack.observer(broker, "viewer", &[Kind::Status, Kind::Positions, Kind::Zone]);
-    await_services(&stack, &viewer, started);
+    await_services(&stack, &viewer);
     let gateways = stack.site.networks.iter().map(|network| {
         let id = &network.gateway;
         let input = format!("--calibration site/{id}/empty.txt --replay site/{id}/run.txt");
@@ -57,23 +57,26 @@ fn the_stack_gives_positions_zones_and_home_assistant_entities() {
 }
 
 /// Waits until every service is online, and the two shards share the regions between them.
-fn await_services(stack: &Stack, viewer: &Observer, since: Instant) {
+fn await_services(stack: &Stack, viewer: &Observer) {
     let serves = |service: &str| {
-        let status = viewer.first(service, since, |heard| match &heard.body {
+        let mut statuses = viewer.all(|heard| match &heard.body {
             Body::Status(status) if status.online && heard.name.as_str() == service => {
                 Some(status.serves.clone())
             }
             _ => None,
         });
-        status.unwrap()
+        statuses.pop()
     };
     for service in ["calibrator-0", "tracker-0", "console-0", "homeassistant-0"] {
-        serves(service);
+        wait_for(service, || serves(service)).unwrap();
     }
-    let shards = [serves("reconstructor-0"), serves("reconstructor-1")].concat();
     let regions: BTreeSet<_> = stack.site.regions().iter().map(|r| r.id.to_string()).collect();
-    assert_eq!(shards.len(), regions.len());
-    assert_eq!(BTreeSet::from_iter(shards), regions);
+    // A status lists a thread's regions only once that thread has connected.
+    let shards = wait_for("every region to be served", || {
+        let shards = [serves("reconstructor-0")?, serves("reconstructor-1")?].concat();
+        (BTreeSet::from_iter(shards.clone()) == regions).then_some(shards)
+    });
+    assert_eq!(shards.unwrap().len(), regions.len());
 }
 
 /// Listens to all that Home Assistant's user may read.
