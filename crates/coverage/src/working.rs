@@ -36,9 +36,7 @@ impl Working {
         let mut pairs = BTreeMap::new();
         for network in networks.filter(|network| may_reach(network, excess_path_m, min, max)) {
             for link in network.links.iter().copied().filter(is_first_of_pair()) {
-                let [a, b] =
-                    [link.receiver, link.transmitter].map(|end| network.nodes[usize::from(end)].id);
-                pairs.insert([a.min(b), a.max(b)], (network.segment(link), &network.gateway));
+                pairs.insert(network.pair(link), (network.segment(link), &network.gateway));
             }
         }
         let lost = Coverage::blank(min, max);

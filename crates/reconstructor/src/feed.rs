@@ -179,9 +179,10 @@ impl Feed {
         Ok(step)
     }
 
-    /// One byte of the bits that were usable in any of the last three sweeps.
-    pub fn usable_lately(&self, byte: usize) -> u8 {
-        self.usable[byte] | self.usable_before[0][byte] | self.usable_before[1][byte]
+    /// The bits that were usable in any of the last three sweeps, byte by byte.
+    pub fn usable_lately(&self) -> impl Iterator<Item = u8> + '_ {
+        let [first, second] = &self.usable_before;
+        self.usable.iter().zip(first).zip(second).map(|((now, first), second)| now | first | second)
     }
 
     /// What is wrong, in words.

@@ -27,9 +27,7 @@ impl Pairs {
             let mut own = vec![u32::MAX; network.links.len()];
             for (own, &link) in own.iter_mut().zip(&network.links) {
                 if plan.is_near(network.segment(link)) {
-                    let [a, b] = [link.receiver, link.transmitter]
-                        .map(|end| network.nodes[usize::from(end)].id.0);
-                    let ends = [a.min(b), a.max(b)];
+                    let ends = network.pair(link).map(|id| id.0);
                     let index = *indices.entry(ends).or_insert_with(|| {
                         ends.iter().for_each(|&node| *nodes.entry(node).or_default() += 1);
                         pairs.push((ends, 0));
@@ -47,10 +45,14 @@ impl Pairs {
 
     /// Takes a source's `near` bits, and its feed unless that is silent.
     pub fn observe(&mut self, source: usize, near: &[u8], feed: Option<&Feed>) {
-        for (byte, (missing, near)) in self.missing[source].iter_mut().zip(near).enumerate() {
-            let now = near & !feed.map_or(0, |feed| feed.usable_lately(byte));
-            self.is_outdated |= std::mem::replace(missing, now) != now;
-        }
+        let missing = &mut self.missing[source];
+        self.is_outdated |= match feed {
+            Some(feed) => overwrite(
+                missing,
+                near.iter().zip(feed.usable_lately()).map(|(near, usable)| near & !usable),
+            ),
+            None => overwrite(missing, near.iter().copied()),
+        };
     }
 
     /// `channels` gives the number of channels of each source.
@@ -80,4 +82,10 @@ impl Pairs {
         let pairs = others.flatten().copied().collect();
         (!lost.is_empty()).then(|| pb::Outage { nodes: losses.into_keys().collect(), pairs })
     }
+}
+
+/// Returns whether any byte changed. It runs in every frame, and has no branch so that it vectorises.
+fn overwrite(bytes: &mut [u8], new: impl Iterator<Item = u8>) -> bool {
+    let changes = bytes.iter_mut().zip(new).map(|(byte, new)| std::mem::replace(byte, new) ^ new);
+    changes.fold(0, |all, change| all | change) != 0
 }

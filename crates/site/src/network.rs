@@ -1,7 +1,7 @@
 //! One gateway's radios, and the order of their links in bitmaps and recordings.
 
 use crate::{Name, Node, polygon};
-use rti_model::{Point, Segment};
+use rti_model::{NodeId, Point, Segment};
 
 /// A directed link. Its ends are indices into [`Network::nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +62,12 @@ impl Network {
     pub fn segment(&self, link: Link) -> Segment {
         let at = |index: u16| self.nodes[usize::from(index)].position;
         Segment { from: at(link.transmitter), to: at(link.receiver) }
+    }
+
+    /// The ids of a link's two nodes, the lower first. Both directions give the same pair.
+    pub fn pair(&self, link: Link) -> [NodeId; 2] {
+        let [a, b] = [link.receiver, link.transmitter].map(|end| self.nodes[usize::from(end)].id);
+        [a.min(b), a.max(b)]
     }
 
     /// The lower left and upper right corners of the upright rectangle around its nodes.
