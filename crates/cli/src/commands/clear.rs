@@ -1,9 +1,9 @@
 //! `rti clear`.
 
 use crate::services::{self, ClientArgs};
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use rti_bus::{Client, Event};
-use rti_site::{Name, Site};
+use rti_site::{Area, Name, Site};
 use rti_wire::{Body, Message, STATUS_EVERY, TextTopic};
 use rti_zones::ZoneView;
 use std::{
@@ -33,13 +33,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let (site, zone) = (args.client.site.load()?, &args.zone);
-    let ids: Vec<_> = site.zones.iter().map(|zone| zone.id.as_str()).collect();
-    ensure!(
-        ids.contains(&zone.as_str()),
-        "the site has no zone `{zone}`; it has: {}",
-        ids.join(", ")
-    );
+    let (site, id) = (args.client.site.load()?, &args.zone);
+    let zone = site.zones.iter().find(|zone| zone.id == *id).with_context(|| {
+        let ids: Vec<_> = site.zones.iter().map(|zone| zone.id.as_str()).collect();
+        format!("the site has no zone `{id}`; it has: {}", ids.join(", "))
+    })?;
     services::block_on(async |process| {
         let work = async {
             let mut client = args.client.connect(&site, &ZoneView::subscriptions()).await?;
@@ -49,14 +47,13 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         };
         process.stop.run_until_cancelled(work).await.context("interrupted")?
     })?;
-    Ok(writeln!(io::stdout(), "Zone {zone} is cleared.")?)
+    Ok(writeln!(io::stdout(), "Zone {id} is cleared.")?)
 }
 
 /// The tracker answers with the zone's state, even if that has not changed.
-async fn clear(client: &mut Client, site: &Site, zone: &Name) -> anyhow::Result<()> {
+async fn clear(client: &mut Client, site: &Site, zone: &Area) -> anyhow::Result<()> {
     let mut view = ZoneView::new(site);
-    let floor =
-        site.zones.iter().find(|it| it.id == *zone).map(|it| &it.floor).context("no zone")?;
+    let Area { id: zone, floor, .. } = zone;
     let mut has_state = false;
     let tracked = await_message(client, |name, body| {
         view.handle(name, body);
