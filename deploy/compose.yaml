@@ -78,6 +78,15 @@ services:
       - ./certs/console:/certs:ro
       - ./console-token:/token:ro
 
+  historian:
+    <<: *service
+    command: [historian, --instance=0]
+    volumes:
+      - ./site:/site:ro
+      - ./certs/historian:/certs:ro
+      - state:/var/lib/rti
+    profiles: [history]
+
   homeassistant:
     <<: *service
     command: [homeassistant, --instance=0]

@@ -25,4 +25,5 @@ resources:
   - reconstructor.yaml
   - tracker.yaml
   - console.yaml
+  # - historian.yaml
   # - homeassistant.yaml

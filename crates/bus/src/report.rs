@@ -1,6 +1,6 @@
 //! What a service's threads say about themselves, added up.
 
-use crate::{Role, counters::Counters, lock};
+use crate::{counters::Counters, lock};
 use rti_site::Name;
 use rti_wire::{Health, pb};
 use std::{
@@ -27,14 +27,14 @@ impl Part {
 }
 
 pub(crate) struct Report {
-    pub role: Role,
+    pub role: &'static str,
     pub instance: Name,
     pub counters: Arc<Counters>,
     parts: Mutex<Vec<Part>>,
 }
 
 impl Report {
-    pub fn new(role: Role, instance: Name, threads: usize) -> Self {
+    pub fn new(role: &'static str, instance: Name, threads: usize) -> Self {
         let starting = |_| Part {
             health: Health::default(),
             new_nodes: Vec::new(),
@@ -43,6 +43,11 @@ impl Report {
         };
         let parts = Mutex::new((0..threads).map(starting).collect());
         Self { role, instance, counters: Arc::default(), parts }
+    }
+
+    /// The name in the topic of its status.
+    pub fn status_name(&self) -> Name {
+        Name::lossy(&format!("{}-{}", self.role, self.instance))
     }
 
     pub fn set(&self, thread: usize, part: Part) {
@@ -74,7 +79,7 @@ impl Report {
     pub fn status(&self) -> pb::Status {
         let Health { serves, problems, nodes, .. } = self.health();
         pb::Status {
-            role: self.role.as_str().into(),
+            role: self.role.into(),
             instance: self.instance.to_string(),
             online: true,
             version: env!("CARGO_PKG_VERSION").into(),

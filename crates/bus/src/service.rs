@@ -77,10 +77,20 @@ impl Service {
     /// Runs a machine until the service is stopped. Fails only if it cannot be built at first.
     pub async fn run<M: Machine, E: fmt::Display>(
         self,
+        build: impl FnMut(&Site, &Saved) -> Result<M, E> + Send + 'static,
+    ) -> Result<(), Error> {
+        let role = self.role.as_str();
+        self.run_as(role, build).await
+    }
+
+    /// Like [`Service::run`], in a role that [`Role`] does not list. [`Service::role`] is not used.
+    pub async fn run_as<M: Machine, E: fmt::Display>(
+        self,
+        role: &'static str,
         mut build: impl FnMut(&Site, &Saved) -> Result<M, E> + Send + 'static,
     ) -> Result<(), Error> {
         let build = move |site: &Site, saved: &Saved| build(site, saved).map(Unfed);
-        self.run_threads(vec![(build, None)]).await
+        self.run_threads(role, vec![(build, None)]).await
     }
 
     /// Runs a machine until the service is stopped, or `inputs` is closed and used up.
@@ -89,7 +99,8 @@ impl Service {
         inputs: mpsc::Receiver<M::Input>,
         build: impl FnMut(&Site, &Saved) -> Result<M, E> + Send + 'static,
     ) -> Result<(), Error> {
-        self.run_threads(vec![(build, Some(inputs))]).await
+        let role = self.role.as_str();
+        self.run_threads(role, vec![(build, Some(inputs))]).await
     }
 
     /// Runs several machines as one service, each with its own thread and connection.
@@ -112,17 +123,19 @@ impl Service {
             let build = build.clone();
             (move |site: &Site, saved: &Saved| build(site, saved, index).map(Unfed), None)
         };
-        self.run_threads((0..threads.get()).map(part).collect()).await
+        let role = self.role.as_str();
+        self.run_threads(role, (0..threads.get()).map(part).collect()).await
     }
 
     async fn run_threads<M: Fed, E: fmt::Display, B>(
         mut self,
+        role: &'static str,
         parts: Vec<(B, Option<mpsc::Receiver<M::Input>>)>,
     ) -> Result<(), Error>
     where
         B: FnMut(&Site, &Saved) -> Result<M, E> + Send + 'static,
     {
-        let report = Arc::new(Report::new(self.role, self.instance.clone(), parts.len()));
+        let report = Arc::new(Report::new(role, self.instance.clone(), parts.len()));
         self.monitor.add(report.clone());
         self.stop = self.stop.child_token();
         // The threads would outlive this future if it were dropped.
@@ -131,8 +144,7 @@ impl Service {
         for (index, (mut build, inputs)) in parts.into_iter().enumerate() {
             let (service, report, runtime) = (self.clone(), report.clone(), Handle::current());
             threads.spawn_blocking(move || {
-                let _span =
-                    tracing::error_span!("service", name = %service.status_name()).entered();
+                let _span = tracing::error_span!("service", name = %report.status_name()).entered();
                 let mut build = |site: &Site, saved: &Saved| {
                     build(site, saved).map_err(|error| Error(format!("{error:#}")))
                 };
@@ -144,24 +156,20 @@ impl Service {
         let mut result = Ok(());
         while let Some(ended) = threads.join_next().await {
             self.stop.cancel();
-            let crashed = |error| Err(Error(format!("the {} crashed: {error}", self.role)));
+            let crashed = |error| Err(Error(format!("the {role} crashed: {error}")));
             result = result.and(ended.unwrap_or_else(crashed));
         }
         self.monitor.remove(&report);
         result
     }
 
-    pub(crate) fn status_name(&self) -> Name {
-        self.role.status_name(&self.instance)
-    }
-
     /// Only a gateway's files go by its instance. Other instances are often named after a
     /// container, and would lose their files with it.
-    pub(crate) fn state_folder(&self, site: &Site) -> Option<PathBuf> {
+    pub(crate) fn state_folder(&self, report: &Report, site: &Site) -> Option<PathBuf> {
         let folder = self.state.as_ref()?.join(site.id.as_str());
-        Some(match self.role {
-            Role::Gateway => folder.join(self.status_name().as_str()),
-            role => folder.join(role.as_str()),
+        Some(match report.role == Role::Gateway.as_str() {
+            true => folder.join(report.status_name().as_str()),
+            false => folder.join(report.role),
         })
     }
 }

@@ -55,7 +55,7 @@ impl<M: Fed> Worker<M> {
         build: Build<M>,
     ) -> Result<Self, Error> {
         let site = service.sites.current();
-        let store = Store::open(service.state_folder(&site))?;
+        let store = Store::open(service.state_folder(&report, &site))?;
         let machine = build(&site, store.files())?;
         let filters = machine.subscriptions();
         let outage = Some("connecting".to_owned());
@@ -67,7 +67,7 @@ impl<M: Fed> Worker<M> {
         Ok(Self {
             client: connect(&service, &report, index, &site, &filters),
             second_will: second_will(&service, &site, &machine),
-            name: service.status_name(),
+            name: report.status_name(),
             service,
             report,
             index,
@@ -235,8 +235,9 @@ impl<M: Fed> Worker<M> {
             return;
         }
         let mut attempt = || {
-            let store =
-                renamed.then(|| Store::open(self.service.state_folder(&site))).transpose()?;
+            let store = renamed
+                .then(|| Store::open(self.service.state_folder(&self.report, &site)))
+                .transpose()?;
             Ok((build(&site, store.as_ref().unwrap_or(&self.store).files())?, store))
         };
         let (machine, store) = match attempt() {
@@ -285,7 +286,7 @@ fn connect(
     let will = (index == 0).then(|| {
         // A will is at most 64 KiB long, which a list of regions could exceed.
         let status = pb::Status { serves: Vec::new(), ..report.offline(Some("connection lost")) };
-        Message::Rti { name: service.status_name(), body: Body::Status(status) }.encode(&site.id)
+        Message::Rti { name: report.status_name(), body: Body::Status(status) }.encode(&site.id)
     });
     Client::start(&service.broker, site, filters, will, report.counters.clone())
 }

@@ -6,6 +6,7 @@ mod areas;
 mod broker;
 mod calibration;
 mod gateway;
+mod history;
 mod homeassistant;
 mod imaging;
 mod layers;
@@ -17,6 +18,7 @@ pub use areas::*;
 pub use broker::*;
 pub use calibration::*;
 pub use gateway::*;
+pub use history::*;
 pub use homeassistant::*;
 pub use imaging::*;
 pub use layers::{Layers, SettingsError};
@@ -50,6 +52,8 @@ pub struct Settings {
     pub broker: BrokerSettings,
     /// Discovery by Home Assistant.
     pub homeassistant: HomeAssistantSettings,
+    /// What the historian keeps.
+    pub history: HistorySettings,
     /// The address of each node's chip, by the node's id. A site file gives it with the node, and
     /// no other source can.
     #[serde(skip)]
@@ -82,10 +86,10 @@ pub struct Invalid {
 
 impl Settings {
     /// Whether both lead from the same signals to the same peaks and tracks. They may differ in
-    /// zones, in other areas, in Home Assistant and in the nodes' addresses.
+    /// zones, in other areas, in Home Assistant, in the history and in the nodes' addresses.
     pub fn senses_like(&self, other: &Self) -> bool {
-        let Self { zones, homeassistant, addresses, areas, .. } = other.clone();
-        Self { zones, homeassistant, addresses, areas, ..self.clone() } == *other
+        let Self { zones, homeassistant, history, addresses, areas, .. } = other.clone();
+        Self { zones, homeassistant, history, addresses, areas, ..self.clone() } == *other
     }
 
     /// Checks every value.
@@ -97,6 +101,7 @@ impl Settings {
         self.zones.validate()?;
         self.gateway.validate()?;
         self.broker.validate()?;
+        self.history.validate()?;
         self.homeassistant.validate()
     }
 }

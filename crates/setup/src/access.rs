@@ -59,37 +59,49 @@ impl<'a> AccessRules<'a> {
             &[Positions, Zone, ZoneEvent],
         );
         tracker.writes.extend(self.json_twins());
-        let clear = TextTopic::Clear.topic(&self.site.id, "+");
-        tracker.reads.push(clear.clone());
+        let any = |topic: TextTopic| topic.topic(&self.site.id, "+");
+        tracker.reads.push(any(TextTopic::Clear));
         let mut viewer = self.user("viewer", "`rti watch`, and programs that use positions");
         viewer.reads = self.topics(&[Positions, Zone, ZoneEvent, Status, Quality], "+");
         viewer.reads.extend(self.json_twins());
         let mut operator = self.user("operator", "`rti status`, `rti calibrate` and `rti clear`");
         operator.reads = self.topics(&[Status, Quality, Zone], "+");
         operator.writes = self.topics(&[Calibrate], "+");
-        operator.writes.push(clear.clone());
+        operator.writes.push(any(TextTopic::Clear));
         let mut console = self.service(
             "console",
-            &[Status, Quality, Calibration, Detections, HeatMap, Positions, Zone],
+            &[Status, Quality, Calibration, Detections, Summary, HeatMap, Positions, Zone],
             &[Watch, Calibrate],
         );
-        console.writes.extend([TextTopic::Identify.topic(&self.site.id, "+"), clear]);
+        console.reads.push(any(TextTopic::HistoryAnswer));
+        console
+            .writes
+            .extend([TextTopic::Identify, TextTopic::Clear, TextTopic::HistoryQuery].map(any));
+        let mut reconstructor = self.service(
+            "reconstructor",
+            &[Calibration, Detections, Summary, Watch],
+            &[Occupancy, HeatMap],
+        );
+        for user in [&mut reconstructor, &mut tracker] {
+            user.reads.push(any(TextTopic::Capture));
+            user.writes.push(any(TextTopic::Snapshot));
+        }
+        let mut capture = self.user("capture", "`rti capture`");
+        capture.reads = self.topics(&[Calibration, Detections, Summary, Positions], "+");
+        capture.reads.extend([TextTopic::Clear, TextTopic::Snapshot].map(any));
+        capture.writes.push(any(TextTopic::Capture));
         users.extend([
             self.service(
                 "calibrator",
                 &[Calibration, Calibrate, Window, Summary, Positions],
                 &[Calibration, Quality, Collect],
             ),
-            self.service(
-                "reconstructor",
-                &[Calibration, Detections, Summary, Watch],
-                &[Occupancy, HeatMap],
-            ),
+            reconstructor,
             tracker,
             console,
         ]);
         users.extend(self.home_assistant());
-        users.extend([viewer, operator]);
+        users.extend([self.historian(), viewer, operator, capture]);
         users.extend(self.site.networks.iter().map(|network| self.radios(&network.gateway)));
         users
     }
@@ -128,6 +140,15 @@ impl<'a> AccessRules<'a> {
             user.reads.extend_from_slice(&statuses);
         }
         user.writes.extend(statuses);
+        user
+    }
+
+    fn historian(&self) -> User {
+        let mut kinds = vec![Kind::Status, Kind::Zone, Kind::ZoneEvent];
+        kinds.extend(self.site.settings.history.positions.then_some(Kind::Positions));
+        let mut user = self.service("historian", &kinds, &[]);
+        user.reads.push(TextTopic::HistoryQuery.topic(&self.site.id, "+"));
+        user.writes.push(TextTopic::HistoryAnswer.topic(&self.site.id, "+"));
         user
     }
 
@@ -245,7 +266,7 @@ mod tests {
     }
 
     #[test]
-    fn the_bridge_reads_positions_only_for_coordinates() {
+    fn the_bridge_and_the_historian_read_positions_only_if_they_use_them() {
         let readers = |settings| -> Vec<_> {
             let reads = |user: &User| user.reads.iter().any(|topic| topic.contains("/positions/"));
             users(settings, AccessOptions::default())
@@ -254,7 +275,9 @@ mod tests {
                 .map(|u| u.name)
                 .collect()
         };
-        assert_eq!(readers(""), ["calibrator", "tracker", "console", "viewer"]);
+        let without_history = readers("settings.history.positions = false");
+        assert_eq!(without_history, ["calibrator", "tracker", "console", "viewer", "capture"]);
+        assert!(readers("").contains(&"historian".into()));
         assert!(
             readers("settings.homeassistant.coordinates = true").contains(&"homeassistant".into())
         );

@@ -22,8 +22,8 @@ impl Kind {
     }
 }
 
-/// A topic that carries text, so that any MQTT client can write it. Its messages are
-/// [`Message::Foreign`].
+/// A topic whose messages are [`Message::Foreign`]. All but [`TextTopic::Snapshot`] carry text, so
+/// that any MQTT client can write them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TextTopic {
@@ -33,19 +33,53 @@ pub enum TextTopic {
     Identify,
     /// Says that nobody is in a zone. Its payload does not matter.
     Clear,
+    /// A question to the historian, as JSON, under a name that the asker makes up.
+    HistoryQuery,
+    /// The answer, as JSON, under the same name.
+    HistoryAnswer,
+    /// Asks for the snapshot of `region-<id>` or `floor-<id>`. Its payload does not matter.
+    Capture,
+    /// A [`SnapshotPart`](crate::pb::SnapshotPart), under the same name.
+    Snapshot,
 }
 
 impl TextTopic {
-    const ALL: [Self; 3] = [Self::Readings, Self::Identify, Self::Clear];
+    const ALL: [Self; 7] = [
+        Self::Readings,
+        Self::Identify,
+        Self::Clear,
+        Self::HistoryQuery,
+        Self::HistoryAnswer,
+        Self::Capture,
+        Self::Snapshot,
+    ];
 
-    /// The topic for the gateway or the zone `name`, which may be the wildcard `+`.
-    pub fn topic(self, site: &Name, name: &str) -> String {
-        let level = match self {
+    fn level(self) -> &'static str {
+        match self {
             Self::Readings => "readings",
             Self::Identify => "identify",
             Self::Clear => "clear",
-        };
-        format!("{ROOT}/{site}/{level}/{name}")
+            Self::HistoryQuery => "history-query",
+            Self::HistoryAnswer => "history-answer",
+            Self::Capture => "capture",
+            Self::Snapshot => "snapshot",
+        }
+    }
+
+    /// The topic for `name`, which may be the wildcard `+`.
+    pub fn topic(self, site: &Name, name: &str) -> String {
+        format!("{ROOT}/{site}/{}/{name}", self.level())
+    }
+
+    /// The subscription to it, for every name.
+    pub fn filter(self, site: &Name) -> Filter {
+        Filter::Foreign(self.topic(site, "+"))
+    }
+
+    /// The name in `topic`, if that is one of this kind.
+    pub fn name_in(self, site: &Name, topic: &str) -> Option<Name> {
+        let (level, name) = levels(site, topic)?;
+        (level == self.level()).then(|| name.parse().ok())?
     }
 
     /// The message that carries `text`, with QoS 1.
@@ -60,18 +94,24 @@ pub(crate) fn parse(site: &Name, topic: &str) -> Result<Option<(Kind, Name)>, Re
     if !topic.starts_with("rti/") {
         return Ok(None);
     }
+    let levels = levels(site, topic);
     let known = || {
-        let rest = topic.strip_prefix(ROOT)?.strip_prefix('/')?;
-        let rest = rest.strip_prefix(site.as_str())?.strip_prefix('/')?;
-        let (level, name) = rest.split_once('/')?;
+        let (level, name) = levels?;
         let kind = Kind::ALL.iter().find(|kind| kind.level() == level)?;
         Some((*kind, name.parse().ok()?))
     };
-    let is_text = || TextTopic::ALL.iter().any(|text| topic.starts_with(&text.topic(site, "")));
+    let is_text =
+        || TextTopic::ALL.iter().any(|text| levels.is_some_and(|it| it.0 == text.level()));
     match known() {
         None if !is_text() => Err(Rejected(format!("not a topic of {ROOT}/{site}"))),
         known => Ok(known),
     }
+}
+
+/// What follows the site in one of its topics: the level that gives the kind, and the rest.
+fn levels<'a>(site: &Name, topic: &'a str) -> Option<(&'a str, &'a str)> {
+    let rest = topic.strip_prefix(ROOT)?.strip_prefix('/')?;
+    rest.strip_prefix(site.as_str())?.strip_prefix('/')?.split_once('/')
 }
 
 /// A subscription.

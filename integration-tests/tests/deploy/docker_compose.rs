@@ -49,6 +49,9 @@ fn the_stack_gives_positions_zones_and_home_assistant_entities() {
     expect("/state ", r#""occupied":true"#);
     expect("/bridge ", "online");
 
+    let history = || stack.compose("exec -T historian rti history --events");
+    wait_for("an event in the history", || history().find(",enter,")).unwrap();
+
     let logs = gateways.iter().map(Running::log).collect::<String>() + &stack.compose("logs");
     assert!(!logs.contains("cannot save") && !logs.contains(HASS_PASSWORD), "{logs}");
     stack.assert_no_secret_in(&logs);
@@ -67,7 +70,7 @@ fn await_services(stack: &Stack, viewer: &Observer) {
         });
         statuses.pop()
     };
-    for service in ["calibrator-0", "tracker-0", "console-0", "homeassistant-0"] {
+    for service in ["calibrator-0", "tracker-0", "console-0", "historian-0", "homeassistant-0"] {
         wait_for(service, || serves(service)).unwrap();
     }
     let regions: BTreeSet<_> = stack.site.regions().iter().map(|r| r.id.to_string()).collect();

@@ -92,6 +92,7 @@ impl Stack {
         command
             .args(has_plugin.then_some("compose"))
             .args(["--project-name", &self.project, "--profile", "homeassistant"])
+            .args(["--profile", "history"])
             .args(arguments.split(' '))
             .current_dir(self.folder.path())
             .env("COMPOSE_HTTP_TIMEOUT", "300")

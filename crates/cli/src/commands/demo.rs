@@ -71,7 +71,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             console.url()
         )?;
 
-        let mut stack = Stack::start(&process, broker, sites, None, console);
+        let mut stack = Stack::start(&process, broker, sites, None, folder.path().into(), console);
         let simulator = Simulator::new(&site, &SETUP.scenario(), SEED);
         let radios = Radios::new(simulator.clone(), SETUP.scenario().period_s);
         for (index, network) in site.networks.iter().enumerate() {
@@ -98,7 +98,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
 /// The console's editor works on a file, so the built-in site gets one.
 fn write_site(folder: &Path) -> anyhow::Result<PathBuf> {
-    let (file, scenario) = (SETUP.site_file(), &SETUP.scenario());
+    let (mut file, scenario) = (SETUP.site_file(), &SETUP.scenario());
+    file.settings.history.enabled = true;
     let site = &Site::from_file(&file)?;
     let dataset =
         Dataset { site, site_file: Some(&file), scenario, seed: SEED, empty_s: 0.0, run_s: 0.0 };

@@ -13,6 +13,8 @@ mod demo;
 mod evaluate;
 mod flash;
 mod gateway;
+mod historian;
+mod history;
 mod homeassistant;
 mod init;
 mod inspect;
@@ -46,6 +48,8 @@ pub enum Command {
     Watch(watch::Args),
     /// Show services, gateways, and regions that nobody serves
     Status(status::Args),
+    /// Write what the historian has kept as CSV or JSON, or erase it
+    History(history::Args),
     /// Locate people in a recording, and write CSV
     Locate(locate::Args),
     /// Compare methods on a recording with known positions
@@ -66,6 +70,8 @@ pub enum Command {
     Reconstructor(reconstructor::Args),
     /// Service: turn peaks into positions and zones
     Tracker(tracker::Args),
+    /// Service: keep zone states, events and positions
+    Historian(historian::Args),
     /// Service: the web console
     Console(console::Args),
     /// Service: announce zones and gateways to Home Assistant
@@ -91,6 +97,7 @@ impl Command {
             Self::Clear(args) => clear::run(args),
             Self::Watch(args) => watch::run(args),
             Self::Status(args) => status::run(args),
+            Self::History(args) => history::run(args),
             Self::Locate(args) => locate::run(args),
             Self::Evaluate(args) => evaluate::run(args),
             Self::Inspect(args) => inspect::run(args),
@@ -101,6 +108,7 @@ impl Command {
             Self::Calibrator(args) => calibrator::run(args),
             Self::Reconstructor(args) => reconstructor::run(args),
             Self::Tracker(args) => tracker::run(args),
+            Self::Historian(args) => historian::run(args),
             Self::Console(args) => console::run(args),
             Self::Homeassistant(args) => homeassistant::run(args),
             Self::Acl(args) => acl::run(args),

@@ -82,7 +82,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
         let state = args.site.state_folder(args.state.as_ref());
         let probe = named.is_none().then(|| Client::connect(&broker, &sites.current(), &[]));
-        let mut stack = Stack::start(&process, broker, sites, Some(state), console);
+        let mut stack = Stack::start(&process, broker, sites, Some(state.clone()), state, console);
         if let Some(probe) = probe {
             let stop = process.stop.clone();
             stack.spawn(async move {

@@ -175,7 +175,15 @@ impl ServiceArgs {
         shard: Shard,
         process: &Process,
     ) -> anyhow::Result<Service> {
-        let service = self.build(role, shard, process)?;
+        self.with_http(self.build(role, role.as_str(), shard, process)?, process).await
+    }
+
+    /// The same for [`Service::run_as`].
+    pub async fn service_as(&self, role: &str, process: &Process) -> anyhow::Result<Service> {
+        self.with_http(self.build(Role::Console, role, Shard::ALL, process)?, process).await
+    }
+
+    async fn with_http(&self, service: Service, process: &Process) -> anyhow::Result<Service> {
         if let Some(address) = self.http {
             let address = process.monitor.serve(address).await?;
             tracing::info!("health and metrics at http://{address}");
@@ -185,10 +193,16 @@ impl ServiceArgs {
 
     /// The same for a service that has a web server of its own.
     pub fn service_without_http(&self, role: Role, process: &Process) -> anyhow::Result<Service> {
-        self.build(role, Shard::ALL, process)
+        self.build(role, role.as_str(), Shard::ALL, process)
     }
 
-    fn build(&self, role: Role, shard: Shard, process: &Process) -> anyhow::Result<Service> {
+    fn build(
+        &self,
+        role: Role,
+        role_name: &str,
+        shard: Shard,
+        process: &Process,
+    ) -> anyhow::Result<Service> {
         let service = Service {
             role,
             instance: instance::host_name(),
@@ -198,8 +212,10 @@ impl ServiceArgs {
             monitor: process.monitor.clone(),
             stop: process.stop.clone(),
         };
-        let instance =
-            self.instance.clone().unwrap_or_else(|| instance::default_for(&service, shard));
+        let instance = self
+            .instance
+            .clone()
+            .unwrap_or_else(|| instance::default_for(&service, role_name, shard));
         Ok(Service { instance, ..service })
     }
 }

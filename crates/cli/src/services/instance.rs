@@ -27,13 +27,13 @@ pub fn host_name() -> Name {
 
 /// A name such as `attic-1of4` that is the same after a restart, so that old statuses do not
 /// pile up. A second replica on the same host becomes `attic-1of4-2`.
-pub fn default_for(service: &Service, shard: Shard) -> Name {
+pub fn default_for(service: &Service, role: &str, shard: Shard) -> Name {
     let mut base = host_name().to_string();
     if shard != Shard::ALL {
         base += &format!("-{}of{}", shard.index(), shard.count());
     }
     let numbered = (2..=MAX_REPLICAS_ON_A_HOST).map(|number| format!("{base}-{number}"));
-    let (broker, site, role) = (&service.broker, &service.sites.current().id, service.role);
+    let (broker, site) = (&service.broker, &service.sites.current().id);
     let free = |name: &String| claim(&format!("{broker} {site} {role} {name}"));
     Name::lossy(&[base.clone()].into_iter().chain(numbered).find(free).unwrap_or(base))
 }

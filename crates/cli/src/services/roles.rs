@@ -2,11 +2,12 @@
 
 use rti_bus::{Error, Service};
 use rti_calibrator::Calibrator;
+use rti_historian::Historian;
 use rti_homeassistant::HomeAssistant;
 use rti_reconstructor::Reconstructor;
 use rti_site::Shard;
 use rti_tracker::Tracker;
-use std::{convert::Infallible, num::NonZeroUsize, thread};
+use std::{convert::Infallible, num::NonZeroUsize, path::PathBuf, thread};
 
 /// Each thread has a connection of its own, so a large machine is not used up unasked.
 const MAX_DEFAULT_THREADS: usize = 8;
@@ -40,4 +41,9 @@ pub async fn tracker(service: Service, shard: Shard) -> Result<(), Error> {
 
 pub async fn home_assistant(service: Service) -> Result<(), Error> {
     service.run(HomeAssistant::new).await
+}
+
+pub async fn historian(service: Service, state: PathBuf) -> Result<(), Error> {
+    let build = move |site: &_, _: &_| Ok::<_, Infallible>(Historian::new(site, &state));
+    service.run_as(rti_historian::ROLE, build).await
 }

@@ -3,6 +3,7 @@
 use super::{Process, instance, roles};
 use rti_bus::{Broker, Role, Service, Sites};
 use rti_console::Console;
+use rti_settings::Settings;
 use rti_site::Shard;
 use std::path::PathBuf;
 use tokio::task::JoinSet;
@@ -15,12 +16,13 @@ pub struct Stack {
 }
 
 impl Stack {
-    /// Starts every service but the gateways.
+    /// Starts every service but the gateways. Without a `state` folder, only a history is written.
     pub fn start(
         process: &Process,
         broker: Broker,
         sites: Sites,
         state: Option<PathBuf>,
+        history: PathBuf,
         console: Console,
     ) -> Self {
         let template = Service {
@@ -37,14 +39,25 @@ impl Stack {
         stack.spawn(roles::reconstructor(stack.service(Role::Reconstructor), Shard::ALL, None));
         stack.spawn(roles::tracker(stack.service(Role::Tracker), Shard::ALL));
         stack.spawn(rti_console::serve(console, stack.service(Role::Console)));
-        stack.spawn(home_assistant_while_enabled(stack.service(Role::HomeAssistant)));
+        let bridge = stack.service(Role::HomeAssistant);
+        stack.spawn(while_enabled(bridge, |it| it.homeassistant.enabled, roles::home_assistant));
+        let historian = move |service| roles::historian(service, history.clone());
+        stack.spawn(while_enabled(
+            stack.named(rti_historian::ROLE),
+            |it| it.history.enabled,
+            historian,
+        ));
         stack
     }
 
     /// One more service, to be given to [`Stack::spawn`].
     pub fn service(&self, role: Role) -> Service {
-        let service = Service { role, ..self.template.clone() };
-        Service { instance: instance::default_for(&service, Shard::ALL), ..service }
+        Service { role, ..self.named(role.as_str()) }
+    }
+
+    fn named(&self, role: &str) -> Service {
+        let instance = instance::default_for(&self.template, role, Shard::ALL);
+        Service { instance, ..self.template.clone() }
     }
 
     /// Runs a task beside the others. If it fails, they all stop.
@@ -68,23 +81,27 @@ impl Stack {
     }
 }
 
-/// Starts and stops the bridge as the site file switches it on and off.
-async fn home_assistant_while_enabled(service: Service) -> Result<(), rti_bus::Error> {
+/// Starts and stops a service as the site file switches it on and off.
+async fn while_enabled<F: Future<Output = Result<(), rti_bus::Error>>>(
+    service: Service,
+    is_enabled: fn(&Settings) -> bool,
+    run: impl Fn(Service) -> F,
+) -> Result<(), rti_bus::Error> {
     let switched = async |on: bool| {
         let mut sites = service.sites.clone();
-        while sites.current().settings.homeassistant.enabled != on {
+        while is_enabled(&sites.current().settings) != on {
             sites.changed().await;
         }
     };
     while service.stop.run_until_cancelled(switched(true)).await.is_some() {
         let stop = service.stop.child_token();
-        let bridge = roles::home_assistant(Service { stop: stop.clone(), ..service.clone() });
+        let running = run(Service { stop: stop.clone(), ..service.clone() });
         let switch_off = async {
             stop.run_until_cancelled(switched(false)).await;
             stop.cancel();
             Ok(())
         };
-        tokio::try_join!(bridge, switch_off)?;
+        tokio::try_join!(running, switch_off)?;
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use rti_calibrator::Calibrator;
 use rti_gateway::Gateway;
+use rti_historian::Historian;
 use rti_homeassistant::HomeAssistant;
 use rti_reconstructor::{Reconstructor, Shard};
 use rti_setup::{AccessOptions, AccessRules, Room, Template};
@@ -23,6 +24,7 @@ fn each_service_may_read_what_it_subscribes_to() {
         ("calibrator", Calibrator::new(&site, &saved).subscriptions()),
         ("reconstructor", Reconstructor::new(&site, Shard::ALL).unwrap().subscriptions()),
         ("tracker", Tracker::new(&site, Shard::ALL, &name).unwrap().subscriptions()),
+        ("historian", Historian::new(&site, "unused".as_ref()).subscriptions()),
         ("homeassistant", HomeAssistant::new(&site, &saved).unwrap().subscriptions()),
     ] {
         let reads = &users.iter().find(|candidate| candidate.name == user).unwrap().reads;

@@ -1,0 +1,211 @@
+//! The history as CSV or JSON.
+
+use crate::{
+    Error, History, Period, Span,
+    time::{Unit, local_time},
+};
+use std::{
+    collections::BTreeMap,
+    io::{self, Write},
+    ops::Range,
+};
+
+/// Bounds the memory of a table of periods: 200 zones by the hour for a year are fewer.
+const MAX_PERIODS: usize = 2_000_000;
+
+/// What the rows are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Table {
+    /// Each zone's state at the start, and every change of it.
+    Changes,
+    /// Every enter and leave.
+    Events,
+    /// Each zone in each hour or day.
+    Summary(Unit),
+}
+
+/// How the rows are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// With a header. What is unknown is an empty cell.
+    Csv,
+    /// An array of objects. What is unknown is `null`.
+    Json,
+}
+
+enum Cell<'a> {
+    Unknown,
+    /// Text in which no character means anything to CSV, JSON or a spreadsheet.
+    Plain(&'a str),
+    Text(&'a str),
+    Whole(i64),
+    Seconds(f64),
+    Flag(bool),
+}
+
+fn seconds(ms: i64) -> Cell<'static> {
+    Cell::Seconds(ms as f64 / 1000.0)
+}
+
+fn count(count: Option<u32>) -> Cell<'static> {
+    count.map_or(Cell::Unknown, |count| Cell::Whole(count.into()))
+}
+
+impl History {
+    /// Writes a table of `zones`, which are given with their labels, in the order of time.
+    pub fn export(
+        &self,
+        (table, format): (Table, Format),
+        zones: &BTreeMap<String, String>,
+        period: Range<i64>,
+        out: &mut impl Write,
+    ) -> Result<(), Error> {
+        let sheet = Sheet { format, zones, out };
+        match table {
+            Table::Changes => sheet.write(
+                ["count", "unsure", "reason"],
+                |zone| self.spans(zone, period.clone()),
+                |span| span.time_ms.start,
+                |span: &Span| {
+                    let unsure = span.count.map_or(Cell::Unknown, |_| Cell::Flag(span.unsure));
+                    [
+                        count(span.count),
+                        unsure,
+                        span.reason.as_deref().map_or(Cell::Unknown, Cell::Text),
+                    ]
+                },
+            ),
+            Table::Events => sheet.write(
+                ["event", "stay", "track", "dwell_s", "late"],
+                |zone| self.events(zone, period.clone()),
+                |event| event.time_ms,
+                |it| {
+                    let dwell = it.dwell_s.map_or(Cell::Unknown, Cell::Seconds);
+                    [
+                        Cell::Text(&it.event),
+                        Cell::Whole(it.stay),
+                        Cell::Whole(it.track),
+                        dwell,
+                        Cell::Flag(it.is_late),
+                    ]
+                },
+            ),
+            Table::Summary(unit) => {
+                let most = MAX_PERIODS / zones.len().max(1);
+                let edges_ms: Vec<_> = unit.edges_ms(period).take(most + 1).collect();
+                if edges_ms.len() > most {
+                    let cause =
+                        format!("that would be over {MAX_PERIODS} rows: choose a shorter period");
+                    return Err(Error::Io(io::Error::other(cause)));
+                }
+                sheet.write(
+                    ["unknown_s", "occupied_s", "visits", "most_people"],
+                    |zone| {
+                        Ok(edges_ms.iter().copied().zip(self.periods(zone, &edges_ms)?).collect())
+                    },
+                    |(start_ms, _)| *start_ms,
+                    |&(_, Period { unknown_ms, occupied_ms, visits, most })| {
+                        let occupied = most.map_or(Cell::Unknown, |_| seconds(occupied_ms));
+                        [seconds(unknown_ms), occupied, count(most.map(|_| visits)), count(most)]
+                    },
+                )
+            }
+        }
+    }
+}
+
+struct Sheet<'a, W> {
+    format: Format,
+    zones: &'a BTreeMap<String, String>,
+    out: &'a mut W,
+}
+
+impl<W: Write> Sheet<'_, W> {
+    /// Every table begins with the columns `time`, `zone` and `label`.
+    fn write<R, const N: usize>(
+        mut self,
+        columns: [&str; N],
+        rows_of: impl Fn(&str) -> Result<Vec<R>, Error>,
+        time_ms: impl Fn(&R) -> i64,
+        cells: impl Fn(&R) -> [Cell; N],
+    ) -> Result<(), Error> {
+        let mut rows = Vec::new();
+        for zone in self.zones {
+            rows.extend(rows_of(zone.0)?.into_iter().map(|row| (zone, row)));
+        }
+        rows.sort_by_key(|(_, row)| time_ms(row));
+        let columns = [&["time", "zone", "label"][..], &columns].concat();
+        match self.format {
+            Format::Csv => writeln!(self.out, "{}", columns.join(","))?,
+            Format::Json => write!(self.out, "[")?,
+        }
+        for (index, ((zone, label), row)) in rows.iter().enumerate() {
+            let time = local_time(time_ms(row));
+            let cells = [Cell::Plain(&time), Cell::Plain(zone), Cell::Text(label)]
+                .into_iter()
+                .chain(cells(row));
+            match self.format {
+                Format::Csv => self.csv_row(cells)?,
+                Format::Json => self.json_row(index, columns.iter().zip(cells))?,
+            }
+        }
+        if self.format == Format::Json {
+            writeln!(self.out, "\n]")?;
+        }
+        Ok(self.out.flush()?)
+    }
+
+    fn csv_row<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) -> io::Result<()> {
+        for (index, cell) in cells.enumerate() {
+            self.out.write_all(&b","[..index.min(1)])?;
+            match cell {
+                Cell::Unknown => {}
+                Cell::Plain(text) => self.out.write_all(text.as_bytes())?,
+                Cell::Text(text) => self.csv_text(text)?,
+                other => self.number(&other)?,
+            }
+        }
+        self.out.write_all(b"\n")
+    }
+
+    /// A spreadsheet may take whatever does not begin with a letter for a formula, a number or a
+    /// date. An apostrophe before it prevents that.
+    fn csv_text(&mut self, text: &str) -> io::Result<()> {
+        let guard = if text.starts_with(char::is_alphabetic) { "" } else { "'" };
+        if text.bytes().any(|byte| b"\",;\t\r\n".contains(&byte)) {
+            return write!(self.out, "\"{guard}{}\"", text.replace('"', "\"\""));
+        }
+        self.out.write_all(guard.as_bytes())?;
+        self.out.write_all(text.as_bytes())
+    }
+
+    fn json_row<'a>(
+        &mut self,
+        row: usize,
+        cells: impl Iterator<Item = (&'a &'a str, Cell<'a>)>,
+    ) -> io::Result<()> {
+        self.out.write_all(if row == 0 { b"\n" } else { b",\n" })?;
+        for (index, (column, cell)) in cells.enumerate() {
+            write!(self.out, "{}\"{column}\":", if index == 0 { '{' } else { ',' })?;
+            match cell {
+                Cell::Unknown => self.out.write_all(b"null")?,
+                Cell::Plain(text) | Cell::Text(text) => {
+                    serde_json::to_writer(&mut *self.out, text)?
+                }
+                other => self.number(&other)?,
+            }
+        }
+        self.out.write_all(b"}")
+    }
+
+    fn number(&mut self, cell: &Cell) -> io::Result<()> {
+        match cell {
+            Cell::Whole(number) => write!(self.out, "{number}"),
+            Cell::Seconds(seconds) => write!(self.out, "{seconds:.1}"),
+            Cell::Flag(flag) => write!(self.out, "{flag}"),
+            Cell::Unknown | Cell::Plain(_) | Cell::Text(_) => Ok(()),
+        }
+    }
+}

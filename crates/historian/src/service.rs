@@ -1,0 +1,311 @@
+//! The state machine. Unlike the other services' it has a file of its own, and reads the wall clock.
+
+use crate::{
+    file,
+    query::Queries,
+    thinning::Thinning,
+    time::unix_ms,
+    writer::{Entry, Event, NOT_RECORDED, State, Writer},
+};
+use rti_site::{Name, Site};
+use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, TextTopic, pb};
+use rti_zones::ZoneView;
+use std::{collections::BTreeMap, path::Path, sync::Arc, time::Duration};
+
+/// A kill loses what came since the last commit.
+const COMMIT_EVERY: Duration = Duration::from_millis(400);
+const EXPIRE_EVERY: Duration = Duration::from_secs(60);
+/// A historian that has not run for this long may have missed something.
+const STALLED_AFTER: Duration = Duration::from_secs(5);
+/// A wall clock that moves by more than this against the steady clock has been set.
+const CLOCK_STEP_MS: u64 = 2000;
+/// For this long after a step nothing expires, so that a wrong date can be put right.
+const STEP_NOTICE: Duration = Duration::from_secs(3600);
+const MS_PER_DAY: f64 = 86_400_000.0;
+/// Bounds what one state can cost.
+const MAX_STAYS: usize = 256;
+const MAX_REASON_CHARS: usize = 200;
+
+/// Keeps a site's zone states, events and thinned positions, and answers the console's queries.
+pub struct Historian {
+    site: Arc<Site>,
+    view: ZoneView,
+    is_connected: bool,
+    /// What was last recorded of each zone: its state, and the ids of its stays.
+    zones: BTreeMap<Name, (Option<State>, Option<Vec<u64>>)>,
+    floors: BTreeMap<Name, Thinning>,
+    writer: Writer,
+    queries: Queries,
+    clock: Box<dyn FnMut() -> i64 + Send>,
+    /// The wall clock less the steady one, once it has been read.
+    offset_ms: Option<i64>,
+    /// The time of the next entry. It goes back only with a step.
+    time_ms: i64,
+    /// When the clock last stepped, and by how many milliseconds.
+    step: Option<(Duration, i64)>,
+    committed: Duration,
+    expiry_due: Duration,
+    frames: u64,
+}
+
+impl Historian {
+    /// The historian of a site, with its file in the `state` folder. Whatever goes wrong with
+    /// that file shows in [`Machine::health`].
+    pub fn new(site: &Site, state: &Path) -> Self {
+        Self::with_clock(site, state, unix_ms)
+    }
+
+    /// The same with another wall clock, which gives milliseconds of Unix time.
+    pub fn with_clock(
+        site: &Site,
+        state: &Path,
+        clock: impl FnMut() -> i64 + Send + 'static,
+    ) -> Self {
+        let path = file::path(state, &site.id);
+        Self {
+            site: Arc::new(site.clone()),
+            view: ZoneView::new(site),
+            is_connected: false,
+            zones: BTreeMap::new(),
+            floors: BTreeMap::new(),
+            queries: Queries::new(path.clone()),
+            writer: Writer::new(path),
+            clock: Box::new(clock),
+            offset_ms: None,
+            time_ms: 0,
+            step: None,
+            committed: Duration::ZERO,
+            expiry_due: Duration::ZERO,
+            frames: 0,
+        }
+    }
+
+    /// Sets the time of the entries that follow, and records everything again after a gap.
+    fn advance(&mut self, now: Duration) {
+        if self.offset_ms.is_none() {
+            self.committed = now;
+        } else if now.saturating_sub(self.committed) > STALLED_AFTER {
+            self.writer.commit(self.time_ms);
+            self.writer.interrupt(NOT_RECORDED);
+            self.committed = now;
+        }
+        let steady_ms = now.as_millis() as i64;
+        let offset_ms = *self.offset_ms.get_or_insert_with(|| (self.clock)() - steady_ms);
+        self.time_ms = self.time_ms.max(offset_ms + steady_ms);
+        if self.writer.begin_again() {
+            self.record_everything();
+        }
+    }
+
+    fn follow_wall_clock(&mut self, now: Duration) {
+        let wall_ms = (self.clock)();
+        let offset_ms = wall_ms - now.as_millis() as i64;
+        let step_ms = offset_ms - self.offset_ms.replace(offset_ms).unwrap_or(offset_ms);
+        if step_ms.unsigned_abs() > CLOCK_STEP_MS {
+            tracing::warn!("the clock has stepped by {} s", step_ms / 1000);
+            self.writer.interrupt("clock-step");
+            (self.step, self.time_ms) = (Some((now, step_ms)), wall_ms);
+        }
+    }
+
+    fn record_everything(&mut self) {
+        self.floors =
+            self.site.floors.iter().map(|it| (it.id.clone(), Thinning::default())).collect();
+        self.zones.clear();
+        self.record_zones();
+    }
+
+    fn record_zones(&mut self) {
+        for zone in &self.site.clone().zones {
+            self.zones.entry(zone.id.clone()).or_default();
+            self.writer.add(self.time_ms, &zone.id, Entry::Label(zone.label.clone()));
+            self.record_zone(&zone.id);
+        }
+    }
+
+    fn record_zone(&mut self, id: &Name) {
+        let (Some(state), Some((told, told_stays))) = (self.view.state(id), self.zones.get_mut(id))
+        else {
+            return;
+        };
+        let kept = match &state {
+            _ if !self.is_connected => State::Unknown("no-broker".into()),
+            &pb::ZoneState { available: true, count, unsure, .. } => State::Known { count, unsure },
+            state => State::Unknown(state.reason.chars().take(MAX_REASON_CHARS).collect()),
+        };
+        if told.as_ref() != Some(&kept) {
+            self.writer.add(self.time_ms, id, Entry::State(told.insert(kept).clone()));
+        }
+        let stays = Some(state.stays.iter().map(|stay| stay.id).collect());
+        // The first release's trackers list no stays.
+        let lists_stays = state.available && state.stays.len() == state.count as usize;
+        if lists_stays && state.stays.len() <= MAX_STAYS && *told_stays != stays {
+            *told_stays = stays;
+            self.writer.add(self.time_ms, id, Entry::Stays(state.stays));
+        }
+    }
+
+    fn record_event(&mut self, zone: &Name, event: &pb::ZoneEvent) -> Result<(), Rejected> {
+        let is_enter = match event.event.as_str() {
+            "enter" => true,
+            "leave" => false,
+            _ => return Err(Rejected("an event is an enter or a leave".into())),
+        };
+        let stay = event.id.split(':').nth(1).and_then(|id| id.parse().ok()).unwrap_or(event.track);
+        let dwell_s = Some(event.dwell_s).filter(|seconds| !is_enter && seconds.is_finite());
+        let event = Event { is_enter, stay: stay as i64, track: event.track as i64, dwell_s };
+        if self.zones.contains_key(zone) {
+            self.writer.add(self.time_ms, zone, Entry::Event(event));
+        }
+        Ok(())
+    }
+
+    fn record_positions(
+        &mut self,
+        floor: &Name,
+        positions: &pb::Positions,
+    ) -> Result<(), Rejected> {
+        if !positions.people.iter().all(|person| (person.x + person.y).is_finite()) {
+            return Err(Rejected("a position is not a number".into()));
+        }
+        self.frames += 1;
+        if let Some(thinning) =
+            self.floors.get_mut(floor).filter(|_| self.site.settings.history.positions)
+        {
+            thinning
+                .take(self.time_ms, positions, |entry| self.writer.add(self.time_ms, floor, entry));
+        }
+        Ok(())
+    }
+
+    /// Makes the floors unknown whose positions have stopped, or `all` of them.
+    fn end_floors(&mut self, all: bool) {
+        for (floor, thinning) in &mut self.floors {
+            if let Some(time_ms) =
+                thinning.stale_since(self.time_ms).or(all.then_some(self.time_ms))
+            {
+                thinning.end(|entry| self.writer.add(time_ms, floor, entry));
+            }
+        }
+    }
+
+    fn set_connected(&mut self, now: Duration, is_connected: bool) {
+        self.advance(now);
+        self.is_connected = is_connected;
+        self.view.reset();
+        self.end_floors(true);
+        self.record_zones();
+    }
+
+    fn expire(&mut self, now: Duration) {
+        let is_in_doubt = self.recent_step_ms(now).is_some();
+        if now >= self.expiry_due && !is_in_doubt {
+            let keep_ms = (self.site.settings.history.keep_days * MS_PER_DAY) as i64;
+            let has_more = self.writer.expire(self.time_ms, self.time_ms - keep_ms);
+            self.expiry_due = if has_more { now } else { now + EXPIRE_EVERY };
+            self.writer.damaged_files.retain(|path| path.exists());
+        }
+    }
+
+    fn recent_step_ms(&self, now: Duration) -> Option<i64> {
+        self.step
+            .filter(|(at, _)| now.saturating_sub(*at) < STEP_NOTICE)
+            .map(|(_, step_ms)| step_ms)
+    }
+}
+
+impl Machine for Historian {
+    fn subscriptions(&self) -> Vec<Filter> {
+        let positions = self.site.settings.history.positions.then_some(Kind::Positions);
+        let streams = positions.into_iter().chain([Kind::ZoneEvent]).map(Filter::All);
+        let queries = TextTopic::HistoryQuery.filter(&self.site.id);
+        ZoneView::subscriptions().into_iter().chain(streams).chain([queries]).collect()
+    }
+
+    fn connected(&mut self, now: Duration, _: &mut Outbox) {
+        self.set_connected(now, true);
+    }
+
+    fn disconnected(&mut self, now: Duration) {
+        self.set_connected(now, false);
+    }
+
+    fn handle(
+        &mut self,
+        now: Duration,
+        message: &Message,
+        out: &mut Outbox,
+    ) -> Result<(), Rejected> {
+        self.advance(now);
+        match message {
+            Message::Foreign(packet) => self.queries.ask(&self.site, packet, out),
+            Message::Rti { name, body: Body::Positions(it) } => self.record_positions(name, it),
+            Message::Rti { name, body: Body::ZoneEvent(it) } => self.record_event(name, it),
+            Message::Rti { name, body } => {
+                self.view.handle(name, body).iter().for_each(|zone| self.record_zone(zone));
+                Ok(())
+            }
+        }
+    }
+
+    fn tick(&mut self, now: Duration, out: &mut Outbox) {
+        self.advance(now);
+        if self.queries.answer(&self.site.id, out).found_damage {
+            self.writer.set_aside(self.time_ms);
+        }
+        if now.saturating_sub(self.committed) >= COMMIT_EVERY {
+            self.committed = now;
+            self.end_floors(false);
+            self.writer.commit(self.time_ms);
+            self.time_ms += 1;
+            self.follow_wall_clock(now);
+            self.expire(now);
+        }
+    }
+
+    fn follow_site(
+        &mut self,
+        now: Duration,
+        site: &Site,
+        _: &BTreeMap<Name, Vec<u8>>,
+        _: &mut Outbox,
+    ) -> bool {
+        self.advance(now);
+        self.end_floors(true);
+        let is_gone = |id: &Name| site.zones.iter().all(|zone| zone.id != *id);
+        for id in self.zones.keys().filter(|id| is_gone(id)) {
+            self.writer.add(self.time_ms, id, Entry::Stays(Vec::new()));
+            self.writer.add(self.time_ms, id, Entry::State(State::Unknown("removed".into())));
+        }
+        self.zones.retain(|id, _| !is_gone(id));
+        self.floors = site.floors.iter().map(|it| (it.id.clone(), Thinning::default())).collect();
+        self.view.follow_site(site);
+        (self.site, self.expiry_due) = (Arc::new(site.clone()), now);
+        self.record_zones();
+        true
+    }
+
+    fn before_stop(&mut self, _: &mut Outbox) {
+        self.writer.commit(self.time_ms);
+        self.time_ms += 1;
+    }
+
+    fn health(&self, now: Duration) -> Health {
+        let damaged = self.writer.damaged_files.iter().map(|path| {
+            format!(
+                "the history was damaged, and a new one has begun; the old one is {}, which never \
+                 expires, so recover or delete it",
+                path.display()
+            )
+        });
+        let step = self.recent_step_ms(now).map(|step_ms| {
+            format!(
+                "the clock has stepped by {} s; nothing expires for an hour, in case it is now wrong",
+                step_ms / 1000
+            )
+        });
+        let failure = self.writer.failure().map(str::to_owned);
+        let problems = failure.into_iter().chain(damaged).chain(step).collect();
+        Health { problems, frames: self.frames, ..Health::default() }
+    }
+}

@@ -1,0 +1,106 @@
+//! Wall-clock times, as people write and read them in the local zone.
+
+use chrono::{
+    DateTime, Local, NaiveDate, NaiveDateTime, NaiveTime, Offset, SecondsFormat, TimeZone,
+};
+use std::{ops::Range, time::SystemTime};
+
+const MINUTE_MS: i64 = 60_000;
+const HOUR_MS: i64 = 60 * MINUTE_MS;
+const DAY_MS: i64 = 24 * HOUR_MS;
+/// The times that are taken: the years 1970 to 2199.
+pub(crate) const VALID_MS: Range<i64> = 0..7_258_118_400_000;
+
+/// A text that is no time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "expected a time from 1970 to 2199, such as 2026-03-01, \"2026-03-01 22:30\", 22:30 (today), \
+     2026-03-01T22:30:00Z, now, today, yesterday, or 90m, 8h or 7d ago"
+)]
+#[non_exhaustive]
+pub struct InvalidTime;
+
+/// What a history is summed up by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// An hour of the local clock.
+    Hour,
+    /// From midnight to midnight, which is not always 24 hours.
+    Day,
+}
+
+/// The wall clock, in milliseconds of Unix time.
+pub fn unix_ms() -> i64 {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64
+}
+
+fn local(time_ms: i64) -> DateTime<Local> {
+    DateTime::from_timestamp_millis(time_ms).unwrap_or_default().with_timezone(&Local)
+}
+
+/// As in `2026-03-01T22:30:00.000+01:00`.
+pub fn local_time(time_ms: i64) -> String {
+    local(time_ms).to_rfc3339_opts(SecondsFormat::Millis, false)
+}
+
+/// A local time that occurs twice is the first. One that the clocks skip is the moment after that.
+fn from_local(time: NaiveDateTime) -> Option<i64> {
+    let quarters =
+        (0..=96).filter_map(|it| time.checked_add_signed(chrono::TimeDelta::minutes(15 * it)));
+    let found = quarters
+        .map(|time| Local.from_local_datetime(&time))
+        .find_map(|it| it.earliest().zip(it.latest()));
+    found.map(|(one, other)| one.min(other).timestamp_millis())
+}
+
+fn midnight(date: NaiveDate) -> Option<i64> {
+    from_local(date.and_time(NaiveTime::MIN))
+}
+
+/// Reads a time as [`InvalidTime`] describes it. Without a zone, it is local.
+pub fn parse_time(text: &str, now_ms: i64) -> Result<i64, InvalidTime> {
+    let (text, today) = (text.trim(), local(now_ms).date_naive());
+    let clock = |text| {
+        ["%H:%M", "%H:%M:%S%.f"].iter().find_map(|it| NaiveTime::parse_from_str(text, it).ok())
+    };
+    let date = |text| NaiveDate::parse_from_str(text, "%Y-%m-%d").ok();
+    let ago = || {
+        let text = text.strip_suffix("ago").unwrap_or(text).trim_end();
+        let units = [('s', 1000), ('m', MINUTE_MS), ('h', HOUR_MS), ('d', DAY_MS)];
+        let (count, unit_ms) =
+            units.iter().find_map(|&(unit, ms)| Some((text.strip_suffix(unit)?, ms)))?;
+        Some(now_ms - i64::from(count.parse::<u32>().ok()?) * unit_ms)
+    };
+    let dated = || {
+        let (day, time) = text.split_once(['T', ' '])?;
+        from_local(date(day)?.and_time(clock(time)?))
+    };
+    let time_ms = match text {
+        "now" => Some(now_ms),
+        "today" => midnight(today),
+        "yesterday" => today.pred_opt().and_then(midnight),
+        _ => (DateTime::parse_from_rfc3339(text).ok().map(|time| time.timestamp_millis()))
+            .or_else(dated)
+            .or_else(|| midnight(date(text)?))
+            .or_else(|| from_local(today.and_time(clock(text)?)))
+            .or_else(ago),
+    };
+    time_ms.filter(|time_ms| VALID_MS.contains(time_ms)).ok_or(InvalidTime)
+}
+
+impl Unit {
+    /// The two ends of `period`, and between them every start of an hour or a day.
+    pub(crate) fn edges_ms(self, period: Range<i64>) -> impl Iterator<Item = i64> {
+        let next = move |&time_ms: &i64| {
+            let time = local(time_ms);
+            let local_ms = time_ms + 1000 * i64::from(time.offset().fix().local_minus_utc());
+            let next_ms = match self {
+                Self::Hour => time_ms + HOUR_MS - local_ms.rem_euclid(HOUR_MS),
+                Self::Day => midnight(time.date_naive().succ_opt()?)?.max(time_ms + 1),
+            };
+            (time_ms < period.end).then_some(next_ms.min(period.end))
+        };
+        std::iter::successors(Some(period.start), next)
+    }
+}

@@ -1,0 +1,7 @@
+//! The historian on a clock of the test's own, and its file as `rti history` reads it.
+#![cfg(test)]
+
+mod faults;
+mod queries;
+mod recording;
+mod rig;
