@@ -19,6 +19,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         .field_attribute("ZoneState.stays", "#[serde(skip)]")
         .field_attribute("ZoneState.sequence", "#[serde(skip)]")
         .field_attribute("Person.state", r#"#[serde(skip_serializing_if = "String::is_empty")]"#)
+        .field_attribute("Person.reason", "#[serde(skip)]")
+        .field_attribute("Person.state_s", "#[serde(skip)]")
         .field_attribute("Positions.changes", r#"#[serde(skip_serializing_if = "Vec::is_empty")]"#)
         .field_attribute(
             "Positions.resting_places",

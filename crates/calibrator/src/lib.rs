@@ -8,6 +8,7 @@ mod calibrator;
 mod drift;
 mod intake;
 mod model;
+mod placement;
 mod record;
 mod report;
 mod request;

@@ -3,6 +3,7 @@
 use crate::{
     background,
     band::{self, Margins, Statistics},
+    placement::Placement,
 };
 use rti_calibration::{checksum, histogram};
 use rti_model::{
@@ -71,6 +72,7 @@ pub(crate) struct Model {
     pub window: pb::Window,
     /// In bit order.
     pub channels: Vec<Channel>,
+    pub placement: Placement,
     path_loss_exponent: f64,
     /// The log-distance model of each radio channel on which the window heard something.
     fits: Vec<Option<PathLoss>>,
@@ -98,7 +100,8 @@ impl Model {
             return Err(Rejected("the window has no packets".into()));
         }
         let (path_loss_exponent, fits) = fit_path_loss(network, settings, &channels);
-        let mut model = Self { window, channels, path_loss_exponent, fits };
+        let placement = Placement::new(network, &channels);
+        let mut model = Self { window, channels, placement, path_loss_exponent, fits };
         model.derive(network, settings);
         Ok(model)
     }

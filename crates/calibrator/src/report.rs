@@ -5,6 +5,7 @@
 use crate::{
     drift::Follower,
     model::{Channel, Model},
+    placement::Finding,
 };
 use rti_model::Point;
 use rti_site::{Network, Node};
@@ -66,6 +67,7 @@ impl Assessment {
     pub fn of(network: &Network, model: &Model, follower: Option<&Follower>) -> Self {
         let mut assessment = Self { quality: Quality::Good, advice: Vec::new() };
         let links = Links { network, model };
+        assessment.judge_places(&links);
         assessment.judge_blacklist(&links);
         assessment.judge_window(&links);
         assessment.judge_drift(&links, follower);
@@ -75,6 +77,24 @@ impl Assessment {
     fn add(&mut self, quality: Quality, advice: String) {
         self.quality = self.quality.max(quality);
         self.advice.push(advice);
+    }
+
+    fn judge_places(&mut self, links: &Links) {
+        for finding in links.model.placement.findings() {
+            let (Finding::Swapped(nodes) | Finding::Misplaced(nodes)) = finding;
+            let [a, b] = nodes.map(|node| links.network.nodes[node].id);
+            let advice = match finding {
+                Finding::Swapped(_) => format!(
+                    "Nodes {a} and {b} seem to be swapped: the signals of each fit the place of the \
+                     other. Check their places in the site file."
+                ),
+                Finding::Misplaced(_) => format!(
+                    "Node {a} does not seem to be where the site file has it: its signals fit a place \
+                     near node {b}. Check its place in the site file."
+                ),
+            };
+            self.add(Quality::Fair, advice);
+        }
     }
 
     fn judge_blacklist(&mut self, links: &Links) {

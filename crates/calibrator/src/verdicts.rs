@@ -13,6 +13,7 @@ const STAY_M: f64 = 1.5;
 const SAME_CHANGE_M: f64 = 0.5;
 /// Bounds the memory, and the work per summary.
 const MAX_PLACES: usize = 32;
+const MAX_WALKED: usize = 1024;
 
 /// Somebody whom the tracker reports.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +41,8 @@ pub(crate) struct Verdicts {
     pub resting_places: Vec<Point>,
     /// Every change that was reported since the last summary.
     pub changes: Vec<Point>,
+    /// Where people have walked since then, sweep by sweep.
+    pub walked: Vec<Point>,
     pub had_anybody: bool,
     pub had_motion: bool,
 }
@@ -54,6 +57,7 @@ impl Verdicts {
             people: Vec::new(),
             resting_places: Vec::new(),
             changes: Vec::new(),
+            walked: Vec::new(),
             had_anybody: false,
             had_motion: false,
         }
@@ -75,6 +79,9 @@ impl Verdicts {
             Some(Person { id: person.track, position, state, place, arrived })
         });
         self.people = people.take(MAX_PLACES).collect();
+        let walkers = self.people.iter().filter(|person| person.state == PersonState::Moving);
+        self.walked
+            .extend(walkers.map(|person| person.position).take(MAX_WALKED - self.walked.len()));
         let places = positions.resting_places.iter().filter_map(|place| near(place.x, place.y));
         self.resting_places = places.take(MAX_PLACES).collect();
         for change in positions.changes.iter().filter_map(|change| near(change.x, change.y)) {
@@ -115,6 +122,7 @@ impl Verdicts {
         }
         self.summary += 1;
         self.changes.clear();
+        self.walked.clear();
         (self.had_anybody, self.had_motion) = (false, false);
     }
 }

@@ -34,7 +34,9 @@ impl<W: Write> CsvWriter<W> {
             write!(self.out, "{time},,,,,,,,{unknown}")?;
             self.end_row("")?;
         }
-        for pb::Person { track, x, y, vx, vy, uncertainty_m, region, state } in &positions.people {
+        for pb::Person { track, x, y, vx, vy, uncertainty_m, region, state, .. } in
+            &positions.people
+        {
             write!(
                 self.out,
                 "{time},{track},{x:.4},{y:.4},{vx:.3},{vy:.3},{uncertainty_m:.3},{region},{unknown}"

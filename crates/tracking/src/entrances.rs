@@ -4,7 +4,7 @@ use crate::{
     history::Origin,
     scene::Scene,
     track::{Person, Place, Track},
-    verdict::Verdict,
+    verdict::{Arrival, Verdict},
 };
 use rti_model::{PeakEvidence, PersonState, Point};
 
@@ -158,6 +158,10 @@ impl Missing {
 
     pub fn places(&self) -> impl Iterator<Item = Place> + '_ {
         let verdict = Verdict::Person(PersonState::Unsure);
-        self.0.iter().map(move |entry| Place { track: entry.person, verdict })
+        self.0.iter().map(move |entry| Place {
+            track: entry.person,
+            verdict,
+            arrival: Arrival::Missing,
+        })
     }
 }

@@ -6,7 +6,7 @@ use crate::{
     scene::Scene,
     shape::{Likeness, Shape},
     trail::Trail,
-    verdict::{Cause, Verdict},
+    verdict::{Arrival, Cause, Verdict},
 };
 use rti_model::{PeakEvidence, PersonState, Point};
 
@@ -98,6 +98,16 @@ impl History {
             None if self.is_active => Verdict::Person(PersonState::Moving),
             None if self.origin == Origin::Walked => Verdict::Person(PersonState::Still),
             None => Verdict::Person(PersonState::Unsure),
+        }
+    }
+
+    pub fn arrival(&self) -> Arrival {
+        match self.origin {
+            Origin::Unknown => Arrival::Unseen,
+            Origin::Walked => Arrival::Walked,
+            Origin::BesideMover(_) => Arrival::BesideMover,
+            Origin::LeftBehind => Arrival::LeftBehind,
+            Origin::WithoutMotion => Arrival::WithoutMotion,
         }
     }
 

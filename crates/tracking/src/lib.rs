@@ -21,4 +21,4 @@ pub use memory::Memory;
 pub use scene::Scene;
 pub use track::{Person, Place};
 pub use tracks::Tracks;
-pub use verdict::{Cause, Verdict};
+pub use verdict::{Arrival, Cause, Verdict};

@@ -1,6 +1,11 @@
 //! One disturbed place over time: where it is, whether it is there, and what it is.
 
-use crate::{entrances::Passage, history::History, motion::Motion, verdict::Verdict};
+use crate::{
+    entrances::Passage,
+    history::History,
+    motion::Motion,
+    verdict::{Arrival, Verdict},
+};
 use rti_model::{PeakEvidence, PersonState, Point, Presence};
 
 /// A sweep takes time, so what it shows is this share of a period old when it ends.
@@ -29,6 +34,8 @@ pub struct Place {
     pub track: Person,
     /// What it is.
     pub verdict: Verdict,
+    /// How it came about.
+    pub arrival: Arrival,
 }
 
 #[derive(Clone, Debug)]
@@ -72,7 +79,10 @@ impl Track {
             uncertainty_m: self.motion.uncertainty_m(self.spacing_variance),
         };
         let verdict = self.history.verdict();
-        (self.passage.is_reported || matches!(verdict, Verdict::Change(_)))
-            .then_some(Place { track, verdict })
+        (self.passage.is_reported || matches!(verdict, Verdict::Change(_))).then_some(Place {
+            track,
+            verdict,
+            arrival: self.history.arrival(),
+        })
     }
 }

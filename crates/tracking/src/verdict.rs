@@ -29,3 +29,37 @@ pub enum Cause {
     /// A user said that nobody is there.
     Denied,
 }
+
+impl Cause {
+    /// The cause as a sentence.
+    pub fn sentence(self) -> &'static str {
+        match self {
+            Self::NobodyCame => "It appeared while nothing moved, and has shown no sign of life.",
+            Self::LeftBehind => {
+                "It appeared beside somebody who walked on, and has not moved since."
+            }
+            Self::NoBody => "Its links have risen, share a node, or have no place in common.",
+            Self::Flutter => "Its links never stop changing, but nothing shadows them.",
+            Self::Lifeless => "It has shown no sign of life for a day.",
+            Self::Denied => "A user said that nobody is there.",
+        }
+    }
+}
+
+/// How a disturbed place came about, which decides whether somebody is still or unsure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Arrival {
+    /// It was there when watching began, or came with motion that nothing else explains.
+    Unseen,
+    /// It walked there, or has long moved on the spot.
+    Walked,
+    /// It appeared while somebody else moved, and they still do.
+    BesideMover,
+    /// Somebody else walked on after it appeared.
+    LeftBehind,
+    /// It appeared while nothing moved.
+    WithoutMotion,
+    /// Somebody was last seen there, away from every entrance. It is not disturbed now.
+    Missing,
+}

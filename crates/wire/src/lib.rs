@@ -3,6 +3,7 @@
 mod liveness;
 mod machine;
 mod message;
+mod reason;
 mod topic;
 
 pub use liveness::{Liveness, NO_SIGN_OF_LIFE, STATUS_EVERY, STATUS_LIFETIME};

@@ -48,6 +48,32 @@ pub(super) struct Context<'a> {
     pub verdicts: &'a Verdicts,
 }
 
+/// Why a baseline has changed.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Update {
+    FirstHeard,
+    Gain,
+    Creep,
+    Step(Proximity),
+    StepUndone,
+}
+
+impl Update {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::FirstHeard => "the link was heard for the first time",
+            Self::Gain => "the gain of one of its nodes has changed",
+            Self::Creep => "its level has drifted with nobody there",
+            Self::Step(NearChange) => {
+                "it passes a place that the tracker calls a change in the room"
+            }
+            Self::Step(Nobody) => "a step has lasted with nobody there",
+            Self::Step(_) => "a step has lasted, and whoever is there is far from the link",
+            Self::StepUndone => "it is back at its level from before a step",
+        }
+    }
+}
+
 /// What a summary says of one link on one channel.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reading {
@@ -160,10 +186,15 @@ pub(super) struct History {
 }
 
 impl History {
-    /// Learns from a summary what the verdicts allow.
-    pub fn follow(&mut self, channel: &mut Channel, reading: &Reading, context: &Context) {
+    /// Learns from a summary what the verdicts allow. Returns why the level changed, if it did.
+    pub fn follow(
+        &mut self,
+        channel: &mut Channel,
+        reading: &Reading,
+        context: &Context,
+    ) -> Option<Update> {
         let before = channel.level_dbm;
-        self.follow_level(channel, reading, context);
+        let update = self.follow_level(channel, reading, context);
         let step_db = before.zip(channel.level_dbm).map_or(0.0, |(old, new)| (old - new).abs());
         let has_stepped = step_db > SAME_LEVEL_DB;
         if has_stepped {
@@ -183,15 +214,23 @@ impl History {
         } else if channel.fault != Blacklisting::Dead && !reading.is_silent() {
             self.judge_chatter(channel, reading, context.proximity);
         }
+        if before.is_none() && channel.level_dbm.is_some() {
+            Some(Update::FirstHeard)
+        } else {
+            update
+        }
     }
 
-    fn follow_level(&mut self, channel: &mut Channel, reading: &Reading, context: &Context) {
+    fn follow_level(
+        &mut self,
+        channel: &mut Channel,
+        reading: &Reading,
+        context: &Context,
+    ) -> Option<Update> {
         let Context { proximity, verdicts, .. } = *context;
-        let Some(measured_dbm) = reading.level_dbm.map(|level| level - channel.gain_db) else {
-            return;
-        };
+        let measured_dbm = reading.level_dbm? - channel.gain_db;
         if channel.level_dbm.is_none() && proximity == NearStayer {
-            return;
+            return None;
         }
         let level_dbm = *channel.level_dbm.get_or_insert(measured_dbm);
         let residual_db = measured_dbm - level_dbm;
@@ -204,12 +243,12 @@ impl History {
                 channel.former_dbm.take_if(|f| (measured_dbm - *f).abs() <= SAME_LEVEL_DB)
         {
             (channel.level_dbm, self.step) = (Some(former), None);
-            return;
+            return Some(Update::StepUndone);
         }
         if residual_db.abs() < tolerance_db && -residual_db <= channel.margins.drop_db {
             let weight = if proximity == Nobody { learn(channel, reading) } else { 0.0 };
             (channel.level_dbm, self.step) = (Some(level_dbm + weight * residual_db), None);
-            return;
+            return (weight > 0.0).then_some(Update::Creep);
         }
         let step = Step::after(self.step, reading, residual_db, tolerance_db, verdicts);
         self.step = Some(step);
@@ -225,6 +264,7 @@ impl History {
             // Noise alone could undo a smaller one.
             channel.former_dbm = (step.size_db.abs() > 1.5 * tolerance_db).then_some(level_dbm);
         }
+        is_change.then_some(Update::Step(proximity))
     }
 
     /// People only add detections, so fewer than usual are always believed.

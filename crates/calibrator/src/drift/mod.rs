@@ -5,6 +5,7 @@
 
 mod gains;
 mod links;
+mod log;
 mod proximity;
 
 use crate::{
@@ -13,6 +14,7 @@ use crate::{
     verdicts::Verdicts,
 };
 use links::{Context, History, Reading};
+use log::Log;
 use proximity::passes;
 use rti_model::{PersonState, Point, Segment};
 use rti_settings::Settings;
@@ -114,7 +116,7 @@ impl Follower {
         network: &Network,
         settings: &Settings,
     ) -> Outcome {
-        let count = network.channels.len();
+        let (count, mut log) = (network.channels.len(), Log::begin(model));
         let readings = Reading::all(summary);
         let channels = readings.iter().zip(&model.channels);
         let residuals: Vec<_> =
@@ -149,11 +151,13 @@ impl Follower {
                 let has_new_gain =
                     gains.as_ref().is_some_and(|gains| gains[link].abs() >= NOTICEABLE_DB);
                 let context = Context { proximity: proximities[link], has_new_gain, verdicts };
-                history.follow(channel, reading, &context);
+                log.note(bit, history.follow(channel, reading, &context));
             }
         }
         self.note_doubts(verdicts, summary.seconds.into());
         model.derive(network, settings);
+        model.placement.follow(network, summary, &verdicts.walked);
+        log.write(model, network);
 
         let mut channels = self.published.iter().zip(Published::all(model)).zip(&model.channels);
         if gains.is_some() || channels.any(|((old, new), channel)| old.differs_from(new, channel)) {

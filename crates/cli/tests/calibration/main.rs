@@ -5,5 +5,6 @@
 
 mod replay;
 mod shared_drift;
+mod shared_places;
 mod shared_step;
 mod shared_still;

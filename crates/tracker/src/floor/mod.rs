@@ -277,7 +277,7 @@ impl Floor {
             self.people.followed().map(|tracks| (tracks.changes(), tracks.resting_places()));
         let (changes, mut resting_places) = places.unwrap_or_default();
         let known = |region: usize| matches!(self.data[region], Data::Known(_));
-        let mut people = self.people.list(&self.layout, known);
+        let mut people = self.people.list(self.id.as_str(), &self.layout, known);
         // The calibrator must not learn these either.
         resting_places.extend(self.ignored.sift(&self.layout.ignored, &mut people));
         resting_places.extend(self.zones.hidden_places().map(|at| pb::Place { x: at.x, y: at.y }));

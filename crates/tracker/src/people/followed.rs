@@ -1,6 +1,10 @@
 //! The default method, which follows any number of people from sweep to sweep.
 
-use super::{ids::Ids, seams};
+use super::{
+    ids::Ids,
+    seams,
+    verdicts::{self, Verdicts},
+};
 use crate::{
     layout::{Layout, Region},
     rounds::Round,
@@ -14,15 +18,25 @@ pub(crate) struct Followed {
     /// Per region.
     scenes: Vec<Scene>,
     ids: Ids,
+    verdicts: Verdicts,
+    /// The time of the last round.
+    time_s: f64,
 }
 
 impl Followed {
     pub fn new(speed_m_per_s: f64, layout: &Layout) -> Self {
         let scenes = layout.regions.iter().map(|region| Scene::new(region.group)).collect();
-        Self { tracks: Tracks::new(speed_m_per_s), scenes, ids: Ids::default() }
+        Self {
+            tracks: Tracks::new(speed_m_per_s),
+            scenes,
+            ids: Ids::default(),
+            verdicts: Verdicts::default(),
+            time_s: 0.0,
+        }
     }
 
     pub fn update(&mut self, layout: &Layout, time_s: f64, round: &Round) {
+        self.time_s = time_s;
         let observed = |point: Point| {
             let is_near = |region: usize| layout.regions[region].reach.contains(point);
             let has_answered =
@@ -55,17 +69,27 @@ impl Followed {
         self.tracks.forget(|point| layout.home(point) == Some(region));
     }
 
-    pub fn list(&mut self, layout: &Layout, known: impl Fn(usize) -> bool) -> Vec<pb::Person> {
+    pub fn list(
+        &mut self,
+        floor: &str,
+        layout: &Layout,
+        known: impl Fn(usize) -> bool,
+    ) -> Vec<pb::Person> {
         // No round would ever speak for a track that has coasted off the floor.
         self.tracks
             .forget(|point| layout.regions.iter().all(|region| !region.reach.contains(point)));
         let ids = self.tracks.places().map(|place| place.track.id);
         self.ids.retain(ids.chain(self.tracks.memories().map(|memory| memory.id)));
-        let listed = self.tracks.places().filter_map(|Place { track: person, verdict, .. }| {
-            let Verdict::Person(state) = verdict else { return None };
-            let home = layout.home(person.position).filter(|&home| known(home))?;
+        let listed = self.tracks.places().filter_map(|place| {
+            let Place { track: person, verdict, .. } = place;
+            let home = layout.home(person.position).filter(|&home| known(home));
+            let state = if let Verdict::Person(state) = verdict { Some(state) } else { None };
+            let track =
+                state.and(home).map(|_| self.ids.of(person.id)).or(self.ids.given(person.id));
+            let state_s = self.verdicts.note(floor, track, &place, self.time_s) as f32;
+            let (state, home) = (state?, home?);
             Some(pb::Person {
-                track: self.ids.of(person.id),
+                track: track?,
                 x: person.position.x,
                 y: person.position.y,
                 vx: person.velocity.x,
@@ -73,9 +97,13 @@ impl Followed {
                 uncertainty_m: person.uncertainty_m,
                 region: layout.regions[home].id.as_str().to_owned(),
                 state: state.as_str().to_owned(),
+                reason: verdicts::reason(&place).into(),
+                state_s,
             })
         });
-        listed.collect()
+        let people = listed.collect();
+        self.verdicts.end_update(floor);
+        people
     }
 
     /// The disturbed places that are not people.

@@ -32,6 +32,11 @@ impl Ids {
         })
     }
 
+    /// The id of track `own`, if it has one.
+    pub fn given(&self, own: u64) -> Option<u64> {
+        self.published.get(&own).copied()
+    }
+
     /// Keeps an id from before a restart for the track that has it as its own.
     pub fn reserve(&mut self, id: u64) {
         self.published.insert(id, id);

@@ -4,6 +4,7 @@ mod followed;
 mod ids;
 mod modes;
 mod seams;
+mod verdicts;
 
 use crate::{layout::Layout, rounds::Round};
 use followed::Followed;
@@ -52,9 +53,14 @@ impl People {
     }
 
     /// Everybody in the regions that are `known`.
-    pub fn list(&mut self, layout: &Layout, known: impl Fn(usize) -> bool) -> Vec<pb::Person> {
+    pub fn list(
+        &mut self,
+        floor: &str,
+        layout: &Layout,
+        known: impl Fn(usize) -> bool,
+    ) -> Vec<pb::Person> {
         match self {
-            Self::Likelihood(followed) => followed.list(layout, known),
+            Self::Likelihood(followed) => followed.list(floor, layout, known),
             Self::Paper(modes) => modes.list(layout, known),
         }
     }
