@@ -5,7 +5,8 @@ set -eu
 cd "$(dirname "$0")"
 seconds=${1:?usage: run.sh SECONDS [TARGET...]}
 shift
-[ $# -gt 0 ] || set -- recording readings node_list site multispin node_protocol air flash broker machines
+[ $# -gt 0 ] || set -- recording readings node_list site multispin node_protocol air flash broker machines \
+    capture history
 
 # Naming the target keeps these flags away from build scripts.
 host=$(rustc -vV | sed -n 's/^host: //p')

@@ -42,11 +42,22 @@ pub struct Host {
 impl Host {
     /// Runs `rti` with `arguments`, which are split at spaces.
     pub fn rti(network: &str, folder: &Path, arguments: &str) -> Result<Self> {
+        Self::rti_with_shared_memory(network, folder, arguments, 64 << 20)
+    }
+
+    /// The same with only so many bytes in `/dev/shm`, which can stand for a small disk.
+    pub fn rti_with_shared_memory(
+        network: &str,
+        folder: &Path,
+        arguments: &str,
+        bytes: u64,
+    ) -> Result<Self> {
         let program = rti_path()?;
         // Mounted, as an image for every build of the program would fill the disk.
         let mount = Mount::bind_mount(program.to_string_lossy(), "/rti");
         let request = image("rti-test-libraries", &libraries(program)?)?
             .with_entrypoint("/rti")
+            .with_shm_size(bytes)
             .with_mount(mount.with_access_mode(AccessMode::ReadOnly))
             .with_cmd(arguments.split_whitespace());
         Self::start(request, arguments.split(' ').next().unwrap_or("rti"), network, folder)

@@ -89,6 +89,11 @@ impl Cadence {
         Some(step)
     }
 
+    /// The newest sweep that it took.
+    pub fn last(&self) -> Option<Stamp> {
+        self.boots.front().copied()
+    }
+
     /// The time between two sweeps on the gateway's clock, in seconds.
     pub fn period_s(&self) -> f64 {
         self.clock_period.0.unwrap_or(USUAL_PERIOD_S)

@@ -3,6 +3,7 @@
 pub mod histogram;
 mod retry;
 mod shape;
+pub mod snapshot;
 mod stored;
 
 pub use histogram::Histogram;

@@ -31,7 +31,9 @@ enum Format {
 impl LogArgs {
     /// Starts logging for the whole process.
     pub fn start(&self) -> anyhow::Result<()> {
-        let filter = EnvFilter::try_new(&self.log).context("--log")?;
+        // The MQTT client's line for every packet would bury the verdicts.
+        let filter = if self.log == "debug" { "debug,rumqttc=info" } else { &self.log };
+        let filter = EnvFilter::try_new(filter).context("--log")?;
         let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr);
         match self.log_format {
             Format::Text => logger.with_target(false).with_ansi(io::stderr().is_terminal()).init(),

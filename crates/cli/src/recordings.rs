@@ -96,6 +96,11 @@ pub struct RecordingArgs {
 }
 
 impl RecordingArgs {
+    /// Whether a network was named.
+    pub fn is_given(&self) -> bool {
+        self.nodes.is_some() || self.site.is_some()
+    }
+
     /// Opens recordings of one network, which show their progress on a terminal. The site has
     /// that network alone.
     pub fn open<const N: usize>(&self, paths: [&Path; N]) -> anyhow::Result<(Site, [Reader; N])> {

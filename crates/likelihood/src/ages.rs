@@ -4,6 +4,7 @@ use crate::{
     bitmap,
     mesh::{KINDS, Mesh},
 };
+use serde::{Deserialize, Serialize};
 
 /// Ages are brought up to date after this many seconds, and at least this many sweeps. A slow
 /// walker shadows one link for less.
@@ -17,6 +18,7 @@ const QUIET_SHARE: f32 = 0.15;
 const STUCK_SHARE: f32 = 0.65;
 
 /// The age of every bit's detections.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Ages {
     /// In seconds. Zero for a bit that does not keep detecting.
     ages_s: Vec<f32>,
@@ -66,6 +68,15 @@ impl Ages {
             }
         }
         (self.sweeps, self.elapsed_s) = (0, 0.0);
+    }
+
+    /// Whether they can be those of `mesh`.
+    pub fn fit(&self, mesh: &Mesh) -> bool {
+        [self.ages_s.len(), self.detections.len()] == [mesh.groups.len(); 2]
+            && self.old_groups.iter().all(|&group| (group as usize) < mesh.pairs.len() * KINDS)
+            && self.sweeps < u16::MAX / 2
+            && self.elapsed_s >= 0.0
+            && self.detections.iter().all(|&count| count <= self.sweeps)
     }
 
     /// The median age of the detections on the pairs that `is_chosen` picks.

@@ -27,7 +27,7 @@ pub(crate) struct Changes {
     when_all_quiet: Vec<Count>,
     all: f32,
     /// Per pair, the share of its channels that changed lately.
-    rates: Vec<f32>,
+    pub rates: Vec<f32>,
     /// See [`AreaEvidence`](rti_model::AreaEvidence).
     pub breadth: f32,
     pub change_rate: f32,

@@ -1,5 +1,7 @@
 //! Saves the time of an image while an area is quiet. It learns nothing.
 
+use serde::{Deserialize, Serialize};
+
 /// A quiet area is still imaged this often, in seconds, which bounds how late a faint peak is found.
 const MAX_SKIPPED_S: f32 = 4.0;
 /// A sweep is imaged if its detections exceed the background's by this many standard deviations.
@@ -7,7 +9,7 @@ const MAX_SKIPPED_S: f32 = 4.0;
 const SURPLUS: f32 = 2.5;
 
 /// Decides from counts alone whether an area without a peak is imaged.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Gate {
     /// `None` until the first image.
     skipped_s: Option<f32>,

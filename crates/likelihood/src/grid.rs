@@ -5,6 +5,7 @@ use crate::{
     rings::{BLOCK, Block},
 };
 use rti_model::Point;
+use serde::{Deserialize, Serialize};
 
 /// A cell's side: about the width of a body, so that no peak falls between cells.
 const CELL_M: f32 = 0.25;
@@ -14,7 +15,7 @@ const MOST_CELLS_WITH_SURROUNDINGS: f32 = 4096.0;
 const MOST_TABLE_BYTES: f32 = 64e6;
 
 /// A point in single precision, which resolves a millimetre at the largest site coordinates.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Spot {
     pub x: f32,
     pub y: f32,

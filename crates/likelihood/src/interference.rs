@@ -24,7 +24,7 @@ const MIN_BITS: u32 = 30;
 /// What is usual on each channel of a mesh.
 pub(crate) struct Interference {
     /// The share of the packets that arrive.
-    usual: Vec<f32>,
+    pub usual: Vec<f32>,
     change_shares: Vec<f32>,
     sorted: Vec<f32>,
     is_alive: Vec<bool>,

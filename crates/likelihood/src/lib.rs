@@ -25,5 +25,5 @@ mod simd;
 mod subject;
 
 pub use grid::HeatMap;
-pub use imager::Imager;
+pub use imager::{Imager, State};
 pub use mesh::Links;

@@ -43,7 +43,7 @@ pub(crate) struct Response {
     first: [PerRing; KINDS],
     site_weight: f32,
     site_counts: [Counts; KINDS],
-    site: [PerRing; KINDS],
+    pub site: [PerRing; KINDS],
     groups: Vec<Counts>,
     spill: [PerRing; RINGS],
 }
@@ -115,18 +115,25 @@ impl Response {
         all.flat_map(|counts| counts.caused.into_iter().chain(counts.chances))
     }
 
-    /// Takes what [`Response::counts`] gave. Returns whether the counts fit this mesh.
-    pub fn restore(&mut self, values: &[f32]) -> bool {
+    /// Takes what [`Response::counts`] gave, and fits the site's curves unless they are given too.
+    /// Returns whether the counts fit this mesh.
+    pub fn restore(&mut self, values: &[f32], site: Option<[PerRing; KINDS]>) -> bool {
+        /// Rounding leaves a sum of no bits a little below zero.
+        const LEAST_CHANCES: f32 = -0.001;
         let (tables, rest) = values.as_chunks::<RINGS>();
         let fits = rest.is_empty()
             && tables.len() == 2 * (KINDS + self.groups.len())
-            && values.iter().all(|value| value.abs() <= 2.0 * SITE_MEMORY);
+            && values.iter().all(|value| value.abs() <= 2.0 * SITE_MEMORY)
+            && site.iter().flatten().flatten().all(|chance| (0.0..=MOST_CHANCE).contains(chance));
         if fits {
             let all = self.site_counts.iter_mut().chain(&mut self.groups);
             for (counts, &[caused, chances]) in all.zip(tables.as_chunks().0) {
-                *counts = Counts { caused, chances: chances.map(|value| value.max(0.0)) };
+                *counts = Counts { caused, chances: chances.map(|value| value.max(LEAST_CHANCES)) };
             }
-            self.fit_site();
+            match site {
+                Some(site) => self.site = site,
+                None => self.fit_site(),
+            }
         }
         fits
     }

@@ -8,6 +8,7 @@ use crate::{
     simd::{self, larger},
 };
 use rti_settings::Settings;
+use serde::{Deserialize, Serialize};
 
 /// The chance that a followed person is not where they were last thought to be.
 const JUMP: f32 = 0.001;
@@ -34,7 +35,7 @@ pub(crate) enum Prior<'a> {
 }
 
 /// The mean and covariance of a body's place, and the log-likelihood ratio that it is there.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Estimate {
     pub spot: Spot,
     pub xx: f32,

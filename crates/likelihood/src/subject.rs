@@ -5,6 +5,7 @@ use crate::{
     search::{Estimate, Prior},
 };
 use rti_model::{Covariance, Peak};
+use serde::{Deserialize, Serialize};
 
 /// How fast the uncertainty of a body's place grows along each axis.
 const WANDER_M_PER_S: f32 = 0.55;
@@ -18,11 +19,13 @@ const STRIDE_M: f32 = 0.27;
 const MISSING: (f32, u32) = (0.6, 5);
 
 /// A peak of the last image. It may be a person, a change in the room, or noise.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Subject {
     pub estimate: Estimate,
     /// Its recent evidence.
     pub strength: f32,
     /// The ring that it is in, for each pair.
+    #[serde(skip)]
     pub rings: Vec<u8>,
     footprint: Spot,
     /// The sweeps in which it showed.
@@ -53,8 +56,11 @@ impl Subject {
     /// Notes whether it `shows` in this sweep.
     pub fn note(&mut self, shows: bool, elapsed_s: f32) {
         self.shown = self.shown.saturating_add(shows.into());
-        self.missing =
-            if shows { (0.0, 0) } else { (self.missing.0 + elapsed_s, self.missing.1 + 1) };
+        self.missing = if shows {
+            (0.0, 0)
+        } else {
+            (self.missing.0 + elapsed_s, self.missing.1.saturating_add(1))
+        };
     }
 
     /// Whether it has shown more than once, and so is more than one sweep's noise.
@@ -75,6 +81,13 @@ impl Subject {
             self.footprint = self.estimate.spot;
         }
         strode
+    }
+
+    /// Whether its numbers are ones that imaging can give.
+    pub fn is_sound(&self) -> bool {
+        let Estimate { spot, xx, xy, yy, evidence } = self.estimate;
+        [spot.x, spot.y, xx, xy, yy, evidence, self.strength].iter().all(|it| it.abs() < 1e9)
+            && xx.min(yy) >= 0.0
     }
 
     pub fn peak(&self, evidence: f32) -> Peak {

@@ -5,6 +5,7 @@ use core::ops::{Add, AddAssign, Mul, Sub};
 
 /// How many of some bits are set. Bits may be weighted, so neither number need be whole.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Count {
     /// The bits that are set.
     pub set: f32,

@@ -4,6 +4,7 @@ use core::f64::consts::FRAC_PI_4;
 
 /// A place on a floor, in metres.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Point {
     /// Metres to the right of the floor's origin.
     pub x: f64,

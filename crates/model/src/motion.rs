@@ -20,6 +20,7 @@ const MAX_SCORE: f32 = 12.0;
 
 /// A cumulative-sum test for a walker's rate of changes, with hysteresis.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Motion {
     score: f32,
     is_on: bool,

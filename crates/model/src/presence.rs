@@ -19,6 +19,7 @@ const HIDDEN_S: f64 = 3.0;
 
 /// A sequential likelihood-ratio test with hysteresis.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Presence {
     score: f64,
     confirmed: bool,

@@ -1,16 +1,14 @@
 //! The machines of a site, and the hand-over of messages between them.
 
+use crate::services::{Services, wants};
 use rti_calibrator::Calibrator;
 use rti_gateway::{Gateway, UnknownGateway};
 use rti_model::Timestamp;
 use rti_reconstructor::Reconstructor;
 use rti_site::{Name, Shard, Site, TooLarge};
 use rti_tracker::Tracker;
-use rti_wire::{Body, Filter, Machine, Message, Outbox, Output, Rejected, pb};
-use std::{
-    collections::{BTreeMap, VecDeque},
-    time::Duration,
-};
+use rti_wire::{Body, Filter, Machine, Message, Outbox, Rejected, pb};
+use std::{collections::BTreeMap, time::Duration};
 
 /// The clock follows the sweeps, but by no more than this at a time. A pause in a recording is
 /// no outage, just as it is none in a fast replay.
@@ -50,10 +48,8 @@ struct Source {
 /// and any other index panics.
 pub struct Pipeline {
     sources: Vec<Source>,
-    services: Vec<(Vec<Filter>, Box<dyn Machine>)>,
+    services: Services,
     now: Duration,
-    out: Outbox,
-    queue: VecDeque<Output>,
     positions: Vec<pb::Positions>,
     zones: BTreeMap<Name, pb::ZoneState>,
 }
@@ -76,10 +72,8 @@ impl Pipeline {
         }
         let mut pipeline = Self {
             sources,
-            services: services.map(|machine| (machine.subscriptions(), machine)).into(),
+            services: Services::new(services),
             now: Duration::ZERO,
-            out: Outbox::default(),
-            queue: VecDeque::new(),
             positions: Vec::new(),
             zones: BTreeMap::new(),
         };
@@ -95,7 +89,7 @@ impl Pipeline {
 
     /// Ends a network's window, and calibrates from it.
     pub fn finish_window(&mut self, network: usize) -> Result<(), PipelineError> {
-        self.sources[network].gateway.finish_window(self.now, &mut self.out);
+        self.sources[network].gateway.finish_window(self.now, &mut self.services.out);
         self.deliver()?;
         self.calibration(network).map(drop).ok_or(PipelineError::EmptyWindow)
     }
@@ -115,7 +109,7 @@ impl Pipeline {
         source.clock += Duration::from_secs_f64(step_s.clamp(0.0, LONGEST_STEP_S));
         self.now = self.now.max(source.clock);
         self.positions.clear();
-        source.gateway.sweep(self.now, time, rss, &mut self.out)?;
+        source.gateway.sweep(self.now, time, rss, &mut self.services.out)?;
         self.deliver()?;
         self.on_every_machine(|machine, now, out| machine.tick(now, out))?;
         Ok(&self.positions)
@@ -141,32 +135,23 @@ impl Pipeline {
         act: impl Fn(&mut dyn Machine, Duration, &mut Outbox),
     ) -> Result<(), Rejected> {
         for source in &mut self.sources {
-            act(&mut source.gateway, self.now, &mut self.out);
+            act(&mut source.gateway, self.now, &mut self.services.out);
         }
-        for (_, machine) in &mut self.services {
-            act(machine.as_mut(), self.now, &mut self.out);
-        }
+        self.services.each(|machine, out| act(machine, self.now, out));
         self.deliver()
     }
 
     /// Plays the broker until no machine has anything more to say.
     fn deliver(&mut self) -> Result<(), Rejected> {
-        loop {
-            self.queue.extend(self.out.drain());
-            let message = match self.queue.pop_front() {
-                None => return Ok(()),
-                Some(Output::Save { .. }) => continue,
-                Some(Output::Publish(message)) => message,
-            };
-            let wanted = |filters: &[Filter]| filters.iter().any(|filter| filter.matches(&message));
-            for source in self.sources.iter_mut().filter(|source| wanted(&source.filters)) {
-                source.gateway.handle(self.now, &message, &mut self.out)?;
+        while let Some(message) = self.services.next_message() {
+            for source in self.sources.iter_mut().filter(|source| wants(&source.filters, &message))
+            {
+                source.gateway.handle(self.now, &message, &mut self.services.out)?;
             }
-            for (_, machine) in self.services.iter_mut().filter(|(filters, _)| wanted(filters)) {
-                machine.handle(self.now, &message, &mut self.out)?;
-            }
+            self.services.hand_over(self.now, &message)?;
             self.keep(message);
         }
+        Ok(())
     }
 
     fn keep(&mut self, message: Message) {

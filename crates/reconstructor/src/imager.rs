@@ -5,6 +5,7 @@ mod paper;
 
 use crate::{feed::Feed, record::Record};
 use likelihood::Likelihood;
+pub(crate) use likelihood::State;
 use paper::Paper;
 use rti_model::{AreaEvidence, PeakEvidence};
 use rti_settings::Method;
@@ -36,6 +37,16 @@ pub(crate) trait Imager: Send {
 
     /// Takes what was learned before a restart, unless the site has changed since.
     fn restore(&mut self, _record: &Record) {}
+
+    /// All that it carries from one image to the next, if the method carries anything.
+    fn state(&self) -> Option<State> {
+        None
+    }
+
+    /// Carries on from such a state. Returns whether it fits.
+    fn resume(&mut self, state: Option<State>) -> bool {
+        state.is_none()
+    }
 
     /// The last image, at full size.
     fn heat_map(&self) -> pb::HeatMap;

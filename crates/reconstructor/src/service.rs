@@ -1,8 +1,11 @@
 //! The state machine.
 
 use crate::{basis::Basis, feed::Feed, region::Region};
+use rti_calibration::snapshot;
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, pb};
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, pb,
+};
 use std::{collections::BTreeMap, num::NonZero, thread, time::Duration};
 
 /// Turns the sweeps of a shard's gateways into the peaks of its regions.
@@ -14,6 +17,8 @@ pub struct Reconstructor {
     frames: u64,
     missed: u64,
     has_files: bool,
+    site: Name,
+    snapshots: snapshot::Sender,
 }
 
 impl Reconstructor {
@@ -30,7 +35,17 @@ impl Reconstructor {
         let (feeds, feed_of_gateway) = feeds(site, &basis.plans);
         let feed_of = |network: usize| feed_of_gateway[&site.networks[network].gateway];
         let regions = build_on_all_cores(&basis.plans, |plan| Region::new(site, plan, feed_of))?;
-        Ok(Self { basis, feeds, regions, feed_of_gateway, frames: 0, missed: 0, has_files: false })
+        Ok(Self {
+            basis,
+            feeds,
+            regions,
+            feed_of_gateway,
+            frames: 0,
+            missed: 0,
+            has_files: false,
+            site: site.id.clone(),
+            snapshots: snapshot::Sender::new(&site.id),
+        })
     }
 
     /// Keeps the regions and the feeds that an edit of the site has not touched.
@@ -74,6 +89,28 @@ impl Reconstructor {
         self
     }
 
+    /// Carries on from the snapshot of a region, and answers only later sweeps for it. Earlier ones
+    /// should still be given, as they tell the gateways' periods.
+    pub fn resume(&mut self, region: &Name, snapshot: &pb::Snapshot) -> Result<(), Rejected> {
+        let found = self.regions.iter_mut().find(|own| own.id == *region);
+        found.ok_or_else(|| foreign(region))?.resume(&self.feeds, snapshot)
+    }
+
+    /// Every reconstructor hears every request, and answers those for its own regions.
+    fn send_snapshot(
+        &mut self,
+        now: Duration,
+        packet: &Packet,
+        out: &mut Outbox,
+    ) -> Result<(), Rejected> {
+        let name = self.snapshots.requested(packet).ok_or_else(unwanted)??;
+        let Some(region) = self.regions.iter().find(|it| snapshot::of_region(&it.id) == name)
+        else {
+            return Ok(());
+        };
+        self.snapshots.send(now, name, &self.basis.settings, || region.snapshot(&self.feeds), out)
+    }
+
     fn feed(&self, gateway: &Name) -> Result<usize, Rejected> {
         let unheard = || Rejected(format!("no region of this shard hears gateway `{gateway}`"));
         self.feed_of_gateway.get(gateway).copied().ok_or_else(unheard)
@@ -113,6 +150,7 @@ impl Machine for Reconstructor {
             .into_iter()
             .flat_map(of_gateways)
             .chain(watches)
+            .chain([TextTopic::Capture.filter(&self.site)])
             .collect()
     }
 
@@ -141,10 +179,10 @@ impl Machine for Reconstructor {
             Message::Rti { body: Body::Cleared(Kind::Calibration), .. } => Ok(()),
             Message::Rti { name, body: Body::Watch(_) } => {
                 let region = self.regions.iter_mut().find(|region| region.id == *name);
-                let foreign = || Rejected(format!("region `{name}` is not one of this shard's"));
-                region.map(|region| region.audience.watch(now)).ok_or_else(foreign)
+                region.map(|region| region.audience.watch(now)).ok_or_else(|| foreign(name))
             }
-            _ => Err(Rejected("not a message for a reconstructor".into())),
+            Message::Foreign(packet) => self.send_snapshot(now, packet, out),
+            _ => Err(unwanted()),
         }
     }
 
@@ -181,6 +219,14 @@ impl Machine for Reconstructor {
             ..Health::default()
         }
     }
+}
+
+fn unwanted() -> Rejected {
+    Rejected("not a message for a reconstructor".into())
+}
+
+fn foreign(region: &Name) -> Rejected {
+    Rejected(format!("region `{region}` is not one of this shard's"))
 }
 
 /// A feed for each gateway that the regions hear, and its index by the gateway's id.

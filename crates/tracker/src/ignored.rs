@@ -3,13 +3,14 @@
 use rti_model::Point;
 use rti_site::Polygon;
 use rti_wire::pb;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
 /// A track must be this far outside, in metres, to be reported again. A fan's position wanders.
 const HYSTERESIS_M: f64 = 0.3;
 
 /// The tracks that are in such an area.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Ignored(BTreeSet<u64>);
 
 impl Ignored {

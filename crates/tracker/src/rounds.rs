@@ -40,16 +40,40 @@ pub(crate) struct Rounds {
     /// Per listener, whether rounds wait for it.
     awaited: Vec<bool>,
     open: VecDeque<Round>,
+    /// The last sweep whose round was closed.
+    pub closed: Option<Stamp>,
+    /// In a replay, the last sweep that the snapshot already holds.
+    resumed_after: Option<Stamp>,
 }
 
 impl Rounds {
     pub fn new(gateway: Name, listeners: Vec<usize>) -> Self {
         let awaited = vec![true; listeners.len()];
-        Self { gateway, listeners, cadence: Cadence::default(), awaited, open: VecDeque::new() }
+        Self {
+            gateway,
+            listeners,
+            cadence: Cadence::default(),
+            awaited,
+            open: VecDeque::new(),
+            closed: None,
+            resumed_after: None,
+        }
+    }
+
+    /// Carries on after the sweep with this stamp.
+    pub fn resume(&mut self, now: Duration, stamp: Stamp) {
+        self.cadence.accept(now, stamp);
+        self.resumed_after = Some(stamp);
     }
 
     /// Files an answer. A late one is dropped, and so is a second one from a standby.
     pub fn add(&mut self, now: Duration, stamp: Stamp, answer: Answer) {
+        if self
+            .resumed_after
+            .is_some_and(|it| it.boot_id == stamp.boot_id && it.sequence >= stamp.sequence)
+        {
+            return;
+        }
         if let Ok(listener) = self.listeners.binary_search(&answer.region) {
             self.awaited[listener] = true;
         }
@@ -81,6 +105,7 @@ impl Rounds {
         }
         let mut round = self.open.pop_front()?;
         round.answers.retain(|answer| !answer.deferred);
+        self.closed = Some(round.stamp);
         Some(round)
     }
 }

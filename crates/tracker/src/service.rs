@@ -1,7 +1,8 @@
 //! The state machine.
 
 use crate::{decode, floor::Floor, rounds::Answer};
-use rti_settings::{Method, TrackingSettings};
+use rti_calibration::snapshot;
+use rti_settings::Settings;
 use rti_site::{Name, Shard, Site, TooLarge};
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, pb,
@@ -21,10 +22,9 @@ const MAX_NAMED_REGIONS: usize = 10;
 pub struct Tracker {
     shard: Shard,
     instance: Name,
-    /// What its tracks depend on.
-    settings: (Method, TrackingSettings),
-    /// The topics that say "nobody is here", up to the zone's id.
-    clear_topic: String,
+    site: Name,
+    settings: Settings,
+    snapshots: snapshot::Sender,
     has_files: bool,
     floors: Vec<Floor>,
     /// Per region, the index of its floor and its index there.
@@ -37,8 +37,9 @@ impl Tracker {
         let mut tracker = Self {
             shard,
             instance: instance.clone(),
-            settings: (site.settings.method, site.settings.tracking.clone()),
-            clear_topic: TextTopic::Clear.topic(&site.id, ""),
+            site: site.id.clone(),
+            settings: site.settings.clone(),
+            snapshots: snapshot::Sender::new(&site.id),
             has_files: false,
             floors: Vec::new(),
             regions: BTreeMap::new(),
@@ -80,7 +81,7 @@ impl Tracker {
 
     /// A retained request would clear its zone again with every connection.
     fn clear(&mut self, packet: &Packet, out: &mut Outbox) -> Result<(), Rejected> {
-        let zone = packet.topic.strip_prefix(&self.clear_topic).and_then(|id| id.parse().ok());
+        let zone = TextTopic::Clear.name_in(&self.site, &packet.topic);
         let zone = zone.ok_or_else(|| Rejected("not a message for a tracker".into()))?;
         if packet.retain {
             return Err(Rejected("a request to clear a zone must not be retained".into()));
@@ -99,6 +100,32 @@ impl Tracker {
         self.floors.iter_mut().for_each(|floor| floor.open_file(saved));
         self.has_files = true;
         self
+    }
+
+    /// Carries on from the snapshot of a floor that was taken at `now`, and skips the sweeps up to it.
+    pub fn resume(
+        &mut self,
+        now: Duration,
+        floor: &Name,
+        snapshot: &pb::Snapshot,
+    ) -> Result<(), Rejected> {
+        let found = self.floors.iter_mut().find(|own| own.id == *floor);
+        found
+            .ok_or_else(|| Rejected(format!("floor `{floor}` is not one of this shard's")))?
+            .resume(now, snapshot)
+    }
+
+    /// Every tracker hears every request, and answers those for the floors that it publishes.
+    fn send_snapshot(
+        &mut self,
+        now: Duration,
+        name: Name,
+        out: &mut Outbox,
+    ) -> Result<(), Rejected> {
+        let is_asked =
+            |floor: &&mut Floor| floor.role.is_active() && snapshot::of_floor(&floor.id) == name;
+        let Some(floor) = self.floors.iter_mut().find(is_asked) else { return Ok(()) };
+        self.snapshots.send(now, name, &self.settings, || floor.snapshot(), out)
     }
 
     fn occupancy(
@@ -140,7 +167,7 @@ impl Machine for Tracker {
             .into_iter()
             .chain(trackers)
             .chain(regions)
-            .chain([Filter::Foreign(format!("{}+", self.clear_topic))])
+            .chain([TextTopic::Clear, TextTopic::Capture].map(|topic| topic.filter(&self.site)))
             .collect()
     }
 
@@ -161,7 +188,12 @@ impl Machine for Tracker {
         let unwanted = || Rejected("not a message for a tracker".into());
         let (name, body) = match message {
             Message::Rti { name, body } => (name, body),
-            Message::Foreign(packet) => return self.clear(packet, out),
+            Message::Foreign(packet) => {
+                return match self.snapshots.requested(packet) {
+                    Some(name) => self.send_snapshot(now, name?, out),
+                    None => self.clear(packet, out),
+                };
+            }
         };
         match body {
             Body::Occupancy(occupancy) => self.occupancy(now, name, occupancy, out)?,
@@ -202,7 +234,8 @@ impl Machine for Tracker {
         saved: &BTreeMap<Name, Vec<u8>>,
         out: &mut Outbox,
     ) -> bool {
-        self.settings == (site.settings.method, site.settings.tracking.clone())
+        (self.settings.method, &self.settings.tracking)
+            == (site.settings.method, &site.settings.tracking)
             && self.set_floors(site, saved, out).is_ok()
     }
 

@@ -1,5 +1,6 @@
 //! One timeline for a floor, from gateways whose clocks disagree.
 
+use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
 /// A gateway that falls this far behind the others, beyond two of its own steps, is moved up.
@@ -7,9 +8,11 @@ const MAX_LAG_S: f64 = 1.0;
 
 /// Seconds since a floor's first sweep. Only the steps between the sweeps of one gateway count,
 /// so with one gateway it does not depend on when sweeps arrive.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Timeline {
     time_s: f64,
     /// When `time_s` was reached, on the service's clock.
+    #[serde(skip)]
     reached: Option<Duration>,
     /// The time of each gateway's last sweep.
     gateways: Vec<Option<f64>>,
@@ -18,6 +21,11 @@ pub(crate) struct Timeline {
 impl Timeline {
     pub fn new(gateways: usize) -> Self {
         Self { time_s: 0.0, reached: None, gateways: vec![None; gateways] }
+    }
+
+    /// Whether it can be that of so many gateways.
+    pub fn fits(&self, gateways: usize) -> bool {
+        self.gateways.len() == gateways
     }
 
     /// Takes the gateways of an edited site, each as its earlier index if it had one.

@@ -2,6 +2,7 @@
 
 use crate::scene::Scene;
 use rti_model::{Count, Motion};
+use serde::{Deserialize, Serialize};
 
 /// The time constant of the shares of changes, in seconds.
 const MEMORY_S: f64 = 3.0;
@@ -10,7 +11,7 @@ const MEMORY_S: f64 = 3.0;
 const STANDS_OUT: f32 = 1.5;
 
 /// The recent changes near a place, and in the rest of its region.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Activity {
     motion: Motion,
     pub near: Count,

@@ -7,6 +7,7 @@ use crate::{
     verdict::{Arrival, Verdict},
 };
 use rti_model::{PeakEvidence, PersonState, Point};
+use serde::{Deserialize, Serialize};
 
 /// A track is at an entrance within this many metres and its own uncertainty, up to this many in all.
 const REACH_M: (f64, f64) = (0.5, 1.5);
@@ -22,7 +23,7 @@ const SAME_PERSON_M: f64 = 1.5;
 const MAX_MISSING: usize = 256;
 
 /// How a track stands to the entrances.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Passage {
     /// Whether it came by an entrance, was there from the start, or was missing.
     is_explained: bool,
@@ -69,7 +70,7 @@ pub(crate) fn follow(track: &mut Track, evidence: Option<&PeakEvidence>, scene: 
     passage.is_reported |= passage.is_explained || track.history.origin == Origin::Walked;
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Entry {
     person: Person,
     group: usize,
@@ -78,7 +79,7 @@ struct Entry {
 }
 
 /// The people who vanished away from every entrance.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Missing(Vec<Entry>);
 
 impl Missing {

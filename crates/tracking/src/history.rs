@@ -9,6 +9,7 @@ use crate::{
     verdict::{Arrival, Cause, Verdict},
 };
 use rti_model::{PeakEvidence, PersonState, Point};
+use serde::{Deserialize, Serialize};
 
 /// The seconds that a walker needs for a few steps.
 const STEPS_S: f64 = 3.0;
@@ -29,7 +30,7 @@ const FLUTTER_S: (f64, f64) = (10.0, 60.0);
 const PAUSE_WEIGHT: f64 = 3.0;
 
 /// How a disturbance came to its place.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Origin {
     /// It was there when watching began, or came with motion that nothing else explains.
     Unknown,
@@ -58,7 +59,7 @@ pub(crate) struct Observation<'a> {
 }
 
 /// What is known of one disturbed place.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct History {
     pub origin: Origin,
     pub dismissed: Option<Cause>,

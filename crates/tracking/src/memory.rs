@@ -5,6 +5,7 @@
 
 use crate::{history::Origin, scene::Scene, track::Track};
 use rti_model::Point;
+use serde::{Deserialize, Serialize};
 
 /// Somebody rests who has stayed in one place for this many seconds, and been still for this many.
 const REST_S: f64 = 30.0;
@@ -19,7 +20,7 @@ const FORGET_S: (f64, f64) = (30.0, 1800.0);
 const MAX_MEMORIES: usize = 1024;
 
 /// What is kept of a place that has been disturbed for some time.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Memory {
     /// The id of the track that was there.
@@ -32,7 +33,7 @@ pub struct Memory {
     pub is_person: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Entry {
     memory: Memory,
     /// The seconds for which no track has been there, and how many of them were quiet.
@@ -42,7 +43,7 @@ struct Entry {
 }
 
 /// The resting places of a floor.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Memories(Vec<Entry>);
 
 impl Memories {

@@ -1,6 +1,7 @@
 //! A Kalman filter for one walker.
 
 use rti_model::{Peak, Point};
+use serde::{Deserialize, Serialize};
 
 /// How long a walker keeps a velocity.
 const PERSISTENCE_S: f64 = 3.0;
@@ -13,7 +14,7 @@ const VARIANCE_FACTOR: f64 = 1.35;
 
 /// Position and velocity. Velocity is an Ornstein-Uhlenbeck process, which is nearly constant
 /// between fast sweeps and forgotten between slow ones. Both axes share one covariance.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Motion {
     pub position: Point,
     pub velocity: Point,

@@ -1,6 +1,7 @@
 //! What the change bits of a whole region show.
 
 use rti_model::{AreaEvidence, Count, Motion};
+use serde::{Deserialize, Serialize};
 
 /// After a longer pause in a region's sweeps, in seconds, anybody may have come or gone.
 const MAX_PAUSE_S: f64 = 10.0;
@@ -12,7 +13,7 @@ const MIN_BREADTH: f32 = 0.35;
 const MAX_CHANGE_RATE: f32 = 0.28;
 
 /// The recent motion in one region.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Scene {
     pub(crate) group: usize,
     pub(crate) motion: Motion,

@@ -4,6 +4,7 @@
 //! half of them upwards, and a knocked node moves only its own.
 
 use rti_model::{Count, PeakEvidence};
+use serde::{Deserialize, Serialize};
 
 /// The time constant of the shares, in seconds.
 const MEMORY_S: f64 = 5.0;
@@ -39,7 +40,7 @@ pub(crate) enum Likeness {
 }
 
 /// The recent detections through a place and far from it, per sweep.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Shape {
     pub shadow: Count,
     pub without_node: Count,

@@ -7,6 +7,7 @@ use crate::{
     verdict::{Arrival, Verdict},
 };
 use rti_model::{PeakEvidence, PersonState, Point, Presence};
+use serde::{Deserialize, Serialize};
 
 /// A sweep takes time, so what it shows is this share of a period old when it ends.
 const AGE_SHARE: f64 = 0.7;
@@ -14,7 +15,7 @@ const AGE_SHARE: f64 = 0.7;
 const MAX_AGE_S: f64 = 0.15;
 
 /// Somebody who is believed to be there.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Person {
     /// Counts up from 1, and stays the same while the person is followed.
     pub id: u64,
@@ -38,7 +39,7 @@ pub struct Place {
     pub arrival: Arrival,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Track {
     /// Given on confirmation, so that false starts use no ids up.
     pub id: Option<u64>,

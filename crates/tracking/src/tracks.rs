@@ -11,6 +11,7 @@ use crate::{
     verdict::Verdict,
 };
 use rti_model::{Peak, PeakEvidence, Point, Presence};
+use serde::{Deserialize, Serialize};
 
 /// The sweep period that is assumed until one has been seen.
 const FIRST_PERIOD_S: f64 = 0.4;
@@ -39,7 +40,9 @@ const MOTION_WEIGHT: f64 = 0.7;
 const SMOOTHING: f64 = 0.3;
 
 /// The people on one floor, and the changes in the room that look like people.
-#[derive(Clone, Debug)]
+///
+/// Captures hold it with the names of all its fields, so those are a stored format.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Tracks {
     speed_m_per_s: f64,
     tracks: Vec<Track>,
@@ -128,7 +131,7 @@ impl Tracks {
                 let free =
                     former.filter(|&id| self.tracks.iter().all(|other| other.id != Some(id)));
                 self.tracks[index].id = free.or_else(|| {
-                    self.last_id += 1;
+                    self.last_id = self.last_id.wrapping_add(1);
                     Some(self.last_id)
                 });
             }

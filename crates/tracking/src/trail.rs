@@ -1,6 +1,7 @@
 //! Where a track has been.
 
 use rti_model::Point;
+use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 
 /// A track that moves this far, in metres, has left its place.
@@ -11,7 +12,7 @@ const ELSEWHERE_M: f64 = 2.0;
 const MAX_PLACES: usize = 16;
 
 /// The place where a track stays, and those before it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Trail {
     place: Point,
     /// The seconds for which it has been there.

@@ -1,6 +1,7 @@
 //! What a disturbed place can be.
 
 use rti_model::PersonState;
+use serde::{Deserialize, Serialize};
 
 /// What a disturbed place is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +14,7 @@ pub enum Verdict {
 }
 
 /// Why a disturbed place is no person.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Cause {
     /// It appeared while nothing moved.

@@ -118,6 +118,11 @@ impl Fixture {
 
     /// A tracker sees somebody on the sofa, and has no data from the kitchen.
     pub fn seat_somebody(&self) {
+        self.seat(pb::Person::default());
+    }
+
+    /// The same, with the other fields of this `person`.
+    pub fn seat(&self, person: pb::Person) {
         self.announce(online("tracker", "a", &["ground"]));
         let state =
             pb::ZoneState { available: true, occupied: true, count: 1, ..Default::default() };
@@ -130,7 +135,7 @@ impl Fixture {
             uncertainty_m: 0.3,
             region,
             state: "still".into(),
-            ..Default::default()
+            ..person
         };
         let (people, unknown_regions) = (vec![person], vec!["kitchen".into()]);
         self.publish(

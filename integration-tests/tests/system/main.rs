@@ -1,13 +1,16 @@
 //! The services together, as processes and in containers.
 #![cfg(test)]
 
+mod capture;
 #[cfg(target_os = "linux")]
 mod cluster;
 mod commands;
 #[cfg(target_os = "linux")]
 mod docker_faults;
 mod flat;
+mod history;
 mod lifecycle;
 mod one_process;
 mod parity;
+mod rooftop;
 mod watch;

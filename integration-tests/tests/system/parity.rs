@@ -14,11 +14,7 @@ fn assert_same_positions(folder: &Path, broker: &Broker, method: &str) {
     let command = |arguments: &str| rti(folder, &format!("{arguments} --method {method}")).unwrap();
     let csv = stdout_of(&mut command("locate --nodes nodes.csv --calibration empty.txt run.txt"));
     let csv = csv.unwrap();
-    let offline: Vec<_> = csv
-        .lines()
-        .skip(1)
-        .map(|row| row.split(',').take(4).collect::<Vec<_>>().join(","))
-        .collect();
+    let offline = first_columns(&csv);
     assert!(offline.iter().filter(|row| !row.ends_with(',')).count() > offline.len() / 2, "{csv}");
 
     let started = Instant::now();
@@ -43,8 +39,13 @@ fn assert_same_positions(folder: &Path, broker: &Broker, method: &str) {
     assert_eq!(online.unwrap(), offline, "with the method {method}");
 }
 
-/// The first four columns of what `rti locate` would write.
-fn rows(watch: &Watch, since: Instant) -> Vec<String> {
+/// The first four columns of each row that `rti locate` wrote.
+pub fn first_columns(csv: &str) -> Vec<String> {
+    csv.lines().skip(1).map(|row| row.split(',').take(4).collect::<Vec<_>>().join(",")).collect()
+}
+
+/// The same of what it would write for the positions that were published.
+pub fn rows(watch: &Watch, since: Instant) -> Vec<String> {
     let mut rows = Vec::new();
     for positions in watch.positions_since(since).iter().filter(|it| !it.sweeps.is_empty()) {
         let time = Timestamp(positions.time_us);
@@ -70,15 +71,7 @@ fn a_simulated_walk_on_the_embedded_broker() {
 fn docker_a_real_rooftop_walk_on_mosquitto() {
     use rti_integration_tests::{Mosquitto, unique_name};
 
-    let rooftop = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/recordings/rooftop-a");
-    let folder = tempfile::tempdir().unwrap();
-    for (from, to) in
-        [("nodes.csv", "nodes.csv"), ("empty.txt", "empty.txt"), ("walk-2.txt", "run.txt")]
-    {
-        let real = rooftop.join(from).canonicalize().expect("the recordings are in ../shared");
-        std::os::unix::fs::symlink(real, folder.path().join(to)).unwrap();
-    }
-    stdout_of(&mut rti(folder.path(), "init --nodes nodes.csv --channels 11").unwrap()).unwrap();
+    let folder = crate::rooftop::rooftop();
     for method in METHODS {
         let mosquitto = Mosquitto::open(&unique_name("network"), folder.path()).unwrap();
         assert_same_positions(folder.path(), &mosquitto.address.into(), method);

@@ -1,13 +1,18 @@
 //! `rti locate`.
 
 use crate::{options::SettingsArgs, recordings::RecordingArgs};
-use anyhow::Context;
-use rti_pipeline::{CsvWriter, Pipeline};
+use anyhow::{Context, ensure};
+use clap::builder::Resettable;
+use rti_pipeline::{
+    CsvWriter, Pipeline,
+    capture::{Capture, CaptureError, MAGIC},
+};
 use rti_recording::{Reader, RssSweep};
 use rti_settings::Method;
 use std::{
-    io::{self, BufWriter, IsTerminal},
-    path::PathBuf,
+    fs::File,
+    io::{self, BufReader, BufWriter, IsTerminal, Read, Write},
+    path::{Path, PathBuf},
 };
 use tracing::{Level, subscriber::NoSubscriber};
 
@@ -19,40 +24,51 @@ has no state. A sweep with nobody has one row with track, x and y empty.
 Examples:
   rti locate --nodes nodes.csv --calibration empty.txt walk.txt > positions.csv
   rti locate --site site.toml --calibration empty.txt --method paper walk.txt
-  gateway -l | rti locate --nodes nodes.txt --calibration empty.log -";
+  gateway -l | rti locate --nodes nodes.txt --calibration empty.log -
+  rti locate ghost.rti";
 
 /// The site is narrowed to the network that was recorded.
 const NETWORK: usize = 0;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("nodes", |nodes| nodes.required_unless_present(Resettable::Reset)))]
 pub struct Args {
     #[command(flatten)]
     network: RecordingArgs,
     /// A recording to calibrate from, best of the empty room
     #[arg(long, value_name = "EMPTY")]
-    calibration: PathBuf,
-    /// The recording in which to locate people, or - for standard input
+    calibration: Option<PathBuf>,
+    /// The recording in which to locate people, - for standard input, or a file of `rti capture`
     run: PathBuf,
     #[command(flatten)]
     settings: SettingsArgs,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
+    if is_capture(&args.run) {
+        ensure!(
+            args.calibration.is_none() && !args.network.is_given(),
+            "a capture has its own site and calibration: leave out --nodes, --site and --calibration"
+        );
+        return replay(&args.run, &args.settings).with_context(|| args.run.display().to_string());
+    }
+    let calibration = args.calibration.as_ref().with_context(|| {
+        format!(
+            "{} is not a capture, so it needs --calibration, and --nodes or --site",
+            args.run.display()
+        )
+    })?;
     let progress = !io::stdout().is_terminal();
     let (site, [window, mut run]) =
-        args.network.open_with_progress([&args.calibration, &args.run], progress)?;
+        args.network.open_with_progress([calibration, &args.run], progress)?;
     let site = args.settings.apply(site)?;
     let mut pipeline = Pipeline::new(&site)?;
     calibrate(&mut pipeline, window)?;
     let mut advised = Vec::new();
     advise(&pipeline, &mut advised);
 
-    let out = BufWriter::new(io::stdout().lock());
-    let mut csv = match site.settings.method {
-        Method::Paper => CsvWriter::new(out)?,
-        Method::Likelihood => CsvWriter::with_states(out)?,
-    };
+    let mut csv = csv_writer(site.settings.method)?;
     let mut sweep = RssSweep::default();
     while run.read_into(&mut sweep)? {
         let frames = pipeline.sweep(NETWORK, sweep.time, &sweep.rss);
@@ -66,6 +82,49 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     csv.flush()?;
     advise(&pipeline, &mut advised);
     Ok(())
+}
+
+fn csv_writer(method: Method) -> io::Result<CsvWriter<impl Write>> {
+    let out = BufWriter::new(io::stdout().lock());
+    match method {
+        Method::Paper => CsvWriter::new(out),
+        Method::Likelihood => CsvWriter::with_states(out),
+    }
+}
+
+/// Only a regular file is looked at, as reading from a pipe would take its first bytes.
+fn is_capture(path: &Path) -> bool {
+    let mut start = [0; MAGIC.len()];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == MAGIC.as_bytes()
+}
+
+fn replay(path: &Path, settings: &SettingsArgs) -> anyhow::Result<()> {
+    let mut capture = Capture::open(BufReader::new(File::open(path)?))?;
+    capture.site = settings.apply(capture.site)?;
+    let method = capture.site.settings.method;
+    let (mut replay, mut csv) = (capture.replay()?, csv_writer(method)?);
+    replay.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+    let end = loop {
+        match replay.step() {
+            Ok(Some(frames)) => frames.iter().try_for_each(|positions| csv.write(positions))?,
+            // Whatever stopped the capture may be what it is to show.
+            Err(cut @ CaptureError::CutShort(_)) => {
+                tracing::warn!("{}: {cut}", path.display());
+                break Ok(());
+            }
+            other => break other.map(drop),
+        }
+    };
+    csv.flush()?;
+    let agreement = replay.agreement();
+    tracing::info!(
+        "{} of {} frames are as they were published, to a centimetre",
+        agreement.same,
+        agreement.frames
+    );
+    Ok(end?)
 }
 
 fn calibrate(pipeline: &mut Pipeline, mut window: Reader) -> anyhow::Result<()> {

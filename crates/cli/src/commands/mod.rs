@@ -4,6 +4,7 @@ mod acl;
 mod bench;
 mod calibrate;
 mod calibrator;
+mod capture;
 mod check;
 mod clear;
 mod completions;
@@ -50,7 +51,9 @@ pub enum Command {
     Status(status::Args),
     /// Write what the historian has kept as CSV or JSON, or erase it
     History(history::Args),
-    /// Locate people in a recording, and write CSV
+    /// Save the next minutes of a running site, to replay or to report
+    Capture(capture::Args),
+    /// Locate people in a recording or a capture, and write CSV
     Locate(locate::Args),
     /// Compare methods on a recording with known positions
     Evaluate(evaluate::Args),
@@ -98,6 +101,7 @@ impl Command {
             Self::Watch(args) => watch::run(args),
             Self::Status(args) => status::run(args),
             Self::History(args) => history::run(args),
+            Self::Capture(args) => capture::run(args),
             Self::Locate(args) => locate::run(args),
             Self::Evaluate(args) => evaluate::run(args),
             Self::Inspect(args) => inspect::run(args),

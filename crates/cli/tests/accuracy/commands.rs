@@ -100,3 +100,29 @@ fn evaluate_names_a_truth_or_case_that_does_not_fit() {
     let error = refusal(rti(folder.path(), "evaluate --cases cases.csv"));
     assert!(error.contains("cases.csv:2: there is no run.truth.csv"), "{error}");
 }
+
+#[test]
+fn the_debug_log_gives_the_reasons_for_verdicts_and_baselines() {
+    let folder = tempfile::tempdir().unwrap();
+    output(rti(folder.path(), "simulate --setup open --seconds 90 ."));
+    // A step of 9 dB on the link from node 1 to node 2, along a wall.
+    let text = std::fs::read_to_string(folder.path().join("run.txt")).unwrap();
+    let step =
+        |line: &str| match line.split_once(' ').map(|(first, rest)| (first.parse::<i32>(), rest)) {
+            Some((Ok(dbm @ ..0), rest)) => format!("{} {rest}\n", dbm + 9),
+            _ => format!("{line}\n"),
+        };
+    std::fs::write(folder.path().join("run.txt"), text.lines().map(step).collect::<String>())
+        .unwrap();
+    let log = |flags: &str| {
+        let arguments = format!("locate --nodes nodes.csv --calibration empty.txt run.txt{flags}");
+        String::from_utf8(rti(folder.path(), &arguments).output().unwrap().stderr).unwrap()
+    };
+    let debug = log(" --log debug");
+    assert!(debug.contains(") is moving. The links around this place change"), "{debug}");
+    let is_step = |line: &str| {
+        line.contains("a baseline changed: a step has lasted") && line.contains("tx=1 rx=2")
+    };
+    assert!(debug.lines().any(is_step), "{debug}");
+    assert!(!log("").contains("DEBUG"));
+}

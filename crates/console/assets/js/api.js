@@ -58,6 +58,15 @@ export const clear = (zone) => post("clear", { zone });
 /** @type {(gateway: string, address: string) => Promise<void>} */
 export const identify = (gateway, address) => post("identify", { gateway, address });
 
+/** @type {(floor: string, track: string) => Promise<PersonExplanation>} */
+export const person = (floor, track) => request(`person/${floor}/${track}`);
+
+/** @type {(nodes: number[]) => Promise<LinksExplanation>} One node, or the two ends of a link. */
+export const links = (nodes) => request(`${nodes.length === 1 ? "node" : "link"}/${nodes.join("/")}`);
+
+/** @type {<W extends keyof HistoryAnswers>(what: W, floor: string, period: Period) => Promise<HistoryAnswers[W] & Recorded>} */
+export const history = (what, floor, [from, to]) => post("history", { what, floor, from_ms: Math.round(from), to_ms: Math.round(to) });
+
 /**
  * What was thrown, as a sentence.
  * @param {unknown} error

@@ -8,6 +8,8 @@
 /** Those that stop following their attribute once the user has touched the element. */
 const PROPERTIES = new Set(["value", "checked"]);
 
+const SVG_TAGS = new Set(["svg", "rect", "path"]);
+
 /** @type {WeakMap<Node, Description>} */
 const described = new WeakMap();
 
@@ -53,7 +55,8 @@ function fits(node, content) {
  * @param {Content} content
  */
 function create(content) {
-  return content && typeof content === "object" ? document.createElement(content.tag) : new Text();
+  if (!content || typeof content !== "object") return new Text();
+  return SVG_TAGS.has(content.tag) ? document.createElementNS("http://www.w3.org/2000/svg", content.tag) : document.createElement(content.tag);
 }
 
 /**

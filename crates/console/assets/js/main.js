@@ -1,11 +1,12 @@
 // @ts-check
-// Starts the console, and hands the site and the server's events to its three views.
+// Starts the console, and hands the site and the server's events to its views.
 
 import * as api from "./api.js";
 import { find } from "./dom.js";
 import { EditorView } from "./editor/view.js";
 import { showHeader } from "./header.js";
 import { HealthView } from "./health/view.js";
+import { HistoryView } from "./history/view.js";
 import { LiveView } from "./live/view.js";
 import { Stream } from "./stream.js";
 
@@ -34,8 +35,8 @@ const stream = new Stream({
   },
 });
 
-/** @type {{ live: LiveView, health: HealthView, editor?: EditorView }} The editor waits for a site. */
-const views = { live: new LiveView((view) => stream.follow(view)), health: new HealthView() };
+/** @type {{ live: LiveView, history: HistoryView, health: HealthView, editor?: EditorView }} The editor waits for a site. */
+const views = { live: new LiveView((view) => stream.follow(view)), history: new HistoryView(), health: new HealthView() };
 
 function currentTab() {
   const tab = location.hash.slice(1);
@@ -60,6 +61,7 @@ async function loadSite() {
   if (!latest) return;
   site = latest;
   views.live.setSite(site);
+  views.history.setSite(site);
   views.editor ??= new EditorView(site);
   views.editor.setSite(site);
   showTab();

@@ -89,3 +89,33 @@
 /** @typedef {{ x: number, y: number, area_m2: number }} BlindSpot */
 /** @typedef {{ grid: Grid, covered: number, blind_spots: BlindSpot[] }} Coverage */
 /** @typedef {{ flaw: string | null, coverage: Coverage | null, regions: Area[], abilities: { label: string, senses: string }[] }} Preview */
+
+/** @typedef {{ nodes: [number, number], share: number }} PairShare The share of a pair's packets that detected. */
+/** @typedef {{ state: Person["state"], state_s: number, reason: string, near: number, pairs: PairShare[] }} PersonExplanation */
+/**
+ * One link on one channel, or the mean of a node's links on it.
+ * @typedef {object} ChannelRow
+ * @property {number} channel
+ * @property {[number, number] | null} link Its transmitter and its receiver.
+ * @property {number | null} low_dbm
+ * @property {number | null} high_dbm Null if no rise detects.
+ * @property {number | null} baseline_dbm
+ * @property {(number | null)[]} levels_dbm One for each summary, the oldest first.
+ * @property {(number | null)[]} detections A share for each second, the oldest first.
+ * @property {Record<string, number>} blacklisted The number of links, by reason.
+ */
+/** @typedef {{ rows: ChannelRow[], pairs: PairShare[] }} LinksExplanation */
+
+/** @typedef {[number, number]} Period Its start and its end, in milliseconds of Unix time. */
+/** @typedef {{ recorded_ms: Period, has_positions: boolean }} Recorded */
+/** @typedef {{ counts: (number | null)[], unknown_ms: number, occupied_ms: number, visits: number, most: number | null }} ZoneTimeline */
+/**
+ * Rows that each begin with their time, and hold until the next of their track, floor or zone.
+ * @typedef {object} PlaybackRows
+ * @property {number} to_ms
+ * @property {[number, string, Point | null, Person["state"]][]} people A track, and its place in centimetres.
+ * @property {[number, string | null][]} coverage The unknown regions, or null for all of them.
+ * @property {Record<string, [number, number | null][]>} zones
+ */
+/** @typedef {{ x: number, y: number, cell_m: number, width: number, seconds: number[], known_ms: number }} TimeSpent */
+/** @typedef {{ timeline: { zones: Record<string, ZoneTimeline> }, playback: PlaybackRows, heat: TimeSpent }} HistoryAnswers */

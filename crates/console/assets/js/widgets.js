@@ -71,3 +71,18 @@ export function table(headings, rows) {
  * @param {string} one
  */
 export const counted = (count, one, many = `${one}s`) => `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
+
+/**
+ * A bar of equal steps, each shaded from 0 to 1. The hatched background shows where one is unknown.
+ * @param {(number | null)[]} shades
+ * @param {Record<string, unknown>} props
+ * @param {...Content} marks
+ */
+export function strip(shades, props, ...marks) {
+  const starts = shades.flatMap((shade, step) => (step === 0 || shade !== shades[step - 1] ? [step] : []));
+  const runs = starts.flatMap((x, run) => {
+    const [shade, box] = [shades[x], { x, y: 0, width: (starts[run + 1] ?? shades.length) - x, height: 1 }];
+    return shade === null ? [] : [h("rect.known", box), shade > 0 && h("rect.set", { ...box, "fill-opacity": shade })];
+  });
+  return h("svg.strip", { viewBox: `0 0 ${shades.length} 1`, preserveAspectRatio: "none", role: "img", ...props }, runs, ...marks);
+}

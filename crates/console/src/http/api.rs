@@ -3,7 +3,7 @@
 use super::App;
 use crate::{
     Refusal,
-    live::{BlacklistedLink, Health},
+    live::{BlacklistedLink, Health, LinksExplanation, PersonExplanation},
     locked,
     shapes::outline,
     site::{Changes, MAX_PLAN_BYTES, PlanImage, Preview, SavedSite, SiteStore},
@@ -18,9 +18,15 @@ use axum::{
 use rti_site::Name;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use std::{sync::Arc, time::Instant};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 type Shared = State<Arc<App>>;
+
+/// Longer than the historian works on a query.
+const HISTORIAN_PATIENCE: Duration = Duration::from_secs(12);
 
 #[derive(Deserialize)]
 pub(super) struct Login {
@@ -173,6 +179,44 @@ pub(super) async fn clear(
 ) -> Result<StatusCode, Refusal> {
     locked(&app.live).clear(Instant::now(), request.zone)?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+pub(super) async fn person(
+    State(app): Shared,
+    Path((floor, track)): Path<(Name, u64)>,
+) -> Result<Json<PersonExplanation>, Refusal> {
+    locked(&app.live).explain_person(Instant::now(), &floor, track).map(Json)
+}
+
+pub(super) async fn node(
+    State(app): Shared,
+    Path(node): Path<u32>,
+) -> Result<Json<LinksExplanation>, Refusal> {
+    locked(&app.live).explain_links(Instant::now(), node, None).map(Json)
+}
+
+pub(super) async fn link(
+    State(app): Shared,
+    Path((node, other)): Path<(u32, u32)>,
+) -> Result<Json<LinksExplanation>, Refusal> {
+    locked(&app.live).explain_links(Instant::now(), node, Some(other)).map(Json)
+}
+
+/// The historian checks the query.
+pub(super) async fn history(
+    State(app): Shared,
+    Json(query): Json<Value>,
+) -> Result<Json<Value>, Refusal> {
+    let answer = locked(&app.live).ask_historian(Instant::now(), query.to_string())?;
+    let answer = tokio::time::timeout(HISTORIAN_PATIENCE, answer).await.ok().and_then(Result::ok);
+    let silent =
+        Refusal::Unavailable("the historian does not answer: check the broker's access rules");
+    let answer: Value = serde_json::from_slice(&answer.ok_or(silent)?)
+        .map_err(|it| Refusal::Failed(it.to_string()))?;
+    match answer["error"].as_str() {
+        Some(cause) => Err(Refusal::Invalid(cause.into())),
+        None => Ok(Json(answer)),
+    }
 }
 
 /// Runs slow work off the threads that move packets, and only a little of it at a time.

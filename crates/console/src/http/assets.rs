@@ -15,6 +15,7 @@ macro_rules! embed {
 }
 
 const FILES: &[(&str, &str)] = embed![
+    "css/charts.css",
     "css/controls.css",
     "css/layout.css",
     "css/theme.css",
@@ -39,9 +40,16 @@ const FILES: &[(&str, &str)] = embed![
     "js/health/gateway.js",
     "js/health/overview.js",
     "js/health/view.js",
+    "js/history/controls.js",
+    "js/history/playback.js",
+    "js/history/time-spent.js",
+    "js/history/timeline.js",
+    "js/history/view.js",
     "js/live/draw.js",
+    "js/live/explanation.js",
     "js/live/panel.js",
     "js/live/scene.js",
+    "js/live/selection.js",
     "js/live/view.js",
     "js/login.js",
     "js/main.js",
@@ -54,6 +62,7 @@ const FILES: &[(&str, &str)] = embed![
     "js/map/raster.js",
     "js/map/surface.js",
     "js/stream.js",
+    "js/time.js",
     "js/widgets.js",
 ];
 

@@ -24,6 +24,8 @@ use tokio::sync::Semaphore;
 /// Room for a change to every node of the largest site.
 const MAX_JSON_BYTES: usize = 4 << 20;
 const MAX_LOGIN_BYTES: usize = 4 << 10;
+/// As much as the historian takes.
+const MAX_QUERY_BYTES: usize = 1 << 10;
 const MAX_STREAMS: usize = 64;
 const MAX_WORKERS: usize = 2;
 
@@ -80,6 +82,10 @@ impl App {
             .route("/api/calibrate", post(api::calibrate))
             .route("/api/clear", post(api::clear))
             .route("/api/identify", post(api::identify))
+            .route("/api/person/{floor}/{track}", get(api::person))
+            .route("/api/node/{node}", get(api::node))
+            .route("/api/link/{node}/{other}", get(api::link))
+            .route("/api/history", post(api::history).layer(DefaultBodyLimit::max(MAX_QUERY_BYTES)))
             .layer(DefaultBodyLimit::max(MAX_JSON_BYTES))
             .route_layer(from_fn_with_state(app.clone(), require_token));
         Router::new()

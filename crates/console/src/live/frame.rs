@@ -1,6 +1,6 @@
 //! What one browser is sent of the floor that it shows.
 
-use super::Live;
+use super::{Live, gateway::Gateway};
 use crate::shapes::Grid;
 use rti_model::{PersonState, Point};
 use rti_site::Name;
@@ -112,7 +112,7 @@ impl Viewer {
                 .iter()
                 .filter_map(|id| Some((id.clone(), self.heat(live, id, now)?)))
                 .collect();
-            let sweeps = gateways.into_iter().map(|id| Filter::One(Kind::Detections, id));
+            let sweeps = gateways.iter().flat_map(Gateway::filters);
             let maps = regions.into_iter().map(|id| Filter::One(Kind::HeatMap, id));
             live.wanted.extend(sweeps.chain(maps).map(|filter| (filter, now)));
         }

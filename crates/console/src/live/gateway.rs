@@ -1,12 +1,13 @@
-//! What is known of one gateway: its last sweep, its calibration, and a request for a new one.
+//! What is known of one gateway: its last sweeps, its calibration, and a request for a new one.
 
-use super::Heard;
+use super::{STALE_AFTER, recent::Recent};
 use rti_model::bits;
-use rti_site::Network;
-use rti_wire::{Body, Kind, Rejected, pb};
+use rti_site::{Link, Name, Network};
+use rti_wire::{Body, Filter, Kind, Rejected, pb};
 use serde::Serialize;
 use std::{
     collections::{BTreeMap, BTreeSet},
+    ops::Range,
     time::{Duration, Instant},
 };
 
@@ -18,9 +19,9 @@ const OUTCOME_SHOWN: Duration = Duration::from_secs(60);
 pub(super) struct Gateway {
     pub network: Network,
     layout: u32,
-    sweep: Option<Heard<pb::Sweep>>,
-    /// A [`pb::Blacklisting`] for each bit, or nothing.
-    reasons: Vec<u8>,
+    pub recent: Recent,
+    /// Empty if there is none.
+    pub calibration: pb::Calibration,
     /// The links that are blacklisted on any channel.
     pub blacklisted: usize,
     pub report: Option<pb::CalibrationReport>,
@@ -61,32 +62,50 @@ impl Gateway {
         Self {
             layout: network.layout(),
             network: network.clone(),
-            sweep: None,
-            reasons: Vec::new(),
+            recent: Recent::default(),
+            calibration: pb::Calibration::default(),
             blacklisted: 0,
             report: None,
             request: None,
         }
     }
 
+    /// What a viewer of a gateway's links needs.
+    pub fn filters(id: &Name) -> [Filter; 2] {
+        [Kind::Detections, Kind::Summary].map(|kind| Filter::One(kind, id.clone()))
+    }
+
     pub fn forget(&mut self) {
-        (self.sweep, self.report) = (None, None);
-        self.set_reasons(&[]);
+        (self.recent, self.report) = (Recent::default(), None);
+        self.set_calibration(pb::Calibration::default());
     }
 
     /// Bits of another layout, as just after a change of the site, would name the wrong links.
     pub fn take(&mut self, now: Instant, body: &Body) -> Result<(), Rejected> {
         match body {
             Body::Detections(sweep) if sweep.layout == self.layout => {
-                self.sweep = Some(Heard { value: sweep.clone(), at: now });
+                if sweep.detecting.len().max(sweep.heard.len())
+                    > bits::byte_len(self.network.bit_count())
+                {
+                    return Err(Rejected("the sweep does not fit the network".into()));
+                }
+                self.recent.add_sweep(now, sweep);
+            }
+            Body::Summary(summary)
+                if summary.layout == self.layout
+                    && summary.level.len() == self.network.bit_count() =>
+            {
+                self.recent.add_levels(now, &summary.level);
             }
             Body::Calibration(calibration) if calibration.layout == self.layout => {
                 if calibration.blacklist.len() != self.network.bit_count() {
                     return Err(Rejected("the blacklist does not fit the network".into()));
                 }
-                self.set_reasons(&calibration.blacklist);
+                self.set_calibration(calibration.clone());
             }
-            Body::Calibration(_) | Body::Cleared(Kind::Calibration) => self.set_reasons(&[]),
+            Body::Calibration(_) | Body::Cleared(Kind::Calibration) => {
+                self.set_calibration(pb::Calibration::default())
+            }
             Body::Quality(report) => {
                 if let Some(request) = self.request.as_mut().filter(|_| report.collecting) {
                     request.active = now;
@@ -99,45 +118,62 @@ impl Gateway {
         Ok(())
     }
 
-    fn set_reasons(&mut self, reasons: &[u8]) {
-        let links = reasons.chunks(self.network.channels.len());
+    fn set_calibration(&mut self, calibration: pb::Calibration) {
+        let links = calibration.blacklist.chunks(self.network.channels.len());
         self.blacklisted = links.filter(|link| link.iter().any(|&reason| reason != 0)).count();
-        self.reasons = reasons.to_vec();
+        self.calibration = calibration;
+    }
+
+    /// The bits of the link with this index, one for each channel.
+    pub fn bits(&self, link: usize) -> Range<usize> {
+        link * self.network.channels.len()..(link + 1) * self.network.channels.len()
+    }
+
+    /// Those that are not blacklisted.
+    pub fn usable_bits(&self, link: usize) -> Vec<usize> {
+        self.bits(link).filter(|&bit| self.is_usable(bit)).collect()
+    }
+
+    fn is_usable(&self, bit: usize) -> bool {
+        self.calibration.blacklist.get(bit).is_none_or(|&reason| reason == 0)
+    }
+
+    /// The ids of a link's transmitter and receiver.
+    pub fn ends(&self, link: Link) -> [u32; 2] {
+        [link.transmitter, link.receiver].map(|end| self.network.nodes[usize::from(end)].id.0)
     }
 
     /// The pairs of nodes between which a link detects on at least half of its usable channels.
     pub fn detecting_pairs(&self, now: Instant) -> BTreeSet<[u32; 2]> {
-        let Some(sweep) = self.sweep.as_ref().and_then(|sweep| sweep.fresh(now)) else {
+        let is_fresh = |(at, _): &&(Instant, _)| now.saturating_duration_since(*at) < STALE_AFTER;
+        let Some((_, sweep)) = self.recent.last_sweep().filter(is_fresh) else {
             return BTreeSet::new();
         };
-        let channels = self.network.channels.len();
         let usable = |&bit: &usize| {
-            (sweep.heard.is_empty() || bits::get(&sweep.heard, bit))
-                && self.reasons.get(bit).is_none_or(|&reason| reason == 0)
+            (sweep.heard.is_empty() || bits::get(&sweep.heard, bit)) && self.is_usable(bit)
         };
         let detects = |index: usize| {
-            let usable = (index * channels..(index + 1) * channels).filter(usable);
+            let usable = self.bits(index).filter(usable);
             let firing = usable.clone().filter(|&bit| bits::get(&sweep.detecting, bit)).count();
             firing > 0 && 2 * firing >= usable.count()
         };
         let links = self.network.links.iter().enumerate().filter(|(index, _)| detects(*index));
-        let ends = links.map(|(_, link)| (self.node(link.transmitter), self.node(link.receiver)));
-        ends.map(|(a, b)| [a.min(b), a.max(b)]).collect()
+        links.map(|(_, &link)| self.network.pair(link).map(|id| id.0)).collect()
     }
 
     pub fn blacklist(&self) -> Vec<BlacklistedLink> {
         let Network { links, channels, .. } = &self.network;
-        let describe = |(link, codes): (&rti_site::Link, &[u8])| {
+        let describe = |(link, codes): (&Link, &[u8])| {
             let mut by_reason = BTreeMap::<_, Vec<u8>>::new();
             for (&code, &channel) in codes.iter().zip(channels).filter(|(code, _)| **code != 0) {
                 by_reason.entry(in_words(code)).or_default().push(channel);
             }
             let reasons =
                 by_reason.into_iter().map(|(reason, channels)| Reason { reason, channels });
-            let (transmitter, receiver) = (self.node(link.transmitter), self.node(link.receiver));
+            let [transmitter, receiver] = self.ends(*link);
             BlacklistedLink { transmitter, receiver, reasons: reasons.collect() }
         };
-        let all = links.iter().zip(self.reasons.chunks(channels.len())).map(describe);
+        let all = links.iter().zip(self.calibration.blacklist.chunks(channels.len())).map(describe);
         all.filter(|link| !link.reasons.is_empty()).collect()
     }
 
@@ -158,13 +194,9 @@ impl Gateway {
             _ => Some(Outcome::Unanswered),
         }
     }
-
-    fn node(&self, index: u16) -> u32 {
-        self.network.nodes[usize::from(index)].id.0
-    }
 }
 
-fn in_words(code: u8) -> &'static str {
+pub(super) fn in_words(code: u8) -> &'static str {
     match pb::Blacklisting::try_from(i32::from(code)) {
         Ok(pb::Blacklisting::DeepFade) => "Lies in a deep fade",
         Ok(pb::Blacklisting::Dead) => "Too few packets arrive",

@@ -1,13 +1,17 @@
 //! What the broker has told the console, and what browsers are looking at.
 
+mod explain;
 mod frame;
 mod gateway;
 mod health;
+mod history;
 mod observer;
+mod recent;
 mod tap;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use explain::{LinksExplanation, PersonExplanation};
 pub(crate) use frame::{View, Viewer};
 pub(crate) use gateway::BlacklistedLink;
 pub(crate) use health::Health;
@@ -62,6 +66,7 @@ pub(crate) struct Live {
     to_identify: BTreeMap<Name, Address>,
     /// The same for zones in which nobody is.
     to_clear: BTreeSet<Name>,
+    queries: history::Queries,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -99,6 +104,7 @@ impl Live {
             unsent: BTreeMap::new(),
             to_identify: BTreeMap::new(),
             to_clear: BTreeSet::new(),
+            queries: history::Queries::default(),
         }
     }
 
@@ -143,7 +149,13 @@ impl Live {
 
     /// Takes a message in. One about something that has left the site is no fault.
     fn take(&mut self, now: Instant, message: &Message) -> Result<(), Rejected> {
-        let Message::Rti { name, body } = message else { return Ok(()) };
+        let (name, body) = match message {
+            Message::Rti { name, body } => (name, body),
+            Message::Foreign(packet) => {
+                self.queries.take_answer(&self.site.id, packet);
+                return Ok(());
+            }
+        };
         self.overview.take(message);
         self.zones.handle(name, body);
         match body {

@@ -3,7 +3,7 @@
 use super::{Connection, Live};
 use crate::locked;
 use rti_bus::Saved;
-use rti_site::Site;
+use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Rejected, TextTopic};
 use std::{
     convert::Infallible,
@@ -14,6 +14,7 @@ use std::{
 /// Keeps a [`Live`] up to date. Browsers share that, so it goes by their clock.
 pub(crate) struct Observer {
     live: Arc<Mutex<Live>>,
+    site: Name,
     frames: u64,
 }
 
@@ -22,14 +23,15 @@ impl Observer {
     pub fn new(site: &Site, live: Arc<Mutex<Live>>) -> Result<Self, Infallible> {
         let fresh = Live::new(site);
         *locked(&live) = fresh;
-        Ok(Self { live, frames: 0 })
+        Ok(Self { live, site: site.id.clone(), frames: 0 })
     }
 }
 
 impl Machine for Observer {
     fn subscriptions(&self) -> Vec<Filter> {
         let kinds = [Kind::Status, Kind::Zone, Kind::Quality, Kind::Calibration, Kind::Positions];
-        kinds.map(Filter::All).into()
+        let answers = TextTopic::HistoryAnswer.filter(&self.site);
+        kinds.into_iter().map(Filter::All).chain([answers]).collect()
     }
 
     fn connected(&mut self, _: Duration, _: &mut Outbox) {
@@ -47,6 +49,7 @@ impl Machine for Observer {
 
     fn tick(&mut self, _: Duration, out: &mut Outbox) {
         let mut live = locked(&self.live);
+        live.queries.publish(&self.site, out);
         for (gateway, request) in std::mem::take(&mut live.unsent) {
             out.publish(&gateway, Body::Calibrate(request));
         }

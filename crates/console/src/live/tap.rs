@@ -1,4 +1,4 @@
-//! A second connection, for bitmaps and heat maps. It exists only while somebody looks at them.
+//! A second connection, for bitmaps, summaries and heat maps. It exists only while somebody looks at them.
 
 use super::Live;
 use crate::locked;
@@ -49,6 +49,7 @@ fn review(tap: &mut Option<Tap>, live: &Mutex<Live>, broker: &Broker) {
     let (site, filters): (_, HashSet<_>) = {
         let mut live = locked(live);
         live.wanted.retain(|_, needed| needed.elapsed() < LINGER);
+        live.gateways.values_mut().for_each(|gateway| gateway.recent.expire(Instant::now()));
         (live.site.clone(), live.wanted.keys().cloned().collect())
     };
     if let Some(old) = tap.take_if(|tap| tap.filters != filters || tap.site != site.id) {

@@ -50,8 +50,9 @@ fn only_what_is_in_a_narrow_view_is_subscribed_to() {
     assert!(live.wanted.is_empty());
 
     frame(&mut live, json!({ "floor": "ground", "links": true, "left": 11, "right": 16 }), now);
-    let sweeps = Filter::One(rti_wire::Kind::Detections, Name::lossy("g1"));
-    assert_eq!(Vec::from_iter(live.wanted.into_keys()), [sweeps]);
+    let wanted = [rti_wire::Kind::Detections, rti_wire::Kind::Summary]
+        .map(|kind| Filter::One(kind, Name::lossy("g1")));
+    assert!(live.wanted.len() == 2 && wanted.iter().all(|filter| live.wanted.contains_key(filter)));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod areas;
+mod captures;
 mod faults;
 mod home;
 mod lived_in;

@@ -11,6 +11,7 @@ use rti_model::{AreaEvidence, PeakEvidence};
 use rti_settings::Settings;
 use rti_site::{Network, Rectangle};
 use rti_wire::pb;
+use serde::{Deserialize, Serialize};
 use std::{mem, sync::Arc};
 
 pub(super) struct Likelihood {
@@ -24,6 +25,15 @@ pub(super) struct Likelihood {
     window_versions: Vec<u32>,
     /// Per network, the summary that it was last told of.
     summaries: Vec<Option<(u32, u64)>>,
+}
+
+/// Its part of a snapshot.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct State {
+    geometry: u32,
+    window_versions: Vec<u32>,
+    summaries: Vec<Option<(u32, u64)>>,
+    imager: rti_likelihood::State,
 }
 
 impl Likelihood {
@@ -118,6 +128,28 @@ impl Imager for Likelihood {
         {
             self.window_versions.clone_from(&record.window_versions);
         }
+    }
+
+    fn state(&self) -> Option<State> {
+        Some(State {
+            geometry: self.geometry(),
+            window_versions: self.window_versions.clone(),
+            summaries: self.summaries.clone(),
+            imager: self.imager.state(),
+        })
+    }
+
+    fn resume(&mut self, state: Option<State>) -> bool {
+        let Some(State { geometry, window_versions, summaries, imager }) = state else {
+            return false;
+        };
+        let fits = geometry == self.geometry()
+            && [window_versions.len(), summaries.len()] == [self.links.len(); 2]
+            && self.imager.resume(imager);
+        if fits {
+            (self.window_versions, self.summaries) = (window_versions, summaries);
+        }
+        fits
     }
 
     fn heat_map(&self) -> pb::HeatMap {

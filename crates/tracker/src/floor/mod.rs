@@ -1,5 +1,6 @@
 //! One floor: which regions have data, and when its positions go out.
 
+mod snapshot;
 mod wiring;
 
 use crate::{

@@ -12,12 +12,15 @@ use crate::{
 use rti_model::Point;
 use rti_tracking::{Memory, Place, Scene, Tracks, Verdict};
 use rti_wire::pb;
+use serde::{Deserialize, Serialize};
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Followed {
     tracks: Tracks,
     /// Per region.
     scenes: Vec<Scene>,
     ids: Ids,
+    #[serde(skip)]
     verdicts: Verdicts,
     /// The time of the last round.
     time_s: f64,
@@ -33,6 +36,11 @@ impl Followed {
             verdicts: Verdicts::default(),
             time_s: 0.0,
         }
+    }
+
+    /// Whether it can be that of `layout`.
+    pub fn fits(&self, layout: &Layout) -> bool {
+        self.scenes.len() == layout.regions.len()
     }
 
     pub fn update(&mut self, layout: &Layout, time_s: f64, round: &Round) {

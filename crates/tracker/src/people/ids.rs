@@ -2,6 +2,7 @@
 
 use rti_model::Point;
 use rti_wire::pb;
+use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Two trackers' people who are further apart are not the same person.
@@ -14,7 +15,7 @@ pub(crate) const MAX_ID: u64 = 1 << 52;
 const MAX_ADOPTED: usize = 2000;
 
 /// Gives each of this tracker's own tracks the id under which it is published.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Ids {
     published: BTreeMap<u64, u64>,
     /// The last id that was given out here.
@@ -27,7 +28,7 @@ impl Ids {
     /// The id of track `own`, which is a fresh one if the track is new.
     pub fn of(&mut self, own: u64) -> u64 {
         *self.published.entry(own).or_insert_with(|| {
-            self.last += 1;
+            self.last = self.last.wrapping_add(1);
             self.last
         })
     }
@@ -74,6 +75,6 @@ impl Ids {
                 self.published.insert(own, track);
             }
         }
-        self.last = self.highest_heard + UNSEEN_IDS;
+        self.last = self.highest_heard.saturating_add(UNSEEN_IDS);
     }
 }

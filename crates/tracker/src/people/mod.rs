@@ -7,7 +7,7 @@ mod seams;
 mod verdicts;
 
 use crate::{layout::Layout, rounds::Round};
-use followed::Followed;
+pub(crate) use followed::Followed;
 pub(crate) use ids::MAX_ID;
 use modes::Modes;
 use rti_settings::{Method, Settings};

@@ -19,6 +19,7 @@ pub(super) fn reason(place: &Place) -> Reason {
     }
 }
 
+#[derive(Clone)]
 struct Entry {
     verdict: Verdict,
     reason: Reason,
@@ -30,7 +31,7 @@ struct Entry {
 }
 
 /// The verdicts of one floor, by the id that their track has in this tracker.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Verdicts {
     entries: BTreeMap<u64, Entry>,
     update: u64,

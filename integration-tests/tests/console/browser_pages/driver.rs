@@ -77,6 +77,15 @@ impl Browser {
         self.use_element(&format!("//*[{control}][text()='{text}']"), "click", json!({}));
     }
 
+    /// Chooses an option in the list with that label.
+    pub fn choose(&self, list: &str, option: &str) {
+        self.use_element(
+            &format!("//select[@aria-label='{list}']/option[text()='{option}']"),
+            "click",
+            json!({}),
+        );
+    }
+
     /// Types into the element with that id or name.
     pub fn type_into(&self, field: &str, text: &str) {
         let xpath = format!("//*[@id='{field}' or @name='{field}']");
@@ -95,17 +104,21 @@ impl Browser {
 
     /// Drags from pixels beside the centre of any element, to pixels from the map's centre.
     pub fn drag_from(&self, selector: &str, from: [i32; 2], to: [i32; 2]) {
-        let go = |selector: &str, [x, y]: [i32; 2]| {
+        self.drag_between((selector, from), ("#editor canvas", to));
+    }
+
+    /// Clicks so many pixels beside the centre of an element.
+    pub fn click_at(&self, selector: &str, at: [i32; 2]) {
+        self.drag_between((selector, at), (selector, at));
+    }
+
+    fn drag_between(&self, from: (&str, [i32; 2]), to: (&str, [i32; 2])) {
+        let go = |(selector, [x, y]): (&str, [i32; 2])| {
             let origin = self.run(&format!("return document.querySelector({selector:?})"));
             json!({ "type": "pointerMove", "origin": origin, "x": x, "y": y })
         };
         let button = |action| json!({ "type": action, "button": 0 });
-        let steps = [
-            go(selector, from),
-            button("pointerDown"),
-            go("#editor canvas", to),
-            button("pointerUp"),
-        ];
+        let steps = [go(from), button("pointerDown"), go(to), button("pointerUp")];
         let mouse = json!({ "type": "pointer", "id": "mouse", "actions": steps });
         self.command("actions", json!({ "actions": [mouse] })).unwrap();
     }

@@ -1,6 +1,8 @@
 //! The pages, used as a person would use them.
 
 mod driver;
+mod explanations;
+mod history;
 
 use crate::fixture::{Fixture, GIF, SITE, online};
 use driver::{Browser, ENTER};
@@ -12,9 +14,9 @@ use std::fs;
 
 const ARROW_RIGHT: &str = "\u{e014}";
 
-/// Whether the live map has a pixel in the colour of a person.
+/// Whether the map that is shown has a pixel in the colour of a person.
 const SHOWS_A_PERSON: &str = "
-    const canvas = document.querySelector('#live canvas');
+    const canvas = document.querySelector('section:not([hidden]) canvas');
     const colour = getComputedStyle(canvas).getPropertyValue('--map-person').trim();
     const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
     const wanted = parseInt(colour.slice(1) + 'ff', 16), view = new DataView(data.buffer);
@@ -36,6 +38,11 @@ fn the_demo_shows_people_and_recalibrates() {
     browser.expect("header", "Simulated data");
     browser.expect("#people", "±");
     expect_person_drawn(&browser, true);
+
+    browser.click("Why?");
+    browser.expect("#explanation", "near them detected");
+    browser.click("History");
+    browser.expect("#timeline", "visit");
 
     browser.click("Health");
     browser.expect("#services", "reconstructor");

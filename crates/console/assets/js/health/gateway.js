@@ -2,6 +2,7 @@
 // One gateway's card: its nodes, its calibration and its blacklist.
 
 import { h } from "../dom.js";
+import { duration } from "../time.js";
 import { button, counted, note, pill, table } from "../widgets.js";
 
 /**
@@ -40,13 +41,6 @@ export function gatewayCard(gateway, blacklist, actions) {
 function nodeNote({ node, silent, last_heard_s, loss }) {
   if (!silent) return note("warn", `Node ${node} loses ${Math.round(loss * 100)}% of its packets.`);
   return note("bad", `Node ${node} has been silent for ${duration(last_heard_s)}. Check its power.`);
-}
-
-/** @param {number} seconds */
-function duration(seconds) {
-  if (seconds < 120) return `${Math.round(seconds)} s`;
-  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
-  return `${Math.round(seconds / 3600)} h`;
 }
 
 /** @param {GatewayHealth} gateway */

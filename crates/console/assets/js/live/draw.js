@@ -55,12 +55,8 @@ function drawUnknown(painter, { polygon }) {
  * @param {Painter} painter
  * @param {Scene} scene
  */
-function drawLinks(painter, { frame, places }) {
-  const lines = (frame?.links ?? []).flatMap(([a, b]) => {
-    const [from, to] = [places.get(a), places.get(b)];
-    return from && to ? [[from, to]] : [];
-  });
-  painter.lines(lines, { stroke: "map-link", alpha: 0.3 });
+function drawLinks(painter, scene) {
+  painter.lines((scene.frame?.links ?? []).map((pair) => scene.placesOf(pair)), { stroke: "map-link", alpha: 0.3 });
 }
 
 /**

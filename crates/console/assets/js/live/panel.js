@@ -4,14 +4,12 @@
 import * as api from "../api.js";
 import { h } from "../dom.js";
 import { button, checkbox, counted, note, pill, section } from "../widgets.js";
+import { STATES, explanation } from "./explanation.js";
 
 /** @typedef {import("./scene.js").Scene} Scene */
 /** @typedef {import("./draw.js").Layers} Layers */
 
 const MOST_LISTED = 12;
-
-/** @type {Record<NonNullable<Person["state"]>, Parameters<typeof pill>>} */
-const STATES = { moving: ["good", "Moving"], still: ["muted", "Still"], unsure: ["warn", "Unsure"] };
 
 /** @type {[keyof Layers, string][]} */
 const LAYER_NAMES = [["heat", "Heat map"], ["links", "Detecting links"], ["trails", "Trails"], ["numbers", "Node numbers"]];
@@ -21,15 +19,19 @@ const LAYER_NAMES = [["heat", "Heat map"], ["links", "Detecting links"], ["trail
  * @param {boolean} calibrating
  * @param {Layers} layers
  * @param {(layer: keyof Layers, shown: boolean) => void} toggle
+ * @param {import("./selection.js").Selection} selection
  */
-export function panel(scene, calibrating, layers, toggle) {
+export function panel(scene, calibrating, layers, toggle, selection) {
+  /** @type {import("./explanation.js").Pick} */
+  const pick = (picked) => selection.pick(picked, scene.contents.floor.id);
   const { zones } = scene.contents;
   return [
+    explanation(selection, pick),
     summary(scene, calibrating),
     zones.length > 0 && section("Zones", h("ul.list", { id: "zones" }, zones.map((zone) => zoneRow(zone, scene.count(zone), scene.frame?.lost_zones[zone.id])))),
     section("Show", h("div", {}, LAYER_NAMES.map(([layer, text]) => checkbox(text, layers[layer], (shown) => toggle(layer, shown))))),
     // Last, because it grows and shrinks, and would move the rest about.
-    scene.people.length > 0 && people(scene),
+    scene.people.length > 0 && people(scene, pick),
   ];
 }
 
@@ -66,12 +68,16 @@ function zoneRow(zone, state, silent) {
       button("Nobody is here", clear, { class: "small", disabled: !state?.occupied && !lost, title: `Count whatever shows in ${name} as a change in the room` })));
 }
 
-/** @param {Scene} scene */
-function people({ people, contents }) {
-  const rows = people.slice(0, MOST_LISTED).map(({ x, y, uncertainty_m, region, state }) =>
+/**
+ * @param {Scene} scene
+ * @param {import("./explanation.js").Pick} pick
+ */
+function people({ people, contents }, pick) {
+  const rows = people.slice(0, MOST_LISTED).map(({ track, x, y, uncertainty_m, region, state }) =>
     h("li.spread", {},
       h("span", {}, contents.regions.find(({ id }) => id === region)?.label || region, state && " ", state && pill(...STATES[state])),
-      h("span.muted", {}, `${x.toFixed(1)}, ${y.toFixed(1)} ± ${uncertainty_m.toFixed(1)} m`)));
+      h("span.muted", {}, `${x.toFixed(1)}, ${y.toFixed(1)} ± ${uncertainty_m.toFixed(1)} m`),
+      button("Why?", () => pick({ track }), { class: "small" })));
   return section("People", h("ul.list", { id: "people" }, rows),
     people.length > MOST_LISTED && h("p.muted", {}, `and ${people.length - MOST_LISTED} more`));
 }

@@ -10,7 +10,7 @@ const TRAIL_MS = 8000;
 const TRAIL_STEP_M = 0.1;
 
 /** From a clear yellow to a dense red, which reads on both themes. */
-const HEAT = palette((value) => {
+export const HEAT = palette((value) => {
   const share = value / 255;
   return [250 - 15 * share, 200 - 140 * share, 50 - 15 * share, 215 * share];
 });
@@ -46,6 +46,15 @@ export class Scene {
    */
   count(zone) {
     return this.frame && Object.hasOwn(this.frame.zones, zone.id) ? this.frame.zones[zone.id] : undefined;
+  }
+
+  /**
+   * The places of some nodes, if the floor has them all.
+   * @param {number[]} nodes
+   */
+  placesOf(nodes) {
+    const places = nodes.flatMap((id) => [this.places.get(id)].filter(Boolean));
+    return /** @type {Point[]} */ (places.length === nodes.length ? places : []);
   }
 
   /** @param {Frame | undefined} frame */

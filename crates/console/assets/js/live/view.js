@@ -10,6 +10,7 @@ import { Surface } from "../map/surface.js";
 import { drawScene } from "./draw.js";
 import { panel } from "./panel.js";
 import { Scene } from "./scene.js";
+import { Selection } from "./selection.js";
 
 /** The map has to rest this long before the server is told what is in sight. */
 const SETTLE_MS = 200;
@@ -27,6 +28,7 @@ export class LiveView {
   #shown = false;
   #settling = 0;
   #follow;
+  #selection = new Selection(() => this.#render());
   #plan = new PlanPicture(() => this.#surface.refit());
   /** @type {Surface} */
   #surface = new Surface(find("#live canvas", HTMLCanvasElement), {
@@ -39,20 +41,28 @@ export class LiveView {
       if (!this.#scene) return;
       drawGround(painter, this.#scene.contents.regions, this.#plan);
       drawScene(painter, this.#scene, this.#layers, this.#silent);
+      this.#selection.draw(painter, this.#scene);
     },
   });
 
   /** @param {(view: Record<string, string>) => void} follow Asks the server for frames. */
   constructor(follow) {
     this.#follow = follow;
-    listen(this.#surface, {});
+    listen(this.#surface, {
+      tap: (point) => {
+        if (this.#scene) this.#selection.pick(this.#selection.at(this.#scene, point, this.#surface.camera.scale), this.#scene.contents.floor.id);
+        find("#live aside", HTMLElement).scrollTop = 0;
+      },
+    });
   }
 
   /** @param {boolean} shown */
   setShown(shown) {
     this.#shown = shown;
     this.#request();
-    if (!shown) this.forget();
+    if (shown) return;
+    this.#selection.pick(undefined, "");
+    this.forget();
   }
 
   /** @param {Site} site */
@@ -72,6 +82,7 @@ export class LiveView {
   /** @param {Frame} frame */
   setFrame(frame) {
     this.#scene?.update(frame);
+    this.#selection.noteDrawn(frame.links);
     this.#render();
   }
 
@@ -87,6 +98,7 @@ export class LiveView {
     const before = this.#scene?.contents.floor.id;
     this.#scene = new Scene(this.#site, floor);
     this.#plan.show(this.#scene.contents.floor.plan);
+    if (this.#scene.contents.floor.id !== before) this.#selection.pick(undefined, "");
     if (this.#scene.contents.floor.id === before) this.#surface.refit();
     else this.#surface.fit();
     // Frames of the floor before must stop at once, and a new stream starts with a whole frame.
@@ -112,7 +124,7 @@ export class LiveView {
   #render() {
     const scene = this.#scene;
     if (!this.#site || !scene) return;
-    let hint = scene.frame?.too_wide ? "Zoom in to see links and heat maps." : "";
+    let hint = scene.frame?.too_wide ? "Zoom in to see links and heat maps." : this.#selection.picked ? "" : "Click a person, a node or a link.";
     if (this.#plan.failed) hint = "The plan's image cannot be shown. Choose another in the site editor.";
     const floors = floorsOf(this.#site.tables);
     render(find("#live .overlay", HTMLElement), this.#surface.controls(floors, scene.contents.floor.id, (id) => this.#showFloor(id), hint));
@@ -120,7 +132,7 @@ export class LiveView {
       this.#layers[layer] = shown;
       this.#request();
       this.#render();
-    }));
+    }, this.#selection));
     this.#surface.redraw();
   }
 }

@@ -45,3 +45,14 @@ export function contains(polygon, [x, y]) {
 
 /** @param {Point[]} polygon */
 export const areaOf = (polygon) => Math.abs(edges(polygon).reduce((sum, [a, b]) => sum + a[0] * b[1] - b[0] * a[1], 0)) / 2;
+
+/**
+ * How far a point is from the line between two others.
+ * @param {Point} point
+ * @param {Point[]} line
+ */
+export function distanceToLine(point, [a, b]) {
+  const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+  const along = Math.min(Math.max(((point[0] - a[0]) * dx + (point[1] - a[1]) * dy) / (dx * dx + dy * dy || 1), 0), 1);
+  return distance(point, [a[0] + along * dx, a[1] + along * dy]);
+}

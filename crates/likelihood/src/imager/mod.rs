@@ -1,5 +1,9 @@
 //! One area's imaging, sweep by sweep.
 
+mod state;
+
+pub use state::State;
+
 use crate::{
     ages::Ages,
     background::Background,
@@ -184,7 +188,7 @@ impl Imager {
     /// Takes what an imager of the same area and links has [learned](Imager::learned). Returns
     /// whether it fits.
     pub fn restore(&mut self, learned: &[f32]) -> bool {
-        self.response.restore(learned)
+        self.response.restore(learned, None)
     }
 
     /// The last image, for display.

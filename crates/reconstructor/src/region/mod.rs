@@ -1,5 +1,7 @@
 //! One region: the gateways that it hears, and its answer to their sweeps.
 
+mod snapshot;
+
 use crate::{
     feed::{Feed, bitmap},
     heat_map::{self, Audience},
@@ -30,6 +32,8 @@ struct Source {
     revision: u64,
     /// Whether its last sweep is yet to be imaged.
     fresh: bool,
+    /// In a replay, the last sweep that the snapshot already holds, by boot id and sequence number.
+    resumed_after: Option<(u32, u64)>,
 }
 
 pub(crate) struct Region {
@@ -56,7 +60,14 @@ impl Region {
             let near: Vec<bool> =
                 network.links.iter().map(|&link| plan.is_near(network.segment(link))).collect();
             let near = bitmap(network.bit_count(), |bit| near[bit / network.channels.len()]);
-            Source { feed: feed_of(index), near, working: 0, revision: 0, fresh: false }
+            Source {
+                feed: feed_of(index),
+                near,
+                working: 0,
+                revision: 0,
+                fresh: false,
+                resumed_after: None,
+            }
         };
         let sources: Vec<Source> = plan.networks.iter().map(source).collect();
         let too_long = || {
@@ -113,6 +124,9 @@ impl Region {
         elapsed_s: f64,
         out: &mut Outbox,
     ) {
+        if self.has_answered(feeds, &sweep) {
+            return;
+        }
         // Adding up rates gives the time between sweeps without comparing two clocks.
         let mut sweeps_per_s = 1.0 / elapsed_s;
         let mut is_repeat = false;

@@ -1,0 +1,136 @@
+//! Snapshots of a region or a floor, as services send them to `rti capture`.
+
+use crate::checksum;
+use prost::Message as _;
+use rti_settings::Settings;
+use rti_site::Name;
+use rti_wire::{Message, Outbox, Output, Packet, Rejected, TextTopic, pb};
+use serde::{Serialize, de::DeserializeOwned};
+use std::{collections::BTreeMap, time::Duration};
+
+/// The most bytes in a snapshot. They must all fit into a client's queue.
+pub const MAX_BYTES: usize = 12 << 20;
+const PART_BYTES: usize = 512 << 10;
+/// One region or floor gives a snapshot at most this often.
+const LEAST_INTERVAL: Duration = Duration::from_secs(1);
+
+/// The name of a region's snapshot in topics.
+pub fn of_region(id: &Name) -> Name {
+    Name::lossy(&format!("region-{id}"))
+}
+
+/// The name of a floor's.
+pub fn of_floor(id: &Name) -> Name {
+    Name::lossy(&format!("floor-{id}"))
+}
+
+/// Reads the state or the settings in a snapshot.
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Rejected> {
+    rmp_serde::from_slice(bytes).map_err(|error| Rejected(error.to_string()))
+}
+
+/// Answers one service's requests for snapshots.
+#[derive(Debug)]
+pub struct Sender {
+    site: Name,
+    sent: BTreeMap<Name, Duration>,
+}
+
+impl Sender {
+    /// The sender of a service of `site`.
+    pub fn new(site: &Name) -> Self {
+        Self { site: site.clone(), sent: BTreeMap::new() }
+    }
+
+    /// The name that `packet` asks for, if it is a request.
+    pub fn requested(&self, packet: &Packet) -> Option<Result<Name, Rejected>> {
+        let name = TextTopic::Capture.name_in(&self.site, &packet.topic)?;
+        let retained = || Rejected("a request for a snapshot must not be retained".into());
+        Some((!packet.retain).then_some(name).ok_or_else(retained))
+    }
+
+    /// Publishes the sweeps and the state that `take` gives, unless it has just done so.
+    pub fn send<S: Serialize>(
+        &mut self,
+        now: Duration,
+        name: Name,
+        settings: &Settings,
+        take: impl FnOnce() -> (Vec<pb::SweepId>, S),
+        out: &mut Outbox,
+    ) -> Result<(), Rejected> {
+        self.sent.retain(|_, at| now.saturating_sub(*at) < LEAST_INTERVAL);
+        if self.sent.contains_key(&name) {
+            return Err(Rejected(format!("a snapshot of {name} was sent less than a second ago")));
+        }
+        self.sent.insert(name.clone(), now);
+        let (sweeps, state) = take();
+        let [settings, state] =
+            [rmp_serde::to_vec_named(settings), rmp_serde::to_vec_named(&state)]
+                .map(|encoded| encoded.map_err(|error| Rejected(error.to_string())));
+        let whole = pb::Snapshot { sweeps, settings: settings?, state: state? }.encode_to_vec();
+        if whole.len() > MAX_BYTES {
+            return Err(Rejected(format!("the snapshot of {name} would exceed {MAX_BYTES} bytes")));
+        }
+        let (checksum, length) = (checksum(&whole), whole.len() as u32);
+        for (bytes, offset) in whole.chunks(PART_BYTES).zip((0..).step_by(PART_BYTES)) {
+            let payload =
+                pb::SnapshotPart { checksum, length, offset, bytes: bytes.into() }.encode_to_vec();
+            let topic = TextTopic::Snapshot.topic(&self.site, name.as_str());
+            out.push(Output::Publish(Message::Foreign(Packet {
+                topic,
+                payload,
+                retain: false,
+                reliable: true,
+            })));
+        }
+        Ok(())
+    }
+}
+
+/// Puts one snapshot together, from the replica that answers first.
+#[derive(Debug, Default)]
+pub struct Assembly {
+    checksum: Option<u32>,
+    bytes: Vec<u8>,
+}
+
+impl Assembly {
+    /// Takes a message's payload, and gives the encoded snapshot once it is whole.
+    pub fn add(&mut self, payload: &[u8]) -> Option<Vec<u8>> {
+        let part = pb::SnapshotPart::decode(payload).ok()?;
+        let is_next = part.offset as usize == self.bytes.len() && self.bytes.len() < MAX_BYTES;
+        if !is_next || *self.checksum.get_or_insert(part.checksum) != part.checksum {
+            return None;
+        }
+        self.bytes.extend(part.bytes);
+        let whole = (self.bytes.len() >= part.length as usize).then(|| std::mem::take(self).bytes);
+        whole.filter(|whole| checksum(whole) == part.checksum)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_snapshot_comes_whole_among_the_parts_of_a_replica() {
+        let name = Name::lossy("a");
+        let [first, second] = [1.0, 2.0].map(|value: f32| {
+            let (mut sender, mut out) = (Sender::new(&name), Outbox::default());
+            let mut send = || {
+                let take = || (Vec::new(), vec![value; 300_000]);
+                sender.send(Duration::ZERO, name.clone(), &Settings::default(), take, &mut out)
+            };
+            assert!(send().is_ok() && send().is_err());
+            Vec::from_iter(out.drain())
+        });
+        let mut assembly = Assembly::default();
+        let whole =
+            first.iter().zip(&second).flat_map(<[_; 2]>::from).find_map(|output| match output {
+                Output::Publish(Message::Foreign(packet)) => assembly.add(&packet.payload),
+                _ => None,
+            });
+        let snapshot = pb::Snapshot::decode(&whole.unwrap()[..]).unwrap();
+        assert_eq!((first.len(), decode(&snapshot.state)), (3, Ok(vec![1f32; 300_000])));
+    }
+}
