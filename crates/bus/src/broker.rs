@@ -21,37 +21,43 @@ pub struct Credentials {
     pub key_file: Option<PathBuf>,
 }
 
-/// A broker's address, with credentials. It prints as its URL, without them.
+/// A broker's address, or those of a cluster's members, with credentials. It prints as its URLs,
+/// without them.
 #[derive(Clone)]
 pub struct Broker {
     tls: bool,
-    host: String,
-    port: u16,
+    /// Hosts and ports; at least one.
+    members: Vec<(String, u16)>,
     url_password: Option<String>,
     credentials: Credentials,
 }
 
 impl Broker {
-    /// The broker at `mqtt://HOST[:PORT]` or `mqtts://HOST[:PORT]`. The credentials' files are
-    /// checked at once.
+    /// The broker at `mqtt://HOST[:PORT]` or `mqtts://HOST[:PORT]`, or the members of one cluster with
+    /// commas between them. The credentials' files are checked at once.
     pub fn new(url: &str, mut credentials: Credentials) -> Result<Self, Error> {
         // The URL may hold a password, so no error repeats any of it.
         let flaw = |cause| Error(format!("the broker's URL {cause}; write mqtt://HOST:PORT"));
-        let (tls, rest) = match url.trim().split_once("://") {
-            Some(("mqtt" | "tcp", rest)) => (false, rest),
-            Some(("mqtts" | "ssl", rest)) => (true, rest),
-            _ => return Err(flaw("does not start with mqtt:// or mqtts://")),
+        let (tls, rest) =
+            without_scheme(url).ok_or(flaw("does not start with mqtt:// or mqtts://"))?;
+        // A password may hold commas, so the members begin after it.
+        let (login, addresses) = rest.rsplit_once('@').unwrap_or(("", rest));
+        if login.split(',').skip(1).any(|part| without_scheme(part).is_some()) {
+            return Err(flaw("may have a login only before its first member"));
+        }
+        let member = |text| {
+            let (own_tls, address) = without_scheme(text).unwrap_or((tls, text.trim()));
+            let (host, port) = host_and_port(address.trim_end_matches('/'))?;
+            let member = (host.to_owned(), port.unwrap_or(if tls { 8883 } else { 1883 }));
+            if own_tls == tls { Ok(member) } else { Err("mixes mqtt:// and mqtts://") }
         };
-        let (login, address) = rest.rsplit_once('@').unwrap_or(("", rest));
-        let (host, port) = host_and_port(address.trim_end_matches('/')).map_err(flaw)?;
+        let members = addresses.split(',').map(member).collect::<Result<_, _>>().map_err(flaw)?;
         let (user, password) = login.split_once(':').unwrap_or((login, ""));
         let decoded = |text: &str| {
             (!text.is_empty()).then(|| percent_decode_str(text).decode_utf8_lossy().into_owned())
         };
         credentials.username = credentials.username.or(decoded(user));
-        let port = port.unwrap_or(if tls { 8883 } else { 1883 });
-        let broker =
-            Self { tls, host: host.to_owned(), port, url_password: decoded(password), credentials };
+        let broker = Self { tls, members, url_password: decoded(password), credentials };
         broker.options("check".into())?;
         Ok(broker)
     }
@@ -69,15 +75,21 @@ impl Broker {
         Ok(self)
     }
 
-    /// Its host and its port.
-    pub(crate) fn address(&self) -> (String, u16) {
-        (self.host.clone(), self.port)
+    /// Each member by itself, in the order in which they are tried.
+    pub(crate) fn members(&self) -> impl ExactSizeIterator<Item = Self> {
+        self.members.iter().map(|member| Self { members: vec![member.clone()], ..self.clone() })
     }
 
-    /// The options for one connection.
+    /// The host and the port of its first member.
+    pub(crate) fn address(&self) -> (String, u16) {
+        self.members[0].clone()
+    }
+
+    /// The options for one connection to that member.
     pub(crate) fn options(&self, client_id: String) -> Result<MqttOptions, Error> {
+        let (host, port) = self.address();
         let Credentials { username, ca_file, cert_file, key_file, .. } = &self.credentials;
-        let mut options = MqttOptions::new(client_id, &self.host, self.port);
+        let mut options = MqttOptions::new(client_id, host, port);
         match (username, self.password()?) {
             (Some(user), password) => {
                 options.set_credentials(user, password.unwrap_or_default());
@@ -106,6 +118,15 @@ impl Broker {
     }
 }
 
+/// Whether a URL asks for TLS, and the rest of it.
+fn without_scheme(url: &str) -> Option<(bool, &str)> {
+    match url.trim().split_once("://")? {
+        ("mqtt" | "tcp", rest) => Some((false, rest)),
+        ("mqtts" | "ssl", rest) => Some((true, rest)),
+        _ => None,
+    }
+}
+
 fn host_and_port(address: &str) -> Result<(&str, Option<u16>), &'static str> {
     let (host, port) = match address.strip_prefix('[') {
         Some(rest) => rest.split_once(']').ok_or("lacks a closing bracket")?,
@@ -131,20 +152,19 @@ impl FromStr for Broker {
 
 impl From<SocketAddr> for Broker {
     fn from(address: SocketAddr) -> Self {
-        let (host, port) = (address.ip().to_string(), address.port());
-        Self { tls: false, host, port, url_password: None, credentials: Credentials::default() }
+        let members = vec![(address.ip().to_string(), address.port())];
+        Self { tls: false, members, url_password: None, credentials: Credentials::default() }
     }
 }
 
 impl fmt::Display for Broker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { host, port, .. } = self;
         let scheme = if self.tls { "mqtts" } else { "mqtt" };
-        if host.contains(':') {
-            write!(f, "{scheme}://[{host}]:{port}")
-        } else {
-            write!(f, "{scheme}://{host}:{port}")
-        }
+        let url = |(host, port): &(String, u16)| match host.contains(':') {
+            true => format!("{scheme}://[{host}]:{port}"),
+            false => format!("{scheme}://{host}:{port}"),
+        };
+        f.write_str(&Vec::from_iter(self.members.iter().map(url)).join(","))
     }
 }
 
@@ -164,6 +184,17 @@ mod tests {
         assert_eq!(format!("{broker} {broker:?}"), "mqtt://[::1]:1883 mqtt://[::1]:1883");
         let login = broker.options("id".into()).unwrap().credentials().unwrap();
         assert_eq!((login.username.as_str(), login.password.as_str()), ("ann", "p@ss@word"));
+    }
+
+    #[test]
+    fn members_are_separated_by_commas_and_a_password_may_hold_some() {
+        let broker: Broker = "mqtt://ann:a,b@one, mqtt://two:2,[::1]:3".parse().unwrap();
+        assert_eq!(broker.to_string(), "mqtt://one:1883,mqtt://two:2,mqtt://[::1]:3");
+        let last = broker.members().last().unwrap().options("id".into()).unwrap();
+        assert_eq!((last.broker_address().1, &*last.credentials().unwrap().password), (3, "a,b"));
+        for url in ["mqtt://a,", "mqtt://a,mqtts://b", "mqtt://a,mqtt://ann:secret@b"] {
+            assert!(!url.parse::<Broker>().unwrap_err().to_string().contains("secret"));
+        }
     }
 
     #[test]

@@ -25,6 +25,7 @@ const CLOSE_TIMEOUT: Duration = Duration::from_secs(4);
 
 /// What a [`Client`] reports.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "nearly every event is a message")]
 pub enum Event {
     /// The broker granted every subscription. The retained messages follow, if it still has any.
     /// Of what was published during an outage only events are sent, so publish states again.
@@ -78,6 +79,7 @@ impl Client {
             outgoing: Queue::new(settings, counters.clone()),
             counters,
             up: false.into(),
+            member: 0.into(),
             closing: Default::default(),
         });
         let task = tokio::spawn(connection.clone().maintain().in_current_span());
@@ -87,47 +89,63 @@ impl Client {
 
     /// The next event. Cancelling this loses nothing.
     pub async fn recv(&mut self) -> Event {
-        let Connection { incoming, site, counters, .. } = &*self.publisher.0;
         loop {
-            // A busy client finds its queue empty seldom, so this goes by the last arrival.
-            let handled = self.arrived.saturating_duration_since(self.started);
-            if let Some(offline) = self.liveness.expired(handled) {
-                return Event::Message(offline);
+            if let Some(offline) = self.expired() {
+                return offline;
             }
-            let end = self.liveness.next_end().map(|end| self.started + end);
-            let found = match end {
+            let incoming = &self.publisher.0.incoming;
+            let found = match self.liveness.next_end().map(|end| self.started + end) {
                 // What waits in the queue comes first, as it may be a sign of life.
                 Some(end) => timeout_at(end.into(), incoming.pop()).await.ok(),
                 None => Some(incoming.pop().await),
             };
-            let Some((item, arrived)) = found.or_else(|| incoming.try_pop()) else {
+            let Some(found) = found.or_else(|| incoming.try_pop()) else {
                 self.arrived = Instant::now();
                 continue;
             };
-            self.arrived = arrived;
-            let packet = match item {
-                Item::Up => return Event::Connected,
-                Item::Down(cause) => {
-                    self.liveness = Liveness::default();
-                    return Event::Disconnected(cause);
-                }
-                Item::Packet(packet) => packet,
-            };
-            match Message::decode(site, &packet.topic, &packet.payload) {
-                Ok(Message::Foreign(foreign)) => {
-                    return Event::Message(Message::Foreign(Packet {
-                        retain: packet.retain,
-                        ..foreign
-                    }));
-                }
-                Ok(mut message) => {
-                    let now = arrived.saturating_duration_since(self.started);
-                    self.liveness.take(now, &mut message, packet.retain.then(unix_us));
-                    return Event::Message(message);
-                }
-                Err(cause) => counters.count_bad(&packet.topic, cause),
+            if let Some(event) = self.event(found) {
+                return event;
             }
         }
+    }
+
+    /// The next event, if one is waiting and can be decoded.
+    pub(crate) fn try_recv(&mut self) -> Option<Event> {
+        self.expired().or_else(|| self.event(self.publisher.0.incoming.try_pop()?))
+    }
+
+    /// A busy client finds its queue empty seldom, so this goes by the last arrival.
+    fn expired(&mut self) -> Option<Event> {
+        self.liveness
+            .expired(self.arrived.saturating_duration_since(self.started))
+            .map(Event::Message)
+    }
+
+    fn event(&mut self, (item, arrived): (Item, Instant)) -> Option<Event> {
+        let Connection { site, counters, .. } = &*self.publisher.0;
+        self.arrived = arrived;
+        let packet = match item {
+            Item::Up => return Some(Event::Connected),
+            Item::Down(cause) => {
+                self.liveness = Liveness::default();
+                return Some(Event::Disconnected(cause));
+            }
+            Item::Packet(packet) => packet,
+        };
+        let decoded = Message::decode(site, &packet.topic, &packet.payload);
+        let mut message = decoded.map_err(|cause| counters.count_bad(&packet.topic, cause)).ok()?;
+        if let Message::Foreign(foreign) = &mut message {
+            foreign.retain = packet.retain;
+        }
+        let now = arrived.saturating_duration_since(self.started);
+        self.liveness.take(now, &mut message, packet.retain.then(unix_us));
+        Some(Event::Message(message))
+    }
+
+    /// The member of the cluster to which it is connected, or was last.
+    pub fn member(&self) -> Broker {
+        let Connection { broker, member, .. } = &*self.publisher.0;
+        broker.members().nth(member.load(Relaxed)).unwrap_or_else(|| broker.clone())
     }
 
     /// Waits for [`Event::Connected`], and takes it. The error tells why it did not come.

@@ -10,12 +10,12 @@ use rti_site::Name;
 use rti_wire::{Kind, MAX_PAYLOAD_BYTES, Packet};
 use rumqttc::{
     AsyncClient, ConnectReturnCode, ConnectionError, Event, EventLoop, Incoming, LastWill,
-    Outgoing, Publish, QoS, StateError, SubscribeFilter, SubscribeReasonCode,
+    Outgoing, Publish, QoS, Request, StateError, SubscribeFilter, SubscribeReasonCode,
 };
 use std::{
     sync::{
         Arc,
-        atomic::{AtomicBool, Ordering::Relaxed},
+        atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
     },
     time::{Duration, Instant},
 };
@@ -42,7 +42,16 @@ const REPEAT_WARNING_AFTER: Duration = Duration::from_secs(60);
 /// The most that MQTT allows. Any lower limit makes rumqttc drop the connection, and a
 /// retained message above it would do so for ever.
 const MAX_PACKET_BYTES: usize = (1 << 28) + 4;
-const REQUEST_CHANNEL_LEN: usize = 64;
+/// The most messages with QoS 1 that wait for the broker's acknowledgement. It is rumqttc's default.
+const MAX_UNACKNOWLEDGED: u16 = 100;
+/// About how many bytes are written at once.
+const BATCH_BYTES: usize = 64 << 10;
+/// The time for one member of a cluster to take a login, before the next is tried.
+const MEMBER_TIMEOUT: Duration = Duration::from_millis(1500);
+/// If none has been quick enough for this long, the path may be slow. Each then gets the whole time, once.
+const SLOW_PATH_AFTER: Duration = Duration::from_secs(60);
+
+const SILENT: &str = "it does not answer";
 
 /// What a client shares with its task.
 pub(crate) struct Connection {
@@ -58,6 +67,8 @@ pub(crate) struct Connection {
     pub outgoing: Queue,
     pub counters: Arc<Counters>,
     pub up: AtomicBool,
+    /// The index of the member that last took it.
+    pub member: AtomicUsize,
     /// Asks the task to send what is queued, and to disconnect.
     pub closing: CancellationToken,
 }
@@ -66,10 +77,14 @@ impl Connection {
     pub async fn maintain(self: Arc<Self>) {
         let (mut backoff, mut resuming) = (FIRST_BACKOFF, false);
         let mut told: Option<(String, Instant)> = None;
+        let mut hurried_since = Instant::now();
         loop {
-            let started = Instant::now();
-            let Err(cause) = self.session(resuming).await else { return };
+            let (started, is_patient) = (Instant::now(), hurried_since.elapsed() > SLOW_PATH_AFTER);
+            let Err(cause) = self.try_members(resuming, is_patient).await else { return };
             let was_up = self.up.swap(false, Relaxed);
+            if was_up || is_patient {
+                hurried_since = Instant::now();
+            }
             resuming |= was_up;
             if self.closing.is_cancelled() {
                 return;
@@ -90,12 +105,40 @@ impl Connection {
         }
     }
 
-    /// One connection, from its start to the cause of its end.
-    async fn session(&self, resuming: bool) -> Result<(), String> {
-        let (client, mut events) = self.open()?;
+    /// Tries a cluster's members in order, so that all clients meet on the first that works. Ends
+    /// with the connection that it gets, or with the cause of each failure.
+    async fn try_members(&self, resuming: bool, is_patient: bool) -> Result<(), String> {
+        if self.broker.members().len() == 1 {
+            return self.session(0, &self.broker, resuming, None).await;
+        }
+        let mut causes = Vec::new();
+        for (index, member) in self.broker.members().enumerate() {
+            let limit = (!is_patient).then_some(MEMBER_TIMEOUT);
+            let Err(cause) = self.session(index, &member, resuming, limit).await else {
+                return Ok(());
+            };
+            if self.up.load(Relaxed) {
+                return Err(format!("{member}: {cause}"));
+            }
+            causes.push(format!("{member}: {cause}"));
+        }
+        Err(causes.join("; "))
+    }
+
+    /// One connection, from its start to the cause of its end. The login has a `limit`, if one is given.
+    async fn session(
+        &self,
+        index: usize,
+        member: &Broker,
+        resuming: bool,
+        limit: Option<Duration>,
+    ) -> Result<(), String> {
+        let (client, mut events) = self.open(member)?;
         tokio::select! {
-            connected = events.poll() => connected.map_err(describe)?,
-            () = self.network_returns() => return Err("it does not answer".into()),
+            connected = timeout(limit.unwrap_or(Duration::MAX), events.poll()) => {
+                connected.map_err(|_| SILENT)?.map_err(describe)?
+            }
+            () = network_returns(member) => return Err(SILENT.into()),
         };
         events.network_options.set_connection_timeout(FLUSH_TIMEOUT_S);
         let early = timeout(SUBSCRIBE_TIMEOUT, self.subscribe(&client, &mut events))
@@ -106,41 +149,18 @@ impl Connection {
             self.outgoing.discard_outdated();
         }
         self.counters.connections.add(1);
+        self.member.store(index, Relaxed);
         self.up.store(true, Relaxed);
         self.incoming.push(Item::Up);
         early.into_iter().for_each(|publish| self.take(publish));
-        // Sending waits for room that only polling makes, so the two run side by side.
-        tokio::select! {
-            result = self.send(&client) => result,
-            result = self.receive(&mut events) => result,
-        }
+        self.exchange(&client, &mut events).await
     }
 
-    /// Ends when the broker's port can be reached again after an outage. The system would go on
-    /// waiting ever longer for the attempt that began during it. On a path that is merely slow, the
-    /// first probe is also the first to arrive, and this never ends.
-    async fn network_returns(&self) {
-        let (mut probes, mut is_first) = (JoinSet::new(), true);
-        loop {
-            tokio::select! {
-                () = sleep(PROBE_EVERY) => {
-                    let (address, is_first) = (self.broker.address(), std::mem::take(&mut is_first));
-                    probes.spawn(async move { TcpStream::connect(address).await.map(|_| is_first) });
-                }
-                Some(Ok(Ok(was_first))) = probes.join_next() => match was_first {
-                    true => break,
-                    false => return,
-                },
-            }
-        }
-        drop(probes);
-        std::future::pending().await
-    }
-
-    fn open(&self) -> Result<(AsyncClient, EventLoop), String> {
+    fn open(&self, member: &Broker) -> Result<(AsyncClient, EventLoop), String> {
         // A fresh id each time, so that replicas never push each other off the broker.
         let id = format!("rti{:016x}", rand::random::<u64>());
-        let mut options = self.broker.options(id).map_err(|error| error.to_string())?;
+        let mut options = member.options(id).map_err(|error| error.to_string())?;
+        options.set_inflight(MAX_UNACKNOWLEDGED);
         options.set_keep_alive(self.keep_alive);
         options.set_max_packet_size(MAX_PACKET_BYTES, MAX_PACKET_BYTES);
         if let Some(will) = &self.will {
@@ -151,7 +171,7 @@ impl Connection {
                 will.retain,
             ));
         }
-        let (client, mut events) = AsyncClient::new(options, REQUEST_CHANNEL_LEN);
+        let (client, mut events) = AsyncClient::new(options, 1);
         events.network_options.set_tcp_nodelay(true);
         events.network_options.set_connection_timeout(CONNECT_TIMEOUT_S);
         Ok((client, events))
@@ -187,42 +207,71 @@ impl Connection {
         }
     }
 
-    async fn send(&self, client: &AsyncClient) -> Result<(), String> {
-        loop {
-            let (item, _) = tokio::select! {
-                found = self.outgoing.pop() => found,
-                () = self.closing.cancelled() => match self.outgoing.try_pop() {
-                    Some(found) => found,
-                    None => break,
-                },
-            };
-            let Item::Packet(packet) = item else { continue };
-            let (qos, retain) = (qos(&packet), packet.retain);
-            match client.publish(packet.topic, qos, retain, packet.payload).await {
-                Ok(()) => _ = self.counters.published.add(1),
-                Err(_) => self.counters.count_bad("this service", "its topic is not valid"),
-            }
-        }
-        client.disconnect().await.map_err(|error| error.to_string())?;
-        std::future::pending().await
-    }
-
-    async fn receive(&self, events: &mut EventLoop) -> Result<(), String> {
+    /// Moves packets both ways, until the client closes or the connection fails.
+    async fn exchange(&self, client: &AsyncClient, events: &mut EventLoop) -> Result<(), String> {
         loop {
             // Calibrations are never dropped here. They wait at the broker.
-            while self.incoming.is_full() && !self.closing.is_cancelled() {
-                sleep(Duration::from_millis(10)).await;
-            }
-            match events.poll().await.map_err(describe)? {
-                Event::Incoming(Incoming::Publish(publish)) => self.take(publish),
-                Event::Outgoing(Outgoing::Disconnect) => break,
-                _ => {}
+            let reads = !self.incoming.is_full() || self.closing.is_cancelled();
+            tokio::select! {
+                event = events.poll(), if reads => self.take_events(event.map_err(describe)?, events),
+                () = sleep(Duration::from_millis(10)), if !reads => {}
+                (first, _) = self.outgoing.pop(), if can_send(events) => self.send(first, events).await?,
+                () = self.closing.cancelled(), if can_send(events) => match self.outgoing.try_pop() {
+                    Some((first, _)) => self.send(first, events).await?,
+                    None => break,
+                },
             }
         }
+        client.try_disconnect().map_err(|error| error.to_string())?;
+        while events.poll().await.map_err(describe)? != Event::Outgoing(Outgoing::Disconnect) {}
         // The broker hangs up once it has read everything. Hanging up first could reset the
         // connection, and lose the last packets.
         while events.poll().await.is_ok() {}
         Ok(())
+    }
+
+    fn take_events(&self, first: Event, events: &mut EventLoop) {
+        for event in [first].into_iter().chain(events.state.events.drain(..)) {
+            if let Event::Incoming(Incoming::Publish(publish)) = event {
+                self.take(publish);
+            }
+        }
+    }
+
+    /// Writes what is queued in one piece. rumqttc's own client makes a system call for each packet.
+    async fn send(&self, first: Item, events: &mut EventLoop) -> Result<(), String> {
+        let write = async {
+            let (mut next, mut bytes) = (Some(first), 0);
+            while let Some(Item::Packet(packet)) = next {
+                bytes += packet.topic.len() + packet.payload.len();
+                if let Some((packet, network)) =
+                    self.prepare(packet, events)?.zip(events.network.as_mut())
+                {
+                    network.write(packet).await?;
+                }
+                let has_room = bytes < BATCH_BYTES && can_send(events);
+                next = has_room.then(|| Some(self.outgoing.try_pop()?.0)).flatten();
+            }
+            events.network.as_mut().ok_or(StateError::ConnectionAborted)?.flush().await
+        };
+        let written =
+            timeout(Duration::from_secs(FLUSH_TIMEOUT_S), write).await.map_err(|_| SILENT)?;
+        written.map_err(|error| describe(error.into()))
+    }
+
+    fn prepare(
+        &self,
+        packet: Packet,
+        events: &mut EventLoop,
+    ) -> Result<Option<Incoming>, StateError> {
+        if !rumqttc::valid_topic(&packet.topic) {
+            self.counters.count_bad("this service", "its topic is not valid");
+            return Ok(None);
+        }
+        self.counters.published.add(1);
+        let (qos, retain) = (qos(&packet), packet.retain);
+        let publish = Publish { retain, ..Publish::new(packet.topic, qos, packet.payload) };
+        events.state.handle_outgoing_packet(Request::Publish(publish))
     }
 
     fn take(&self, Publish { topic, payload, retain, .. }: Publish) {
@@ -237,6 +286,31 @@ impl Connection {
     }
 }
 
+/// Ends when the broker's port can be reached again after an outage. The system would go on
+/// waiting ever longer for the attempt that began during it. On a path that is merely slow, the
+/// first probe is also the first to arrive, and this never ends.
+async fn network_returns(broker: &Broker) {
+    let (mut probes, mut is_first) = (JoinSet::new(), true);
+    loop {
+        tokio::select! {
+            () = sleep(PROBE_EVERY) => {
+                let (address, is_first) = (broker.address(), std::mem::take(&mut is_first));
+                probes.spawn(async move { TcpStream::connect(address).await.map(|_| is_first) });
+            }
+            Some(Ok(Ok(was_first))) = probes.join_next() => match was_first {
+                true => break,
+                false => return,
+            },
+        }
+    }
+    drop(probes);
+    std::future::pending().await
+}
+
+fn can_send(events: &EventLoop) -> bool {
+    events.state.inflight() < MAX_UNACKNOWLEDGED && events.state.collision.is_none()
+}
+
 fn qos(packet: &Packet) -> QoS {
     if packet.reliable { QoS::AtLeastOnce } else { QoS::AtMostOnce }
 }
@@ -249,7 +323,7 @@ fn describe(error: ConnectionError) -> String {
         }
         ConnectionError::NetworkTimeout
         | ConnectionError::FlushTimeout
-        | ConnectionError::MqttState(StateError::AwaitPingResp) => "it does not answer".into(),
+        | ConnectionError::MqttState(StateError::AwaitPingResp) => SILENT.into(),
         ConnectionError::MqttState(StateError::ConnectionAborted) => {
             "it closed the connection".into()
         }

@@ -15,6 +15,7 @@ mod embedded;
 mod fed;
 mod monitor;
 mod overview;
+mod pacing;
 mod queue;
 mod report;
 mod service;

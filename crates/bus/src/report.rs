@@ -87,6 +87,7 @@ impl Report {
             problems,
             nodes,
             new_nodes: lock(&self.parts).iter().flat_map(|part| part.new_nodes.clone()).collect(),
+            broker: String::new(),
             time_us: crate::unix_us(),
             bad_messages: self.counters.bad.get(),
             dropped_messages: self.counters.dropped.get(),

@@ -1,12 +1,12 @@
 //! Runs a state machine as a service.
 
 use crate::{
-    Broker, Error, Fed, Monitor, Saved, Sites, fed::Unfed, report::Report, worker::Worker,
+    Broker, Error, Fed, Monitor, Saved, Sites, fed::Unfed, pacing, report::Report, worker::Worker,
 };
 use rti_site::{Name, Site};
 use rti_wire::Machine;
 use std::{fmt, num::NonZeroUsize, path::PathBuf, sync::Arc};
-use tokio::{runtime::Handle, sync::mpsc, task::JoinSet};
+use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;
 
 /// What a service does.
@@ -53,7 +53,7 @@ impl fmt::Display for Role {
 
 /// All that a machine needs to run as a service.
 ///
-/// The machine runs on a thread of its own, where it may compute for long. It is built there,
+/// The machine and its connection share a thread of their own. It is built there,
 /// and built anew for a change of the site that it cannot follow. If that fails, the old machine carries on.
 #[derive(Clone)]
 pub struct Service {
@@ -142,15 +142,24 @@ impl Service {
         let _stop_on_drop = self.stop.clone().drop_guard();
         let mut threads = JoinSet::new();
         for (index, (mut build, inputs)) in parts.into_iter().enumerate() {
-            let (service, report, runtime) = (self.clone(), report.clone(), Handle::current());
+            let (service, report) = (self.clone(), report.clone());
             threads.spawn_blocking(move || {
                 let _span = tracing::error_span!("service", name = %report.status_name()).entered();
                 let mut build = |site: &Site, saved: &Saved| {
                     build(site, saved).map_err(|error| Error(format!("{error:#}")))
                 };
-                let worker = Worker::start(service, report, index, &mut build)?;
-                runtime.block_on(worker.run(inputs, &mut build));
-                Ok(())
+                let runtime = pacing::runtime(report.counters.clone());
+                let runtime =
+                    runtime.map_err(|error| Error(format!("cannot start the {role}: {error}")))?;
+                let result = runtime.block_on(async {
+                    Worker::start(service, report, index, &mut build)?
+                        .run(inputs, &mut build)
+                        .await;
+                    Ok(())
+                });
+                // A name look-up that hangs must not hold the stop up.
+                runtime.shutdown_background();
+                result
             });
         }
         let mut result = Ok(());

@@ -8,15 +8,17 @@ use crate::{
 use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Kind, Message, Outbox, Output, Packet, STATUS_EVERY, pb};
 use std::{
+    pin::pin,
     sync::Arc,
     time::{Duration, Instant},
 };
 use tokio::{
     sync::mpsc,
-    time::{MissedTickBehavior, interval},
+    time::{MissedTickBehavior, interval, sleep},
 };
 
-const TICK_EVERY: Duration = Duration::from_millis(10);
+/// The most waiting messages that are handled before anything else gets a turn.
+const MAX_BATCH: usize = 64;
 /// How often health is read. A status goes out at once if it has news.
 const REPORT_EVERY: Duration = Duration::from_millis(500);
 
@@ -87,26 +89,33 @@ impl<M: Fed> Worker<M> {
 
     pub async fn run(mut self, mut inputs: Option<mpsc::Receiver<M::Input>>, build: Build<'_, M>) {
         let (stop, mut sites) = (self.service.stop.clone(), self.service.sites.clone());
-        let (mut ticks, mut reports) = (interval(TICK_EVERY), interval(REPORT_EVERY));
-        ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
+        let (mut tick, mut reports) = (pin!(sleep(Duration::ZERO)), interval(REPORT_EVERY));
         reports.set_missed_tick_behavior(MissedTickBehavior::Skip);
+        let mut stopped = pin!(stop.cancelled());
         loop {
             let flowing = self.outage.is_none() && self.client.publisher().is_flowing();
             let hungry = self.machine.wants_input(self.now(), flowing);
             tokio::select! {
-                event = self.client.recv() => self.on_event(event),
+                event = self.client.recv() => self.on_events(event).await,
                 input = next_input(&mut inputs), if hungry => {
                     let Some(input) = input else { break };
                     if let Err(cause) = self.machine.input(self.now(), input, &mut self.out) {
                         self.report.counters.count_bad("the input", cause);
                     }
                 }
-                _ = ticks.tick() => self.machine.tick(self.now(), &mut self.out),
+                () = &mut tick => {
+                    self.machine.tick(self.now(), &mut self.out);
+                    tick.as_mut().reset(self.next_tick());
+                }
                 _ = reports.tick() => self.report(),
                 site = sites.changed() => self.rebuild(site, build).await,
-                () = stop.cancelled() => break,
+                () = &mut stopped => break,
             }
             self.carry_out();
+            let due = self.next_tick();
+            if due < tick.deadline() {
+                tick.as_mut().reset(due);
+            }
         }
         self.save();
         self.say_goodbye();
@@ -120,20 +129,36 @@ impl<M: Fed> Worker<M> {
         self.built.elapsed()
     }
 
+    fn next_tick(&self) -> tokio::time::Instant {
+        tokio::time::Instant::now() + self.machine.next_tick_in(self.now()).min(REPORT_EVERY)
+    }
+
+    /// Handles an event and those that wait behind it. Their answers then leave together.
+    async fn on_events(&mut self, first: Event) {
+        self.on_event(first);
+        for _ in 1..MAX_BATCH {
+            self.carry_out();
+            let Some(event) = self.client.try_recv() else { return };
+            self.on_event(event);
+        }
+        self.carry_out();
+        // The connection reads on, so that under overload it is the oldest sweeps that are dropped.
+        tokio::task::yield_now().await;
+    }
+
     fn on_event(&mut self, event: Event) {
-        let broker = &self.service.broker;
         match event {
             Event::Message(message) => return self.on_message(&message),
             Event::Connected => {
                 self.announces = self.index == 0 && !self.service.monitor.has_several();
                 if self.announces || std::mem::take(&mut self.warned) {
-                    tracing::info!("connected to {broker}");
+                    tracing::info!("connected to {}", self.client.member());
                 }
                 (self.outage, self.last_status) = (None, None);
                 self.machine.connected(self.now(), &mut self.out);
             }
             Event::Disconnected(cause) => {
-                let outage = format!("no connection to {broker}: {cause}");
+                let outage = format!("no connection to {}: {cause}", self.service.broker);
                 if self.index == 0 {
                     tracing::warn!("{outage}; trying again");
                     self.warned = true;
@@ -205,7 +230,8 @@ impl<M: Fed> Worker<M> {
         if self.index > 0 || self.outage.is_some() {
             return;
         }
-        let status = self.report.status();
+        let status =
+            pb::Status { broker: self.client.member().to_string(), ..self.report.status() };
         let due =
             |(last, at): &(_, Instant)| at.elapsed() >= STATUS_EVERY || has_news(last, &status);
         if self.last_status.as_ref().is_none_or(due) {

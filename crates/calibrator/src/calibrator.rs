@@ -114,6 +114,11 @@ impl Machine for Calibrator {
         follows
     }
 
+    /// Its timeouts are all of a second or more.
+    fn next_tick_in(&self, _: Duration) -> Duration {
+        Duration::from_millis(100)
+    }
+
     fn health(&self, now: Duration) -> Health {
         let sessions = self.sessions.values();
         let oldest = sessions.clone().filter_map(|session| session.confirmed).min();

@@ -14,6 +14,8 @@ use std::{collections::BTreeMap, path::Path, sync::Arc, time::Duration};
 
 /// A kill loses what came since the last commit.
 const COMMIT_EVERY: Duration = Duration::from_millis(400);
+/// An answer that is ready goes out within this time.
+const ANSWER_WITHIN: Duration = Duration::from_millis(10);
 const EXPIRE_EVERY: Duration = Duration::from_secs(60);
 /// A historian that has not run for this long may have missed something.
 const STALLED_AFTER: Duration = Duration::from_secs(5);
@@ -288,6 +290,11 @@ impl Machine for Historian {
     fn before_stop(&mut self, _: &mut Outbox) {
         self.writer.commit(self.time_ms);
         self.time_ms += 1;
+    }
+
+    fn next_tick_in(&self, now: Duration) -> Duration {
+        let commit = (self.committed + COMMIT_EVERY).saturating_sub(now);
+        if self.queries.is_idle() { commit } else { commit.min(ANSWER_WITHIN) }
     }
 
     fn health(&self, now: Duration) -> Health {

@@ -327,6 +327,11 @@ impl Machine for HomeAssistant {
         true
     }
 
+    /// Ticks pace its announcements.
+    fn next_tick_in(&self, _: Duration) -> Duration {
+        Duration::from_millis(if self.steps.is_empty() { 100 } else { 10 })
+    }
+
     fn health(&self, _now: Duration) -> Health {
         Health::default()
     }

@@ -1,11 +1,13 @@
 //! Sends the traffic on a schedule, and times the answers.
 
 use crate::{
-    Program, Report, Stage, Traffic,
+    Program, Report, ServiceUsage, Stack, StackReport, Stage, Traffic,
+    cleanup::clear_retained,
+    gateways::Gateways,
     latency::Latencies,
-    services::{INSTANCE, ROLES, Services},
+    services::{Services, Usage},
 };
-use anyhow::{bail, ensure};
+use anyhow::{Context, bail, ensure};
 use rti_bus::{Broker, CancellationToken, Client, Event};
 use rti_settings::Settings;
 use rti_site::Name;
@@ -16,7 +18,7 @@ use std::{
 };
 
 /// A site holds no more rooms of 30 nodes.
-const MAX_REGIONS: usize = 600;
+const MAX_REGIONS: usize = 2000;
 const MAX_PEOPLE_PER_REGION: usize = 4;
 const MAX_SWEEPS_PER_S: f64 = 200_000.0;
 const MAX_STAGES: usize = 12;
@@ -86,37 +88,64 @@ impl Bench {
         program: &Program,
         stop: &CancellationToken,
     ) -> anyhow::Result<Report> {
-        let site = &self.traffic.site;
-        let mut client = Client::connect(broker, site, &[Filter::All(Kind::Positions)]);
-        client.connected(CONNECT_PATIENCE).await?;
-        (0..self.load.regions)
-            .for_each(|room| client.publisher().send(&self.traffic.calibration(room)));
+        Ok(self.run_stack(Stack::Core, broker, program, stop).await?.report)
+    }
 
-        let gateways = site.networks.iter().map(|network| network.gateway.clone());
+    /// The same for any services. [`Stack::Up`] does not use `broker`.
+    pub async fn run_stack(
+        &self,
+        stack: Stack,
+        broker: &Broker,
+        program: &Program,
+        stop: &CancellationToken,
+    ) -> anyhow::Result<StackReport> {
+        let report = stop.run_until_cancelled(self.measure(stack, broker, program)).await;
+        let cleared = match stack {
+            Stack::Up => Ok(()),
+            _ => clear_retained(broker, &self.traffic.site, stack == Stack::All).await,
+        };
+        let report = report.context("stopped before the end")??;
+        Ok(cleared.map(|()| report)?)
+    }
+
+    async fn measure(
+        &self,
+        stack: Stack,
+        broker: &Broker,
+        program: &Program,
+    ) -> anyhow::Result<StackReport> {
+        let (traffic, site) = (&self.traffic, &self.traffic.site);
+        let kinds = [Kind::Positions, Kind::Calibration, Kind::Collect].map(Filter::All);
+        let kinds = &kinds[..if stack == Stack::Core { 1 } else { kinds.len() }];
+        let start = || Services::start(program, &traffic.file, stack);
+        let mut own = (stack == Stack::Up).then(start).transpose()?;
+        let broker = match &mut own {
+            Some(up) => up.announced_url().await?.parse()?,
+            None => broker.clone(),
+        };
+        let mut client = Client::connect(&broker, site, kinds);
+        client.connected(CONNECT_PATIENCE).await?;
+        if stack == Stack::Core {
+            (0..self.load.regions)
+                .for_each(|room| client.publisher().send(&traffic.calibration(room)));
+        }
         let mut run = Run {
-            traffic: &self.traffic,
-            services: Services::start(program, &self.traffic.file)?,
+            traffic,
+            gateways: (stack != Stack::Core).then(|| Gateways::new(traffic)),
+            services: own.map_or_else(start, Ok)?,
             client,
-            room_of: gateways.clone().zip(0..).collect(),
+            room_of: site.networks.iter().map(|network| network.gateway.clone()).zip(0..).collect(),
             answered: vec![0; self.load.regions],
             sent: 0,
             people: HashMap::new(),
+            usage: Vec::new(),
         };
-        let report = tokio::select! {
-            report = run.measure(&self.load) => report,
-            () = stop.cancelled() => Err(anyhow::anyhow!("stopped before the end")),
-        };
-        let Run { services, client, .. } = run;
-        services.stop().await?;
-        // The broker first has to publish the services' last wills.
-        tokio::time::sleep(CHECK_EVERY).await;
-        gateways.for_each(|gateway| client.publish(&gateway, Body::Cleared(Kind::Calibration)));
-        for role in ROLES {
-            client
-                .publish(&Name::lossy(&format!("{role}-{INSTANCE}")), Body::Cleared(Kind::Status));
+        if stack == Stack::All {
+            run.services.open_console(site.floors[0].id.as_str()).await?;
         }
-        client.close().await;
-        report
+        let report = run.measure(&self.load).await;
+        run.services.stop().await?;
+        Ok(StackReport { report: report?, services: run.usage })
     }
 }
 
@@ -145,6 +174,8 @@ impl Schedule {
 
 struct Run<'a> {
     traffic: &'a Traffic,
+    /// Without these, the rooms keep the calibrations that were prepared.
+    gateways: Option<Gateways<'a>>,
     services: Services,
     client: Client,
     room_of: HashMap<Name, usize>,
@@ -154,6 +185,8 @@ struct Run<'a> {
     sent: u64,
     /// Per floor, the people in its last positions.
     people: HashMap<Name, usize>,
+    /// What each process used in the first stage.
+    usage: Vec<ServiceUsage>,
 }
 
 impl Run<'_> {
@@ -188,7 +221,7 @@ impl Run<'_> {
             regions: load.regions,
             people: load.people,
             ready_s,
-            memory_mib: self.services.peak_memory_mib(),
+            memory_mib: core_sum(self.services.usage().iter().map(|it| (it, it.peak_memory_mib))),
             bytes_per_sweep: self.traffic.bytes_per_sweep(),
             values_per_sweep: self.traffic.values_per_sweep(),
             stages,
@@ -196,17 +229,31 @@ impl Run<'_> {
     }
 
     async fn stage(&mut self, rate: f64, seconds: f64) -> anyhow::Result<Stage> {
-        let (schedule, cpu_before) = (self.schedule(rate, seconds), self.services.cpu_time());
+        let (schedule, before) = (self.schedule(rate, seconds), self.services.usage());
         let latencies = self.play(&schedule, |_| false).await?;
-        let cpu = self.services.cpu_time().zip(cpu_before).map(|(after, before)| after - before);
-        let length_s = schedule.sweeps as f64 / schedule.sweeps_per_s;
+        let (after, length_s) =
+            (self.services.usage(), schedule.sweeps as f64 / schedule.sweeps_per_s);
+        let cores = after.iter().zip(before).map(|(after, before)| {
+            (
+                after,
+                after.cpu_time.zip(before.cpu_time).map(|(a, b)| (a - b).as_secs_f64() / length_s),
+            )
+        });
+        if self.usage.is_empty() {
+            let usage = |(it, cpu_cores): (&Usage, _)| ServiceUsage {
+                service: it.command,
+                cpu_cores,
+                memory_mib: it.peak_memory_mib,
+            };
+            self.usage = cores.clone().map(usage).collect();
+        }
         Ok(Stage {
             sweeps_per_s: schedule.sweeps_per_s,
             sweeps: schedule.sweeps,
             dropped: schedule.sweeps - latencies.count,
             p50_ms: latencies.percentile_ms(0.5),
             p99_ms: latencies.percentile_ms(0.99),
-            cpu_cores: cpu.map(|cpu| cpu.as_secs_f64() / length_s),
+            cpu_cores: core_sum(cores),
             people_found: self.people.values().sum(),
         })
     }
@@ -242,8 +289,11 @@ impl Run<'_> {
             }
             while next < schedule.sweeps && schedule.due(next) <= now {
                 self.sent = schedule.first_sequence + next / schedule.rooms;
-                let sweep = self.traffic.sweep((next % schedule.rooms) as usize, self.sent);
-                self.client.publisher().send(&sweep);
+                let (room, out) = ((next % schedule.rooms) as usize, self.client.publisher());
+                match &mut self.gateways {
+                    Some(gateways) => gateways.send(room, self.sent, out),
+                    None => out.send(&self.traffic.sweep(room, self.sent)),
+                }
                 next += 1;
             }
             let wake = if next < schedule.sweeps { schedule.due(next) } else { deadline };
@@ -256,7 +306,13 @@ impl Run<'_> {
     }
 
     fn count(&mut self, message: Message, schedule: &Schedule, latencies: &mut Latencies) {
-        let Message::Rti { name, body: Body::Positions(positions) } = message else { return };
+        let Message::Rti { name, body } = message else { return };
+        let Body::Positions(positions) = body else {
+            if let Some((gateways, &room)) = self.gateways.as_mut().zip(self.room_of.get(&name)) {
+                gateways.handle(room, &body, self.client.publisher());
+            }
+            return;
+        };
         self.people.insert(name, positions.people.len());
         for sweep in &positions.sweeps {
             if let Some(&room) = self.room_of.get(sweep.gateway.as_str())
@@ -268,4 +324,10 @@ impl Run<'_> {
             }
         }
     }
+}
+
+/// The sum over the reconstructor and the tracker, if they are processes of their own.
+fn core_sum<'a>(figures: impl Iterator<Item = (&'a Usage, Option<f64>)>) -> Option<f64> {
+    let core = figures.filter(|(usage, _)| usage.is_core()).map(|(_, figure)| figure);
+    core.reduce(|a, b| Some(a? + b?))?
 }

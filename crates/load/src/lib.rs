@@ -1,10 +1,12 @@
 //! Generates load, to size a machine.
 //!
-//! A [`Bench`] starts a reconstructor and a tracker as processes of their own, sends them the
+//! A [`Bench`] starts a reconstructor and a tracker, or a whole [`Stack`], as processes, sends them the
 //! prepared sweeps of a simulated building through a broker, and times the positions that
 //! come back. `docs/performance.md` describes the method.
 
 mod bench;
+mod cleanup;
+mod gateways;
 mod latency;
 mod report;
 mod services;
@@ -12,7 +14,7 @@ mod tape;
 mod traffic;
 
 pub use bench::{Bench, Load};
-pub use report::{Report, Stage};
-pub use services::Program;
+pub use report::{Report, ServiceUsage, StackReport, Stage};
+pub use services::{Program, Stack};
 pub use tape::Room;
 pub use traffic::Traffic;

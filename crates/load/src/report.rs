@@ -46,6 +46,48 @@ pub struct Stage {
     pub people_found: usize,
 }
 
+/// The figures of a run, with those of each process.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StackReport {
+    /// The figures of the run.
+    #[serde(flatten)]
+    pub report: Report,
+    /// One for each process.
+    pub services: Vec<ServiceUsage>,
+}
+
+/// What one process used at the first rate.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ServiceUsage {
+    /// Its subcommand.
+    pub service: &'static str,
+    /// Its processor time per second.
+    pub cpu_cores: Option<f64>,
+    /// Its highest resident memory.
+    pub memory_mib: Option<f64>,
+}
+
+impl fmt::Display for StackReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}\nservice        CPU cores     MiB", self.report)?;
+        self.services.iter().try_for_each(|it| {
+            writeln!(
+                f,
+                "{:14}{:>10}{:>8}",
+                it.service,
+                figure(it.cpu_cores, 3),
+                figure(it.memory_mib, 0)
+            )
+        })
+    }
+}
+
+fn figure(value: Option<f64>, places: usize) -> String {
+    value.map_or("-".to_owned(), |value| format!("{value:.places$}"))
+}
+
 impl Stage {
     /// Whether no sweep was dropped, and positions came in time.
     pub fn is_carried(&self) -> bool {
@@ -55,9 +97,6 @@ impl Stage {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let figure = |value: Option<f64>, places: usize| {
-            value.map_or("-".to_owned(), |value| format!("{value:.places$}"))
-        };
         writeln!(
             f,
             "Simulated building: {} regions of 70 m², {} people",

@@ -1,13 +1,20 @@
 //! The services under test, as child processes, and what they use.
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use rti_site::SiteFile;
 use std::{env, ffi::OsString, fs, path::PathBuf, process::Stdio, time::Duration};
 use tempfile::TempDir;
-use tokio::process::{Child, Command};
+use tokio::{
+    io::{AsyncBufReadExt, AsyncWriteExt, BufReader},
+    net::TcpStream,
+    process::{Child, Command},
+    task::JoinSet,
+};
 
-pub(crate) const ROLES: [&str; 2] = ["reconstructor", "tracker"];
-pub(crate) const INSTANCE: &str = "bench";
+/// The services that a [`Report`](crate::Report) speaks of.
+const CORE: [&str; 2] = ["reconstructor", "tracker"];
+/// The topic under which the bridge announces devices. No Home Assistant looks there.
+pub(crate) const DISCOVERY_PREFIX: &str = "rti-simulated-bench";
 /// The unit of processor time in `/proc`, which Linux keeps the same on every machine.
 const CLOCK_TICK: Duration = Duration::from_millis(10);
 
@@ -19,45 +26,128 @@ pub struct Program {
     pub environment: Vec<(&'static str, OsString)>,
 }
 
-/// A reconstructor and a tracker. Dropping this ends them.
+/// Which services are measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stack {
+    /// A reconstructor and a tracker.
+    Core,
+    /// Every service in a process of its own, with a zone in each room, summaries, and an open console.
+    All,
+    /// `rti up` with its own broker, and with zones and summaries.
+    Up,
+}
+
+impl Stack {
+    fn commands(self) -> &'static [&'static str] {
+        match self {
+            Self::Core => &CORE,
+            Self::All => {
+                &["calibrator", "reconstructor", "tracker", "historian", "homeassistant", "console"]
+            }
+            Self::Up => &["up"],
+        }
+    }
+}
+
+/// What one process has used so far, where the system tells it.
+#[derive(Clone, Copy)]
+pub(crate) struct Usage {
+    pub command: &'static str,
+    pub cpu_time: Option<Duration>,
+    pub peak_memory_mib: Option<f64>,
+}
+
+impl Usage {
+    pub fn is_core(&self) -> bool {
+        CORE.contains(&self.command)
+    }
+}
+
+/// The processes under test. Dropping this ends them.
 pub(crate) struct Services {
-    children: Vec<Child>,
+    children: Vec<(&'static str, Child)>,
+    browser: JoinSet<std::io::Result<u64>>,
     _folder: TempDir,
 }
 
 impl Services {
-    pub fn start(program: &Program, site: &SiteFile) -> anyhow::Result<Self> {
-        let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+    pub fn start(program: &Program, site: &SiteFile, stack: Stack) -> anyhow::Result<Self> {
+        let (folder, mut site) =
+            (tempfile::tempdir().context("cannot make a temporary folder")?, site.clone());
+        if stack != Stack::Core {
+            site.zones = site.regions.clone();
+            site.settings.homeassistant.discovery_prefix = DISCOVERY_PREFIX.into();
+        }
         let path = folder.path().join("site.toml");
-        fs::write(&path, toml::to_string(site)?).with_context(|| path.display().to_string())?;
-        let start = |role: &&str| {
+        fs::write(&path, toml::to_string(&site)?).with_context(|| path.display().to_string())?;
+        let start = |&name: &&'static str| {
             let mut command = Command::new(&program.path);
-            command.args([role, "--instance", INSTANCE, "--log", "error", "--site"]).arg(&path);
+            command.args([name, "--log", "error", "--site"]).arg(&path);
+            command.args(match name {
+                "up" => ["--broker-port", "0", "--http", "0"].as_slice(),
+                "console" => &["--instance", "bench", "--http", "0"],
+                _ => &["--instance", "bench"],
+            });
             // Variables meant for a real service, such as its shard, would change the test.
             let names = env::vars_os().map(|(name, _)| name);
             for name in names.filter(|name| name.as_encoded_bytes().starts_with(b"RTI_")) {
                 command.env_remove(name);
             }
-            command.envs(program.environment.iter().cloned());
-            let child = command.stdin(Stdio::null()).kill_on_drop(true).spawn();
-            child.with_context(|| format!("cannot start {} {role}", program.path.display()))
+            command.envs(program.environment.iter().filter(|_| stack != Stack::Up).cloned());
+            let child =
+                command.stdin(Stdio::null()).stdout(Stdio::piped()).kill_on_drop(true).spawn();
+            anyhow::Ok((
+                name,
+                child.with_context(|| format!("cannot start {} {name}", program.path.display()))?,
+            ))
         };
-        Ok(Self { children: ROLES.iter().map(start).collect::<Result<_, _>>()?, _folder: folder })
+        let children = stack.commands().iter().map(start).collect::<Result<_, _>>()?;
+        Ok(Self { children, browser: JoinSet::new(), _folder: folder })
+    }
+
+    /// The address that the last process prints first: the broker of `rti up`, or the console.
+    pub async fn announced_url(&mut self) -> anyhow::Result<String> {
+        let (name, child) = self.children.last_mut().context("nothing runs")?;
+        let mut line = String::new();
+        BufReader::new(child.stdout.as_mut().context("it has no output")?)
+            .read_line(&mut line)
+            .await?;
+        let url = line.split_whitespace().find(|word| word.contains("://"));
+        Ok(url.with_context(|| format!("`rti {name}` printed no address"))?.into())
+    }
+
+    /// Watches a floor as a browser does, with its links and heat maps.
+    pub async fn open_console(&mut self, floor: &str) -> anyhow::Result<()> {
+        let url = self.announced_url().await?;
+        let host = url.trim_start_matches("http://").trim_end_matches('/');
+        let mut stream = BufReader::new(TcpStream::connect(host).await?);
+        let request = format!(
+            "GET /api/events?floor={floor}&heat=true&links=true HTTP/1.1\r\nHost: {host}\r\n\r\n"
+        );
+        stream.write_all(request.as_bytes()).await?;
+        let mut status = String::new();
+        stream.read_line(&mut status).await?;
+        ensure!(status.contains(" 200 "), "the console answers {status}");
+        self.browser
+            .spawn(async move { tokio::io::copy(&mut stream, &mut tokio::io::sink()).await });
+        Ok(())
     }
 
     /// Fails if one of them has ended.
     pub fn check(&mut self) -> anyhow::Result<()> {
-        for (role, child) in ROLES.iter().zip(&mut self.children) {
+        for (name, child) in &mut self.children {
             if let Some(status) = child.try_wait()? {
-                bail!("the {role} ended early, with {status}");
+                bail!("the {name} ended early, with {status}");
             }
         }
+        ensure!(self.browser.try_join_next().is_none(), "the console has closed its stream");
         Ok(())
     }
 
     /// Ends them, and waits for that.
     pub async fn stop(mut self) -> anyhow::Result<()> {
-        for child in &mut self.children {
+        for (_, child) in &mut self.children {
             if child.try_wait()?.is_none() {
                 child.kill().await?;
             }
@@ -65,27 +155,20 @@ impl Services {
         Ok(())
     }
 
-    /// The processor time that they have used together, where the system tells it.
-    pub fn cpu_time(&self) -> Option<Duration> {
-        let ticks = self.sum("stat", |stat| {
-            // The times in user and in kernel mode are the 12th and 13th fields after the name.
-            let times = stat.rsplit_once(')')?.1.split_whitespace().skip(11).take(2);
-            times.map(|ticks| ticks.parse::<u32>().ok()).sum()
-        })?;
-        Some(CLOCK_TICK * ticks)
-    }
-
-    /// The sum of their highest resident memory so far, in MiB, where the system tells it.
-    pub fn peak_memory_mib(&self) -> Option<f64> {
-        let kib = self.sum("status", |status| {
-            let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-            line.split_whitespace().next()?.parse().ok()
-        })?;
-        Some(f64::from(kib) / 1024.0)
-    }
-
-    fn sum(&self, file: &str, read: impl Fn(&str) -> Option<u32>) -> Option<u32> {
-        let text = |child: &Child| fs::read_to_string(format!("/proc/{}/{file}", child.id()?)).ok();
-        self.children.iter().map(|child| read(&text(child)?)).sum()
+    pub fn usage(&self) -> Vec<Usage> {
+        let usage = |(command, child): &(_, Child)| {
+            let read = |file| fs::read_to_string(format!("/proc/{}/{file}", child.id()?)).ok();
+            let cpu_time = read("stat").and_then(|stat| {
+                // The times in user and in kernel mode are the 12th and 13th fields after the name.
+                let times = stat.rsplit_once(')')?.1.split_whitespace().skip(11).take(2);
+                times.map(|ticks| Some(CLOCK_TICK * ticks.parse().ok()?)).sum()
+            });
+            let kib = read("status").and_then(|status| {
+                let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+                line.split_whitespace().next()?.parse::<f64>().ok()
+            });
+            Usage { command, cpu_time, peak_memory_mib: kib.map(|kib| kib / 1024.0) }
+        };
+        self.children.iter().map(usage).collect()
     }
 }

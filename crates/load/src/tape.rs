@@ -25,6 +25,15 @@ pub struct Room {
     loses_packets: bool,
 }
 
+/// What a room's gateway sent and was sent.
+pub(crate) struct Tape {
+    pub window: pb::Window,
+    pub calibration: pb::Calibration,
+    pub sweeps: Vec<pb::Sweep>,
+    /// The first one, if the method asks for any.
+    pub summary: Option<pb::Summary>,
+}
+
 impl Room {
     /// The room with `people` who walk without a pause.
     pub fn new(
@@ -57,6 +66,10 @@ impl Room {
 
     /// Calibrates the empty room, and then gives `count` sweeps with its people in it.
     pub fn record(&self, count: usize) -> anyhow::Result<(pb::Calibration, Vec<pb::Sweep>)> {
+        self.tape(count).map(|tape| (tape.calibration, tape.sweeps))
+    }
+
+    pub(crate) fn tape(&self, count: usize) -> anyhow::Result<Tape> {
         let (mut simulator, saved, now) = (self.simulator(), BTreeMap::new(), Duration::ZERO);
         let mut gateway = Gateway::new(&self.site, &self.site.networks[0].gateway, 1, &saved)?;
         let mut out = Outbox::default();
@@ -64,17 +77,34 @@ impl Room {
             gateway.window_sweep(simulator.step_empty(), &self.measure(&mut simulator));
         }
         gateway.finish_window(now, &mut out);
+        let sent: Vec<_> = out.drain().collect();
+        let window = sent.iter().rev().find_map(|output| match output {
+            Output::Publish(Message::Rti { body: Body::Window(window), .. }) => {
+                Some(window.clone())
+            }
+            _ => None,
+        });
+        sent.into_iter().for_each(|output| out.push(output));
         deliver(&mut deliver(&mut out, &mut Calibrator::new(&self.site, &saved))?, &mut gateway)?;
         let calibration = gateway.calibration().context("the room was not calibrated")?.clone();
 
         for _ in 0..count {
             gateway.sweep(now, simulator.step(), &self.measure(&mut simulator), &mut out)?;
         }
-        let sweeps = out.drain().filter_map(|output| match output {
-            Output::Publish(Message::Rti { body: Body::Detections(sweep), .. }) => Some(sweep),
-            _ => None,
-        });
-        Ok((calibration, sweeps.collect()))
+        let window = window.context("the room gave no window")?;
+        let mut tape = Tape { window, calibration, sweeps: Vec::new(), summary: None };
+        for output in out.drain() {
+            match output {
+                Output::Publish(Message::Rti { body: Body::Detections(it), .. }) => {
+                    tape.sweeps.push(it)
+                }
+                Output::Publish(Message::Rti { body: Body::Summary(it), .. }) => {
+                    _ = tape.summary.get_or_insert(it)
+                }
+                _ => {}
+            }
+        }
+        Ok(tape)
     }
 
     /// The simulator also loses packets in deep fades, which a room without loss does not.

@@ -2,7 +2,7 @@
 
 use crate::{
     Load,
-    tape::{CHANNELS, Room},
+    tape::{CHANNELS, Room, Tape},
 };
 use rti_settings::Settings;
 use rti_simulator::building;
@@ -30,7 +30,7 @@ pub struct Traffic {
     pub site: Site,
     senders: Vec<Sender>,
     /// By the number of people in the room.
-    tapes: BTreeMap<usize, (pb::Calibration, Vec<pb::Sweep>)>,
+    tapes: BTreeMap<usize, Tape>,
     period_us: i64,
 }
 
@@ -50,7 +50,7 @@ impl Traffic {
             let people = people_before(room + 1) - people_before(room);
             if let Entry::Vacant(tape) = tapes.entry(people) {
                 let room = Room::new(settings, people, 1.0 / load.rate, load.packet_loss)?;
-                tape.insert(room.record(TAPE_SWEEPS)?);
+                tape.insert(room.tape(TAPE_SWEEPS)?);
             }
             senders.push(Sender {
                 gateway: network.gateway.clone(),
@@ -64,14 +64,29 @@ impl Traffic {
     /// The calibration of a room.
     pub fn calibration(&self, room: usize) -> Message {
         let Sender { gateway, layout, people } = &self.senders[room];
-        let calibration = pb::Calibration { layout: *layout, ..self.tapes[people].0.clone() };
+        let calibration =
+            pb::Calibration { layout: *layout, ..self.tapes[people].calibration.clone() };
         Message::Rti { name: gateway.clone(), body: Body::Calibration(calibration) }
+    }
+
+    /// The calibration window of a room.
+    pub(crate) fn window(&self, room: usize) -> pb::Window {
+        let Sender { layout, people, .. } = &self.senders[room];
+        pb::Window { layout: *layout, ..self.tapes[people].window.clone() }
+    }
+
+    /// The summary that follows a room's sweep number `sequence`, if one does. The rooms take turns.
+    pub(crate) fn summary(&self, room: usize, sequence: u64) -> Option<pb::Summary> {
+        let Sender { layout, people, .. } = &self.senders[room];
+        let summary = self.tapes[people].summary.as_ref()?;
+        let is_due = (sequence + room as u64 * ROOM_OFFSET).is_multiple_of(summary.sweeps.into());
+        is_due.then(|| pb::Summary { layout: *layout, sequence, ..summary.clone() })
     }
 
     /// A room's sweep number `sequence`.
     pub fn sweep(&self, room: usize, sequence: u64) -> Message {
         let Sender { gateway, layout, people } = &self.senders[room];
-        let tape = &self.tapes[people].1;
+        let tape = &self.tapes[people].sweeps;
         // The tape runs forth and back, so that nobody jumps where it ends.
         let place = ((sequence + room as u64 * ROOM_OFFSET) % (2 * tape.len() as u64)) as usize;
         let sweep = pb::Sweep {

@@ -203,6 +203,10 @@ impl Machine for Reconstructor {
         self.regions.iter_mut().for_each(|region| region.save(out));
     }
 
+    fn next_tick_in(&self, _: Duration) -> Duration {
+        Duration::MAX
+    }
+
     fn health(&self, now: Duration) -> Health {
         let deaf = self.regions.iter().filter(|region| region.is_deaf()).map(|region| {
             format!("no link comes near region `{}`, so it stays unknown", region.id)

@@ -6,7 +6,7 @@ use crate::{
 use rti_model::{NodeId, Point};
 use std::collections::{HashMap, HashSet};
 
-const MAX_NODES: usize = 20_000;
+const MAX_NODES: usize = 60_000;
 const MAX_ENTRIES: usize = 5_000;
 const MAX_NETWORK_NODES: usize = 255;
 const MAX_CHANNELS: usize = 16;

@@ -243,6 +243,10 @@ impl Machine for Tracker {
         self.floors.iter_mut().for_each(|floor| floor.save(out));
     }
 
+    fn next_tick_in(&self, now: Duration) -> Duration {
+        self.floors.iter().map(|floor| floor.next_tick_in(now)).min().unwrap_or(Duration::MAX)
+    }
+
     fn health(&self, _now: Duration) -> Health {
         let unknown: Vec<_> =
             self.floors.iter().flat_map(Floor::unknown_regions).map(Name::as_str).collect();

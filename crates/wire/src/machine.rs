@@ -25,8 +25,13 @@ pub trait Machine {
         out: &mut Outbox,
     ) -> Result<(), Rejected>;
 
-    /// Lets time pass. Called about every 10 ms, so it is cheap when nothing is due.
+    /// Lets time pass. It may be called at any time, so it is cheap when nothing is due.
     fn tick(&mut self, now: Duration, out: &mut Outbox);
+
+    /// For how long it can do without a tick. It is asked again after every message and tick.
+    fn next_tick_in(&self, _now: Duration) -> Duration {
+        Duration::from_millis(10)
+    }
 
     /// Carries on with an edited site, and returns whether it could. If not, it is as it was, and
     /// is then built anew. `saved` has its files. It keeps its connection unless its subscriptions

@@ -232,6 +232,11 @@ impl Machine for Hosted {
         follows
     }
 
+    /// Only a sweep of readings can end by the clock.
+    fn next_tick_in(&self, _: Duration) -> Duration {
+        Duration::from_millis(if self.readings.is_some() { 10 } else { 100 })
+    }
+
     fn health(&self, now: Duration) -> Health {
         let mut health = self.gateway.health(now);
         health.problems.splice(..0, self.shared.problem.borrow().clone());

@@ -4,9 +4,9 @@ use crate::{
     options::SettingsArgs,
     services::{BrokerArgs, block_on},
 };
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use rti_bus::EmbeddedBroker;
-use rti_load::{Bench, Load, Program};
+use rti_load::{Bench, Load, Program, Stack};
 use rti_site::Site;
 use std::io::{self, Write};
 use tracing::subscriber::{NoSubscriber, with_default};
@@ -19,7 +19,9 @@ unless --broker names one, and there only the topics under rti/v1/simulated-benc
 Examples:
   rti bench
   rti bench --regions 200 --people 100 --broker mqtt://127.0.0.1:1883
-  rti bench --regions 200 --saturate --seconds 5";
+  rti bench --regions 200 --saturate --seconds 5
+  rti bench --services all --regions 200 --seconds 30
+  rti bench --services up --regions 5 --people 0 --seconds 60";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -28,7 +30,7 @@ Examples:
     arg.env(None).help("The broker to load: mqtt://HOST:PORT or mqtts://HOST:PORT [default: its own]")
 }))]
 pub struct Args {
-    /// Rooms, each a region with a gateway; up to 600
+    /// Rooms, each a region with a gateway; up to 2000
     #[arg(long, value_name = "N", default_value_t = 20)]
     regions: usize,
     /// People walking, spread evenly over the rooms [default: half as many as regions]
@@ -46,6 +48,10 @@ pub struct Args {
     /// Raise the rate by half, up to 11 times, until sweeps drop or p99 exceeds 50 ms
     #[arg(long)]
     saturate: bool,
+    /// What to run, with the CPU and the memory of each: every service with a console open, or
+    /// `rti up` with its own broker [default: a reconstructor and a tracker]
+    #[arg(long, value_parser = ["all", "up"])]
+    services: Option<String>,
     /// Write JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -57,6 +63,15 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let Args { regions, rate, packet_loss, seconds, saturate, .. } = args;
+    let stack = match args.services.as_deref() {
+        None => Stack::Core,
+        Some("all") => Stack::All,
+        Some(_) => Stack::Up,
+    };
+    ensure!(
+        stack != Stack::Up || args.broker.named()?.is_none(),
+        "--services up takes no --broker"
+    );
     let people = args.people.unwrap_or(regions.div_ceil(2));
     let room = args.settings.apply(Site::from_file(&rti_simulator::building(1, &[11]))?)?;
     let load = Load { regions, people, rate, packet_loss, seconds, saturate };
@@ -73,10 +88,15 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     };
     let path = std::env::current_exe().context("cannot find this program")?;
     let program = Program { path, environment };
-    tracing::info!("sending the sweeps of {regions} simulated regions through {broker}");
-    let report = block_on(async |process| bench.run(&broker, &program, &process.stop).await)?;
+    let route =
+        if stack == Stack::Up { "the broker of `rti up`".into() } else { broker.to_string() };
+    tracing::info!("sending the sweeps of {regions} simulated regions through {route}");
+    let report =
+        block_on(async |process| bench.run_stack(stack, &broker, &program, &process.stop).await)?;
     if args.json {
         writeln!(io::stdout(), "{}", serde_json::to_string(&report)?)?;
+    } else if stack == Stack::Core {
+        write!(io::stdout(), "{}", report.report)?;
     } else {
         write!(io::stdout(), "{report}")?;
     }

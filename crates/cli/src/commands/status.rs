@@ -6,7 +6,10 @@ use rti_bus::{Client, Role};
 use rti_site::{Name, Site};
 use rti_wire::{Body, Kind, Message, pb};
 use serde::Serialize;
-use std::io::{self, Write};
+use std::{
+    collections::BTreeMap,
+    io::{self, Write},
+};
 
 const EXAMPLES: &str = "Examples:
   rti status --site site.toml --broker mqtt://broker:1883
@@ -117,7 +120,17 @@ impl<'a> Summary<'a> {
     }
 
     fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        writeln!(out, "Site {}\n", self.site)?;
+        writeln!(out, "Site {}", self.site)?;
+        let statuses =
+            self.services.iter().copied().chain(self.gateways.iter().filter_map(|it| it.status));
+        let mut members = BTreeMap::<_, usize>::new();
+        for status in statuses.filter(|status| status.online && !status.broker.is_empty()) {
+            *members.entry(printable(&status.broker)).or_default() += 1;
+        }
+        for (member, count) in members {
+            writeln!(out, "{count} connected to {member}")?;
+        }
+        writeln!(out)?;
         let services = self.services.iter().map(|&status| {
             let serves = match status.serves.len() {
                 0..=MAX_LISTED => status.serves.join(", "),

@@ -47,7 +47,8 @@ impl SiteArgs {
 #[derive(Clone, clap::Args)]
 pub struct BrokerArgs {
     // A plain string, as clap would print a value that fails to parse, password and all.
-    /// The broker: mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS [default: mqtt://127.0.0.1:1883]
+    /// The broker: mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS. A cluster's members have commas
+    /// between them [default: mqtt://127.0.0.1:1883]
     #[arg(
         long,
         env = "RTI_BROKER",

@@ -15,7 +15,7 @@ pub struct Process {
 
 /// Runs `main` on a runtime. The first signal asks it to stop, and a second one ends the process.
 pub fn block_on<T>(main: impl AsyncFnOnce(Process) -> anyhow::Result<T>) -> anyhow::Result<T> {
-    // Machines have threads of their own, so these only move packets. Each machine takes one
+    // Machines have threads of their own, so these serve HTTP and commands. Each machine takes one
     // of the blocking threads, and a site can have thousands of gateways.
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)

@@ -24,6 +24,28 @@ fn it_measures_real_services_on_a_broker_of_its_own() {
 }
 
 #[test]
+fn it_measures_each_service_of_a_whole_stack() {
+    let all = ["calibrator", "reconstructor", "tracker", "historian", "homeassistant", "console"];
+    for (stack, names) in [("all", &all[..]), ("up", &["up"])] {
+        let output =
+            bench(&format!("--services {stack} --regions 2 --people 1 --seconds 1 --json"));
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        let services = report["services"].as_array().unwrap();
+        assert_eq!(
+            Vec::from_iter(services.iter().map(|it| it["service"].as_str().unwrap())),
+            names
+        );
+        assert!(
+            services
+                .iter()
+                .all(|it| it["memory_mib"].as_f64() > Some(1.0) && it["cpu_cores"].is_f64())
+        );
+        assert!(report["stages"][0]["dropped"].as_u64().unwrap() < 20, "{report}");
+    }
+}
+
+#[test]
 fn a_load_without_bounds_is_refused() {
     for args in ["--regions 0", "--regions 100000", "--rate NaN", "--seconds 1e9", "--people 999"] {
         let output = bench(args);

@@ -68,7 +68,7 @@
  * @property {boolean} too_wide Whether too much is in view for links and heat maps.
  */
 
-/** @typedef {{ role: string, instance: string, online: boolean, version: string, bad_messages: number, dropped_messages: number }} Service */
+/** @typedef {{ role: string, instance: string, online: boolean, version: string, broker: string, bad_messages: number, dropped_messages: number }} Service */
 /** @typedef {{ node: number, last_heard_s: number, loss: number, silent: boolean }} NodeHealth */
 /** @typedef {{ version: number, collecting: boolean, progress: number, quality: string, advice: string[] }} Report */
 /**

@@ -36,6 +36,7 @@ struct ServiceHealth {
     instance: String,
     online: bool,
     version: String,
+    broker: String,
     bad_messages: u64,
     dropped_messages: u64,
 }
@@ -75,6 +76,7 @@ impl Live {
             instance: status.instance.clone(),
             online: status.online,
             version: status.version.clone(),
+            broker: status.broker.clone(),
             bad_messages: status.bad_messages,
             dropped_messages: status.dropped_messages,
         });

@@ -69,6 +69,11 @@ impl Machine for Observer {
         locked(&self.live).follow_site(site)
     }
 
+    /// A browser's request waits this long at most.
+    fn next_tick_in(&self, _: Duration) -> Duration {
+        Duration::from_millis(50)
+    }
+
     fn health(&self, _: Duration) -> Health {
         Health { frames: self.frames, ..Health::default() }
     }

@@ -36,6 +36,10 @@ impl Queries {
         Self { path, waiting: VecDeque::new(), running: None }
     }
 
+    pub fn is_idle(&self) -> bool {
+        self.running.is_none() && self.waiting.is_empty()
+    }
+
     /// Takes a query.
     pub fn ask(
         &mut self,

@@ -266,7 +266,8 @@ fn shards_and_their_parts_subscribe_to_their_own_regions_only() {
         let of_regions = |kind| regions.iter().map(move |id| Filter::One(kind, id.clone()));
         let expected = [Kind::Calibration, Kind::Summary, Kind::Detections, Kind::Watch]
             .into_iter()
-            .flat_map(of_regions);
+            .flat_map(of_regions)
+            .chain([rti_wire::TextTopic::Capture.filter(&site.id)]);
         assert!(expected.eq(machine.subscriptions()) && regions.iter().all(|id| shard.owns(id)));
         served.extend(regions);
     }

@@ -24,6 +24,8 @@ use std::{collections::BTreeMap, mem, time::Duration};
 const FEW_GATEWAYS: usize = 3;
 /// With more, positions go out at most this often.
 const LEAST_INTERVAL: Duration = Duration::from_millis(15);
+/// How often timeouts are looked at. The shortest is half a second.
+const TICK_EVERY: Duration = Duration::from_millis(50);
 const MAX_SWEEPS_PER_MESSAGE: usize = 1024;
 /// How often a floor from which nothing arrives is reported as unknown.
 const SILENCE_INTERVAL: Duration = Duration::from_secs(1);
@@ -195,6 +197,13 @@ impl Floor {
             self.save_due = now.saturating_add(SAVE_EVERY);
             self.save(out);
         }
+    }
+
+    /// Only positions that wait for their turn are due at a precise time.
+    pub fn next_tick_in(&self, now: Duration) -> Duration {
+        let due =
+            self.reported.filter(|_| self.changed).map(|at| at.saturating_add(LEAST_INTERVAL));
+        due.map_or(TICK_EVERY, |due| due.saturating_sub(now))
     }
 
     /// The regions that have no data.

@@ -37,9 +37,10 @@ export function services({ services }) {
     service.instance,
     service.online ? pill("good", "Online") : pill("bad", "Offline"),
     service.version,
+    service.broker,
     service.bad_messages,
     service.dropped_messages,
   ]);
-  const headings = ["Service", "Instance", "State", "Version", "Bad messages", "Dropped"];
+  const headings = ["Service", "Instance", "State", "Version", "Broker", "Bad messages", "Dropped"];
   return section("Services", h("div.card.wide", { id: "services", tabindex: 0 }, table(headings, rows)));
 }
