@@ -5,6 +5,7 @@ set -euo pipefail
 usage() {
     cat >&2 <<EOF
 usage: $0 DIR broker HOST...   the broker's certificate, for these names and IP addresses
+       $0 DIR member HOST...   the same, with which the members of a cluster also log in to each other
        $0 DIR client USER...   a certificate for each user of \`rti acl --users\`
 
 The first call makes the CA in DIR. Each certificate goes to a folder of its own, as cert.pem,
@@ -68,7 +69,7 @@ issue() {
 (($# >= 3)) || usage
 dir=$1 kind=$2
 shift 2
-[[ $kind == broker || $kind == client ]] || usage
+[[ $kind == broker || $kind == member || $kind == client ]] || usage
 umask 077
 mkdir -p "$dir"
 [[ -n $(find "$dir/." -maxdepth 0 -perm 700) ]] ||
@@ -76,7 +77,7 @@ mkdir -p "$dir"
 work=$(mktemp -d "$dir/.work.XXXXXX")
 trap 'rm -rf "$work"' EXIT
 
-if [[ $kind == broker ]]; then
+if [[ $kind != client ]]; then
     names=
     for host in "$@"; do
         if [[ $host =~ ^[0-9.]+$ || $host =~ ^[0-9A-Fa-f]*:[0-9A-Fa-f:.]+$ ]]; then
@@ -87,11 +88,12 @@ if [[ $kind == broker ]]; then
             fail "'$host' is neither a host name nor an IP address"
         fi
     done
-    issue broker "extendedKeyUsage = serverAuth" "subjectAltName = ${names#,}"
+    [[ $kind == broker ]] && uses=serverAuth || uses=serverAuth,clientAuth
+    issue "$kind" "extendedKeyUsage = $uses" "subjectAltName = ${names#,}"
     for host in "$@"; do
         [[ $names == *",IP:$host"* ]] && check=-verify_ip || check=-verify_hostname
-        openssl verify -CAfile "$dir/ca.pem" "$check" "$host" "$dir/broker/cert.pem" &>/dev/null ||
-            fail "$dir/broker is not valid for $host: remove it, and run this again"
+        openssl verify -CAfile "$dir/ca.pem" "$check" "$host" "$dir/$kind/cert.pem" &>/dev/null ||
+            fail "$dir/$kind is not valid for $host: remove it, and run this again"
     done
 else
     for user in "$@"; do

@@ -8,6 +8,7 @@ mod http;
 mod image;
 mod observer;
 mod program;
+mod rooftop;
 mod wait;
 
 pub use container::{Host, Mosquitto, docker, unique_name};
@@ -15,4 +16,5 @@ pub use http::{get, metric, request};
 pub use image::{image, libraries, program_on_path};
 pub use observer::{Heard, Observer};
 pub use program::{Running, rti, rti_path, stdout_of};
+pub use rooftop::rooftop;
 pub use wait::{PATIENCE, free_port, wait_for};

@@ -106,6 +106,11 @@ impl Running {
         stdout_of(Command::new("sh").args(["-c", &kill])).map(drop)
     }
 
+    /// How it ended, if it has.
+    pub fn try_wait(&mut self) -> Result<Option<ExitStatus>> {
+        Ok(self.child.try_wait()?)
+    }
+
     /// Waits until it has ended.
     pub fn wait(&mut self) -> Result<ExitStatus> {
         Ok(wait_for("a process to end", || self.child.try_wait().transpose())??)

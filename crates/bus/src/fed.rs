@@ -74,6 +74,10 @@ impl<M: Machine> Machine for Unfed<M> {
         self.0.next_tick_in(now)
     }
 
+    fn max_delay(&self) -> Duration {
+        self.0.max_delay()
+    }
+
     fn health(&self, now: Duration) -> Health {
         self.0.health(now)
     }

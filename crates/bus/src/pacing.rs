@@ -1,4 +1,4 @@
-//! Lets a busy service take its messages in batches.
+//! Lets a service take its messages in batches.
 //!
 //! Waking a thread, reading and writing cost about as much for twenty messages as for one.
 
@@ -11,14 +11,17 @@ use std::{
 };
 use tokio::runtime::{Builder, Runtime};
 
-/// A busy thread wakes no more often than this, which is also the most that a message is delayed.
-const BATCH_INTERVAL: Duration = Duration::from_millis(6);
+/// A busy thread wakes this often, which is also the most that it delays a message.
+const BATCH_INTERVAL: Duration = Duration::from_millis(7);
 /// A service is busy from this many messages a second: two to a batch.
-const BUSY_PER_S: f64 = 330.0;
+const BUSY_PER_S: f64 = 300.0;
 /// The time over which messages are counted.
 const COUNT_FOR: Duration = Duration::from_millis(250);
 
-struct Pace {
+/// When one thread rests.
+pub(crate) struct Pace {
+    /// Its machine's [`max_delay`](rti_wire::Machine::max_delay).
+    pub max_delay: Duration,
     /// When counting began, and the messages that had been received by then.
     counted: (Instant, u64),
     is_busy: bool,
@@ -34,19 +37,26 @@ impl Pace {
                 received.wrapping_sub(before) as f64 > BUSY_PER_S * (now - since).as_secs_f64();
             self.counted = (now, received);
         }
-        if self.is_busy {
-            thread::sleep(BATCH_INTERVAL.saturating_sub(now - self.woke));
-            self.woke = Instant::now();
-        }
+        let interval =
+            if self.is_busy { self.max_delay.max(BATCH_INTERVAL) } else { self.max_delay };
+        thread::sleep(interval.saturating_sub(now - self.woke));
     }
 }
 
 /// A runtime for one machine and its connection, on the calling thread alone.
-pub(crate) fn runtime(counters: Arc<Counters>) -> io::Result<Runtime> {
+pub(crate) fn runtime(counters: Arc<Counters>) -> io::Result<(Runtime, Arc<Mutex<Pace>>)> {
     let now = Instant::now();
-    let pace = Mutex::new(Pace { counted: (now, 0), is_busy: false, woke: now });
-    Builder::new_current_thread()
+    let pace = Arc::new(Mutex::new(Pace {
+        max_delay: Duration::ZERO,
+        counted: (now, 0),
+        is_busy: false,
+        woke: now,
+    }));
+    let (resting, waking) = (pace.clone(), pace.clone());
+    let runtime = Builder::new_current_thread()
         .enable_all()
-        .on_thread_park(move || lock(&pace).rest(counters.received.get()))
-        .build()
+        .on_thread_park(move || lock(&resting).rest(counters.received.get()))
+        .on_thread_unpark(move || lock(&waking).woke = Instant::now())
+        .build()?;
+    Ok((runtime, pace))
 }

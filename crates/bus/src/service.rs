@@ -149,10 +149,10 @@ impl Service {
                     build(site, saved).map_err(|error| Error(format!("{error:#}")))
                 };
                 let runtime = pacing::runtime(report.counters.clone());
-                let runtime =
+                let (runtime, pace) =
                     runtime.map_err(|error| Error(format!("cannot start the {role}: {error}")))?;
                 let result = runtime.block_on(async {
-                    Worker::start(service, report, index, &mut build)?
+                    Worker::start(service, report, index, pace, &mut build)?
                         .run(inputs, &mut build)
                         .await;
                     Ok(())

@@ -1,7 +1,8 @@
 //! The loop of one machine's thread.
 
 use crate::{
-    Client, Error, Event, Fed, Saved, Service,
+    Client, Error, Event, Fed, Saved, Service, lock,
+    pacing::Pace,
     report::{Part, Report},
     store::Store,
 };
@@ -9,7 +10,7 @@ use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Kind, Message, Outbox, Output, Packet, STATUS_EVERY, pb};
 use std::{
     pin::pin,
-    sync::Arc,
+    sync::{Arc, Mutex},
     time::{Duration, Instant},
 };
 use tokio::{
@@ -38,6 +39,7 @@ pub(crate) struct Worker<M> {
     /// A connection has one will, so the machine's own needs a second connection.
     second_will: Option<(Packet, Client)>,
     out: Outbox,
+    pace: Arc<Mutex<Pace>>,
     built: Instant,
     outage: Option<String>,
     /// Why the machine still runs on an earlier version of the site.
@@ -54,6 +56,7 @@ impl<M: Fed> Worker<M> {
         service: Service,
         report: Arc<Report>,
         index: usize,
+        pace: Arc<Mutex<Pace>>,
         build: Build<M>,
     ) -> Result<Self, Error> {
         let site = service.sites.current();
@@ -78,6 +81,7 @@ impl<M: Fed> Worker<M> {
             filters,
             store,
             out: Outbox::default(),
+            pace,
             built: Instant::now(),
             outage,
             refused_site: None,
@@ -210,6 +214,9 @@ impl<M: Fed> Worker<M> {
     }
 
     fn report(&mut self) {
+        // Connecting takes several exchanges, which should not each wait.
+        lock(&self.pace).max_delay =
+            if self.outage.is_none() { self.machine.max_delay() } else { Duration::ZERO };
         self.store.flush();
         if let Some((_, client)) = &self.second_will {
             client.discard_events();

@@ -42,10 +42,8 @@ pub(crate) struct Statistics {
     pub packets: u32,
     /// How far the baseline lies above the channel's log-distance model.
     pub fade_db: f64,
-    /// The link's length.
-    pub length_m: f64,
-    /// The site's path-loss exponent (η), given or fitted.
-    pub path_loss_exponent: f64,
+    /// See [`threshold_db`].
+    pub threshold_db: f64,
 }
 
 /// How far a signal may fall and rise from its baseline and stay quiet, in decibels.
@@ -79,11 +77,16 @@ pub(crate) fn noise_db(change_db: u8) -> f64 {
     (f64::from(change_db) + 0.5) / CHANGE_PER_NOISE
 }
 
+/// The paper's threshold (*Z*) for a link of this length, with the site's path-loss exponent (η).
+pub(crate) fn threshold_db(length_m: f64, path_loss_exponent: f64, settings: &Settings) -> f64 {
+    let coefficient = settings.calibration.reflection_coefficient;
+    Reflection { coefficient, path_loss_exponent }
+        .threshold_db(length_m, settings.imaging.excess_path_m)
+}
+
 /// The margins of the method that `settings` name.
 pub(crate) fn margins(link: &Statistics, settings: &Settings) -> Margins {
-    let coefficient = settings.calibration.reflection_coefficient;
-    let threshold_db = Reflection { coefficient, path_loss_exponent: link.path_loss_exponent }
-        .threshold_db(link.length_m, settings.imaging.excess_path_m);
+    let threshold_db = link.threshold_db;
     let both = |margin| Margins { drop_db: margin, rise_db: margin };
     match settings.method {
         Method::Paper => both(threshold_db),
@@ -104,8 +107,12 @@ mod tests {
     #[test]
     fn margins_follow_fade_and_noise() {
         let margins = |fade_db, spread_db, packets| {
-            let link =
-                Statistics { spread_db, packets, fade_db, length_m: 4.0, path_loss_exponent: 2.0 };
+            let link = Statistics {
+                spread_db,
+                packets,
+                fade_db,
+                threshold_db: threshold_db(4.0, 2.0, &Settings::default()),
+            };
             let Margins { drop_db, rise_db } = margins(&link, &Settings::default());
             [drop_db, rise_db].map(|db| (100.0 * db).round() / 100.0)
         };

@@ -116,6 +116,10 @@ impl Machine for Calibrator {
 
     /// Its timeouts are all of a second or more.
     fn next_tick_in(&self, _: Duration) -> Duration {
+        Duration::from_millis(250)
+    }
+
+    fn max_delay(&self) -> Duration {
         Duration::from_millis(100)
     }
 

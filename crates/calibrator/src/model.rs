@@ -110,6 +110,7 @@ impl Model {
     pub fn derive(&mut self, network: &Network, settings: &Settings) {
         for (channels, &link) in self.channels.chunks_mut(self.fits.len()).zip(&network.links) {
             let length_m = network.segment(link).length();
+            let threshold_db = band::threshold_db(length_m, self.path_loss_exponent, settings);
             for (channel, fit) in channels.iter_mut().zip(&self.fits) {
                 channel.fade_db = (channel.fade_db)
                     .or_else(|| Some(fit.as_ref()?.fade_level(length_m, channel.level_dbm?)));
@@ -117,8 +118,7 @@ impl Model {
                     spread_db: channel.spread_db,
                     packets: channel.packets,
                     fade_db: channel.fade_db.unwrap_or(0.0),
-                    length_m,
-                    path_loss_exponent: self.path_loss_exponent,
+                    threshold_db,
                 };
                 channel.margins = band::margins(&statistics, settings);
             }

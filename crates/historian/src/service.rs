@@ -297,6 +297,11 @@ impl Machine for Historian {
         if self.queries.is_idle() { commit } else { commit.min(ANSWER_WITHIN) }
     }
 
+    /// It is also how late a time in the history may be.
+    fn max_delay(&self) -> Duration {
+        Duration::from_millis(100)
+    }
+
     fn health(&self, now: Duration) -> Health {
         let damaged = self.writer.damaged_files.iter().map(|path| {
             format!(

@@ -26,6 +26,10 @@ pub(crate) struct Changes {
     /// The counts of a sweep with no loss and no change.
     when_all_quiet: Vec<Count>,
     all: f32,
+    /// Of each link and its reverse, the first bit.
+    first_bits: Vec<u64>,
+    /// Those of them on which both directions changed in this sweep.
+    changed: Vec<u32>,
     /// Per pair, the share of its channels that changed lately.
     pub rates: Vec<f32>,
     /// See [`AreaEvidence`](rti_model::AreaEvidence).
@@ -36,8 +40,10 @@ pub(crate) struct Changes {
 impl Changes {
     pub fn new(mesh: &Mesh) -> Self {
         let mut pairs = vec![Count::default(); mesh.pairs.len()];
+        let mut first_bits = vec![0; mesh.relevant.len()];
         bitmap::for_each_set(mesh.relevant.iter().copied(), |bit| {
             if bit <= mesh.reverse[bit] as usize {
+                first_bits[bit / 64] |= 1 << (bit % 64);
                 pairs[mesh.groups[bit] as usize / KINDS].of += 1.0;
             }
         });
@@ -50,14 +56,26 @@ impl Changes {
             pairs,
             total: Count::default(),
             all,
+            first_bits,
+            changed: Vec::new(),
         }
     }
 
     /// Counts the whole area's changes.
     #[inline(always)]
     pub fn count(&mut self, mesh: &Mesh) {
+        let candidates = mesh.changed.iter().zip(&mesh.jammed).zip(&self.first_bits);
+        let candidates = candidates.map(|((changed, jammed), first)| changed & !jammed & first);
+        self.changed.resize(candidates.clone().map(u64::count_ones).sum::<u32>() as usize, 0);
+        // Whether the reverse changed too cannot be predicted, so there is no branch on it.
+        let mut count = 0;
+        bitmap::for_each_set(candidates, |bit| {
+            self.changed[count] = bit as u32;
+            count += usize::from(bitmap::get(&mesh.changed, mesh.reverse[bit] as usize));
+        });
+        self.changed.truncate(count);
         let mut total = Count { set: 0.0, of: self.all };
-        for_each_departure(mesh, |_, difference| total += difference);
+        for_each_departure(mesh, &self.changed, |_, difference| total += difference);
         self.total = total;
     }
 
@@ -65,7 +83,7 @@ impl Changes {
     #[inline(always)]
     pub fn count_pairs(&mut self, mesh: &Mesh, elapsed_s: f32) {
         self.pairs.copy_from_slice(&self.when_all_quiet);
-        for_each_departure(mesh, |bit, difference| {
+        for_each_departure(mesh, &self.changed, |bit, difference| {
             self.pairs[mesh.groups[bit] as usize / KINDS] += difference;
         });
         let weight = (elapsed_s / MEMORY.0).min(1.0 / MEMORY.1);
@@ -84,19 +102,16 @@ impl Changes {
 
 /// Calls `add` with each way in which the sweep differs from one with no loss and no change.
 #[inline(always)]
-fn for_each_departure(mesh: &Mesh, mut add: impl FnMut(usize, Count)) {
+fn for_each_departure(mesh: &Mesh, changed: &[u32], mut add: impl FnMut(usize, Count)) {
     let unusable = |word: usize| mesh.relevant[word] & (!mesh.heard[word] | mesh.jammed[word]);
-    let words = 0..mesh.relevant.len();
-    bitmap::for_each_set(words.clone().map(unusable), |bit| {
+    bitmap::for_each_set((0..mesh.relevant.len()).map(unusable), |bit| {
         let reverse = mesh.reverse[bit] as usize;
         if bit <= reverse || unusable(reverse / 64) >> (reverse % 64) & 1 == 0 {
             add(bit, Count { set: 0.0, of: -1.0 });
         }
     });
-    bitmap::for_each_set(words.map(|word| mesh.changed[word] & !mesh.jammed[word]), |bit| {
-        let reverse = mesh.reverse[bit] as usize;
-        if bit <= reverse && bitmap::get(&mesh.changed, reverse) {
-            add(bit, Count { set: if bit == reverse { ONE_WAY_WEIGHT } else { 1.0 }, of: 0.0 });
-        }
-    });
+    for &bit in changed {
+        let set = if mesh.reverse[bit as usize] == bit { ONE_WAY_WEIGHT } else { 1.0 };
+        add(bit as usize, Count { set, of: 0.0 });
+    }
 }

@@ -42,8 +42,6 @@ pub(crate) struct Evidence {
     pub tallies: Vec<Tally>,
     /// Per pair: the log-likelihood of its bits with the nearest body in each ring, up to a constant.
     pub likelihoods: Vec<PerRing>,
-    /// Per group: the chance that a body sets a bit off.
-    curves: Vec<PerRing>,
     /// Per detecting bit: the chance that it would, and its pair.
     detections: Vec<PerRing>,
     detecting_pairs: Vec<usize>,
@@ -51,12 +49,11 @@ pub(crate) struct Evidence {
     change_curve: PerRing,
 }
 
-impl Evidence {
-    pub fn new(pairs: usize) -> Self {
+impl Default for Evidence {
+    fn default() -> Self {
         Self {
-            tallies: vec![Tally::default(); pairs * KINDS],
-            likelihoods: vec![[0.0; RINGS]; pairs],
-            curves: vec![[0.0; RINGS]; pairs * KINDS],
+            tallies: Vec::new(),
+            likelihoods: Vec::new(),
             detections: Vec::new(),
             detecting_pairs: Vec::new(),
             change_curve: std::array::from_fn(|ring| {
@@ -64,7 +61,9 @@ impl Evidence {
             }),
         }
     }
+}
 
+impl Evidence {
     /// Weighs the mesh's bits. `nearest` is each pair's innermost ring with a body in it at the
     /// last sweep, if there was anybody.
     #[inline(always)]
@@ -75,11 +74,8 @@ impl Evidence {
         response: &Response,
         nearest: Option<&[u8]>,
     ) {
-        for (group, curve) in self.curves.iter_mut().enumerate() {
-            one_table_at_a_time();
-            *curve = response.of_group(group);
-        }
-        self.tallies.copy_from_slice(&background.when_all_quiet);
+        self.tallies.clone_from(&background.when_all_quiet);
+        self.likelihoods.resize(mesh.pairs.len(), [0.0; RINGS]);
         bitmap::for_each_set(mesh.lost(), |bit| {
             let tally = &mut self.tallies[mesh.groups[bit] as usize];
             tally.heard -= 1.0;
@@ -99,18 +95,21 @@ impl Evidence {
                 let least = if bitmap::get(&mesh.jammed, bit) { JAMMED_RATE } else { 0.0 };
                 let (group, rate) = (mesh.groups[bit] as usize, background.rates[bit].max(least));
                 self.tallies[group].detecting += 1.0;
-                self.detections.push(scaled_sum([rate; RINGS], 1.0 - rate, self.curves[group]));
+                self.detections.push(scaled_sum(
+                    [rate; RINGS],
+                    1.0 - rate,
+                    response.chances[group],
+                ));
                 self.detecting_pairs.push(group / KINDS);
             },
         );
-        let liveliness = nearest.map_or(1.0, |nearest| self.liveliness(nearest));
+        let liveliness = nearest.map_or(1.0, |nearest| self.liveliness(response, nearest));
 
-        // From here on, `curves` are the log-likelihoods of a quiet bit, and `detections` of each
-        // detecting one. The factor that the background adds to a quiet bit is the same in all rings.
-        self.curves.as_flattened_mut().iter_mut().for_each(|chance| *chance = ln(1.0 - *chance));
+        // From here on, `detections` are the log-likelihoods of each detecting bit. The factor that
+        // the background adds to a quiet bit is the same in all rings.
         self.detections.as_flattened_mut().iter_mut().for_each(|chance| *chance = ln(*chance));
         let groups =
-            self.tallies.as_chunks::<KINDS>().0.iter().zip(self.curves.as_chunks::<KINDS>().0);
+            self.tallies.as_chunks::<KINDS>().0.iter().zip(response.quiet.as_chunks::<KINDS>().0);
         for ((likelihood, pair), (tallies, curves)) in
             self.likelihoods.iter_mut().zip(&mesh.pairs).zip(groups)
         {
@@ -153,9 +152,9 @@ impl Evidence {
     /// Detections over those expected. Scaling the quiet bits by it keeps a lively sweep from
     /// pulling people to where links are dense, and a dull one from pushing them to the edge.
     #[inline(always)]
-    fn liveliness(&self, nearest: &[u8]) -> f32 {
+    fn liveliness(&self, response: &Response, nearest: &[u8]) -> f32 {
         let (mut seen, mut expected) = (LIVELINESS_WEIGHT, LIVELINESS_WEIGHT);
-        for (group, (tally, curve)) in self.tallies.iter().zip(&self.curves).enumerate() {
+        for (group, (tally, curve)) in self.tallies.iter().zip(&response.chances).enumerate() {
             let chance = curve[usize::from(nearest[group / KINDS]) % RINGS];
             seen += tally.detecting;
             expected += tally.false_alarms + chance * (tally.heard - tally.false_alarms);

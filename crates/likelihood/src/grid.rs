@@ -2,17 +2,19 @@
 
 use crate::{
     mesh::Mesh,
-    rings::{BLOCK, Block},
+    rings::{BLOCK, Block, SIDE},
+    simd::larger,
 };
 use rti_model::Point;
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
 /// A cell's side: about the width of a body, so that no peak falls between cells.
 const CELL_M: f32 = 0.25;
 /// The search goes beyond the area while it stays within this many cells.
 const MOST_CELLS_WITH_SURROUNDINGS: f32 = 4096.0;
-/// Cells grow if the table of rings would be larger than this.
-const MOST_TABLE_BYTES: f32 = 64e6;
+/// Cells grow if the table of rings would have more entries than this.
+const MAX_TABLE_ENTRIES: f32 = 64e6;
 
 /// A point in single precision, which resolves a millimetre at the largest site coordinates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -115,9 +117,16 @@ pub(crate) struct Grid {
     pub cell_m: f32,
     origin: Spot,
     width: usize,
-    pub centres: Vec<Spot>,
-    /// Block by block, then pair by pair.
-    pub rings: Vec<Block>,
+    height: usize,
+    /// Block by block, each a square of cells, and within a block pair by pair.
+    rings: Vec<Block>,
+}
+
+/// A rectangle of a grid's cells. It begins at the corner of a block.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Window {
+    pub columns: Range<usize>,
+    pub rows: Range<usize>,
 }
 
 impl Grid {
@@ -134,8 +143,8 @@ impl Grid {
         let bounds =
             choices.find(|bounds| bounds.cells() <= MOST_CELLS_WITH_SURROUNDINGS).unwrap_or(area);
 
-        let bytes = bounds.cells() * mesh.pairs.len().max(BLOCK) as f32;
-        let cell_m = CELL_M * (bytes / MOST_TABLE_BYTES).sqrt().max(1.0);
+        let entries = bounds.cells() * mesh.pairs.len().max(BLOCK / 2) as f32;
+        let cell_m = CELL_M * (entries / MAX_TABLE_ENTRIES).sqrt().max(1.0);
         let size = bounds.size();
         let [width, height] =
             [size.0, size.1].map(|side| ((side / cell_m).round() as usize).max(1));
@@ -143,33 +152,74 @@ impl Grid {
             x: bounds.min.x + (size.0 - width as f32 * cell_m) / 2.0,
             y: bounds.min.y + (size.1 - height as f32 * cell_m) / 2.0,
         };
-        let centre = |cell: usize| Spot {
-            x: origin.x + ((cell % width) as f32 + 0.5) * cell_m,
-            y: origin.y + ((cell / width) as f32 + 0.5) * cell_m,
-        };
-        let centres = (0..width * height).map(centre).collect();
-
-        let pairs = mesh.pairs.len();
-        let mut rings = vec![[0; BLOCK]; (width * height).div_ceil(BLOCK) * pairs];
-        let mut distances = Vec::new();
+        let mut grid = Self { bounds, cell_m, origin, width, height, rings: Vec::new() };
+        let (pairs, across) = (mesh.pairs.len(), width.div_ceil(SIDE));
+        let (mut rings, mut distances) =
+            (vec![[0; BLOCK / 2]; across * height.div_ceil(SIDE) * pairs], Vec::new());
         for (block, out) in rings.chunks_mut(pairs.max(1)).enumerate() {
-            let spots = std::array::from_fn(|index| centre(block * BLOCK + index));
+            let (column, row) = (block % across * SIDE, block / across * SIDE);
+            let spots =
+                std::array::from_fn(|cell| grid.centre(column + cell % SIDE, row + cell / SIDE));
             mesh.rings_of_block(&spots, &mut distances, out);
         }
-        Self { bounds, cell_m, origin, width, centres, rings }
+        grid.rings = rings;
+        grid
+    }
+
+    pub fn cells(&self) -> usize {
+        self.width * self.height
+    }
+
+    #[inline(always)]
+    pub fn centre(&self, column: usize, row: usize) -> Spot {
+        let along = |origin: f32, index: usize| origin + (index as i32 as f32 + 0.5) * self.cell_m;
+        Spot { x: along(self.origin.x, column), y: along(self.origin.y, row) }
+    }
+
+    /// The rings of the block that begins at this cell, for each of so many pairs.
+    #[inline(always)]
+    pub fn rings_at(&self, column: usize, row: usize, pairs: usize) -> &[Block] {
+        &self.rings[(row / SIDE * self.width.div_ceil(SIDE) + column / SIDE) * pairs..][..pairs]
+    }
+
+    pub fn whole(&self) -> Window {
+        Window { columns: 0..self.width, rows: 0..self.height }
+    }
+
+    /// The blocks within `reach_m` of a spot along each axis; at least one.
+    pub fn around(&self, spot: Spot, reach_m: f32) -> Window {
+        let span = |offset_m: f32, count: usize| {
+            let block = |metres: f32| ((metres / self.cell_m) as usize).min(count - 1) / SIDE;
+            block(offset_m - reach_m) * SIDE..count.min((block(offset_m + reach_m) + 1) * SIDE)
+        };
+        Window {
+            columns: span(spot.x - self.origin.x, self.width),
+            rows: span(spot.y - self.origin.y, self.height),
+        }
+    }
+
+    /// Raises a `field` of all cells to the `values` of a window.
+    #[inline(always)]
+    pub fn raise(&self, field: &mut [f32], window: &Window, values: &[f32]) {
+        for (row, values) in window.rows.clone().zip(values.chunks(window.columns.len())) {
+            for (shown, &value) in
+                field[row * self.width + window.columns.start..].iter_mut().zip(values)
+            {
+                *shown = larger(*shown, value);
+            }
+        }
     }
 
     /// The part of a field of log-likelihood ratios that lies in `area`, shaded up to its peak.
     pub fn heat_map(&self, field: &[f32], area: Bounds) -> HeatMap {
         /// Weaker peaks stay dim, so that noise does not look like a person.
         const LEAST_FULL_SCALE: f32 = 20.0;
-        let height = self.centres.len() / self.width;
         let span = |from: f32, to: f32, origin: f32, count: usize| {
             let first = (((from - origin) / self.cell_m).round() as usize).min(count - 1);
             first..(((to - origin) / self.cell_m).round() as usize).clamp(first + 1, count)
         };
         let columns = span(area.min.x, area.max.x, self.origin.x, self.width);
-        let rows = span(area.min.y, area.max.y, self.origin.y, height);
+        let rows = span(area.min.y, area.max.y, self.origin.y, self.height);
         let full = field.iter().copied().fold(LEAST_FULL_SCALE, f32::max);
         let shown = rows.clone().flat_map(|row| &field[row * self.width..][columns.clone()]);
         HeatMap {

@@ -4,6 +4,7 @@ use crate::{
     bitmap,
     grid::{Bounds, Spot},
     rings::{self, BLOCK, Block},
+    simd,
 };
 use rti_model::Segment;
 use std::{collections::HashMap, ops::Range};
@@ -233,19 +234,23 @@ impl Mesh {
         out: &mut [Block],
     ) {
         distances.resize(self.nodes.len(), [0.0; BLOCK]);
+        let (xs, ys) = (spots.map(|spot| spot.x), spots.map(|spot| spot.y));
         for (row, node) in distances.iter_mut().zip(&self.nodes) {
             for index in 0..BLOCK {
-                row[index] = node.distance(spots[index]);
+                row[index] = node.distance(Spot { x: xs[index], y: ys[index] });
             }
         }
         for (block, pair) in out.iter_mut().zip(&self.pairs) {
             let (first, second) = (&distances[pair.ends[0]], &distances[pair.ends[1]]);
-            let mut rings = [0; BLOCK];
-            for index in 0..BLOCK {
-                rings[index] =
-                    rings::ring_of((first[index] + second[index] - pair.length_m) * pair.stretch);
+            let (length_m, stretch, mut both) = (pair.length_m, pair.stretch, [0; BLOCK / 2]);
+            let ring = |point: usize| {
+                rings::wide_ring_of((first[point] + second[point] - length_m) * stretch)
+            };
+            simd::one_table_at_a_time();
+            for (point, both) in both.iter_mut().enumerate() {
+                *both = (ring(point) | ring(point + BLOCK / 2) << 4) as u8;
             }
-            *block = rings;
+            *block = both;
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::{
     rings::{BLOCK, Block, NOBODY, OUTERMOST, PerRing, RINGS},
-    simd::{self, larger, smaller},
+    simd::{self, Table, larger, smaller},
 };
 
 /// The byte that stands for zero. Evidence for a place is seldom outweighed by that against.
@@ -25,9 +25,10 @@ static INSIDE: [PerRing; RINGS] = {
 };
 
 /// The gain in log-likelihood from one more body in each ring of each pair.
+#[derive(Default)]
 pub(crate) struct Projection {
     gains: Vec<PerRing>,
-    tables: Vec<[u8; RINGS]>,
+    tables: Vec<Table>,
     /// A fraction per pair that is added before rounding down. Without it, the small
     /// penalties of hundreds of quiet pairs would all round the same way.
     dither: Vec<f32>,
@@ -36,15 +37,17 @@ pub(crate) struct Projection {
 }
 
 impl Projection {
-    pub fn new(pairs: usize) -> Self {
+    fn resize(&mut self, pairs: usize) {
         const GOLDEN: f64 = 0.618_033_988_749_895;
-        Self {
-            gains: vec![[0.0; RINGS]; pairs],
-            tables: vec![[0; RINGS]; pairs],
-            dither: (0..pairs).map(|pair| ((pair as f64 + 0.5) * GOLDEN).fract() as f32).collect(),
-            step: FINEST_STEP,
-            offset: 0.0,
-        }
+        self.gains.resize(pairs, [0.0; RINGS]);
+        self.tables.resize(pairs, [0; RINGS]);
+        self.dither.extend(
+            (self.dither.len()..pairs).map(|pair| ((pair as f64 + 0.5) * GOLDEN).fract() as f32),
+        );
+    }
+
+    pub fn pairs(&self) -> usize {
+        self.tables.len()
     }
 
     /// Builds the tables. `explained` is each pair's innermost ring with another body in it. A
@@ -52,7 +55,8 @@ impl Projection {
     #[inline(always)]
     pub fn prepare(&mut self, likelihoods: &[PerRing], explained: &[u8]) {
         let (mut most, mut least) = ([0.0; RINGS], [0.0; RINGS]);
-        self.offset = 0.0;
+        self.resize(likelihoods.len());
+        let mut offset = 0.0;
         for ((gains, likelihood), &explained) in
             self.gains.iter_mut().zip(likelihoods).zip(explained)
         {
@@ -62,7 +66,7 @@ impl Projection {
                 (likelihood[usize::from(reference)], INSIDE[usize::from(reference)]);
             let likelihood = *likelihood;
             if explained == NOBODY {
-                self.offset += far - likelihood[usize::from(NOBODY)];
+                offset += far - likelihood[usize::from(NOBODY)];
             }
             for ring in 0..RINGS {
                 let gain = inside[ring] * (likelihood[ring] - far);
@@ -71,6 +75,7 @@ impl Projection {
                 least[ring] = smaller(least[ring], gain);
             }
         }
+        self.offset = offset;
         let steps = most
             .iter()
             .zip(least)
@@ -115,11 +120,12 @@ mod tests {
         ) {
             let likelihoods: Vec<_> = pairs.iter().map(|pair| pair.0).collect();
             let explained: Vec<_> = pairs.iter().map(|pair| pair.1).collect();
-            let rings: Vec<_> = pairs.iter().map(|pair| pair.2).collect();
-            let mut projection = Projection::new(pairs.len());
+            let pack = |rings: [u8; BLOCK]| std::array::from_fn(|point| rings[point] | rings[point + BLOCK / 2] << 4);
+            let rings: Vec<_> = pairs.iter().map(|pair| pack(pair.2)).collect();
+            let mut projection = Projection::default();
             projection.prepare(&likelihoods, &explained);
             for (point, ratio) in projection.block(&rings).into_iter().enumerate() {
-                let gain = |(table, other, rings): &(PerRing, u8, Block)| {
+                let gain = |(table, other, rings): &(PerRing, u8, [u8; BLOCK])| {
                     table[usize::from(rings[point].min(*other))] - table[usize::from(*other)]
                 };
                 let exact: f32 = pairs.iter().map(gain).sum();

@@ -7,7 +7,7 @@ use crate::{
     evidence::Tally,
     mesh::KINDS,
     rings::{self, NOBODY, PerRing, RINGS},
-    simd::{larger, one_table_at_a_time, smaller},
+    simd::{larger, ln, one_table_at_a_time, smaller},
 };
 use rti_settings::LikelihoodSettings;
 
@@ -28,6 +28,9 @@ const SPILL: f32 = 0.56;
 const SITE_MEMORY: f32 = 50_000.0;
 /// The bits that a pair remembers per ring.
 const PAIR_MEMORY: f32 = 33.0;
+/// The site's curves are fitted again after a stride, or else after this many seconds of motion. They
+/// rest on thousands of bits, so one sweep hardly moves them.
+const REFIT_S: f32 = 0.35;
 /// No bit is certain to detect.
 const MOST_CHANCE: f32 = 0.95;
 
@@ -46,6 +49,11 @@ pub(crate) struct Response {
     pub site: [PerRing; KINDS],
     groups: Vec<Counts>,
     spill: [PerRing; RINGS],
+    /// The seconds of motion since the site's curves were fitted.
+    pub unfitted_s: f32,
+    /// Per group: the chance that a body sets a bit off, and the logarithm of the chance that it does not.
+    pub chances: Vec<PerRing>,
+    pub quiet: Vec<PerRing>,
 }
 
 impl Response {
@@ -58,25 +66,39 @@ impl Response {
                 (ANYWHERE + shadow + echo_chance * (-middle / ECHO_M[kind]).exp()).min(MOST_CHANCE)
             })
         });
-        Self {
+        let mut response = Self {
             first,
             site_weight: settings.site_weight as f32,
             site_counts: Default::default(),
             site: first,
             groups: vec![Counts::default(); pairs * KINDS],
             spill: std::array::from_fn(|from| per_ring(|to| SPILL.powi(from.abs_diff(to) as i32))),
-        }
+            unfitted_s: 0.0,
+            chances: vec![[0.0; RINGS]; pairs * KINDS],
+            quiet: vec![[0.0; RINGS]; pairs * KINDS],
+        };
+        response.fit_groups();
+        response
     }
 
     #[inline(always)]
-    pub fn of_group(&self, group: usize) -> PerRing {
-        let (counts, mut curve) = (&self.groups[group], self.site[group % KINDS]);
-        for (ring, chance) in curve.iter_mut().enumerate() {
-            let fitted = (counts.caused[ring] + self.site_weight * *chance)
-                / (counts.chances[ring] + self.site_weight);
-            *chance = smaller(larger(fitted, 0.0), MOST_CHANCE);
+    fn fit_groups(&mut self) {
+        let (sites, weight) = (self.site, self.site_weight);
+        for (group, (counts, curve)) in self.groups.iter().zip(&mut self.chances).enumerate() {
+            one_table_at_a_time();
+            let (counts, mut fitted) = (*counts, sites[group % KINDS]);
+            for (ring, chance) in fitted.iter_mut().enumerate() {
+                let mean =
+                    (counts.caused[ring] + weight * *chance) / (counts.chances[ring] + weight);
+                *chance = smaller(larger(mean, 0.0), MOST_CHANCE);
+            }
+            *curve = fitted;
         }
-        curve
+        for (quiet, chance) in
+            self.quiet.as_flattened_mut().iter_mut().zip(self.chances.as_flattened())
+        {
+            *quiet = ln(1.0 - chance);
+        }
     }
 
     /// Learns from a sweep in which `nearest` is each pair's innermost ring with a body in it.
@@ -84,7 +106,7 @@ impl Response {
     /// Pairs learn only when somebody has `moved`. Otherwise they would learn the first guess at a
     /// still person's place, and then confirm it.
     #[inline(always)]
-    pub fn learn(&mut self, tallies: &[Tally], nearest: &[u8], moved: bool) {
+    pub fn learn(&mut self, tallies: &[Tally], nearest: &[u8], moved: bool, elapsed_s: f32) {
         for (group, (tally, counts)) in tallies.iter().zip(&mut self.groups).enumerate() {
             let (kind, ring) = (group % KINDS, usize::from(nearest[group / KINDS]) % RINGS);
             let (caused, chances) =
@@ -106,7 +128,12 @@ impl Response {
                 *counts = next;
             }
         }
-        self.fit_site();
+        self.unfitted_s += elapsed_s;
+        if moved || self.unfitted_s >= REFIT_S {
+            self.unfitted_s = 0.0;
+            self.fit_site();
+            self.fit_groups();
+        }
     }
 
     /// Every count, those of the site first.
@@ -134,6 +161,7 @@ impl Response {
                 Some(site) => self.site = site,
                 None => self.fit_site(),
             }
+            self.fit_groups();
         }
         fits
     }

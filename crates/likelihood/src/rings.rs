@@ -8,11 +8,13 @@ pub(crate) const RINGS: usize = 16;
 pub(crate) const OUTERMOST: u8 = 14;
 /// The entry for an empty floor, which differs from a far body where walls reflect.
 pub(crate) const NOBODY: u8 = 15;
-/// The points that one vector instruction handles.
-pub(crate) const BLOCK: usize = 32;
+/// The points along a side of a block, and in all of it.
+pub(crate) const SIDE: usize = 8;
+pub(crate) const BLOCK: usize = SIDE * SIDE;
 
-/// The ring of each of a block's points, for one pair.
-pub(crate) type Block = [u8; BLOCK];
+/// The ring of each of a block's points, for one pair. The first half of the points have the low four
+/// bits of each byte, and the second half the high ones.
+pub(crate) type Block = [u8; BLOCK / 2];
 /// A number per ring.
 pub(crate) type PerRing = [f32; RINGS];
 
@@ -33,8 +35,14 @@ pub(crate) fn stretch(length_m: f32) -> f32 {
 /// The ring of a stretched excess path.
 #[inline(always)]
 pub(crate) fn ring_of(excess_m: f32) -> u8 {
+    wide_ring_of(excess_m) as u8
+}
+
+/// The same in as many bits as its argument has, which vectorizes better.
+#[inline(always)]
+pub(crate) fn wide_ring_of(excess_m: f32) -> u32 {
     let inside = smaller(larger(excess_m, 0.0), inner_edge(usize::from(OUTERMOST)));
-    ((inside + SCALE_M).to_bits().wrapping_sub(SCALE_M.to_bits()) >> HALF_OCTAVE) as u8
+    (inside + SCALE_M).to_bits().wrapping_sub(SCALE_M.to_bits()) >> HALF_OCTAVE
 }
 
 /// The stretched excess path at which a ring begins.

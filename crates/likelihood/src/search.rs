@@ -1,10 +1,10 @@
 //! Finds the likeliest place for one body: first among the cells, then among pixels.
 
 use crate::{
-    grid::{Grid, Spot},
+    grid::{Grid, Spot, Window},
     mesh::Mesh,
     projection::Projection,
-    rings::{BLOCK, Block},
+    rings::{BLOCK, Block, SIDE},
     simd::{self, larger},
 };
 use rti_settings::Settings;
@@ -20,8 +20,11 @@ const MODE_RADIUS_M: (f32, f32) = (2.0, 2.5);
 const NEGLIGIBLE: f32 = 10.0;
 /// A peak with less variance than this fits into the patch of pixels, and is refined there.
 const SHARP_M2: f32 = 0.06;
-/// The pixels along a side of that patch.
-const PATCH: usize = 8;
+/// Such a peak is first looked for within this many metres of its last place: a few times its width
+/// and a walker's step.
+const NEARBY_M: f32 = 0.9;
+/// It is taken to be there if it has kept this share of its evidence.
+const KEPT_SHARE: f32 = 0.5;
 /// A newcomer is not looked for this close to somebody, where it would be their other half.
 const ELBOW_ROOM_M: f32 = 0.6;
 
@@ -44,76 +47,125 @@ pub(crate) struct Estimate {
     pub evidence: f32,
 }
 
+impl Estimate {
+    /// Whether it fits into the patch of pixels.
+    pub fn is_sharp(&self) -> bool {
+        self.xx + self.yy < SHARP_M2
+    }
+}
+
 /// The buffers of a search.
-pub(crate) struct Search {
-    /// The last image: a log-likelihood ratio per cell.
+#[derive(Default)]
+pub(crate) struct Buffers {
+    /// The cells of the last image, and a log-likelihood ratio for each.
+    pub window: Window,
     pub image: Vec<f32>,
+    spots: Vec<Spot>,
     posterior: Vec<f32>,
-    sharpness: f32,
-    pixel_m: f32,
-    mode_radius_m: f32,
     distances: Vec<[f32; BLOCK]>,
     rings: Vec<Block>,
 }
 
-impl Search {
-    pub fn new(grid: &Grid, pairs: usize, settings: &Settings) -> Self {
+/// How one area is searched.
+#[derive(Clone, Copy)]
+pub(crate) struct Tuning {
+    sharpness: f32,
+    pixel_m: f32,
+    mode_radius_m: f32,
+}
+
+impl Tuning {
+    pub fn new(grid: &Grid, settings: &Settings) -> Self {
         let diagonal_m = grid.bounds.min.distance(grid.bounds.max);
         Self {
             mode_radius_m: (MODE_RADIUS_SHARE * diagonal_m).clamp(MODE_RADIUS_M.0, MODE_RADIUS_M.1),
             sharpness: settings.likelihood.sharpness as f32,
-            image: vec![0.0; grid.centres.len()],
-            posterior: vec![0.0; grid.centres.len()],
             // The patch must span two cells, or the peak might lie outside it.
-            pixel_m: (settings.imaging.pixel_m as f32).max(2.0 * grid.cell_m / PATCH as f32),
-            distances: Vec::new(),
-            rings: vec![[0; BLOCK]; pairs],
+            pixel_m: (settings.imaging.pixel_m as f32).max(2.0 * grid.cell_m / SIDE as f32),
         }
     }
+}
 
-    /// Images every cell, and estimates from that.
+/// The search for one body.
+pub(crate) struct Search<'a> {
+    pub tuning: Tuning,
+    pub grid: &'a Grid,
+    pub projection: &'a Projection,
+    pub prior: Prior<'a>,
+    pub buffers: &'a mut Buffers,
+}
+
+impl Search<'_> {
+    /// Images the cells around the place of a sharp peak of this `strength`. Gives nothing if the
+    /// peak has faded, or may reach beyond them.
     #[inline(always)]
-    pub fn coarse(&mut self, grid: &Grid, projection: &Projection, prior: Prior) -> Estimate {
-        let blocks = grid.rings.chunks(self.rings.len().max(1));
-        for (cells, rings) in self.image.chunks_mut(BLOCK).zip(blocks) {
-            cells.copy_from_slice(&projection.block(rings)[..cells.len()]);
+    pub fn nearby(&mut self, spot: Spot, strength: f32) -> Option<Estimate> {
+        let estimate = self.coarse(self.grid.around(spot, NEARBY_M));
+        let Buffers { window: Window { columns, rows }, posterior, .. } = &*self.buffers;
+        let (whole, mut is_cut) = (self.grid.whole(), false);
+        simd::for_each_from(posterior, simd::largest(posterior) - NEGLIGIBLE, |cell| {
+            let (column, row) =
+                (columns.start + cell % columns.len(), rows.start + cell / columns.len());
+            for (index, own, all) in [(column, columns, &whole.columns), (row, rows, &whole.rows)] {
+                is_cut |= index == own.start && own.start != all.start
+                    || index + 1 == own.end && own.end != all.end;
+            }
+        });
+        (!is_cut && estimate.evidence >= KEPT_SHARE * strength).then_some(estimate)
+    }
+
+    /// Images the cells of a window, and estimates from that.
+    #[inline(always)]
+    pub fn coarse(&mut self, window: Window) -> Estimate {
+        self.buffers.window = window.clone();
+        let Buffers { image, spots, posterior, .. } = &mut *self.buffers;
+        let (width, Window { columns, rows }) = (window.columns.len(), window);
+        // The last block of a row may reach into the start of the next row, so it is written first.
+        image.resize(width * rows.len() + SIDE, 0.0);
+        for row in rows.clone().step_by(SIDE) {
+            for column in columns.clone().step_by(SIDE).rev() {
+                let ratios =
+                    self.projection.block(self.grid.rings_at(column, row, self.projection.pairs()));
+                for (row, ratios) in (row..rows.end).zip(ratios.as_chunks::<SIDE>().0) {
+                    image[(row - rows.start) * width + column - columns.start..][..SIDE]
+                        .copy_from_slice(ratios);
+                }
+            }
         }
-        self.posterior.copy_from_slice(&self.image);
-        prior.add_to(&mut self.posterior, &grid.centres, grid);
-        let evidence = estimate(&grid.centres, &self.posterior, self.mode_radius_m).evidence;
-        for (value, ratio) in self.posterior.iter_mut().zip(&self.image) {
-            *value -= (1.0 - self.sharpness) * ratio;
+        image.truncate(width * rows.len());
+        spots.clear();
+        for row in rows {
+            spots.extend(columns.clone().map(|column| self.grid.centre(column, row)));
         }
-        Estimate { evidence, ..estimate(&grid.centres, &self.posterior, self.mode_radius_m) }
+        posterior.clone_from(image);
+        self.prior.add_to(posterior, spots, self.grid);
+        let evidence = estimate(spots, posterior, self.tuning.mode_radius_m).evidence;
+        for (value, ratio) in posterior.iter_mut().zip(&*image) {
+            *value -= (1.0 - self.tuning.sharpness) * ratio;
+        }
+        Estimate { evidence, ..estimate(spots, posterior, self.tuning.mode_radius_m) }
     }
 
     /// Images the pixels around a sharp peak, to place it better than a cell can.
     #[inline(always)]
-    pub fn refine(
-        &mut self,
-        mesh: &Mesh,
-        grid: &Grid,
-        projection: &Projection,
-        prior: Prior,
-        coarse: Estimate,
-    ) -> Estimate {
-        if coarse.xx + coarse.yy >= SHARP_M2 || self.pixel_m >= grid.cell_m {
+    pub fn refine(&mut self, mesh: &Mesh, coarse: Estimate) -> Estimate {
+        let Tuning { sharpness, pixel_m, mode_radius_m } = self.tuning;
+        if !coarse.is_sharp() || pixel_m >= self.grid.cell_m {
             return coarse;
         }
-        let offset = |index: usize| (index as f32 - (PATCH - 1) as f32 / 2.0) * self.pixel_m;
-        let pixels: [Spot; PATCH * PATCH] = std::array::from_fn(|pixel| {
-            grid.bounds.nearest(Spot {
-                x: coarse.spot.x + offset(pixel % PATCH),
-                y: coarse.spot.y + offset(pixel / PATCH),
+        let offset = |index: usize| (index as f32 - (SIDE - 1) as f32 / 2.0) * pixel_m;
+        let pixels: [Spot; BLOCK] = std::array::from_fn(|pixel| {
+            self.grid.bounds.nearest(Spot {
+                x: coarse.spot.x + offset(pixel % SIDE),
+                y: coarse.spot.y + offset(pixel / SIDE),
             })
         });
-        let mut posterior = [0.0; PATCH * PATCH];
-        for (values, spots) in posterior.as_chunks_mut().0.iter_mut().zip(pixels.as_chunks().0) {
-            mesh.rings_of_block(spots, &mut self.distances, &mut self.rings);
-            *values = projection.block(&self.rings).map(|ratio| self.sharpness * ratio);
-        }
-        prior.add_to(&mut posterior, &pixels, grid);
-        Estimate { evidence: coarse.evidence, ..estimate(&pixels, &posterior, self.mode_radius_m) }
+        let Buffers { distances, rings, .. } = &mut *self.buffers;
+        rings.resize(mesh.pairs.len(), [0; BLOCK / 2]);
+        mesh.rings_of_block(&pixels, distances, rings);
+        let mut posterior = self.projection.block(rings).map(|ratio| sharpness * ratio);
+        self.prior.add_to(&mut posterior, &pixels, self.grid);
+        Estimate { evidence: coarse.evidence, ..estimate(&pixels, &posterior, mode_radius_m) }
     }
 }
 
@@ -122,7 +174,7 @@ impl Prior<'_> {
     #[inline(always)]
     fn add_to(self, values: &mut [f32], spots: &[Spot], grid: &Grid) {
         const RULED_OUT: f32 = -1e6;
-        let anywhere = -(grid.centres.len() as f32).ln();
+        let anywhere = -(grid.cells() as f32).ln();
         match self {
             Self::Newcomer(others) => {
                 values.iter_mut().for_each(|value| *value += anywhere);
@@ -149,18 +201,19 @@ impl Prior<'_> {
 #[inline(always)]
 fn estimate(spots: &[Spot], posterior: &[f32], radius_m: f32) -> Estimate {
     let best = simd::largest(posterior);
-    let near_best = || simd::indices_from(posterior, best - NEGLIGIBLE);
-    let mode =
-        near_best().find(|&index| posterior[index] == best).map_or(spots[0], |index| spots[index]);
+    let mut mode = None;
+    simd::for_each_from(posterior, best, |index| _ = mode.get_or_insert(spots[index]));
+    let mode = mode.unwrap_or(spots[0]);
     let [mut total, mut x, mut y, mut xx, mut xy, mut yy] = [0.0; 6];
-    for (value, spot) in near_best().map(|index| (posterior[index], spots[index])) {
+    simd::for_each_from(posterior, best - NEGLIGIBLE, |index| {
+        let (value, spot) = (posterior[index], spots[index]);
         if spot.squared_distance(mode) < radius_m.powi(2) {
             let (weight, dx, dy) = ((value - best).exp(), spot.x - mode.x, spot.y - mode.y);
             total += weight;
             (x, y) = (x + weight * dx, y + weight * dy);
             (xx, xy, yy) = (xx + weight * dx * dx, xy + weight * dx * dy, yy + weight * dy * dy);
         }
-    }
+    });
     let (x, y) = (x / total, y / total);
     Estimate {
         spot: Spot { x: mode.x + x, y: mode.y + y },

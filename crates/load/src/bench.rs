@@ -81,6 +81,14 @@ impl Bench {
         Ok(Self { traffic: Traffic::prepare(&load, settings)?, load })
     }
 
+    /// Runs as the site `simulated-bench-<name>`, so that several benches can share a broker.
+    #[must_use]
+    pub fn named(mut self, name: &Name) -> Self {
+        let id = Name::lossy(&format!("{}-{name}", self.traffic.site.id));
+        (self.traffic.site.id, self.traffic.file.site) = (id.clone(), id);
+        self
+    }
+
     /// Measures the services on `broker`, and then removes what it left there.
     pub async fn run(
         &self,

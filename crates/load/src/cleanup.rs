@@ -18,7 +18,8 @@ pub(crate) async fn clear_retained(
 ) -> Result<(), rti_bus::Error> {
     sleep(QUIET).await;
     let own = Kind::ALL.iter().filter(|kind| kind.retained()).map(|kind| kind.topic(&site.id, "+"));
-    let bridge = [format!("{DISCOVERY_PREFIX}/#"), format!("rti-ha/{}/#", site.id)];
+    let bridge =
+        [format!("{DISCOVERY_PREFIX}/device/rti-{}/#", site.id), format!("rti-ha/{}/#", site.id)];
     let filters: Vec<_> =
         own.chain(bridge.into_iter().filter(|_| has_bridge)).map(Filter::Foreign).collect();
     let mut client = Client::connect(broker, site, &filters);

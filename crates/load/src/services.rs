@@ -156,7 +156,7 @@ impl Services {
     }
 
     pub fn usage(&self) -> Vec<Usage> {
-        let usage = |(command, child): &(_, Child)| {
+        let usage = |&(command, ref child): &(_, Child)| {
             let read = |file| fs::read_to_string(format!("/proc/{}/{file}", child.id()?)).ok();
             let cpu_time = read("stat").and_then(|stat| {
                 // The times in user and in kernel mode are the 12th and 13th fields after the name.

@@ -2,6 +2,7 @@
 
 mod access;
 mod esphome;
+mod nats;
 mod report;
 mod room;
 mod template;

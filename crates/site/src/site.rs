@@ -3,6 +3,7 @@
 use crate::{Floor, Name, Network, Polygon, SITE_FORMAT, SiteFile, regions, resolve, written};
 use rti_model::{Address, NodeId, Point};
 use rti_settings::{Outline, Settings, ZoneSettings};
+use serde::Deserialize;
 use std::{fmt::Display, path::Path};
 
 /// A site whose every reference and value has been checked.
@@ -102,13 +103,14 @@ impl Site {
             );
             return Err(at(format.span().start, &cause));
         }
-        let file: SiteFile = toml::from_str(text).map_err(syntax)?;
+        let file = SiteFile::deserialize(toml::de::Deserializer::from(root)).map_err(syntax)?;
         if let Err(invalid) = file.settings.validate() {
             let line = invalid.line_in(text).unwrap_or(1);
             return Err(SiteError::at(path, line, invalid));
         }
         Self::from_file(&file).map_err(|flaw| {
-            let entries = root.get_ref().get(flaw.table);
+            let root = toml::de::DeTable::parse(text).ok();
+            let entries = root.as_ref().and_then(|root| root.get_ref().get(flaw.table));
             let entry =
                 entries.and_then(|value| value.get_ref().as_array()?.get(flaw.index)).or(entries);
             at(entry.map_or(0, |value| value.span().start), &flaw.cause)

@@ -33,6 +33,11 @@ pub trait Machine {
         Duration::from_millis(10)
     }
 
+    /// For how long a message or a tick may wait, so that several are handled in one wake-up.
+    fn max_delay(&self) -> Duration {
+        Duration::ZERO
+    }
+
     /// Carries on with an edited site, and returns whether it could. If not, it is as it was, and
     /// is then built anew. `saved` has its files. It keeps its connection unless its subscriptions
     /// change.

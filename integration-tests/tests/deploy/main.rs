@@ -1,7 +1,9 @@
 //! The files in `deploy/`, used as `docs/deploy.md` says.
 #![cfg(test)]
 
+mod aarch64_archive;
 mod docker_certificates;
+mod docker_cluster;
 mod docker_compose;
 mod docker_security;
 mod docker_tools;

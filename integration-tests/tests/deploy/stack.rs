@@ -8,6 +8,7 @@ use rti_integration_tests::{
 use rti_site::Site;
 use rti_wire::Kind;
 use std::{
+    fmt::Display,
     fs,
     net::SocketAddr,
     path::{Path, PathBuf},
@@ -38,12 +39,28 @@ impl Stack {
         let folder = tempfile::tempdir().unwrap();
         let simulate = format!("simulate --setup demo --seconds {seconds} site");
         stdout_of(&mut rti(folder.path(), &simulate).unwrap()).unwrap();
-        let mut prepare = Command::new(deploy("prepare.sh"));
-        stdout_of(prepare.arg(folder.path()).env("RTI", rti_path().unwrap())).unwrap();
-        let site = Site::load(&folder.path().join("site/site.toml")).unwrap();
-        let stack = Self { site, folder, project: unique_name("stack") };
+        let stack = Self::of(folder, "prepare.sh");
         stack.build_broker_image();
         stack
+    }
+
+    /// Prepares a folder that has `site/site.toml`, with a cluster whose members get these ports.
+    pub fn with_cluster(folder: TempDir, ports: [u16; 3]) -> Self {
+        let stack = Self::of(folder, "cluster/prepare.sh");
+        stack.build_image_of("nats-server", |program| format!("ENTRYPOINT [{program:?}]"));
+        let mut env = fs::read_to_string(stack.path(".env")).unwrap_or_default();
+        env.extend(
+            (1..).zip(ports).map(|(member, port)| format!("NATS_{member}_PORT=127.0.0.1:{port}\n")),
+        );
+        fs::write(stack.path(".env"), env).unwrap();
+        stack
+    }
+
+    fn of(folder: TempDir, script: &str) -> Self {
+        let mut prepare = Command::new(deploy(script));
+        stdout_of(prepare.arg(folder.path()).env("RTI", rti_path().unwrap())).unwrap();
+        let site = Site::load(&folder.path().join("site/site.toml")).unwrap();
+        Self { site, folder, project: unique_name("stack") }
     }
 
     pub fn path(&self, file: &str) -> PathBuf {
@@ -59,14 +76,19 @@ impl Stack {
 
     /// Stands in for the public image: this machine's Mosquitto, and a folder for its data.
     fn build_broker_image(&self) {
-        let program = program_on_path("mosquitto").unwrap();
+        self.build_image_of("mosquitto", |_| "COPY --chown=1883:1883 data /mosquitto/data".into());
+    }
+
+    fn build_image_of(&self, name: &str, last_line: impl Fn(&Path) -> String) {
+        let program = program_on_path(name).unwrap();
+        let last_line = last_line(&program);
         let mut files = libraries(&program).unwrap();
         files.push(program);
-        let base = image("rti-test-mosquitto", &files).unwrap();
+        let base = image(&format!("rti-test-{name}"), &files).unwrap();
         let context = tempfile::tempdir().unwrap();
         fs::create_dir(context.path().join("data")).unwrap();
         let (name, tag) = (base.name(), base.tag());
-        let recipe = format!("FROM {name}:{tag}\nCOPY --chown=1883:1883 data /mosquitto/data\n");
+        let recipe = format!("FROM {name}:{tag}\n{last_line}\n");
         fs::write(context.path().join("Dockerfile"), recipe).unwrap();
         docker(&["build", "-qt", &self.broker_image(), context.path().to_str().unwrap()]).unwrap();
     }
@@ -97,7 +119,7 @@ impl Stack {
             .current_dir(self.folder.path())
             .env("COMPOSE_HTTP_TIMEOUT", "300")
             .env("RTI_IMAGE", &self.project)
-            .env("MOSQUITTO_IMAGE", self.broker_image())
+            .envs(["MOSQUITTO_IMAGE", "NATS_IMAGE"].map(|name| (name, self.broker_image())))
             // Free ports on loopback.
             .envs(["CERTIFICATE_PORT", "PASSWORD_PORT", "CONSOLE_PORT"].map(|v| (v, "127.0.0.1:")));
         command
@@ -116,7 +138,7 @@ impl Stack {
     }
 
     /// Connects with a user's certificate.
-    pub fn observer(&self, broker: SocketAddr, user: &str, kinds: &[Kind]) -> Observer {
+    pub fn observer(&self, broker: impl Display, user: &str, kinds: &[Kind]) -> Observer {
         let file = |name| Some(self.path(&format!("certs/{user}/{name}.pem")));
         let credentials = Credentials {
             ca_file: file("ca"),
@@ -141,7 +163,7 @@ impl Stack {
 }
 
 /// The flags with which a user logs in by certificate.
-pub fn login(broker: SocketAddr, user: &str) -> String {
+pub fn login(broker: impl Display, user: &str) -> String {
     format!(
         "--broker mqtts://{broker} --ca-file certs/{user}/ca.pem \
          --cert-file certs/{user}/cert.pem --key-file certs/{user}/key.pem"

@@ -3,11 +3,10 @@
 use crate::{
     flat::Flat,
     parity::{first_columns, rows},
-    rooftop::rooftop,
     watch::Watch,
 };
 use rti_bus::EmbeddedBroker;
-use rti_integration_tests::{Running, rti, stdout_of, wait_for};
+use rti_integration_tests::{Running, rooftop, rti, stdout_of, wait_for};
 use rti_site::Site;
 use std::{fs, os::unix::fs::PermissionsExt, path::Path, time::Instant};
 
@@ -65,7 +64,7 @@ fn a_simulated_walk_replays_with_the_settings_that_the_services_had() {
 #[test]
 #[ignore = "needs ../shared"]
 fn shared_a_real_walk_replays_to_the_live_positions() {
-    assert_replay_is_live(rooftop().path(), "--speed 3", 80);
+    assert_replay_is_live(rooftop(&[]).unwrap().path(), "--speed 3", 80);
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! The historian as a process, and `rti history`.
 
-use crate::{flat::Flat, rooftop::rooftop, watch::Watch};
+use crate::{flat::Flat, watch::Watch};
 use rti_bus::EmbeddedBroker;
 use rti_integration_tests::{
-    Host, Mosquitto, Observer, Running, rti, stdout_of, unique_name, wait_for,
+    Host, Mosquitto, Observer, Running, rooftop, rti, stdout_of, unique_name, wait_for,
 };
 use rti_site::Site;
 use rti_wire::{Body, Kind};
@@ -23,7 +23,8 @@ fn history(folder: &Path, flags: &str) -> Vec<Value> {
 #[test]
 #[ignore = "needs ../shared"]
 fn shared_a_kill_during_a_real_walk_leaves_the_stays_intact() {
-    let (folder, started) = (rooftop(), Instant::now());
+    let (folder, started) =
+        (rooftop(&[("west", [0, 2]), ("east", [2, 4])]).unwrap(), Instant::now());
     let (folder, broker) = (folder.path(), EmbeddedBroker::start(0).unwrap().broker());
     let site = Site::load(&folder.join("site.toml")).unwrap();
     let watch = Watch(Observer::start(&broker, &site, &[Kind::Status, Kind::ZoneEvent]).unwrap());

@@ -12,5 +12,4 @@ mod history;
 mod lifecycle;
 mod one_process;
 mod parity;
-mod rooftop;
 mod watch;

@@ -71,7 +71,7 @@ fn a_simulated_walk_on_the_embedded_broker() {
 fn docker_a_real_rooftop_walk_on_mosquitto() {
     use rti_integration_tests::{Mosquitto, unique_name};
 
-    let folder = crate::rooftop::rooftop();
+    let folder = rti_integration_tests::rooftop(&[]).unwrap();
     for method in METHODS {
         let mosquitto = Mosquitto::open(&unique_name("network"), folder.path()).unwrap();
         assert_same_positions(folder.path(), &mosquitto.address.into(), method);

@@ -29,6 +29,9 @@ pub struct Args {
     /// For Home Assistant's Mosquitto add-on, which reserves the user `homeassistant`
     #[arg(long)]
     home_assistant_add_on: bool,
+    /// Write the `authorization` block of a NATS server
+    #[arg(long, conflicts_with_all = ["users", "home_assistant_add_on"])]
+    nats: bool,
     #[command(flatten)]
     site: SiteArgs,
 }
@@ -41,6 +44,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let mut out = io::stdout().lock();
     if args.users {
         rules.users().iter().try_for_each(|user| writeln!(out, "{}", user.name))?;
+    } else if args.nats {
+        write!(out, "{}", rules.for_nats())?;
     } else {
         write!(out, "{rules}")?;
     }

@@ -7,7 +7,7 @@ use crate::{
 use anyhow::{Context, ensure};
 use rti_bus::EmbeddedBroker;
 use rti_load::{Bench, Load, Program, Stack};
-use rti_site::Site;
+use rti_site::{Name, Site};
 use std::io::{self, Write};
 use tracing::subscriber::{NoSubscriber, with_default};
 
@@ -52,6 +52,9 @@ pub struct Args {
     /// `rti up` with its own broker [default: a reconstructor and a tracker]
     #[arg(long, value_parser = ["all", "up"])]
     services: Option<String>,
+    /// Run as the site simulated-bench-NAME, so that several benches can share a broker
+    #[arg(long)]
+    name: Option<Name>,
     /// Write JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -77,6 +80,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let load = Load { regions, people, rate, packet_loss, seconds, saturate };
     // The gateway and calibrator that prepare the traffic would log as if they were real.
     let bench = with_default(NoSubscriber::new(), || Bench::prepare(load, &room.settings))?;
+    let bench = args.name.iter().fold(bench, Bench::named);
 
     let (broker, environment) = match args.broker.named()? {
         Some(broker) => (broker, args.broker.environment()),

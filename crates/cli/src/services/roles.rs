@@ -11,19 +11,23 @@ use std::{convert::Infallible, num::NonZeroUsize, path::PathBuf, thread};
 
 /// Each thread has a connection of its own, so a large machine is not used up unasked.
 const MAX_DEFAULT_THREADS: usize = 8;
+/// A home's few gateways keep no thread busy, and each further thread costs wake-ups.
+const GATEWAYS_PER_THREAD: usize = 8;
 
 pub async fn calibrator(service: Service) -> Result<(), Error> {
     service.run(|site, saved| Ok::<_, Infallible>(Calibrator::new(site, saved))).await
 }
 
-/// Without `threads`, there is one for each core, but no more than there are gateways.
+/// Without `threads`, there is one for each core, but no more than the gateways call for.
 pub async fn reconstructor(
     service: Service,
     shard: Shard,
     threads: Option<NonZeroUsize>,
 ) -> Result<(), Error> {
     let cores = thread::available_parallelism().map_or(1, usize::from);
-    let useful = cores.min(service.sites.current().networks.len()).min(MAX_DEFAULT_THREADS);
+    let useful = cores
+        .min(service.sites.current().networks.len().div_ceil(GATEWAYS_PER_THREAD))
+        .min(MAX_DEFAULT_THREADS);
     let threads = threads.or(NonZeroUsize::new(useful)).unwrap_or(NonZeroUsize::MIN);
     let build = move |site: &_, saved: &_, part| {
         Reconstructor::part(site, shard, part, threads.get()).map(|part| part.with_files(saved))

@@ -71,7 +71,12 @@ impl Machine for Observer {
 
     /// A browser's request waits this long at most.
     fn next_tick_in(&self, _: Duration) -> Duration {
-        Duration::from_millis(50)
+        Duration::from_millis(100)
+    }
+
+    /// Less than the time between two frames for a browser.
+    fn max_delay(&self) -> Duration {
+        Duration::from_millis(80)
     }
 
     fn health(&self, _: Duration) -> Health {

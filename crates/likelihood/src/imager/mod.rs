@@ -9,7 +9,7 @@ use crate::{
     background::Background,
     bitmap,
     changes::Changes,
-    evidence::Evidence,
+    evidence::{Evidence, Tally},
     gate::Gate,
     grid::{Bounds, Grid, HeatMap, Spot},
     interference::Interference,
@@ -17,13 +17,14 @@ use crate::{
     projection::Projection,
     response::Response,
     rings::NOBODY,
-    search::{Estimate, Prior, Search},
+    search::{Buffers, Estimate, Prior, Search, Tuning},
     shape::{Shape, Sweep},
-    simd::{self, larger},
+    simd,
     subject::Subject,
 };
 use rti_model::{AreaEvidence, Motion, Peak, PeakEvidence, Point};
 use rti_settings::Settings;
+use std::cell::RefCell;
 
 /// The most peaks that one area follows.
 const MAX_SUBJECTS: usize = 12;
@@ -31,13 +32,28 @@ const MAX_SUBJECTS: usize = 12;
 const MAX_NEWCOMERS: usize = 4;
 /// The evidence from which a new peak is followed.
 const WORTH_FOLLOWING: f32 = 2.0;
+/// With this much evidence, a peak stands above any noise elsewhere, so only its surroundings are imaged.
+const STRONG: f32 = 20.0;
 /// The model never fits exactly, and what it leaves over grows with a body's evidence. So every
 /// peak but the strongest must first make up this many times the root of that one's evidence.
 const LEFTOVER: f32 = 0.85;
 /// Two bodies closer than this, in metres, give one peak.
 const RESOLUTION_M: f32 = 0.7;
+/// While somebody is followed, a search for newcomers that found none is repeated after this many
+/// seconds. It is the most by which that delays a second person.
+const SEARCH_EVERY_S: f32 = 0.35;
 /// The sweep periods that are believed. Clocks may stall or step.
 const PERIOD_S: (f32, f32) = (0.001, 10.0);
+
+/// What one image needs and the next does not. A thread's imagers share it, so it stays in the cache.
+#[derive(Default)]
+struct Scratch {
+    evidence: Evidence,
+    projection: Projection,
+    search: Buffers,
+}
+
+thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
 
 /// Finds the peaks in one area, and the evidence for each. What they are is for a tracker to decide.
 ///
@@ -49,9 +65,9 @@ pub struct Imager {
     gate: Gate,
     background: Background,
     response: Response,
-    evidence: Evidence,
-    projection: Projection,
-    search: Search,
+    tuning: Tuning,
+    /// The seconds until the next search for newcomers.
+    search_in_s: f32,
     /// The strongest first.
     subjects: Vec<Subject>,
     interference: Interference,
@@ -84,9 +100,8 @@ impl Imager {
             gate: Gate::default(),
             background: Background::new(&mesh),
             response: Response::new(pairs, &settings.likelihood),
-            evidence: Evidence::new(pairs),
-            projection: Projection::new(pairs),
-            search: Search::new(&grid, pairs, settings),
+            tuning: Tuning::new(&grid, settings),
+            search_in_s: 0.0,
             subjects: Vec::new(),
             interference: Interference::new(&mesh),
             changes: Changes::new(&mesh),
@@ -95,7 +110,7 @@ impl Imager {
             ages: Ages::new(&mesh),
             learned_sweeps: 0,
             reports: Vec::new(),
-            field: vec![0.0; grid.centres.len()],
+            field: vec![0.0; grid.cells()],
             peaks: Vec::new(),
             nearest: vec![NOBODY; pairs],
             spots: Vec::new(),
@@ -139,22 +154,29 @@ impl Imager {
     pub fn image(&mut self, elapsed_s: f64) -> &[Peak] {
         let elapsed_s = (elapsed_s as f32).max(PERIOD_S.0).min(PERIOD_S.1);
         self.reports.clear();
-        simd::vectorized(
-            #[inline(always)]
-            || {
-                self.interference.mark(&mut self.mesh, elapsed_s);
-                self.ages.add(&self.mesh, elapsed_s);
-                self.changes.count(&self.mesh);
-                self.motion.add(self.changes.total, elapsed_s.into());
-                let (detections, has_motion) =
-                    (bitmap::count(&self.mesh.detecting), self.motion.is_on());
-                if !self.subjects.is_empty()
-                    || self.gate.opens(detections, self.background.expected, has_motion, elapsed_s)
-                {
-                    self.look(elapsed_s);
-                }
-            },
-        );
+        SCRATCH.with_borrow_mut(|scratch| {
+            simd::vectorized(
+                #[inline(always)]
+                || {
+                    self.interference.mark(&mut self.mesh, elapsed_s);
+                    self.ages.add(&self.mesh, elapsed_s);
+                    self.changes.count(&self.mesh);
+                    self.motion.add(self.changes.total, elapsed_s.into());
+                    let (detections, has_motion) =
+                        (bitmap::count(&self.mesh.detecting), self.motion.is_on());
+                    if !self.subjects.is_empty()
+                        || self.gate.opens(
+                            detections,
+                            self.background.expected,
+                            has_motion,
+                            elapsed_s,
+                        )
+                    {
+                        self.look(scratch, elapsed_s);
+                    }
+                },
+            )
+        });
         self.mesh.end_sweep();
         self.shape.end_sweep();
         self.peaks.clear();
@@ -197,29 +219,35 @@ impl Imager {
     }
 
     #[inline(always)]
-    fn look(&mut self, elapsed_s: f32) {
+    fn look(&mut self, scratch: &mut Scratch, elapsed_s: f32) {
         let nearest = (!self.subjects.is_empty()).then_some(&self.nearest[..]);
-        self.evidence.weigh(&self.mesh, &self.background, &self.response, nearest);
+        scratch.evidence.weigh(&self.mesh, &self.background, &self.response, nearest);
         self.changes.count_pairs(&self.mesh, elapsed_s);
         if self.motion.is_on() {
-            self.evidence.weigh_changes(&self.mesh, &self.changes, nearest);
+            scratch.evidence.weigh_changes(&self.mesh, &self.changes, nearest);
         }
         self.subjects.sort_by(|a, b| b.strength.total_cmp(&a.strength));
         self.field.fill(0.0);
-        let limit = (self.subjects.len() + MAX_NEWCOMERS).min(MAX_SUBJECTS);
+        let known = self.subjects.len();
+        self.search_in_s -= elapsed_s;
+        let searches = known == 0 || self.search_in_s <= 0.0;
+        let limit = (known + if searches { MAX_NEWCOMERS } else { 0 }).min(MAX_SUBJECTS);
         for index in 0..limit {
-            if !self.place(index, elapsed_s) {
+            if !self.place(scratch, index, elapsed_s) {
                 break;
             }
         }
-        self.report(elapsed_s);
-        self.learn();
+        if searches {
+            self.search_in_s = if self.subjects.len() > known { 0.0 } else { SEARCH_EVERY_S };
+        }
+        self.report(&scratch.evidence.tallies, elapsed_s);
+        self.learn(&mut scratch.evidence.tallies, elapsed_s);
     }
 
     /// Finds the subject at `index` again, or a newcomer if there is none, in what the others
     /// leave unexplained. Returns whether it found one.
     #[inline(always)]
-    fn place(&mut self, index: usize, elapsed_s: f32) -> bool {
+    fn place(&mut self, scratch: &mut Scratch, index: usize, elapsed_s: f32) -> bool {
         self.nearest.fill(NOBODY);
         self.spots.clear();
         for (rank, other) in self.subjects.iter().enumerate() {
@@ -231,19 +259,29 @@ impl Imager {
                 self.spots.push(other.estimate.spot);
             }
         }
-        self.projection.prepare(&self.evidence.likelihoods, &self.nearest);
-        let known = self.subjects.get(index).map(|subject| subject.prior(elapsed_s));
-        let prior = known.unwrap_or(Prior::Newcomer(&self.spots));
-        let coarse = self.search.coarse(&self.grid, &self.projection, prior);
-        for (shown, &value) in self.field.iter_mut().zip(&self.search.image) {
-            *shown = larger(*shown, value);
-        }
+        let Scratch { evidence, projection, search: buffers } = scratch;
+        projection.prepare(&evidence.likelihoods, &self.nearest);
+        let known = self.subjects.get(index);
+        let prior = known.map_or(Prior::Newcomer(&self.spots), |subject| subject.prior(elapsed_s));
+        let mut search =
+            Search { tuning: self.tuning, grid: &self.grid, projection, prior, buffers };
+        let nearby = match known {
+            Some(it) if it.estimate.is_sharp() && it.strength >= STRONG => {
+                search.nearby(it.estimate.spot, it.strength)
+            }
+            _ => None,
+        };
+        let coarse = match nearby {
+            Some(estimate) => estimate,
+            None => search.coarse(self.grid.whole()),
+        };
+        self.grid.raise(&mut self.field, &search.buffers.window, &search.buffers.image);
         // Among few links a walker may shadow none. The likeliest place is then all there is to give.
         let explains_motion = index == 0 && self.motion.is_on();
         if known.is_none() && coarse.evidence < WORTH_FOLLOWING && !explains_motion {
             return false;
         }
-        let estimate = self.search.refine(&self.mesh, &self.grid, &self.projection, prior, coarse);
+        let estimate = search.refine(&self.mesh, coarse);
         match self.subjects.get_mut(index) {
             Some(subject) => subject.follow(estimate),
             None => self.subjects.push(Subject::new(estimate, vec![NOBODY; self.nearest.len()])),
@@ -253,7 +291,7 @@ impl Imager {
     }
 
     /// Reports each subject with the bits around it, and drops those that are gone.
-    fn report(&mut self, elapsed_s: f32) {
+    fn report(&mut self, tallies: &[Tally], elapsed_s: f32) {
         self.find_nearest();
         let strongest = self.subjects.iter().map(|subject| subject.strength).fold(0.0, f32::max);
         for index in 0..self.subjects.len() {
@@ -266,7 +304,7 @@ impl Imager {
                 report.margin = margin;
                 let sweep = Sweep {
                     mesh: &self.mesh,
-                    tallies: &self.evidence.tallies,
+                    tallies,
                     changes: &self.changes.pairs,
                     ages: &self.ages,
                     nearest: &self.nearest,
@@ -285,16 +323,16 @@ impl Imager {
 
     /// Fits the response to the subjects. Only what moves is sure to be a body.
     #[inline(always)]
-    fn learn(&mut self) {
+    fn learn(&mut self, tallies: &mut [Tally], elapsed_s: f32) {
         self.find_nearest();
         let strode = self.subjects.iter_mut().fold(false, |any, subject| subject.strode() | any);
         if self.motion.is_on() && !self.subjects.is_empty() {
             // A bit that keeps detecting says nothing of where a walker is.
             for &group in &self.ages.old_groups {
-                self.evidence.tallies[group as usize] = Default::default();
+                tallies[group as usize] = Default::default();
             }
             self.learned_sweeps += 1;
-            self.response.learn(&self.evidence.tallies, &self.nearest, strode);
+            self.response.learn(tallies, &self.nearest, strode, elapsed_s);
         }
     }
 

@@ -18,6 +18,8 @@ use serde::{Deserialize, Serialize};
 pub struct State {
     learned: Vec<f32>,
     site_curves: [PerRing; KINDS],
+    unfitted_s: f32,
+    search_in_s: f32,
     peaks: Vec<Subject>,
     gate: Gate,
     motion: Motion,
@@ -34,6 +36,8 @@ impl Imager {
         State {
             learned: self.learned(),
             site_curves: self.response.site,
+            unfitted_s: self.response.unfitted_s,
+            search_in_s: self.search_in_s,
             peaks: self.subjects.clone(),
             gate: self.gate.clone(),
             motion: self.motion,
@@ -60,6 +64,7 @@ impl Imager {
             (state.peaks, state.gate, state.motion, state.ages);
         (self.interference.usual, self.changes.rates) = (state.usual_delivery, state.change_rates);
         (self.changes.breadth, self.changes.change_rate) = (state.breadth, state.change_rate);
+        (self.response.unfitted_s, self.search_in_s) = (state.unfitted_s, state.search_in_s);
         for subject in &mut self.subjects {
             subject.rings = vec![NOBODY; self.nearest.len()];
             self.mesh.rings_at(subject.estimate.spot, &mut self.distances, &mut subject.rings);

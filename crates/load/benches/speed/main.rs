@@ -54,7 +54,7 @@ fn main() -> anyhow::Result<()> {
     };
     for (work, timing, ratio, target) in [
         faster("bits to position, paper", &paper, 150),
-        faster("bits to position, default", &default, 30),
+        faster("bits to position, default", &default, 100),
         faster("whole process, rti locate --method paper", &whole, 50),
         share("quiet region, default", &default_quiet, &default),
         share("quiet region, paper", &paper_quiet, &paper),

@@ -25,7 +25,7 @@ const FEW_GATEWAYS: usize = 3;
 /// With more, positions go out at most this often.
 const LEAST_INTERVAL: Duration = Duration::from_millis(15);
 /// How often timeouts are looked at. The shortest is half a second.
-const TICK_EVERY: Duration = Duration::from_millis(50);
+const TICK_EVERY: Duration = Duration::from_millis(100);
 const MAX_SWEEPS_PER_MESSAGE: usize = 1024;
 /// How often a floor from which nothing arrives is reported as unknown.
 const SILENCE_INTERVAL: Duration = Duration::from_secs(1);

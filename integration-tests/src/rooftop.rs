@@ -1,0 +1,27 @@
+//! A real walk on the rooftop, as the folder of a site.
+
+use crate::{rti, stdout_of};
+use anyhow::{Context, Result};
+use std::{fs, os::unix::fs::symlink, path::Path};
+use tempfile::TempDir;
+
+/// `site.toml`, `nodes.csv`, `empty.txt` and `run.txt`. Each zone is a strip between two values of x.
+pub fn rooftop(zones: &[(&str, [i32; 2])]) -> Result<TempDir> {
+    let real = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/recordings/rooftop-a");
+    let folder = tempfile::tempdir()?;
+    for (from, to) in
+        [("nodes.csv", "nodes.csv"), ("empty.txt", "empty.txt"), ("walk-2.txt", "run.txt")]
+    {
+        let real = real.join(from).canonicalize().context("the recordings are in ../shared")?;
+        symlink(real, folder.path().join(to))?;
+    }
+    let init = stdout_of(&mut rti(folder.path(), "init --nodes nodes.csv --channels 11 -")?);
+    let mut text = init?;
+    for (id, [left, right]) in zones {
+        text += &format!(
+            "\n[[zone]]\nid = '{id}'\npolygon = [[{left}, 0], [{right}, 0], [{right}, 4], [{left}, 4]]\n"
+        );
+    }
+    fs::write(folder.path().join("site.toml"), text)?;
+    Ok(folder)
+}

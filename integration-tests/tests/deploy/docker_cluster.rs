@@ -1,0 +1,142 @@
+//! The stack on the NATS cluster of `deploy/cluster`, with a real walk.
+
+use crate::stack::{Stack, login};
+use rti_integration_tests::{Heard, Observer, Running, free_port, rooftop, wait_for};
+use rti_site::Name;
+use rti_wire::{Body, Kind, pb};
+use std::{
+    fs,
+    process::Command,
+    thread,
+    time::{Duration, Instant},
+};
+
+/// A client tries all members within this time.
+const BACK_WITHIN: Duration = Duration::from_secs(5);
+
+/// The rooftop with one zone around all of it, and its walk forth and back for ten minutes.
+fn prepare(ports: [u16; 3]) -> Stack {
+    let (real, folder) = (rooftop(&[("roof", [0, 4])]).unwrap(), tempfile::tempdir().unwrap());
+    let site = folder.path().join("site");
+    fs::create_dir(&site).unwrap();
+    for file in ["site.toml", "empty.txt"] {
+        fs::copy(real.path().join(file), site.join(file)).unwrap();
+    }
+    let walk = fs::read_to_string(real.path().join("run.txt")).unwrap();
+    let sweeps = walk.lines().chain(walk.lines().rev()).cycle().zip(0..3000);
+    let timed = sweeps.map(|(row, index)| {
+        format!("{} {}\n", row.trim().rsplit_once(' ').unwrap().0, 200 * index)
+    });
+    fs::write(site.join("altered.txt"), timed.collect::<String>()).unwrap();
+    Stack::with_cluster(folder, ports)
+}
+
+/// When another program first gets a subscription from each of these members. It tries often, and
+/// does not wait for one try to fail.
+fn accepting(stack: &Stack, ports: &[u16]) -> Instant {
+    let subscribe = |port: &u16| {
+        let mut command = Command::new("mosquitto_sub");
+        command.args(["-h", "127.0.0.1", "-p", &port.to_string(), "-E", "-t"]);
+        command.arg(Kind::Zone.topic(&stack.site.id, "+"));
+        for (flag, file) in [("--cafile", "ca"), ("--cert", "cert"), ("--key", "key")] {
+            command.arg(flag).arg(stack.path(&format!("certs/viewer/{file}.pem")));
+        }
+        (*port, Running::start(command).unwrap())
+    };
+    let (mut tries, mut waiting) = (Vec::new(), ports.to_vec());
+    let accepted = wait_for("the cluster to accept clients", || {
+        tries.extend(waiting.iter().map(subscribe));
+        thread::sleep(Duration::from_millis(250));
+        tries.retain_mut(|(port, process): &mut (u16, Running)| {
+            let ended = process.try_wait().unwrap();
+            waiting.retain(|other| other != port || !ended.is_some_and(|status| status.success()));
+            ended.is_none()
+        });
+        waiting.is_empty().then(Instant::now)
+    });
+    accepted.unwrap()
+}
+
+fn located(viewer: &Observer, since: Instant) -> Instant {
+    let somebody = |heard: &Heard| {
+        matches!(&heard.body, Body::Positions(it) if !it.people.is_empty()).then_some(heard.at)
+    };
+    viewer.first("a position", since, somebody).unwrap()
+}
+
+#[test]
+#[ignore = "needs Docker, Compose, nats-server, mosquitto_sub, OpenSSL and ../shared"]
+fn each_member_is_killed_in_turn_and_the_access_rules_hold() {
+    let (started, ports) = (Instant::now(), [(); 3].map(|()| free_port().unwrap()));
+    let stack = prepare(ports);
+    stack.build_image();
+    stack.compose("up --detach");
+    accepting(&stack, &ports);
+    let members = ports.map(|port| format!("127.0.0.1:{port}")).join(",");
+    let viewer = stack.observer(&members, "viewer", &[Kind::Status, Kind::Positions, Kind::Zone]);
+    let input = "--calibration site/empty.txt --replay site/altered.txt";
+    let _gateway = stack.start(&format!("gateway {input} {}", login(&members, "gateway-main")));
+    let is_occupied =
+        |heard: &Heard| matches!(&heard.body, Body::Zone(it) if it.occupied).then_some(heard.at);
+    let occupied = viewer.first("an occupied zone", started, is_occupied).unwrap();
+    let calibration = |member: u16| {
+        let reader =
+            stack.observer(format!("127.0.0.1:{member}"), "reconstructor", &[Kind::Calibration]);
+        let window = |heard: &Heard| match &heard.body {
+            Body::Calibration(it) => Some((it.window_id, it.window_version)),
+            _ => None,
+        };
+        reader.first("the retained calibration", started, window).unwrap()
+    };
+    let first_calibration = calibration(ports[0]);
+
+    for (index, port) in ports.into_iter().enumerate() {
+        let (member, others) = (
+            format!("nats-{}", index + 1),
+            Vec::from_iter(ports.into_iter().filter(|it| *it != port)),
+        );
+        stack.compose(&format!("kill {member}"));
+        let killed = Instant::now();
+        let accepts = accepting(&stack, &others);
+        let back = located(&viewer, killed + Duration::from_millis(500));
+        println!(
+            "{member}: clients are accepted after {:.1?}, positions are back after {:.1?}",
+            accepts - killed,
+            back - killed
+        );
+        assert!(back < accepts + BACK_WITHIN);
+        assert_eq!(calibration(others[0]), first_calibration);
+        let elsewhere = |heard: &Heard| match &heard.body {
+            Body::Status(it) if it.online && it.role == "tracker" => Some(it.broker.clone()),
+            _ => None,
+        };
+        let in_use = viewer.first("the tracker's status", Instant::now(), elsewhere).unwrap();
+        assert!(in_use.starts_with("mqtts://nats-") && !in_use.contains(&member), "{in_use}");
+        stack.compose(&format!("start {member}"));
+        accepting(&stack, &[port]);
+    }
+    let is_empty =
+        |heard: &Heard| matches!(&heard.body, Body::Zone(it) if it.available && !it.occupied);
+    assert_eq!(
+        viewer.all(|heard| (heard.at > occupied && is_empty(heard)).then_some(heard.at - started)),
+        []
+    );
+    assert_rules_hold(&stack, &members, &viewer);
+}
+
+/// A gateway can neither read positions nor write a zone, not even as a retained message.
+fn assert_rules_hold(stack: &Stack, members: &str, viewer: &Observer) {
+    let (since, forged) = (Instant::now(), Name::lossy("forged"));
+    let gateway = stack.observer(members, "gateway-main", &[]);
+    gateway
+        .publisher
+        .publish(&forged, Body::Zone(pb::ZoneState { available: true, ..Default::default() }));
+    let watch = stack.start(&format!("watch {}", login(members, "gateway-main")));
+    watch.wait_for_log("refused the subscription").unwrap();
+    located(viewer, Instant::now());
+    let late = stack.observer(members, "viewer", &[Kind::Zone, Kind::Positions]);
+    located(&late, since);
+    for observer in [viewer, &late] {
+        assert_eq!(observer.all(|heard| (heard.name == forged).then_some(())).len(), 0);
+    }
+}
