@@ -1,9 +1,8 @@
 //! The stack on the NATS cluster of `deploy/cluster`, with a real walk.
 
 use crate::stack::{Stack, login};
-use rti_integration_tests::{Heard, Observer, Running, free_port, rooftop, wait_for};
-use rti_site::Name;
-use rti_wire::{Body, Kind, pb};
+use rti_integration_tests::{Heard, Observer, Running, free_port, rooftop, stdout_of, wait_for};
+use rti_wire::{Body, Kind};
 use std::{
     fs,
     process::Command,
@@ -31,16 +30,21 @@ fn prepare(ports: [u16; 3]) -> Stack {
     Stack::with_cluster(folder, ports)
 }
 
+fn mosquitto_client(program: &str, stack: &Stack, port: u16, user: &str) -> Command {
+    let mut command = Command::new(program);
+    command.args(["-h", "127.0.0.1", "-p", &port.to_string()]);
+    for (flag, file) in [("--cafile", "ca"), ("--cert", "cert"), ("--key", "key")] {
+        command.arg(flag).arg(stack.path(&format!("certs/{user}/{file}.pem")));
+    }
+    command
+}
+
 /// When another program first gets a subscription from each of these members. It tries often, and
 /// does not wait for one try to fail.
 fn accepting(stack: &Stack, ports: &[u16]) -> Instant {
     let subscribe = |port: &u16| {
-        let mut command = Command::new("mosquitto_sub");
-        command.args(["-h", "127.0.0.1", "-p", &port.to_string(), "-E", "-t"]);
-        command.arg(Kind::Zone.topic(&stack.site.id, "+"));
-        for (flag, file) in [("--cafile", "ca"), ("--cert", "cert"), ("--key", "key")] {
-            command.arg(flag).arg(stack.path(&format!("certs/viewer/{file}.pem")));
-        }
+        let mut command = mosquitto_client("mosquitto_sub", stack, *port, "viewer");
+        command.args(["-E", "-t", &Kind::Zone.topic(&stack.site.id, "+")]);
         (*port, Running::start(command).unwrap())
     };
     let (mut tries, mut waiting) = (Vec::new(), ports.to_vec());
@@ -121,22 +125,26 @@ fn each_member_is_killed_in_turn_and_the_access_rules_hold() {
         viewer.all(|heard| (heard.at > occupied && is_empty(heard)).then_some(heard.at - started)),
         []
     );
-    assert_rules_hold(&stack, &members, &viewer);
+    assert_rules_hold(&stack, ports[0], &members, &viewer);
 }
 
 /// A gateway can neither read positions nor write a zone, not even as a retained message.
-fn assert_rules_hold(stack: &Stack, members: &str, viewer: &Observer) {
-    let (since, forged) = (Instant::now(), Name::lossy("forged"));
-    let gateway = stack.observer(members, "gateway-main", &[]);
-    gateway
-        .publisher
-        .publish(&forged, Body::Zone(pb::ZoneState { available: true, ..Default::default() }));
+fn assert_rules_hold(stack: &Stack, port: u16, members: &str, viewer: &Observer) {
+    let since = Instant::now();
+    // Each names a zone after itself. A field that rti does not know makes a valid state.
+    for user in ["gateway-main", "tracker"] {
+        let mut publish = mosquitto_client("mosquitto_pub", stack, port, user);
+        publish.args(["-r", "-m", "x1", "-t", &Kind::Zone.topic(&stack.site.id, user)]);
+        stdout_of(&mut publish).unwrap();
+    }
     let watch = stack.start(&format!("watch {}", login(members, "gateway-main")));
     watch.wait_for_log("refused the subscription").unwrap();
-    located(viewer, Instant::now());
+    let named =
+        |name: &'static str| move |heard: &Heard| (heard.name.as_str() == name).then_some(());
+    viewer.first("the tracker's zone", since, named("tracker")).unwrap();
     let late = stack.observer(members, "viewer", &[Kind::Zone, Kind::Positions]);
     located(&late, since);
     for observer in [viewer, &late] {
-        assert_eq!(observer.all(|heard| (heard.name == forged).then_some(())).len(), 0);
+        assert_eq!(observer.all(named("gateway-main")).len(), 0);
     }
 }
