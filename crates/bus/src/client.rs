@@ -56,7 +56,8 @@ impl Client {
         Self::start(broker, site, filters, None, Arc::default())
     }
 
-    /// A client whose will is a status also hears that status, if the broker lets it.
+    /// A client whose will is a status also hears that status. It does without statuses if the broker
+    /// refuses them, as NATS does to a gateway that asks for all.
     pub(crate) fn start(
         broker: &Broker,
         site: &Site,
@@ -65,14 +66,21 @@ impl Client {
         counters: Arc<Counters>,
     ) -> Self {
         let settings = &site.settings.broker;
-        let hears_statuses = filters.contains(&Filter::All(Kind::Status));
+        let statuses = Filter::All(Kind::Status);
+        let own_status = will.as_ref().map(|will| will.topic.clone());
+        let own_status =
+            own_status.filter(|topic| Kind::of_topic(&site.id, topic) == Some(Kind::Status));
         let connection = Arc::new(Connection {
             broker: broker.clone(),
             site: site.id.clone(),
             keep_alive: Duration::from_secs(settings.keep_alive_s.ceil() as u64),
             topics: topics(&site.id, filters),
-            optional_topic: will.as_ref().map(|will| will.topic.clone()).filter(|topic| {
-                !hears_statuses && Kind::of_topic(&site.id, topic) == Some(Kind::Status)
+            optional_topic: own_status.map(|own| {
+                if filters.contains(&statuses) {
+                    statuses.topic_of_any_version(&site.id)
+                } else {
+                    own
+                }
             }),
             will,
             incoming: Queue::new(settings, counters.clone()),

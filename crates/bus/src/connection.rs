@@ -186,7 +186,8 @@ impl Connection {
         events: &mut EventLoop,
     ) -> Result<Vec<Publish>, String> {
         let mut early = Vec::new();
-        let all = self.topics.iter().chain(&self.optional_topic);
+        let extra = self.optional_topic.iter().filter(|topic| !self.topics.contains(topic));
+        let all = self.topics.iter().chain(extra);
         let filters: Vec<_> =
             all.map(|t| SubscribeFilter::new(t.clone(), QoS::AtMostOnce)).collect();
         if filters.is_empty() {
@@ -200,7 +201,10 @@ impl Connection {
                 _ => {}
             }
         };
-        let refused = |_: &&String| !matches!(codes.next(), Some(SubscribeReasonCode::Success(_)));
+        let refused = |topic: &&String| {
+            !matches!(codes.next(), Some(SubscribeReasonCode::Success(_)))
+                && self.optional_topic.as_ref() != Some(topic)
+        };
         match self.topics.iter().find(refused) {
             Some(topic) => Err(format!("it refused the subscription to {topic}")),
             None => Ok(early),

@@ -30,7 +30,7 @@ const SITE_MEMORY: f32 = 50_000.0;
 const PAIR_MEMORY: f32 = 33.0;
 /// The site's curves are fitted again after a stride, or else after this many seconds of motion. They
 /// rest on thousands of bits, so one sweep hardly moves them.
-const REFIT_S: f32 = 0.35;
+const REFIT_S: f32 = 0.15;
 /// No bit is certain to detect.
 const MOST_CHANCE: f32 = 0.95;
 

@@ -41,7 +41,7 @@ const LEFTOVER: f32 = 0.85;
 const RESOLUTION_M: f32 = 0.7;
 /// While somebody is followed, a search for newcomers that found none is repeated after this many
 /// seconds. It is the most by which that delays a second person.
-const SEARCH_EVERY_S: f32 = 0.35;
+const SEARCH_EVERY_S: f32 = 0.15;
 /// The sweep periods that are believed. Clocks may stall or step.
 const PERIOD_S: (f32, f32) = (0.001, 10.0);
 
