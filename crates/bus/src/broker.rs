@@ -1,5 +1,6 @@
 //! Where a broker is, and how to log in to it.
 
+use rti_model::error::ErrorKind;
 use crate::{Error, tls};
 use percent_encoding::percent_decode_str;
 use rumqttc::{MqttOptions, TlsConfiguration, Transport};
@@ -37,7 +38,7 @@ impl Broker {
     /// commas between them. The credentials' files are checked at once.
     pub fn new(url: &str, mut credentials: Credentials) -> Result<Self, Error> {
         // The URL may hold a password, so no error repeats any of it.
-        let flaw = |cause| Error(format!("the broker's URL {cause}; write mqtt://HOST:PORT"));
+        let flaw = |cause| Error::new(ErrorKind::Invalid, format!("the broker's URL {cause}; write mqtt://HOST:PORT"));
         let (tls, rest) =
             without_scheme(url).ok_or(flaw("does not start with mqtt:// or mqtts://"))?;
         // A password may hold commas, so the members begin after it.
@@ -94,14 +95,14 @@ impl Broker {
             (Some(user), password) => {
                 options.set_credentials(user, password.unwrap_or_default());
             }
-            (None, Some(_)) => return Err(Error("a password needs a user name".into())),
+            (None, Some(_)) => return Err(Error::new(ErrorKind::Invalid, "a password needs a user name")),
             (None, None) => {}
         }
         if self.tls {
             let config = tls::config(&self.credentials)?;
             options.set_transport(Transport::Tls(TlsConfiguration::Rustls(config.into())));
         } else if ca_file.is_some() || cert_file.is_some() || key_file.is_some() {
-            return Err(Error(format!("{self} is not encrypted: certificates need mqtts://")));
+            return Err(Error::new(ErrorKind::Invalid, format!("{self} is not encrypted: certificates need mqtts://")));
         }
         Ok(options)
     }
@@ -110,7 +111,7 @@ impl Broker {
         let Some(path) = &self.credentials.password_file else {
             return Ok(self.url_password.clone());
         };
-        let text = fs::read_to_string(path).map_err(|error| Error::in_file(path, error))?;
+        let text = fs::read_to_string(path).map_err(|error| Error::io(path, error))?;
         match text.trim_start_matches('\u{feff}').lines().next() {
             None | Some("") => Err(Error::in_file(path, "the first line holds no password")),
             Some(line) => Ok(Some(line.to_owned())),

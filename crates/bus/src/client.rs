@@ -1,5 +1,6 @@
 //! A typed MQTT client for one site.
 
+use rti_model::error::ErrorKind;
 use crate::{
     Broker, Error,
     connection::{CONNECT_TIMEOUT_S, Connection},
@@ -171,7 +172,7 @@ impl Client {
                 Event::Message(_) => {}
             }
         }
-        Err(Error(format!("no connection to {}: {cause}", self.publisher.0.broker)))
+        Err(Error::new(ErrorKind::Network, format!("no connection to {}: {cause}", self.publisher.0.broker)))
     }
 
     /// Waits until the broker has been out of reach for `patience`, and tells why.

@@ -32,23 +32,28 @@ pub use monitor::Monitor;
 pub use overview::Overview;
 pub use service::{Role, Service};
 pub use sites::Sites;
-pub use store::Saved;
+pub use rti_wire::Saved;
 pub use tokio_util::sync::CancellationToken;
+pub use rti_model::error::ErrorKind;
 
 use std::{
-    fmt::Display,
+    fmt::Display,io,
     path::Path,
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
-/// What went wrong. The text names the place and the cause, and never holds a secret.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+rti_model::error_type! {
+    /// What went wrong. The text names the place and the cause, and never holds a secret.
+    Error
+}
 
 impl Error {
+    fn io(path: &Path, cause: io::Error) -> Self {
+        Self::at(ErrorKind::Io, path.display(), cause)
+    }
+
     fn in_file(path: &Path, cause: impl Display) -> Self {
-        Self(format!("{}: {cause}", path.display()))
+        Self::new(ErrorKind::Format, format!("{}: {cause}", path.display()))
     }
 }
 

@@ -1,5 +1,6 @@
 //! `/healthz` and Prometheus `/metrics` for the services of one process.
 
+use rti_model::error::ErrorKind;
 use crate::{
     Error,
     counters::{Counters, LAG_BOUNDS_S},
@@ -76,9 +77,9 @@ impl Monitor {
         };
         let outages: Vec<_> = reports.iter().filter_map(line).collect();
         match (reports.is_empty(), outages.is_empty()) {
-            (true, _) => Err(Error("no service is running".into())),
+            (true, _) => Err(Error::new(ErrorKind::Service, "no service is running")),
             (false, true) => Ok(()),
-            (false, false) => Err(Error(outages.join("\n"))),
+            (false, false) => Err(Error::new(ErrorKind::Service, outages.join("\n"))),
         }
     }
 
@@ -126,7 +127,7 @@ impl Monitor {
 
     /// Serves the two routes until the runtime ends, and returns the address that it took.
     pub async fn serve(&self, address: SocketAddr) -> Result<SocketAddr, Error> {
-        let failed = |error| Error(format!("cannot listen on {address}: {error}"));
+        let failed = |error| Error::at(ErrorKind::Network, format!("cannot listen on {address}"), error);
         let listener = tokio::net::TcpListener::bind(address).await.map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
         tokio::spawn(axum::serve(listener, self.routes()).into_future());

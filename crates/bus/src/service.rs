@@ -1,5 +1,6 @@
 //! Runs a state machine as a service.
 
+use rti_model::error::ErrorKind;
 use crate::{
     Broker, Error, Fed, Monitor, Saved, Sites, fed::Unfed, pacing, report::Report, worker::Worker,
 };
@@ -146,11 +147,11 @@ impl Service {
             threads.spawn_blocking(move || {
                 let _span = tracing::error_span!("service", name = %report.status_name()).entered();
                 let mut build = |site: &Site, saved: &Saved| {
-                    build(site, saved).map_err(|error| Error(format!("{error:#}")))
+                    build(site, saved).map_err(|error| Error::new(ErrorKind::Service, format!("{error:#}")))
                 };
                 let runtime = pacing::runtime(report.counters.clone());
                 let (runtime, pace) =
-                    runtime.map_err(|error| Error(format!("cannot start the {role}: {error}")))?;
+                    runtime.map_err(|error| Error::at(ErrorKind::Service, format!("cannot start the {role}"), error))?;
                 let result = runtime.block_on(async {
                     Worker::start(service, report, index, pace, &mut build)?
                         .run(inputs, &mut build)
@@ -165,7 +166,7 @@ impl Service {
         let mut result = Ok(());
         while let Some(ended) = threads.join_next().await {
             self.stop.cancel();
-            let crashed = |error| Err(Error(format!("the {role} crashed: {error}")));
+            let crashed = |error| Err(Error::at(ErrorKind::Service, format!("the {role} crashed"), error));
             result = result.and(ended.unwrap_or_else(crashed));
         }
         self.monitor.remove(&report);

@@ -1,6 +1,7 @@
 //! A service's files in the state folder.
 
 use crate::Error;
+use rti_wire::Saved;
 use rti_site::Name;
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -8,9 +9,6 @@ use std::{
     io::{self, Write},
     path::{Path, PathBuf},
 };
-
-/// What a machine has saved, by name.
-pub type Saved = BTreeMap<Name, Vec<u8>>;
 
 const EXTENSION: &str = "bin";
 const UNFINISHED_PREFIX: &str = ".unfinished-";
@@ -52,7 +50,7 @@ impl Store {
         self.unwritten.retain(|name| {
             let path = folder.join(format!("{name}.{EXTENSION}"));
             let written = replace(folder, &path, &self.files[name]);
-            written.map_err(|error| failure = Some(Error::in_file(&path, error))).is_err()
+            written.map_err(|error| failure = Some(Error::io(&path, error))).is_err()
         });
         if let (None, Some(error)) = (&self.failure, &failure) {
             tracing::error!("cannot save {error}");
@@ -64,11 +62,11 @@ impl Store {
 fn load(folder: &Path) -> Result<Saved, Error> {
     let entries = match fs::read_dir(folder) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Saved::new()),
-        other => other.map_err(|error| Error::in_file(folder, error))?,
+        other => other.map_err(|error| Error::io(folder, error))?,
     };
     let mut files = Saved::new();
     for entry in entries {
-        let path = entry.map_err(|error| Error::in_file(folder, error))?.path();
+        let path = entry.map_err(|error| Error::io(folder, error))?.path();
         let stem = path.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default();
         if stem.starts_with(UNFINISHED_PREFIX) {
             // A crash left it. It does no harm if it has to stay.
@@ -76,7 +74,7 @@ fn load(folder: &Path) -> Result<Saved, Error> {
         } else if let Ok(name) = stem.parse()
             && path.extension().is_some_and(|extension| extension == EXTENSION)
         {
-            files.insert(name, read(&path).map_err(|error| Error::in_file(&path, error))?);
+            files.insert(name, read(&path).map_err(|error| Error::io(&path, error))?);
         }
     }
     Ok(files)

@@ -1,5 +1,6 @@
 //! TLS settings from PEM files.
 
+use rti_model::error::ErrorKind;
 use crate::{Credentials, Error};
 use rustls::{
     AlertDescription, CertificateError, ClientConfig, InvalidMessage, RootCertStore,
@@ -66,7 +67,7 @@ pub(crate) fn config(credentials: &Credentials) -> Result<ClientConfig, Error> {
     let provider = rustls::crypto::ring::default_provider();
     let builder = ClientConfig::builder_with_provider(provider.into())
         .with_safe_default_protocol_versions()
-        .map_err(|error| Error(error.to_string()))?
+        .map_err(|error| Error::of(ErrorKind::Invalid, error))?
         .with_root_certificates(roots(credentials.ca_file.as_deref())?);
     match (&credentials.cert_file, &credentials.key_file) {
         (None, None) => Ok(builder.with_no_client_auth()),
@@ -79,7 +80,7 @@ pub(crate) fn config(credentials: &Credentials) -> Result<ClientConfig, Error> {
                 }
                 _ => Error::in_file(key, error),
             }),
-        _ => Err(Error("a client certificate and its key go together".into())),
+        _ => Err(Error::new(ErrorKind::Invalid, "a client certificate and its key go together")),
     }
 }
 
@@ -91,7 +92,7 @@ fn roots(ca_file: Option<&Path>) -> Result<RootCertStore, Error> {
         }
     } else if roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs).0 == 0
     {
-        return Err(Error("this system has no CA certificates: name a CA file".into()));
+        return Err(Error::new(ErrorKind::Invalid, "this system has no CA certificates: name a CA file"));
     }
     Ok(roots)
 }
@@ -110,5 +111,5 @@ fn private_key(path: &Path) -> Result<PrivateKeyDer<'static>, Error> {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, Error> {
-    fs::read(path).map_err(|error| Error::in_file(path, error))
+    fs::read(path).map_err(|error| Error::io(path, error))
 }

@@ -4,7 +4,7 @@
 //! of all that.
 
 use rti_site::Name;
-use rti_wire::{Outbox, Output};
+use rti_wire::{Saved, Outbox, Output};
 use std::collections::BTreeMap;
 
 const MAGIC: [u8; 4] = *b"RTIC";
@@ -39,7 +39,7 @@ impl StateFile {
     /// Finds the file `name` among the `saved` ones, and gives its content if it can be read.
     pub fn open<M: prost::Message + Default>(
         name: &str,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
     ) -> (Self, Option<M>) {
         Self::open_checked(name, saved, |_| true)
     }
@@ -47,7 +47,7 @@ impl StateFile {
     /// Like [`StateFile::open`]. Content that `is_sound` refuses counts as damaged.
     pub fn open_checked<M: prost::Message + Default>(
         name: &str,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
         is_sound: impl Fn(&M) -> bool,
     ) -> (Self, Option<M>) {
         let mut file = Self { name: Name::lossy(name), rescue: None, problem: None };

@@ -3,7 +3,7 @@
 use crate::{model::follows_drift, session::Session};
 use rti_settings::Settings;
 use rti_site::{Name, Network, Site};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected};
+use rti_wire::{Saved, Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected};
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 /// Keeps every gateway of a site calibrated.
@@ -19,7 +19,7 @@ impl Calibrator {
     /// The calibrator of a site, which carries on from the files that it `saved`.
     ///
     /// A file that cannot be read shows in [`Machine::health`].
-    pub fn new(site: &Site, saved: &BTreeMap<Name, Vec<u8>>) -> Self {
+    pub fn new(site: &Site, saved: &Saved) -> Self {
         let settings = Arc::new(site.settings.clone());
         let mut calibrator = Self { sessions: BTreeMap::new(), bases: BTreeMap::new(), settings };
         calibrator.set_sessions(site, saved, |_| {});
@@ -30,7 +30,7 @@ impl Calibrator {
     fn set_sessions(
         &mut self,
         site: &Site,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
         mut started: impl FnMut(&mut Session),
     ) {
         let mut regions = vec![Vec::new(); site.networks.len()];
@@ -71,7 +71,7 @@ impl Machine for Calibrator {
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
         let Message::Rti { name, body } = message else {
-            return Err(Rejected("not a message for the calibrator".into()));
+            return Err(Rejected::unwanted("calibrator"));
         };
         if let Body::Positions(positions) = body {
             for sweep in &positions.sweeps {
@@ -104,7 +104,7 @@ impl Machine for Calibrator {
         &mut self,
         now: Duration,
         site: &Site,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
         out: &mut Outbox,
     ) -> bool {
         let follows = site.settings.senses_like(&self.settings);

@@ -6,6 +6,8 @@ mod options;
 mod recordings;
 mod services;
 
+use rti_model::error::describe;
+use std::error::Error;
 use clap::Parser;
 use std::{io, process::ExitCode};
 
@@ -32,7 +34,7 @@ fn main() -> ExitCode {
         Err(error) => {
             use io::Write;
             // There is nowhere left to report a failure to write this.
-            let _ = writeln!(io::stderr(), "error: {error:#}");
+            let _ = writeln!(io::stderr(), "error: {}", describe(error.as_ref()));
             ExitCode::FAILURE
         }
     }
@@ -40,6 +42,8 @@ fn main() -> ExitCode {
 
 /// Whether the output was piped into a program, such as `head`, that has seen enough.
 fn reader_left(error: &anyhow::Error) -> bool {
-    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    // A serial port or a broker can also break a pipe, and that is a failure.
+    let is_ours = |cause: &&(dyn Error + 'static)| cause.is::<rti_bus::Error>() || cause.is::<rti_gateway_host::Error>();
+    let mut causes = error.chain().take_while(|cause| !is_ours(cause)).filter_map(|cause| cause.downcast_ref::<io::Error>());
     causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -10,6 +10,7 @@ mod shapes;
 mod site;
 
 pub use http::Token;
+pub use rti_model::error::ErrorKind;
 
 use live::Live;
 use refusal::Refusal;
@@ -61,10 +62,10 @@ pub struct Options {
     pub source: Source,
 }
 
-/// Why the console cannot start. The text never holds the token.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+rti_model::error_type! {
+    /// Why the console cannot start. The text never holds the token.
+    Error
+}
 
 /// A console that has its address and its site, and is ready for [`serve`].
 pub struct Console {
@@ -81,12 +82,12 @@ impl Console {
         let Options { address: asked, token, hosts, site_file, overrides, source } = options;
         let wanted = asked.unwrap_or((Ipv4Addr::LOCALHOST, DEFAULT_PORT).into());
         let access = http::Access::new(wanted, token, hosts)?;
-        let store = Arc::new(SiteStore::open(site_file, overrides).map_err(Error)?);
+        let store = Arc::new(SiteStore::open(site_file, overrides).map_err(|cause| Error::new(ErrorKind::Format, cause))?);
         let listener = match TcpListener::bind(wanted).await {
             Err(_) if asked.is_none() => TcpListener::bind((wanted.ip(), 0)).await,
             bound => bound,
         };
-        let failed = |error| Error(format!("the console cannot listen on {wanted}: {error}"));
+        let failed = |error| Error::at(ErrorKind::Network, format!("the console cannot listen on {wanted}"), error);
         let listener = listener.map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
         Ok(Self { listener, address, access, store, source })

@@ -1,5 +1,6 @@
 //! A list of runs to score, each in a group.
 
+use rti_model::error::ErrorKind;
 use crate::{Error, Trial};
 use rti_recording::{Hints, NodeNames, Options, Reader};
 use rti_site::{Name, Site, SiteFile};
@@ -29,41 +30,41 @@ impl Case {
     /// Reads a table with the columns `group`, `nodes`, `calibration`, `run` and `truth`, whose
     /// paths are relative to its own folder.
     pub fn read_all(path: &Path) -> Result<Vec<Self>, Error> {
-        let table = Table::parse(&rti_text::read(path).map_err(Error::new)?);
-        let (header, columns) = crate::columns(&table, path, COLUMNS)?;
+        let table = Table::parse(&rti_text::read(path).map_err(|error| Error::of(error.kind(), error))?);
+        let (header, columns) = crate::columns::find(&table, path, COLUMNS)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let mut cases = Vec::new();
         for row in table.rows_below(header) {
             let cells = columns.map(|column| row.cell(column));
             if let Some((_, name)) = cells.iter().zip(COLUMNS).find(|(cell, _)| cell.is_empty()) {
-                return Err(Error::at(path, row.line, format!("column `{name}` is empty")));
+                return Err(Error::in_line(path, row.line, format!("column `{name}` is empty")));
             }
             let [group, files @ ..] = cells;
             let files = files.map(|file| folder.join(file));
             if let Some(file) = files.iter().find(|file| !file.exists()) {
-                return Err(Error::at(path, row.line, format!("there is no {}", file.display())));
+                return Err(Error::in_line(path, row.line, format!("there is no {}", file.display())));
             }
             let [nodes, calibration, run, truth] = files;
             cases.push(Self { group: group.to_owned(), nodes, calibration, run, truth });
         }
         if cases.is_empty() {
-            return Err(Error::at(path, header.line, "there are no rows below the header"));
+            return Err(Error::in_line(path, header.line, "there are no rows below the header"));
         }
         Ok(cases)
     }
 
     /// Reads its files.
     pub fn load(&self) -> Result<Trial, Error> {
-        let nodes = rti_site::read_node_list(&self.nodes, false).map_err(Error::new)?;
+        let nodes = rti_site::read_node_list(&self.nodes, false).map_err(|error| Error::of(error.kind(), error))?;
         let (mut options, mut hints) = (Options::new(nodes.len()), Hints::default());
         hints.nodes = Some(NodeNames::new(nodes.iter().map(|node| (node.id, None))));
         let calibration =
-            Reader::open_with(&self.calibration, &options, &hints).map_err(Error::new)?;
+            Reader::open_with(&self.calibration, &options, &hints).map_err(|error| Error::of(error.kind(), error))?;
         options.channels = Some(calibration.channels());
-        let run = Reader::open_with(&self.run, &options, &hints).map_err(Error::new)?;
+        let run = Reader::open_with(&self.run, &options, &hints).map_err(|error| Error::of(error.kind(), error))?;
         let channels = (FIRST_CHANNEL..=u8::MAX).take(run.channels()).collect();
         let site = Site::from_file(&SiteFile::single_network(Name::lossy("case"), nodes, channels))
-            .map_err(|flaw| Error(format!("{}: {flaw}", self.nodes.display())))?;
+            .map_err(|flaw| Error::at(ErrorKind::Format, self.nodes.display(), flaw))?;
         Trial::read(site, calibration, run, &self.truth)
     }
 }

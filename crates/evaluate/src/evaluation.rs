@@ -1,7 +1,8 @@
 //! Collects how each method does on each group of trials.
 
+use rti_model::error::ErrorKind;
 use crate::{
-    Error, Figures, Frames, GroupReport, Method, Report, Score, Statistics, Trial, method::Locator,
+    Error, Figures, Frames, GroupReport, Method, Report, Score, Statistics, Trial, group::{Group, Outcome}, method::Locator,
     plot,
 };
 use rti_model::Point;
@@ -18,24 +19,6 @@ pub struct Evaluation {
     locator: Locator,
 }
 
-/// Trials that are scored together.
-pub(crate) struct Group {
-    pub name: String,
-    pub simulated: bool,
-    pub nodes: Vec<Point>,
-    /// The truth of each trial.
-    pub truths: Vec<Frames>,
-    outcomes: Vec<Outcome>,
-}
-
-/// One method on one group.
-pub(crate) struct Outcome {
-    pub method: Method,
-    pub score: Score,
-    /// What it reported in the scored frames.
-    pub positions: Vec<Point>,
-}
-
 impl Evaluation {
     /// An evaluation of `methods`, each once, with no trials yet.
     pub fn new(methods: &[Method]) -> Self {
@@ -47,7 +30,7 @@ impl Evaluation {
     pub fn add(&mut self, group: &str, trial: &Trial) -> Result<(), Error> {
         let locate = |&method: &Method| {
             let located = self.locator.locate(method, trial);
-            located.map_err(|error| Error(format!("method {}: {error}", method.name())))
+            located.map_err(|error| Error::at(error.kind(), format!("method {}", method.name()), error))
         };
         let reports = self.methods.iter().map(locate).collect::<Result<Vec<_>, _>>()?;
         let (group, truth) = (self.group(group), &trial.truth.frames);
@@ -104,7 +87,7 @@ impl Evaluation {
     /// Draws the path and the error histogram of each group and method into `folder`, and
     /// returns the files' paths.
     pub fn write_plots(&self, folder: &Path) -> Result<Vec<PathBuf>, Error> {
-        let failed = |path: &Path, error| Error(format!("{}: {error}", path.display()));
+        let failed = |path: &Path, error| Error::at(ErrorKind::Io, path.display(), error);
         fs::create_dir_all(folder).map_err(|error| failed(folder, error))?;
         let mut paths = Vec::new();
         for (number, group) in (1..).zip(&self.groups) {

@@ -1,5 +1,6 @@
 //! The methods that can be scored.
 
+use rti_model::error::ErrorKind;
 use crate::{
     Error, Frames, Trial, frame_key,
     rivals::{Parameters, Rival},
@@ -96,14 +97,14 @@ fn by_services(method: rti_settings::Method, trial: &Trial) -> Result<Frames, Er
     site.settings.method = method;
     // What the services log of their calibrations would bury the report.
     let _silence = tracing::subscriber::set_default(tracing::subscriber::NoSubscriber::new());
-    let mut pipeline = Pipeline::new(&site).map_err(Error::new)?;
+    let mut pipeline = Pipeline::new(&site).map_err(|error| Error::of(ErrorKind::Limit, error))?;
     for sweep in &trial.calibration {
         pipeline.window_sweep(0, sweep.time, &sweep.rss);
     }
-    pipeline.finish_window(0).map_err(Error::new)?;
+    pipeline.finish_window(0).map_err(|error| Error::of(ErrorKind::NoData, error))?;
     let mut frames = Frames::new();
     for sweep in &trial.run {
-        let positions = pipeline.sweep(0, sweep.time, &sweep.rss).map_err(Error::new)?;
+        let positions = pipeline.sweep(0, sweep.time, &sweep.rss).map_err(|error| Error::of(ErrorKind::NoData, error))?;
         let people = positions.iter().flat_map(|positions| &positions.people);
         let frame = frames.entry(frame_key(sweep.time)).or_default();
         frame.extend(people.map(|person| Point::new(person.x, person.y)));

@@ -1,8 +1,9 @@
 //! SVG plots of a method's path and errors.
 
+use rti_model::error::ErrorKind;
 use crate::{
     Error, Statistics,
-    evaluation::{Group, Outcome},
+    group::{Group, Outcome},
 };
 use plotters::{coord::types::RangedCoordf64, prelude::*};
 use rti_model::Point;
@@ -146,6 +147,6 @@ fn draw(
             .draw()?;
         canvas.present()
     };
-    paint(&mut svg).map_err(Error::new)?;
+    paint(&mut svg).map_err(|error| Error::new(ErrorKind::Invalid, error))?;
     Ok(svg)
 }

@@ -1,5 +1,6 @@
 //! One run with all that is needed to score it.
 
+use rti_model::error::ErrorKind;
 use crate::{Error, Truth, frame_key};
 use rti_recording::{Reader, RssSweep};
 use rti_site::{Network, Site};
@@ -31,7 +32,7 @@ impl Trial {
         let strays: Vec<_> = truth.frames.keys().filter(|time| !times.contains(time)).collect();
         if strays.len() == truth.frames.len() {
             let [first, last] = [times.first(), times.last()].map(|time| time.unwrap_or(&0));
-            return Err(Error(format!(
+            return Err(Error::new(ErrorKind::Invalid, format!(
                 "{name}: none of its times is that of a sweep of the run, which goes from {first} to {last} ms"
             )));
         }
@@ -53,9 +54,9 @@ impl Trial {
 fn whole(reader: Reader) -> Result<Vec<RssSweep>, Error> {
     let mut sweeps = Vec::new();
     for sweep in reader {
-        let sweep = sweep.map_err(Error::new)?;
+        let sweep = sweep.map_err(|error| Error::of(error.kind(), error))?;
         if sweeps.len() >= MAX_SWEEPS.min(MAX_VALUES / sweep.rss.len().max(1)) {
-            return Err(Error(format!(
+            return Err(Error::new(ErrorKind::Limit, format!(
                 "a recording is above the limit of {MAX_SWEEPS} sweeps or {MAX_VALUES} values: score it in parts"
             )));
         }

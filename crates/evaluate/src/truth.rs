@@ -2,7 +2,7 @@
 
 use crate::Error;
 use rti_model::{Point, Timestamp};
-use rti_text::{Row, Table, excerpt};
+use rti_text::{Row, Separator, Table, excerpt, has_grouped_thousands};
 use std::{collections::BTreeMap, path::Path};
 
 const MAX_PEOPLE_PER_FRAME: usize = 1000;
@@ -30,23 +30,34 @@ impl Truth {
     /// Reads a table with the columns `time_ms`, `x` and `y`: a row per person per frame, and
     /// empty `x` and `y` for nobody.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        Self::from_table(&Table::read(path).map_err(Error::new)?, path)
+        let text = rti_text::read_lossy(path).map_err(|error| Error::of(error.kind(), error))?;
+        Self::parse(&text, path)
+    }
+
+    fn parse(text: &str, path: &Path) -> Result<Self, Error> {
+        Self::from_table(&Table::parse(text), path).map_err(|error| match grouped_number(text) {
+            Some((line, cell)) => {
+                let cause = format!("{} has grouped thousands: write numbers without them", excerpt(cell));
+                Error::in_line(path, line, cause)
+            }
+            None => error,
+        })
     }
 
     fn from_table(table: &Table, path: &Path) -> Result<Self, Error> {
-        let (header, [time, x, y]) = crate::columns(table, path, ["time_ms", "x", "y"])?;
+        let (header, [time, x, y]) = crate::columns::find(table, path, ["time_ms", "x", "y"])?;
         for column in [x, y] {
             let is_metres = |unit: &String| ["m", "metres", "meters"].contains(&unit.as_str());
             if !header.words(column).iter().skip(1).all(is_metres) {
                 let name = excerpt(header.cell(column));
                 let cause =
                     format!("coordinates must be metres, in columns `x` and `y`, not {name}");
-                return Err(Error::at(path, header.line, cause));
+                return Err(Error::in_line(path, header.line, cause));
             }
         }
         let (source, mut truth) = (header.column("source"), Self::default());
         for row in table.rows_below(header) {
-            let at = |cause| Error::at(path, row.line, cause);
+            let at = |cause| Error::in_line(path, row.line, cause);
             let (ms, person) = entry(table, header, row, [time, x, y]).map_err(at)?;
             let people = truth.frames.entry(ms).or_default();
             if person.is_some_and(|person| people.contains(&person)) {
@@ -59,10 +70,19 @@ impl Truth {
             truth.simulated |= source.is_some_and(|column| row.cell(column) == "simulated");
         }
         if truth.frames.is_empty() {
-            return Err(Error::at(path, header.line, "there are no rows below the header"));
+            return Err(Error::in_line(path, header.line, "there are no rows below the header"));
         }
         Ok(truth)
     }
+}
+
+/// The first number with grouped thousands, and its line. Spaces in numbers pass for separators, so this goes by
+/// the header's.
+fn grouped_number(text: &str) -> Option<(usize, &str)> {
+    let mut lines = (1..).zip(text.lines()).skip_while(|(_, line)| !line.to_lowercase().contains("time"));
+    let separator = Separator::of(lines.next()?.1);
+    let is_grouped = |cell: &&str| has_grouped_thousands(cell) && separator.number(cell).is_err();
+    lines.find_map(|(number, line)| Some((number, separator.split(line).find(is_grouped)?)))
 }
 
 /// One row's time and person.

@@ -8,7 +8,7 @@ use crate::{
     writer::{Entry, Event, NOT_RECORDED, State, Writer},
 };
 use rti_site::{Name, Site};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, TextTopic, pb};
+use rti_wire::{Saved, Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, TextTopic, pb};
 use rti_zones::ZoneView;
 use std::{collections::BTreeMap, path::Path, sync::Arc, time::Duration};
 
@@ -269,7 +269,7 @@ impl Machine for Historian {
         &mut self,
         now: Duration,
         site: &Site,
-        _: &BTreeMap<Name, Vec<u8>>,
+        _: &Saved,
         _: &mut Outbox,
     ) -> bool {
         self.advance(now);

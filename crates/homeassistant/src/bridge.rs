@@ -8,7 +8,7 @@ use crate::{
 };
 use rti_settings::HomeAssistantSettings;
 use rti_site::{Name, Site};
-use rti_wire::{
+use rti_wire::{Saved, 
     Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, TextTopic, pb,
 };
 use rti_zones::ZoneView;
@@ -64,7 +64,7 @@ enum Step {
 
 impl HomeAssistant {
     /// A bridge for `site`. `saved` holds what it stored when it last ran.
-    pub fn new(site: &Site, saved: &BTreeMap<Name, Vec<u8>>) -> Result<Self, RegisterError> {
+    pub fn new(site: &Site, saved: &Saved) -> Result<Self, RegisterError> {
         let topics = Topics::new(site);
         let devices: BTreeMap<_, _> = Device::all(site).map(|d| (d.key(), d)).collect();
         let stored = saved.get(REGISTER_FILE).map(|bytes| Register::parse(bytes));
@@ -298,7 +298,7 @@ impl Machine for HomeAssistant {
         &mut self,
         _: Duration,
         site: &Site,
-        _: &BTreeMap<Name, Vec<u8>>,
+        _: &Saved,
         out: &mut Outbox,
     ) -> bool {
         if site.settings.homeassistant != self.settings {

@@ -2,7 +2,7 @@
 
 use crate::{
     bitmap,
-    evidence::Tally,
+    tally::Tally,
     mesh::{KINDS, Mesh},
 };
 use std::ops::Range;

@@ -7,7 +7,7 @@
 use crate::{
     bitmap,
     mesh::{KINDS, Mesh},
-    simd::larger,
+    math::larger,
 };
 use rti_model::Count;
 

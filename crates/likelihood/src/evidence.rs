@@ -2,12 +2,12 @@
 
 use crate::{
     background::Background,
-    bitmap,
+    bitmap, tally::Tally,
     changes::Changes,
     mesh::{KINDS, Mesh},
     response::Response,
     rings::{self, NOBODY, PerRing, RINGS},
-    simd::{ln, one_table_at_a_time},
+    math::{ln, one_table_at_a_time},
 };
 
 use rti_model::Count;
@@ -26,15 +26,6 @@ const CHANGE_WEIGHT: f32 = 0.37;
 
 /// The least false-alarm rate on a jammed channel: that of 3 dB of noise on the narrowest band.
 const JAMMED_RATE: f32 = 0.15;
-
-/// One sweep's counts for a group of bits.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Tally {
-    pub heard: f32,
-    pub detecting: f32,
-    /// The detections that the background alone would give.
-    pub false_alarms: f32,
-}
 
 /// What one sweep says.
 pub(crate) struct Evidence {

@@ -1,12 +1,12 @@
 //! The coarse cells in which people are looked for.
 
 use crate::{
+    geometry::{Bounds, Spot},
     mesh::Mesh,
     rings::{BLOCK, Block, SIDE},
-    simd::larger,
+    math::larger,
 };
 use rti_model::Point;
-use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// A cell's side: about the width of a body, so that no peak falls between cells.
@@ -15,88 +15,6 @@ const CELL_M: f32 = 0.25;
 const MOST_CELLS_WITH_SURROUNDINGS: f32 = 4096.0;
 /// Cells grow if the table of rings would have more entries than this.
 const MAX_TABLE_ENTRIES: f32 = 64e6;
-
-/// A point in single precision, which resolves a millimetre at the largest site coordinates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Spot {
-    pub x: f32,
-    pub y: f32,
-}
-
-impl Spot {
-    #[inline(always)]
-    pub fn squared_distance(self, other: Self) -> f32 {
-        let (dx, dy) = (self.x - other.x, self.y - other.y);
-        dx * dx + dy * dy
-    }
-
-    #[inline(always)]
-    pub fn distance(self, other: Self) -> f32 {
-        self.squared_distance(other).sqrt()
-    }
-}
-
-impl From<Point> for Spot {
-    fn from(point: Point) -> Self {
-        Self { x: point.x as f32, y: point.y as f32 }
-    }
-}
-
-impl From<Spot> for Point {
-    fn from(spot: Spot) -> Self {
-        Self::new(spot.x.into(), spot.y.into())
-    }
-}
-
-/// An upright rectangle.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Bounds {
-    pub min: Spot,
-    pub max: Spot,
-}
-
-impl Bounds {
-    pub fn padded(self, by: f32) -> Self {
-        Self {
-            min: Spot { x: self.min.x - by, y: self.min.y - by },
-            max: Spot { x: self.max.x + by, y: self.max.y + by },
-        }
-    }
-
-    pub fn including(self, spot: Spot) -> Self {
-        Self {
-            min: Spot { x: self.min.x.min(spot.x), y: self.min.y.min(spot.y) },
-            max: Spot { x: self.max.x.max(spot.x), y: self.max.y.max(spot.y) },
-        }
-    }
-
-    /// The nearest spot inside.
-    pub fn nearest(self, spot: Spot) -> Spot {
-        Spot {
-            x: spot.x.max(self.min.x).min(self.max.x),
-            y: spot.y.max(self.min.y).min(self.max.y),
-        }
-    }
-
-    pub fn is_crossed_by(self, [from, to]: [Spot; 2]) -> bool {
-        let apart = from.x.max(to.x) < self.min.x
-            || from.x.min(to.x) > self.max.x
-            || from.y.max(to.y) < self.min.y
-            || from.y.min(to.y) > self.max.y;
-        let side = |x: f32, y: f32| (to.x - from.x) * (y - from.y) > (to.y - from.y) * (x - from.x);
-        let sides = [self.min.x, self.max.x].map(|x| [side(x, self.min.y), side(x, self.max.y)]);
-        !apart && sides.as_flattened().contains(&!sides[0][0])
-    }
-
-    fn size(self) -> (f32, f32) {
-        (self.max.x - self.min.x, self.max.y - self.min.y)
-    }
-
-    fn cells(self) -> f32 {
-        let (width, height) = self.size();
-        (width / CELL_M).max(1.0) * (height / CELL_M).max(1.0)
-    }
-}
 
 /// An occupancy field, for display.
 #[derive(Clone, Debug, PartialEq)]
@@ -141,9 +59,9 @@ impl Grid {
         };
         let mut choices = [16.0, 8.0, 4.0, 2.0, 1.0].into_iter().map(padded);
         let bounds =
-            choices.find(|bounds| bounds.cells() <= MOST_CELLS_WITH_SURROUNDINGS).unwrap_or(area);
+            choices.find(|&bounds| cells_in(bounds) <= MOST_CELLS_WITH_SURROUNDINGS).unwrap_or(area);
 
-        let entries = bounds.cells() * mesh.pairs.len().max(BLOCK / 2) as f32;
+        let entries = cells_in(bounds) * mesh.pairs.len().max(BLOCK / 2) as f32;
         let cell_m = CELL_M * (entries / MAX_TABLE_ENTRIES).sqrt().max(1.0);
         let size = bounds.size();
         let [width, height] =
@@ -232,4 +150,10 @@ impl Grid {
             cells: shown.map(|value| ((value / full).max(0.0).powi(2) * 255.0) as u8).collect(),
         }
     }
+}
+
+/// About how many cells cover `bounds`.
+fn cells_in(bounds: Bounds) -> f32 {
+    let (width, height) = bounds.size();
+    (width / CELL_M).max(1.0) * (height / CELL_M).max(1.0)
 }

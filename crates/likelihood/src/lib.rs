@@ -12,7 +12,9 @@ mod bitmap;
 mod changes;
 mod evidence;
 mod gate;
+mod geometry;
 mod grid;
+mod math;
 mod imager;
 mod interference;
 mod mesh;
@@ -23,6 +25,7 @@ mod search;
 mod shape;
 mod simd;
 mod subject;
+mod tally;
 
 pub use grid::HeatMap;
 pub use imager::{Imager, State};

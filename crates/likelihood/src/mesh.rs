@@ -2,9 +2,9 @@
 
 use crate::{
     bitmap,
-    grid::{Bounds, Spot},
+    geometry::{Bounds, Spot},
     rings::{self, BLOCK, Block},
-    simd,
+    math,
 };
 use rti_model::Segment;
 use std::{collections::HashMap, ops::Range};
@@ -246,7 +246,7 @@ impl Mesh {
             let ring = |point: usize| {
                 rings::wide_ring_of((first[point] + second[point] - length_m) * stretch)
             };
-            simd::one_table_at_a_time();
+            math::one_table_at_a_time();
             for (point, both) in both.iter_mut().enumerate() {
                 *both = (ring(point) | ring(point + BLOCK / 2) << 4) as u8;
             }

@@ -2,7 +2,7 @@
 
 use crate::{
     rings::{BLOCK, Block, NOBODY, OUTERMOST, PerRing, RINGS},
-    simd::{self, Table, larger, smaller},
+    math::{self, larger, smaller}, simd::{self, Table},
 };
 
 /// The byte that stands for zero. Evidence for a place is seldom outweighed by that against.
@@ -60,7 +60,7 @@ impl Projection {
         for ((gains, likelihood), &explained) in
             self.gains.iter_mut().zip(likelihoods).zip(explained)
         {
-            simd::one_table_at_a_time();
+            math::one_table_at_a_time();
             let reference = explained.min(OUTERMOST);
             let (far, inside) =
                 (likelihood[usize::from(reference)], INSIDE[usize::from(reference)]);
@@ -83,11 +83,11 @@ impl Projection {
         self.step = steps.fold(FINEST_STEP, larger);
         let scale = 1.0 / self.step;
         for ((table, gains), dither) in self.tables.iter_mut().zip(&self.gains).zip(&self.dither) {
-            simd::one_table_at_a_time();
+            math::one_table_at_a_time();
             let (gains, zero) = (*gains, ZERO + dither);
             let mut bytes = [0; RINGS];
             for ring in 0..RINGS {
-                bytes[ring] = simd::whole_byte(gains[ring] * scale + zero);
+                bytes[ring] = math::whole_byte(gains[ring] * scale + zero);
             }
             *table = bytes;
         }

@@ -4,10 +4,10 @@
 //! its own way. Both are fitted to the imager's own positions, so no ground truth is needed.
 
 use crate::{
-    evidence::Tally,
+    tally::Tally,
     mesh::KINDS,
     rings::{self, NOBODY, PerRing, RINGS},
-    simd::{larger, ln, one_table_at_a_time, smaller},
+    math::{larger, ln, one_table_at_a_time, smaller},
 };
 use rti_settings::LikelihoodSettings;
 

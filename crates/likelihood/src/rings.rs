@@ -1,6 +1,6 @@
 //! The nested ellipses around a pair of nodes, numbered from the line of sight outwards.
 
-use crate::simd::{larger, smaller};
+use crate::math::{larger, smaller};
 
 /// The entries of a table: the rings, and [`NOBODY`].
 pub(crate) const RINGS: usize = 16;

@@ -1,11 +1,11 @@
 //! Finds the likeliest place for one body: first among the cells, then among pixels.
 
 use crate::{
-    grid::{Grid, Spot, Window},
+    geometry::Spot, grid::{Grid, Window},
     mesh::Mesh,
     projection::Projection,
     rings::{BLOCK, Block, SIDE},
-    simd::{self, larger},
+    math::{self, larger},
 };
 use rti_settings::Settings;
 use serde::{Deserialize, Serialize};
@@ -103,7 +103,7 @@ impl Search<'_> {
         let estimate = self.coarse(self.grid.around(spot, NEARBY_M));
         let Buffers { window: Window { columns, rows }, posterior, .. } = &*self.buffers;
         let (whole, mut is_cut) = (self.grid.whole(), false);
-        simd::for_each_from(posterior, simd::largest(posterior) - NEGLIGIBLE, |cell| {
+        math::for_each_from(posterior, math::largest(posterior) - NEGLIGIBLE, |cell| {
             let (column, row) =
                 (columns.start + cell % columns.len(), rows.start + cell / columns.len());
             for (index, own, all) in [(column, columns, &whole.columns), (row, rows, &whole.rows)] {
@@ -200,12 +200,12 @@ impl Prior<'_> {
 /// The moments of the highest mode of a log posterior.
 #[inline(always)]
 fn estimate(spots: &[Spot], posterior: &[f32], radius_m: f32) -> Estimate {
-    let best = simd::largest(posterior);
+    let best = math::largest(posterior);
     let mut mode = None;
-    simd::for_each_from(posterior, best, |index| _ = mode.get_or_insert(spots[index]));
+    math::for_each_from(posterior, best, |index| _ = mode.get_or_insert(spots[index]));
     let mode = mode.unwrap_or(spots[0]);
     let [mut total, mut x, mut y, mut xx, mut xy, mut yy] = [0.0; 6];
-    simd::for_each_from(posterior, best - NEGLIGIBLE, |index| {
+    math::for_each_from(posterior, best - NEGLIGIBLE, |index| {
         let (value, spot) = (posterior[index], spots[index]);
         if spot.squared_distance(mode) < radius_m.powi(2) {
             let (weight, dx, dy) = ((value - best).exp(), spot.x - mode.x, spot.y - mode.y);

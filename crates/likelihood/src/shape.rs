@@ -3,7 +3,7 @@
 use crate::{
     ages::Ages,
     bitmap,
-    evidence::Tally,
+    tally::Tally,
     mesh::{KINDS, Mesh},
     rings::{self, PerRing},
 };

@@ -1,7 +1,7 @@
 //! A peak that the imager looks for again in the next sweep.
 
 use crate::{
-    grid::Spot,
+    geometry::Spot,
     search::{Estimate, Prior},
 };
 use rti_model::{Covariance, Peak};

@@ -4,10 +4,15 @@
 //! that *Detector Based Radio Tomographic Imaging* uses.
 #![no_std]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
 mod address;
 pub mod bits;
 pub mod classifier;
 pub mod detector;
+#[cfg(feature = "alloc")]
+pub mod error;
 mod evidence;
 pub mod geometry;
 mod motion;
@@ -15,6 +20,7 @@ mod peak;
 mod presence;
 pub mod reflection;
 mod state;
+mod tunables;
 mod units;
 
 pub use address::{Address, InvalidAddress};

@@ -1,7 +1,7 @@
 //! One gateway's sweeps and blacklists.
 
-use rti_cadence::{Cadence, Stamp, Step};
-use rti_model::{NOT_HEARD, Timestamp, bits};
+use rti_cadence::{Cadence, Step};
+use rti_model::{NOT_HEARD, bits};
 use rti_site::{Name, Network};
 use rti_wire::{Rejected, pb};
 use std::{collections::VecDeque, sync::Arc, time::Duration};
@@ -154,12 +154,7 @@ impl Feed {
                 "a sweep has {found} bytes of change bits, but this network's have {bytes}"
             )));
         }
-        let stamp = Stamp {
-            boot_id: sweep.boot_id,
-            sequence: sweep.sequence,
-            time: Timestamp(sweep.time_us),
-        };
-        let Some(step) = self.cadence.accept(now, stamp) else {
+        let Some(step) = self.cadence.accept(now, sweep.into()) else {
             return Err(Rejected(format!("sweep {} is repeated or late", sweep.sequence)));
         };
         if sweep.changed.is_empty() {

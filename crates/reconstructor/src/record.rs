@@ -3,7 +3,7 @@
 use crate::imager::Imager;
 use rti_calibration::StateFile;
 use rti_site::Name;
-use rti_wire::Outbox;
+use rti_wire::{Saved, Outbox};
 use std::{collections::BTreeMap, time::Duration};
 
 /// What was learned is saved this often, which bounds both a crash's loss and the disk's wear.
@@ -38,7 +38,7 @@ pub(crate) struct RegionFile {
 
 impl RegionFile {
     /// Gives `imager` what the region `saved`.
-    pub fn open(region: &Name, saved: &BTreeMap<Name, Vec<u8>>, imager: &mut dyn Imager) -> Self {
+    pub fn open(region: &Name, saved: &Saved, imager: &mut dyn Imager) -> Self {
         let (file, record) = StateFile::open::<Record>(&format!("region-{region}"), saved);
         record.into_iter().for_each(|record| imager.restore(&record));
         // A save holds the thread up, so the regions take turns.

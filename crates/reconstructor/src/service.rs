@@ -1,12 +1,15 @@
 //! The state machine.
 
 use crate::{basis::Basis, feed::Feed, region::Region};
+use rti_cadence::Stamp;
 use rti_calibration::snapshot;
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
-use rti_wire::{
+use rti_wire::{Saved, 
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, pb,
 };
 use std::{collections::BTreeMap, num::NonZero, thread, time::Duration};
+
+const ROLE: &str = "reconstructor";
 
 /// Turns the sweeps of a shard's gateways into the peaks of its regions.
 pub struct Reconstructor {
@@ -49,7 +52,7 @@ impl Reconstructor {
     }
 
     /// Keeps the regions and the feeds that an edit of the site has not touched.
-    fn follow(&mut self, site: &Site, saved: &BTreeMap<Name, Vec<u8>>) -> Result<(), TooLarge> {
+    fn follow(&mut self, site: &Site, saved: &Saved) -> Result<(), TooLarge> {
         let basis = Basis::new(site, self.basis.shard, self.basis.part, self.basis.parts)?;
         let (mut feeds, feed_of_gateway) = feeds(site, &basis.plans);
         let feed_of = |network: usize| feed_of_gateway[&site.networks[network].gateway];
@@ -83,7 +86,7 @@ impl Reconstructor {
     ///
     /// A file that cannot be read shows in [`Machine::health`].
     #[must_use]
-    pub fn with_files(mut self, saved: &BTreeMap<Name, Vec<u8>>) -> Self {
+    pub fn with_files(mut self, saved: &Saved) -> Self {
         self.regions.iter_mut().for_each(|region| region.open_file(saved));
         self.has_files = true;
         self
@@ -103,7 +106,7 @@ impl Reconstructor {
         packet: &Packet,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
-        let name = self.snapshots.requested(packet).ok_or_else(unwanted)??;
+        let name = self.snapshots.requested(packet).ok_or_else(|| Rejected::unwanted(ROLE))??;
         let Some(region) = self.regions.iter().find(|it| snapshot::of_region(&it.id) == name)
         else {
             return Ok(());
@@ -114,6 +117,15 @@ impl Reconstructor {
     fn feed(&self, gateway: &Name) -> Result<usize, Rejected> {
         let unheard = || Rejected(format!("no region of this shard hears gateway `{gateway}`"));
         self.feed_of_gateway.get(gateway).copied().ok_or_else(unheard)
+    }
+
+    fn feed_mut(&mut self, gateway: &Name) -> Result<&mut Feed, Rejected> {
+        self.feed(gateway).map(|index| &mut self.feeds[index])
+    }
+
+    fn watch(&mut self, now: Duration, region: &Name) -> Result<(), Rejected> {
+        let found = self.regions.iter_mut().find(|own| own.id == *region);
+        found.map(|region| region.audience.watch(now)).ok_or_else(|| foreign(region))
     }
 
     fn sweep(
@@ -128,13 +140,8 @@ impl Reconstructor {
         self.frames += 1;
         self.missed += step.missed;
         for &region in &self.feeds[feed].regions {
-            let id = pb::SweepId {
-                gateway: gateway.as_str().to_owned(),
-                boot_id: sweep.boot_id,
-                sequence: sweep.sequence,
-                time_us: sweep.time_us,
-            };
-            self.regions[region].answer(now, &self.feeds, id, step.elapsed_s, out);
+            let id = Stamp::from(sweep).sweep_id(gateway.as_str());
+self.regions[region].answer(now, &self.feeds, id, step.elapsed_s, out);
         }
         Ok(())
     }
@@ -154,46 +161,32 @@ impl Machine for Reconstructor {
             .collect()
     }
 
-    /// It keeps nothing on the broker, so there is nothing to restore.
-    fn connected(&mut self, _now: Duration, _out: &mut Outbox) {}
-
-    fn handle(
+fn handle(
         &mut self,
         now: Duration,
         message: &Message,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
-        match message {
-            Message::Rti { name, body: Body::Detections(sweep) } => {
-                self.sweep(now, name, sweep, out)
-            }
-            Message::Rti { name, body: Body::Calibration(calibration) } => {
-                let feed = self.feed(name)?;
-                self.feeds[feed].calibration(now, calibration)
-            }
-            Message::Rti { name, body: Body::Summary(summary) } => {
-                let feed = self.feed(name)?;
-                self.feeds[feed].summary(summary)
-            }
+        let (name, body) = match message {
+            Message::Rti { name, body } => (name, body),
+            Message::Foreign(packet) => return self.send_snapshot(now, packet, out),
+        };
+        match body {
+            Body::Detections(sweep) => self.sweep(now, name, sweep, out),
+            Body::Calibration(calibration) => self.feed_mut(name)?.calibration(now, calibration),
+            Body::Summary(summary) => self.feed_mut(name)?.summary(summary),
+            Body::Watch(_) => self.watch(now, name),
             // The gateway goes on with the calibration that it has.
-            Message::Rti { body: Body::Cleared(Kind::Calibration), .. } => Ok(()),
-            Message::Rti { name, body: Body::Watch(_) } => {
-                let region = self.regions.iter_mut().find(|region| region.id == *name);
-                region.map(|region| region.audience.watch(now)).ok_or_else(|| foreign(name))
-            }
-            Message::Foreign(packet) => self.send_snapshot(now, packet, out),
-            _ => Err(unwanted()),
+            Body::Cleared(Kind::Calibration) => Ok(()),
+            _ => Err(Rejected::unwanted(ROLE)),
         }
     }
 
-    /// Silence is for the tracker to report, as it also covers a reconstructor that is gone.
-    fn tick(&mut self, _now: Duration, _out: &mut Outbox) {}
-
-    fn follow_site(
+fn follow_site(
         &mut self,
         _: Duration,
         site: &Site,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
         _: &mut Outbox,
     ) -> bool {
         site.settings.senses_like(&self.basis.settings) && self.follow(site, saved).is_ok()
@@ -203,6 +196,7 @@ impl Machine for Reconstructor {
         self.regions.iter_mut().for_each(|region| region.save(out));
     }
 
+    /// Silence is for the tracker to report, as it also covers a reconstructor that is gone.
     fn next_tick_in(&self, _: Duration) -> Duration {
         Duration::MAX
     }
@@ -223,10 +217,6 @@ impl Machine for Reconstructor {
             ..Health::default()
         }
     }
-}
-
-fn unwanted() -> Rejected {
-    Rejected("not a message for a reconstructor".into())
 }
 
 fn foreign(region: &Name) -> Rejected {

@@ -33,7 +33,7 @@ impl Input {
         Ok(Self {
             name: name.to_owned(),
             lines: Lines::new(source)
-                .map_err(|error| RecordingError(format!("{name}: {error}")))?,
+                .map_err(|error| RecordingError::io(name, error))?,
             held: VecDeque::new(),
             held_bytes: 0,
             current: Held::default(),
@@ -41,7 +41,7 @@ impl Input {
     }
 
     pub fn error(&self, line: u64, cause: impl Display) -> RecordingError {
-        RecordingError::at(&self.name, line, cause)
+        RecordingError::in_line(&self.name, line, cause)
     }
 
     /// A line that [`Self::take`] has yet to give; `None` beyond the end or the limit.
@@ -64,5 +64,5 @@ impl Input {
 }
 
 fn read<'a>(lines: &'a mut Lines, name: &str) -> Result<Option<Line<'a>>, RecordingError> {
-    lines.next_line().map_err(|error| RecordingError::at(name, error.line, error.cause))
+    lines.next_line().map_err(|error| RecordingError::io(format!("{name}:{}", error.line), error.cause))
 }

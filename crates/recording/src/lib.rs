@@ -30,6 +30,7 @@ pub use readings::{Assembler, NodeNames};
 pub use skips::Skipped;
 pub use summary::{NodeSummary, Summary};
 pub use writer::MatrixWriter;
+pub use rti_model::error::ErrorKind;
 
 use rti_model::Timestamp;
 
@@ -47,14 +48,20 @@ pub struct RssSweep {
     pub rss: Vec<i8>,
 }
 
-/// Why a recording cannot be read. The text names the file, the line and the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct RecordingError(String);
+rti_model::error_type! {
+    /// Why a recording cannot be read. The text names the file, the line and the cause.
+    RecordingError
+}
 
 impl RecordingError {
-    fn at(name: &str, line: u64, cause: impl std::fmt::Display) -> Self {
-        Self(format!("{name}:{line}: {cause}"))
+    fn in_line(name: &str, line: u64, cause: impl std::fmt::Display) -> Self {
+        Self::new(ErrorKind::Format, format!("{name}:{line}: {cause}"))
+    }
+
+    /// Bytes that are no text come as an error of reading, too.
+    fn io(place: impl std::fmt::Display, cause: std::io::Error) -> Self {
+        let is_text = cause.kind() != std::io::ErrorKind::InvalidData;
+        Self::at(if is_text { ErrorKind::Io } else { ErrorKind::Format }, place, cause)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Streams the sweeps of a recording in any format.
 
+use rti_model::error::ErrorKind;
 use crate::{
     Format, Hints, LogFormat, MAX_NODES, Options, RecordingError, RssSweep, Skipped, TimeUnit,
     classify::Kind,
@@ -64,7 +65,7 @@ impl Reader {
         } else {
             let name = path.display().to_string();
             let file =
-                File::open(path).map_err(|error| RecordingError(format!("{name}: {error}")))?;
+                File::open(path).map_err(|error| RecordingError::io(&name, error))?;
             let size =
                 file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
             (Box::new(file), name, size)
@@ -101,7 +102,7 @@ impl Reader {
         let nodes = options.nodes;
         if !(2..=MAX_NODES).contains(&nodes) {
             let cause = format!("{name}: a recording has 2 to {MAX_NODES} nodes, not {nodes}");
-            return Err(RecordingError(cause));
+            return Err(RecordingError::new(ErrorKind::Invalid, cause));
         }
         let mut input = Input::new(source, name)?;
         let Detected { content, mut line, header, comments } = detect(&mut input, options, hints)?;

@@ -44,7 +44,7 @@ impl Skips {
         } else if self.run.len() == LINES_OF_ANOTHER_SHAPE {
             let (line, flaw) = &self.run[0];
             let cause = format!("from here on, lines have {flaw}: were two recordings joined?");
-            return Err(RecordingError::at(&self.name, *line, cause));
+            return Err(RecordingError::in_line(&self.name, *line, cause));
         }
         Ok(())
     }

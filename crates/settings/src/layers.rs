@@ -1,13 +1,14 @@
 //! Lays a settings file, the environment and flags over the site's settings.
 
+use rti_model::error::ErrorKind;
 use crate::Settings;
 use config::{Config, Environment, File, FileFormat};
 use std::path::PathBuf;
 
-/// Why settings could not be loaded. The text names the place and the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct SettingsError(String);
+rti_model::error_type! {
+    /// Why settings could not be loaded. The text names the place and the cause.
+    SettingsError
+}
 
 /// The sources that override a site's settings, weakest first.
 #[derive(Clone, Debug, Default)]
@@ -29,7 +30,7 @@ impl Layers {
             let at = |line| format!("{}:{line}", path.display());
             let alone: Settings = toml::from_str(text).map_err(|error| {
                 let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
-                SettingsError(format!(
+                SettingsError::new(ErrorKind::Format, format!(
                     "{}: {}",
                     at(before.matches('\n').count() + 1),
                     error.message()
@@ -69,8 +70,8 @@ fn overlay(
 ) -> Result<Settings, SettingsError> {
     let merge =
         || add(Config::builder().add_source(Config::try_from(base)?))?.build()?.try_deserialize();
-    let settings: Settings = merge().map_err(|error| SettingsError(format!("{place}: {error}")))?;
-    settings.validate().map_err(|error| SettingsError(format!("{place}: {error}")))?;
+    let settings: Settings = merge().map_err(|error| SettingsError::at(ErrorKind::Invalid, place, error))?;
+    settings.validate().map_err(|error| SettingsError::at(ErrorKind::Invalid, place, error))?;
     Ok(Settings { addresses: base.addresses.clone(), areas: base.areas.clone(), ..settings })
 }
 

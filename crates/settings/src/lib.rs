@@ -25,6 +25,7 @@ pub use layers::{Layers, SettingsError};
 pub use likelihood::*;
 pub use tracking::*;
 pub use zones::*;
+pub use rti_model::error::ErrorKind;
 
 use rti_model::Address;
 use serde::{Deserialize, Serialize};

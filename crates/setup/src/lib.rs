@@ -14,8 +14,9 @@ pub use report::Report;
 pub use room::Room;
 pub use template::Template;
 pub use text_map::TextMap;
+pub use rti_model::error::ErrorKind;
 
-/// Why a site file cannot be written.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+rti_model::error_type! {
+    /// Why a site file cannot be written.
+    Error
+}

@@ -1,5 +1,6 @@
 //! A new site file, with comments that explain it.
 
+use rti_model::error::ErrorKind;
 use crate::Error;
 use rti_model::Point;
 use rti_site::{AreaEntry, Name, NodeEntry, SITE_FORMAT, Site, SiteFile};
@@ -16,7 +17,7 @@ impl Template {
     /// A site with these nodes, and a zone around them if their links cover it.
     pub fn new(id: Name, nodes: Vec<NodeEntry>, channels: Vec<u8>) -> Result<Self, Error> {
         let mut file = SiteFile::single_network(id, nodes, channels);
-        let bare = Site::from_file(&file).map_err(|flaw| Error(flaw.to_string()))?;
+        let bare = Site::from_file(&file).map_err(|flaw| Error::of(ErrorKind::Invalid, flaw))?;
         file.zones.extend(bare.networks.iter().map(|network| room(network.bounds())));
         let is_covered = |site: &Site| {
             site.zones.iter().all(|zone| !Footprint::new(site, &site.regions(), zone).blind)

@@ -25,3 +25,4 @@ pub use rectangle::Rectangle;
 pub use shard::{InvalidShard, Shard};
 pub use site::*;
 pub use written::{NodeRow, ZoneRow};
+pub use rti_model::error::ErrorKind;

@@ -20,7 +20,7 @@ pub fn read_node_list(path: &Path, feet: bool) -> Result<Vec<NodeEntry>, SiteErr
 
 /// As [`read_node_list`], from the text of a file. Errors name `path`.
 pub fn parse_node_list(text: &str, path: &Path, feet: bool) -> Result<Vec<NodeEntry>, SiteError> {
-    nodes(&Table::parse(text), feet).map_err(|(line, cause)| SiteError::at(path, line, cause))
+    nodes(&Table::parse(text), feet).map_err(|(line, cause)| SiteError::in_line(path, line, cause))
 }
 
 /// Which cell holds what.

@@ -1,5 +1,6 @@
 //! A checked site.
 
+use rti_model::error::ErrorKind;
 use crate::{Floor, Name, Network, Polygon, SITE_FORMAT, SiteFile, regions, resolve, written};
 use rti_model::{Address, NodeId, Point};
 use rti_settings::{Outline, Settings, ZoneSettings};
@@ -61,20 +62,20 @@ pub struct Flaw {
     pub cause: String,
 }
 
-/// Why a site file or node list could not be loaded. The text names the file, the line and the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct SiteError(String);
+rti_model::error_type! {
+    /// Why a site file or node list could not be loaded. The text names the file, the line and the cause.
+    SiteError
+}
 
 impl SiteError {
-    pub(crate) fn at(path: &Path, line: usize, cause: impl Display) -> Self {
-        Self(format!("{}:{line}: {cause}", path.display()))
+    pub(crate) fn in_line(path: &Path, line: usize, cause: impl Display) -> Self {
+        Self::new(ErrorKind::Format, format!("{}:{line}: {cause}", path.display()))
     }
 }
 
 impl From<rti_text::TextError> for SiteError {
     fn from(error: rti_text::TextError) -> Self {
-        Self(error.to_string())
+        Self::of(error.kind(), error)
     }
 }
 
@@ -88,7 +89,7 @@ impl Site {
     pub fn parse(text: &str, path: &Path) -> Result<Self, SiteError> {
         let at = |offset: usize, cause: &str| {
             let line = text.get(..offset).unwrap_or("").matches('\n').count() + 1;
-            SiteError::at(path, line, cause)
+            SiteError::in_line(path, line, cause)
         };
         let syntax =
             |error: toml::de::Error| at(error.span().map_or(0, |span| span.start), error.message());
@@ -106,7 +107,7 @@ impl Site {
         let file = SiteFile::deserialize(toml::de::Deserializer::from(root)).map_err(syntax)?;
         if let Err(invalid) = file.settings.validate() {
             let line = invalid.line_in(text).unwrap_or(1);
-            return Err(SiteError::at(path, line, invalid));
+            return Err(SiteError::at(ErrorKind::Invalid, format!("{}:{line}", path.display()), invalid));
         }
         Self::from_file(&file).map_err(|flaw| {
             let root = toml::de::DeTable::parse(text).ok();

@@ -1,5 +1,6 @@
 //! From the bytes of a file to UTF-8.
 
+use rti_model::error::ErrorKind;
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::{
@@ -11,10 +12,10 @@ use std::{
 /// The largest file that is read whole.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
 
-/// Why a file could not be read. The text names the file and the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct TextError(String);
+rti_model::error_type! {
+    /// Why a file could not be read. The text names the file and the cause.
+    TextError
+}
 
 /// Reads a file in UTF-8 or UTF-16, without its byte-order mark.
 ///
@@ -23,7 +24,7 @@ pub fn read(path: &Path) -> Result<String, TextError> {
     String::from_utf8(bytes(path)?).map_err(|error| {
         let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
         let line = memchr::memchr_iter(b'\n', valid).count() + 1;
-        TextError(format!("{}:{line}: this is not UTF-8: save the file as UTF-8", path.display()))
+        TextError::new(ErrorKind::Format, format!("{}:{line}: this is not UTF-8: save the file as UTF-8", path.display()))
     })
 }
 
@@ -38,7 +39,7 @@ fn bytes(path: &Path) -> Result<Vec<u8>, TextError> {
         let mut bytes = Vec::new();
         utf8(File::open(path)?)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
         if bytes.len() > MAX_FILE_BYTES {
-            return Err(io::Error::other(format!("larger than {} MiB", MAX_FILE_BYTES >> 20)));
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, format!("larger than {} MiB", MAX_FILE_BYTES >> 20)));
         }
         // Spreadsheets on a Mac can still end lines with a carriage return alone.
         if !bytes.contains(&b'\n') {
@@ -46,7 +47,14 @@ fn bytes(path: &Path) -> Result<Vec<u8>, TextError> {
         }
         Ok(bytes)
     };
-    load().map_err(|error| TextError(format!("{}: {error}", path.display())))
+    load().map_err(|error| {
+        let kind = match error.kind() {
+            io::ErrorKind::FileTooLarge => ErrorKind::Limit,
+            io::ErrorKind::InvalidData => ErrorKind::Format,
+            _ => ErrorKind::Io,
+        };
+        TextError::at(kind, path.display(), error)
+    })
 }
 
 /// The stream as UTF-8, going by its first bytes.

@@ -8,7 +8,8 @@ mod decode;
 mod lines;
 mod table;
 
-pub use cells::{NumberError, Separator, excerpt};
+pub use cells::{NumberError, Separator, excerpt, has_grouped_thousands};
 pub use decode::{MAX_FILE_BYTES, TextError, read, read_lossy};
 pub use lines::{Line, LineError, Lines, MAX_LINE_BYTES};
 pub use table::{Row, Table};
+pub use rti_model::error::ErrorKind;

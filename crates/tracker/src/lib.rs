@@ -3,7 +3,6 @@
 //! The answers of all regions to one sweep make a *round*. Its peaks are merged at the seams
 //! and update the floor's people, who go out as one positions message.
 
-mod decode;
 mod floor;
 mod ignored;
 mod layout;
@@ -13,7 +12,6 @@ mod rounds;
 mod service;
 mod standby;
 mod stays;
-mod timeline;
 
 pub use rti_site::Shard;
 pub use service::Tracker;

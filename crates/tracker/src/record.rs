@@ -5,7 +5,7 @@ use rti_calibration::StateFile;
 use rti_model::Point;
 use rti_site::Name;
 use rti_tracking::Memory;
-use rti_wire::Outbox;
+use rti_wire::{Saved, Outbox};
 use std::collections::BTreeMap;
 
 /// A place is saved again when it has moved this far, in metres.
@@ -68,7 +68,7 @@ pub(crate) struct FloorFile {
 
 impl FloorFile {
     /// The file, and the memories in it.
-    pub fn open(floor: &Name, saved: &BTreeMap<Name, Vec<u8>>) -> (Self, Vec<Memory>) {
+    pub fn open(floor: &Name, saved: &Saved) -> (Self, Vec<Memory>) {
         let is_sound = |record: &Record| record.places.iter().all(Place::is_sound);
         let (file, record) = StateFile::open_checked(&format!("floor-{floor}"), saved, is_sound);
         let saved = record.unwrap_or_default();

@@ -1,14 +1,15 @@
 //! The state machine.
 
-use crate::{decode, floor::Floor, rounds::Answer};
+use crate::{floor::Floor, rounds::Answer};
 use rti_calibration::snapshot;
 use rti_settings::Settings;
 use rti_site::{Name, Shard, Site, TooLarge};
-use rti_wire::{
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, pb,
+use rti_wire::{Saved, 
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, evidence::{decode_area, decode_peak}, pb,
 };
 use std::{collections::BTreeMap, time::Duration};
 
+const ROLE: &str = "tracker";
 const MAX_PEAKS: usize = 64;
 /// A peak may lie this far outside its region's window, whose edge is rounded to whole pixels.
 const WINDOW_SLACK_M: f64 = 4.0;
@@ -52,7 +53,7 @@ impl Tracker {
     fn set_floors(
         &mut self,
         site: &Site,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
         out: &mut Outbox,
     ) -> Result<(), TooLarge> {
         let plans = site.imaging_plan()?;
@@ -82,7 +83,7 @@ impl Tracker {
     /// A retained request would clear its zone again with every connection.
     fn clear(&mut self, packet: &Packet, out: &mut Outbox) -> Result<(), Rejected> {
         let zone = TextTopic::Clear.name_in(&self.site, &packet.topic);
-        let zone = zone.ok_or_else(|| Rejected("not a message for a tracker".into()))?;
+        let zone = zone.ok_or_else(|| Rejected::unwanted(ROLE))?;
         if packet.retain {
             return Err(Rejected("a request to clear a zone must not be retained".into()));
         }
@@ -96,7 +97,7 @@ impl Tracker {
     ///
     /// A file that cannot be read shows in [`Machine::health`].
     #[must_use]
-    pub fn with_files(mut self, saved: &BTreeMap<Name, Vec<u8>>) -> Self {
+    pub fn with_files(mut self, saved: &Saved) -> Self {
         self.floors.iter_mut().for_each(|floor| floor.open_file(saved));
         self.has_files = true;
         self
@@ -128,6 +129,34 @@ impl Tracker {
         self.snapshots.send(now, name, &self.settings, || floor.snapshot(), out)
     }
 
+    /// Takes a request for a snapshot, or to clear a zone.
+    fn request(&mut self, now: Duration, packet: &Packet, out: &mut Outbox) -> Result<(), Rejected> {
+        match self.snapshots.requested(packet) {
+            Some(name) => self.send_snapshot(now, name?, out),
+            None => self.clear(packet, out),
+        }
+    }
+
+    /// Takes the positions that a tracker, perhaps this one, has published.
+    fn positions(&mut self, now: Duration, floor: &Name, positions: &pb::Positions) -> Result<(), Rejected> {
+        if positions.tracker.parse::<Name>().is_err() {
+            return Err(Rejected("it names no tracker".into()));
+        }
+        let found = self.floors.iter_mut().find(|own| own.id == *floor);
+        found.map(|floor| floor.positions(now, positions)).ok_or_else(|| Rejected::unwanted(ROLE))
+    }
+
+    /// Takes a tracker's status.
+    fn status(&mut self, now: Duration, status: &pb::Status) {
+        for floor in &mut self.floors {
+            if !status.online {
+                floor.role.departed(&status.instance);
+            } else if status.serves.iter().any(|id| id == floor.id.as_str()) {
+                floor.role.announced(now, &status.instance);
+            }
+        }
+    }
+
     fn occupancy(
         &mut self,
         now: Duration,
@@ -143,13 +172,13 @@ impl Tracker {
             return Err(Rejected(format!("it has more than {MAX_PEAKS} peaks")));
         }
         let window = floor.layout.regions[region].window.grown(WINDOW_SLACK_M);
-        let peaks = occupancy.peaks.iter().map(|peak| decode::peak(peak, &window));
+        let peaks = occupancy.peaks.iter().map(|peak| decode_peak(peak, &window));
         let answer = Answer {
             region,
             unknown: occupancy.unknown,
             deferred: occupancy.deferred,
             peaks: peaks.collect::<Result<_, _>>()?,
-            area: decode::area(occupancy)?,
+            area: decode_area(occupancy)?,
             outage: occupancy.outage.clone(),
         };
         floor.answer(now, sweep, answer, out)
@@ -185,45 +214,24 @@ impl Machine for Tracker {
         message: &Message,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
-        let unwanted = || Rejected("not a message for a tracker".into());
         let (name, body) = match message {
             Message::Rti { name, body } => (name, body),
-            Message::Foreign(packet) => {
-                return match self.snapshots.requested(packet) {
-                    Some(name) => self.send_snapshot(now, name?, out),
-                    None => self.clear(packet, out),
-                };
-            }
+            Message::Foreign(packet) => return self.request(now, packet, out),
         };
         match body {
             Body::Occupancy(occupancy) => self.occupancy(now, name, occupancy, out)?,
-            Body::Positions(positions) => {
-                if positions.tracker.parse::<Name>().is_err() {
-                    return Err(Rejected("it names no tracker".into()));
-                }
-                let floor = self.floors.iter_mut().find(|floor| floor.id == *name);
-                floor.ok_or_else(unwanted)?.positions(now, positions);
-            }
-            Body::Status(status) if status.online && status.role == "tracker" => {
-                let served =
-                    |floor: &&mut Floor| status.serves.iter().any(|id| id == floor.id.as_str());
-                for floor in self.floors.iter_mut().filter(served) {
-                    floor.role.announced(now, &status.instance);
-                }
-            }
-            Body::Status(status) if status.role == "tracker" => {
-                self.floors.iter_mut().for_each(|floor| floor.role.departed(&status.instance));
-            }
+            Body::Positions(positions) => self.positions(now, name, positions)?,
+            Body::Status(status) if status.role == ROLE => self.status(now, status),
             Body::Status(_) | Body::Cleared(Kind::Status) => {}
             Body::Zone(_) | Body::Cleared(Kind::Zone) => {
                 self.floors.iter_mut().for_each(|floor| floor.zone(name, body, out));
             }
-            _ => return Err(unwanted()),
+            _ => return Err(Rejected::unwanted(ROLE)),
         }
         Ok(())
     }
 
-    fn tick(&mut self, now: Duration, out: &mut Outbox) {
+fn tick(&mut self, now: Duration, out: &mut Outbox) {
         self.floors.iter_mut().for_each(|floor| floor.tick(now, out));
     }
 
@@ -231,7 +239,7 @@ impl Machine for Tracker {
         &mut self,
         _: Duration,
         site: &Site,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
         out: &mut Outbox,
     ) -> bool {
         (self.settings.method, &self.settings.tracking)

@@ -2,7 +2,7 @@
 
 use rti_calibration::StateFile;
 use rti_site::Name;
-use rti_wire::{Outbox, pb};
+use rti_wire::{Saved, Outbox, pb};
 use rti_zones::Zones;
 use std::collections::BTreeMap;
 
@@ -33,7 +33,7 @@ pub(crate) struct StaysFile {
 
 impl StaysFile {
     /// Opens the file, and lets the zones carry on from it.
-    pub fn open(floor: &Name, saved: &BTreeMap<Name, Vec<u8>>, zones: &mut Zones) -> Self {
+    pub fn open(floor: &Name, saved: &Saved, zones: &mut Zones) -> Self {
         let (file, record) = StateFile::open::<Record>(&format!("zones-{floor}"), saved);
         for ZoneRecord { id, state, events } in record.unwrap_or_default().zones {
             zones.resume(&id, &state.unwrap_or_default(), events);

@@ -1,5 +1,6 @@
 //! Messages, topics and the state machine that every service is.
 
+pub mod evidence;
 mod liveness;
 mod machine;
 mod message;
@@ -7,7 +8,7 @@ mod reason;
 mod topic;
 
 pub use liveness::{Liveness, NO_SIGN_OF_LIFE, STATUS_EVERY, STATUS_LIFETIME};
-pub use machine::{Health, Machine, Outbox, Output, Rejected};
+pub use machine::{Health, Machine, Outbox, Output, Rejected, Saved};
 pub use message::{Body, Kind, MAX_PAYLOAD_BYTES, Message, Packet};
 pub use topic::{Filter, TextTopic};
 

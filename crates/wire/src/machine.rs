@@ -4,6 +4,9 @@ use crate::{Body, Filter, Message, Packet, pb};
 use rti_site::{Name, Site};
 use std::{collections::BTreeMap, time::Duration};
 
+/// The files that a machine has [saved](Output::Save), by name.
+pub type Saved = BTreeMap<Name, Vec<u8>>;
+
 /// A service's logic. A message or the time goes in, and messages come out.
 ///
 /// `now` is the time since any fixed moment, and never goes back. No input may cause a panic.
@@ -12,7 +15,7 @@ pub trait Machine {
     fn subscriptions(&self) -> Vec<Filter>;
 
     /// Called after every connection to the broker, which may have lost its retained messages.
-    fn connected(&mut self, now: Duration, out: &mut Outbox);
+    fn connected(&mut self, _now: Duration, _out: &mut Outbox) {}
 
     /// Called when the broker is out of reach, perhaps several times before it is back.
     fn disconnected(&mut self, _now: Duration) {}
@@ -26,7 +29,7 @@ pub trait Machine {
     ) -> Result<(), Rejected>;
 
     /// Lets time pass. It may be called at any time, so it is cheap when nothing is due.
-    fn tick(&mut self, now: Duration, out: &mut Outbox);
+    fn tick(&mut self, _now: Duration, _out: &mut Outbox) {}
 
     /// For how long it can do without a tick. It is asked again after every message and tick.
     fn next_tick_in(&self, _now: Duration) -> Duration {
@@ -45,7 +48,7 @@ pub trait Machine {
         &mut self,
         _now: Duration,
         _site: &Site,
-        _saved: &BTreeMap<Name, Vec<u8>>,
+        _saved: &Saved,
         _out: &mut Outbox,
     ) -> bool {
         false
@@ -74,6 +77,13 @@ pub trait Machine {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct Rejected(pub String);
+
+impl Rejected {
+    /// For a message that the service with this `role` has no use for.
+    pub fn unwanted(role: &str) -> Self {
+        Self(format!("not a message for the {role}"))
+    }
+}
 
 /// A machine's view of itself.
 #[derive(Clone, Debug, Default, PartialEq)]

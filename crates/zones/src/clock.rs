@@ -1,11 +1,10 @@
-//! One timeline for a floor, from gateway clocks that may disagree and step.
+//! The time of a floor's positions, on its [`Timeline`].
 
+use rti_cadence::{Timeline, elapsed_s};
+use rti_model::Timestamp;
 use rti_site::Name;
 use rti_wire::pb;
-use std::{collections::BTreeMap, time::Duration};
-
-/// A longer step between two sweeps of one gateway is not taken for time that passed.
-const MAX_STEP: Duration = Duration::from_secs(10);
+use std::time::Duration;
 
 /// An update's time in microseconds, on the floor's clock and as `Positions` gave it.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -27,49 +26,43 @@ impl Moment {
     }
 }
 
-/// Follows the time between sweeps, so that a replay gives the same events at any speed.
+/// Follows the sweeps that positions list, so that a replay gives the same events at any speed.
 pub(crate) struct Clock {
-    time: Duration,
-    updated: Option<Duration>,
-    /// Each gateway's last sweep: its time on that gateway's clock, and on this one.
-    gateways: BTreeMap<Name, Option<(i64, Duration)>>,
+    timeline: Timeline,
+    /// Each gateway in the order of their ids, and the time of its last sweep.
+    gateways: Vec<(Name, Option<Timestamp>)>,
 }
 
 impl Clock {
     pub fn new(gateways: impl Iterator<Item = Name>) -> Self {
-        Self {
-            time: Duration::ZERO,
-            updated: None,
-            gateways: gateways.map(|g| (g, None)).collect(),
-        }
+        let mut clock = Self { timeline: Timeline::new(0), gateways: Vec::new() };
+        clock.set_gateways(gateways);
+        clock
     }
 
     /// Takes the gateways of an edited site.
     pub fn set_gateways(&mut self, gateways: impl Iterator<Item = Name>) {
-        let last = |id: &Name| self.gateways.get(id).copied().flatten();
-        self.gateways = gateways.map(|id| (id.clone(), last(&id))).collect();
+        let mut earlier: Vec<_> = gateways.map(|id| (id.clone(), self.find(id.as_str()))).collect();
+        earlier.sort();
+        self.timeline.rearrange(earlier.iter().map(|(_, index)| *index));
+        let last = |index: Option<usize>| self.gateways[index?].1;
+        self.gateways = earlier.into_iter().map(|(id, index)| (id, last(index))).collect();
     }
 
-    /// The time of `sweeps`. Where they cannot tell, the service's own clock does.
-    pub fn advance(&mut self, now: Duration, sweeps: &[pb::SweepId]) -> Duration {
-        let waited = self.updated.replace(now).map_or(Duration::ZERO, |at| now.saturating_sub(at));
-        let by_own_clock = self.time.saturating_add(waited);
-        let mut latest = None;
+    /// The time of `sweeps`, in microseconds.
+    pub fn advance(&mut self, now: Duration, sweeps: &[pb::SweepId]) -> i64 {
+        let mut time_s = None;
         for sweep in sweeps {
-            let Some(last) = self.gateways.get_mut(sweep.gateway.as_str()) else { continue };
-            let by_gateway = last.and_then(|(last_us, at)| {
-                let step = u64::try_from(sweep.time_us.checked_sub(last_us)?).ok()?;
-                let step = Duration::from_micros(step);
-                (!step.is_zero() && step <= MAX_STEP).then(|| at.saturating_add(step))
-            });
-            // A gateway that lags would otherwise stop the clock once the others fall silent.
-            let floor = self.time.saturating_sub(Duration::from_secs(1));
-            let time = by_gateway.map_or(by_own_clock, |time| time.max(floor));
-            *last = Some((sweep.time_us, time));
-            latest = latest.max(Some(time));
+            let Some(index) = self.find(&sweep.gateway) else { continue };
+            let time = Timestamp(sweep.time_us);
+            let elapsed_s = self.gateways[index].1.replace(time).and_then(|last| elapsed_s(last, time, 0.0));
+            time_s = Some(self.timeline.advance(now, index, elapsed_s));
         }
-        self.time = self.time.max(latest.unwrap_or(by_own_clock));
-        self.time
+        (1e6 * time_s.unwrap_or_else(|| self.timeline.wait(now))).round() as i64
+    }
+
+    fn find(&self, gateway: &str) -> Option<usize> {
+        self.gateways.binary_search_by(|(id, _)| id.as_str().cmp(gateway)).ok()
     }
 }
 
@@ -94,7 +87,7 @@ mod tests {
             let (gateway, time_us) = (gateway.into(), sweep_ms * 1000);
             let sweep = pb::SweepId { gateway, time_us, ..Default::default() };
             let time = clock.advance(Duration::from_millis(now_ms), &[sweep]);
-            assert_eq!(time.as_millis(), expected_ms);
+            assert_eq!(time, 1000 * expected_ms);
         }
     }
 }

@@ -86,8 +86,8 @@ impl Zones {
     /// Takes the floor's newest positions, and publishes what changed.
     pub fn update(&mut self, now: Duration, positions: &pb::Positions, out: &mut Outbox) {
         (self.now, self.heard) = (now, Some(now));
-        let floor_us = self.clock.advance(now, &positions.sweeps).as_micros().try_into();
-        self.at = Moment { floor_us: floor_us.unwrap_or(i64::MAX), time_us: positions.time_us };
+        let floor_us = self.clock.advance(now, &positions.sweeps);
+        self.at = Moment { floor_us, time_us: positions.time_us };
         for zone in &mut self.zones {
             zone.update(self.at, positions, self.stands_by);
             zone.publish_if_due(now, self.at, out);

@@ -1,5 +1,6 @@
 //! The thread that reads a source.
 
+use rti_model::error::ErrorKind;
 use crate::{
     Error, Source, Speed, Sweeps,
     serial::{Demand, Port, Reading, Values},
@@ -96,7 +97,7 @@ pub(crate) fn start(
         }
     };
     let spawned = thread::Builder::new().name("source".into()).spawn(read);
-    spawned.map_err(|error| Error(format!("cannot start a thread: {error}")))?;
+    spawned.map_err(|error| Error::at(ErrorKind::Service, "cannot start a thread", error))?;
     Ok((inputs, Outcome(outcome)))
 }
 
@@ -117,7 +118,7 @@ impl Feeder {
         if !heard {
             let name = sweeps.name;
             return Err(
-                Error(format!("{name}: no packet was heard, so it cannot calibrate")).into()
+                Error::new(ErrorKind::NoData, format!("{name}: no packet was heard, so it cannot calibrate")).into()
             );
         }
         self.send(Input::WindowEnd)

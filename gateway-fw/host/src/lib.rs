@@ -22,14 +22,10 @@ pub use record::{Destination, record, record_readings, record_site};
 pub use serial::{Protocol, Serial, Version};
 pub use service::{serve, serve_readings};
 pub use source::{Source, Speed, Sweeps};
+pub use rti_model::error::ErrorKind;
 
-/// Why a gateway or a recording stopped. The text names the place and the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
-
-impl Error {
-    fn of(cause: impl ToString) -> Self {
-        Self(cause.to_string())
-    }
+rti_model::error_type! {
+    /// Why a gateway or a recording stopped. The text names the place and the cause.
+    Error
 }
+

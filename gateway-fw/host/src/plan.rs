@@ -1,5 +1,6 @@
 //! Prepares the tables of the locator firmware.
 
+use rti_model::error::ErrorKind;
 use crate::Error;
 use rti_gateway_core::{
     Mesh,
@@ -23,15 +24,15 @@ struct Ellipse {
 ///
 /// The site has one gateway and one region, and `calibration` is that gateway's.
 pub fn locator_plan(site: &Site, calibration: &pb::Calibration) -> Result<Vec<u8>, Error> {
-    let regions = site.imaging_plan().map_err(Error::of)?;
+    let regions = site.imaging_plan().map_err(|error| Error::of(ErrorKind::Limit, error))?;
     let ([network], [region]) = (&site.networks[..], &regions[..]) else {
-        return Err(Error::of("the locator serves a site with one gateway and one region"));
+        return Err(Error::new(ErrorKind::Invalid, "the locator serves a site with one gateway and one region"));
     };
     if calibration.layout != network.layout() {
-        return Err(Error::of("the calibration is of other nodes or channels than the site's"));
+        return Err(Error::new(ErrorKind::Invalid, "the calibration is of other nodes or channels than the site's"));
     }
     let too_large = || {
-        Error(format!("the locator has room for {MAX_NODES} nodes and {MAX_SIDE} pixels a side"))
+        Error::new(ErrorKind::Limit, format!("the locator has room for {MAX_NODES} nodes and {MAX_SIDE} pixels a side"))
     };
     let settings = &site.settings.imaging;
     let grid = Grid::covering(region.window.min, region.window.max, settings.pixel_m)

@@ -1,5 +1,6 @@
 //! Saves a source's signal strengths in the matrix format.
 
+use rti_model::error::ErrorKind;
 use crate::{
     Error, Readings, Source,
     feeder::{self, Input, MissingPort},
@@ -12,7 +13,7 @@ use rti_site::{Network, Site};
 use rti_wire::Message;
 use std::{
     fs::{self, File, OpenOptions},
-    io::{self, ErrorKind, Write},
+    io::{self, Write},
     path::{Path, PathBuf},
     sync::Arc,
     time::Duration,
@@ -70,7 +71,7 @@ pub async fn record_readings(
     stop: &CancellationToken,
 ) -> Result<u64, Error> {
     let recorder =
-        Recorder::new(network, destination).map_err(|error| destination.explain(&error))?;
+        Recorder::new(network, destination).map_err(|error| destination.explain(error))?;
     let (sender, inputs) = mpsc::channel(1);
     let input = |RssSweep { time, rss }| Input::Reading(Reading { time, values: Values::Rss(rss) });
     // It closes the inputs itself, after the last sweep.
@@ -108,7 +109,7 @@ async fn record_nodes(
     stop: &CancellationToken,
 ) -> Result<u64, Error> {
     let mut recorder =
-        Recorder::new(network, destination).map_err(|error| destination.explain(&error))?;
+        Recorder::new(network, destination).map_err(|error| destination.explain(error))?;
     recorder.simulated = source.is_simulated();
     let demand = Demand { raw: true, ..Demand::new(Arc::new(network.clone()), addresses) };
     let (inputs, outcome) =
@@ -120,7 +121,7 @@ async fn record_nodes(
 
 fn expect_some(sweeps: Written) -> Result<u64, Error> {
     match sweeps {
-        Written::All(0) => Err(Error("no sweep arrived, so nothing was recorded".into())),
+        Written::All(0) => Err(Error::new(ErrorKind::NoData, "no sweep arrived, so nothing was recorded")),
         Written::All(sweeps) | Written::UntilReaderLeft(sweeps) => Ok(sweeps),
     }
 }
@@ -137,7 +138,7 @@ async fn write(
     destination: &Destination,
     stop: &CancellationToken,
 ) -> Result<Written, Error> {
-    let failed = |error| destination.explain(&error);
+    let failed = |error| destination.explain(error);
     let mut syncs = tokio::time::interval(SYNC_PERIOD);
     loop {
         let step = tokio::select! {
@@ -156,7 +157,7 @@ async fn write(
             }
         };
         match step {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                 return Ok(Written::UntilReaderLeft(recorder.sweeps));
             }
             step => step.map_err(failed)?,
@@ -167,14 +168,15 @@ async fn write(
 }
 
 impl Destination {
-    fn explain(&self, error: &io::Error) -> Error {
-        Error(match self {
-            Self::Stdout => format!("standard output: {error}"),
-            Self::File { path, .. } if error.kind() == ErrorKind::AlreadyExists => {
-                format!("{} exists: choose another name, or give --force", path.display())
+    fn explain(&self, error: io::Error) -> Error {
+        match self {
+            Self::Stdout => Error::at(ErrorKind::Io, "standard output", error),
+            Self::File { path, .. } if error.kind() == io::ErrorKind::AlreadyExists => {
+                let message = format!("{} exists: choose another name, or give --force", path.display());
+                Error::new(ErrorKind::Io, message)
             }
-            Self::File { path, .. } => format!("{}: {error}", path.display()),
-        })
+            Self::File { path, .. } => Error::at(ErrorKind::Io, path.display(), error),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The gateway's state machine on the bus, fed from a source.
 
+use rti_model::error::ErrorKind;
 use crate::{
     Error, Readings, Source, Sweeps,
     feeder::{self, Input, MissingPort},
@@ -42,7 +43,7 @@ async fn run(
 ) -> Result<(), Error> {
     let id = service.instance.clone();
     let site = service.sites.current();
-    let network = site.network(id.as_str()).ok_or_else(|| Error::of(UnknownGateway(id.clone())))?;
+    let network = site.network(id.as_str()).ok_or_else(|| Error::of(ErrorKind::Invalid, UnknownGateway(id.clone())))?;
     let (demand, demanded) =
         watch::channel(Demand::new(Arc::new(network.clone()), site.addresses(network)));
     if source.as_ref().is_some_and(Source::is_simulated) {
@@ -57,7 +58,7 @@ async fn run(
     };
     let (inputs, outcome) = feeder::start(calibration, source, demanded, MissingPort::Await)?;
     let build = move |site: &Site, saved: &Saved| Hosted::new(site, &id, saved, &shared);
-    service.run_fed(inputs, build).await.map_err(Error::of)?;
+    service.run_fed(inputs, build).await.map_err(|error| Error::of(error.kind(), error))?;
     outcome.check()
 }
 

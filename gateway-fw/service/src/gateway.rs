@@ -1,16 +1,16 @@
 //! The gateway's state machine.
 
 use crate::{
-    clock::SweepClock,
     detector::{Frame, bitmap},
     nodes::Nodes,
     summary::Summaries,
     windows::{Cause, Windows},
 };
+use rti_cadence::SweepClock;
 use rti_calibration::{Shape, StateFile, window_seconds};
 use rti_model::{Timestamp, bits};
 use rti_site::{Name, Site};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, pb};
+use rti_wire::{Saved, Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, pb};
 use std::{collections::BTreeMap, time::Duration};
 
 /// A gateway id that the site file does not have.
@@ -49,7 +49,7 @@ impl Gateway {
         site: &Site,
         id: &Name,
         boot_id: u32,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
     ) -> Result<Self, UnknownGateway> {
         let network = site.network(id.as_str()).ok_or_else(|| UnknownGateway(id.clone()))?;
         let shape = Shape::of(network);

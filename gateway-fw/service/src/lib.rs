@@ -3,7 +3,6 @@
 //! [`Gateway`] has no I/O. A host feeds it sweeps from radios or a recording, and connects it
 //! to the broker. `docs/calibration.md` describes its exchange with the calibrator.
 
-mod clock;
 mod detector;
 mod gateway;
 mod movement;

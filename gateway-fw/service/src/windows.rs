@@ -66,7 +66,7 @@ impl Windows {
         gateway: &Name,
         shape: Shape,
         boot_id: u32,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
     ) -> Self {
         let (file, last) = StateFile::open::<pb::Window>(&format!("window-{gateway}"), saved);
         let last = last.filter(|window| window.layout == shape.layout);

@@ -13,7 +13,7 @@ use crate::{
 use rti_calibration::{Retry, Shape, StateFile, checksum, window_seconds};
 use rti_settings::Settings;
 use rti_site::{Name, Network};
-use rti_wire::{Body, Outbox, Rejected, pb};
+use rti_wire::{Saved, Body, Outbox, Rejected, pb};
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 /// Keeps one gateway calibrated.
@@ -48,7 +48,7 @@ impl Session {
         network: &Network,
         regions: Vec<Name>,
         settings: Arc<Settings>,
-        saved: &BTreeMap<Name, Vec<u8>>,
+        saved: &Saved,
     ) -> Self {
         let shape = Shape::of(network);
         let name = format!("calibrator-{}", network.gateway);

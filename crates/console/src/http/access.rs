@@ -1,5 +1,6 @@
 //! Who may ask: the token, the host name, and the page that a request comes from.
 
+use rti_model::error::ErrorKind;
 use crate::{Error, Refusal};
 use axum::http::{HeaderMap, Method, header, uri::Authority};
 use std::{
@@ -24,7 +25,7 @@ impl FromStr for Token {
         let text = text.trim();
         let printable = text.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic());
         if !printable || !(MIN_TOKEN_LEN..=MAX_TOKEN_LEN).contains(&text.len()) {
-            return Err(Error(format!(
+            return Err(Error::new(ErrorKind::Invalid, format!(
                 "a token is one line of {MIN_TOKEN_LEN} to {MAX_TOKEN_LEN} ASCII characters, such as `openssl rand -hex 16` gives"
             )));
         }
@@ -52,14 +53,14 @@ impl Access {
         if token.is_none() && !on_loopback {
             let cause =
                 format!("{address} is not a loopback address, so the console needs a token");
-            return Err(Error(format!("{cause}: {remedy}")));
+            return Err(Error::new(ErrorKind::Invalid, format!("{cause}: {remedy}")));
         }
         // Another name means a proxy in front, and with it visitors from other machines.
         if token.is_none() && !hosts.is_empty() {
-            return Err(Error(format!("with --allow-host the console needs a token: {remedy}")));
+            return Err(Error::new(ErrorKind::Invalid, format!("with --allow-host the console needs a token: {remedy}")));
         }
         let name_of = |host: String| {
-            host_name(&host).ok_or_else(|| Error(format!("{host:?} is not a host name")))
+            host_name(&host).ok_or_else(|| Error::new(ErrorKind::Invalid, format!("{host:?} is not a host name")))
         };
         let hosts = hosts.into_iter().map(name_of).collect::<Result<_, _>>()?;
         let cookie = format!("rti-{}={:032x}", address.port(), rand::random::<u128>());

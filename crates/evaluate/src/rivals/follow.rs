@@ -1,11 +1,22 @@
 //! Gives a full-RSS method the tracker of the default method: its motion filter, and its
 //! hysteresis on presence.
 
-use super::{Parameters, Summit};
+use super::parameters::Parameters;
 use crate::{Frames, frame_key};
-use rti_model::{Covariance, Peak};
+use rti_model::{Covariance, Peak, Point, Timestamp};
 use rti_settings::TrackingSettings;
 use rti_tracking::Tracks;
+
+/// The highest place of an image.
+#[derive(Clone, Copy, Debug)]
+pub struct Summit {
+    /// The time of the image's sweep.
+    pub time: Timestamp,
+    /// Where it is.
+    pub position: Point,
+    /// The image's value there.
+    pub height: f64,
+}
 
 /// The person, if any, at the time of each summit.
 pub fn follow(parameters: &Parameters, summits: &[Summit]) -> Frames {
@@ -17,7 +28,7 @@ pub fn follow(parameters: &Parameters, summits: &[Summit]) -> Frames {
         let peak = Peak { position: summit.position, covariance, evidence };
         tracks.update(summit.time.millis() / 1e3, &[peak], |_| true);
         // When the summit jumps, its old track lingers. That is no second person.
-        let gap = |place: &rti_model::Point| place.distance(summit.position);
+        let gap = |place: &Point| place.distance(summit.position);
         let places = tracks.people().map(|person| person.position);
         (frame_key(summit.time), Vec::from_iter(places.min_by(|a, b| gap(a).total_cmp(&gap(b)))))
     };

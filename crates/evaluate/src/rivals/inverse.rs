@@ -1,6 +1,7 @@
 //! The regularized least-squares solution that all three methods share.
 
-use super::{Parameters, grid::Grid, measurement::Ellipse};
+use rti_model::error::ErrorKind;
+use super::{grid::Grid, measurement::Ellipse, parameters::Parameters};
 use crate::Error;
 use nalgebra::DMatrix;
 use rti_model::Point;
@@ -17,7 +18,7 @@ pub(super) fn projection(
 ) -> Result<DMatrix<f64>, Error> {
     let pixels = grid.centres.len();
     if pixels * ellipses.len() > MAX_WEIGHTS {
-        return Err(Error(format!(
+        return Err(Error::new(ErrorKind::Limit, format!(
             "{} measurements of {pixels} pixels are above the limit of {MAX_WEIGHTS} weights",
             ellipses.len()
         )));
@@ -28,7 +29,7 @@ pub(super) fn projection(
     });
     let transposed = DMatrix::from_vec(pixels, ellipses.len(), weights);
     let projection = solve(&transposed, &correlation, parameters.regularization)
-        .ok_or_else(|| Error("the least-squares problem has no solution".into()))?;
+        .ok_or_else(|| Error::new(ErrorKind::NoData, "the least-squares problem has no solution"))?;
     let response = typical_response(&projection, &transposed);
     Ok(projection / response)
 }

@@ -2,7 +2,8 @@
 //!
 //! Both directions of a pair of nodes share an ellipse, so their changes are averaged.
 
-use super::Measurement;
+use rti_model::error::ErrorKind;
+use super::parameters::Measurement;
 use crate::Error;
 use rti_model::{NOT_HEARD, Segment, classifier::PathLoss};
 use rti_recording::RssSweep;
@@ -65,7 +66,7 @@ impl Meter {
             .flat_map(|(sight, paths)| gauges(kind, sight, paths, &path_loss))
             .collect();
         if gauges.is_empty() {
-            return Err(Error("no link is heard in the calibration".into()));
+            return Err(Error::new(ErrorKind::NoData, "no link is heard in the calibration"));
         }
         Ok(Self { baselines, gauges })
     }

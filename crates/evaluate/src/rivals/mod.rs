@@ -9,14 +9,13 @@ mod inverse;
 mod measurement;
 mod parameters;
 
-pub use follow::follow;
+pub use follow::{Summit, follow};
 pub use parameters::{Measurement, Parameters};
 
 use crate::{Error, Frames};
 use grid::Grid;
 use measurement::Meter;
 use nalgebra::{DMatrix, DVector};
-use rti_model::{Point, Timestamp};
 use rti_recording::RssSweep;
 use rti_site::Network;
 
@@ -30,17 +29,6 @@ pub struct Rival {
     grid: Grid,
     /// Takes measurements to an image.
     projection: DMatrix<f64>,
-}
-
-/// The highest place of an image.
-#[derive(Clone, Copy, Debug)]
-pub struct Summit {
-    /// The time of the image's sweep.
-    pub time: Timestamp,
-    /// Where it is.
-    pub position: Point,
-    /// The image's value there.
-    pub height: f64,
 }
 
 impl Rival {

@@ -48,7 +48,7 @@ impl Queries {
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
         let name = TextTopic::HistoryQuery.name_in(&site.id, &packet.topic);
-        let name = name.ok_or_else(|| Rejected("not a message for the historian".into()))?;
+        let name = name.ok_or_else(|| Rejected::unwanted(crate::ROLE))?;
         if packet.retain || packet.payload.len() > MAX_QUERY_BYTES {
             return Err(Rejected(format!(
                 "a query is not retained, and has at most {MAX_QUERY_BYTES} bytes"

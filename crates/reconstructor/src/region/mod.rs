@@ -9,9 +9,9 @@ use crate::{
     outage::Pairs,
     record::RegionFile,
 };
-use rti_model::{AreaEvidence, Count, PeakEvidence};
+use rti_model::AreaEvidence;
 use rti_site::{Name, RegionPlan, Site, TooLarge};
-use rti_wire::{Body, Outbox, pb};
+use rti_wire::{Saved, Body, Outbox, evidence::{encode_count, encode_peak}, pb};
 use std::{collections::BTreeMap, mem, ops::Range, time::Duration};
 
 /// With a smaller share of the nearby links working, finding nobody means nothing.
@@ -97,7 +97,7 @@ impl Region {
     }
 
     /// Carries on from what it `saved`, and saves from now on.
-    pub fn open_file(&mut self, saved: &BTreeMap<Name, Vec<u8>>) {
+    pub fn open_file(&mut self, saved: &Saved) {
         self.file = Some(RegionFile::open(&self.id, saved, self.imager.as_mut()));
     }
 
@@ -193,7 +193,7 @@ impl Region {
             self.imager.observe(network, feed);
         }
         let elapsed_s = mem::take(&mut self.unimaged_s);
-        let mut peaks: Vec<_> = self.imager.image(elapsed_s).iter().map(encode).collect();
+        let mut peaks: Vec<_> = self.imager.image(elapsed_s).iter().map(encode_peak).collect();
         peaks.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
         let too_few = f64::from(working) <= LEAST_WORKING_SHARE * f64::from(self.near_bits);
         (too_few && peaks.iter().all(|peak| peak.evidence <= 0.0), peaks)
@@ -202,29 +202,4 @@ impl Region {
 
 fn count_common(a: &[u8], b: &[u8]) -> u32 {
     a.iter().zip(b).map(|(a, b)| (a & b).count_ones()).sum()
-}
-
-fn encode_count(Count { set, of }: Count) -> pb::Count {
-    pb::Count { set, of }
-}
-
-fn encode(evidence: &PeakEvidence) -> pb::Peak {
-    let peak = evidence.peak;
-    let count = |count: Count| (count.of > 0.0).then(|| encode_count(count));
-    pb::Peak {
-        x: peak.position.x,
-        y: peak.position.y,
-        var_x: peak.covariance.xx,
-        var_y: peak.covariance.yy,
-        cov_xy: peak.covariance.xy,
-        evidence: peak.evidence,
-        margin: evidence.margin,
-        var_spacing: evidence.spacing_variance,
-        changes: count(evidence.changes),
-        shadow: count(evidence.shadow),
-        shadow_without_node: count(evidence.shadow_without_node),
-        elsewhere: count(evidence.elsewhere),
-        fallen: count(evidence.fallen),
-        age_s: evidence.age_s,
-    }
 }

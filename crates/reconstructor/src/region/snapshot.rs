@@ -2,7 +2,6 @@
 
 use super::Region;
 use crate::{feed::Feed, imager};
-use rti_cadence::Stamp;
 use rti_calibration::snapshot;
 use rti_wire::{Rejected, pb};
 use serde::{Deserialize, Serialize};
@@ -18,16 +17,8 @@ pub(crate) struct State {
 impl Region {
     /// The last sweep of each of its gateways, and its state after them.
     pub fn snapshot(&self, feeds: &[Feed]) -> (Vec<pb::SweepId>, State) {
-        let sweeps = self.sources.iter().map(|source| &feeds[source.feed]).filter_map(|feed| {
-            let Stamp { boot_id, sequence, time } = feed.cadence.last()?;
-            Some(pb::SweepId {
-                gateway: feed.gateway.to_string(),
-                boot_id,
-                sequence,
-                time_us: time.0,
-            })
-        });
-        let fresh = self.sources.iter().map(|source| source.fresh).collect();
+        let sweeps = self.sources.iter().map(|source| &feeds[source.feed]).filter_map(|feed| Some(feed.cadence.last()?.sweep_id(feed.gateway.as_str())));
+let fresh = self.sources.iter().map(|source| source.fresh).collect();
         (
             sweeps.collect(),
             State { imager: self.imager.state(), unimaged_s: self.unimaged_s, fresh },

@@ -11,12 +11,11 @@ use crate::{
     rounds::{Answer, Rounds},
     standby::{Role, Turn},
     stays::StaysFile,
-    timeline::Timeline,
 };
-use rti_cadence::Stamp;
+use rti_cadence::Timeline;
 use rti_model::Timestamp;
 use rti_site::{Name, RegionPlan, Site};
-use rti_wire::{Body, Outbox, Rejected, pb};
+use rti_wire::{Saved, Body, Outbox, Rejected, pb};
 use rti_zones::Zones;
 use std::{collections::BTreeMap, mem, time::Duration};
 
@@ -103,7 +102,7 @@ impl Floor {
     }
 
     /// Carries on from what it `saved`, and saves from now on.
-    pub fn open_file(&mut self, saved: &BTreeMap<Name, Vec<u8>>) {
+    pub fn open_file(&mut self, saved: &Saved) {
         self.stays = Some(StaysFile::open(&self.id, saved, &mut self.zones));
         if let Some(followed) = self.people.followed() {
             let (file, memories) = FloorFile::open(&self.id, saved);
@@ -142,13 +141,8 @@ impl Floor {
                     .into(),
             ));
         };
-        let stamp = Stamp {
-            boot_id: sweep.boot_id,
-            sequence: sweep.sequence,
-            time: Timestamp(sweep.time_us),
-        };
         self.role.running(now);
-        self.gateways[gateway].add(now, stamp, answer);
+        self.gateways[gateway].add(now, sweep.into(), answer);
         self.close_rounds(now, gateway, out);
         Ok(())
     }
@@ -232,16 +226,14 @@ impl Floor {
                     (true, unchanged) => unchanged,
                 };
             }
-            let Stamp { boot_id, sequence, time } = round.stamp;
-            let name = rounds.gateway.as_str().to_owned();
-            self.sweeps.push(pb::SweepId { gateway: name, boot_id, sequence, time_us: time.0 });
-            let time_s = self.timeline.advance(now, gateway, round.step.elapsed_s);
+            self.sweeps.push(round.stamp.sweep_id(rounds.gateway.as_str()));
+let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
             if !round.answers.is_empty() {
                 self.people.update(&self.layout, time_s, &round);
             }
             self.frames += 1;
             self.missed += round.step.missed;
-            (self.time, self.changed) = (time, true);
+            (self.time, self.changed) = (round.stamp.time, true);
             self.report_if_due(now, out);
         }
     }

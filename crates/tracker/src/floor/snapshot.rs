@@ -1,10 +1,9 @@
 //! A floor's snapshot, and carrying on from one.
 
 use super::{Data, Floor};
-use crate::{ignored::Ignored, people::Followed, timeline::Timeline};
-use rti_cadence::{Cadence, Stamp};
+use crate::{ignored::Ignored, people::Followed};
+use rti_cadence::{Cadence, Timeline};
 use rti_calibration::snapshot;
-use rti_model::Timestamp;
 use rti_wire::{Rejected, pb};
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
@@ -23,16 +22,8 @@ pub(crate) struct State {
 impl Floor {
     /// The last sweep of each gateway whose round was closed, and its state after them.
     pub fn snapshot(&mut self) -> (Vec<pb::SweepId>, State) {
-        let sweeps = self.gateways.iter().filter_map(|rounds| {
-            let Stamp { boot_id, sequence, time } = rounds.closed?;
-            Some(pb::SweepId {
-                gateway: rounds.gateway.to_string(),
-                boot_id,
-                sequence,
-                time_us: time.0,
-            })
-        });
-        let state = State {
+        let sweeps = self.gateways.iter().filter_map(|it| Some(it.closed?.sweep_id(it.gateway.as_str())));
+let state = State {
             people: self.people.followed().cloned(),
             timeline: self.timeline.clone(),
             ignored: self.ignored.clone(),
@@ -61,10 +52,10 @@ impl Floor {
         (self.timeline, self.ignored) = (timeline, ignored);
         for rounds in &mut self.gateways {
             let last = snapshot.sweeps.iter().find(|it| it.gateway == rounds.gateway.as_str());
-            if let Some(&pb::SweepId { boot_id, sequence, time_us, .. }) = last {
-                rounds.resume(now, Stamp { boot_id, sequence, time: Timestamp(time_us) });
-            }
-        }
-        Ok(())
+            if let Some(last) = last {
+rounds.resume(now, last.into());
+}
+}
+Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! A serial port that may come and go.
 
+use rti_model::error::ErrorKind;
 use super::{
     Demand, Dialect, Protocol, Reading, Serial, Values, clock::SteadyClock, exclusive,
     multispin::Listener, nodes::Nodes, relay::Relay,
@@ -50,7 +51,7 @@ struct Line {
 impl Port {
     /// Opens a port. Fails unless it opens now.
     pub fn open(serial: &Serial, demand: &Demand) -> Result<Self, Error> {
-        let line = Line::open(serial, demand).map_err(|error| Error(explain(serial, &error)))?;
+        let line = Line::open(serial, demand).map_err(|error| Error::new(ErrorKind::Io, explain(serial, &error)))?;
         Ok(Self { line: Some(line), ..Self::closed(serial) })
     }
 
