@@ -1,8 +1,8 @@
 //! Where a broker is, and how to log in to it.
 
-use rti_model::error::ErrorKind;
 use crate::{Error, tls};
 use percent_encoding::percent_decode_str;
+use rti_model::error::ErrorKind;
 use rumqttc::{MqttOptions, TlsConfiguration, Transport};
 use std::{fmt, fs, net::SocketAddr, path::PathBuf, str::FromStr};
 
@@ -38,7 +38,12 @@ impl Broker {
     /// commas between them. The credentials' files are checked at once.
     pub fn new(url: &str, mut credentials: Credentials) -> Result<Self, Error> {
         // The URL may hold a password, so no error repeats any of it.
-        let flaw = |cause| Error::new(ErrorKind::Invalid, format!("the broker's URL {cause}; write mqtt://HOST:PORT"));
+        let flaw = |cause| {
+            Error::new(
+                ErrorKind::Invalid,
+                format!("the broker's URL {cause}; write mqtt://HOST:PORT"),
+            )
+        };
         let (tls, rest) =
             without_scheme(url).ok_or(flaw("does not start with mqtt:// or mqtts://"))?;
         // A password may hold commas, so the members begin after it.
@@ -95,14 +100,19 @@ impl Broker {
             (Some(user), password) => {
                 options.set_credentials(user, password.unwrap_or_default());
             }
-            (None, Some(_)) => return Err(Error::new(ErrorKind::Invalid, "a password needs a user name")),
+            (None, Some(_)) => {
+                return Err(Error::new(ErrorKind::Invalid, "a password needs a user name"));
+            }
             (None, None) => {}
         }
         if self.tls {
             let config = tls::config(&self.credentials)?;
             options.set_transport(Transport::Tls(TlsConfiguration::Rustls(config.into())));
         } else if ca_file.is_some() || cert_file.is_some() || key_file.is_some() {
-            return Err(Error::new(ErrorKind::Invalid, format!("{self} is not encrypted: certificates need mqtts://")));
+            return Err(Error::new(
+                ErrorKind::Invalid,
+                format!("{self} is not encrypted: certificates need mqtts://"),
+            ));
         }
         Ok(options)
     }

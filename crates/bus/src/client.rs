@@ -1,6 +1,5 @@
 //! A typed MQTT client for one site.
 
-use rti_model::error::ErrorKind;
 use crate::{
     Broker, Error,
     connection::{CONNECT_TIMEOUT_S, Connection},
@@ -8,6 +7,7 @@ use crate::{
     queue::{Item, Queue},
     unix_us,
 };
+use rti_model::error::ErrorKind;
 use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Kind, Liveness, MAX_PAYLOAD_BYTES, Message, Packet};
 use std::{
@@ -172,7 +172,10 @@ impl Client {
                 Event::Message(_) => {}
             }
         }
-        Err(Error::new(ErrorKind::Network, format!("no connection to {}: {cause}", self.publisher.0.broker)))
+        Err(Error::new(
+            ErrorKind::Network,
+            format!("no connection to {}: {cause}", self.publisher.0.broker),
+        ))
     }
 
     /// Waits until the broker has been out of reach for `patience`, and tells why.

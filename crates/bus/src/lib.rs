@@ -30,14 +30,15 @@ pub use embedded::EmbeddedBroker;
 pub use fed::Fed;
 pub use monitor::Monitor;
 pub use overview::Overview;
+pub use rti_model::error::ErrorKind;
+pub use rti_wire::Saved;
 pub use service::{Role, Service};
 pub use sites::Sites;
-pub use rti_wire::Saved;
 pub use tokio_util::sync::CancellationToken;
-pub use rti_model::error::ErrorKind;
 
 use std::{
-    fmt::Display,io,
+    fmt::Display,
+    io,
     path::Path,
     sync::{Mutex, MutexGuard, PoisonError},
 };

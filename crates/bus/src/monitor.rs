@@ -1,6 +1,5 @@
 //! `/healthz` and Prometheus `/metrics` for the services of one process.
 
-use rti_model::error::ErrorKind;
 use crate::{
     Error,
     counters::{Counters, LAG_BOUNDS_S},
@@ -12,6 +11,7 @@ use axum::{
     http::{StatusCode, header},
     routing::get,
 };
+use rti_model::error::ErrorKind;
 use rti_wire::Health;
 use std::{
     net::SocketAddr,
@@ -127,7 +127,8 @@ impl Monitor {
 
     /// Serves the two routes until the runtime ends, and returns the address that it took.
     pub async fn serve(&self, address: SocketAddr) -> Result<SocketAddr, Error> {
-        let failed = |error| Error::at(ErrorKind::Network, format!("cannot listen on {address}"), error);
+        let failed =
+            |error| Error::at(ErrorKind::Network, format!("cannot listen on {address}"), error);
         let listener = tokio::net::TcpListener::bind(address).await.map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
         tokio::spawn(axum::serve(listener, self.routes()).into_future());

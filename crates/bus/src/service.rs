@@ -1,9 +1,9 @@
 //! Runs a state machine as a service.
 
-use rti_model::error::ErrorKind;
 use crate::{
     Broker, Error, Fed, Monitor, Saved, Sites, fed::Unfed, pacing, report::Report, worker::Worker,
 };
+use rti_model::error::ErrorKind;
 use rti_site::{Name, Site};
 use rti_wire::Machine;
 use std::{fmt, num::NonZeroUsize, path::PathBuf, sync::Arc};
@@ -147,11 +147,13 @@ impl Service {
             threads.spawn_blocking(move || {
                 let _span = tracing::error_span!("service", name = %report.status_name()).entered();
                 let mut build = |site: &Site, saved: &Saved| {
-                    build(site, saved).map_err(|error| Error::new(ErrorKind::Service, format!("{error:#}")))
+                    build(site, saved)
+                        .map_err(|error| Error::new(ErrorKind::Service, format!("{error:#}")))
                 };
                 let runtime = pacing::runtime(report.counters.clone());
-                let (runtime, pace) =
-                    runtime.map_err(|error| Error::at(ErrorKind::Service, format!("cannot start the {role}"), error))?;
+                let (runtime, pace) = runtime.map_err(|error| {
+                    Error::at(ErrorKind::Service, format!("cannot start the {role}"), error)
+                })?;
                 let result = runtime.block_on(async {
                     Worker::start(service, report, index, pace, &mut build)?
                         .run(inputs, &mut build)
@@ -166,7 +168,8 @@ impl Service {
         let mut result = Ok(());
         while let Some(ended) = threads.join_next().await {
             self.stop.cancel();
-            let crashed = |error| Err(Error::at(ErrorKind::Service, format!("the {role} crashed"), error));
+            let crashed =
+                |error| Err(Error::at(ErrorKind::Service, format!("the {role} crashed"), error));
             result = result.and(ended.unwrap_or_else(crashed));
         }
         self.monitor.remove(&report);

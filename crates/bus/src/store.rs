@@ -1,8 +1,8 @@
 //! A service's files in the state folder.
 
 use crate::Error;
-use rti_wire::Saved;
 use rti_site::Name;
+use rti_wire::Saved;
 use std::{
     collections::{BTreeMap, BTreeSet},
     fs,

@@ -1,7 +1,7 @@
 //! TLS settings from PEM files.
 
-use rti_model::error::ErrorKind;
 use crate::{Credentials, Error};
+use rti_model::error::ErrorKind;
 use rustls::{
     AlertDescription, CertificateError, ClientConfig, InvalidMessage, RootCertStore,
     pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
@@ -92,7 +92,10 @@ fn roots(ca_file: Option<&Path>) -> Result<RootCertStore, Error> {
         }
     } else if roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs).0 == 0
     {
-        return Err(Error::new(ErrorKind::Invalid, "this system has no CA certificates: name a CA file"));
+        return Err(Error::new(
+            ErrorKind::Invalid,
+            "this system has no CA certificates: name a CA file",
+        ));
     }
     Ok(roots)
 }

@@ -94,7 +94,7 @@ impl Cadence {
         if let (Some(last), Some(sweeps @ 1..=LONGEST_GAP)) = (previous, sweeps) {
             let count = sweeps as f64;
             let expected = self.period_s() * count;
-                        step = Step { elapsed_s: expected, missed: sweeps - 1 };
+            step = Step { elapsed_s: expected, missed: sweeps - 1 };
             if let Some(by_clock) = elapsed_s(last.time, stamp.time, expected) {
                 step.elapsed_s = by_clock;
                 self.clock_period.observe(by_clock / count);

@@ -71,7 +71,8 @@ mod tests {
     #[test]
     fn gateways_interleave_and_one_that_returns_catches_up() {
         let mut timeline = Timeline::new(2);
-        let mut advance = |ms, gateway| timeline.advance(Duration::from_millis(ms), gateway, Some(1.0));
+        let mut advance =
+            |ms, gateway| timeline.advance(Duration::from_millis(ms), gateway, Some(1.0));
         assert_eq!([advance(0, 0), advance(250, 1), advance(1000, 0)], [0.0, 0.25, 1.0]);
         assert_eq!(advance(1250, 1), 1.25);
         for second in 2..10 {

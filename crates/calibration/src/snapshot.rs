@@ -12,7 +12,7 @@ use std::{collections::BTreeMap, time::Duration};
 pub const MAX_BYTES: usize = 12 << 20;
 const PART_BYTES: usize = 512 << 10;
 /// One region or floor gives a snapshot at most this often.
-const LEAST_INTERVAL: Duration = Duration::from_secs(1);
+const MIN_INTERVAL: Duration = Duration::from_secs(1);
 
 /// The name of a region's snapshot in topics.
 pub fn of_region(id: &Name) -> Name {
@@ -58,7 +58,7 @@ impl Sender {
         take: impl FnOnce() -> (Vec<pb::SweepId>, S),
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
-        self.sent.retain(|_, at| now.saturating_sub(*at) < LEAST_INTERVAL);
+        self.sent.retain(|_, at| now.saturating_sub(*at) < MIN_INTERVAL);
         if self.sent.contains_key(&name) {
             return Err(Rejected(format!("a snapshot of {name} was sent less than a second ago")));
         }

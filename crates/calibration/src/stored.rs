@@ -4,7 +4,7 @@
 //! of all that.
 
 use rti_site::Name;
-use rti_wire::{Saved, Outbox, Output};
+use rti_wire::{Outbox, Output, Saved};
 use std::collections::BTreeMap;
 
 const MAGIC: [u8; 4] = *b"RTIC";
@@ -37,10 +37,7 @@ pub struct StateFile {
 
 impl StateFile {
     /// Finds the file `name` among the `saved` ones, and gives its content if it can be read.
-    pub fn open<M: prost::Message + Default>(
-        name: &str,
-        saved: &Saved,
-    ) -> (Self, Option<M>) {
+    pub fn open<M: prost::Message + Default>(name: &str, saved: &Saved) -> (Self, Option<M>) {
         Self::open_checked(name, saved, |_| true)
     }
 

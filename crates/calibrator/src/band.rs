@@ -1,36 +1,15 @@
 //! The rule that gives one link, on one channel, its quiet band.
 
+use crate::tunables::TUNABLES;
 use rti_calibration::Histogram;
 use rti_model::reflection::Reflection;
 use rti_settings::{Method, Settings};
 
-/// A larger deviation from the median is a passer-by's doing, and counts as this much.
-const LARGEST_DEVIATION_DB: f64 = 6.0;
-/// The noise that is assumed until packets tell otherwise, and the standard deviations that a
-/// band must allow for: on a clear link, and on a faded one.
-const CLEAR: Noise = Noise { assumed_db: 1.5, multiple: 1.0 };
-const FADED: Noise = Noise { assumed_db: 3.0, multiple: 3.0 };
-/// The deeper a fade, the more any stir moves the signal.
-const MARGIN_PER_FADE: f64 = 0.4;
-/// A move of this many standard deviations of the noise is a change. Normal noise makes one in 3%
-/// of the packets.
-const CHANGE_PER_NOISE: f64 = 3.0;
-/// The noise that is assumed of a link with fewer packets than this, in decibels. Real links have
-/// 0.5 to 1.
-const USUAL_NOISE_DB: f64 = 1.0;
-const MIN_NOISE_PACKETS: u64 = 5;
-
-struct Noise {
-    assumed_db: f64,
-    multiple: f64,
-}
-
-impl Noise {
-    fn margin_db(&self, link: &Statistics) -> f64 {
-        let packets = f64::from(link.packets);
-        let squares = packets * link.spread_db.powi(2) + 2.0 * self.assumed_db.powi(2);
-        self.multiple * (squares / (packets + 1.0)).sqrt()
-    }
+/// A `multiple` of a link's noise, of which two samples are assumed.
+fn noise_margin_db((assumed_db, multiple): (f64, f64), link: &Statistics) -> f64 {
+    let packets = f64::from(link.packets);
+    let squares = packets * link.spread_db.powi(2) + 2.0 * assumed_db.powi(2);
+    multiple * (squares / (packets + 1.0)).sqrt()
 }
 
 /// What is known of one link on one channel.
@@ -57,24 +36,28 @@ pub(crate) struct Margins {
 pub(crate) fn spread_db(histogram: &Histogram) -> f64 {
     let Some(median) = histogram.median() else { return 0.0 };
     let squares = histogram.bins().map(|(rss, count)| {
-        f64::from(count) * (f64::from(rss) - median).abs().min(LARGEST_DEVIATION_DB).powi(2)
+        f64::from(count) * (f64::from(rss) - median).abs().min(TUNABLES.max_deviation_db).powi(2)
     });
     (squares.sum::<f64>() / histogram.total() as f64).sqrt()
 }
 
 /// The noise of a link before any summary has shown it.
 pub(crate) fn first_noise_db(histogram: &Histogram) -> f64 {
-    if histogram.total() < MIN_NOISE_PACKETS { USUAL_NOISE_DB } else { spread_db(histogram) }
+    if histogram.total() < TUNABLES.min_noise_packets {
+        TUNABLES.usual_noise_db
+    } else {
+        spread_db(histogram)
+    }
 }
 
 /// The largest move between two packets that is no change, in whole decibels.
 pub(crate) fn change_db(noise_db: f64) -> u8 {
-    (CHANGE_PER_NOISE * noise_db).max(1.0) as u8
+    (TUNABLES.change_sigmas * noise_db).max(1.0) as u8
 }
 
 /// A noise that gives this [`change_db`].
 pub(crate) fn noise_db(change_db: u8) -> f64 {
-    (f64::from(change_db) + 0.5) / CHANGE_PER_NOISE
+    (f64::from(change_db) + 0.5) / TUNABLES.change_sigmas
 }
 
 /// The paper's threshold (*Z*) for a link of this length, with the site's path-loss exponent (η).
@@ -91,12 +74,14 @@ pub(crate) fn margins(link: &Statistics, settings: &Settings) -> Margins {
     match settings.method {
         Method::Paper => both(threshold_db),
         // The echoes of a clear link add to its line of sight, so a body can only weaken it.
-        Method::Likelihood if link.fade_db >= 0.0 => {
-            Margins { drop_db: threshold_db.max(CLEAR.margin_db(link)), rise_db: f64::INFINITY }
-        }
-        Method::Likelihood => {
-            both((threshold_db - MARGIN_PER_FADE * link.fade_db).max(FADED.margin_db(link)))
-        }
+        Method::Likelihood if link.fade_db >= 0.0 => Margins {
+            drop_db: threshold_db.max(noise_margin_db(TUNABLES.clear_noise_db_sigmas, link)),
+            rise_db: f64::INFINITY,
+        },
+        Method::Likelihood => both(
+            (threshold_db - TUNABLES.margin_per_fade * link.fade_db)
+                .max(noise_margin_db(TUNABLES.faded_noise_db_sigmas, link)),
+        ),
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::{model::follows_drift, session::Session};
 use rti_settings::Settings;
 use rti_site::{Name, Network, Site};
-use rti_wire::{Saved, Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected};
+use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved};
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 /// Keeps every gateway of a site calibrated.
@@ -27,12 +27,7 @@ impl Calibrator {
     }
 
     /// Keeps the sessions that are as the site needs them, and hands each new one to `started`.
-    fn set_sessions(
-        &mut self,
-        site: &Site,
-        saved: &Saved,
-        mut started: impl FnMut(&mut Session),
-    ) {
+    fn set_sessions(&mut self, site: &Site, saved: &Saved, mut started: impl FnMut(&mut Session)) {
         let mut regions = vec![Vec::new(); site.networks.len()];
         // A site that is too large to image has no tracker either.
         for plan in site.imaging_plan().unwrap_or_default() {
@@ -100,13 +95,7 @@ impl Machine for Calibrator {
         self.sessions.values_mut().for_each(|session| session.tick(now, out));
     }
 
-    fn follow_site(
-        &mut self,
-        now: Duration,
-        site: &Site,
-        saved: &Saved,
-        out: &mut Outbox,
-    ) -> bool {
+    fn follow_site(&mut self, now: Duration, site: &Site, saved: &Saved, out: &mut Outbox) -> bool {
         let follows = site.settings.senses_like(&self.settings);
         if follows {
             self.set_sessions(site, saved, |session| session.connected(now, out));

@@ -13,6 +13,7 @@ mod record;
 mod report;
 mod request;
 mod session;
+mod tunables;
 mod verdicts;
 
 pub use calibrator::Calibrator;

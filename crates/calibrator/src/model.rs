@@ -38,7 +38,7 @@ pub(crate) struct Channel {
     pub packets: u32,
     /// Whether it is dead or chattering.
     pub fault: Blacklisting,
-    /// The fade level when it was first heard, or last stepped. It does not follow creep, because
+    /// The fade level when it was first heard, or last stepped. It does not follow drift, because
     /// imaging relies on a link's band keeping its kind: open at the top, or closed.
     pub fade_db: Option<f64>,
     /// Whether the paper's classifier rejects the link.

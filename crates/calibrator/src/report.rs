@@ -19,9 +19,9 @@ pub(crate) const LAPSED: &str =
     "The gateway did not answer the request for a window. Check that it runs, and ask again.";
 
 /// The most nodes or links that one sentence names.
-const MOST_NAMED: usize = 8;
+const MAX_NAMED: usize = 8;
 /// A window with fewer sweeps says little of a link's noise.
-const FEWEST_SWEEPS: u32 = 10;
+const MIN_SWEEPS: u32 = 10;
 const NOISY_DB: f64 = 2.5;
 const WEAK_DB: f64 = -15.0;
 const LARGE_DRIFT_DB: f64 = 4.0;
@@ -67,10 +67,10 @@ impl Assessment {
     pub fn of(network: &Network, model: &Model, follower: Option<&Follower>) -> Self {
         let mut assessment = Self { quality: Quality::Good, advice: Vec::new() };
         let links = Links { network, model };
-        assessment.judge_places(&links);
-        assessment.judge_blacklist(&links);
-        assessment.judge_window(&links);
-        assessment.judge_drift(&links, follower);
+        assessment.check_places(&links);
+        assessment.check_blacklist(&links);
+        assessment.check_window(&links);
+        assessment.check_drift(&links, follower);
         assessment
     }
 
@@ -79,7 +79,7 @@ impl Assessment {
         self.advice.push(advice);
     }
 
-    fn judge_places(&mut self, links: &Links) {
+    fn check_places(&mut self, links: &Links) {
         for finding in links.model.placement.findings() {
             let (Finding::Swapped(nodes) | Finding::Misplaced(nodes)) = finding;
             let [a, b] = nodes.map(|node| links.network.nodes[node].id);
@@ -97,7 +97,7 @@ impl Assessment {
         }
     }
 
-    fn judge_blacklist(&mut self, links: &Links) {
+    fn check_blacklist(&mut self, links: &Links) {
         let is = |reason| move |channel: &Channel| channel.blacklisting() == reason;
         let unused = 1.0 - links.share(is(Blacklisting::None));
         if unused >= 0.15 {
@@ -139,9 +139,9 @@ impl Assessment {
         }
     }
 
-    fn judge_window(&mut self, links: &Links) {
+    fn check_window(&mut self, links: &Links) {
         let window = &links.model.window;
-        if window.sweeps < FEWEST_SWEEPS {
+        if window.sweeps < MIN_SWEEPS {
             let sweeps = if window.sweeps == 1 { "sweep" } else { "sweeps" };
             self.add(Quality::Fair, format!(
                 "The window had only {} {sweeps}, too few to measure noise. Run `rti calibrate` \
@@ -177,7 +177,7 @@ impl Assessment {
         }
     }
 
-    fn judge_drift(&mut self, links: &Links, follower: Option<&Follower>) {
+    fn check_drift(&mut self, links: &Links, follower: Option<&Follower>) {
         if let Some(nodes) = links.nodes_with(0.5, |c| c.gain_db.abs() >= LARGE_DRIFT_DB) {
             self.add(
                 Quality::Good,
@@ -283,9 +283,9 @@ fn name_nodes(ids: &[impl ToString]) -> Option<String> {
 
 /// "1, 2 and 3", or `None` without items.
 fn list(items: &[impl ToString]) -> Option<String> {
-    let mut names: Vec<_> = items.iter().take(MOST_NAMED).map(ToString::to_string).collect();
-    if items.len() > MOST_NAMED {
-        names.push(format!("{} more", items.len() - MOST_NAMED));
+    let mut names: Vec<_> = items.iter().take(MAX_NAMED).map(ToString::to_string).collect();
+    if items.len() > MAX_NAMED {
+        names.push(format!("{} more", items.len() - MAX_NAMED));
     }
     let last = names.pop()?;
     Some(if names.is_empty() { last } else { format!("{} and {last}", names.join(", ")) })

@@ -6,7 +6,7 @@ use std::{collections::VecDeque, time::Duration};
 
 /// A gateway that is collecting says so every second. After this long it has stopped.
 const NOTICE_TIMEOUT: Duration = Duration::from_secs(4);
-/// An operator's request lapses, so that it cannot strike hours later in a busy room.
+/// An operator's request lapses, so that it cannot start a window hours later in a busy room.
 const GIVE_UP_AFTER: Duration = Duration::from_secs(60);
 /// How many requests are remembered, so that a late copy of one starts nothing.
 const REMEMBERED: usize = 16;

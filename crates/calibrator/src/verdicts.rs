@@ -1,16 +1,10 @@
 //! What the tracker has decided about one network's surroundings.
 
+use crate::tunables::TUNABLES;
 use rti_model::{PersonState, Point};
 use rti_site::{Name, Network};
 use rti_wire::pb;
 
-/// People this far outside the nodes' rectangle, in metres, still disturb links.
-const MARGIN_M: f64 = 1.0;
-/// Somebody who is never further from one place, in metres, stays there. A still person's position
-/// varies by up to a metre among few links.
-const STAY_M: f64 = 1.5;
-/// Changes closer than this, in metres, are one.
-const SAME_CHANGE_M: f64 = 0.5;
 /// Bounds the memory, and the work per summary.
 const MAX_PLACES: usize = 32;
 const MAX_WALKED: usize = 1024;
@@ -66,14 +60,15 @@ impl Verdicts {
     /// Takes the positions of the network's floor.
     pub fn update(&mut self, positions: &pb::Positions) {
         let (min, max) = self.bounds;
-        let within =
-            |value, low: f64, high: f64| (low - MARGIN_M..=high + MARGIN_M).contains(&value);
+        let within = |value, low: f64, high: f64| {
+            (low - TUNABLES.outside_m..=high + TUNABLES.outside_m).contains(&value)
+        };
         let near =
             |x, y| (within(x, min.x, max.x) && within(y, min.y, max.y)).then(|| Point::new(x, y));
         let people = positions.people.iter().filter_map(|person| {
             let position = near(person.x, person.y)?;
             let known = self.people.iter().find(|known| known.id == person.track);
-            let known = known.filter(|known| known.place.distance(position) <= STAY_M);
+            let known = known.filter(|known| known.place.distance(position) <= TUNABLES.stay_m);
             let (place, arrived) = known.map_or((position, self.summary), |k| (k.place, k.arrived));
             let state = PersonState::from_name(&person.state).unwrap_or(PersonState::Unsure);
             Some(Person { id: person.track, position, state, place, arrived })
@@ -86,7 +81,7 @@ impl Verdicts {
         self.resting_places = places.take(MAX_PLACES).collect();
         for change in positions.changes.iter().filter_map(|change| near(change.x, change.y)) {
             if self.changes.len() < MAX_PLACES
-                && self.changes.iter().all(|known| known.distance(change) > SAME_CHANGE_M)
+                && self.changes.iter().all(|known| known.distance(change) > TUNABLES.same_change_m)
             {
                 self.changes.push(change);
             }
@@ -111,8 +106,8 @@ impl Verdicts {
 
     /// The number of the earliest summary in which somebody who stays came to their place.
     pub fn first_arrival(&self) -> Option<u64> {
-        let stayers = self.people.iter().filter(|person| self.stays(person));
-        stayers.map(|person| person.arrived).chain(self.resting_places.first().map(|_| 0)).min()
+        let still = self.people.iter().filter(|person| self.stays(person));
+        still.map(|person| person.arrived).chain(self.resting_places.first().map(|_| 0)).min()
     }
 
     /// Begins the time of the next summary.

@@ -6,9 +6,9 @@ mod options;
 mod recordings;
 mod services;
 
+use clap::Parser;
 use rti_model::error::describe;
 use std::error::Error;
-use clap::Parser;
 use std::{io, process::ExitCode};
 
 /// Locates people who carry nothing, from signal strength between fixed radios.
@@ -43,7 +43,12 @@ fn main() -> ExitCode {
 /// Whether the output was piped into a program, such as `head`, that has seen enough.
 fn reader_left(error: &anyhow::Error) -> bool {
     // A serial port or a broker can also break a pipe, and that is a failure.
-    let is_ours = |cause: &&(dyn Error + 'static)| cause.is::<rti_bus::Error>() || cause.is::<rti_gateway_host::Error>();
-    let mut causes = error.chain().take_while(|cause| !is_ours(cause)).filter_map(|cause| cause.downcast_ref::<io::Error>());
+    let is_ours = |cause: &&(dyn Error + 'static)| {
+        cause.is::<rti_bus::Error>() || cause.is::<rti_gateway_host::Error>()
+    };
+    let mut causes = error
+        .chain()
+        .take_while(|cause| !is_ours(cause))
+        .filter_map(|cause| cause.downcast_ref::<io::Error>());
     causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -82,12 +82,17 @@ impl Console {
         let Options { address: asked, token, hosts, site_file, overrides, source } = options;
         let wanted = asked.unwrap_or((Ipv4Addr::LOCALHOST, DEFAULT_PORT).into());
         let access = http::Access::new(wanted, token, hosts)?;
-        let store = Arc::new(SiteStore::open(site_file, overrides).map_err(|cause| Error::new(ErrorKind::Format, cause))?);
+        let store = Arc::new(
+            SiteStore::open(site_file, overrides)
+                .map_err(|cause| Error::new(ErrorKind::Format, cause))?,
+        );
         let listener = match TcpListener::bind(wanted).await {
             Err(_) if asked.is_none() => TcpListener::bind((wanted.ip(), 0)).await,
             bound => bound,
         };
-        let failed = |error| Error::at(ErrorKind::Network, format!("the console cannot listen on {wanted}"), error);
+        let failed = |error| {
+            Error::at(ErrorKind::Network, format!("the console cannot listen on {wanted}"), error)
+        };
         let listener = listener.map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
         Ok(Self { listener, address, access, store, source })

@@ -11,7 +11,7 @@ use std::{collections::BTreeMap, path::PathBuf};
 /// Each parameter is multiplied or divided by these in turn, for as long as that helps.
 const FACTORS: [f64; 3] = [2.0, 2.0, 1.4];
 /// A step must take this share off the error, so that flat directions stay where they are.
-const LEAST_GAIN: f64 = 0.002;
+const MIN_GAIN: f64 = 0.002;
 
 /// The cases with their trials, and with those of one calibration next to each other.
 type Trials = [(Case, Trial)];
@@ -77,7 +77,7 @@ fn descend(mut best: Parameters, trials: &Trials) -> Result<Parameters, Error> {
                     let mut tried = best;
                     *knobs(&mut tried)[knob] *= step;
                     let error = cost(tried)?;
-                    if error > least * (1.0 - LEAST_GAIN) {
+                    if error > least * (1.0 - MIN_GAIN) {
                         break;
                     }
                     (best, least) = (tried, error);

@@ -1,7 +1,7 @@
 //! A list of runs to score, each in a group.
 
-use rti_model::error::ErrorKind;
 use crate::{Error, Trial};
+use rti_model::error::ErrorKind;
 use rti_recording::{Hints, NodeNames, Options, Reader};
 use rti_site::{Name, Site, SiteFile};
 use rti_text::Table;
@@ -30,7 +30,8 @@ impl Case {
     /// Reads a table with the columns `group`, `nodes`, `calibration`, `run` and `truth`, whose
     /// paths are relative to its own folder.
     pub fn read_all(path: &Path) -> Result<Vec<Self>, Error> {
-        let table = Table::parse(&rti_text::read(path).map_err(|error| Error::of(error.kind(), error))?);
+        let table =
+            Table::parse(&rti_text::read(path).map_err(|error| Error::of(error.kind(), error))?);
         let (header, columns) = crate::columns::find(&table, path, COLUMNS)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let mut cases = Vec::new();
@@ -42,7 +43,11 @@ impl Case {
             let [group, files @ ..] = cells;
             let files = files.map(|file| folder.join(file));
             if let Some(file) = files.iter().find(|file| !file.exists()) {
-                return Err(Error::in_line(path, row.line, format!("there is no {}", file.display())));
+                return Err(Error::in_line(
+                    path,
+                    row.line,
+                    format!("there is no {}", file.display()),
+                ));
             }
             let [nodes, calibration, run, truth] = files;
             cases.push(Self { group: group.to_owned(), nodes, calibration, run, truth });
@@ -55,13 +60,15 @@ impl Case {
 
     /// Reads its files.
     pub fn load(&self) -> Result<Trial, Error> {
-        let nodes = rti_site::read_node_list(&self.nodes, false).map_err(|error| Error::of(error.kind(), error))?;
+        let nodes = rti_site::read_node_list(&self.nodes, false)
+            .map_err(|error| Error::of(error.kind(), error))?;
         let (mut options, mut hints) = (Options::new(nodes.len()), Hints::default());
         hints.nodes = Some(NodeNames::new(nodes.iter().map(|node| (node.id, None))));
-        let calibration =
-            Reader::open_with(&self.calibration, &options, &hints).map_err(|error| Error::of(error.kind(), error))?;
+        let calibration = Reader::open_with(&self.calibration, &options, &hints)
+            .map_err(|error| Error::of(error.kind(), error))?;
         options.channels = Some(calibration.channels());
-        let run = Reader::open_with(&self.run, &options, &hints).map_err(|error| Error::of(error.kind(), error))?;
+        let run = Reader::open_with(&self.run, &options, &hints)
+            .map_err(|error| Error::of(error.kind(), error))?;
         let channels = (FIRST_CHANNEL..=u8::MAX).take(run.channels()).collect();
         let site = Site::from_file(&SiteFile::single_network(Name::lossy("case"), nodes, channels))
             .map_err(|flaw| Error::at(ErrorKind::Format, self.nodes.display(), flaw))?;

@@ -12,7 +12,11 @@ pub(crate) fn find<'a, const N: usize>(
 ) -> Result<(&'a Row, [usize; N]), Error> {
     let header = table.header(&names).ok_or_else(|| {
         let line = table.rows().next().map_or(1, |row| row.line);
-        Error::in_line(path, line, format!("expected a header with the columns {}", names.join(", ")))
+        Error::in_line(
+            path,
+            line,
+            format!("expected a header with the columns {}", names.join(", ")),
+        )
     })?;
     Ok((header, names.map(|name| header.column(name).unwrap_or_default())))
 }

@@ -1,11 +1,13 @@
 //! Collects how each method does on each group of trials.
 
-use rti_model::error::ErrorKind;
 use crate::{
-    Error, Figures, Frames, GroupReport, Method, Report, Score, Statistics, Trial, group::{Group, Outcome}, method::Locator,
+    Error, Figures, Frames, GroupReport, Method, Report, Score, Statistics, Trial,
+    group::{Group, Outcome},
+    method::Locator,
     plot,
 };
 use rti_model::Point;
+use rti_model::error::ErrorKind;
 use rti_site::Name;
 use std::{
     fs,
@@ -30,7 +32,9 @@ impl Evaluation {
     pub fn add(&mut self, group: &str, trial: &Trial) -> Result<(), Error> {
         let locate = |&method: &Method| {
             let located = self.locator.locate(method, trial);
-            located.map_err(|error| Error::at(error.kind(), format!("method {}", method.name()), error))
+            located.map_err(|error| {
+                Error::at(error.kind(), format!("method {}", method.name()), error)
+            })
         };
         let reports = self.methods.iter().map(locate).collect::<Result<Vec<_>, _>>()?;
         let (group, truth) = (self.group(group), &trial.truth.frames);

@@ -20,4 +20,3 @@ pub(crate) struct Outcome {
     /// What it reported in the scored frames.
     pub positions: Vec<Point>,
 }
-

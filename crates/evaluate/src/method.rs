@@ -1,11 +1,11 @@
 //! The methods that can be scored.
 
-use rti_model::error::ErrorKind;
 use crate::{
     Error, Frames, Trial, frame_key,
     rivals::{Parameters, Rival},
 };
 use rti_model::Point;
+use rti_model::error::ErrorKind;
 use rti_pipeline::Pipeline;
 use rti_recording::RssSweep;
 use rti_site::Network;
@@ -104,7 +104,9 @@ fn by_services(method: rti_settings::Method, trial: &Trial) -> Result<Frames, Er
     pipeline.finish_window(0).map_err(|error| Error::of(ErrorKind::NoData, error))?;
     let mut frames = Frames::new();
     for sweep in &trial.run {
-        let positions = pipeline.sweep(0, sweep.time, &sweep.rss).map_err(|error| Error::of(ErrorKind::NoData, error))?;
+        let positions = pipeline
+            .sweep(0, sweep.time, &sweep.rss)
+            .map_err(|error| Error::of(ErrorKind::NoData, error))?;
         let people = positions.iter().flat_map(|positions| &positions.people);
         let frame = frames.entry(frame_key(sweep.time)).or_default();
         frame.extend(people.map(|person| Point::new(person.x, person.y)));

@@ -1,12 +1,12 @@
 //! SVG plots of a method's path and errors.
 
-use rti_model::error::ErrorKind;
 use crate::{
     Error, Statistics,
     group::{Group, Outcome},
 };
 use plotters::{coord::types::RangedCoordf64, prelude::*};
 use rti_model::Point;
+use rti_model::error::ErrorKind;
 use std::ops::Range;
 
 const GREY: RGBColor = RGBColor(205, 210, 216);
@@ -16,7 +16,7 @@ const FONT: &str = "sans-serif";
 /// The pixels that margins, caption and axis labels add to the width and to the height.
 const FRAME: (u32, u32) = (90, 110);
 /// More marks than this are thinned out evenly, to keep a file small.
-const MOST_MARKS: usize = 5000;
+const MAX_MARKS: usize = 5000;
 
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -102,7 +102,7 @@ fn marks(
     radius: u32,
     style: ShapeStyle,
 ) -> Drawn {
-    let thinned = points.iter().step_by(points.len().div_ceil(MOST_MARKS).max(1));
+    let thinned = points.iter().step_by(points.len().div_ceil(MAX_MARKS).max(1));
     chart
         .draw_series(thinned.map(|point| Circle::new((point.x, point.y), radius, style)))?
         .label(label)

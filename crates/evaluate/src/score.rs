@@ -4,7 +4,7 @@ use crate::Frames;
 use rti_model::Point;
 
 /// Only the first so many people that a frame reports can be paired.
-const MOST_PAIRED: usize = 6;
+const MAX_PAIRED: usize = 6;
 
 /// How a method did on any number of runs.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,7 +26,7 @@ impl Score {
     pub fn add(&mut self, truth: &Frames, reported: &Frames) {
         for (time, people) in truth {
             let reported = reported.get(time).map_or(&[][..], Vec::as_slice);
-            self.errors.extend(best_pairing(people, &reported[..reported.len().min(MOST_PAIRED)]));
+            self.errors.extend(best_pairing(people, &reported[..reported.len().min(MAX_PAIRED)]));
             self.frames += 1;
             self.people += people.len();
             self.ghost_frames += usize::from(reported.len() > people.len());

@@ -6,8 +6,8 @@ use std::f64::consts::SQRT_2;
 
 const SIGNIFICANCE: f64 = 0.05;
 /// Fits need logarithms, so a smaller error counts as this one.
-const LEAST_ERROR_M: f64 = 1e-4;
-const FEWEST_FITTED: usize = 8;
+const MIN_ERROR_M: f64 = 1e-4;
+const MIN_FITTED: usize = 8;
 
 /// A summary of distance errors.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -136,10 +136,10 @@ fn mean(values: &[f64], of: impl Fn(f64) -> f64) -> f64 {
 }
 
 fn fits(sorted: &[f64]) -> Vec<Fit> {
-    let errors: Vec<f64> = sorted.iter().map(|error| error.max(LEAST_ERROR_M)).collect();
+    let errors: Vec<f64> = sorted.iter().map(|error| error.max(MIN_ERROR_M)).collect();
     let (average, mu) = (mean(&errors, |error| error), mean(&errors, f64::ln));
     let spread = average.ln() - mu;
-    if errors.len() < FEWEST_FITTED || spread < 1e-6 {
+    if errors.len() < MIN_FITTED || spread < 1e-6 {
         return Vec::new();
     }
     let shape = gamma_shape(spread);

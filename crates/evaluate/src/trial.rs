@@ -1,7 +1,7 @@
 //! One run with all that is needed to score it.
 
-use rti_model::error::ErrorKind;
 use crate::{Error, Truth, frame_key};
+use rti_model::error::ErrorKind;
 use rti_recording::{Reader, RssSweep};
 use rti_site::{Network, Site};
 use std::{collections::BTreeSet, path::Path};
@@ -32,9 +32,12 @@ impl Trial {
         let strays: Vec<_> = truth.frames.keys().filter(|time| !times.contains(time)).collect();
         if strays.len() == truth.frames.len() {
             let [first, last] = [times.first(), times.last()].map(|time| time.unwrap_or(&0));
-            return Err(Error::new(ErrorKind::Invalid, format!(
-                "{name}: none of its times is that of a sweep of the run, which goes from {first} to {last} ms"
-            )));
+            return Err(Error::new(
+                ErrorKind::Invalid,
+                format!(
+                    "{name}: none of its times is that of a sweep of the run, which goes from {first} to {last} ms"
+                ),
+            ));
         }
         if let Some(first) = strays.first() {
             let count = strays.len();
@@ -56,9 +59,12 @@ fn whole(reader: Reader) -> Result<Vec<RssSweep>, Error> {
     for sweep in reader {
         let sweep = sweep.map_err(|error| Error::of(error.kind(), error))?;
         if sweeps.len() >= MAX_SWEEPS.min(MAX_VALUES / sweep.rss.len().max(1)) {
-            return Err(Error::new(ErrorKind::Limit, format!(
-                "a recording is above the limit of {MAX_SWEEPS} sweeps or {MAX_VALUES} values: score it in parts"
-            )));
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!(
+                    "a recording is above the limit of {MAX_SWEEPS} sweeps or {MAX_VALUES} values: score it in parts"
+                ),
+            ));
         }
         sweeps.push(sweep);
     }

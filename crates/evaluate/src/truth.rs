@@ -37,7 +37,8 @@ impl Truth {
     fn parse(text: &str, path: &Path) -> Result<Self, Error> {
         Self::from_table(&Table::parse(text), path).map_err(|error| match grouped_number(text) {
             Some((line, cell)) => {
-                let cause = format!("{} has grouped thousands: write numbers without them", excerpt(cell));
+                let cause =
+                    format!("{} has grouped thousands: write numbers without them", excerpt(cell));
                 Error::in_line(path, line, cause)
             }
             None => error,
@@ -79,7 +80,8 @@ impl Truth {
 /// The first number with grouped thousands, and its line. Spaces in numbers pass for separators, so this goes by
 /// the header's.
 fn grouped_number(text: &str) -> Option<(usize, &str)> {
-    let mut lines = (1..).zip(text.lines()).skip_while(|(_, line)| !line.to_lowercase().contains("time"));
+    let mut lines =
+        (1..).zip(text.lines()).skip_while(|(_, line)| !line.to_lowercase().contains("time"));
     let separator = Separator::of(lines.next()?.1);
     let is_grouped = |cell: &&str| has_grouped_thousands(cell) && separator.number(cell).is_err();
     lines.find_map(|(number, line)| Some((number, separator.split(line).find(is_grouped)?)))
@@ -120,7 +122,7 @@ mod tests {
     use super::*;
 
     fn parse(text: &str) -> Result<Truth, String> {
-        Truth::from_table(&Table::parse(text), Path::new("t.csv")).map_err(|e| e.to_string())
+        Truth::parse(text, Path::new("t.csv")).map_err(|e| e.to_string())
     }
 
     #[test]
@@ -133,6 +135,23 @@ mod tests {
     }
 
     #[test]
+    fn errors_have_a_kind_and_keep_their_cause() {
+        let missing = Truth::read(Path::new("no/such.csv")).unwrap_err();
+        let mut causes =
+            std::iter::successors(Some(&missing as &dyn std::error::Error), |it| it.source());
+        let cause = causes.find_map(|it| it.downcast_ref::<std::io::Error>()).unwrap();
+        assert_eq!(
+            (missing.kind(), cause.kind()),
+            (crate::ErrorKind::Io, std::io::ErrorKind::NotFound)
+        );
+        assert_eq!(rti_model::error::describe(&missing), format!("no/such.csv: {cause}"));
+        assert_eq!(
+            Truth::parse("", Path::new("t.csv")).unwrap_err().kind(),
+            crate::ErrorKind::Format
+        );
+    }
+
+    #[test]
     fn doubtful_files_are_refused_with_line_and_cause() {
         for (text, expected) in [
             ("time_s,x,y\n1,2,3\n", "t.csv:1: expected a header with the columns time_ms, x, y"),
@@ -140,6 +159,9 @@ mod tests {
             ("time_ms,x,y\n", "t.csv:1: there are no rows"),
             ("time_ms,x,y\n1,2,3\n2,2,\n", "t.csv:3: column \"y\": a cell is empty"),
             ("time_ms,x,y\n1,2,5,3,5\n", "t.csv:2: 5 cells"),
+            ("time_ms,x,y\n750,2,3\n1 250,2,3\n", "t.csv:3: \"1 250\" has grouped thousands"),
+            ("time_ms;x;y\n1'250,5;2;3\n", "t.csv:2: \"1'250,5\" has grouped thousands"),
+            ("time_ms,x,y\n\"1,250.5\",2,3\n", "t.csv:2: \"1,250.5\" has grouped thousands"),
             ("time_ms,x,y\n1,1e300,3\n", "t.csv:2: column \"x\": the value is beyond"),
             ("time_ms,x,y\n1,2,3\n1,2,3\n", "t.csv:3: this place is listed twice"),
         ] {

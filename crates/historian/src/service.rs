@@ -8,7 +8,9 @@ use crate::{
     writer::{Entry, Event, NOT_RECORDED, State, Writer},
 };
 use rti_site::{Name, Site};
-use rti_wire::{Saved, Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, TextTopic, pb};
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, TextTopic, pb,
+};
 use rti_zones::ZoneView;
 use std::{collections::BTreeMap, path::Path, sync::Arc, time::Duration};
 
@@ -265,13 +267,7 @@ impl Machine for Historian {
         }
     }
 
-    fn follow_site(
-        &mut self,
-        now: Duration,
-        site: &Site,
-        _: &Saved,
-        _: &mut Outbox,
-    ) -> bool {
+    fn follow_site(&mut self, now: Duration, site: &Site, _: &Saved, _: &mut Outbox) -> bool {
         self.advance(now);
         self.end_floors(true);
         let is_gone = |id: &Name| site.zones.iter().all(|zone| zone.id != *id);

@@ -6,7 +6,7 @@ use rti_wire::pb;
 use std::collections::BTreeMap;
 
 /// A person gets a row at most this often.
-const LEAST_INTERVAL_MS: i64 = 1000;
+const MIN_INTERVAL_MS: i64 = 1000;
 /// They get one at least this often, so that a reader need not look far back for who is there.
 const REPEAT_MS: i64 = 60_000;
 /// Positions that are older than this say nothing of now. The slowest networks sweep every 5 s.
@@ -60,7 +60,7 @@ impl Thinning {
             let [x_cm, y_cm] = [person.x, person.y].map(|metres| (100.0 * metres).round() as i32);
             let place = Place { x_cm, y_cm, state: PersonState::from_name(&person.state) };
             let holds = |&(written_ms, written): &(i64, Place)| match time_ms - written_ms {
-                ..LEAST_INTERVAL_MS => true,
+                ..MIN_INTERVAL_MS => true,
                 REPEAT_MS.. => false,
                 _ => !place.differs_from(written),
             };

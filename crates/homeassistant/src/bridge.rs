@@ -8,8 +8,9 @@ use crate::{
 };
 use rti_settings::HomeAssistantSettings;
 use rti_site::{Name, Site};
-use rti_wire::{Saved, 
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, TextTopic, pb,
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, Saved,
+    TextTopic, pb,
 };
 use rti_zones::ZoneView;
 use serde_json::Value;
@@ -294,13 +295,7 @@ impl Machine for HomeAssistant {
         self.repeat_states(now, out);
     }
 
-    fn follow_site(
-        &mut self,
-        _: Duration,
-        site: &Site,
-        _: &Saved,
-        out: &mut Outbox,
-    ) -> bool {
+    fn follow_site(&mut self, _: Duration, site: &Site, _: &Saved, out: &mut Outbox) -> bool {
         if site.settings.homeassistant != self.settings {
             return false;
         }

@@ -3,19 +3,9 @@
 use crate::{
     bitmap,
     mesh::{KINDS, Mesh},
+    tunables::TUNABLES,
 };
 use serde::{Deserialize, Serialize};
-
-/// Ages are brought up to date after this many seconds, and at least this many sweeps. A slow
-/// walker shadows one link for less.
-const PERIOD: (f32, u16) = (5.0, 5);
-/// A bit keeps detecting if it does so in this share of a period's sweeps. Lost packets and a
-/// walker's echoes take the rest.
-const MIN_SHARE: f32 = 0.4;
-/// With a smaller share than this it has stopped, and between the two its age stands still.
-const QUIET_SHARE: f32 = 0.15;
-/// With this share for a second period, a walker does not explain it.
-const STUCK_SHARE: f32 = 0.65;
 
 /// The age of every bit's detections.
 #[derive(Clone, Serialize, Deserialize)]
@@ -49,7 +39,8 @@ impl Ages {
     pub fn add(&mut self, mesh: &Mesh, elapsed_s: f32) {
         bitmap::for_each_set(mesh.detecting.iter().copied(), |bit| self.detections[bit] += 1);
         (self.sweeps, self.elapsed_s) = (self.sweeps + 1, self.elapsed_s + elapsed_s);
-        self.is_fresh = self.elapsed_s >= PERIOD.0 && self.sweeps >= PERIOD.1;
+        self.is_fresh = self.elapsed_s >= TUNABLES.age_period_s_sweeps.0
+            && self.sweeps >= TUNABLES.age_period_s_sweeps.1;
         if !self.is_fresh {
             return;
         }
@@ -58,12 +49,12 @@ impl Ages {
             self.ages_s.iter_mut().zip(&mut self.detections).zip(&mesh.groups)
         {
             let share = f32::from(std::mem::take(detections)) / f32::from(self.sweeps);
-            if share >= STUCK_SHARE && *age_s > 0.0 {
+            if share >= TUNABLES.stuck_share && *age_s > 0.0 {
                 self.old_groups.push(group);
             }
-            if share >= MIN_SHARE {
+            if share >= TUNABLES.lasting_share {
                 *age_s += self.elapsed_s;
-            } else if share < QUIET_SHARE {
+            } else if share < TUNABLES.stopped_share {
                 *age_s = 0.0;
             }
         }

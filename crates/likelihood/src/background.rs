@@ -2,18 +2,11 @@
 
 use crate::{
     bitmap,
-    tally::Tally,
     mesh::{KINDS, Mesh},
+    tally::Tally,
+    tunables::TUNABLES,
 };
 use std::ops::Range;
-
-/// The rate of a bit for which the calibration gives none. It is that of the real empty rooms,
-/// rounded up.
-const ASSUMED_RATE: f32 = 0.02;
-/// No bit is trusted more than this, however quiet it has been.
-const MIN_RATE: f32 = 0.004;
-/// The rate of a bit that is stuck.
-const MAX_RATE: f32 = 0.97;
 
 /// A false-alarm rate per bit (p₀), from the calibration. A bit that often detects in an empty
 /// room gets less weight.
@@ -29,7 +22,7 @@ impl Background {
     pub fn new(mesh: &Mesh) -> Self {
         let mut background = Self {
             when_all_quiet: vec![Tally::default(); mesh.pairs.len() * KINDS],
-            rates: vec![ASSUMED_RATE; mesh.groups.len()],
+            rates: vec![TUNABLES.assumed_false_alarms; mesh.groups.len()],
             expected: 0.0,
         };
         background.regroup(mesh);
@@ -39,7 +32,8 @@ impl Background {
     /// Takes the rates of some `bits`, from 0 to 255.
     pub fn set(&mut self, bits: Range<usize>, rates: &[u8]) {
         for (rate, &byte) in self.rates[bits].iter_mut().zip(rates) {
-            *rate = (f32::from(byte) / 255.0).clamp(MIN_RATE, MAX_RATE);
+            *rate = (f32::from(byte) / 255.0)
+                .clamp(TUNABLES.min_false_alarms, TUNABLES.max_false_alarms);
         }
     }
 

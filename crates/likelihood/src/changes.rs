@@ -6,17 +6,11 @@
 
 use crate::{
     bitmap,
-    mesh::{KINDS, Mesh},
     math::larger,
+    mesh::{KINDS, Mesh},
+    tunables::TUNABLES,
 };
 use rti_model::Count;
-
-/// What a change counts for on a link that has no reverse. It brings the shares of single bits
-/// above near to those of pairs.
-const ONE_WAY_WEIGHT: f32 = 0.35;
-
-/// A pair's rate of changes is averaged over this many seconds, and at least this many sweeps.
-const MEMORY: (f32, f32) = (10.0, 25.0);
 
 /// One sweep's changes. Each pair counts once per channel.
 pub(crate) struct Changes {
@@ -86,7 +80,8 @@ impl Changes {
         for_each_departure(mesh, &self.changed, |bit, difference| {
             self.pairs[mesh.groups[bit] as usize / KINDS] += difference;
         });
-        let weight = (elapsed_s / MEMORY.0).min(1.0 / MEMORY.1);
+        let weight = (elapsed_s / TUNABLES.change_memory_s_sweeps.0)
+            .min(1.0 / TUNABLES.change_memory_s_sweeps.1);
         let (mut heard, mut sum, mut squares) = (0.0, 0.0, 0.0);
         for (rate, count) in self.rates.iter_mut().zip(&self.pairs) {
             // The small constant keeps a quiet pair's rate from becoming a slow, subnormal number.
@@ -111,7 +106,7 @@ fn for_each_departure(mesh: &Mesh, changed: &[u32], mut add: impl FnMut(usize, C
         }
     });
     for &bit in changed {
-        let set = if mesh.reverse[bit as usize] == bit { ONE_WAY_WEIGHT } else { 1.0 };
+        let set = if mesh.reverse[bit as usize] == bit { TUNABLES.one_way_weight } else { 1.0 };
         add(bit as usize, Count { set, of: 0.0 });
     }
 }

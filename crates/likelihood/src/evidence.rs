@@ -2,30 +2,17 @@
 
 use crate::{
     background::Background,
-    bitmap, tally::Tally,
+    bitmap,
     changes::Changes,
+    math::{ln, one_table_at_a_time},
     mesh::{KINDS, Mesh},
     response::Response,
     rings::{self, NOBODY, PerRing, RINGS},
-    math::{ln, one_table_at_a_time},
+    tally::Tally,
+    tunables::TUNABLES,
 };
 
 use rti_model::Count;
-
-/// The detections' worth of belief that a sweep is as lively as the model expects.
-const LIVELINESS_WEIGHT: f32 = 10.0;
-/// The number of detections also says a little of where a body is, so it is only mostly taken out.
-const LIVELINESS_POWER: f32 = 0.8;
-/// A real walker changes a pair most on its line of sight, e times less at this excess path, in
-/// metres, and this little at any distance.
-const CHANGE_M: f32 = 2.0;
-const CHANGE_FLOOR: f32 = 0.03;
-/// What a change counts for in placing a walker, against a detection. With more, dense networks
-/// lose accuracy; with none, four nodes lose a third of theirs.
-const CHANGE_WEIGHT: f32 = 0.37;
-
-/// The least false-alarm rate on a jammed channel: that of 3 dB of noise on the narrowest band.
-const JAMMED_RATE: f32 = 0.15;
 
 /// What one sweep says.
 pub(crate) struct Evidence {
@@ -48,7 +35,7 @@ impl Default for Evidence {
             detections: Vec::new(),
             detecting_pairs: Vec::new(),
             change_curve: std::array::from_fn(|ring| {
-                CHANGE_FLOOR + (-rings::middle(ring) / CHANGE_M).exp()
+                TUNABLES.min_change_share + (-rings::middle(ring) / TUNABLES.change_m).exp()
             }),
         }
     }
@@ -74,7 +61,7 @@ impl Evidence {
         });
         let jammed = mesh.jammed.iter().zip(&mesh.heard).map(|(jammed, heard)| jammed & heard);
         bitmap::for_each_set(jammed, |bit| {
-            let extra = (JAMMED_RATE - background.rates[bit]).max(0.0);
+            let extra = (TUNABLES.jammed_false_alarms - background.rates[bit]).max(0.0);
             self.tallies[mesh.groups[bit] as usize].false_alarms += extra;
         });
         self.detections.clear();
@@ -83,7 +70,8 @@ impl Evidence {
             mesh.detecting.iter().copied(),
             #[inline(always)]
             |bit| {
-                let least = if bitmap::get(&mesh.jammed, bit) { JAMMED_RATE } else { 0.0 };
+                let least =
+                    if bitmap::get(&mesh.jammed, bit) { TUNABLES.jammed_false_alarms } else { 0.0 };
                 let (group, rate) = (mesh.groups[bit] as usize, background.rates[bit].max(least));
                 self.tallies[group].detecting += 1.0;
                 self.detections.push(scaled_sum(
@@ -94,7 +82,8 @@ impl Evidence {
                 self.detecting_pairs.push(group / KINDS);
             },
         );
-        let liveliness = nearest.map_or(1.0, |nearest| self.liveliness(response, nearest));
+        let detection_ratio =
+            nearest.map_or(1.0, |nearest| self.detection_ratio(response, nearest));
 
         // From here on, `detections` are the log-likelihoods of each detecting bit. The factor that
         // the background adds to a quiet bit is the same in all rings.
@@ -105,8 +94,8 @@ impl Evidence {
             self.likelihoods.iter_mut().zip(&mesh.pairs).zip(groups)
         {
             one_table_at_a_time();
-            let [clear, faded] =
-                tallies.map(|tally| pair.weight * liveliness * (tally.heard - tally.detecting));
+            let [clear, faded] = tallies
+                .map(|tally| pair.weight * detection_ratio * (tally.heard - tally.detecting));
             *likelihood = scaled_sum(scaled_sum([0.0; RINGS], clear, curves[0]), faded, curves[1]);
         }
         for (&pair, &detection) in self.detecting_pairs.iter().zip(&self.detections) {
@@ -124,14 +113,14 @@ impl Evidence {
         let sum = nearest.map(|nearest| changes.pairs.iter().zip(nearest).map(at).sum::<f32>());
         // Without a peak, the walker is taken to be halfway up the curve for the average pair.
         let mean = sum.map_or(0.5, |sum| sum / changes.total.of.max(1.0));
-        let mut relative = curve.map(|value| value / mean.max(CHANGE_FLOOR));
+        let mut relative = curve.map(|value| value / mean.max(TUNABLES.min_change_share));
         relative[usize::from(NOBODY)] = 1.0;
         let (logarithms, share) = (relative.map(ln), changes.total.share());
         for ((likelihood, pair), count) in
             self.likelihoods.iter_mut().zip(&mesh.pairs).zip(&changes.pairs)
         {
             one_table_at_a_time();
-            let weight = CHANGE_WEIGHT * pair.weight;
+            let weight = TUNABLES.change_weight * pair.weight;
             *likelihood = scaled_sum(
                 scaled_sum(*likelihood, weight * count.set, logarithms),
                 -weight * count.of * share,
@@ -140,17 +129,18 @@ impl Evidence {
         }
     }
 
-    /// Detections over those expected. Scaling the quiet bits by it keeps a lively sweep from
-    /// pulling people to where links are dense, and a dull one from pushing them to the edge.
+    /// Detections over those expected. Scaling the quiet bits by it keeps a sweep with many detections
+    /// from moving peaks to where links are dense, and one with few from moving them to the edge.
     #[inline(always)]
-    fn liveliness(&self, response: &Response, nearest: &[u8]) -> f32 {
-        let (mut seen, mut expected) = (LIVELINESS_WEIGHT, LIVELINESS_WEIGHT);
+    fn detection_ratio(&self, response: &Response, nearest: &[u8]) -> f32 {
+        let (mut seen, mut expected) =
+            (TUNABLES.ratio_prior_detections, TUNABLES.ratio_prior_detections);
         for (group, (tally, curve)) in self.tallies.iter().zip(&response.chances).enumerate() {
             let chance = curve[usize::from(nearest[group / KINDS]) % RINGS];
             seen += tally.detecting;
             expected += tally.false_alarms + chance * (tally.heard - tally.false_alarms);
         }
-        (seen / expected).powf(LIVELINESS_POWER)
+        (seen / expected).powf(TUNABLES.ratio_exponent)
     }
 }
 

@@ -1,12 +1,7 @@
 //! Saves the time of an image while an area is quiet. It learns nothing.
 
+use crate::tunables::TUNABLES;
 use serde::{Deserialize, Serialize};
-
-/// A quiet area is still imaged this often, in seconds, which bounds how late a faint peak is found.
-const MAX_SKIPPED_S: f32 = 4.0;
-/// A sweep is imaged if its detections exceed the background's by this many standard deviations.
-/// Noise does that in about one sweep in a hundred.
-const SURPLUS: f32 = 2.5;
 
 /// Decides from counts alone whether an area without a peak is imaged.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -23,9 +18,9 @@ impl Gate {
         has_motion: bool,
         elapsed_s: f32,
     ) -> bool {
-        let has_surplus = detections as f32 - expected > SURPLUS * expected.sqrt();
+        let has_surplus = detections as f32 - expected > TUNABLES.surplus_sigmas * expected.sqrt();
         let skipped_s = self.skipped_s.map_or(f32::INFINITY, |before| before + elapsed_s);
-        let opens = has_surplus || has_motion || skipped_s >= MAX_SKIPPED_S;
+        let opens = has_surplus || has_motion || skipped_s >= TUNABLES.max_skipped_s;
         self.skipped_s = Some(if opens { 0.0 } else { skipped_s });
         opens
     }

@@ -2,9 +2,9 @@
 
 use crate::{
     geometry::{Bounds, Spot},
+    math::larger,
     mesh::Mesh,
     rings::{BLOCK, Block, SIDE},
-    math::larger,
 };
 use rti_model::Point;
 use std::ops::Range;
@@ -12,7 +12,7 @@ use std::ops::Range;
 /// A cell's side: about the width of a body, so that no peak falls between cells.
 const CELL_M: f32 = 0.25;
 /// The search goes beyond the area while it stays within this many cells.
-const MOST_CELLS_WITH_SURROUNDINGS: f32 = 4096.0;
+const MAX_CELLS_WITH_SURROUNDINGS: f32 = 4096.0;
 /// Cells grow if the table of rings would have more entries than this.
 const MAX_TABLE_ENTRIES: f32 = 64e6;
 
@@ -59,7 +59,7 @@ impl Grid {
         };
         let mut choices = [16.0, 8.0, 4.0, 2.0, 1.0].into_iter().map(padded);
         let bounds =
-            choices.find(|&bounds| cells_in(bounds) <= MOST_CELLS_WITH_SURROUNDINGS).unwrap_or(area);
+            choices.find(|&bounds| cells_in(bounds) <= MAX_CELLS_WITH_SURROUNDINGS).unwrap_or(area);
 
         let entries = cells_in(bounds) * mesh.pairs.len().max(BLOCK / 2) as f32;
         let cell_m = CELL_M * (entries / MAX_TABLE_ENTRIES).sqrt().max(1.0);
@@ -130,15 +130,15 @@ impl Grid {
 
     /// The part of a field of log-likelihood ratios that lies in `area`, shaded up to its peak.
     pub fn heat_map(&self, field: &[f32], area: Bounds) -> HeatMap {
-        /// Weaker peaks stay dim, so that noise does not look like a person.
-        const LEAST_FULL_SCALE: f32 = 20.0;
+        /// Weaker peaks stay dim, so that noise does not make_image like a person.
+        const MIN_FULL_SCALE: f32 = 20.0;
         let span = |from: f32, to: f32, origin: f32, count: usize| {
             let first = (((from - origin) / self.cell_m).round() as usize).min(count - 1);
             first..(((to - origin) / self.cell_m).round() as usize).clamp(first + 1, count)
         };
         let columns = span(area.min.x, area.max.x, self.origin.x, self.width);
         let rows = span(area.min.y, area.max.y, self.origin.y, self.height);
-        let full = field.iter().copied().fold(LEAST_FULL_SCALE, f32::max);
+        let full = field.iter().copied().fold(MIN_FULL_SCALE, f32::max);
         let shown = rows.clone().flat_map(|row| &field[row * self.width..][columns.clone()]);
         HeatMap {
             origin: Point::from(Spot {

@@ -6,20 +6,8 @@
 use crate::{
     bitmap,
     mesh::{KINDS, Mesh},
+    tunables::TUNABLES,
 };
-
-/// A channel is jammed if it carries less than this share of its usual packets. Real channels
-/// without interference stay above 0.8.
-const MIN_DELIVERY: f32 = 0.6;
-/// The time constants, in seconds, with which the usual share of packets rises and falls. A loss
-/// that lasts for minutes is the new normal.
-const RISE_S: f32 = 2.0;
-const FALL_S: f32 = 120.0;
-/// A body changes all channels alike. So a channel is also jammed if the share of its bits that
-/// change is higher than on the median channel by this much, which real walkers do not cause.
-const MAX_EXTRA_CHANGES: f32 = 0.35;
-/// With fewer bits on a channel, chance alone gives such a difference.
-const MIN_BITS: u32 = 30;
 
 /// What is usual on each channel of a mesh.
 pub(crate) struct Interference {
@@ -46,7 +34,11 @@ impl Interference {
         self.change_shares.clear();
         self.change_shares.extend(mesh.channels.iter().map(|channel| {
             let heard = channel.count(&mesh.heard);
-            if heard < MIN_BITS { 0.0 } else { channel.count(&mesh.changed) as f32 / heard as f32 }
+            if heard < TUNABLES.min_channel_bits {
+                0.0
+            } else {
+                channel.count(&mesh.changed) as f32 / heard as f32
+            }
         }));
         self.sorted.clear();
         self.sorted.extend(self.change_shares.iter().filter(|&&share| share > 0.0));
@@ -58,11 +50,13 @@ impl Interference {
             let heard = channel.count(&mesh.heard) as f32;
             let (share, usual) = (heard / channel.bits as f32, self.usual[index]);
             let is_lossy = heard > 0.0
-                && share < MIN_DELIVERY * usual
-                && heard < MIN_DELIVERY * usual * self.bits_of_live_nodes(mesh, index);
-            let is_noisy =
-                median.is_some_and(|m| self.change_shares[index] > m + MAX_EXTRA_CHANGES);
-            let time_constant_s = if share > usual { RISE_S } else { FALL_S };
+                && share < TUNABLES.min_delivery_share * usual
+                && heard
+                    < TUNABLES.min_delivery_share * usual * self.bits_of_live_nodes(mesh, index);
+            let is_noisy = median
+                .is_some_and(|m| self.change_shares[index] > m + TUNABLES.max_extra_change_share);
+            let time_constant_s =
+                if share > usual { TUNABLES.delivery_rise_s } else { TUNABLES.delivery_fall_s };
             self.usual[index] += (share - usual) * (elapsed_s / time_constant_s).min(1.0);
             if is_lossy || is_noisy {
                 let words = &mut mesh.jammed[channel.first_word..];

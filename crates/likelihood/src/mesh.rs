@@ -3,20 +3,12 @@
 use crate::{
     bitmap,
     geometry::{Bounds, Spot},
-    rings::{self, BLOCK, Block},
     math,
+    rings::{self, BLOCK, Block},
+    tunables::TUNABLES,
 };
 use rti_model::Segment;
 use std::{collections::HashMap, ops::Range};
-
-/// A pair is left out if its line of sight passes further than this from the area.
-const REACH_M: f32 = 1.0;
-/// Links share their errors, so each bit counts for less than an independent one would.
-const BIT_WEIGHT: f32 = 0.7;
-/// How alike the channels of one link are, from 0 to 1.
-const CHANNEL_CORRELATION: f32 = 0.27;
-/// A node within this excess path of a pair stands on its line of sight.
-const IN_LINE_M: f32 = 0.01;
 
 /// The kinds of bit. A *clear* one lies above the path-loss model, so a body can only shadow it,
 /// and it detects drops alone. A *faded* one detects changes either way, and less predictably.
@@ -109,7 +101,7 @@ impl Mesh {
             let mut first_links = HashMap::new();
             for (link, segment) in network.segments.iter().enumerate() {
                 let spots = [Spot::from(segment.from), Spot::from(segment.to)];
-                if !area.padded(REACH_M).is_crossed_by(spots) {
+                if !area.padded(TUNABLES.pair_reach_m).is_crossed_by(spots) {
                     continue;
                 }
                 let mut ends = spots.map(|spot| {
@@ -122,12 +114,13 @@ impl Mesh {
                 let pair = *pairs.entry(ends).or_insert_with(|| {
                     let length_m = spots[0].distance(spots[1]);
                     let stretch = rings::stretch(length_m);
-                    let repeats = 1.0 + CHANNEL_CORRELATION * (network.channels as f32 - 1.0);
+                    let repeats =
+                        1.0 + TUNABLES.channel_correlation * (network.channels as f32 - 1.0);
                     mesh.pairs.push(Pair {
                         ends,
                         length_m,
                         stretch,
-                        weight: BIT_WEIGHT / repeats,
+                        weight: TUNABLES.bit_weight / repeats,
                         bit_share: 0.5 / network.channels as f32,
                     });
                     mesh.pairs.len() - 1
@@ -160,7 +153,8 @@ impl Mesh {
         for pair in &mut self.pairs {
             let [from, to] = pair.ends.map(|end| self.nodes[end]);
             let on_the_way = |node: &&Spot| {
-                (node.distance(from) + node.distance(to) - pair.length_m) * pair.stretch < IN_LINE_M
+                (node.distance(from) + node.distance(to) - pair.length_m) * pair.stretch
+                    < TUNABLES.in_line_m
             };
             let hops = self.nodes.iter().filter(on_the_way).count().max(2) - 1;
             pair.weight /= hops as f32;

@@ -1,8 +1,9 @@
 //! The back-projection: byte tables, added up over pairs for every point.
 
 use crate::{
+    math::{self, larger, smaller},
     rings::{BLOCK, Block, NOBODY, OUTERMOST, PerRing, RINGS},
-    math::{self, larger, smaller}, simd::{self, Table},
+    simd::{self, Table},
 };
 
 /// The byte that stands for zero. Evidence for a place is seldom outweighed by that against.

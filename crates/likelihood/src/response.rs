@@ -1,40 +1,18 @@
-//! How likely a body in each ring is to set a bit off.
+//! How likely a body in each ring is to make a bit detect.
 //!
 //! Two curves hold for the whole site, one per kind of bit, and each pair departs from them in
 //! its own way. Both are fitted to the imager's own positions, so no ground truth is needed.
 
 use crate::{
-    tally::Tally,
+    math::{larger, ln, one_table_at_a_time, smaller},
     mesh::KINDS,
     rings::{self, NOBODY, PerRing, RINGS},
-    math::{larger, ln, one_table_at_a_time, smaller},
+    tally::Tally,
+    tunables::TUNABLES,
 };
 use rti_settings::LikelihoodSettings;
 
-/// Before anything is learned, a curve is the sum of a shadow on the line of sight and a wide
-/// skirt of echoes. This is the shadow's height.
-const SHADOW_CHANCE: f32 = 0.76;
-/// The factor on the skirt's height for faded bits.
-const FADED_ECHO_GAIN: f32 = 2.8;
-/// The excess path over which the skirt falls by a factor of e.
-const ECHO_M: [f32; KINDS] = [0.8, 1.2];
-/// The chance that a body anywhere sets a bit off.
-const ANYWHERE: f32 = 0.005;
-/// The bits' worth of belief in those first curves, per ring.
-const FIRST_CURVE_WEIGHT: f32 = 5000.0;
-/// The share of a lesson that carries over to the next ring.
-const SPILL: f32 = 0.56;
-/// The bits that the site remembers per ring. Older ones fade, so the fit follows change.
-const SITE_MEMORY: f32 = 50_000.0;
-/// The bits that a pair remembers per ring.
-const PAIR_MEMORY: f32 = 33.0;
-/// The site's curves are fitted again after a stride, or else after this many seconds of motion. They
-/// rest on thousands of bits, so one sweep hardly moves them.
-const REFIT_S: f32 = 0.35;
-/// No bit is certain to detect.
-const MOST_CHANCE: f32 = 0.95;
-
-/// Detections that a body caused, out of the bits that it could have set off.
+/// Detections that a body caused, out of the bits that could have detected it.
 #[derive(Clone, Copy, Default)]
 struct Counts {
     caused: PerRing,
@@ -48,10 +26,10 @@ pub(crate) struct Response {
     site_counts: [Counts; KINDS],
     pub site: [PerRing; KINDS],
     groups: Vec<Counts>,
-    spill: [PerRing; RINGS],
+    shares: [PerRing; RINGS],
     /// The seconds of motion since the site's curves were fitted.
     pub unfitted_s: f32,
-    /// Per group: the chance that a body sets a bit off, and the logarithm of the chance that it does not.
+    /// Per group: the chance that a bit detects a body, and the logarithm of the chance that it does not.
     pub chances: Vec<PerRing>,
     pub quiet: Vec<PerRing>,
 }
@@ -59,11 +37,14 @@ pub(crate) struct Response {
 impl Response {
     pub fn new(pairs: usize, settings: &LikelihoodSettings) -> Self {
         let first = std::array::from_fn(|kind| {
-            let echo_chance = [1.0, FADED_ECHO_GAIN][kind] * settings.echo_chance as f32;
+            let echo_chance = [1.0, TUNABLES.faded_echo_factor][kind] * settings.echo_chance as f32;
             per_ring(|ring| {
                 let middle = rings::middle(ring);
-                let shadow = SHADOW_CHANCE * (-middle / settings.shadow_m as f32).exp();
-                (ANYWHERE + shadow + echo_chance * (-middle / ECHO_M[kind]).exp()).min(MOST_CHANCE)
+                let shadow = TUNABLES.shadow_chance * (-middle / settings.shadow_m as f32).exp();
+                (TUNABLES.anywhere_chance
+                    + shadow
+                    + echo_chance * (-middle / TUNABLES.echo_m[kind]).exp())
+                .min(TUNABLES.max_chance)
             })
         });
         let mut response = Self {
@@ -72,7 +53,9 @@ impl Response {
             site_counts: Default::default(),
             site: first,
             groups: vec![Counts::default(); pairs * KINDS],
-            spill: std::array::from_fn(|from| per_ring(|to| SPILL.powi(from.abs_diff(to) as i32))),
+            shares: std::array::from_fn(|from| {
+                per_ring(|to| TUNABLES.neighbour_share.powi(from.abs_diff(to) as i32))
+            }),
             unfitted_s: 0.0,
             chances: vec![[0.0; RINGS]; pairs * KINDS],
             quiet: vec![[0.0; RINGS]; pairs * KINDS],
@@ -90,7 +73,7 @@ impl Response {
             for (ring, chance) in fitted.iter_mut().enumerate() {
                 let mean =
                     (counts.caused[ring] + weight * *chance) / (counts.chances[ring] + weight);
-                *chance = smaller(larger(mean, 0.0), MOST_CHANCE);
+                *chance = smaller(larger(mean, 0.0), TUNABLES.max_chance);
             }
             *curve = fitted;
         }
@@ -115,21 +98,21 @@ impl Response {
             self.site_counts[kind].chances[ring] += chances;
             if moved {
                 one_table_at_a_time();
-                let (site, spill) = (self.site[kind], self.spill[ring]);
+                let (site, shares) = (self.site[kind], self.shares[ring]);
                 let surplus = caused - chances * site[ring];
                 let mut next = *counts;
                 for to in 0..RINGS {
-                    let total = next.chances[to] + spill[to] * chances;
-                    let kept = PAIR_MEMORY / larger(total, PAIR_MEMORY);
+                    let total = next.chances[to] + shares[to] * chances;
+                    let kept = TUNABLES.pair_memory_bits / larger(total, TUNABLES.pair_memory_bits);
                     next.caused[to] =
-                        kept * (next.caused[to] + spill[to] * (surplus + chances * site[to]));
+                        kept * (next.caused[to] + shares[to] * (surplus + chances * site[to]));
                     next.chances[to] = kept * total;
                 }
                 *counts = next;
             }
         }
         self.unfitted_s += elapsed_s;
-        if moved || self.unfitted_s >= REFIT_S {
+        if moved || self.unfitted_s >= TUNABLES.refit_s {
             self.unfitted_s = 0.0;
             self.fit_site();
             self.fit_groups();
@@ -146,16 +129,20 @@ impl Response {
     /// Returns whether the counts fit this mesh.
     pub fn restore(&mut self, values: &[f32], site: Option<[PerRing; KINDS]>) -> bool {
         /// Rounding leaves a sum of no bits a little below zero.
-        const LEAST_CHANCES: f32 = -0.001;
+        const MIN_CHANCES: f32 = -0.001;
         let (tables, rest) = values.as_chunks::<RINGS>();
         let fits = rest.is_empty()
             && tables.len() == 2 * (KINDS + self.groups.len())
-            && values.iter().all(|value| value.abs() <= 2.0 * SITE_MEMORY)
-            && site.iter().flatten().flatten().all(|chance| (0.0..=MOST_CHANCE).contains(chance));
+            && values.iter().all(|value| value.abs() <= 2.0 * TUNABLES.site_memory_bits)
+            && site
+                .iter()
+                .flatten()
+                .flatten()
+                .all(|chance| (0.0..=TUNABLES.max_chance).contains(chance));
         if fits {
             let all = self.site_counts.iter_mut().chain(&mut self.groups);
             for (counts, &[caused, chances]) in all.zip(tables.as_chunks().0) {
-                *counts = Counts { caused, chances: chances.map(|value| value.max(LEAST_CHANCES)) };
+                *counts = Counts { caused, chances: chances.map(|value| value.max(MIN_CHANCES)) };
             }
             match site {
                 Some(site) => self.site = site,
@@ -170,11 +157,14 @@ impl Response {
     fn fit_site(&mut self) {
         for (kind, counts) in self.site_counts.iter_mut().enumerate() {
             self.site[kind] = per_ring(|ring| {
-                let kept = SITE_MEMORY / counts.chances[ring].max(SITE_MEMORY);
+                let kept =
+                    TUNABLES.site_memory_bits / counts.chances[ring].max(TUNABLES.site_memory_bits);
                 counts.caused[ring] *= kept;
                 counts.chances[ring] *= kept;
-                let caused = counts.caused[ring] + FIRST_CURVE_WEIGHT * self.first[kind][ring];
-                (caused / (counts.chances[ring] + FIRST_CURVE_WEIGHT)).clamp(0.0, MOST_CHANCE)
+                let caused =
+                    counts.caused[ring] + TUNABLES.first_curve_bits * self.first[kind][ring];
+                (caused / (counts.chances[ring] + TUNABLES.first_curve_bits))
+                    .clamp(0.0, TUNABLES.max_chance)
             });
         }
     }

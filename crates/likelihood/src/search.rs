@@ -1,38 +1,22 @@
 //! Finds the likeliest place for one body: first among the cells, then among pixels.
 
 use crate::{
-    geometry::Spot, grid::{Grid, Window},
+    geometry::Spot,
+    grid::{Grid, Window},
+    math::{self, larger},
     mesh::Mesh,
     projection::Projection,
     rings::{BLOCK, Block, SIDE},
-    math::{self, larger},
+    tunables::TUNABLES,
 };
 use rti_settings::Settings;
 use serde::{Deserialize, Serialize};
-
-/// The chance that a followed person is not where they were last thought to be.
-const JUMP: f32 = 0.001;
-/// A position averages the places near the likeliest: within this share of the area's diagonal,
-/// and within these limits in metres. Links lie further apart in a large area, so its modes are wider.
-const MODE_RADIUS_SHARE: f32 = 0.25;
-const MODE_RADIUS_M: (f32, f32) = (2.0, 2.5);
-/// Places this many nats below the likeliest do not move the average.
-const NEGLIGIBLE: f32 = 10.0;
-/// A peak with less variance than this fits into the patch of pixels, and is refined there.
-const SHARP_M2: f32 = 0.06;
-/// Such a peak is first looked for within this many metres of its last place: a few times its width
-/// and a walker's step.
-const NEARBY_M: f32 = 0.9;
-/// It is taken to be there if it has kept this share of its evidence.
-const KEPT_SHARE: f32 = 0.5;
-/// A newcomer is not looked for this close to somebody, where it would be their other half.
-const ELBOW_ROOM_M: f32 = 0.6;
 
 /// Where a body is expected.
 #[derive(Clone, Copy)]
 pub(crate) enum Prior<'a> {
     /// Anywhere but next to these.
-    Newcomer(&'a [Spot]),
+    New(&'a [Spot]),
     /// Around a spot, with this variance along each axis.
     Around(Spot, f32),
 }
@@ -50,7 +34,7 @@ pub(crate) struct Estimate {
 impl Estimate {
     /// Whether it fits into the patch of pixels.
     pub fn is_sharp(&self) -> bool {
-        self.xx + self.yy < SHARP_M2
+        self.xx + self.yy < TUNABLES.sharp_m2
     }
 }
 
@@ -68,17 +52,18 @@ pub(crate) struct Buffers {
 
 /// How one area is searched.
 #[derive(Clone, Copy)]
-pub(crate) struct Tuning {
+pub(crate) struct Scales {
     sharpness: f32,
     pixel_m: f32,
     mode_radius_m: f32,
 }
 
-impl Tuning {
+impl Scales {
     pub fn new(grid: &Grid, settings: &Settings) -> Self {
         let diagonal_m = grid.bounds.min.distance(grid.bounds.max);
         Self {
-            mode_radius_m: (MODE_RADIUS_SHARE * diagonal_m).clamp(MODE_RADIUS_M.0, MODE_RADIUS_M.1),
+            mode_radius_m: (TUNABLES.mode_radius_share * diagonal_m)
+                .clamp(TUNABLES.mode_radius_m.0, TUNABLES.mode_radius_m.1),
             sharpness: settings.likelihood.sharpness as f32,
             // The patch must span two cells, or the peak might lie outside it.
             pixel_m: (settings.imaging.pixel_m as f32).max(2.0 * grid.cell_m / SIDE as f32),
@@ -88,7 +73,7 @@ impl Tuning {
 
 /// The search for one body.
 pub(crate) struct Search<'a> {
-    pub tuning: Tuning,
+    pub scales: Scales,
     pub grid: &'a Grid,
     pub projection: &'a Projection,
     pub prior: Prior<'a>,
@@ -100,18 +85,24 @@ impl Search<'_> {
     /// peak has faded, or may reach beyond them.
     #[inline(always)]
     pub fn nearby(&mut self, spot: Spot, strength: f32) -> Option<Estimate> {
-        let estimate = self.coarse(self.grid.around(spot, NEARBY_M));
+        let estimate = self.coarse(self.grid.around(spot, TUNABLES.nearby_m));
         let Buffers { window: Window { columns, rows }, posterior, .. } = &*self.buffers;
         let (whole, mut is_cut) = (self.grid.whole(), false);
-        math::for_each_from(posterior, math::largest(posterior) - NEGLIGIBLE, |cell| {
-            let (column, row) =
-                (columns.start + cell % columns.len(), rows.start + cell / columns.len());
-            for (index, own, all) in [(column, columns, &whole.columns), (row, rows, &whole.rows)] {
-                is_cut |= index == own.start && own.start != all.start
-                    || index + 1 == own.end && own.end != all.end;
-            }
-        });
-        (!is_cut && estimate.evidence >= KEPT_SHARE * strength).then_some(estimate)
+        math::for_each_from(
+            posterior,
+            math::largest(posterior) - TUNABLES.negligible_nats,
+            |cell| {
+                let (column, row) =
+                    (columns.start + cell % columns.len(), rows.start + cell / columns.len());
+                for (index, own, all) in
+                    [(column, columns, &whole.columns), (row, rows, &whole.rows)]
+                {
+                    is_cut |= index == own.start && own.start != all.start
+                        || index + 1 == own.end && own.end != all.end;
+                }
+            },
+        );
+        (!is_cut && estimate.evidence >= TUNABLES.kept_share * strength).then_some(estimate)
     }
 
     /// Images the cells of a window, and estimates from that.
@@ -139,17 +130,17 @@ impl Search<'_> {
         }
         posterior.clone_from(image);
         self.prior.add_to(posterior, spots, self.grid);
-        let evidence = estimate(spots, posterior, self.tuning.mode_radius_m).evidence;
+        let evidence = estimate(spots, posterior, self.scales.mode_radius_m).evidence;
         for (value, ratio) in posterior.iter_mut().zip(&*image) {
-            *value -= (1.0 - self.tuning.sharpness) * ratio;
+            *value -= (1.0 - self.scales.sharpness) * ratio;
         }
-        Estimate { evidence, ..estimate(spots, posterior, self.tuning.mode_radius_m) }
+        Estimate { evidence, ..estimate(spots, posterior, self.scales.mode_radius_m) }
     }
 
     /// Images the pixels around a sharp peak, to place it better than a cell can.
     #[inline(always)]
     pub fn refine(&mut self, mesh: &Mesh, coarse: Estimate) -> Estimate {
-        let Tuning { sharpness, pixel_m, mode_radius_m } = self.tuning;
+        let Scales { sharpness, pixel_m, mode_radius_m } = self.scales;
         if !coarse.is_sharp() || pixel_m >= self.grid.cell_m {
             return coarse;
         }
@@ -176,11 +167,12 @@ impl Prior<'_> {
         const RULED_OUT: f32 = -1e6;
         let anywhere = -(grid.cells() as f32).ln();
         match self {
-            Self::Newcomer(others) => {
+            Self::New(others) => {
                 values.iter_mut().for_each(|value| *value += anywhere);
                 for other in others {
                     for (value, spot) in values.iter_mut().zip(spots) {
-                        let close = spot.squared_distance(*other) < ELBOW_ROOM_M.powi(2);
+                        let close =
+                            spot.squared_distance(*other) < TUNABLES.min_separation_m.powi(2);
                         *value = if close { RULED_OUT } else { *value };
                     }
                 }
@@ -188,7 +180,7 @@ impl Prior<'_> {
             Self::Around(centre, variance) => {
                 let top =
                     (grid.cell_m * grid.cell_m / (std::f32::consts::TAU * variance)).min(1.0).ln();
-                let (slope, jump) = (0.5 / variance, anywhere + JUMP.ln());
+                let (slope, jump) = (0.5 / variance, anywhere + TUNABLES.jump_chance.ln());
                 for (value, spot) in values.iter_mut().zip(spots) {
                     *value += larger(top - slope * spot.squared_distance(centre), jump);
                 }
@@ -205,7 +197,7 @@ fn estimate(spots: &[Spot], posterior: &[f32], radius_m: f32) -> Estimate {
     math::for_each_from(posterior, best, |index| _ = mode.get_or_insert(spots[index]));
     let mode = mode.unwrap_or(spots[0]);
     let [mut total, mut x, mut y, mut xx, mut xy, mut yy] = [0.0; 6];
-    math::for_each_from(posterior, best - NEGLIGIBLE, |index| {
+    math::for_each_from(posterior, best - TUNABLES.negligible_nats, |index| {
         let (value, spot) = (posterior[index], spots[index]);
         if spot.squared_distance(mode) < radius_m.powi(2) {
             let (weight, dx, dy) = ((value - best).exp(), spot.x - mode.x, spot.y - mode.y);

@@ -3,26 +3,12 @@
 use crate::{
     ages::Ages,
     bitmap,
-    tally::Tally,
     mesh::{KINDS, Mesh},
     rings::{self, PerRing},
+    tally::Tally,
+    tunables::TUNABLES,
 };
 use rti_model::{Count, PeakEvidence};
-
-/// The excess path within which a pair passes through a body, in metres: a strip of 0.7 m in the
-/// middle of a 4 m link.
-const THROUGH_M: f32 = 0.06;
-/// The excess path within which a pair is near a body, in metres. Beyond it, real bodies cast no
-/// shadow.
-const NEAR_M: f32 = 0.3;
-/// A level this far from its baseline, in decibels, has moved. Real empty rooms stay within it.
-const MOVED_DB: u8 = 3;
-/// Real errors grow with the excess path within which this many pairs pass. These three are fitted
-/// to subsets of 3 to 28 nodes of the real networks.
-const PLACING_PAIRS: f32 = 8.0;
-/// The variance along an axis for each metre of that excess path, and the most, in square metres.
-const SPACING_M2_PER_M: f32 = 0.5;
-const MAX_SPACING_M2: f32 = 1.3;
 
 /// What one sweep shows of each pair.
 pub(crate) struct Sweep<'a> {
@@ -50,7 +36,7 @@ impl Shape {
     pub fn observe_offsets(&mut self, mesh: &Mesh, network: usize, offsets_db: &[i8]) {
         self.fallen.resize(mesh.pairs.len(), Count::default());
         for (bit, &offset_db) in mesh.bits_of(network).zip(offsets_db) {
-            if offset_db.unsigned_abs() >= MOVED_DB && bitmap::get(&mesh.relevant, bit) {
+            if offset_db.unsigned_abs() >= TUNABLES.moved_db && bitmap::get(&mesh.relevant, bit) {
                 let pair = mesh.groups[bit] as usize / KINDS;
                 let moved = Count { set: f32::from(u8::from(offset_db < 0)), of: 1.0 };
                 self.fallen[pair] += moved * mesh.pairs[pair].bit_share;
@@ -65,7 +51,7 @@ impl Shape {
     /// Fills in the counts of a peak that lies in these `rings` of the pairs.
     pub fn count(&mut self, sweep: &Sweep, rings: &[u8], evidence: &mut PeakEvidence) {
         let Sweep { mesh, tallies, changes, ages, nearest } = *sweep;
-        let [through, near] = [THROUGH_M, NEAR_M].map(rings::ring_of);
+        let [through, near] = [TUNABLES.through_m, TUNABLES.near_m].map(rings::ring_of);
         let mut pairs_in = [0.0; rings::RINGS];
         self.nodes.fill(Count::default());
         let pairs = mesh
@@ -111,9 +97,9 @@ fn spacing_variance(pairs_in: PerRing) -> f32 {
     let mut pairs = 0.0;
     let ring = pairs_in.iter().position(|count| {
         pairs += count;
-        pairs >= PLACING_PAIRS
+        pairs >= TUNABLES.spacing_pairs
     });
-    ring.map_or(MAX_SPACING_M2, |ring| {
-        (SPACING_M2_PER_M * rings::inner_edge(ring)).min(MAX_SPACING_M2)
+    ring.map_or(TUNABLES.max_spacing_m2, |ring| {
+        (TUNABLES.spacing_m2_per_m * rings::inner_edge(ring)).min(TUNABLES.max_spacing_m2)
     })
 }

@@ -20,10 +20,10 @@ impl Basis {
     pub fn new(site: &Site, shard: Shard, part: usize, parts: usize) -> Result<Self, TooLarge> {
         let mut plans = site.imaging_plan()?;
         plans.retain(|plan| shard.owns(&plan.area.id));
-        let mut dealt = BTreeMap::new();
+        let mut assigned = BTreeMap::new();
         plans.retain(|plan| {
-            let next = dealt.len() % parts.max(1);
-            *dealt.entry(plan.networks.first().copied()).or_insert(next) == part
+            let next = assigned.len() % parts.max(1);
+            *assigned.entry(plan.networks.first().copied()).or_insert(next) == part
         });
         let indices = plans.iter().flat_map(|plan| &plan.networks);
         let networks = indices.map(|&index| (index, site.networks[index].clone())).collect();

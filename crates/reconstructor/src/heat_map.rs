@@ -4,26 +4,26 @@ use rti_wire::pb;
 use std::time::Duration;
 
 const WATCH_LASTS: Duration = Duration::from_secs(5);
-const LEAST_INTERVAL: Duration = Duration::from_millis(190);
+const MIN_INTERVAL: Duration = Duration::from_millis(190);
 const MAX_SIDE_CELLS: usize = 80;
 
-/// Whether anybody looks at a region.
+/// When a region's heat maps go out, which is only while somebody watches.
 #[derive(Default)]
-pub(crate) struct Audience {
+pub(crate) struct Schedule {
     watched_until: Duration,
     next_map: Duration,
 }
 
-impl Audience {
+impl Schedule {
     pub fn watch(&mut self, now: Duration) {
         self.watched_until = now.saturating_add(WATCH_LASTS);
     }
 
     /// Whether to send a heat map now.
-    pub fn take_turn(&mut self, now: Duration) -> bool {
+    pub fn take_if_due(&mut self, now: Duration) -> bool {
         let due = (self.next_map..self.watched_until).contains(&now);
         if due {
-            self.next_map = now.saturating_add(LEAST_INTERVAL);
+            self.next_map = now.saturating_add(MIN_INTERVAL);
         }
         due
     }

@@ -3,7 +3,7 @@
 use crate::imager::Imager;
 use rti_calibration::StateFile;
 use rti_site::Name;
-use rti_wire::{Saved, Outbox};
+use rti_wire::{Outbox, Saved};
 use std::{collections::BTreeMap, time::Duration};
 
 /// What was learned is saved this often, which bounds both a crash's loss and the disk's wear.

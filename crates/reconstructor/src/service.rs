@@ -4,8 +4,8 @@ use crate::{basis::Basis, feed::Feed, region::Region};
 use rti_cadence::Stamp;
 use rti_calibration::snapshot;
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
-use rti_wire::{Saved, 
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, pb,
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic, pb,
 };
 use std::{collections::BTreeMap, num::NonZero, thread, time::Duration};
 
@@ -30,7 +30,7 @@ impl Reconstructor {
         Self::part(site, shard, 0, 1)
     }
 
-    /// Prepares part `part`, from 0, of a shard that is dealt out to `parts` threads.
+    /// Prepares part `part`, from 0, of a shard that is assigned out to `parts` threads.
     ///
     /// Regions whose first gateway is the same stay together, so a part may be empty.
     pub fn part(site: &Site, shard: Shard, part: usize, parts: usize) -> Result<Self, TooLarge> {
@@ -125,7 +125,7 @@ impl Reconstructor {
 
     fn watch(&mut self, now: Duration, region: &Name) -> Result<(), Rejected> {
         let found = self.regions.iter_mut().find(|own| own.id == *region);
-        found.map(|region| region.audience.watch(now)).ok_or_else(|| foreign(region))
+        found.map(|region| region.heat_maps.watch(now)).ok_or_else(|| foreign(region))
     }
 
     fn sweep(
@@ -141,7 +141,7 @@ impl Reconstructor {
         self.missed += step.missed;
         for &region in &self.feeds[feed].regions {
             let id = Stamp::from(sweep).sweep_id(gateway.as_str());
-self.regions[region].answer(now, &self.feeds, id, step.elapsed_s, out);
+            self.regions[region].answer(now, &self.feeds, id, step.elapsed_s, out);
         }
         Ok(())
     }
@@ -161,7 +161,7 @@ impl Machine for Reconstructor {
             .collect()
     }
 
-fn handle(
+    fn handle(
         &mut self,
         now: Duration,
         message: &Message,
@@ -182,13 +182,7 @@ fn handle(
         }
     }
 
-fn follow_site(
-        &mut self,
-        _: Duration,
-        site: &Site,
-        saved: &Saved,
-        _: &mut Outbox,
-    ) -> bool {
+    fn follow_site(&mut self, _: Duration, site: &Site, saved: &Saved, _: &mut Outbox) -> bool {
         site.settings.senses_like(&self.basis.settings) && self.follow(site, saved).is_ok()
     }
 
@@ -202,7 +196,7 @@ fn follow_site(
     }
 
     fn health(&self, now: Duration) -> Health {
-        let deaf = self.regions.iter().filter(|region| region.is_deaf()).map(|region| {
+        let unlinked = self.regions.iter().filter(|region| region.has_no_links()).map(|region| {
             format!("no link comes near region `{}`, so it stays unknown", region.id)
         });
         let feeds = self.feeds.iter().filter_map(|feed| feed.problem(now));
@@ -210,7 +204,7 @@ fn follow_site(
         let confirmed = self.feeds.iter().filter_map(|feed| feed.calibration_confirmed).min();
         Health {
             serves: self.regions.iter().map(|region| region.id.clone()).collect(),
-            problems: deaf.chain(feeds).chain(files).collect(),
+            problems: unlinked.chain(feeds).chain(files).collect(),
             frames: self.frames,
             missed: self.missed,
             calibration_age: confirmed.map(|at| now.saturating_sub(at)),

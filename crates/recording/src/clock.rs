@@ -10,7 +10,7 @@ const UNIX_SECONDS: Range<f64> = 1e9..1e10;
 const LONGEST_STEP_S: f64 = 5.0;
 const SHORTEST_STEP_MS: f64 = 50.0;
 /// Repeats, gaps and steps back tell nothing, so it may take a few lines to decide.
-const MOST_TIMES: usize = 6;
+const MAX_TIMES: usize = 6;
 
 /// The unit, going by the first times. `None` asks for one more, unless there is no `more`.
 pub(crate) fn unit(times: &[f64], more: bool) -> Option<TimeUnit> {
@@ -23,7 +23,7 @@ pub(crate) fn unit(times: &[f64], more: bool) -> Option<TimeUnit> {
     let mut steps = times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0);
     if steps.clone().any(|step| step <= longest) {
         Some(TimeUnit::Seconds)
-    } else if more && times.len() < MOST_TIMES {
+    } else if more && times.len() < MAX_TIMES {
         None
     } else if fractional && steps.next().is_none() {
         Some(TimeUnit::Seconds)

@@ -32,8 +32,7 @@ impl Input {
     pub fn new(source: impl Read + Send + 'static, name: &str) -> Result<Self, RecordingError> {
         Ok(Self {
             name: name.to_owned(),
-            lines: Lines::new(source)
-                .map_err(|error| RecordingError::io(name, error))?,
+            lines: Lines::new(source).map_err(|error| RecordingError::io(name, error))?,
             held: VecDeque::new(),
             held_bytes: 0,
             current: Held::default(),
@@ -64,5 +63,7 @@ impl Input {
 }
 
 fn read<'a>(lines: &'a mut Lines, name: &str) -> Result<Option<Line<'a>>, RecordingError> {
-    lines.next_line().map_err(|error| RecordingError::io(format!("{name}:{}", error.line), error.cause))
+    lines
+        .next_line()
+        .map_err(|error| RecordingError::io(format!("{name}:{}", error.line), error.cause))
 }

@@ -27,10 +27,10 @@ pub use hints::{Column, Hints, LogFormat};
 pub use options::{Format, Options, TimeUnit};
 pub use reader::Reader;
 pub use readings::{Assembler, NodeNames};
+pub use rti_model::error::ErrorKind;
 pub use skips::Skipped;
 pub use summary::{NodeSummary, Summary};
 pub use writer::MatrixWriter;
-pub use rti_model::error::ErrorKind;
 
 use rti_model::Timestamp;
 

@@ -1,6 +1,5 @@
 //! Streams the sweeps of a recording in any format.
 
-use rti_model::error::ErrorKind;
 use crate::{
     Format, Hints, LogFormat, MAX_NODES, Options, RecordingError, RssSweep, Skipped, TimeUnit,
     classify::Kind,
@@ -17,6 +16,7 @@ use crate::{
     xandem::{self, Xandem},
 };
 use indicatif::{ProgressBar, ProgressStyle};
+use rti_model::error::ErrorKind;
 use std::{
     fs::File,
     io::{self, IsTerminal, Read},
@@ -64,8 +64,7 @@ impl Reader {
             (Box::new(io::stdin()), "<stdin>".to_owned(), None)
         } else {
             let name = path.display().to_string();
-            let file =
-                File::open(path).map_err(|error| RecordingError::io(&name, error))?;
+            let file = File::open(path).map_err(|error| RecordingError::io(&name, error))?;
             let size =
                 file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
             (Box::new(file), name, size)

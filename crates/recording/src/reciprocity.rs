@@ -6,7 +6,7 @@
 use crate::{MAX_CHANNELS, MAX_NODES, column, link_count};
 use rti_model::NOT_HEARD;
 
-const LEAST_PAIRS: u32 = 20;
+const MIN_PAIRS: u32 = 20;
 /// Directions that differ by less than this on average are paired well enough.
 const PLAUSIBLE_DB: f64 = 4.0;
 
@@ -38,5 +38,5 @@ fn asymmetry_db(rss: &[i8], nodes: usize) -> Option<f64> {
             }
         }
     }
-    (pairs >= LEAST_PAIRS).then(|| f64::from(total) / f64::from(pairs))
+    (pairs >= MIN_PAIRS).then(|| f64::from(total) / f64::from(pairs))
 }

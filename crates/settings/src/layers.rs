@@ -1,8 +1,8 @@
 //! Lays a settings file, the environment and flags over the site's settings.
 
-use rti_model::error::ErrorKind;
 use crate::Settings;
 use config::{Config, Environment, File, FileFormat};
+use rti_model::error::ErrorKind;
 use std::path::PathBuf;
 
 rti_model::error_type! {
@@ -30,11 +30,10 @@ impl Layers {
             let at = |line| format!("{}:{line}", path.display());
             let alone: Settings = toml::from_str(text).map_err(|error| {
                 let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
-                SettingsError::new(ErrorKind::Format, format!(
-                    "{}: {}",
-                    at(before.matches('\n').count() + 1),
-                    error.message()
-                ))
+                SettingsError::new(
+                    ErrorKind::Format,
+                    format!("{}: {}", at(before.matches('\n').count() + 1), error.message()),
+                )
             })?;
             let line = alone.validate().err().and_then(|invalid| invalid.line_in(text));
             let place = line.map_or_else(|| path.display().to_string(), at);
@@ -70,7 +69,8 @@ fn overlay(
 ) -> Result<Settings, SettingsError> {
     let merge =
         || add(Config::builder().add_source(Config::try_from(base)?))?.build()?.try_deserialize();
-    let settings: Settings = merge().map_err(|error| SettingsError::at(ErrorKind::Invalid, place, error))?;
+    let settings: Settings =
+        merge().map_err(|error| SettingsError::at(ErrorKind::Invalid, place, error))?;
     settings.validate().map_err(|error| SettingsError::at(ErrorKind::Invalid, place, error))?;
     Ok(Settings { addresses: base.addresses.clone(), areas: base.areas.clone(), ..settings })
 }

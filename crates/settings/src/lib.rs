@@ -23,9 +23,9 @@ pub use homeassistant::*;
 pub use imaging::*;
 pub use layers::{Layers, SettingsError};
 pub use likelihood::*;
+pub use rti_model::error::ErrorKind;
 pub use tracking::*;
 pub use zones::*;
-pub use rti_model::error::ErrorKind;
 
 use rti_model::Address;
 use serde::{Deserialize, Serialize};

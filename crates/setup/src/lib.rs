@@ -12,9 +12,9 @@ pub use access::{AccessOptions, AccessRules, User};
 pub use esphome::{ESPHOME_SECRETS, esphome_files};
 pub use report::Report;
 pub use room::Room;
+pub use rti_model::error::ErrorKind;
 pub use template::Template;
 pub use text_map::TextMap;
-pub use rti_model::error::ErrorKind;
 
 rti_model::error_type! {
     /// Why a site file cannot be written.

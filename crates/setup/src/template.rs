@@ -1,8 +1,8 @@
 //! A new site file, with comments that explain it.
 
-use rti_model::error::ErrorKind;
 use crate::Error;
 use rti_model::Point;
+use rti_model::error::ErrorKind;
 use rti_site::{AreaEntry, Name, NodeEntry, SITE_FORMAT, Site, SiteFile};
 use rti_zones::Footprint;
 use std::fmt;

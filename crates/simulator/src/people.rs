@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 /// How close the centres of two bodies come.
 const PERSONAL_SPACE_M: f64 = 0.6;
 /// Bounds the work of one step on a route whose legs take no time.
-const MOST_LEGS_PER_STEP: usize = 1000;
+const MAX_LEGS_PER_STEP: usize = 1000;
 
 /// A simulated person.
 #[derive(Clone, Debug, PartialEq)]
@@ -113,7 +113,7 @@ impl Walker {
     }
 
     pub fn walk(&mut self, mut seconds: f64) {
-        for _ in 0..MOST_LEGS_PER_STEP {
+        for _ in 0..MAX_LEGS_PER_STEP {
             let distance = self.position.distance(self.goal.position);
             let reach = seconds * self.person.speed_m_per_s;
             if distance > reach {

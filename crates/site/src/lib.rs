@@ -22,7 +22,7 @@ pub use node_list::{parse_node_list, read_node_list};
 pub use plan::{RegionPlan, TooLarge};
 pub use polygon::Polygon;
 pub use rectangle::Rectangle;
+pub use rti_model::error::ErrorKind;
 pub use shard::{InvalidShard, Shard};
 pub use site::*;
 pub use written::{NodeRow, ZoneRow};
-pub use rti_model::error::ErrorKind;

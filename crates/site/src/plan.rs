@@ -119,7 +119,7 @@ impl Site {
 /// Whether some point of `link` is within `distance` of `polygon`. A negative distance asks
 /// for a point that deep inside.
 fn comes_within(link: Segment, polygon: &Polygon, distance: f64) -> bool {
-    const LEAST_STEP_M: f64 = 0.1;
+    const MIN_STEP_M: f64 = 0.1;
     let length = link.length();
     let mut along = 0.0;
     while along <= length {
@@ -132,7 +132,7 @@ fn comes_within(link: Segment, polygon: &Polygon, distance: f64) -> bool {
             return true;
         }
         // No point nearer than the gap can close it.
-        along += gap.max(LEAST_STEP_M);
+        along += gap.max(MIN_STEP_M);
     }
     false
 }

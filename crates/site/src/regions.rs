@@ -11,9 +11,9 @@ const MAX_REGIONS: usize = 5_000;
 /// The most pixels under one gateway: a square of 125 m at the default pixel size.
 const MAX_NETWORK_PIXELS: f64 = 4e6;
 /// Nodes on a line still see a strip of about this width.
-const LEAST_SIDE_M: f64 = 1.0;
+const MIN_SIDE_M: f64 = 1.0;
 /// Networks that overlap by less are neighbours, with nodes on either side of one wall.
-const LEAST_OVERLAP_M: f64 = 0.6;
+const MIN_OVERLAP_M: f64 = 0.6;
 
 /// Networks that overlap, and the first of them, which gives its name to their regions.
 struct Cluster<'a> {
@@ -77,7 +77,7 @@ pub(crate) fn cut(site: &Site) -> Result<Vec<Area>, TooLarge> {
 }
 
 fn footprint(network: &Network) -> Rectangle {
-    Rectangle::from(network.bounds()).at_least(LEAST_SIDE_M)
+    Rectangle::from(network.bounds()).at_least(MIN_SIDE_M)
 }
 
 fn clusters(site: &Site) -> Vec<Cluster<'_>> {
@@ -89,7 +89,7 @@ fn clusters(site: &Site) -> Vec<Cluster<'_>> {
         let mut place = clusters.len();
         // Each merger grows the rectangle, which may then reach a further cluster.
         while let Some(index) = clusters.iter().position(|other| {
-            other.bounds.overlap(&cluster.bounds) > LEAST_OVERLAP_M
+            other.bounds.overlap(&cluster.bounds) > MIN_OVERLAP_M
                 && other.first.floor == network.floor
         }) {
             let other = clusters.remove(index);

@@ -1,7 +1,7 @@
 //! A checked site.
 
-use rti_model::error::ErrorKind;
 use crate::{Floor, Name, Network, Polygon, SITE_FORMAT, SiteFile, regions, resolve, written};
+use rti_model::error::ErrorKind;
 use rti_model::{Address, NodeId, Point};
 use rti_settings::{Outline, Settings, ZoneSettings};
 use serde::Deserialize;
@@ -107,7 +107,11 @@ impl Site {
         let file = SiteFile::deserialize(toml::de::Deserializer::from(root)).map_err(syntax)?;
         if let Err(invalid) = file.settings.validate() {
             let line = invalid.line_in(text).unwrap_or(1);
-            return Err(SiteError::at(ErrorKind::Invalid, format!("{}:{line}", path.display()), invalid));
+            return Err(SiteError::at(
+                ErrorKind::Invalid,
+                format!("{}:{line}", path.display()),
+                invalid,
+            ));
         }
         Self::from_file(&file).map_err(|flaw| {
             let root = toml::de::DeTable::parse(text).ok();

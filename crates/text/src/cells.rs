@@ -106,14 +106,17 @@ pub fn has_grouped_thousands(text: &str) -> bool {
     let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     let is_grouped_by = |mark: char| {
         let whole = text.trim_start_matches(['-', '+', '\u{2212}']);
-        let (whole, decimals) = whole.split_once(|c| c != mark && ".,".contains(c)).unwrap_or((whole, ""));
+        let (whole, decimals) =
+            whole.split_once(|c| c != mark && ".,".contains(c)).unwrap_or((whole, ""));
         whole.split_once(mark).is_some_and(|(first, rest)| {
             (1..=3).contains(&first.len())
                 && [first, decimals].into_iter().all(is_digits)
                 && rest.split(mark).all(|group| group.len() == 3 && is_digits(group))
         })
     };
-    [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '\u{2019}', ',', '.'].into_iter().any(is_grouped_by)
+    [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '\u{2019}', ',', '.']
+        .into_iter()
+        .any(is_grouped_by)
 }
 
 /// Parses a number that has a decimal comma or a typographic minus, without allocating.

@@ -1,8 +1,8 @@
 //! From the bytes of a file to UTF-8.
 
-use rti_model::error::ErrorKind;
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use rti_model::error::ErrorKind;
 use std::{
     fs::File,
     io::{self, Cursor, Read},
@@ -24,7 +24,10 @@ pub fn read(path: &Path) -> Result<String, TextError> {
     String::from_utf8(bytes(path)?).map_err(|error| {
         let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
         let line = memchr::memchr_iter(b'\n', valid).count() + 1;
-        TextError::new(ErrorKind::Format, format!("{}:{line}: this is not UTF-8: save the file as UTF-8", path.display()))
+        TextError::new(
+            ErrorKind::Format,
+            format!("{}:{line}: this is not UTF-8: save the file as UTF-8", path.display()),
+        )
     })
 }
 
@@ -39,7 +42,10 @@ fn bytes(path: &Path) -> Result<Vec<u8>, TextError> {
         let mut bytes = Vec::new();
         utf8(File::open(path)?)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
         if bytes.len() > MAX_FILE_BYTES {
-            return Err(io::Error::new(io::ErrorKind::FileTooLarge, format!("larger than {} MiB", MAX_FILE_BYTES >> 20)));
+            return Err(io::Error::new(
+                io::ErrorKind::FileTooLarge,
+                format!("larger than {} MiB", MAX_FILE_BYTES >> 20),
+            ));
         }
         // Spreadsheets on a Mac can still end lines with a carriage return alone.
         if !bytes.contains(&b'\n') {

@@ -11,5 +11,5 @@ mod table;
 pub use cells::{NumberError, Separator, excerpt, has_grouped_thousands};
 pub use decode::{MAX_FILE_BYTES, TextError, read, read_lossy};
 pub use lines::{Line, LineError, Lines, MAX_LINE_BYTES};
-pub use table::{Row, Table};
 pub use rti_model::error::ErrorKind;
+pub use table::{Row, Table};

@@ -15,7 +15,7 @@ pub(crate) struct Ignored(BTreeSet<u64>);
 
 impl Ignored {
     /// Takes those who are in the `areas` out of `people`, and returns their places.
-    pub fn sift(&mut self, areas: &[Polygon], people: &mut Vec<pb::Person>) -> Vec<pb::Place> {
+    pub fn take_out(&mut self, areas: &[Polygon], people: &mut Vec<pb::Person>) -> Vec<pb::Place> {
         let is_ignored = |person: &mut pb::Person| {
             let reach_m = if self.0.contains(&person.track) { HYSTERESIS_M } else { 0.0 };
             areas.iter().any(|area| area.signed_distance(Point::new(person.x, person.y)) <= reach_m)

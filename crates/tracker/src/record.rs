@@ -5,7 +5,7 @@ use rti_calibration::StateFile;
 use rti_model::Point;
 use rti_site::Name;
 use rti_tracking::Memory;
-use rti_wire::{Saved, Outbox};
+use rti_wire::{Outbox, Saved};
 use std::collections::BTreeMap;
 
 /// A place is saved again when it has moved this far, in metres.
@@ -47,7 +47,7 @@ impl Place {
         memory
     }
 
-    fn is_sound(&self) -> bool {
+    fn is_valid(&self) -> bool {
         self.track <= MAX_ID
             && [self.x, self.y, self.strength].iter().all(|value| value.is_finite())
     }
@@ -69,8 +69,8 @@ pub(crate) struct FloorFile {
 impl FloorFile {
     /// The file, and the memories in it.
     pub fn open(floor: &Name, saved: &Saved) -> (Self, Vec<Memory>) {
-        let is_sound = |record: &Record| record.places.iter().all(Place::is_sound);
-        let (file, record) = StateFile::open_checked(&format!("floor-{floor}"), saved, is_sound);
+        let is_valid = |record: &Record| record.places.iter().all(Place::is_valid);
+        let (file, record) = StateFile::open_checked(&format!("floor-{floor}"), saved, is_valid);
         let saved = record.unwrap_or_default();
         let memories = saved.places.iter().map(|place| place.memory()).collect();
         (Self { file, saved }, memories)

@@ -4,8 +4,10 @@ use crate::{floor::Floor, rounds::Answer};
 use rti_calibration::snapshot;
 use rti_settings::Settings;
 use rti_site::{Name, Shard, Site, TooLarge};
-use rti_wire::{Saved, 
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, TextTopic, evidence::{decode_area, decode_peak}, pb,
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
+    evidence::{decode_area, decode_peak},
+    pb,
 };
 use std::{collections::BTreeMap, time::Duration};
 
@@ -50,12 +52,7 @@ impl Tracker {
     }
 
     /// Floors that it already has carry on.
-    fn set_floors(
-        &mut self,
-        site: &Site,
-        saved: &Saved,
-        out: &mut Outbox,
-    ) -> Result<(), TooLarge> {
+    fn set_floors(&mut self, site: &Site, saved: &Saved, out: &mut Outbox) -> Result<(), TooLarge> {
         let plans = site.imaging_plan()?;
         let mut old: BTreeMap<_, _> = self.floors.drain(..).map(|it| (it.id.clone(), it)).collect();
         self.regions.clear();
@@ -130,7 +127,12 @@ impl Tracker {
     }
 
     /// Takes a request for a snapshot, or to clear a zone.
-    fn request(&mut self, now: Duration, packet: &Packet, out: &mut Outbox) -> Result<(), Rejected> {
+    fn request(
+        &mut self,
+        now: Duration,
+        packet: &Packet,
+        out: &mut Outbox,
+    ) -> Result<(), Rejected> {
         match self.snapshots.requested(packet) {
             Some(name) => self.send_snapshot(now, name?, out),
             None => self.clear(packet, out),
@@ -138,7 +140,12 @@ impl Tracker {
     }
 
     /// Takes the positions that a tracker, perhaps this one, has published.
-    fn positions(&mut self, now: Duration, floor: &Name, positions: &pb::Positions) -> Result<(), Rejected> {
+    fn positions(
+        &mut self,
+        now: Duration,
+        floor: &Name,
+        positions: &pb::Positions,
+    ) -> Result<(), Rejected> {
         if positions.tracker.parse::<Name>().is_err() {
             return Err(Rejected("it names no tracker".into()));
         }
@@ -231,17 +238,11 @@ impl Machine for Tracker {
         Ok(())
     }
 
-fn tick(&mut self, now: Duration, out: &mut Outbox) {
+    fn tick(&mut self, now: Duration, out: &mut Outbox) {
         self.floors.iter_mut().for_each(|floor| floor.tick(now, out));
     }
 
-    fn follow_site(
-        &mut self,
-        _: Duration,
-        site: &Site,
-        saved: &Saved,
-        out: &mut Outbox,
-    ) -> bool {
+    fn follow_site(&mut self, _: Duration, site: &Site, saved: &Saved, out: &mut Outbox) -> bool {
         (self.settings.method, &self.settings.tracking)
             == (site.settings.method, &site.settings.tracking)
             && self.set_floors(site, saved, out).is_ok()

@@ -1,32 +1,32 @@
 //! Decides which of several trackers of a floor publishes.
 //!
 //! Every replica tracks, and hears the positions that the others publish. A standby takes over
-//! when it has something to say and nobody else says it. The broker is the only go-between.
+//! when it has positions ready and nobody else publishes any. They talk only through the broker.
 
 use rti_site::Name;
 use std::{mem, time::Duration};
 
-/// What a standby would have published this soon after another tracker did counts as said.
+/// What a standby would have published this soon after another tracker did is dropped.
 /// It is longer than the interval at which a floor without any data is reported.
-const SAID_FOR: Duration = Duration::from_millis(1250);
+const COVERED_FOR: Duration = Duration::from_millis(1250);
 /// How long a standby then leaves to the other tracker before it takes over.
 const GRACE: Duration = Duration::from_millis(750);
 /// Added where the other tracker's name sorts first, so that two which start together do not
 /// both begin.
-const DEFERENCE: Duration = Duration::from_millis(600);
+const YIELD_DELAY: Duration = Duration::from_millis(600);
 /// Added in part, by name, so that two standbys do not take over together.
 const SPREAD_MS: u64 = 400;
-/// Of a longer pause, only this much counts as waiting: what the other tracker said meanwhile
+/// Of a longer pause, only this much counts as waiting: what the other tracker published meanwhile
 /// has yet to be read.
-const DOZING: Duration = Duration::from_millis(250);
+const MAX_COUNTED_PAUSE: Duration = Duration::from_millis(250);
 /// Retained statuses arrive within this time of connecting.
-const INTRODUCTIONS: Duration = Duration::from_secs(1);
+const STATUSES_WITHIN: Duration = Duration::from_secs(1);
 
 /// What to do with positions that are ready.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Turn {
     /// Publish them.
-    Speak,
+    Publish,
     /// Publish them, having stood by until now.
     TakeOver,
     /// Ask again later.
@@ -40,15 +40,15 @@ pub(crate) struct Role {
     /// `None` while this tracker is the one that publishes.
     standby: Option<Standby>,
     /// The last other tracker of this floor to show itself, unless it has stopped.
-    rival: Option<String>,
+    peer: Option<String>,
     /// When it connected, until its own positions have come back from the broker.
     unconfirmed_since: Option<Duration>,
     ticked: Option<Duration>,
     has_connected: bool,
-    /// Whether it is cut off, and what it queued now could later overwrite another's word.
-    muted: bool,
+    /// Whether it is cut off, and what it queued now could later overwrite another's messages.
+    is_offline: bool,
     /// Whether the broker may lack its retained messages, or hold another tracker's.
-    owes_retained: bool,
+    must_republish: bool,
 }
 
 #[derive(Default)]
@@ -62,12 +62,12 @@ impl Role {
         Self {
             instance: instance.clone(),
             standby: None,
-            rival: None,
+            peer: None,
             unconfirmed_since: None,
             ticked: None,
             has_connected: false,
-            muted: false,
-            owes_retained: false,
+            is_offline: false,
+            must_republish: false,
         }
     }
 
@@ -76,47 +76,47 @@ impl Role {
     }
 
     pub fn is_active(&self) -> bool {
-        self.standby.is_none() && !self.muted
+        self.standby.is_none() && !self.is_offline
     }
 
     /// While it was cut off, another tracker may have taken over.
     pub fn connected(&mut self, now: Duration) {
         self.unconfirmed_since = Some(now);
-        (self.has_connected, self.muted, self.owes_retained) = (true, false, true);
+        (self.has_connected, self.is_offline, self.must_republish) = (true, false, true);
         self.step_back();
     }
 
     pub fn disconnected(&mut self) {
-        self.muted = self.rival.is_some() || !self.has_connected;
+        self.is_offline = self.peer.is_some() || !self.has_connected;
     }
 
     /// Whether the statuses of other trackers may still be on their way.
     pub fn is_new(&self, now: Duration) -> bool {
-        self.unconfirmed_since.is_some_and(|at| now.saturating_sub(at) < INTRODUCTIONS)
+        self.unconfirmed_since.is_some_and(|at| now.saturating_sub(at) < STATUSES_WITHIN)
     }
 
     /// Whether to publish every retained message anew. It says so once.
     pub fn must_restore(&mut self) -> bool {
-        self.is_active() && mem::take(&mut self.owes_retained)
+        self.is_active() && mem::take(&mut self.must_republish)
     }
 
     /// Notes that time passes. While it was stalled, another tracker may have taken over.
     pub fn running(&mut self, now: Duration) {
         let pause =
             self.ticked.replace(now).map_or(Duration::ZERO, |last| now.saturating_sub(last));
-        if pause > SAID_FOR + GRACE {
+        if pause > COVERED_FOR + GRACE {
             self.step_back();
         } else if let Some(Standby { waiting_since: Some(since), .. }) = &mut self.standby
-            && pause > DOZING
+            && pause > MAX_COUNTED_PAUSE
         {
-            *since += pause - DOZING;
+            *since += pause - MAX_COUNTED_PAUSE;
         }
     }
 
     /// Notes the status of a running tracker that serves this floor.
     pub fn announced(&mut self, now: Duration, instance: &str) {
         if instance != self.instance.as_str() {
-            self.rival = Some(instance.to_owned());
+            self.peer = Some(instance.to_owned());
             if self.is_new(now) {
                 self.standby.get_or_insert_default();
             }
@@ -125,7 +125,7 @@ impl Role {
 
     /// Notes that a tracker has stopped.
     pub fn departed(&mut self, instance: &str) {
-        self.rival.take_if(|rival| rival == instance);
+        self.peer.take_if(|peer| peer == instance);
     }
 
     /// Notes positions from `instance`, and returns whether this tracker stands by for it.
@@ -135,8 +135,8 @@ impl Role {
             self.unconfirmed_since = None;
             return false;
         }
-        self.rival = Some(instance.to_owned());
-        self.owes_retained = true;
+        self.peer = Some(instance.to_owned());
+        self.must_republish = true;
         let yields = self.standby.is_some() || instance < self.instance.as_str();
         if yields {
             self.standby = Some(Standby { heard: Some(now), waiting_since: None });
@@ -146,27 +146,27 @@ impl Role {
 
     /// Asks whether to publish now.
     pub fn turn(&mut self, now: Duration) -> Turn {
-        if self.muted {
+        if self.is_offline {
             return Turn::Skip;
         }
-        let Some(standby) = &mut self.standby else { return Turn::Speak };
-        if standby.heard.is_some_and(|at| now.saturating_sub(at) < SAID_FOR) {
+        let Some(standby) = &mut self.standby else { return Turn::Publish };
+        if standby.heard.is_some_and(|at| now.saturating_sub(at) < COVERED_FOR) {
             return Turn::Skip;
         }
         let mut wait = GRACE + Duration::from_millis(self.instance.stable_hash() % SPREAD_MS);
-        let defers = self.rival.as_deref().is_some_and(|rival| rival < self.instance.as_str());
+        let defers = self.peer.as_deref().is_some_and(|peer| peer < self.instance.as_str());
         if defers && standby.heard.is_none() {
-            wait += DEFERENCE;
+            wait += YIELD_DELAY;
         }
         if now.saturating_sub(*standby.waiting_since.get_or_insert(now)) < wait {
             return Turn::Wait;
         }
-        (self.standby, self.owes_retained) = (None, true);
+        (self.standby, self.must_republish) = (None, true);
         Turn::TakeOver
     }
 
     fn step_back(&mut self) {
-        if self.rival.is_some() {
+        if self.peer.is_some() {
             self.standby = Some(Standby::default());
         }
     }

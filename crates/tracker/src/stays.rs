@@ -2,7 +2,7 @@
 
 use rti_calibration::StateFile;
 use rti_site::Name;
-use rti_wire::{Saved, Outbox, pb};
+use rti_wire::{Outbox, Saved, pb};
 use rti_zones::Zones;
 use std::collections::BTreeMap;
 

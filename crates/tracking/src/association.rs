@@ -1,12 +1,7 @@
 //! Which peak belongs to which track.
 
-use crate::{motion::Motion, track::Track};
+use crate::{motion::Motion, track::Track, tunables::TUNABLES};
 use rti_model::{PeakEvidence, Point};
-
-/// A peak may belong to a track within this many standard deviations.
-const GATE: f64 = 4.0;
-/// A person whose peak is missing takes a spare one this near: their image has jumped.
-const JUMP_M: f64 = 3.0;
 
 /// A track's peak.
 #[derive(Clone, Copy)]
@@ -33,7 +28,7 @@ pub(crate) fn assign<'a>(
     predicted: impl Fn(&Track) -> Motion,
     observed: impl Fn(Point) -> bool,
 ) -> (Vec<Option<Match<'a>>>, Vec<&'a PeakEvidence>) {
-    let mut spare: Vec<_> = peaks.iter().map(|peak| is_sound(peak).then_some(peak)).collect();
+    let mut spare: Vec<_> = peaks.iter().map(|peak| is_valid(peak).then_some(peak)).collect();
     let mut matches = vec![None; tracks.len()];
     for Candidate { track, peak, jumped, .. } in candidates(tracks, &spare, predicted, observed) {
         if matches[track].is_none() {
@@ -60,13 +55,13 @@ fn candidates(
             let Some(PeakEvidence { peak: found, .. }) = found else { continue };
             let (gap, variance) =
                 (motion.position.distance(found.position), motion.expected_variance(found));
-            let jumped = gap * gap > GATE * GATE * variance;
+            let jumped = gap * gap > TUNABLES.gate_sigmas * TUNABLES.gate_sigmas * variance;
             let is_observed = || observed(state.motion.position);
             // The gate of a track that has long been out of view would reach into other rooms.
             let is_possible = if jumped {
-                gap < JUMP_M && state.id.is_some() && is_observed()
+                gap < TUNABLES.jump_m && state.id.is_some() && is_observed()
             } else {
-                gap < JUMP_M || is_observed()
+                gap < TUNABLES.jump_m || is_observed()
             };
             if is_possible {
                 let cost = gap * gap / (2.0 * variance) + variance.ln();
@@ -85,7 +80,7 @@ fn candidates(
     candidates
 }
 
-fn is_sound(PeakEvidence { peak, .. }: &PeakEvidence) -> bool {
+fn is_valid(PeakEvidence { peak, .. }: &PeakEvidence) -> bool {
     let numbers =
         [peak.position.x, peak.position.y, peak.covariance.xx, peak.covariance.yy, peak.evidence];
     numbers.iter().all(|number| number.abs() < 1e9)

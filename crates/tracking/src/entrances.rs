@@ -4,21 +4,12 @@ use crate::{
     history::Origin,
     scene::Scene,
     track::{Person, Place, Track},
+    tunables::TUNABLES,
     verdict::{Arrival, Verdict},
 };
 use rti_model::{PeakEvidence, PersonState, Point};
 use serde::{Deserialize, Serialize};
 
-/// A track is at an entrance within this many metres and its own uncertainty, up to this many in all.
-const REACH_M: (f64, f64) = (0.5, 1.5);
-/// Somebody who vanishes this many seconds after they were at an entrance has left by it.
-const LEAVING_S: f64 = 3.0;
-/// Somebody who vanishes elsewhere is reported for this many seconds more.
-pub(crate) const MISSING_S: f64 = 300.0;
-/// A track that was seen for fewer seconds than this is not missed.
-const MIN_SEEN_S: f64 = 3.0;
-/// A track this near to a missing person, in metres, is theirs or hides them.
-const SAME_PERSON_M: f64 = 1.5;
 /// Bounds the work per sweep.
 const MAX_MISSING: usize = 256;
 
@@ -48,7 +39,7 @@ impl Passage {
 
     /// Whether it is far from every entrance of a floor that has some.
     pub fn is_inside(&self) -> bool {
-        self.inside_s.is_some_and(|seconds| seconds > LEAVING_S)
+        self.inside_s.is_some_and(|seconds| seconds > TUNABLES.leaving_s)
     }
 }
 
@@ -61,7 +52,9 @@ pub(crate) fn follow(track: &mut Track, evidence: Option<&PeakEvidence>, scene: 
     if evidence.is_some_and(|seen| seen.peak.evidence + f64::from(seen.margin) > 0.0) {
         passage.last_seen = position;
     }
-    let reach_m = (REACH_M.0 + track.motion.uncertainty_m(track.spacing_variance)).min(REACH_M.1);
+    let reach_m = (TUNABLES.entrance_reach_m.0
+        + track.motion.uncertainty_m(track.spacing_variance))
+    .min(TUNABLES.entrance_reach_m.1);
     passage.inside_s = scene.entrance_m.map(|metres| match passage.inside_s {
         _ if metres <= reach_m => 0.0,
         before => before.unwrap_or(f64::INFINITY) + seen_s,
@@ -96,11 +89,11 @@ impl Missing {
                 other.id.is_some()
                     && !other.presence.is_over()
                     && other.passage.is_explained
-                    && other.motion.position.distance(position) < SAME_PERSON_M
+                    && other.motion.position.distance(position) < TUNABLES.same_person_m
             };
             if let Some(Place { track: person, .. }) = track.place()
                 && track.passage.is_inside()
-                && seen_s >= MIN_SEEN_S
+                && seen_s >= TUNABLES.min_seen_s
                 && self.0.len() < MAX_MISSING
                 && !tracks.iter().any(hides)
             {
@@ -121,7 +114,7 @@ impl Missing {
             let Passage { is_explained, is_reported, .. } = track.passage;
             let away_m = |entry: &Entry| entry.person.position.distance(track.motion.position);
             let may_be = |(_, entry): &(usize, &Entry)| {
-                let is_near = away_m(entry) < SAME_PERSON_M;
+                let is_near = away_m(entry) < TUNABLES.same_person_m;
                 track.id == Some(entry.person.id)
                     || track.id.is_none() && is_near
                     || !is_explained && (is_near || is_reported && entry.group == track.group)
@@ -149,7 +142,7 @@ impl Missing {
             let Some(scene) = observed(entry.person.position) else { return true };
             entry.missing_s +=
                 (time_s - std::mem::replace(&mut entry.time_s, time_s)).min(scene.watched_s);
-            entry.missing_s < MISSING_S && scene.entrance_m.is_some()
+            entry.missing_s < TUNABLES.missing_s && scene.entrance_m.is_some()
         });
     }
 

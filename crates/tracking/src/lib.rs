@@ -15,6 +15,7 @@ mod shape;
 mod track;
 mod tracks;
 mod trail;
+mod tunables;
 mod verdict;
 
 pub use memory::Memory;

@@ -3,19 +3,10 @@
 //! A visitor can hide a still person, or carry their track away. If the place is as strong as
 //! before once it is quiet again, whoever rested there has not left.
 
-use crate::{history::Origin, scene::Scene, track::Track};
+use crate::{history::Origin, scene::Scene, track::Track, tunables::TUNABLES};
 use rti_model::Point;
 use serde::{Deserialize, Serialize};
 
-/// Somebody rests who has stayed in one place for this many seconds, and been still for this many.
-const REST_S: f64 = 30.0;
-const IDLE_S: f64 = 10.0;
-/// A track this near to a resting place, in metres, is at it.
-const SAME_PLACE_M: f64 = 1.0;
-/// The share of its earlier evidence that a place must have. What somebody leaves behind has less.
-const SAME_STRENGTH: f64 = 0.6;
-/// A vacant place is forgotten after this many seconds of quiet, or this many in all.
-const FORGET_S: (f64, f64) = (30.0, 1800.0);
 /// Bounds the work per sweep.
 const MAX_MEMORIES: usize = 1024;
 
@@ -66,7 +57,7 @@ impl Memories {
     /// The id of whoever was last at `position`.
     pub fn id_at(&self, position: Point) -> Option<u64> {
         self.all()
-            .find(|memory| memory.position.distance(position) <= SAME_PLACE_M)
+            .find(|memory| memory.position.distance(position) <= TUNABLES.same_place_m)
             .map(|memory| memory.id)
     }
 
@@ -76,8 +67,9 @@ impl Memories {
 
     /// Whether somebody rests at `position`.
     pub fn has_person_at(&self, position: Point) -> bool {
-        self.all()
-            .any(|memory| memory.is_person && memory.position.distance(position) <= SAME_PLACE_M)
+        self.all().any(|memory| {
+            memory.is_person && memory.position.distance(position) <= TUNABLES.same_place_m
+        })
     }
 
     /// Brings a track and the memory of its place in line with each other.
@@ -87,10 +79,10 @@ impl Memories {
         let at = self
             .0
             .iter()
-            .position(|entry| entry.memory.position.distance(position) <= SAME_PLACE_M);
+            .position(|entry| entry.memory.position.distance(position) <= TUNABLES.same_place_m);
         if let Some(entry) = at.map(|index| &mut self.0[index]) {
             if entry.memory.id != id || entry.vacant_s > 0.0 {
-                if history.shape.strength < SAME_STRENGTH * entry.memory.strength {
+                if history.shape.strength < TUNABLES.same_strength_share * entry.memory.strength {
                     return;
                 }
                 history.trail.forget();
@@ -105,8 +97,8 @@ impl Memories {
         }
         if history.dismissed.is_some() {
             at.map(|index| self.0.swap_remove(index));
-        } else if history.trail.stayed_s >= REST_S
-            && history.idle_s >= IDLE_S
+        } else if history.trail.stayed_s >= TUNABLES.rest_s
+            && history.idle_s >= TUNABLES.idle_s
             && history.origin != Origin::Unknown
         {
             let memory = Memory {
@@ -141,7 +133,7 @@ impl Memories {
                 entry.vacant_s += elapsed_s;
                 entry.quiet_s = (entry.quiet_s + elapsed_s).min(scene.quiet_s);
             }
-            entry.quiet_s < FORGET_S.0 && entry.vacant_s < FORGET_S.1
+            entry.quiet_s < TUNABLES.forget_s.0 && entry.vacant_s < TUNABLES.forget_s.1
         });
     }
 }

@@ -1,16 +1,8 @@
 //! A Kalman filter for one walker.
 
+use crate::tunables::TUNABLES;
 use rti_model::{Peak, Point};
 use serde::{Deserialize, Serialize};
-
-/// How long a walker keeps a velocity.
-const PERSISTENCE_S: f64 = 3.0;
-/// The standard deviation of velocity along one axis, over the walking speed.
-const AXIS_SHARE: f64 = 1.1;
-/// The error of a peak that its covariance does not show, along one axis.
-const PEAK_ERROR_M: f64 = 0.12;
-/// The factor by which real errors exceed a peak's variance.
-const VARIANCE_FACTOR: f64 = 1.35;
 
 /// Position and velocity. Velocity is an Ornstein-Uhlenbeck process, which is nearly constant
 /// between fast sweeps and forgotten between slow ones. Both axes share one covariance.
@@ -27,7 +19,7 @@ pub(crate) struct Motion {
 
 impl Motion {
     pub fn new(peak: &Peak, speed_m_per_s: f64) -> Self {
-        let free_variance = (AXIS_SHARE * speed_m_per_s).powi(2);
+        let free_variance = (TUNABLES.axis_speed_share * speed_m_per_s).powi(2);
         Self {
             position: peak.position,
             velocity: Point::default(),
@@ -39,15 +31,15 @@ impl Motion {
     }
 
     pub fn predict(&mut self, elapsed_s: f64) {
-        let kept = (-elapsed_s / PERSISTENCE_S).exp();
-        let travel_s = PERSISTENCE_S * (1.0 - kept);
+        let kept = (-elapsed_s / TUNABLES.persistence_s).exp();
+        let travel_s = TUNABLES.persistence_s * (1.0 - kept);
         self.position = self.ahead(travel_s);
         self.velocity = Point::new(kept * self.velocity.x, kept * self.velocity.y);
 
-        let wander = PERSISTENCE_S * (2.0 * elapsed_s - travel_s * (3.0 - kept));
+        let spread = TUNABLES.persistence_s * (2.0 * elapsed_s - travel_s * (3.0 - kept));
         self.position_variance += travel_s
             * (2.0 * self.covariance + travel_s * self.velocity_variance)
-            + self.free_variance * wander.max(0.0);
+            + self.free_variance * spread.max(0.0);
         self.covariance = kept * (self.covariance + travel_s * self.velocity_variance)
             + self.free_variance * travel_s * (1.0 - kept);
         self.velocity_variance +=
@@ -84,11 +76,14 @@ impl Motion {
     /// The root mean square error of the position. The error that peaks do not show is much the
     /// same from sweep to sweep, so filtering does not shrink it.
     pub fn uncertainty_m(&self, spacing_variance: f64) -> f64 {
-        (2.0 * (self.position_variance + spacing_variance + PEAK_ERROR_M * PEAK_ERROR_M)).sqrt()
+        (2.0 * (self.position_variance
+            + spacing_variance
+            + TUNABLES.peak_error_m * TUNABLES.peak_error_m))
+            .sqrt()
     }
 }
 
 fn variance_of(peak: &Peak) -> f64 {
-    ((peak.covariance.xx + peak.covariance.yy) / 2.0).max(0.0) * VARIANCE_FACTOR
-        + PEAK_ERROR_M.powi(2)
+    ((peak.covariance.xx + peak.covariance.yy) / 2.0).max(0.0) * TUNABLES.variance_factor
+        + TUNABLES.peak_error_m.powi(2)
 }

@@ -1,16 +1,8 @@
 //! What the change bits of a whole region show.
 
+use crate::tunables::TUNABLES;
 use rti_model::{AreaEvidence, Count, Motion};
 use serde::{Deserialize, Serialize};
-
-/// After a longer pause in a region's sweeps, in seconds, anybody may have come or gone.
-const MAX_PAUSE_S: f64 = 10.0;
-
-/// Real walkers spread their changes over a larger share of the pairs than this, and a fan does not.
-const MIN_BREADTH: f32 = 0.35;
-/// Pairs that flutter by 3 dB change in half of the sweeps, and those beside a real person who
-/// sits change in less than this share.
-const MAX_CHANGE_RATE: f32 = 0.28;
 
 /// The recent motion in one region.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -51,7 +43,8 @@ impl Scene {
     /// Takes a sweep's evidence, if the region gives any.
     pub fn add(&mut self, time_s: f64, evidence: Option<AreaEvidence>) {
         let changes = evidence.map(|evidence| evidence.changes);
-        let elapsed_s = self.time_s.map(|last| time_s - last).filter(|&gap| gap <= MAX_PAUSE_S);
+        let elapsed_s =
+            self.time_s.map(|last| time_s - last).filter(|&gap| gap <= TUNABLES.max_pause_s);
         if elapsed_s.is_none() || changes.is_none() {
             *self = Self::new(self.group);
         }
@@ -66,11 +59,11 @@ impl Scene {
 
     /// Whether the changes keep to a few pairs, which change in most sweeps.
     pub(crate) fn flutters(&self) -> bool {
-        self.is_confined() && self.change_rate > MAX_CHANGE_RATE
+        self.is_confined() && self.change_rate > TUNABLES.max_change_rate
     }
 
     /// Whether the changes keep to a few pairs.
     pub(crate) fn is_confined(&self) -> bool {
-        self.changes.is_some() && self.breadth < MIN_BREADTH
+        self.changes.is_some() && self.breadth < TUNABLES.min_breadth
     }
 }

@@ -3,31 +3,9 @@
 //! A body lowers the links through one place. A stale calibration moves links all over the room,
 //! half of them upwards, and a knocked node moves only its own.
 
+use crate::tunables::TUNABLES;
 use rti_model::{Count, PeakEvidence};
 use serde::{Deserialize, Serialize};
-
-/// The time constant of the shares, in seconds.
-const MEMORY_S: f64 = 5.0;
-/// With fewer pairs through a place, a real body may shadow none of them.
-const MIN_PAIRS: f32 = 4.0;
-/// The share of detections far from a place is taken to be at least this, which is what a real
-/// body's own echoes cause.
-const MIN_SCATTER: f32 = 0.03;
-/// With fewer pairs off their baselines, the way that they moved says nothing.
-const MIN_MOVED_PAIRS: f32 = 3.0;
-/// Through a real body, 64% to 100% of the links that moved have fallen.
-const MIN_FALLEN: f32 = 0.5;
-
-/// The *contrast* of a place is how many times more often the links through it detect than those far
-/// from it, without the links of any one node. With nothing there it is about 1. Real stale
-/// calibrations and knocked nodes reach 3.7, and real still people have 4 to 30.
-const VACANT_CONTRAST: f32 = 1.5;
-const NO_BODY_CONTRAST: f32 = 2.5;
-const BODY_CONTRAST: f32 = 4.0;
-/// Without its most affected node, a real body keeps more than this part of its share of detections.
-const MIN_WITHOUT_NODE: f32 = 0.78;
-/// Links that flutter by 3 dB detect less often than this.
-const MIN_SHADOW: f32 = 0.25;
 
 /// How much a place is like a body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +36,8 @@ pub(crate) struct Shape {
 impl Shape {
     pub fn add(&mut self, evidence: &PeakEvidence, is_quiet: bool, elapsed_s: f64) {
         self.sweeps = self.sweeps.saturating_add(1);
-        let weight = (elapsed_s / MEMORY_S).max(1.0 / f64::from(self.sweeps)).min(1.0) as f32;
+        let weight =
+            (elapsed_s / TUNABLES.shape_memory_s).max(1.0 / f64::from(self.sweeps)).min(1.0) as f32;
         for (mean, new) in [
             (&mut self.shadow, evidence.shadow),
             (&mut self.without_node, evidence.shadow_without_node),
@@ -72,8 +51,8 @@ impl Shape {
             self.scatter = self.scatter.max(self.elsewhere.share());
         }
         if evidence.fallen.of > 0.0 {
-            let has_risen =
-                evidence.fallen.of >= MIN_MOVED_PAIRS && evidence.fallen.share() < MIN_FALLEN;
+            let has_risen = evidence.fallen.of >= TUNABLES.min_moved_pairs
+                && evidence.fallen.share() < TUNABLES.min_fallen_share;
             self.rises = if has_risen { self.rises.saturating_add(1) } else { 0 };
         }
     }
@@ -85,7 +64,7 @@ impl Shape {
 
     /// Whether the links through it detect more than flutter explains.
     pub fn is_shadowed(&self) -> bool {
-        self.shadow.share() >= MIN_SHADOW
+        self.shadow.share() >= TUNABLES.min_shadow_share
     }
 
     /// `None` if too few pairs pass through it to tell.
@@ -94,17 +73,18 @@ impl Shape {
         if self.rises >= 2 {
             return Some(Likeness::Vacant);
         }
-        if self.sweeps < 2 || self.without_node.of < MIN_PAIRS {
+        if self.sweeps < 2 || self.without_node.of < TUNABLES.min_pairs {
             return None;
         }
-        let scatter = self.scatter.max(self.elsewhere.share()).max(MIN_SCATTER);
-        let leans_on_a_node = self.without_node.share() < MIN_WITHOUT_NODE * self.shadow.share();
+        let scatter = self.scatter.max(self.elsewhere.share()).max(TUNABLES.min_scatter);
+        let depends_on_one_node =
+            self.without_node.share() < TUNABLES.min_share_without_node * self.shadow.share();
         Some(match self.without_node.share() / scatter {
-            ..VACANT_CONTRAST => Likeness::Vacant,
+            contrast if contrast < TUNABLES.vacant_contrast => Likeness::Vacant,
             // Walkers add detections everywhere, which lowers a still person's contrast.
-            _ if has_walkers && !leans_on_a_node => Likeness::Body,
-            ..NO_BODY_CONTRAST => Likeness::NoBody,
-            ..BODY_CONTRAST => Likeness::Doubtful,
+            _ if has_walkers && !depends_on_one_node => Likeness::Body,
+            contrast if contrast < TUNABLES.no_body_contrast => Likeness::NoBody,
+            contrast if contrast < TUNABLES.body_contrast => Likeness::Doubtful,
             _ => Likeness::Body,
         })
     }

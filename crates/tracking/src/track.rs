@@ -4,15 +4,11 @@ use crate::{
     entrances::Passage,
     history::History,
     motion::Motion,
+    tunables::TUNABLES,
     verdict::{Arrival, Verdict},
 };
 use rti_model::{PeakEvidence, PersonState, Point, Presence};
 use serde::{Deserialize, Serialize};
-
-/// A sweep takes time, so what it shows is this share of a period old when it ends.
-const AGE_SHARE: f64 = 0.7;
-/// Velocity is too uncertain to make up for an age above this.
-const MAX_AGE_S: f64 = 0.15;
 
 /// Somebody who is believed to be there.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -75,7 +71,9 @@ impl Track {
     pub fn place(&self) -> Option<Place> {
         let track = Person {
             id: self.id?,
-            position: self.motion.ahead((AGE_SHARE * self.period_s).min(MAX_AGE_S)),
+            position: self
+                .motion
+                .ahead((TUNABLES.age_share * self.period_s).min(TUNABLES.max_age_s)),
             velocity: self.motion.velocity,
             uncertainty_m: self.motion.uncertainty_m(self.spacing_variance),
         };

@@ -1,4 +1,4 @@
-//! The tracks of a floor: their birth, their death, and what each means for the others.
+//! The tracks of a floor: their start, their end, and what each means for the others.
 
 use crate::{
     association::{self, Match},
@@ -8,36 +8,16 @@ use crate::{
     motion::Motion,
     scene::Scene,
     track::{Person, Place, Track},
+    tunables::TUNABLES,
     verdict::Verdict,
 };
 use rti_model::{Peak, PeakEvidence, Point, Presence};
 use serde::{Deserialize, Serialize};
 
-/// The sweep period that is assumed until one has been seen.
-const FIRST_PERIOD_S: f64 = 0.4;
 /// The sweep periods that are believed.
 const PERIOD_S: (f64, f64) = (0.001, 10.0);
 /// The most tracks that are kept. Further peaks start none.
 const MAX_TRACKS: usize = 4096;
-/// A body changes links up to this far away, in metres.
-const REACH_M: f64 = 10.0;
-/// Two bodies closer than this, in metres, give one peak.
-const HIDING_M: f64 = 0.7;
-/// A track that begins this near to a walker may have split off them: in metres, or if that is
-/// more, in multiples of the walker's uncertainty. Among few links a peak jumps that far.
-const SPLIT_M: f64 = 2.0;
-const SPLIT_UNCERTAINTIES: f64 = 4.5;
-/// A track that is this far from where another split off it, in metres, has walked on too.
-const WALKED_ON_M: f64 = 2.0;
-/// A track with this much evidence in a sweep is about to be confirmed.
-const PROMISING: f64 = 10.0;
-/// Nobody can have come if a region was watched and quiet for this many seconds.
-const QUIET_S: f64 = 10.0;
-/// What motion counts for as evidence of presence. Where links are dense, the lack of a shadow
-/// must outweigh it, as it may come from beyond a wall.
-const MOTION_WEIGHT: f64 = 0.7;
-/// The weight of the latest sweep in the variance that the spacing of links adds.
-const SMOOTHING: f64 = 0.3;
 
 /// The people on one floor, and the changes in the room that look like people.
 ///
@@ -72,7 +52,7 @@ impl Tracks {
     }
 
     /// Takes one sweep's peaks. The sweep speaks for the places that are `observed`: a track there
-    /// without a peak loses ground, while one elsewhere may take a peak but is not missed.
+    /// without a peak loses evidence, while one elsewhere may take a peak but is not missed.
     /// `scene_at` gives the scene of the region around a place, with this sweep in it.
     pub fn observe(
         &mut self,
@@ -82,7 +62,8 @@ impl Tracks {
         scene_at: impl Fn(Point) -> Scene,
     ) {
         let period_since = |then: f64| (time_s - then).max(PERIOD_S.0).min(PERIOD_S.1);
-        let period_s = self.last_time_s.replace(time_s).map_or(FIRST_PERIOD_S, period_since);
+        let period_s =
+            self.last_time_s.replace(time_s).map_or(TUNABLES.first_period_s, period_since);
         let predicted = |track: &Track| {
             let mut motion = track.motion;
             motion.predict(period_since(track.time_s));
@@ -104,13 +85,13 @@ impl Tracks {
             }
             (track.period_s, track.time_s) = (period_since(track.time_s), time_s);
             let scene = scene_at(track.motion.position);
-            self.judge(index, matched.map(|matched| matched.evidence), &scene);
+            self.update_track(index, matched.map(|matched| matched.evidence), &scene);
         }
         let room = MAX_TRACKS.saturating_sub(self.tracks.len());
         for evidence in spare.into_iter().take(room) {
             let scene = scene_at(evidence.peak.position);
             self.start(evidence, &scene, time_s, period_s);
-            self.judge(self.tracks.len() - 1, Some(evidence), &scene);
+            self.update_track(self.tracks.len() - 1, Some(evidence), &scene);
         }
 
         self.missing.note_ended(&self.tracks);
@@ -143,7 +124,7 @@ impl Tracks {
         self.tracks.iter().enumerate().filter(move |(_, track)| {
             track.id.is_some()
                 && track.group == group
-                && track.motion.position.distance(position) < REACH_M
+                && track.motion.position.distance(position) < TUNABLES.body_reach_m
         })
     }
 
@@ -151,18 +132,18 @@ impl Tracks {
         let position = evidence.peak.position;
         let others = self.around(position, scene.group).map(|(_, track)| track);
         let mut movers = others.filter(|track| track.history.is_mover(scene)).peekable();
-        let origin = if scene.watched_s < QUIET_S {
+        let origin = if scene.watched_s < TUNABLES.quiet_s {
             Origin::Unknown
         } else if movers.peek().is_some() {
             Origin::BesideMover(0.0)
-        } else if scene.quiet_s > QUIET_S {
+        } else if scene.quiet_s > TUNABLES.quiet_s {
             Origin::WithoutMotion
         } else {
             Origin::Unknown
         };
         let may_have_split = |track: &&Track| {
             let uncertainty_m = track.motion.uncertainty_m(track.spacing_variance);
-            let reach_m = SPLIT_M.max(SPLIT_UNCERTAINTIES * uncertainty_m);
+            let reach_m = TUNABLES.split_m.max(TUNABLES.split_uncertainties * uncertainty_m);
             track.motion.position.distance(position) < reach_m
                 && !self.memories.has_person_at(track.motion.position)
         };
@@ -176,7 +157,7 @@ impl Tracks {
             history: History::new(origin, position),
             passage: Passage::new(
                 position,
-                scene.watched_s < QUIET_S || self.memories.has_person_at(position),
+                scene.watched_s < TUNABLES.quiet_s || self.memories.has_person_at(position),
             ),
             parent,
             group: scene.group,
@@ -187,37 +168,38 @@ impl Tracks {
     }
 
     /// Adds one sweep to a track's presence and history.
-    fn judge(&mut self, index: usize, evidence: Option<&PeakEvidence>, scene: &Scene) {
+    fn update_track(&mut self, index: usize, evidence: Option<&PeakEvidence>, scene: &Scene) {
         let track = &self.tracks[index];
         let (position, elapsed_s) = (track.motion.position, track.period_s);
         let others = || self.around(position, scene.group).filter(|(other, _)| *other != index);
-        let mut rivals = others()
+        let mut competing = others()
             .map(|(_, other)| &other.history)
             .filter(|other| other.dismissed.is_none() || other.is_active);
-        let leads = rivals.all(|rival| match track.id {
-            Some(_) => rival.activity.near.share() < track.history.activity.near.share(),
-            None => !rival.is_active,
+        let is_most_active = competing.all(|other| match track.id {
+            Some(_) => other.activity.near.share() < track.history.activity.near.share(),
+            None => !other.is_active,
         });
-        drop(rivals);
-        let has_company = others().any(|(_, other)| other.history.is_mover(scene));
+        drop(competing);
+        let has_mover_nearby = others().any(|(_, other)| other.history.is_mover(scene));
         let is_hidden = others().any(|(other, state)| {
             (other < index || evidence.is_none() && state.presence.is_confirmed())
-                && state.motion.position.distance(position) < HIDING_M
+                && state.motion.position.distance(position) < TUNABLES.hiding_m
         });
 
         let track = &mut self.tracks[index];
-        let motion = if leads { MOTION_WEIGHT * scene.motion.evidence() } else { 0.0 };
+        let motion =
+            if is_most_active { TUNABLES.motion_weight * scene.motion.evidence() } else { 0.0 };
         track.weigh(evidence, motion, is_hidden);
         track.group = scene.group;
         if let Some(evidence) = evidence {
-            track.spacing_variance +=
-                SMOOTHING * (f64::from(evidence.spacing_variance) - track.spacing_variance);
+            track.spacing_variance += TUNABLES.spacing_smoothing
+                * (f64::from(evidence.spacing_variance) - track.spacing_variance);
         }
         let has_walked = track.history.add(&Observation {
             evidence,
             scene,
-            leads,
-            has_company,
+            is_most_active,
+            has_mover_nearby,
             is_inside: track.passage.is_inside(),
             position,
             elapsed_s,
@@ -227,7 +209,7 @@ impl Tracks {
         // Where a track splits, the person is the part that walks on.
         if let Some((id, place)) = track.parent.take_if(|_| has_walked && track.id.is_some())
             && let Some(parent) = self.tracks.iter_mut().find(|other| other.id == Some(id))
-            && parent.motion.position.distance(place) < WALKED_ON_M
+            && parent.motion.position.distance(place) < TUNABLES.walked_on_m
         {
             parent.history.leave_behind();
         }
@@ -238,7 +220,7 @@ impl Tracks {
         self.memories.all()
     }
 
-    /// Takes a memory from before a restart. It reports nobody until the links bear it out.
+    /// Takes a memory from before a restart. It reports nobody until the links confirm it.
     pub fn remember(&mut self, memory: Memory) {
         self.last_id = self.last_id.max(memory.id);
         self.memories.add(memory);
@@ -247,15 +229,17 @@ impl Tracks {
     /// Where somebody may be who is not reported: they rested there until lately, are about to
     /// be confirmed, or came by no entrance.
     pub fn vacant_resting_places(&self) -> impl Iterator<Item = Point> + '_ {
-        let is_promising = |track: &&Track| {
+        let is_nearly_confirmed = |track: &&Track| {
             track.id.is_none()
                 && (track.history.origin, track.history.dismissed) == (Origin::Unknown, None)
-                && track.history.shape.strength >= PROMISING
+                && track.history.shape.strength >= TUNABLES.nearly_confirmed_nats
         };
         let is_withheld = |track: &Track| track.id.is_some() && track.place().is_none();
-        let promising =
-            self.tracks.iter().filter(move |track| is_promising(track) || is_withheld(track));
-        self.memories.vacant().chain(promising.map(|track| track.motion.position))
+        let unreported = self
+            .tracks
+            .iter()
+            .filter(move |track| is_nearly_confirmed(track) || is_withheld(track));
+        self.memories.vacant().chain(unreported.map(|track| track.motion.position))
     }
 
     /// Ends the tracks at the places that `gone` picks.

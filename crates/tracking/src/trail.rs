@@ -1,13 +1,10 @@
 //! Where a track has been.
 
+use crate::tunables::TUNABLES;
 use rti_model::Point;
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 
-/// A track that moves this far, in metres, has left its place.
-const STEP_M: f64 = 1.0;
-/// A track this far away, in metres, was elsewhere. A still person's position does not vary so much.
-const ELSEWHERE_M: f64 = 2.0;
 /// The places that are kept.
 const MAX_PLACES: usize = 16;
 
@@ -29,7 +26,7 @@ impl Trail {
     /// Takes the track's position. Returns whether it has left its place.
     pub fn add(&mut self, position: Point, elapsed_s: f64) -> bool {
         self.stayed_s += elapsed_s;
-        let has_left = position.distance(self.place) > STEP_M;
+        let has_left = position.distance(self.place) > TUNABLES.step_m;
         if has_left {
             self.earlier.truncate(MAX_PLACES - 1);
             self.earlier.push_front((self.place, self.stayed_s));
@@ -40,8 +37,10 @@ impl Trail {
 
     /// The seconds since the track was far from where it is now, if it ever was.
     pub fn since_elsewhere_s(&self) -> Option<f64> {
-        let far =
-            self.earlier.iter().position(|(place, _)| place.distance(self.place) > ELSEWHERE_M)?;
+        let far = self
+            .earlier
+            .iter()
+            .position(|(place, _)| place.distance(self.place) > TUNABLES.elsewhere_m)?;
         Some(self.stayed_s + self.earlier.iter().take(far).map(|(_, seconds)| seconds).sum::<f64>())
     }
 

@@ -1,8 +1,8 @@
 //! The evidence in an occupancy message, to and from the types of `rti_model`.
 
+use crate::{Rejected, pb};
 use rti_model::{AreaEvidence, Count, Covariance, Peak, PeakEvidence, Point};
 use rti_site::Rectangle;
-use crate::{Rejected, pb};
 
 /// Far above any real variance, evidence or count, and far below where arithmetic on them overflows.
 const MAX_MAGNITUDE: f64 = 1e9;

@@ -55,7 +55,8 @@ impl Clock {
         for sweep in sweeps {
             let Some(index) = self.find(&sweep.gateway) else { continue };
             let time = Timestamp(sweep.time_us);
-            let elapsed_s = self.gateways[index].1.replace(time).and_then(|last| elapsed_s(last, time, 0.0));
+            let elapsed_s =
+                self.gateways[index].1.replace(time).and_then(|last| elapsed_s(last, time, 0.0));
             time_s = Some(self.timeline.advance(now, index, elapsed_s));
         }
         (1e6 * time_s.unwrap_or_else(|| self.timeline.wait(now))).round() as i64

@@ -71,7 +71,7 @@ impl Zones {
         }
         for (id, mut zone) in old {
             zone.clear(self.at);
-            zone.ledger.publish(self.now, false, out);
+            zone.events.publish(self.now, false, out);
             if site.zones.iter().all(|other| other.id != id) {
                 out.publish(&id, Body::Cleared(Kind::Zone));
             }
@@ -118,7 +118,7 @@ impl Zones {
         self.expire(now);
         self.cleared.clear();
         for zone in &mut self.zones {
-            zone.ledger.publish(now, true, out);
+            zone.events.publish(now, true, out);
             zone.publish(now, self.at, out);
         }
     }
@@ -185,14 +185,14 @@ impl Zones {
 
     /// Each zone's sequence number, and how many of its events the broker may lack.
     pub fn progress(&self) -> impl Iterator<Item = (u64, usize)> + '_ {
-        self.zones.iter().map(|zone| (zone.ledger.sequence, zone.ledger.unconfirmed().len()))
+        self.zones.iter().map(|zone| (zone.events.sequence, zone.events.unconfirmed().len()))
     }
 
     /// What to keep over a restart: each zone's state, and those events.
     pub fn stays(&self) -> impl Iterator<Item = (&Name, pb::ZoneState, Vec<pb::ZoneEvent>)> {
-        let zones = self.zones.iter().filter(|zone| zone.ledger.sequence > 0);
+        let zones = self.zones.iter().filter(|zone| zone.events.sequence > 0);
         zones.map(|zone| {
-            (&zone.area.id, zone.state(self.at), zone.ledger.unconfirmed().cloned().collect())
+            (&zone.area.id, zone.state(self.at), zone.events.unconfirmed().cloned().collect())
         })
     }
 
@@ -200,7 +200,7 @@ impl Zones {
     pub fn resume(&mut self, name: &str, state: &pb::ZoneState, events: Vec<pb::ZoneEvent>) {
         if let Some(zone) = self.zones.iter_mut().find(|zone| zone.area.id.as_str() == name) {
             zone.resume(state);
-            zone.ledger.resume(events);
+            zone.events.resume(events);
         }
     }
 

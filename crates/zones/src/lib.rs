@@ -4,9 +4,9 @@
 //! through a [`ZoneView`], which also notices when a tracker is gone.
 
 mod clock;
+mod events;
 mod floor;
 mod footprint;
-mod ledger;
 mod links;
 mod unavailable;
 mod view;

@@ -1,6 +1,6 @@
 //! Who is in one zone, with hysteresis in space and time.
 
-use crate::{clock::Moment, ledger::Ledger};
+use crate::{clock::Moment, events::EventLog};
 use rti_model::{PersonState, Point};
 use rti_settings::ZoneSettings;
 use rti_site::Polygon;
@@ -64,14 +64,14 @@ impl Visit {
     }
 
     fn is_over(&self, at: Moment, settings: &ZoneSettings) -> bool {
-        let patience_s = match (self.is_outside, self.is_awaited) {
+        let timeout_s = match (self.is_outside, self.is_awaited) {
             (true, _) => settings.leave_s,
             // The paper's method, which gives no states, finds a person at once or not at all.
             (false, true) if self.last_inside.is_some() && self.state.is_none() => SETTLING_S,
             (false, true) => settings.hold_s.max(SETTLING_S),
             (false, false) => settings.hold_s,
         };
-        self.away_since.is_some_and(|since| at.since(since) >= patience_s)
+        self.away_since.is_some_and(|since| at.since(since) >= timeout_s)
     }
 }
 
@@ -117,7 +117,7 @@ impl Visits {
         }
         for (&track, &(distance, person)) in &near {
             if !self.visits.iter().any(|visit| visit.track == Some(track)) {
-                self.take_newcomer(at, person, distance <= 0.0, settings.enter_s);
+                self.take_new_track(at, person, distance <= 0.0, settings.enter_s);
             }
         }
         for visit in &mut self.visits {
@@ -150,7 +150,7 @@ impl Visits {
 
     /// A track that begins as another ends is most likely the same person. One that was there
     /// beside it is somebody else.
-    fn take_newcomer(&mut self, at: Moment, person: &pb::Person, is_inside: bool, enter_s: f64) {
+    fn take_new_track(&mut self, at: Moment, person: &pb::Person, is_inside: bool, enter_s: f64) {
         let began = self.began.get(&person.track).copied().unwrap_or(at);
         let continues = |visit: &&mut Visit| {
             visit.has_vanished
@@ -179,27 +179,27 @@ impl Visits {
         }
     }
 
-    pub fn give_enters(&mut self, at: Moment, ledger: &mut Ledger) {
+    pub fn give_enters(&mut self, at: Moment, events: &mut EventLog) {
         for visit in self.visits.iter_mut().filter(|visit| !visit.has_entered) {
-            (visit.stay, visit.has_entered) = (ledger.enter(visit.stay, at), true);
+            (visit.stay, visit.has_entered) = (events.enter(visit.stay, at), true);
             self.occupied_since = self.occupied_since.or(visit.since);
         }
     }
 
-    pub fn give_leaves(&mut self, at: Moment, settings: &ZoneSettings, ledger: &mut Ledger) {
-        self.end(at, ledger, |visit| visit.is_over(at, settings));
+    pub fn give_leaves(&mut self, at: Moment, settings: &ZoneSettings, events: &mut EventLog) {
+        self.end(at, events, |visit| visit.is_over(at, settings));
     }
 
     /// Ends every stay.
-    pub fn clear(&mut self, at: Moment, ledger: &mut Ledger) {
+    pub fn clear(&mut self, at: Moment, events: &mut EventLog) {
         self.arrivals.clear();
         self.visits.retain(|visit| visit.has_entered);
-        self.end(at, ledger, |_| true);
+        self.end(at, events, |_| true);
     }
 
-    fn end(&mut self, at: Moment, ledger: &mut Ledger, is_over: impl Fn(&Visit) -> bool) {
+    fn end(&mut self, at: Moment, events: &mut EventLog, is_over: impl Fn(&Visit) -> bool) {
         for visit in self.visits.extract_if(.., |visit| is_over(visit)) {
-            ledger.leave(&visit.stay, visit.dwell_s(), at);
+            events.leave(&visit.stay, visit.dwell_s(), at);
         }
         self.occupied_since.take_if(|_| self.visits.is_empty());
     }

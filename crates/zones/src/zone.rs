@@ -3,7 +3,7 @@
 use crate::{
     Footprint, Unavailable,
     clock::Moment,
-    ledger::{Ledger, MAX_SEQUENCE},
+    events::{EventLog, MAX_SEQUENCE},
     links::Links,
     visits::{self, MAX_VISITS, SETTLING_S, Visits},
 };
@@ -46,7 +46,7 @@ pub(crate) struct Zone {
     pub area: Area,
     pub footprint: Footprint,
     pub links: Links,
-    pub ledger: Ledger,
+    pub events: EventLog,
     settings: ZoneSettings,
     phase: Phase,
     visits: Visits,
@@ -65,7 +65,7 @@ impl Zone {
             area: area.clone(),
             footprint: Footprint::new(site, regions, area),
             links: Links::new(site, area),
-            ledger: Ledger::new(area.id.clone()),
+            events: EventLog::new(area.id.clone()),
             settings: site.zone_settings(&area.id),
             phase: Phase::NoData,
             visits: Visits::default(),
@@ -83,7 +83,7 @@ impl Zone {
         self.links.follow(links);
     }
 
-    /// A standby only looks on: who has entered is for the other tracker to say.
+    /// A standby gives no events: the other tracker decides who has entered.
     pub fn update(&mut self, at: Moment, positions: &pb::Positions, stands_by: bool) {
         let is_weak = self.footprint.seen - self.links.lost_share < self.settings.min_coverage;
         let needed = |name: &String| self.footprint.regions.iter().any(|id| id.as_str() == name);
@@ -110,9 +110,9 @@ impl Zone {
         self.weak_since = None;
         let settling = self.settling(at, positions);
         if !stands_by {
-            self.visits.give_enters(at, &mut self.ledger);
+            self.visits.give_enters(at, &mut self.events);
             if settling.is_none_or(|it| it.updates >= SETTLING_UPDATES) {
-                self.visits.give_leaves(at, &self.settings, &mut self.ledger);
+                self.visits.give_leaves(at, &self.settings, &mut self.events);
             }
         }
         if let Some(settling) = settling {
@@ -178,7 +178,7 @@ impl Zone {
 
     /// Ends every stay.
     pub fn clear(&mut self, at: Moment) {
-        self.visits.clear(at, &mut self.ledger);
+        self.visits.clear(at, &mut self.events);
         self.moved = None;
     }
 
@@ -187,17 +187,17 @@ impl Zone {
     pub fn hear(&mut self, state: &pb::ZoneState) -> bool {
         let newest = self.heard.as_ref().map_or(0, |heard| heard.sequence);
         if (newest..=MAX_SEQUENCE).contains(&state.sequence) && state.stays.len() <= MAX_VISITS {
-            self.ledger.confirm(state.sequence);
+            self.events.confirm(state.sequence);
             self.resume(state);
             self.heard = Some(state.clone());
         }
-        state.sequence < newest.min(self.ledger.sequence)
+        state.sequence < newest.min(self.events.sequence)
     }
 
     /// Carries on from a state, unless it knows of later events.
     pub fn resume(&mut self, state: &pb::ZoneState) {
-        if (self.ledger.sequence + 1..=MAX_SEQUENCE).contains(&state.sequence) {
-            self.ledger.sequence = state.sequence;
+        if (self.events.sequence + 1..=MAX_SEQUENCE).contains(&state.sequence) {
+            self.events.sequence = state.sequence;
             self.visits.take_over(state);
         }
     }
@@ -205,16 +205,16 @@ impl Zone {
     /// Notes that another tracker publishes. Events that only this one knows of do not count.
     pub fn defer(&mut self) {
         self.visits.defer();
-        self.ledger.confirm(u64::MAX);
-        if let Some(heard) = self.heard.as_ref().filter(|it| it.sequence != self.ledger.sequence) {
-            self.ledger.sequence = heard.sequence;
+        self.events.confirm(u64::MAX);
+        if let Some(heard) = self.heard.as_ref().filter(|it| it.sequence != self.events.sequence) {
+            self.events.sequence = heard.sequence;
             self.visits.take_over(heard);
         }
     }
 
     /// Publishes new events, and the state if it changed or its dwell time is due.
     pub fn publish_if_due(&mut self, now: Duration, at: Moment, out: &mut Outbox) {
-        let state = self.timeless_state(at);
+        let state = self.state_without_times(at);
         let is_current = self.published.as_ref().is_some_and(|(told, when)| {
             *told == state && !(state.occupied && at.since(*when) >= self.settings.dwell_every_s)
         });
@@ -224,18 +224,18 @@ impl Zone {
     }
 
     pub fn publish(&mut self, now: Duration, at: Moment, out: &mut Outbox) {
-        self.ledger.publish(now, false, out);
-        self.published = Some((self.timeless_state(at), at));
+        self.events.publish(now, false, out);
+        self.published = Some((self.state_without_times(at), at));
         out.publish(&self.area.id, Body::Zone(self.state(at)));
     }
 
     pub fn state(&self, at: Moment) -> pb::ZoneState {
-        let state = self.timeless_state(at);
+        let state = self.state_without_times(at);
         let dwell_s = if state.occupied { self.visits.dwell_s(at) } else { 0.0 };
         pb::ZoneState { dwell_s, time_us: at.time_us, ..state }
     }
 
-    fn timeless_state(&self, at: Moment) -> pb::ZoneState {
+    fn state_without_times(&self, at: Moment) -> pb::ZoneState {
         let (label, stays) = (&self.area.label, Vec::from_iter(self.visits.stays()));
         let state = match self.phase {
             _ if self.footprint.blind => Unavailable::Blind.state(label),
@@ -257,6 +257,6 @@ impl Zone {
                 ..Default::default()
             },
         };
-        pb::ZoneState { stays, sequence: self.ledger.sequence, ..state }
+        pb::ZoneState { stays, sequence: self.events.sequence, ..state }
     }
 }

@@ -1,10 +1,10 @@
 //! The thread that reads a source.
 
-use rti_model::error::ErrorKind;
 use crate::{
     Error, Source, Speed, Sweeps,
     serial::{Demand, Port, Reading, Values},
 };
+use rti_model::error::ErrorKind;
 use rti_model::{Address, NOT_HEARD, Timestamp};
 use rti_recording::RssSweep;
 use std::{
@@ -117,9 +117,11 @@ impl Feeder {
         }
         if !heard {
             let name = sweeps.name;
-            return Err(
-                Error::new(ErrorKind::NoData, format!("{name}: no packet was heard, so it cannot calibrate")).into()
-            );
+            return Err(Error::new(
+                ErrorKind::NoData,
+                format!("{name}: no packet was heard, so it cannot calibrate"),
+            )
+            .into());
         }
         self.send(Input::WindowEnd)
     }

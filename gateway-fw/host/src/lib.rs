@@ -19,13 +19,12 @@ mod strangers;
 pub use plan::locator_plan;
 pub use readings::Readings;
 pub use record::{Destination, record, record_readings, record_site};
+pub use rti_model::error::ErrorKind;
 pub use serial::{Protocol, Serial, Version};
 pub use service::{serve, serve_readings};
 pub use source::{Source, Speed, Sweeps};
-pub use rti_model::error::ErrorKind;
 
 rti_model::error_type! {
     /// Why a gateway or a recording stopped. The text names the place and the cause.
     Error
 }
-

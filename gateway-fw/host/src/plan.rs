@@ -1,12 +1,12 @@
 //! Prepares the tables of the locator firmware.
 
-use rti_model::error::ErrorKind;
 use crate::Error;
 use rti_gateway_core::{
     Mesh,
     locator::{Header, MAX_NODES, MAX_SIDE, ONE, Pair, Probe, Span, write_plan},
 };
 use rti_imaging::Grid;
+use rti_model::error::ErrorKind;
 use rti_model::{Band, Segment, geometry::ellipse_area};
 use rti_settings::Scale;
 use rti_site::{Network, Site};
@@ -26,13 +26,22 @@ struct Ellipse {
 pub fn locator_plan(site: &Site, calibration: &pb::Calibration) -> Result<Vec<u8>, Error> {
     let regions = site.imaging_plan().map_err(|error| Error::of(ErrorKind::Limit, error))?;
     let ([network], [region]) = (&site.networks[..], &regions[..]) else {
-        return Err(Error::new(ErrorKind::Invalid, "the locator serves a site with one gateway and one region"));
+        return Err(Error::new(
+            ErrorKind::Invalid,
+            "the locator serves a site with one gateway and one region",
+        ));
     };
     if calibration.layout != network.layout() {
-        return Err(Error::new(ErrorKind::Invalid, "the calibration is of other nodes or channels than the site's"));
+        return Err(Error::new(
+            ErrorKind::Invalid,
+            "the calibration is of other nodes or channels than the site's",
+        ));
     }
     let too_large = || {
-        Error::new(ErrorKind::Limit, format!("the locator has room for {MAX_NODES} nodes and {MAX_SIDE} pixels a side"))
+        Error::new(
+            ErrorKind::Limit,
+            format!("the locator has room for {MAX_NODES} nodes and {MAX_SIDE} pixels a side"),
+        )
     };
     let settings = &site.settings.imaging;
     let grid = Grid::covering(region.window.min, region.window.max, settings.pixel_m)

@@ -1,12 +1,12 @@
 //! Saves a source's signal strengths in the matrix format.
 
-use rti_model::error::ErrorKind;
 use crate::{
     Error, Readings, Source,
     feeder::{self, Input, MissingPort},
     serial::{Demand, Reading, Values},
 };
 use rti_bus::{CancellationToken, Client, Event};
+use rti_model::error::ErrorKind;
 use rti_model::{Address, Timestamp};
 use rti_recording::{MatrixWriter, RssSweep};
 use rti_site::{Network, Site};
@@ -121,7 +121,9 @@ async fn record_nodes(
 
 fn expect_some(sweeps: Written) -> Result<u64, Error> {
     match sweeps {
-        Written::All(0) => Err(Error::new(ErrorKind::NoData, "no sweep arrived, so nothing was recorded")),
+        Written::All(0) => {
+            Err(Error::new(ErrorKind::NoData, "no sweep arrived, so nothing was recorded"))
+        }
         Written::All(sweeps) | Written::UntilReaderLeft(sweeps) => Ok(sweeps),
     }
 }
@@ -172,7 +174,8 @@ impl Destination {
         match self {
             Self::Stdout => Error::at(ErrorKind::Io, "standard output", error),
             Self::File { path, .. } if error.kind() == io::ErrorKind::AlreadyExists => {
-                let message = format!("{} exists: choose another name, or give --force", path.display());
+                let message =
+                    format!("{} exists: choose another name, or give --force", path.display());
                 Error::new(ErrorKind::Io, message)
             }
             Self::File { path, .. } => Error::at(ErrorKind::Io, path.display(), error),

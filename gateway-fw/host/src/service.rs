@@ -1,6 +1,5 @@
 //! The gateway's state machine on the bus, fed from a source.
 
-use rti_model::error::ErrorKind;
 use crate::{
     Error, Readings, Source, Sweeps,
     feeder::{self, Input, MissingPort},
@@ -10,6 +9,7 @@ use crate::{
 use rti_bus::{Fed, Saved, Service};
 use rti_gateway::{Gateway, UnknownGateway};
 use rti_model::Address;
+use rti_model::error::ErrorKind;
 use rti_settings::Settings;
 use rti_site::{Name, Site};
 use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected, TextTopic};
@@ -43,7 +43,9 @@ async fn run(
 ) -> Result<(), Error> {
     let id = service.instance.clone();
     let site = service.sites.current();
-    let network = site.network(id.as_str()).ok_or_else(|| Error::of(ErrorKind::Invalid, UnknownGateway(id.clone())))?;
+    let network = site
+        .network(id.as_str())
+        .ok_or_else(|| Error::of(ErrorKind::Invalid, UnknownGateway(id.clone())))?;
     let (demand, demanded) =
         watch::channel(Demand::new(Arc::new(network.clone()), site.addresses(network)));
     if source.as_ref().is_some_and(Source::is_simulated) {

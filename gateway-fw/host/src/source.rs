@@ -1,7 +1,7 @@
 //! Where sweeps come from.
 
-use rti_model::error::ErrorKind;
 use crate::{Error, Serial};
+use rti_model::error::ErrorKind;
 use rti_recording::{Hints, Options, Reader, RssSweep};
 use std::{iter, path::Path, str::FromStr};
 
@@ -49,7 +49,10 @@ impl Sweeps {
         let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
         let is_pipe = is_stdin || path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir());
         let path = path.to_owned();
-        let open = move || Reader::open_with(&path, &options, &hints).map_err(|error| Error::of(error.kind(), error));
+        let open = move || {
+            Reader::open_with(&path, &options, &hints)
+                .map_err(|error| Error::of(error.kind(), error))
+        };
         if is_pipe {
             return Ok(Self {
                 name,
@@ -66,7 +69,11 @@ impl Sweeps {
 /// A reader's sweeps, or the reason why there is no reader.
 fn items(reader: Result<Reader, Error>) -> impl Iterator<Item = Result<RssSweep, Error>> {
     let failure = reader.as_ref().err().cloned().map(Err);
-    reader.into_iter().flatten().map(|sweep| sweep.map_err(|error| Error::of(error.kind(), error))).chain(failure)
+    reader
+        .into_iter()
+        .flatten()
+        .map(|sweep| sweep.map_err(|error| Error::of(error.kind(), error)))
+        .chain(failure)
 }
 
 /// How many times faster than it was measured a recording is replayed.
@@ -88,7 +95,10 @@ impl FromStr for Speed {
         match (text, text.parse()) {
             ("max", _) | (_, Ok(0.0)) => Ok(Self::MAX),
             (_, Ok(factor @ Self::SLOWEST..)) => Ok(Self(factor)),
-            _ => Err(Error::new(ErrorKind::Invalid, format!("expected `max`, or a factor of at least {}", Self::SLOWEST))),
+            _ => Err(Error::new(
+                ErrorKind::Invalid,
+                format!("expected `max`, or a factor of at least {}", Self::SLOWEST),
+            )),
         }
     }
 }

@@ -10,7 +10,7 @@ use rti_cadence::SweepClock;
 use rti_calibration::{Shape, StateFile, window_seconds};
 use rti_model::{Timestamp, bits};
 use rti_site::{Name, Site};
-use rti_wire::{Saved, Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, pb};
+use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, pb};
 use std::{collections::BTreeMap, time::Duration};
 
 /// A gateway id that the site file does not have.

@@ -11,7 +11,7 @@ use rti_wire::pb;
 use std::time::Duration;
 
 /// Early summaries are paid from savings, which bounds their traffic in the long run.
-const MOST_EARLY: f64 = 60.0;
+const MAX_EARLY: f64 = 60.0;
 const EARLY_PER_S: f64 = 1.0 / 120.0;
 /// The least time between two looks for moved baselines.
 const LOOK_PERIOD_S: f64 = 0.5;
@@ -53,7 +53,7 @@ impl Summaries {
             tally: Tally::new(network.bit_count()),
             movement: Movement::new(network),
             first: true,
-            savings: MOST_EARLY,
+            savings: MAX_EARLY,
             since_look_s: 0.0,
             moved_at: None,
             overdue: 0,
@@ -76,7 +76,7 @@ impl Summaries {
         summary_period_s: f64,
     ) -> Option<pb::Summary> {
         self.tally.add_flags(period_s, frame);
-        self.savings = (self.savings + EARLY_PER_S * period_s).min(MOST_EARLY);
+        self.savings = (self.savings + EARLY_PER_S * period_s).min(MAX_EARLY);
         self.since_look_s += period_s;
         let due = self.tally.seconds >= summary_period_s || (self.first && has_rss);
         self.overdue += u16::from(due && !has_rss);

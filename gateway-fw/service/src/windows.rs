@@ -62,12 +62,7 @@ pub(crate) struct Windows {
 }
 
 impl Windows {
-    pub fn new(
-        gateway: &Name,
-        shape: Shape,
-        boot_id: u32,
-        saved: &Saved,
-    ) -> Self {
+    pub fn new(gateway: &Name, shape: Shape, boot_id: u32, saved: &Saved) -> Self {
         let (file, last) = StateFile::open::<pb::Window>(&format!("window-{gateway}"), saved);
         let last = last.filter(|window| window.layout == shape.layout);
         Self {

@@ -5,9 +5,9 @@ mod router;
 mod session;
 mod tree;
 
-use rti_model::error::ErrorKind;
 use crate::{Broker, Credentials, Error};
 use router::Router;
+use rti_model::error::ErrorKind;
 use session::{Login, Shared};
 use std::{
     io,
@@ -48,7 +48,10 @@ impl EmbeddedBroker {
     ) -> Result<(Self, Broker), Error> {
         let local = Broker::from(address).with_credentials(credentials.clone())?;
         let (Some(user), Some(password)) = (credentials.username.clone(), local.password()?) else {
-            return Err(Error::new(ErrorKind::Invalid, format!("a broker on {address} needs a user name and a password")));
+            return Err(Error::new(
+                ErrorKind::Invalid,
+                format!("a broker on {address} needs a user name and a password"),
+            ));
         };
         let started = Self::serve(address, Some(Login { user, password }))?;
         let broker = started.broker().with_credentials(credentials)?.with_fixed_password()?;
@@ -87,7 +90,9 @@ impl EmbeddedBroker {
         };
         let thread = thread::Builder::new().name("broker".into()).spawn(run);
         let bound = thread.and_then(|_| started.recv().map_err(io::Error::other)?);
-        let failed = |cause| Error::at(ErrorKind::Network, format!("cannot start a broker on {address}"), cause);
+        let failed = |cause| {
+            Error::at(ErrorKind::Network, format!("cannot start a broker on {address}"), cause)
+        };
         Ok(Self { address: bound.map_err(failed)? })
     }
 }

@@ -3,24 +3,11 @@
 //! A warming radio moves all its links by the same amount. A person moves a few of them, by
 //! different amounts, so a robust mean over a node's links sees the one and not the other.
 
+use crate::tunables::TUNABLES;
 use rti_site::Network;
 
 /// Each round refines the transmitters given the receivers, and then the reverse.
 const ROUNDS: usize = 6;
-/// With fewer links, a node's gain cannot be told from a person.
-const FEWEST_LINKS: usize = 3;
-/// A value's weight in the mean falls to zero at this distance from it.
-const REACH_DB: f64 = 4.0;
-/// Values this close to the mean agree with it.
-const AGREEMENT_DB: f64 = 1.5;
-/// The share of a node's values that must agree if people may be shadowing them.
-const SHADOWED_AGREEMENT: f64 = 0.8;
-/// Nothing is changed until some node has moved by this much.
-const DEAD_BAND_DB: f64 = 0.5;
-/// Rounding to whole decibels leaves at least this standard deviation.
-const LEAST_SPREAD_DB: f64 = 0.5;
-/// The standard errors by which a change must stand out.
-const SIGNIFICANCE: f64 = 4.0;
 
 #[derive(Clone, Copy, Default)]
 struct Estimate {
@@ -37,8 +24,8 @@ impl Estimate {
         if self.gain_db.powi(2) > noise { self.gain_db - noise / self.gain_db } else { 0.0 }
     }
 
-    fn stands_out(&self) -> bool {
-        self.gain_db.abs() >= DEAD_BAND_DB.max(SIGNIFICANCE * self.error_db)
+    fn is_significant(&self) -> bool {
+        self.gain_db.abs() >= TUNABLES.dead_band_db.max(TUNABLES.gain_sigmas * self.error_db)
     }
 }
 
@@ -72,39 +59,45 @@ pub(super) fn changes(
                     let other = estimates[ends[link][usize::from(end < nodes)]].gain_db;
                     values[link].iter().flatten().map(move |residual| residual - other)
                 });
-                (links.len() >= FEWEST_LINKS).then(|| estimate(unexplained.collect(), links.len()))
+                (links.len() >= TUNABLES.min_gain_links)
+                    .then(|| estimate(unexplained.collect(), links.len()))
             };
             let free: Vec<_> = links.iter().copied().filter(|&link| !shadowed[link]).collect();
-            // Drift can raise a ghost beside its node, which must not shield that drift.
+            // Drift can cause a ghost beside its node, which must not keep the drift from being corrected.
             let from_free = (3 * free.len() >= links.len()).then(|| estimate_from(&free)).flatten();
             estimates[end] = from_free
-                .or_else(|| estimate_from(links).filter(|e| e.agreement >= SHADOWED_AGREEMENT))
+                .or_else(|| {
+                    estimate_from(links)
+                        .filter(|e| e.agreement >= TUNABLES.shadowed_agreement_share)
+                })
                 .unwrap_or_default();
         }
-        if round == 0 && estimates.iter().all(|e| e.gain_db.abs() < DEAD_BAND_DB) {
+        if round == 0 && estimates.iter().all(|e| e.gain_db.abs() < TUNABLES.dead_band_db) {
             return None;
         }
     }
     let gains = ends.iter().map(|ends| ends.iter().map(|&end| estimates[end].trusted_db()).sum());
-    estimates.iter().any(Estimate::stands_out).then(|| gains.collect())
+    estimates.iter().any(Estimate::is_significant).then(|| gains.collect())
 }
 
 /// Tukey's biweight mean. There is at least one value for each of `links`.
 fn estimate(mut values: Vec<f64>, links: usize) -> Estimate {
     let mut gain_db = median(&mut values);
     for _ in 0..3 {
-        let (mut weights, mut pull_db) = (0.0, 0.0);
+        let (mut weights, mut weighted_db) = (0.0, 0.0);
         for offset_db in values.iter().map(|value| value - gain_db) {
-            let closeness = (1.0 - (offset_db / REACH_DB) * (offset_db / REACH_DB)).max(0.0);
+            let closeness = (1.0
+                - (offset_db / TUNABLES.biweight_db) * (offset_db / TUNABLES.biweight_db))
+                .max(0.0);
             weights += closeness * closeness;
-            pull_db += closeness * closeness * offset_db;
+            weighted_db += closeness * closeness * offset_db;
         }
-        gain_db += pull_db / weights;
+        gain_db += weighted_db / weights;
     }
     values.iter_mut().for_each(|value| *value = (*value - gain_db).abs());
-    let agreeing = values.iter().filter(|&&distance| distance <= AGREEMENT_DB).count();
+    let agreeing = values.iter().filter(|&&distance| distance <= TUNABLES.agreement_db).count();
     // For normal values σ is 1.48 median deviations.
-    let spread_db = (1.48 * median(&mut values)).max(LEAST_SPREAD_DB);
+    let spread_db = (1.48 * median(&mut values)).max(TUNABLES.min_spread_db);
     Estimate {
         gain_db,
         // A link's channels are disturbed together, so they count once.

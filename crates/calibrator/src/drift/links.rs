@@ -1,42 +1,12 @@
-//! Follows one link on one channel: creep, lasting steps, noise, death, chatter and recovery.
+//! Follows one link on one channel: drift, lasting steps, noise, death, chatter and recovery.
 
 use super::proximity::Proximity::{self, *};
+use crate::tunables::TUNABLES;
 use crate::{background, model::Channel, verdicts::Verdicts};
 use rti_calibration::{JITTER_STEPS_PER_DB, NO_JITTER};
 use rti_model::{Count, NOT_HEARD};
 use rti_wire::pb::{self, Blacklisting};
 
-/// The time constant with which a level follows small changes.
-const CREEP_S: f64 = 180.0;
-/// The time constant with which the noise of a link follows flutter, in seconds.
-const FLUTTER_S: f64 = 30.0;
-/// Levels this close, in decibels, are the same. Radios round to whole decibels.
-const SAME_LEVEL_DB: f64 = 1.0;
-/// A real walker's echoes make a far link detect in a smaller share of a summary's sweeps than this.
-const STUCK: f32 = 0.45;
-/// A change of this size, or of two standard deviations, is a step and not creep.
-const STEP_DB: f64 = 2.0;
-/// How long a step must last: briefly if the link detected in nearly every sweep, which shows
-/// that it held between the summaries too.
-const CLEAR_STEP: Span = Span { seconds: 12.0, sweeps: 15 };
-const FAINT_STEP: Span = Span { seconds: 40.0, sweeps: 40 };
-const NEARLY_ALWAYS: f64 = 0.9;
-/// A link chatters if it detects this often for so long, and recovers if it does so seldom.
-/// Imaging copes with less by itself.
-const CHATTERS: f64 = 0.3;
-const CALM: f64 = 0.1;
-const CHATTER: Span = Span { seconds: 40.0, sweeps: 40 };
-/// A link is dead if this few of its packets arrive for so long, and recovers with this many.
-const SILENT: f64 = 0.05;
-const AUDIBLE: f64 = 0.2;
-const SILENCE: Span = Span { seconds: 25.0, sweeps: 20 };
-/// Until this many packets are behind a level and a spread, summaries add to them.
-const ENOUGH_PACKETS: u32 = 25;
-/// A link that has stepped starts again with this many packets that did not detect, so that one
-/// summary does not set its false-alarm rate.
-const CLEAR_PACKETS_AFTER_STEP: f32 = 10.0;
-/// A summary's level is worth about this many.
-const LEVEL_PACKETS: u32 = 4;
 /// The mean difference of two normal values, in standard deviations.
 const JITTER_PER_SPREAD: f64 = 1.128;
 
@@ -53,7 +23,7 @@ pub(super) struct Context<'a> {
 pub(super) enum Update {
     FirstHeard,
     Gain,
-    Creep,
+    Drift,
     Step(Proximity),
     StepUndone,
 }
@@ -63,7 +33,7 @@ impl Update {
         match self {
             Self::FirstHeard => "the link was heard for the first time",
             Self::Gain => "the gain of one of its nodes has changed",
-            Self::Creep => "its level has drifted with nobody there",
+            Self::Drift => "its level has drifted with nobody there",
             Self::Step(NearChange) => {
                 "it passes a place that the tracker calls a change in the room"
             }
@@ -109,7 +79,7 @@ impl Reading {
     }
 
     pub fn is_silent(&self) -> bool {
-        self.heard < SILENT
+        self.heard < TUNABLES.silent_share
     }
 
     pub fn is_mostly_lost(&self) -> bool {
@@ -130,8 +100,8 @@ impl Span {
         self.sweeps = self.sweeps.saturating_add(reading.sweeps);
     }
 
-    fn reaches(self, other: Self) -> bool {
-        self.seconds >= other.seconds && self.sweeps >= other.sweeps
+    fn reaches(self, (seconds, sweeps): (f32, u32)) -> bool {
+        self.seconds >= seconds && self.sweeps >= sweeps
     }
 }
 
@@ -147,7 +117,7 @@ struct Step {
 
 impl Step {
     /// Whether it began as somebody came to where they now stay, or as they moved there.
-    fn may_be_a_stayers(&self, verdicts: &Verdicts) -> bool {
+    fn may_be_a_still_persons(&self, verdicts: &Verdicts) -> bool {
         self.began_with_motion
             .zip(verdicts.first_arrival())
             .is_some_and(|(began, came)| began >= came)
@@ -171,7 +141,7 @@ impl Step {
         };
         step.held.extend(reading);
         step.size_db += (size_db - step.size_db) / 2.0;
-        step.is_clear &= reading.detecting >= NEARLY_ALWAYS;
+        step.is_clear &= reading.detecting >= TUNABLES.nearly_always_share;
         step
     }
 }
@@ -196,23 +166,25 @@ impl History {
         let before = channel.level_dbm;
         let update = self.follow_level(channel, reading, context);
         let step_db = before.zip(channel.level_dbm).map_or(0.0, |(old, new)| (old - new).abs());
-        let has_stepped = step_db > SAME_LEVEL_DB;
+        let has_stepped = step_db > TUNABLES.same_level_db;
         if has_stepped {
             // Its fade level and its false alarms were the old level's.
-            channel.background = Count { set: 0.0, of: CLEAR_PACKETS_AFTER_STEP };
+            channel.background = Count { set: 0.0, of: TUNABLES.quiet_packets_after_step };
             channel.fade_db = None;
         } else if !context.has_new_gain {
             self.follow_background(channel, reading, context);
         }
         follow_noise(channel, reading, context.proximity);
-        self.judge_reception(channel, reading, context.proximity);
+        self.follow_reception(channel, reading, context.proximity);
         // A step explains the detections only if it is well above the noise.
         if has_stepped
-            && reading.spread_db.is_none_or(|noise_db| noise_db < STEP_DB.max(step_db / 3.0))
+            && reading
+                .spread_db
+                .is_none_or(|noise_db| noise_db < TUNABLES.step_db.max(step_db / 3.0))
         {
             self.chatter = Span::default();
         } else if channel.fault != Blacklisting::Dead && !reading.is_silent() {
-            self.judge_chatter(channel, reading, context.proximity);
+            self.follow_chatter(channel, reading, context.proximity);
         }
         if before.is_none() && channel.level_dbm.is_some() {
             Some(Update::FirstHeard)
@@ -229,18 +201,18 @@ impl History {
     ) -> Option<Update> {
         let Context { proximity, verdicts, .. } = *context;
         let measured_dbm = reading.level_dbm? - channel.gain_db;
-        if channel.level_dbm.is_none() && proximity == NearStayer {
+        if channel.level_dbm.is_none() && proximity == NearStill {
             return None;
         }
         let level_dbm = *channel.level_dbm.get_or_insert(measured_dbm);
         let residual_db = measured_dbm - level_dbm;
-        let tolerance_db = STEP_DB.max(2.0 * channel.spread_db);
+        let tolerance_db = TUNABLES.step_db.max(2.0 * channel.spread_db);
         // A body lowers a link, so going back up never learns one.
         let may_undo =
             proximity != Unknown && (residual_db > 0.0 || matches!(proximity, Nobody | NearChange));
         if may_undo
             && let Some(former) =
-                channel.former_dbm.take_if(|f| (measured_dbm - *f).abs() <= SAME_LEVEL_DB)
+                channel.former_dbm.take_if(|f| (measured_dbm - *f).abs() <= TUNABLES.same_level_db)
         {
             (channel.level_dbm, self.step) = (Some(former), None);
             return Some(Update::StepUndone);
@@ -248,16 +220,20 @@ impl History {
         if residual_db.abs() < tolerance_db && -residual_db <= channel.margins.drop_db {
             let weight = if proximity == Nobody { learn(channel, reading) } else { 0.0 };
             (channel.level_dbm, self.step) = (Some(level_dbm + weight * residual_db), None);
-            return (weight > 0.0).then_some(Update::Creep);
+            return (weight > 0.0).then_some(Update::Drift);
         }
         let step = Step::after(self.step, reading, residual_db, tolerance_db, verdicts);
         self.step = Some(step);
-        let has_lasted = step.held.reaches(if step.is_clear { CLEAR_STEP } else { FAINT_STEP });
+        let has_lasted = step.held.reaches(if step.is_clear {
+            TUNABLES.clear_step_s_sweeps
+        } else {
+            TUNABLES.faint_step_s_sweeps
+        });
         let is_change = match proximity {
-            Unknown | NearStayer | NearWalker => false,
+            Unknown | NearStill | NearWalker => false,
             NearChange => step.held.sweeps > 0,
             Nobody | FarWalker => has_lasted,
-            FarStayer => has_lasted && !step.may_be_a_stayers(verdicts),
+            FarStill => has_lasted && !step.may_be_a_still_persons(verdicts),
         };
         if is_change {
             (channel.level_dbm, self.step) = (Some(level_dbm + step.size_db), None);
@@ -270,13 +246,15 @@ impl History {
     /// People only add detections, so fewer than usual are always believed.
     fn follow_background(&self, channel: &mut Channel, reading: &Reading, context: &Context) {
         let share = reading.detecting as f32;
-        let is_stuck = share > STUCK;
+        let is_stuck = share > TUNABLES.stuck_share;
         let is_background = match context.proximity {
             Unknown => false,
             _ if share <= channel.background.share() => true,
             Nobody | NearChange => true,
-            NearStayer | NearWalker => false,
-            FarStayer => !self.step.is_some_and(|step| step.may_be_a_stayers(context.verdicts)),
+            NearStill | NearWalker => false,
+            FarStill => {
+                !self.step.is_some_and(|step| step.may_be_a_still_persons(context.verdicts))
+            }
             FarWalker => is_stuck,
         };
         if is_background {
@@ -289,36 +267,38 @@ impl History {
         }
     }
 
-    fn judge_reception(&mut self, channel: &mut Channel, reading: &Reading, proximity: Proximity) {
+    fn follow_reception(&mut self, channel: &mut Channel, reading: &Reading, proximity: Proximity) {
         // A link that has only just come back has few packets, but has them in a row.
         let is_back = reading.level_dbm.is_some() && reading.spread_db.is_some();
-        if reading.heard >= AUDIBLE || is_back {
+        if reading.heard >= TUNABLES.heard_share || is_back {
             self.silence = Span::default();
             if channel.fault == Blacklisting::Dead && channel.level_dbm.is_some() {
                 channel.fault = Blacklisting::None;
             }
-        } else if reading.is_silent() && (proximity != NearStayer || reading.heard == 0.0) {
+        } else if reading.is_silent() && (proximity != NearStill || reading.heard == 0.0) {
             self.silence.extend(reading);
-            if self.silence.reaches(SILENCE) {
+            if self.silence.reaches(TUNABLES.silence_s_sweeps) {
                 (channel.fault, self.chatter) = (Blacklisting::Dead, Span::default());
             }
         }
     }
 
-    fn judge_chatter(&mut self, channel: &mut Channel, reading: &Reading, proximity: Proximity) {
+    fn follow_chatter(&mut self, channel: &mut Channel, reading: &Reading, proximity: Proximity) {
         let is_blacklisted = channel.fault == Blacklisting::Chattering;
-        let is_restless = reading.detecting >= if is_blacklisted { CALM } else { CHATTERS };
-        if is_restless && !matches!(proximity, Nobody | NearChange) {
+        let detects_often = reading.detecting
+            >= if is_blacklisted { TUNABLES.calm_share } else { TUNABLES.chatter_share };
+        if detects_often && !matches!(proximity, Nobody | NearChange) {
             return;
         }
-        if is_restless == is_blacklisted {
+        if detects_often == is_blacklisted {
             self.chatter = Span::default();
             return;
         }
         self.chatter.extend(reading);
-        if self.chatter.reaches(CHATTER) {
+        if self.chatter.reaches(TUNABLES.chatter_s_sweeps) {
             self.chatter = Span::default();
-            channel.fault = if is_restless { Blacklisting::Chattering } else { Blacklisting::None };
+            channel.fault =
+                if detects_often { Blacklisting::Chattering } else { Blacklisting::None };
         }
     }
 }
@@ -326,14 +306,14 @@ impl History {
 /// Adds a reading to the spread while little is known of the link. Returns the share of a
 /// small change that its level should follow, which is larger during that time.
 fn learn(channel: &mut Channel, reading: &Reading) -> f64 {
-    let creep = (reading.seconds / CREEP_S).min(0.25);
-    if channel.packets >= ENOUGH_PACKETS {
-        return creep;
+    let drift = (reading.seconds / TUNABLES.drift_s).min(0.25);
+    if channel.packets >= TUNABLES.enough_packets {
+        return drift;
     }
-    channel.packets += LEVEL_PACKETS;
-    let share = f64::from(LEVEL_PACKETS) / f64::from(channel.packets);
+    channel.packets += TUNABLES.level_packets;
+    let share = f64::from(TUNABLES.level_packets) / f64::from(channel.packets);
     channel.spread_db += share * reading.spread_db.map_or(0.0, |new| new - channel.spread_db);
-    creep.max(share)
+    drift.max(share)
 }
 
 /// People only add noise, so much less than usual is always believed.
@@ -341,10 +321,10 @@ fn follow_noise(channel: &mut Channel, reading: &Reading, proximity: Proximity) 
     let Some(noise_db) = reading.spread_db else { return };
     let time_constant_s = match proximity {
         Unknown => return,
-        NearChange => FLUTTER_S,
-        Nobody if noise_db > 2.0 * channel.noise_db => FLUTTER_S,
-        Nobody => CREEP_S,
-        _ if 2.0 * noise_db < channel.noise_db => CREEP_S,
+        NearChange => TUNABLES.flutter_s,
+        Nobody if noise_db > 2.0 * channel.noise_db => TUNABLES.flutter_s,
+        Nobody => TUNABLES.drift_s,
+        _ if 2.0 * noise_db < channel.noise_db => TUNABLES.drift_s,
         _ => return,
     };
     channel.noise_db +=

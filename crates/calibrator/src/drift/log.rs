@@ -31,7 +31,7 @@ impl Log {
                 [old, new].map(|it| it.baseline_dbm().map(|dbm| dbm.round() as i64));
             if from_dbm != to_dbm {
                 let is_by_gain =
-                    matches!(update, None | Some(Update::Creep)) && old.gain_db != new.gain_db;
+                    matches!(update, None | Some(Update::Drift)) && old.gain_db != new.gain_db;
                 let reason = update.filter(|_| !is_by_gain).unwrap_or(Update::Gain).reason();
                 tracing::debug!(%gateway, tx, rx, channel, from_dbm, to_dbm, "a baseline changed: {reason}");
             }

@@ -11,6 +11,7 @@ mod proximity;
 use crate::{
     background, band,
     model::{Channel, Model},
+    tunables::TUNABLES,
     verdicts::Verdicts,
 };
 use links::{Context, History, Reading};
@@ -21,15 +22,9 @@ use rti_settings::Settings;
 use rti_site::Network;
 use rti_wire::pb::{self, Blacklisting};
 
-/// The excess path within which a body may shadow a link, in metres.
-const SHADOW_M: f64 = 0.1;
-/// A band's edge is worth a new version when it has crept this far, and by half its margin.
-const NOTICEABLE_DB: f64 = 1.0;
-/// The same for a false-alarm rate. Chance does not move one so far.
-const NOTICEABLE_RATE: f32 = 0.1;
 /// How long a dismissal is reported, and how many are.
 const DISMISSAL_S: f64 = 3600.0;
-const MOST_DISMISSALS: usize = 8;
+const MAX_DISMISSALS: usize = 8;
 
 /// What a summary did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,8 +66,8 @@ impl Published {
     fn differs_from(self, new: Self, channel: &Channel) -> bool {
         let moved_db = f64::from((new.lower_edge_dbm - self.lower_edge_dbm).abs());
         new.blacklisting != self.blacklisting
-            || moved_db >= NOTICEABLE_DB.max(channel.margins.drop_db / 2.0)
-            || (new.background - self.background).abs() > NOTICEABLE_RATE
+            || moved_db >= TUNABLES.publish_db.max(channel.margins.drop_db / 2.0)
+            || (new.background - self.background).abs() > TUNABLES.publish_false_alarms
             || new.change_db.abs_diff(self.change_db) > 1
     }
 }
@@ -127,7 +122,8 @@ impl Follower {
             .map(|person| person.position)
             .chain(verdicts.resting_places.iter().copied())
             .collect();
-        let shadowed: Vec<_> = self.segments.iter().map(|s| passes(s, &bodies, SHADOW_M)).collect();
+        let shadowed: Vec<_> =
+            self.segments.iter().map(|s| passes(s, &bodies, TUNABLES.shadow_m)).collect();
         let gains = gains::changes(network, &residuals, &shadowed);
         for (link, gain_db) in model.channels.chunks_mut(count).zip(gains.iter().flatten()) {
             link.iter_mut().for_each(|channel| channel.gain_db += gain_db);
@@ -149,12 +145,12 @@ impl Follower {
             for (bit, ((history, channel), reading)) in links.enumerate() {
                 let link = bit / count;
                 let has_new_gain =
-                    gains.as_ref().is_some_and(|gains| gains[link].abs() >= NOTICEABLE_DB);
+                    gains.as_ref().is_some_and(|gains| gains[link].abs() >= TUNABLES.publish_db);
                 let context = Context { proximity: proximities[link], has_new_gain, verdicts };
                 log.note(bit, history.follow(channel, reading, &context));
             }
         }
-        self.note_doubts(verdicts, summary.seconds.into());
+        self.note_places(verdicts, summary.seconds.into());
         model.derive(network, settings);
         model.placement.follow(network, summary, &verdicts.walked);
         log.write(model, network);
@@ -168,13 +164,13 @@ impl Follower {
     }
 
     /// Keeps the places that the report tells of.
-    fn note_doubts(&mut self, verdicts: &Verdicts, elapsed_s: f64) {
+    fn note_places(&mut self, verdicts: &Verdicts, elapsed_s: f64) {
         self.dismissed.iter_mut().for_each(|dismissal| dismissal.age_s += elapsed_s);
         for &position in &verdicts.changes {
             self.dismissed.insert(0, Dismissal { position, age_s: 0.0 });
         }
         self.dismissed.retain(|dismissal| dismissal.age_s < DISMISSAL_S);
-        self.dismissed.truncate(MOST_DISMISSALS);
+        self.dismissed.truncate(MAX_DISMISSALS);
         let unsure = verdicts.people.iter().filter(|person| person.state == PersonState::Unsure);
         let places: Vec<_> = unsure.map(|person| person.position).collect();
         let seconds = if places.is_empty() { 0.0 } else { self.unsure.1 + elapsed_s };

@@ -1,12 +1,10 @@
 //! What each link has to do with the people and the changes that the tracker reports.
 
-use crate::verdicts::{Person, Verdicts};
+use crate::{
+    tunables::TUNABLES,
+    verdicts::{Person, Verdicts},
+};
 use rti_model::{Point, Segment};
-
-/// The excess path within which a link is near a place, in metres.
-const NEAR_M: f64 = 0.3;
-/// Among few links a person shows in echoes alone, so at least this many links count as near them.
-const MIN_NEAR_LINKS: usize = 30;
 
 /// What the tracker's verdicts mean for a link during a summary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,9 +15,9 @@ pub(super) enum Proximity {
     /// It passes a change in the room.
     NearChange,
     /// Somebody has stayed beside it.
-    NearStayer,
+    NearStill,
     /// Somebody has stayed elsewhere, and may still change its echoes.
-    FarStayer,
+    FarStill,
     /// Somebody is walking past it.
     NearWalker,
     /// Somebody has walked about, and is not near it now.
@@ -34,25 +32,26 @@ pub(super) fn of_links(
 ) -> Vec<Proximity> {
     let reach_m = |place: Point| {
         let mut paths: Vec<_> = links.iter().map(|link| link.excess_path(place)).collect();
-        let last = MIN_NEAR_LINKS.min(paths.len()).checked_sub(1)?;
-        Some(paths.select_nth_unstable_by(last, f64::total_cmp).1.max(NEAR_M))
+        let last = TUNABLES.min_near_links.min(paths.len()).checked_sub(1)?;
+        Some(paths.select_nth_unstable_by(last, f64::total_cmp).1.max(TUNABLES.near_m))
     };
-    let (stayers, walkers): (Vec<&Person>, _) =
+    let (still, walkers): (Vec<&Person>, _) =
         verdicts.people.iter().partition(|person| verdicts.stays(person));
-    let stayers = stayers.iter().map(|person| &person.position).chain(&verdicts.resting_places);
-    let stayers: Vec<_> = stayers.map(|&place| (place, reach_m(place).unwrap_or(NEAR_M))).collect();
+    let still = still.iter().map(|person| &person.position).chain(&verdicts.resting_places);
+    let still: Vec<_> =
+        still.map(|&place| (place, reach_m(place).unwrap_or(TUNABLES.near_m))).collect();
     let walkers: Vec<_> = walkers.iter().map(|person| person.position).collect();
     let proximity = |link: &Segment| {
         if !is_complete {
             Proximity::Unknown
-        } else if stayers.iter().any(|&(place, reach_m)| link.excess_path(place) <= reach_m) {
-            Proximity::NearStayer
-        } else if passes(link, &walkers, NEAR_M) {
+        } else if still.iter().any(|&(place, reach_m)| link.excess_path(place) <= reach_m) {
+            Proximity::NearStill
+        } else if passes(link, &walkers, TUNABLES.near_m) {
             Proximity::NearWalker
-        } else if passes(link, &verdicts.changes, NEAR_M) {
+        } else if passes(link, &verdicts.changes, TUNABLES.near_m) {
             Proximity::NearChange
-        } else if !stayers.is_empty() {
-            Proximity::FarStayer
+        } else if !still.is_empty() {
+            Proximity::FarStill
         } else if verdicts.had_anybody {
             Proximity::FarWalker
         } else {

@@ -73,7 +73,9 @@ impl AccessArgs {
             token: self.token()?,
             hosts: self.allow_host.clone(),
             site_file: site.site.clone(),
-            overrides: Box::new(move |site| settings.apply(site).map_err(|e| rti_model::error::describe(e.as_ref()))),
+            overrides: Box::new(move |site| {
+                settings.apply(site).map_err(|e| rti_model::error::describe(e.as_ref()))
+            }),
             source,
         };
         Ok(Console::bind(options).await?)

@@ -3,6 +3,7 @@
 use super::{Process, instance};
 use crate::options::SettingsArgs;
 use rti_bus::{Broker, Client, Credentials, Role, Service, Sites};
+use rti_model::error::describe;
 use rti_site::{Name, Shard, Site};
 use rti_wire::Filter;
 use std::{ffi::OsString, net::SocketAddr, path::PathBuf, time::Duration};
@@ -34,7 +35,9 @@ impl SiteArgs {
     /// The site, following changes to its file.
     pub fn follow(&self) -> anyhow::Result<Sites> {
         let settings = self.settings.clone();
-        Sites::follow(self.site.clone(), move |path| settings.load_site(path))
+        let load =
+            move |path: &_| settings.load_site(path).map_err(|error| describe(error.as_ref()));
+        Sites::follow(self.site.clone(), load).map_err(anyhow::Error::msg)
     }
 
     /// The state folder: the one that was asked for, or `rti-state` beside the site file.

@@ -1,8 +1,8 @@
 //! Who may ask: the token, the host name, and the page that a request comes from.
 
-use rti_model::error::ErrorKind;
 use crate::{Error, Refusal};
 use axum::http::{HeaderMap, Method, header, uri::Authority};
+use rti_model::error::ErrorKind;
 use std::{
     net::{IpAddr, SocketAddr},
     str::FromStr,
@@ -25,9 +25,12 @@ impl FromStr for Token {
         let text = text.trim();
         let printable = text.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic());
         if !printable || !(MIN_TOKEN_LEN..=MAX_TOKEN_LEN).contains(&text.len()) {
-            return Err(Error::new(ErrorKind::Invalid, format!(
-                "a token is one line of {MIN_TOKEN_LEN} to {MAX_TOKEN_LEN} ASCII characters, such as `openssl rand -hex 16` gives"
-            )));
+            return Err(Error::new(
+                ErrorKind::Invalid,
+                format!(
+                    "a token is one line of {MIN_TOKEN_LEN} to {MAX_TOKEN_LEN} ASCII characters, such as `openssl rand -hex 16` gives"
+                ),
+            ));
         }
         Ok(Self(text.to_owned()))
     }
@@ -57,10 +60,15 @@ impl Access {
         }
         // Another name means a proxy in front, and with it visitors from other machines.
         if token.is_none() && !hosts.is_empty() {
-            return Err(Error::new(ErrorKind::Invalid, format!("with --allow-host the console needs a token: {remedy}")));
+            return Err(Error::new(
+                ErrorKind::Invalid,
+                format!("with --allow-host the console needs a token: {remedy}"),
+            ));
         }
         let name_of = |host: String| {
-            host_name(&host).ok_or_else(|| Error::new(ErrorKind::Invalid, format!("{host:?} is not a host name")))
+            host_name(&host).ok_or_else(|| {
+                Error::new(ErrorKind::Invalid, format!("{host:?} is not a host name"))
+            })
         };
         let hosts = hosts.into_iter().map(name_of).collect::<Result<_, _>>()?;
         let cookie = format!("rti-{}={:032x}", address.port(), rand::random::<u128>());

@@ -5,7 +5,7 @@ use rti_site::Network;
 
 const PIXEL_M: f64 = 0.25;
 /// The work grows with the cube of this, so pixels grow instead in a network above 100 m².
-const MOST_PIXELS: f64 = 1600.0;
+const MAX_PIXELS: f64 = 1600.0;
 /// The share of the summit's height from which a pixel counts towards the position.
 const SUMMIT_SHARE: f64 = 0.7;
 /// Pixels further from the summit do not count, lest two people be reported as one between them.
@@ -22,8 +22,8 @@ impl Grid {
     pub fn over(network: &Network) -> Self {
         let (min, max) = network.bounds();
         let (width, height) = ((max.x - min.x).max(PIXEL_M), (max.y - min.y).max(PIXEL_M));
-        let side = PIXEL_M.max((width * height / MOST_PIXELS).sqrt());
-        let [columns, rows] = [width, height].map(|m| (m / side).round().clamp(1.0, MOST_PIXELS));
+        let side = PIXEL_M.max((width * height / MAX_PIXELS).sqrt());
+        let [columns, rows] = [width, height].map(|m| (m / side).round().clamp(1.0, MAX_PIXELS));
         let size = Point::new(width / columns, height / rows);
         let centre = |index: u32| {
             let (column, row) = (f64::from(index) % columns, (f64::from(index) / columns).floor());

@@ -1,10 +1,10 @@
 //! The regularized least-squares solution that all three methods share.
 
-use rti_model::error::ErrorKind;
 use super::{grid::Grid, measurement::Ellipse, parameters::Parameters};
 use crate::Error;
 use nalgebra::DMatrix;
 use rti_model::Point;
+use rti_model::error::ErrorKind;
 
 /// 400 MB of weights.
 const MAX_WEIGHTS: usize = 50_000_000;
@@ -18,18 +18,23 @@ pub(super) fn projection(
 ) -> Result<DMatrix<f64>, Error> {
     let pixels = grid.centres.len();
     if pixels * ellipses.len() > MAX_WEIGHTS {
-        return Err(Error::new(ErrorKind::Limit, format!(
-            "{} measurements of {pixels} pixels are above the limit of {MAX_WEIGHTS} weights",
-            ellipses.len()
-        )));
+        return Err(Error::new(
+            ErrorKind::Limit,
+            format!(
+                "{} measurements of {pixels} pixels are above the limit of {MAX_WEIGHTS} weights",
+                ellipses.len()
+            ),
+        ));
     }
     let weights = ellipses.iter().flat_map(|ellipse| weights(grid, ellipse)).collect();
     let correlation = DMatrix::from_fn(pixels, pixels, |a, b| {
         (-distance(grid.centres[a], grid.centres[b]) / parameters.correlation_m).exp()
     });
     let transposed = DMatrix::from_vec(pixels, ellipses.len(), weights);
-    let projection = solve(&transposed, &correlation, parameters.regularization)
-        .ok_or_else(|| Error::new(ErrorKind::NoData, "the least-squares problem has no solution"))?;
+    let projection =
+        solve(&transposed, &correlation, parameters.regularization).ok_or_else(|| {
+            Error::new(ErrorKind::NoData, "the least-squares problem has no solution")
+        })?;
     let response = typical_response(&projection, &transposed);
     Ok(projection / response)
 }

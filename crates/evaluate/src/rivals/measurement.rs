@@ -2,9 +2,9 @@
 //!
 //! Both directions of a pair of nodes share an ellipse, so their changes are averaged.
 
-use rti_model::error::ErrorKind;
 use super::parameters::Measurement;
 use crate::Error;
+use rti_model::error::ErrorKind;
 use rti_model::{NOT_HEARD, Segment, classifier::PathLoss};
 use rti_recording::RssSweep;
 use rti_site::Network;

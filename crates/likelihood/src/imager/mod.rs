@@ -9,39 +9,30 @@ use crate::{
     background::Background,
     bitmap,
     changes::Changes,
-    evidence::Evidence, tally::Tally,
+    evidence::Evidence,
+    followed::FollowedPeak,
     gate::Gate,
-    geometry::{Bounds, Spot}, grid::{Grid, HeatMap},
+    geometry::{Bounds, Spot},
+    grid::{Grid, HeatMap},
     interference::Interference,
     mesh::{Links, Mesh},
     projection::Projection,
     response::Response,
     rings::NOBODY,
-    search::{Buffers, Estimate, Prior, Search, Tuning},
+    search::{Buffers, Estimate, Prior, Scales, Search},
     shape::{Shape, Sweep},
     simd,
-    subject::Subject,
+    tally::Tally,
+    tunables::TUNABLES,
 };
 use rti_model::{AreaEvidence, Motion, Peak, PeakEvidence, Point};
 use rti_settings::Settings;
 use std::cell::RefCell;
 
 /// The most peaks that one area follows.
-const MAX_SUBJECTS: usize = 12;
+const MAX_PEAKS: usize = 12;
 /// The most that it takes up in one sweep.
-const MAX_NEWCOMERS: usize = 4;
-/// The evidence from which a new peak is followed.
-const WORTH_FOLLOWING: f32 = 2.0;
-/// With this much evidence, a peak stands above any noise elsewhere, so only its surroundings are imaged.
-const STRONG: f32 = 20.0;
-/// The model never fits exactly, and what it leaves over grows with a body's evidence. So every
-/// peak but the strongest must first make up this many times the root of that one's evidence.
-const LEFTOVER: f32 = 0.85;
-/// Two bodies closer than this, in metres, give one peak.
-const RESOLUTION_M: f32 = 0.7;
-/// While somebody is followed, a search for newcomers that found none is repeated after this many
-/// seconds. It is the most by which that delays a second person.
-const SEARCH_EVERY_S: f32 = 0.35;
+const MAX_NEW_PEAKS: usize = 4;
 /// The sweep periods that are believed. Clocks may stall or step.
 const PERIOD_S: (f32, f32) = (0.001, 10.0);
 
@@ -65,11 +56,11 @@ pub struct Imager {
     gate: Gate,
     background: Background,
     response: Response,
-    tuning: Tuning,
-    /// The seconds until the next search for newcomers.
+    scales: Scales,
+    /// The seconds until the next search for new peaks.
     search_in_s: f32,
     /// The strongest first.
-    subjects: Vec<Subject>,
+    followed: Vec<FollowedPeak>,
     interference: Interference,
     changes: Changes,
     motion: Motion,
@@ -100,9 +91,9 @@ impl Imager {
             gate: Gate::default(),
             background: Background::new(&mesh),
             response: Response::new(pairs, &settings.likelihood),
-            tuning: Tuning::new(&grid, settings),
+            scales: Scales::new(&grid, settings),
             search_in_s: 0.0,
-            subjects: Vec::new(),
+            followed: Vec::new(),
             interference: Interference::new(&mesh),
             changes: Changes::new(&mesh),
             motion: Motion::default(),
@@ -164,7 +155,7 @@ impl Imager {
                     self.motion.add(self.changes.total, elapsed_s.into());
                     let (detections, has_motion) =
                         (bitmap::count(&self.mesh.detecting), self.motion.is_on());
-                    if !self.subjects.is_empty()
+                    if !self.followed.is_empty()
                         || self.gate.opens(
                             detections,
                             self.background.expected,
@@ -172,7 +163,7 @@ impl Imager {
                             elapsed_s,
                         )
                     {
-                        self.look(scratch, elapsed_s);
+                        self.make_image(scratch, elapsed_s);
                     }
                 },
             )
@@ -219,40 +210,41 @@ impl Imager {
     }
 
     #[inline(always)]
-    fn look(&mut self, scratch: &mut Scratch, elapsed_s: f32) {
-        let nearest = (!self.subjects.is_empty()).then_some(&self.nearest[..]);
+    fn make_image(&mut self, scratch: &mut Scratch, elapsed_s: f32) {
+        let nearest = (!self.followed.is_empty()).then_some(&self.nearest[..]);
         scratch.evidence.weigh(&self.mesh, &self.background, &self.response, nearest);
         self.changes.count_pairs(&self.mesh, elapsed_s);
         if self.motion.is_on() {
             scratch.evidence.weigh_changes(&self.mesh, &self.changes, nearest);
         }
-        self.subjects.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+        self.followed.sort_by(|a, b| b.strength.total_cmp(&a.strength));
         self.field.fill(0.0);
-        let known = self.subjects.len();
+        let known = self.followed.len();
         self.search_in_s -= elapsed_s;
         let searches = known == 0 || self.search_in_s <= 0.0;
-        let limit = (known + if searches { MAX_NEWCOMERS } else { 0 }).min(MAX_SUBJECTS);
+        let limit = (known + if searches { MAX_NEW_PEAKS } else { 0 }).min(MAX_PEAKS);
         for index in 0..limit {
             if !self.place(scratch, index, elapsed_s) {
                 break;
             }
         }
         if searches {
-            self.search_in_s = if self.subjects.len() > known { 0.0 } else { SEARCH_EVERY_S };
+            self.search_in_s =
+                if self.followed.len() > known { 0.0 } else { TUNABLES.search_every_s };
         }
         self.report(&scratch.evidence.tallies, elapsed_s);
         self.learn(&mut scratch.evidence.tallies, elapsed_s);
     }
 
-    /// Finds the subject at `index` again, or a newcomer if there is none, in what the others
+    /// Finds the peak at `index` again, or a new one if there is none, in what the others
     /// leave unexplained. Returns whether it found one.
     #[inline(always)]
     fn place(&mut self, scratch: &mut Scratch, index: usize, elapsed_s: f32) -> bool {
         self.nearest.fill(NOBODY);
         self.spots.clear();
-        for (rank, other) in self.subjects.iter().enumerate() {
-            // A stronger body is given one ring more than its due, so that a weaker one cannot
-            // live off the edge of its shadow.
+        for (rank, other) in self.followed.iter().enumerate() {
+            // A stronger body counts as one ring nearer, so that the edge of its shadow is not taken
+            // for a weaker one.
             let stronger = rank < index;
             if stronger || rank > index && other.has_recurred() {
                 lower(&mut self.nearest, &other.rings, u8::from(stronger));
@@ -261,12 +253,12 @@ impl Imager {
         }
         let Scratch { evidence, projection, search: buffers } = scratch;
         projection.prepare(&evidence.likelihoods, &self.nearest);
-        let known = self.subjects.get(index);
-        let prior = known.map_or(Prior::Newcomer(&self.spots), |subject| subject.prior(elapsed_s));
+        let known = self.followed.get(index);
+        let prior = known.map_or(Prior::New(&self.spots), |peak| peak.prior(elapsed_s));
         let mut search =
-            Search { tuning: self.tuning, grid: &self.grid, projection, prior, buffers };
+            Search { scales: self.scales, grid: &self.grid, projection, prior, buffers };
         let nearby = match known {
-            Some(it) if it.estimate.is_sharp() && it.strength >= STRONG => {
+            Some(it) if it.estimate.is_sharp() && it.strength >= TUNABLES.strong_nats => {
                 search.nearby(it.estimate.spot, it.strength)
             }
             _ => None,
@@ -278,29 +270,34 @@ impl Imager {
         self.grid.raise(&mut self.field, &search.buffers.window, &search.buffers.image);
         // Among few links a walker may shadow none. The likeliest place is then all there is to give.
         let explains_motion = index == 0 && self.motion.is_on();
-        if known.is_none() && coarse.evidence < WORTH_FOLLOWING && !explains_motion {
+        if known.is_none() && coarse.evidence < TUNABLES.follow_nats && !explains_motion {
             return false;
         }
         let estimate = search.refine(&self.mesh, coarse);
-        match self.subjects.get_mut(index) {
-            Some(subject) => subject.follow(estimate),
-            None => self.subjects.push(Subject::new(estimate, vec![NOBODY; self.nearest.len()])),
+        match self.followed.get_mut(index) {
+            Some(peak) => peak.follow(estimate),
+            None => {
+                self.followed.push(FollowedPeak::new(estimate, vec![NOBODY; self.nearest.len()]))
+            }
         }
-        self.mesh.rings_at(estimate.spot, &mut self.distances, &mut self.subjects[index].rings);
+        self.mesh.rings_at(estimate.spot, &mut self.distances, &mut self.followed[index].rings);
         true
     }
 
-    /// Reports each subject with the bits around it, and drops those that are gone.
+    /// Reports each peak with the bits around it, and drops those that are gone.
     fn report(&mut self, tallies: &[Tally], elapsed_s: f32) {
         self.find_nearest();
-        let strongest = self.subjects.iter().map(|subject| subject.strength).fold(0.0, f32::max);
-        for index in 0..self.subjects.len() {
-            let subject = &self.subjects[index];
-            let Estimate { spot, evidence, .. } = subject.estimate;
-            let margin =
-                if subject.strength < strongest { LEFTOVER * strongest.sqrt() } else { 0.0 };
+        let strongest = self.followed.iter().map(|peak| peak.strength).fold(0.0, f32::max);
+        for index in 0..self.followed.len() {
+            let peak = &self.followed[index];
+            let Estimate { spot, evidence, .. } = peak.estimate;
+            let margin = if peak.strength < strongest {
+                TUNABLES.margin_factor * strongest.sqrt()
+            } else {
+                0.0
+            };
             if self.area.nearest(spot).distance(spot) < self.grid.cell_m {
-                let mut report = PeakEvidence::from(subject.peak(evidence - margin));
+                let mut report = PeakEvidence::from(peak.peak(evidence - margin));
                 report.margin = margin;
                 let sweep = Sweep {
                     mesh: &self.mesh,
@@ -309,38 +306,38 @@ impl Imager {
                     ages: &self.ages,
                     nearest: &self.nearest,
                 };
-                self.shape.count(&sweep, &subject.rings, &mut report);
+                self.shape.count(&sweep, &peak.rings, &mut report);
                 self.reports.push(report);
             }
-            let is_merged = (self.subjects[..index].iter())
-                .any(|other| other.estimate.spot.distance(spot) < RESOLUTION_M);
+            let is_merged = (self.followed[..index].iter())
+                .any(|other| other.estimate.spot.distance(spot) < TUNABLES.resolution_m);
             let explains_motion = index == 0 && self.motion.is_on();
-            let shows = evidence > (WORTH_FOLLOWING + margin) / 2.0 && !is_merged;
-            self.subjects[index].note(shows || explains_motion, elapsed_s);
+            let shows = evidence > (TUNABLES.follow_nats + margin) / 2.0 && !is_merged;
+            self.followed[index].note(shows || explains_motion, elapsed_s);
         }
-        self.subjects.retain(|subject| !subject.is_gone());
+        self.followed.retain(|peak| !peak.is_gone());
     }
 
-    /// Fits the response to the subjects. Only what moves is sure to be a body.
+    /// Fits the response to the peaks. Only what moves is sure to be a body.
     #[inline(always)]
     fn learn(&mut self, tallies: &mut [Tally], elapsed_s: f32) {
         self.find_nearest();
-        let strode = self.subjects.iter_mut().fold(false, |any, subject| subject.strode() | any);
-        if self.motion.is_on() && !self.subjects.is_empty() {
+        let has_moved = self.followed.iter_mut().fold(false, |any, peak| peak.has_moved() | any);
+        if self.motion.is_on() && !self.followed.is_empty() {
             // A bit that keeps detecting says nothing of where a walker is.
             for &group in &self.ages.old_groups {
                 tallies[group as usize] = Default::default();
             }
             self.learned_sweeps += 1;
-            self.response.learn(tallies, &self.nearest, strode, elapsed_s);
+            self.response.learn(tallies, &self.nearest, has_moved, elapsed_s);
         }
     }
 
-    /// Sets `nearest` to each pair's innermost ring with a subject in it.
+    /// Sets `nearest` to each pair's innermost ring with a peak in it.
     #[inline(always)]
     fn find_nearest(&mut self) {
         self.nearest.fill(NOBODY);
-        self.subjects.iter().for_each(|subject| lower(&mut self.nearest, &subject.rings, 0));
+        self.followed.iter().for_each(|peak| lower(&mut self.nearest, &peak.rings, 0));
     }
 }
 

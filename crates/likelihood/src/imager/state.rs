@@ -1,12 +1,12 @@
 //! All that an imager carries from one sweep to the next.
 
-use super::{Imager, MAX_SUBJECTS};
+use super::{Imager, MAX_PEAKS};
 use crate::{
     ages::Ages,
+    followed::FollowedPeak,
     gate::Gate,
     mesh::KINDS,
     rings::{NOBODY, PerRing},
-    subject::Subject,
 };
 use rti_model::Motion;
 use serde::{Deserialize, Serialize};
@@ -20,7 +20,7 @@ pub struct State {
     site_curves: [PerRing; KINDS],
     unfitted_s: f32,
     search_in_s: f32,
-    peaks: Vec<Subject>,
+    peaks: Vec<FollowedPeak>,
     gate: Gate,
     motion: Motion,
     ages: Ages,
@@ -38,7 +38,7 @@ impl Imager {
             site_curves: self.response.site,
             unfitted_s: self.response.unfitted_s,
             search_in_s: self.search_in_s,
-            peaks: self.subjects.clone(),
+            peaks: self.followed.clone(),
             gate: self.gate.clone(),
             motion: self.motion,
             ages: self.ages.clone(),
@@ -51,8 +51,8 @@ impl Imager {
 
     /// Carries on from the state of an imager of the same area and links. Returns whether it fits.
     pub fn resume(&mut self, state: State) -> bool {
-        let fits = state.peaks.len() <= MAX_SUBJECTS
-            && state.peaks.iter().all(Subject::is_sound)
+        let fits = state.peaks.len() <= MAX_PEAKS
+            && state.peaks.iter().all(FollowedPeak::is_valid)
             && state.ages.fit(&self.mesh)
             && state.usual_delivery.len() == self.interference.usual.len()
             && state.change_rates.len() == self.changes.rates.len()
@@ -60,14 +60,14 @@ impl Imager {
         if !fits {
             return false;
         }
-        (self.subjects, self.gate, self.motion, self.ages) =
+        (self.followed, self.gate, self.motion, self.ages) =
             (state.peaks, state.gate, state.motion, state.ages);
         (self.interference.usual, self.changes.rates) = (state.usual_delivery, state.change_rates);
         (self.changes.breadth, self.changes.change_rate) = (state.breadth, state.change_rate);
         (self.response.unfitted_s, self.search_in_s) = (state.unfitted_s, state.search_in_s);
-        for subject in &mut self.subjects {
-            subject.rings = vec![NOBODY; self.nearest.len()];
-            self.mesh.rings_at(subject.estimate.spot, &mut self.distances, &mut subject.rings);
+        for peak in &mut self.followed {
+            peak.rings = vec![NOBODY; self.nearest.len()];
+            self.mesh.rings_at(peak.estimate.spot, &mut self.distances, &mut peak.rings);
         }
         self.find_nearest();
         true

@@ -64,20 +64,20 @@ impl Likelihood {
         self.calibrations[network] = Some(new.clone());
         let old = mem::replace(&mut self.window_versions[network], new.window_version);
         if [0, new.window_version].contains(&old) {
-            return tell(&mut self.imager, network, new);
+            return apply(&mut self.imager, network, new);
         }
         // What was learned about the links held for the baselines of the old window.
         let Rectangle { min, max } = self.window;
         self.imager = rti_likelihood::Imager::new(min, max, &self.settings, &self.links);
         for (network, calibration) in self.calibrations.iter().enumerate() {
             if let Some(calibration) = calibration {
-                tell(&mut self.imager, network, calibration);
+                apply(&mut self.imager, network, calibration);
             }
         }
     }
 }
 
-fn tell(imager: &mut rti_likelihood::Imager, network: usize, calibration: &Calibration) {
+fn apply(imager: &mut rti_likelihood::Imager, network: usize, calibration: &Calibration) {
     imager.calibrate(network, &calibration.high);
     imager.set_background(network, &calibration.background);
 }

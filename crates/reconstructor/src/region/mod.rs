@@ -4,22 +4,26 @@ mod snapshot;
 
 use crate::{
     feed::{Feed, bitmap},
-    heat_map::{self, Audience},
+    heat_map::{self, Schedule},
     imager::{self, Imager},
     outage::Pairs,
     record::RegionFile,
 };
 use rti_model::AreaEvidence;
 use rti_site::{Name, RegionPlan, Site, TooLarge};
-use rti_wire::{Saved, Body, Outbox, evidence::{encode_count, encode_peak}, pb};
+use rti_wire::{
+    Body, Outbox, Saved,
+    evidence::{encode_count, encode_peak},
+    pb,
+};
 use std::{collections::BTreeMap, mem, ops::Range, time::Duration};
 
 /// With a smaller share of the nearby links working, finding nobody means nothing.
-const LEAST_WORKING_SHARE: f64 = 0.1;
+const MIN_WORKING_SHARE: f64 = 0.1;
 /// A gateway's next sweep is imminent this many periods after its last.
-const IMMINENT: Range<f64> = 0.75..1.5;
+const IMMINENT_PERIODS: Range<f64> = 0.75..1.5;
 /// A sweep is held back for imminent ones until it is this many periods old.
-const LONGEST_DEFERRAL: f64 = 0.25;
+const MAX_DEFERRAL_PERIODS: f64 = 0.25;
 
 /// One gateway, as a region hears it.
 struct Source {
@@ -38,7 +42,7 @@ struct Source {
 
 pub(crate) struct Region {
     pub id: Name,
-    pub audience: Audience,
+    pub heat_maps: Schedule,
     sources: Vec<Source>,
     near_bits: u32,
     pairs: Pairs,
@@ -80,7 +84,7 @@ impl Region {
         Ok(Self {
             pairs: Pairs::new(plan, &networks),
             id: plan.area.id.clone(),
-            audience: Audience::default(),
+            heat_maps: Schedule::default(),
             near_bits: sources.iter().map(|source| count_common(&source.near, &source.near)).sum(),
             sources,
             unimaged_s: 0.0,
@@ -111,7 +115,7 @@ impl Region {
     }
 
     /// Whether no link comes near it.
-    pub fn is_deaf(&self) -> bool {
+    pub fn has_no_links(&self) -> bool {
         self.sources.is_empty()
     }
 
@@ -156,7 +160,7 @@ impl Region {
             outage: self.pairs.outage(|source| feeds[self.sources[source].feed].channels),
         };
         out.publish(&self.id, Body::Occupancy(occupancy));
-        if !deferred && self.audience.take_turn(now) {
+        if !deferred && self.heat_maps.take_if_due(now) {
             out.publish(&self.id, Body::HeatMap(heat_map::shrink(self.imager.heat_map())));
         }
         self.file.iter_mut().for_each(|file| file.save_if_due(now, self.imager.as_ref(), out));
@@ -169,8 +173,8 @@ impl Region {
             let sources = self.sources.iter().filter(move |source| source.fresh == fresh);
             sources.filter_map(|source| feeds[source.feed].cadence.periods_since_last(now))
         };
-        ages(false).any(|age| IMMINENT.contains(&age))
-            && ages(true).all(|age| age < LONGEST_DEFERRAL)
+        ages(false).any(|age| IMMINENT_PERIODS.contains(&age))
+            && ages(true).all(|age| age < MAX_DEFERRAL_PERIODS)
     }
 
     /// Images the newest sweep of each gateway that is not silent. Returns whether the region
@@ -195,7 +199,7 @@ impl Region {
         let elapsed_s = mem::take(&mut self.unimaged_s);
         let mut peaks: Vec<_> = self.imager.image(elapsed_s).iter().map(encode_peak).collect();
         peaks.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
-        let too_few = f64::from(working) <= LEAST_WORKING_SHARE * f64::from(self.near_bits);
+        let too_few = f64::from(working) <= MIN_WORKING_SHARE * f64::from(self.near_bits);
         (too_few && peaks.iter().all(|peak| peak.evidence <= 0.0), peaks)
     }
 }

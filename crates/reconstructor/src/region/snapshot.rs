@@ -17,8 +17,12 @@ pub(crate) struct State {
 impl Region {
     /// The last sweep of each of its gateways, and its state after them.
     pub fn snapshot(&self, feeds: &[Feed]) -> (Vec<pb::SweepId>, State) {
-        let sweeps = self.sources.iter().map(|source| &feeds[source.feed]).filter_map(|feed| Some(feed.cadence.last()?.sweep_id(feed.gateway.as_str())));
-let fresh = self.sources.iter().map(|source| source.fresh).collect();
+        let sweeps = self
+            .sources
+            .iter()
+            .map(|source| &feeds[source.feed])
+            .filter_map(|feed| Some(feed.cadence.last()?.sweep_id(feed.gateway.as_str())));
+        let fresh = self.sources.iter().map(|source| source.fresh).collect();
         (
             sweeps.collect(),
             State { imager: self.imager.state(), unimaged_s: self.unimaged_s, fresh },

@@ -15,14 +15,14 @@ use crate::{
 use rti_cadence::Timeline;
 use rti_model::Timestamp;
 use rti_site::{Name, RegionPlan, Site};
-use rti_wire::{Saved, Body, Outbox, Rejected, pb};
+use rti_wire::{Body, Outbox, Rejected, Saved, pb};
 use rti_zones::Zones;
 use std::{collections::BTreeMap, mem, time::Duration};
 
 /// With up to this many gateways, every sweep gets positions of its own.
 const FEW_GATEWAYS: usize = 3;
 /// With more, positions go out at most this often.
-const LEAST_INTERVAL: Duration = Duration::from_millis(15);
+const MIN_INTERVAL: Duration = Duration::from_millis(15);
 /// How often timeouts are looked at. The shortest is half a second.
 const TICK_EVERY: Duration = Duration::from_millis(100);
 const MAX_SWEEPS_PER_MESSAGE: usize = 1024;
@@ -195,8 +195,7 @@ impl Floor {
 
     /// Only positions that wait for their turn are due at a precise time.
     pub fn next_tick_in(&self, now: Duration) -> Duration {
-        let due =
-            self.reported.filter(|_| self.changed).map(|at| at.saturating_add(LEAST_INTERVAL));
+        let due = self.reported.filter(|_| self.changed).map(|at| at.saturating_add(MIN_INTERVAL));
         due.map_or(TICK_EVERY, |due| due.saturating_sub(now))
     }
 
@@ -227,7 +226,7 @@ impl Floor {
                 };
             }
             self.sweeps.push(round.stamp.sweep_id(rounds.gateway.as_str()));
-let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
+            let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
             if !round.answers.is_empty() {
                 self.people.update(&self.layout, time_s, &round);
             }
@@ -269,7 +268,7 @@ let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
     fn report_if_due(&mut self, now: Duration, out: &mut Outbox) {
         let too_soon = self.gateways.len() > FEW_GATEWAYS
             && self.sweeps.len() < MAX_SWEEPS_PER_MESSAGE
-            && self.reported.is_some_and(|at| now.saturating_sub(at) < LEAST_INTERVAL);
+            && self.reported.is_some_and(|at| now.saturating_sub(at) < MIN_INTERVAL);
         if !self.changed || too_soon {
             return;
         }
@@ -281,7 +280,7 @@ let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
         let known = |region: usize| matches!(self.data[region], Data::Known(_));
         let mut people = self.people.list(self.id.as_str(), &self.layout, known);
         // The calibrator must not learn these either.
-        resting_places.extend(self.ignored.sift(&self.layout.ignored, &mut people));
+        resting_places.extend(self.ignored.take_out(&self.layout.ignored, &mut people));
         resting_places.extend(self.zones.hidden_places().map(|at| pb::Place { x: at.x, y: at.y }));
         let positions = pb::Positions {
             time_us: self.time.0,
@@ -305,7 +304,7 @@ let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
             self.with_zones(out, |zones, out| zones.update(now, &positions, out));
         }
         match turn {
-            Turn::Speak | Turn::TakeOver => out.publish(&self.id, Body::Positions(positions)),
+            Turn::Publish | Turn::TakeOver => out.publish(&self.id, Body::Positions(positions)),
             Turn::Wait => self.held = Some(positions),
             Turn::Skip => {}
         }
@@ -321,13 +320,13 @@ let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
 
     /// Keeps the zones up to date, but lets only the active tracker publish them.
     fn with_zones(&mut self, out: &mut Outbox, act: impl FnOnce(&mut Zones, &mut Outbox)) {
-        let mut said = Outbox::default();
+        let mut outputs = Outbox::default();
         self.zones.stand_by(!self.role.is_active());
-        act(&mut self.zones, &mut said);
-        let mut said = said.drain().filter(|_| self.role.is_active()).peekable();
-        if let Some(stays) = self.stays.as_mut().filter(|_| said.peek().is_some()) {
+        act(&mut self.zones, &mut outputs);
+        let mut outputs = outputs.drain().filter(|_| self.role.is_active()).peekable();
+        if let Some(stays) = self.stays.as_mut().filter(|_| outputs.peek().is_some()) {
             stays.save_events(&self.zones, out);
         }
-        said.for_each(|output| out.push(output));
+        outputs.for_each(|output| out.push(output));
     }
 }

@@ -22,8 +22,9 @@ pub(crate) struct State {
 impl Floor {
     /// The last sweep of each gateway whose round was closed, and its state after them.
     pub fn snapshot(&mut self) -> (Vec<pb::SweepId>, State) {
-        let sweeps = self.gateways.iter().filter_map(|it| Some(it.closed?.sweep_id(it.gateway.as_str())));
-let state = State {
+        let sweeps =
+            self.gateways.iter().filter_map(|it| Some(it.closed?.sweep_id(it.gateway.as_str())));
+        let state = State {
             people: self.people.followed().cloned(),
             timeline: self.timeline.clone(),
             ignored: self.ignored.clone(),
@@ -53,9 +54,9 @@ let state = State {
         for rounds in &mut self.gateways {
             let last = snapshot.sweeps.iter().find(|it| it.gateway == rounds.gateway.as_str());
             if let Some(last) = last {
-rounds.resume(now, last.into());
-}
-}
-Ok(())
+                rounds.resume(now, last.into());
+            }
+        }
+        Ok(())
     }
 }

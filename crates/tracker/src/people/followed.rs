@@ -83,7 +83,7 @@ impl Followed {
         layout: &Layout,
         known: impl Fn(usize) -> bool,
     ) -> Vec<pb::Person> {
-        // No round would ever speak for a track that has coasted off the floor.
+        // No sweep would ever end a track that was predicted off the floor.
         self.tracks
             .forget(|point| layout.regions.iter().all(|region| !region.reach.contains(point)));
         let ids = self.tracks.places().map(|place| place.track.id);

@@ -12,24 +12,24 @@ const TOLERANCE_M: f64 = 0.5;
 /// One peak per person. Each comes unchanged from the region in which it lies deepest: regions
 /// that hear the same links are not independent evidence.
 pub(crate) fn merge(layout: &Layout, answers: &[Answer]) -> Vec<PeakEvidence> {
-    let mut sightings = Vec::new();
+    let mut candidates = Vec::new();
     for answer in answers {
         let polygon = &layout.regions[answer.region].polygon;
-        let sighting = |peak| (answer.region, peak);
-        sightings.extend(
+        let candidate = |peak| (answer.region, peak);
+        candidates.extend(
             answer
                 .peaks
                 .iter()
-                .map(|peak| (polygon.signed_distance(peak.peak.position), sighting(peak))),
+                .map(|peak| (polygon.signed_distance(peak.peak.position), candidate(peak))),
         );
     }
     if answers.len() > 1 {
-        sightings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
     let mut peaks: Vec<PeakEvidence> = Vec::new();
     // A region that has two peaks means two people, so it joins each person at most once.
     let mut seen_by: Vec<(usize, usize)> = Vec::new();
-    for (outside_m, (region, peak)) in sightings {
+    for (outside_m, (region, peak)) in candidates {
         let distances =
             peaks.iter().map(|kept| kept.peak.position.distance(peak.peak.position)).enumerate();
         let same = distances

@@ -66,7 +66,7 @@ impl Verdicts {
         let update = mem::replace(&mut self.update, next);
         self.entries.retain(|_, entry| {
             if entry.update != update {
-                tracing::debug!(%floor, track = entry.published, "a track has ended. The links no longer bear it out.");
+                tracing::debug!(%floor, track = entry.published, "a track has ended. The links no longer show it.");
             }
             entry.update == update
         });

@@ -1,6 +1,5 @@
 //! A serial port that may come and go.
 
-use rti_model::error::ErrorKind;
 use super::{
     Demand, Dialect, Protocol, Reading, Serial, Values, clock::SteadyClock, exclusive,
     multispin::Listener, nodes::Nodes, relay::Relay,
@@ -8,6 +7,7 @@ use super::{
 use crate::Error;
 use rti_gateway_core::{Mesh, air::link::Deframer};
 use rti_model::Address;
+use rti_model::error::ErrorKind;
 use rti_site::Network;
 use serial2::SerialPort;
 use std::{
@@ -51,7 +51,8 @@ struct Line {
 impl Port {
     /// Opens a port. Fails unless it opens now.
     pub fn open(serial: &Serial, demand: &Demand) -> Result<Self, Error> {
-        let line = Line::open(serial, demand).map_err(|error| Error::new(ErrorKind::Io, explain(serial, &error)))?;
+        let line = Line::open(serial, demand)
+            .map_err(|error| Error::new(ErrorKind::Io, explain(serial, &error)))?;
         Ok(Self { line: Some(line), ..Self::closed(serial) })
     }
 

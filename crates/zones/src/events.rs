@@ -20,13 +20,13 @@ struct Entry {
     sent: Option<Duration>,
 }
 
-pub(crate) struct Ledger {
+pub(crate) struct EventLog {
     zone: Name,
     pub sequence: u64,
     unconfirmed: VecDeque<Entry>,
 }
 
-impl Ledger {
+impl EventLog {
     pub fn new(zone: Name) -> Self {
         Self { zone, sequence: 0, unconfirmed: VecDeque::new() }
     }
