@@ -14,7 +14,7 @@ RUSTFLAGS="-Cpasses=sancov-module \
   -Cllvm-args=-sanitizer-coverage-level=3 \
   -Cllvm-args=-sanitizer-coverage-inline-8bit-counters \
   -Cllvm-args=-sanitizer-coverage-pc-table \
-  -Cllvm-args=-sanitizer-coverage-trace-compares" cargo build --target "$host"
+  -Cllvm-args=-sanitizer-coverage-trace-compares" cargo build --locked --target "$host"
 
 for target; do
     mkdir -p "corpus/$target" "artifacts/$target"

@@ -26,7 +26,7 @@ fn build() -> Result<PathBuf> {
     let mut cargo = Command::new(env!("CARGO"));
     // This selection has the features of `cargo test --workspace`, so that nothing is built twice.
     cargo.args(["build", "--quiet", "--workspace", "--bin", "rti", "--test", "system"]);
-    cargo.args(profile.ends_with("release").then_some("--release"));
+    cargo.args(["--profile", if profile.ends_with("release") { "release" } else { "test" }]);
     cargo.arg("--target-dir").arg(profile.join("..").canonicalize()?);
     // Some build scripts would run again on seeing the variables that Cargo sets for a test.
     remove_variables(&mut cargo, &["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"]);

@@ -5,7 +5,9 @@
 //! - A [`Service`] runs a [`rti_wire::Machine`] on a client, with a status and a state folder.
 //! - A [`Monitor`] gives the health and the metrics of a process's services.
 //!
-//! All but the brokers need a multi-threaded Tokio runtime.
+//! All but the brokers need a Tokio runtime. A service also starts threads of its own.
+//!
+//! It is the only crate that names the MQTT client. `examples/positions.rs` subscribes to positions.
 
 mod broker;
 mod client;

@@ -1,4 +1,6 @@
 //! Calibration data as gateways and the calibrator exchange and store it.
+//!
+//! It also has the state files and the snapshots of every service, which share its checksum.
 
 pub mod histogram;
 mod retry;

@@ -3,6 +3,8 @@
 //! A pair of nodes covers the points within `imaging.excess_path_m` of its line of sight.
 //! [`Ability`] says what that is enough for. This is geometry alone, and knows nothing of walls.
 //! [`Working`] takes away the links that are lost.
+//!
+//! `rti check`, the console and the zones use it.
 
 mod ability;
 mod ellipse;

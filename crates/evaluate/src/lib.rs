@@ -1,6 +1,8 @@
 //! Scores methods of locating people against known positions.
 //!
 //! An [`Evaluation`] runs each [`Method`] on [`Trial`]s, and gives a [`Report`] and plots.
+//!
+//! It is `rti evaluate`, and runs rti's own methods through `rti_pipeline`.
 
 mod cases;
 mod columns;

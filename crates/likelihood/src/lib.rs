@@ -5,6 +5,8 @@
 //! ring around it; the image is the sum of those tables, in integers. The probabilities are
 //! learned while something moves. Each peak comes with the counts of bits around it, from which a
 //! tracker decides what it is. `docs/method.md` has the whole method.
+//!
+//! The reconstructor runs it, and `rti_tracking` takes its peaks.
 
 mod ages;
 mod background;

@@ -2,6 +2,22 @@
 //!
 //! A [`Reader`] tells the format by content and streams it in constant memory. Every format
 //! comes out in *matrix order*: channel, then transmitter, then receiver, without self links.
+//!
+//! Its sweeps go to a gateway or a pipeline.
+//!
+//! ```
+//! use rti_recording::{ErrorKind, Options, Reader};
+//!
+//! // Three nodes on one channel: six signal strengths in a line, and then the time in milliseconds.
+//! let text = "-50 -61 -51 -55 -60 -56 1000\n-50 -70 -51 -55 -69 -56 1200\n";
+//! let reader = Reader::new(text.as_bytes(), "walk.txt", &Options::new(3))?;
+//! let sweeps = reader.collect::<Result<Vec<_>, _>>()?;
+//! assert_eq!(sweeps[1].rss, [-50, -70, -51, -55, -69, -56]);
+//!
+//! let missing = Reader::open("no-such-file.txt".as_ref(), &Options::new(3));
+//! assert_eq!(missing.err().map(|error| error.kind()), Some(ErrorKind::Io));
+//! # Ok::<(), rti_recording::RecordingError>(())
+//! ```
 
 mod assembly;
 mod classify;

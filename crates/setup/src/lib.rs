@@ -1,4 +1,6 @@
 //! What an installer writes and checks: site files, coverage reports, access rules and ESPHome nodes.
+//!
+//! It is `rti init`, `rti check` and `rti acl`. No service depends on it.
 
 mod access;
 mod esphome;

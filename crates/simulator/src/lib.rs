@@ -1,5 +1,7 @@
 //! Simulates people among radios. One seed always gives the same sweeps.
 //!
+//! It feeds `rti demo`, `rti simulate`, the benchmarks and the tests. It never judges accuracy.
+//!
 //! ```
 //! use rti_simulator::{Setup, Simulator};
 //!

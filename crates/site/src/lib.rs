@@ -1,6 +1,8 @@
 //! The site file: floors, nodes, gateways, regions and zones.
 //!
 //! A [`SiteFile`] is what people write. A [`Site`] is the same once it has been checked.
+//!
+//! Every service is built from a [`Site`].
 
 mod file;
 mod name;

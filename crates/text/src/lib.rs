@@ -2,6 +2,8 @@
 //! cells that are separated by commas, semicolons, tabs or spaces.
 //!
 //! [`read`] and [`Table`] take a whole file. [`Lines`] streams one in constant memory.
+//!
+//! Every reader of a file that people write goes through it.
 
 mod cells;
 mod decode;

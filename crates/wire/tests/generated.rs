@@ -1,13 +1,12 @@
-//! Compiles `proto/` without needing `protoc`.
+//! `src/rti.v1.rs` is generated from `proto/`. It is committed, so that building rti needs no protobuf compiler.
 
-use std::{error::Error, fs};
+use std::{env, fs, path::Path};
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let root = "../../proto";
-    println!("cargo:rerun-if-changed={root}");
-    let mut files = fs::read_dir(format!("{root}/rti/v1"))?
-        .map(|entry| entry.map(|entry| entry.path()))
-        .collect::<Result<Vec<_>, _>>()?;
+#[test]
+fn the_rust_types_are_those_of_the_proto_files() {
+    let (root, out) = ("../../proto", Path::new(env!("CARGO_TARGET_TMPDIR")));
+    let folder = fs::read_dir(format!("{root}/rti/v1")).unwrap();
+    let mut files = Vec::from_iter(folder.map(|entry| entry.unwrap().path()));
     files.sort();
     prost_build::Config::new()
         .message_attribute(".", "#[derive(serde::Serialize)]")
@@ -26,6 +25,13 @@ fn main() -> Result<(), Box<dyn Error>> {
             "Positions.resting_places",
             r#"#[serde(skip_serializing_if = "Vec::is_empty")]"#,
         )
-        .compile_fds(protox::compile(files, [root])?)?;
-    Ok(())
+        .out_dir(out)
+        .compile_fds(protox::compile(files, [root]).unwrap())
+        .unwrap();
+    let (generated, committed) = (fs::read(out.join("rti.v1.rs")).unwrap(), "src/rti.v1.rs");
+    if env::var_os("REGENERATE").is_some() {
+        fs::write(committed, &generated).unwrap();
+    }
+    let is_current = fs::read(committed).unwrap() == generated;
+    assert!(is_current, "proto/ has changed: run REGENERATE=1 cargo test -p rti-wire --test generated");
 }
