@@ -7,6 +7,7 @@ use crate::{
     queue::{Item, Queue},
     unix_us,
 };
+use rti_model::error::ErrorKind;
 use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Kind, Liveness, MAX_PAYLOAD_BYTES, Message, Packet};
 use std::{
@@ -179,7 +180,10 @@ impl Client {
                 Event::Message(_) => {}
             }
         }
-        Err(Error(format!("no connection to {}: {cause}", self.publisher.0.broker)))
+        Err(Error::new(
+            ErrorKind::Network,
+            format!("no connection to {}: {cause}", self.publisher.0.broker),
+        ))
     }
 
     /// Waits until the broker has been out of reach for `patience`, and tells why.

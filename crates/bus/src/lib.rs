@@ -5,7 +5,9 @@
 //! - A [`Service`] runs a [`rti_wire::Machine`] on a client, with a status and a state folder.
 //! - A [`Monitor`] gives the health and the metrics of a process's services.
 //!
-//! All but the brokers need a multi-threaded Tokio runtime.
+//! All but the brokers need a Tokio runtime. A service also starts threads of its own.
+//!
+//! It is the only crate that names the MQTT client. `examples/positions.rs` subscribes to positions.
 
 mod broker;
 mod client;
@@ -30,25 +32,31 @@ pub use embedded::EmbeddedBroker;
 pub use fed::Fed;
 pub use monitor::Monitor;
 pub use overview::Overview;
+pub use rti_model::error::ErrorKind;
+pub use rti_wire::Saved;
 pub use service::{Role, Service};
 pub use sites::Sites;
-pub use store::Saved;
 pub use tokio_util::sync::CancellationToken;
 
 use std::{
     fmt::Display,
+    io,
     path::Path,
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
-/// What went wrong. The text names the place and the cause, and never holds a secret.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+rti_model::error_type! {
+    /// What went wrong. The text names the place and the cause, and never holds a secret.
+    Error
+}
 
 impl Error {
+    fn io(path: &Path, cause: io::Error) -> Self {
+        Self::at(ErrorKind::Io, path.display(), cause)
+    }
+
     fn in_file(path: &Path, cause: impl Display) -> Self {
-        Self(format!("{}: {cause}", path.display()))
+        Self::new(ErrorKind::Format, format!("{}: {cause}", path.display()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use rti_model::{Point, Timestamp};
-use rti_text::{Row, Table, excerpt};
+use rti_text::{Row, Separator, Table, excerpt, has_grouped_thousands};
 use std::{collections::BTreeMap, path::Path};
 
 const MAX_PEOPLE_PER_FRAME: usize = 1000;
@@ -30,23 +30,35 @@ impl Truth {
     /// Reads a table with the columns `time_ms`, `x` and `y`: a row per person per frame, and
     /// empty `x` and `y` for nobody.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        Self::from_table(&Table::read(path).map_err(Error::new)?, path)
+        let text = rti_text::read_lossy(path).map_err(|error| Error::of(error.kind(), error))?;
+        Self::parse(&text, path)
+    }
+
+    fn parse(text: &str, path: &Path) -> Result<Self, Error> {
+        Self::from_table(&Table::parse(text), path).map_err(|error| match grouped_number(text) {
+            Some((line, cell)) => {
+                let cause =
+                    format!("{} has grouped thousands: write numbers without them", excerpt(cell));
+                Error::in_line(path, line, cause)
+            }
+            None => error,
+        })
     }
 
     fn from_table(table: &Table, path: &Path) -> Result<Self, Error> {
-        let (header, [time, x, y]) = crate::columns(table, path, ["time_ms", "x", "y"])?;
+        let (header, [time, x, y]) = crate::columns::find(table, path, ["time_ms", "x", "y"])?;
         for column in [x, y] {
             let is_metres = |unit: &String| ["m", "metres", "meters"].contains(&unit.as_str());
             if !header.words(column).iter().skip(1).all(is_metres) {
                 let name = excerpt(header.cell(column));
                 let cause =
                     format!("coordinates must be metres, in columns `x` and `y`, not {name}");
-                return Err(Error::at(path, header.line, cause));
+                return Err(Error::in_line(path, header.line, cause));
             }
         }
         let (source, mut truth) = (header.column("source"), Self::default());
         for row in table.rows_below(header) {
-            let at = |cause| Error::at(path, row.line, cause);
+            let at = |cause| Error::in_line(path, row.line, cause);
             let (ms, person) = entry(table, header, row, [time, x, y]).map_err(at)?;
             let people = truth.frames.entry(ms).or_default();
             if person.is_some_and(|person| people.contains(&person)) {
@@ -59,10 +71,20 @@ impl Truth {
             truth.simulated |= source.is_some_and(|column| row.cell(column) == "simulated");
         }
         if truth.frames.is_empty() {
-            return Err(Error::at(path, header.line, "there are no rows below the header"));
+            return Err(Error::in_line(path, header.line, "there are no rows below the header"));
         }
         Ok(truth)
     }
+}
+
+/// The first number with grouped thousands, and its line. Spaces in numbers pass for separators, so this goes by
+/// the header's.
+fn grouped_number(text: &str) -> Option<(usize, &str)> {
+    let mut lines =
+        (1..).zip(text.lines()).skip_while(|(_, line)| !line.to_lowercase().contains("time"));
+    let separator = Separator::of(lines.next()?.1);
+    let is_grouped = |cell: &&str| has_grouped_thousands(cell) && separator.number(cell).is_err();
+    lines.find_map(|(number, line)| Some((number, separator.split(line).find(is_grouped)?)))
 }
 
 /// One row's time and person.
@@ -100,7 +122,7 @@ mod tests {
     use super::*;
 
     fn parse(text: &str) -> Result<Truth, String> {
-        Truth::from_table(&Table::parse(text), Path::new("t.csv")).map_err(|e| e.to_string())
+        Truth::parse(text, Path::new("t.csv")).map_err(|e| e.to_string())
     }
 
     #[test]
@@ -113,6 +135,23 @@ mod tests {
     }
 
     #[test]
+    fn errors_have_a_kind_and_keep_their_cause() {
+        let missing = Truth::read(Path::new("no/such.csv")).unwrap_err();
+        let mut causes =
+            std::iter::successors(Some(&missing as &dyn std::error::Error), |it| it.source());
+        let cause = causes.find_map(|it| it.downcast_ref::<std::io::Error>()).unwrap();
+        assert_eq!(
+            (missing.kind(), cause.kind()),
+            (crate::ErrorKind::Io, std::io::ErrorKind::NotFound)
+        );
+        assert_eq!(rti_model::error::describe(&missing), format!("no/such.csv: {cause}"));
+        assert_eq!(
+            Truth::parse("", Path::new("t.csv")).unwrap_err().kind(),
+            crate::ErrorKind::Format
+        );
+    }
+
+    #[test]
     fn doubtful_files_are_refused_with_line_and_cause() {
         for (text, expected) in [
             ("time_s,x,y\n1,2,3\n", "t.csv:1: expected a header with the columns time_ms, x, y"),
@@ -120,6 +159,9 @@ mod tests {
             ("time_ms,x,y\n", "t.csv:1: there are no rows"),
             ("time_ms,x,y\n1,2,3\n2,2,\n", "t.csv:3: column \"y\": a cell is empty"),
             ("time_ms,x,y\n1,2,5,3,5\n", "t.csv:2: 5 cells"),
+            ("time_ms,x,y\n750,2,3\n1 250,2,3\n", "t.csv:3: \"1 250\" has grouped thousands"),
+            ("time_ms;x;y\n1'250,5;2;3\n", "t.csv:2: \"1'250,5\" has grouped thousands"),
+            ("time_ms,x,y\n\"1,250.5\",2,3\n", "t.csv:2: \"1,250.5\" has grouped thousands"),
             ("time_ms,x,y\n1,1e300,3\n", "t.csv:2: column \"x\": the value is beyond"),
             ("time_ms,x,y\n1,2,3\n1,2,3\n", "t.csv:3: this place is listed twice"),
         ] {

@@ -9,7 +9,8 @@ use crate::{
 use rti_settings::HomeAssistantSettings;
 use rti_site::{Name, Site};
 use rti_wire::{
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, TextTopic, pb,
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, Saved,
+    TextTopic, pb,
 };
 use rti_zones::ZoneView;
 use serde_json::Value;
@@ -64,7 +65,7 @@ enum Step {
 
 impl HomeAssistant {
     /// A bridge for `site`. `saved` holds what it stored when it last ran.
-    pub fn new(site: &Site, saved: &BTreeMap<Name, Vec<u8>>) -> Result<Self, RegisterError> {
+    pub fn new(site: &Site, saved: &Saved) -> Result<Self, RegisterError> {
         let topics = Topics::new(site);
         let devices: BTreeMap<_, _> = Device::all(site).map(|d| (d.key(), d)).collect();
         let stored = saved.get(REGISTER_FILE).map(|bytes| Register::parse(bytes));
@@ -294,13 +295,7 @@ impl Machine for HomeAssistant {
         self.repeat_states(now, out);
     }
 
-    fn follow_site(
-        &mut self,
-        _: Duration,
-        site: &Site,
-        _: &BTreeMap<Name, Vec<u8>>,
-        out: &mut Outbox,
-    ) -> bool {
+    fn follow_site(&mut self, _: Duration, site: &Site, _: &Saved, out: &mut Outbox) -> bool {
         if site.settings.homeassistant != self.settings {
             return false;
         }

@@ -5,16 +5,21 @@
 //! ring around it; the image is the sum of those tables, in integers. The probabilities are
 //! learned while something moves. Each peak comes with the counts of bits around it, from which a
 //! tracker decides what it is. `docs/method.md` has the whole method.
+//!
+//! The reconstructor runs it, and `rti_tracking` takes its peaks.
 
 mod ages;
 mod background;
 mod bitmap;
 mod changes;
 mod evidence;
+mod followed;
 mod gate;
+mod geometry;
 mod grid;
 mod imager;
 mod interference;
+mod math;
 mod mesh;
 mod projection;
 mod response;
@@ -22,7 +27,8 @@ mod rings;
 mod search;
 mod shape;
 mod simd;
-mod subject;
+mod tally;
+mod tunables;
 
 pub use grid::HeatMap;
 pub use imager::{Imager, State};

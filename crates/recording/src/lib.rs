@@ -2,6 +2,22 @@
 //!
 //! A [`Reader`] tells the format by content and streams it in constant memory. Every format
 //! comes out in *matrix order*: channel, then transmitter, then receiver, without self links.
+//!
+//! Its sweeps go to a gateway or a pipeline.
+//!
+//! ```
+//! use rti_recording::{ErrorKind, Options, Reader};
+//!
+//! // Three nodes on one channel: six signal strengths in a line, and then the time in milliseconds.
+//! let text = "-50 -61 -51 -55 -60 -56 1000\n-50 -70 -51 -55 -69 -56 1200\n";
+//! let reader = Reader::new(text.as_bytes(), "walk.txt", &Options::new(3))?;
+//! let sweeps = reader.collect::<Result<Vec<_>, _>>()?;
+//! assert_eq!(sweeps[1].rss, [-50, -70, -51, -55, -69, -56]);
+//!
+//! let missing = Reader::open("no-such-file.txt".as_ref(), &Options::new(3));
+//! assert_eq!(missing.err().map(|error| error.kind()), Some(ErrorKind::Io));
+//! # Ok::<(), rti_recording::RecordingError>(())
+//! ```
 
 mod assembly;
 mod classify;
@@ -27,6 +43,7 @@ pub use hints::{Column, Hints, LogFormat};
 pub use options::{Format, Options, TimeUnit};
 pub use reader::Reader;
 pub use readings::{Assembler, NodeNames};
+pub use rti_model::error::ErrorKind;
 pub use skips::Skipped;
 pub use summary::{NodeSummary, Summary};
 pub use writer::MatrixWriter;
@@ -47,14 +64,20 @@ pub struct RssSweep {
     pub rss: Vec<i8>,
 }
 
-/// Why a recording cannot be read. The text names the file, the line and the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct RecordingError(String);
+rti_model::error_type! {
+    /// Why a recording cannot be read. The text names the file, the line and the cause.
+    RecordingError
+}
 
 impl RecordingError {
-    fn at(name: &str, line: u64, cause: impl std::fmt::Display) -> Self {
-        Self(format!("{name}:{line}: {cause}"))
+    fn in_line(name: &str, line: u64, cause: impl std::fmt::Display) -> Self {
+        Self::new(ErrorKind::Format, format!("{name}:{line}: {cause}"))
+    }
+
+    /// Bytes that are no text come as an error of reading, too.
+    fn io(place: impl std::fmt::Display, cause: std::io::Error) -> Self {
+        let is_text = cause.kind() != std::io::ErrorKind::InvalidData;
+        Self::at(if is_text { ErrorKind::Io } else { ErrorKind::Format }, place, cause)
     }
 }
 

@@ -2,12 +2,13 @@
 
 use crate::Settings;
 use config::{Config, Environment, File, FileFormat};
+use rti_model::error::ErrorKind;
 use std::path::PathBuf;
 
-/// Why settings could not be loaded. The text names the place and the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct SettingsError(String);
+rti_model::error_type! {
+    /// Why settings could not be loaded. The text names the place and the cause.
+    SettingsError
+}
 
 /// The sources that override a site's settings, weakest first.
 #[derive(Clone, Debug, Default)]
@@ -29,11 +30,10 @@ impl Layers {
             let at = |line| format!("{}:{line}", path.display());
             let alone: Settings = toml::from_str(text).map_err(|error| {
                 let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
-                SettingsError(format!(
-                    "{}: {}",
-                    at(before.matches('\n').count() + 1),
-                    error.message()
-                ))
+                SettingsError::new(
+                    ErrorKind::Format,
+                    format!("{}: {}", at(before.matches('\n').count() + 1), error.message()),
+                )
             })?;
             let line = alone.validate().err().and_then(|invalid| invalid.line_in(text));
             let place = line.map_or_else(|| path.display().to_string(), at);
@@ -69,8 +69,9 @@ fn overlay(
 ) -> Result<Settings, SettingsError> {
     let merge =
         || add(Config::builder().add_source(Config::try_from(base)?))?.build()?.try_deserialize();
-    let settings: Settings = merge().map_err(|error| SettingsError(format!("{place}: {error}")))?;
-    settings.validate().map_err(|error| SettingsError(format!("{place}: {error}")))?;
+    let settings: Settings =
+        merge().map_err(|error| SettingsError::at(ErrorKind::Invalid, place, error))?;
+    settings.validate().map_err(|error| SettingsError::at(ErrorKind::Invalid, place, error))?;
     Ok(Settings { addresses: base.addresses.clone(), areas: base.areas.clone(), ..settings })
 }
 

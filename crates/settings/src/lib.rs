@@ -1,6 +1,8 @@
 //! Settings from TOML, the environment and flags.
 //!
 //! Each table has a module of its own. `docs/settings.md` lists every key.
+//!
+//! A site carries its settings, and hands them to every service.
 
 mod areas;
 mod broker;
@@ -23,6 +25,7 @@ pub use homeassistant::*;
 pub use imaging::*;
 pub use layers::{Layers, SettingsError};
 pub use likelihood::*;
+pub use rti_model::error::ErrorKind;
 pub use tracking::*;
 pub use zones::*;
 

@@ -1,4 +1,6 @@
 //! What an installer writes and checks: site files, coverage reports, access rules and ESPHome nodes.
+//!
+//! It is `rti init`, `rti check` and `rti acl`. No service depends on it.
 
 mod access;
 mod esphome;
@@ -12,10 +14,11 @@ pub use access::{AccessOptions, AccessRules, User};
 pub use esphome::{ESPHOME_SECRETS, esphome_files};
 pub use report::Report;
 pub use room::Room;
+pub use rti_model::error::ErrorKind;
 pub use template::Template;
 pub use text_map::TextMap;
 
-/// Why a site file cannot be written.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+rti_model::error_type! {
+    /// Why a site file cannot be written.
+    Error
+}

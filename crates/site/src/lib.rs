@@ -1,6 +1,8 @@
 //! The site file: floors, nodes, gateways, regions and zones.
 //!
 //! A [`SiteFile`] is what people write. A [`Site`] is the same once it has been checked.
+//!
+//! Every service is built from a [`Site`].
 
 mod file;
 mod name;
@@ -22,6 +24,7 @@ pub use node_list::{parse_node_list, read_node_list};
 pub use plan::{RegionPlan, TooLarge};
 pub use polygon::Polygon;
 pub use rectangle::Rectangle;
+pub use rti_model::error::ErrorKind;
 pub use shard::{InvalidShard, Shard};
 pub use site::*;
 pub use written::{NodeRow, ZoneRow};

@@ -2,13 +2,16 @@
 //! cells that are separated by commas, semicolons, tabs or spaces.
 //!
 //! [`read`] and [`Table`] take a whole file. [`Lines`] streams one in constant memory.
+//!
+//! Every reader of a file that people write goes through it.
 
 mod cells;
 mod decode;
 mod lines;
 mod table;
 
-pub use cells::{NumberError, Separator, excerpt};
+pub use cells::{NumberError, Separator, excerpt, has_grouped_thousands};
 pub use decode::{MAX_FILE_BYTES, TextError, read, read_lossy};
 pub use lines::{Line, LineError, Lines, MAX_LINE_BYTES};
+pub use rti_model::error::ErrorKind;
 pub use table::{Row, Table};

@@ -4,6 +4,7 @@ use crate::{
     Error, Source, Speed, Sweeps,
     serial::{Demand, Port, Reading, Values},
 };
+use rti_model::error::ErrorKind;
 use rti_model::{Address, NOT_HEARD, Timestamp};
 use rti_recording::RssSweep;
 use std::{
@@ -96,7 +97,7 @@ pub(crate) fn start(
         }
     };
     let spawned = thread::Builder::new().name("source".into()).spawn(read);
-    spawned.map_err(|error| Error(format!("cannot start a thread: {error}")))?;
+    spawned.map_err(|error| Error::at(ErrorKind::Service, "cannot start a thread", error))?;
     Ok((inputs, Outcome(outcome)))
 }
 
@@ -116,9 +117,11 @@ impl Feeder {
         }
         if !heard {
             let name = sweeps.name;
-            return Err(
-                Error(format!("{name}: no packet was heard, so it cannot calibrate")).into()
-            );
+            return Err(Error::new(
+                ErrorKind::NoData,
+                format!("{name}: no packet was heard, so it cannot calibrate"),
+            )
+            .into());
         }
         self.send(Input::WindowEnd)
     }
