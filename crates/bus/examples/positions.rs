@@ -18,7 +18,10 @@ async fn main() -> Result<(), Box<dyn Error>> {
         match client.recv().await {
             Event::Message(Message::Rti { name, body: Body::Positions(positions) }) => {
                 for person in &positions.people {
-                    println!("{name}: track {} at ({:.2}, {:.2})", person.track, person.x, person.y);
+                    println!(
+                        "{name}: track {} at ({:.2}, {:.2})",
+                        person.track, person.x, person.y
+                    );
                 }
                 // Nobody is listed in these, which does not make them empty.
                 for region in &positions.unknown_regions {

@@ -4,7 +4,7 @@ use crate::Error;
 use rti_site::Name;
 use rti_wire::Saved;
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::BTreeSet,
     fs,
     io::{self, Write},
     path::{Path, PathBuf},

@@ -5,7 +5,6 @@
 
 use rti_site::Name;
 use rti_wire::{Outbox, Output, Saved};
-use std::collections::BTreeMap;
 
 const MAGIC: [u8; 4] = *b"RTIC";
 const FORMAT: u32 = 1;
@@ -126,7 +125,7 @@ mod tests {
     fn a_newer_file_is_reported_and_copied_before_it_is_replaced() {
         let mut newer = seal(&content());
         newer[4] = 2;
-        let saved = BTreeMap::from([(Name::lossy("hall"), newer.clone())]);
+        let saved = Saved::from([(Name::lossy("hall"), newer.clone())]);
         let (mut file, read) = StateFile::open::<Calibration>("hall", &saved);
         assert_eq!(read, None);
         assert!(file.problem().unwrap().contains("hall has format 2, but this version"));

@@ -1,12 +1,11 @@
 //! Collects how each method does on each group of trials.
 
 use crate::{
-    Error, Figures, Frames, GroupReport, Method, Report, Score, Statistics, Trial,
+    Error, Figures, GroupReport, Method, Report, Score, Statistics, Trial,
     group::{Group, Outcome},
     method::Locator,
     plot,
 };
-use rti_model::Point;
 use rti_model::error::ErrorKind;
 use rti_site::Name;
 use std::{

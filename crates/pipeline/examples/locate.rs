@@ -25,7 +25,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     for sweep in Reader::open(run, &options)? {
         let sweep = sweep?;
         for person in pipeline.sweep(0, sweep.time, &sweep.rss)?.iter().flat_map(|it| &it.people) {
-            println!("{} ms: track {} at ({:.2}, {:.2})", sweep.time, person.track, person.x, person.y);
+            println!(
+                "{} ms: track {} at ({:.2}, {:.2})",
+                sweep.time, person.track, person.x, person.y
+            );
         }
     }
     Ok(())

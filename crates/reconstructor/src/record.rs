@@ -4,7 +4,7 @@ use crate::imager::Imager;
 use rti_calibration::StateFile;
 use rti_site::Name;
 use rti_wire::{Outbox, Saved};
-use std::{collections::BTreeMap, time::Duration};
+use std::time::Duration;
 
 /// What was learned is saved this often, which bounds both a crash's loss and the disk's wear.
 const SAVE_EVERY: Duration = Duration::from_secs(300);

@@ -6,7 +6,6 @@ use rti_model::Point;
 use rti_site::Name;
 use rti_tracking::Memory;
 use rti_wire::{Outbox, Saved};
-use std::collections::BTreeMap;
 
 /// A place is saved again when it has moved this far, in metres.
 const MOVED_M: f64 = 0.5;

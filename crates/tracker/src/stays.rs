@@ -4,7 +4,6 @@ use rti_calibration::StateFile;
 use rti_site::Name;
 use rti_wire::{Outbox, Saved, pb};
 use rti_zones::Zones;
-use std::collections::BTreeMap;
 
 /// The content of the state file `zones-<floor>`.
 #[derive(Clone, PartialEq, prost::Message)]

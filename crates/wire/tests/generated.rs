@@ -33,5 +33,8 @@ fn the_rust_types_are_those_of_the_proto_files() {
         fs::write(committed, &generated).unwrap();
     }
     let is_current = fs::read(committed).unwrap() == generated;
-    assert!(is_current, "proto/ has changed: run REGENERATE=1 cargo test -p rti-wire --test generated");
+    assert!(
+        is_current,
+        "proto/ has changed: run REGENERATE=1 cargo test -p rti-wire --test generated"
+    );
 }

@@ -11,7 +11,7 @@ use rti_calibration::{Shape, StateFile, window_seconds};
 use rti_model::{Timestamp, bits};
 use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, pb};
-use std::{collections::BTreeMap, time::Duration};
+use std::time::Duration;
 
 /// A gateway id that the site file does not have.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

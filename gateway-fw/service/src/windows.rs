@@ -3,11 +3,8 @@
 use prost::Message as _;
 use rti_calibration::{Histogram, Retry, Shape, StateFile, checksum, histogram};
 use rti_site::Name;
-use rti_wire::{Body, Outbox, pb};
-use std::{
-    collections::{BTreeMap, VecDeque},
-    time::Duration,
-};
+use rti_wire::{Body, Outbox, Saved, pb};
+use std::{collections::VecDeque, time::Duration};
 
 const NOTICE_PERIOD: Duration = Duration::from_secs(1);
 /// How many requests are remembered, so that a late copy of one starts nothing.

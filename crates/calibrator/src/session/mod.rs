@@ -14,7 +14,7 @@ use rti_calibration::{Retry, Shape, StateFile, checksum, window_seconds};
 use rti_settings::Settings;
 use rti_site::{Name, Network};
 use rti_wire::{Body, Outbox, Rejected, Saved, pb};
-use std::{collections::BTreeMap, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
 /// Keeps one gateway calibrated.
 #[derive(Debug)]

@@ -50,7 +50,7 @@ impl Drop for Terminal {
 
 #[test]
 fn the_page_leads_from_an_empty_folder_to_live_positions() {
-    let (folder, page) = (Folder::new(), page("getting-started.md"));
+    let (folder, page) = (Folder::new(), page("guide/getting-started.md"));
     let mut commands = Vec::new();
     for (language, text) in blocks(&page) {
         match language {

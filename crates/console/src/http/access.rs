@@ -167,7 +167,7 @@ mod tests {
             [("0.0.0.0:80", &[][..]), ("[::]:80", &[]), ("[::1]:80", &["a.test"])]
         {
             let error = access(address, None, hosts).err().unwrap();
-            assert!(error.0.contains("needs a token"), "{error}");
+            assert!(error.to_string().contains("needs a token"), "{error}");
         }
     }
 
@@ -185,7 +185,7 @@ mod tests {
     #[test]
     fn a_weak_token_is_refused_without_being_quoted() {
         for weak in ["hunter2", "0123456789\nabcdefgh"] {
-            assert!(!weak.parse::<Token>().err().unwrap().0.contains(weak));
+            assert!(!weak.parse::<Token>().err().unwrap().to_string().contains(weak));
         }
     }
 }

@@ -16,7 +16,7 @@ use rti_wire::{
     evidence::{encode_count, encode_peak},
     pb,
 };
-use std::{collections::BTreeMap, mem, ops::Range, time::Duration};
+use std::{mem, ops::Range, time::Duration};
 
 /// With a smaller share of the nearby links working, finding nobody means nothing.
 const MIN_WORKING_SHARE: f64 = 0.1;

@@ -17,7 +17,7 @@ use rti_model::Timestamp;
 use rti_site::{Name, RegionPlan, Site};
 use rti_wire::{Body, Outbox, Rejected, Saved, pb};
 use rti_zones::Zones;
-use std::{collections::BTreeMap, mem, time::Duration};
+use std::{mem, time::Duration};
 
 /// With up to this many gateways, every sweep gets positions of its own.
 const FEW_GATEWAYS: usize = 3;

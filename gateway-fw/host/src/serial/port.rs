@@ -7,7 +7,6 @@ use super::{
 use crate::Error;
 use rti_gateway_core::{Mesh, air::link::Deframer};
 use rti_model::Address;
-use rti_model::error::ErrorKind;
 use rti_site::Network;
 use serial2::SerialPort;
 use std::{
@@ -52,7 +51,7 @@ impl Port {
     /// Opens a port. Fails unless it opens now.
     pub fn open(serial: &Serial, demand: &Demand) -> Result<Self, Error> {
         let line = Line::open(serial, demand)
-            .map_err(|error| Error::new(ErrorKind::Io, explain(serial, &error)))?;
+            .map_err(|error| Error::new(crate::ErrorKind::Io, explain(serial, &error)))?;
         Ok(Self { line: Some(line), ..Self::closed(serial) })
     }
 
