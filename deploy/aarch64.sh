@@ -10,7 +10,7 @@ triple=aarch64-unknown-linux-gnu
 build_for_aarch64() (
     command -v aarch64-linux-gnu-gcc >/dev/null ||
         fail "install Debian's gcc-aarch64-linux-gnu and libc6-dev-arm64-cross"
-    cd "$(dirname "${BASH_SOURCE[0]}")/.."
+    cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
     choose_toolchain "$triple" std "$1"
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
     cargo build "${flags[@]}" "${@:2}"

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the radio nodes' images, as gateway-fw/images/BOARD.elf, where `rti flash` finds them.
-# docs/firmware.md lists what it needs.
+# docs/reference/firmware.md lists what it needs.
 #
 #   gateway-fw/build.sh [BOARD...]        by default nrf52840 and esp32c6
 #   gateway-fw/build.sh lint [BOARD...]   rustfmt and clippy instead

@@ -1,4 +1,4 @@
-# The volume holds the default 30 days of 200 rooms. docs/history.md gives the bytes per room and day.
+# The volume holds the default 30 days of 200 rooms. docs/reference/history.md gives the bytes per room and day.
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:

@@ -1,4 +1,4 @@
-# Needs Kubernetes 1.28 or later, for the pod-index label. docs/deploy.md has the commands that
+# Needs Kubernetes 1.28 or later, for the pod-index label. docs/guide/deploy.md has the commands that
 # create the site's ConfigMap and the Secrets.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization

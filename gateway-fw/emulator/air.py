@@ -14,7 +14,7 @@ NOT_HEARD = 127
 # IEEE 802.15.4 sends a preamble and a length of 6 bytes, and a checksum of 2.
 FRAMING_BYTES = 8
 BYTE_US = 32
-# The turns that are no slot. docs/air-protocol.md has the frame's layout.
+# The turns that are no slot. docs/reference/air-protocol.md has the frame's layout.
 BEACON = 0xFE
 SPARE = 0xFF
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the microcontroller images and checks their budgets; `build.sh lint` runs rustfmt and
-# clippy instead. docs/cortex-m0.md lists what it needs.
+# clippy instead. docs/reference/cortex-m0.md lists what it needs.
 set -euo pipefail
 cd "$(dirname "$0")"
 

@@ -4,7 +4,7 @@
 //! evidence too. Each sweep gives every pair of nodes a table of 16 log-likelihoods, one per
 //! ring around it; the image is the sum of those tables, in integers. The probabilities are
 //! learned while something moves. Each peak comes with the counts of bits around it, from which a
-//! tracker decides what it is. `docs/method.md` has the whole method.
+//! tracker decides what it is. `docs/design/method.md` has the whole method.
 //!
 //! The reconstructor runs it, and `rti_tracking` takes its peaks.
 

@@ -2,7 +2,7 @@
 //!
 //! A [`Bench`] starts a reconstructor and a tracker, or a whole [`Stack`], as processes, sends them the
 //! prepared sweeps of a simulated building through a broker, and times the positions that
-//! come back. `docs/performance.md` describes the method.
+//! come back. `docs/design/performance.md` describes the method.
 
 mod bench;
 mod cleanup;

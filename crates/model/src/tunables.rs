@@ -5,9 +5,9 @@
 /// A field's name ends in its unit. Its comment ends with where the value comes from:
 ///
 /// - *Physics*: the size or the speed of a body, or the statistics of a radio.
-/// - *Measured*: read off the real recordings of `docs/accuracy.md`, as the comment says.
+/// - *Measured*: read off the real recordings of `docs/design/accuracy.md`, as the comment says.
 /// - *Fitted*: adjusted for the least error on those recordings.
-/// - *Chosen*: a judgement, with which the bounds of `docs/accuracy.md` hold.
+/// - *Chosen*: a judgement, with which the bounds of `docs/design/accuracy.md` hold.
 ///
 /// What users may change is in `rti_settings`, and so are the paper's parameters.
 #[macro_export]

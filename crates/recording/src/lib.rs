@@ -1,4 +1,4 @@
-//! Reads and writes recordings of signal strength. `docs/recordings.md` describes the formats.
+//! Reads and writes recordings of signal strength. `docs/reference/recordings.md` describes the formats.
 //!
 //! A [`Reader`] tells the format by content and streams it in constant memory. Every format
 //! comes out in *matrix order*: channel, then transmitter, then receiver, without self links.

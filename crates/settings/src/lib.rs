@@ -1,6 +1,6 @@
 //! Settings from TOML, the environment and flags.
 //!
-//! Each table has a module of its own. `docs/settings.md` lists every key.
+//! Each table has a module of its own. `docs/reference/settings.md` lists every key.
 //!
 //! A site carries its settings, and hands them to every service.
 

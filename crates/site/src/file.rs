@@ -1,4 +1,4 @@
-//! The site file as people write it. `docs/site.md` describes it.
+//! The site file as people write it. `docs/reference/site.md` describes it.
 
 use crate::{Name, written::Written};
 use rti_settings::Settings;

@@ -1,4 +1,4 @@
-//! Where a floor has entrances, people begin and end there. `docs/zones.md` states the rules.
+//! Where a floor has entrances, people begin and end there. `docs/reference/zones.md` states the rules.
 
 use crate::{
     history::Origin,

@@ -1,4 +1,4 @@
-//! The verdict on one disturbed place, from its history. `docs/method.md` states the rules.
+//! The verdict on one disturbed place, from its history. `docs/design/method.md` states the rules.
 
 use crate::{
     activity::Activity,

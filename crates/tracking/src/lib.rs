@@ -2,7 +2,7 @@
 //!
 //! Each track is a Kalman filter, a test of presence and a history. Peaks go to the tracks that
 //! expect them most, and a peak that nobody expects starts a track. The history gives the track's
-//! [`Verdict`], which no other part of rti decides. `docs/method.md` states the rules.
+//! [`Verdict`], which no other part of rti decides. `docs/design/method.md` states the rules.
 //!
 //! The tracker runs it for each floor.
 

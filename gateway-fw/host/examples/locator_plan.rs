@@ -1,4 +1,4 @@
-//! Writes the plan that the locator firmware reads from flash. See `docs/cortex-m0.md`.
+//! Writes the plan that the locator firmware reads from flash. See `docs/reference/cortex-m0.md`.
 
 use anyhow::Context;
 use clap::Parser;

@@ -1,7 +1,7 @@
 //! The gateway service: signal strength to bitmaps and summaries.
 //!
 //! [`Gateway`] has no I/O. A host feeds it sweeps from radios or a recording, and connects it
-//! to the broker. `docs/calibration.md` describes its exchange with the calibrator.
+//! to the broker. `docs/design/calibration.md` describes its exchange with the calibrator.
 
 mod detector;
 mod gateway;

@@ -17,7 +17,7 @@ fn the_release_archive_matches_its_checksum_runs_the_demo_and_flashes() {
     run(Command::new("tar").args(["-xzf", archive]));
 
     let unpacked = folder.path().join(archive.strip_suffix(".tar.gz").unwrap());
-    for file in ["LICENSE-MIT", "LICENSE-APACHE", "docs/deploy.md", "deploy/compose.yaml"] {
+    for file in ["LICENSE-MIT", "LICENSE-APACHE", "docs/guide/deploy.md", "deploy/compose.yaml"] {
         assert!(unpacked.join(file).is_file(), "{file}");
     }
     run(Command::new("bash").arg("-n").arg(unpacked.join("completions/rti.bash")));

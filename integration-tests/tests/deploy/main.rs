@@ -1,4 +1,4 @@
-//! The files in `deploy/`, used as `docs/deploy.md` says.
+//! The files in `deploy/`, used as `docs/guide/deploy.md` says.
 #![cfg(test)]
 
 mod aarch64_archive;

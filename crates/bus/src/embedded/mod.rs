@@ -1,4 +1,4 @@
-//! A broker inside this process. `docs/services.md` says why it is rti's own.
+//! A broker inside this process. `docs/reference/services.md` says why it is rti's own.
 
 mod dialect;
 mod router;

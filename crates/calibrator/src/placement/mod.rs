@@ -1,7 +1,7 @@
 //! Finds nodes that are not where the site file has them.
 //!
 //! The baselines raise a doubt: other places would explain them better. A weak doubt counts only
-//! once walks bear it out. `docs/calibration.md` has what this finds in the real networks.
+//! once walks bear it out. `docs/design/calibration.md` has what this finds in the real networks.
 
 mod baselines;
 mod walks;

@@ -1,6 +1,6 @@
 //! One set of parameters per method, for all sites.
 //!
-//! `docs/evaluate.md` says which are published. `examples/fit_rivals.rs` fits the others.
+//! `docs/reference/evaluate.md` says which are published. `examples/fit_rivals.rs` fits the others.
 
 /// All that tells one full-RSS method from another.
 #[derive(Clone, Copy, Debug, PartialEq)]

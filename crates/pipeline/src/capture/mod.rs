@@ -2,7 +2,7 @@
 //!
 //! A [`Recorder`] asks the reconstructors for a snapshot of each region, and then the trackers for
 //! one of each floor. A [`Replay`] carries on from those with the messages that followed.
-//! `docs/captures.md` describes the format.
+//! `docs/reference/captures.md` describes the format.
 
 mod agreement;
 mod file;

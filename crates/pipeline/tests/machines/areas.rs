@@ -1,4 +1,4 @@
-//! The rules of `docs/zones.md`, through every service on simulated radios.
+//! The rules of `docs/reference/zones.md`, through every service on simulated radios.
 
 use crate::home::{BED, DOOR, Home, SERVICES, Service};
 use rti_model::Point;

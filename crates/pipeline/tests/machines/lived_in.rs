@@ -1,4 +1,4 @@
-//! The rules of `docs/method.md`, one story each, through every service on simulated radios.
+//! The rules of `docs/design/method.md`, one story each, through every service on simulated radios.
 
 use crate::home::{BED, DOOR, Home};
 use rti_model::Point;

@@ -1,4 +1,4 @@
-//! rti's own radio nodes, over IEEE 802.15.4. `docs/air-protocol.md` specifies what they send.
+//! rti's own radio nodes, over IEEE 802.15.4. `docs/reference/air-protocol.md` specifies what they send.
 //!
 //! A [`Node`] is the whole firmware but for its [`Board`]. Every node runs the same code, and stores
 //! nothing but the network's [`Key`]. The one that a gateway speaks to over its [`link`] becomes the

@@ -1,4 +1,4 @@
-//! A site's tables as bytes. `docs/cortex-m0.md` gives the layout.
+//! A site's tables as bytes. `docs/reference/cortex-m0.md` gives the layout.
 
 use super::{MAX_NODES, MAX_PAIRS, MAX_SIDE};
 use crate::{

@@ -1,4 +1,4 @@
-//! The protocol of nodes that run their own detector. `docs/node-protocol.md` specifies it.
+//! The protocol of nodes that run their own detector. `docs/reference/node-protocol.md` specifies it.
 //!
 //! The gateway sends the network's [`Setup`] and each node's bands down, and nodes send a
 //! [`Report`] up after every sweep. Nothing is acknowledged: the setup is repeated, and a

@@ -290,7 +290,7 @@ impl<'a> World<'a> {
     }
 
     /// Feeds a gateway. People leave their room while it is being calibrated. Nodes that miss the
-    /// window take their baselines later, so then people stay out: see the limits in `docs/method.md`.
+    /// window take their baselines later, so then people stay out: see the limits in `docs/design/method.md`.
     fn sense(&mut self, index: usize, step: u32) {
         let Service::Gateway(room) = self.processes[index].service else { return };
         let speed = if self.has(Trouble::Overload) { 10 } else { 1 };
