@@ -2,7 +2,7 @@
 
 use crate::stack::{Stack, login};
 use rti_integration_tests::{Heard, Observer, Running, free_port, rooftop, stdout_of, wait_for};
-use rti_wire::{Body, Kind};
+use rti_wire::{Body, Kind, TextTopic};
 use std::{
     fs,
     process::Command,
@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// A client tries all members within this time.
+/// A client leaves a member that stalls, and tries all the others, within this time.
 const BACK_WITHIN: Duration = Duration::from_secs(5);
 
 /// The rooftop with one zone around all of it, and its walk forth and back for ten minutes.
@@ -18,9 +18,9 @@ fn prepare(ports: [u16; 3]) -> Stack {
     let (real, folder) = (rooftop(&[("roof", [0, 4])]).unwrap(), tempfile::tempdir().unwrap());
     let site = folder.path().join("site");
     fs::create_dir(&site).unwrap();
-    for file in ["site.toml", "empty.txt"] {
-        fs::copy(real.path().join(file), site.join(file)).unwrap();
-    }
+    fs::copy(real.path().join("empty.txt"), site.join("empty.txt")).unwrap();
+    let text = fs::read_to_string(real.path().join("site.toml")).unwrap();
+    fs::write(site.join("site.toml"), text + "\n[settings.broker]\nkeep_alive_s = 1\n").unwrap();
     let walk = fs::read_to_string(real.path().join("run.txt")).unwrap();
     let sweeps = walk.lines().chain(walk.lines().rev()).cycle().zip(0..3000);
     let timed = sweeps.map(|(row, index)| {
@@ -39,17 +39,18 @@ fn mosquitto_client(program: &str, stack: &Stack, port: u16, user: &str) -> Comm
     command
 }
 
-/// When another program first gets a subscription from each of these members. It tries often, and
-/// does not wait for one try to fail.
+/// When each of these members first takes another program's login and acknowledges its retained message. It
+/// tries often, and does not wait for one try to fail.
 fn accepting(stack: &Stack, ports: &[u16]) -> Instant {
-    let subscribe = |port: &u16| {
-        let mut command = mosquitto_client("mosquitto_sub", stack, *port, "viewer");
-        command.args(["-E", "-t", &Kind::Zone.topic(&stack.site.id, "+")]);
+    let publish = |port: &u16| {
+        let mut command = mosquitto_client("mosquitto_pub", stack, *port, "console");
+        let topic = TextTopic::Identify.topic(&stack.site.id, "nobody");
+        command.args(["-q", "1", "-r", "-m", "probe", "-t", &topic]);
         (*port, Running::start(command).unwrap())
     };
     let (mut tries, mut waiting) = (Vec::new(), ports.to_vec());
     let accepted = wait_for("the cluster to accept clients", || {
-        tries.extend(waiting.iter().map(subscribe));
+        tries.extend(waiting.iter().map(publish));
         thread::sleep(Duration::from_millis(250));
         tries.retain_mut(|(port, process): &mut (u16, Running)| {
             let ended = process.try_wait().unwrap();
@@ -69,7 +70,7 @@ fn located(viewer: &Observer, since: Instant) -> Instant {
 }
 
 #[test]
-#[ignore = "needs Docker, Compose, nats-server, mosquitto_sub, OpenSSL and ../shared"]
+#[ignore = "needs Docker, Compose, nats-server, mosquitto_pub, OpenSSL and ../shared"]
 fn each_member_is_killed_in_turn_and_the_access_rules_hold() {
     let (started, ports) = (Instant::now(), [(); 3].map(|()| free_port().unwrap()));
     let stack = prepare(ports);
@@ -102,7 +103,7 @@ fn each_member_is_killed_in_turn_and_the_access_rules_hold() {
         stack.compose(&format!("kill {member}"));
         let killed = Instant::now();
         let accepts = accepting(&stack, &others);
-        let back = located(&viewer, killed + Duration::from_millis(500));
+        let back = located(&viewer, accepts);
         println!(
             "{member}: clients are accepted after {:.1?}, positions are back after {:.1?}",
             accepts - killed,
@@ -139,8 +140,11 @@ fn assert_rules_hold(stack: &Stack, port: u16, members: &str, viewer: &Observer)
     }
     let watch = stack.start(&format!("watch {}", login(members, "gateway-main")));
     watch.wait_for_log("refused the subscription").unwrap();
-    let named =
-        |name: &'static str| move |heard: &Heard| (heard.name.as_str() == name).then_some(());
+    let named = |name: &'static str| {
+        move |heard: &Heard| {
+            (heard.body.kind() == Kind::Zone && heard.name.as_str() == name).then_some(())
+        }
+    };
     viewer.first("the tracker's zone", since, named("tracker")).unwrap();
     let late = stack.observer(members, "viewer", &[Kind::Zone, Kind::Positions]);
     located(&late, since);
