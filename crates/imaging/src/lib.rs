@@ -10,16 +10,22 @@
 //! use rti_imaging::{BackProjector, Grid, Parameters, Scale};
 //! use rti_model::{Point, Segment};
 //!
-//! let link = |from: [f64; 2], to: [f64; 2]| Segment { from: Point::new(from[0], from[1]), to: Point::new(to[0], to[1]) };
-//! let across = [1.0, 3.0].map(|y| link([0.0, y], [4.0, y]));
-//! let along = [1.0, 3.0].map(|x| link([x, 0.0], [x, 4.0]));
-//! let grid = Grid::covering(Point::new(0.0, 0.0), Point::new(4.0, 4.0), 0.0625).ok_or("too large")?;
-//! let parameters = Parameters { excess_path_m: 0.05, mode_share: 0.75, scale: Scale::Area };
-//! let mut projector = BackProjector::new(grid, &[across, along].concat(), &parameters);
+//! // Sixteen nodes along the walls of a room of 4 m by 4 m, with a link between any two.
+//! let walls = [0.0, 1.0, 2.0, 3.0].map(|m| [(m, 0.0), (4.0, m), (4.0 - m, 4.0), (0.0, 4.0 - m)]);
+//! let nodes: Vec<_> = walls.concat().into_iter().map(|(x, y)| Point::new(x, y)).collect();
+//! let mut links = Vec::new();
+//! for (index, &from) in nodes.iter().enumerate() {
+//!     links.extend(nodes[..index].iter().map(|&to| Segment { from, to }));
+//! }
+//! let grid = Grid::covering(Point::new(0.0, 0.0), Point::new(4.0, 4.0), 0.0625).ok_or("large")?;
+//! let parameters = Parameters { excess_path_m: 0.15, mode_share: 0.75, scale: Scale::Area };
+//! let mut projector = BackProjector::new(grid, &links, &parameters);
 //!
-//! // Links 0 and 3 detect, and they cross at (3, 1).
-//! let peak = projector.locate([0, 3]).ok_or("no peak")?;
-//! assert!(peak.position.distance(Point::new(3.0, 1.0)) < 0.3);
+//! // The links that pass close to a person detect.
+//! let person = Point::new(2.5, 1.5);
+//! let detecting = (0..links.len()).filter(|&link| links[link].excess_path(person) < 0.15);
+//! let peak = projector.locate(detecting).ok_or("no peak")?;
+//! assert!(peak.position.distance(person) < 0.2);
 //! # Ok::<(), &str>(())
 //! ```
 
