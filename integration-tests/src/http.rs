@@ -1,6 +1,6 @@
 //! Just enough HTTP to read `/healthz` and `/metrics`, and to call an API.
 
-use crate::PATIENCE;
+use crate::TIMEOUT;
 use anyhow::{Context, Result};
 use std::{
     io::{Read, Write},
@@ -20,7 +20,7 @@ pub fn request(
     body: &str,
 ) -> Result<(u16, String)> {
     let mut stream = TcpStream::connect(address)?;
-    stream.set_read_timeout(Some(PATIENCE))?;
+    stream.set_read_timeout(Some(TIMEOUT))?;
     let headers = format!("Host: {address}\r\nContent-Length: {}\r\n{headers}", body.len());
     stream.write_all(format!("{request} HTTP/1.0\r\n{headers}\r\n{body}").as_bytes())?;
     let mut answer = String::new();

@@ -16,5 +16,5 @@ pub use http::{get, metric, request};
 pub use image::{image, libraries, program_on_path};
 pub use observer::{Heard, Observer};
 pub use program::{Running, rti, rti_path, stdout_of};
-pub use rooftop::rooftop;
-pub use wait::{PATIENCE, free_port, wait_for};
+pub use rooftop::{recordings, rooftop};
+pub use wait::{TIMEOUT, free_port, wait_for};

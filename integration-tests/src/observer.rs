@@ -1,6 +1,6 @@
 //! A client that records what it hears.
 
-use crate::{PATIENCE, wait_for};
+use crate::{TIMEOUT, wait_for};
 use anyhow::Result;
 use rti_bus::{Broker, Client, Event, Publisher};
 use rti_site::{Name, Site};
@@ -41,10 +41,10 @@ impl Observer {
     pub fn with_filters(broker: &Broker, site: &Site, filters: &[Filter]) -> Result<Self> {
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
         let mut site = site.clone();
-        site.settings.broker.stale_after_s = PATIENCE.as_secs_f64();
+        site.settings.broker.stale_after_s = TIMEOUT.as_secs_f64();
         let mut client = runtime.block_on(async {
             let mut client = Client::connect(broker, &site, filters);
-            client.connected(PATIENCE).await.map(|()| client)
+            client.connected(TIMEOUT).await.map(|()| client)
         })?;
         let publisher = client.publisher().clone();
         let heard: Arc<Mutex<Vec<Heard>>> = Arc::default();

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 /// `site.toml`, `nodes.csv`, `empty.txt` and `run.txt`. Each zone is a strip between two values of x.
 pub fn rooftop(zones: &[(&str, [i32; 2])]) -> Result<TempDir> {
-    let real = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/recordings/rooftop-a");
+    let real = recordings().join("rooftop-a");
     let folder = tempfile::tempdir()?;
     for (from, to) in
         [("nodes.csv", "nodes.csv"), ("empty.txt", "empty.txt"), ("walk-2.txt", "run.txt")]
@@ -24,4 +24,9 @@ pub fn rooftop(zones: &[(&str, [i32; 2])]) -> Result<TempDir> {
     }
     fs::write(folder.path().join("site.toml"), text)?;
     Ok(folder)
+}
+
+/// The folder of real recordings, beside the repository.
+pub fn recordings() -> std::path::PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/recordings")
 }

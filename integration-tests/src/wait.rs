@@ -8,12 +8,12 @@ use std::{
 };
 
 /// How long a test waits for anything. It is long enough for a badly loaded machine.
-pub const PATIENCE: Duration = Duration::from_secs(90);
+pub const TIMEOUT: Duration = Duration::from_secs(90);
 
 /// Asks `found` until it has something.
 pub fn wait_for<T>(what: &str, mut found: impl FnMut() -> Option<T>) -> Result<T> {
     let started = Instant::now();
-    while started.elapsed() < PATIENCE {
+    while started.elapsed() < TIMEOUT {
         if let Some(value) = found() {
             return Ok(value);
         }

@@ -5,7 +5,6 @@ use crate::{
     connection::{CONNECT_TIMEOUT_S, Connection},
     counters::Counters,
     queue::{Item, Queue},
-    unix_us,
 };
 use rti_model::error::ErrorKind;
 use rti_site::{Name, Site};
@@ -147,7 +146,7 @@ impl Client {
             foreign.retain = packet.retain;
         }
         let now = arrived.saturating_duration_since(self.started);
-        self.liveness.take(now, &mut message, packet.retain.then(unix_us));
+        self.liveness.take(now, &mut message, packet.retain.then(|| rti_cadence::unix_time().0));
         Some(Event::Message(message))
     }
 
@@ -158,25 +157,25 @@ impl Client {
     }
 
     /// Waits for [`Event::Connected`], and takes it. The error tells why it did not come.
-    pub async fn connected(&mut self, patience: Duration) -> Result<(), Error> {
-        self.await_connection(patience, patience).await
+    pub async fn connected(&mut self, limit: Duration) -> Result<(), Error> {
+        self.await_connection(limit, limit).await
     }
 
     /// The same, but a first attempt that is slow gets all the time that it may take.
-    pub async fn connected_or_refused(&mut self, patience: Duration) -> Result<(), Error> {
-        self.await_connection(patience.max(Duration::from_secs(CONNECT_TIMEOUT_S)), patience).await
+    pub async fn connected_or_refused(&mut self, limit: Duration) -> Result<(), Error> {
+        self.await_connection(limit.max(Duration::from_secs(CONNECT_TIMEOUT_S)), limit).await
     }
 
     async fn await_connection(
         &mut self,
-        mut patience: Duration,
+        mut limit: Duration,
         after_failure: Duration,
     ) -> Result<(), Error> {
         let (start, mut cause) = (Instant::now(), "it does not answer".to_owned());
-        while let Ok(event) = timeout(patience.saturating_sub(start.elapsed()), self.recv()).await {
+        while let Ok(event) = timeout(limit.saturating_sub(start.elapsed()), self.recv()).await {
             match event {
                 Event::Connected => return Ok(()),
-                Event::Disconnected(latest) => (cause, patience) = (latest, after_failure),
+                Event::Disconnected(latest) => (cause, limit) = (latest, after_failure),
                 Event::Message(_) => {}
             }
         }
@@ -186,11 +185,11 @@ impl Client {
         ))
     }
 
-    /// Waits until the broker has been out of reach for `patience`, and tells why.
-    pub async fn lost_for(mut self, patience: Duration) -> Error {
+    /// Waits until the broker has been out of reach for `limit`, and tells why.
+    pub async fn lost_for(mut self, limit: Duration) -> Error {
         loop {
             if let Event::Disconnected(_) = self.recv().await
-                && let Err(cause) = self.connected(patience).await
+                && let Err(cause) = self.connected(limit).await
             {
                 return cause;
             }

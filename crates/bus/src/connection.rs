@@ -145,7 +145,7 @@ impl Connection {
             .await
             .map_err(|_| "no answer to a subscription")??;
         if resuming {
-            // A standby may have taken over, and what was queued meanwhile would overwrite its news.
+            // A standby may have taken over, and what was queued meanwhile would overwrite its messages.
             self.outgoing.discard_outdated();
         }
         self.counters.connections.add(1);

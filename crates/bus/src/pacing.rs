@@ -18,7 +18,7 @@ const BUSY_PER_S: f64 = 300.0;
 /// The time over which messages are counted.
 const COUNT_FOR: Duration = Duration::from_millis(250);
 
-/// When one thread rests.
+/// When one thread sleeps between batches.
 pub(crate) struct Pace {
     /// Its machine's [`max_delay`](rti_wire::Machine::max_delay).
     pub max_delay: Duration,
@@ -30,7 +30,7 @@ pub(crate) struct Pace {
 
 impl Pace {
     /// Called when the thread has nothing left to do. It sleeps without watching its socket.
-    fn rest(&mut self, received: u64) {
+    fn sleep_until_next_batch(&mut self, received: u64) {
         let (now, (since, before)) = (Instant::now(), self.counted);
         if now - since >= COUNT_FOR {
             self.is_busy =
@@ -55,7 +55,7 @@ pub(crate) fn runtime(counters: Arc<Counters>) -> io::Result<(Runtime, Arc<Mutex
     let (resting, waking) = (pace.clone(), pace.clone());
     let runtime = Builder::new_current_thread()
         .enable_all()
-        .on_thread_park(move || lock(&resting).rest(counters.received.get()))
+        .on_thread_park(move || lock(&resting).sleep_until_next_batch(counters.received.get()))
         .on_thread_unpark(move || lock(&waking).woke = Instant::now())
         .build()?;
     Ok((runtime, pace))

@@ -10,8 +10,8 @@ use std::{
 };
 use tokio::sync::Notify;
 
-/// The most bytes in each of a queue's two lanes.
-const LANE_BYTES: usize = 16 << 20;
+/// The most bytes in each of a queue's two FIFOs.
+const FIFO_BYTES: usize = 16 << 20;
 /// What an entry costs beside its topic and payload.
 const ENTRY_BYTES: usize = 128;
 
@@ -40,12 +40,12 @@ impl Entry {
 }
 
 #[derive(Default)]
-struct Lane {
+struct Fifo {
     entries: VecDeque<Entry>,
     bytes: usize,
 }
 
-impl Lane {
+impl Fifo {
     fn push(&mut self, entry: Entry) {
         self.bytes += entry.bytes();
         self.entries.push_back(entry);
@@ -61,17 +61,17 @@ impl Lane {
 }
 
 #[derive(Default)]
-struct Lanes {
+struct Fifos {
     /// Packets that the next one supersedes, such as sweeps.
-    stream: Lane,
+    stream: Fifo,
     /// Everything else.
-    reliable: Lane,
+    reliable: Fifo,
     pushed: u64,
 }
 
 /// First in, first out, except that stream packets are dropped when too many or too old.
 pub(crate) struct Queue {
-    lanes: Mutex<Lanes>,
+    fifos: Mutex<Fifos>,
     filled: Notify,
     max_stream_len: usize,
     stale_after: Duration,
@@ -81,7 +81,7 @@ pub(crate) struct Queue {
 impl Queue {
     pub fn new(settings: &BrokerSettings, counters: Arc<Counters>) -> Self {
         Self {
-            lanes: Mutex::default(),
+            fifos: Mutex::default(),
             filled: Notify::new(),
             max_stream_len: settings.queue_messages as usize,
             stale_after: Duration::from_secs_f64(settings.stale_after_s),
@@ -90,37 +90,37 @@ impl Queue {
     }
 
     pub fn push(&self, item: Item) {
-        let mut lanes = lock(&self.lanes);
-        lanes.pushed += 1;
-        let entry = Entry { item, number: lanes.pushed, since: Instant::now() };
+        let mut fifos = lock(&self.fifos);
+        fifos.pushed += 1;
+        let entry = Entry { item, number: fifos.pushed, since: Instant::now() };
         match &entry.item {
-            Item::Packet(packet) if !packet.reliable => lanes.stream.push(entry),
-            _ => lanes.reliable.push(entry),
+            Item::Packet(packet) if !packet.reliable => fifos.stream.push(entry),
+            _ => fifos.reliable.push(entry),
         }
         let mut dropped = 0;
-        while lanes.stream.entries.len() > self.max_stream_len || lanes.stream.bytes > LANE_BYTES {
-            lanes.stream.pop();
+        while fifos.stream.entries.len() > self.max_stream_len || fifos.stream.bytes > FIFO_BYTES {
+            fifos.stream.pop();
             dropped += 1;
         }
-        drop(lanes);
+        drop(fifos);
         self.counters.count_dropped(dropped);
         self.filled.notify_one();
     }
 
     /// The oldest item, with the time when it was pushed.
     pub fn try_pop(&self) -> Option<(Item, Instant)> {
-        let mut lanes = lock(&self.lanes);
+        let mut fifos = lock(&self.fifos);
         let mut dropped = 0;
-        while lanes.stream.entries.front().is_some_and(|e| e.since.elapsed() > self.stale_after) {
-            lanes.stream.pop();
+        while fifos.stream.entries.front().is_some_and(|e| e.since.elapsed() > self.stale_after) {
+            fifos.stream.pop();
             dropped += 1;
         }
-        let entry = if lanes.stream.next_number() < lanes.reliable.next_number() {
-            lanes.stream.pop()
+        let entry = if fifos.stream.next_number() < fifos.reliable.next_number() {
+            fifos.stream.pop()
         } else {
-            lanes.reliable.pop()
+            fifos.reliable.pop()
         };
-        drop(lanes);
+        drop(fifos);
         self.counters.count_dropped(dropped);
         entry.map(|entry| (entry.item, entry.since))
     }
@@ -138,8 +138,8 @@ impl Queue {
     }
 
     pub fn len(&self) -> usize {
-        let lanes = lock(&self.lanes);
-        lanes.stream.entries.len() + lanes.reliable.entries.len()
+        let fifos = lock(&self.fifos);
+        fifos.stream.entries.len() + fifos.reliable.entries.len()
     }
 
     /// Whether a sender that can wait should do so.
@@ -149,42 +149,42 @@ impl Queue {
 
     /// Whether the items that are never dropped by themselves have used up their room.
     pub fn is_full(&self) -> bool {
-        lock(&self.lanes).reliable.bytes > LANE_BYTES
+        lock(&self.fifos).reliable.bytes > FIFO_BYTES
     }
 
     /// Drops what may be out of date after an outage: streams, and states other than removals.
     pub fn discard_outdated(&self) {
-        let mut lanes = lock(&self.lanes);
-        let dropped = std::mem::take(&mut lanes.stream).entries.len();
-        for entry in std::mem::take(&mut lanes.reliable).entries {
+        let mut fifos = lock(&self.fifos);
+        let dropped = std::mem::take(&mut fifos.stream).entries.len();
+        for entry in std::mem::take(&mut fifos.reliable).entries {
             if !matches!(&entry.item, Item::Packet(it) if it.retain && !it.payload.is_empty()) {
-                lanes.reliable.push(entry);
+                fifos.reliable.push(entry);
             }
         }
-        drop(lanes);
+        drop(fifos);
         self.counters.count_dropped(dropped);
     }
 
     /// Makes room in a full queue. The last state of each topic stays, however many there are,
     /// and so do the newest other packets.
     pub fn compact(&self) {
-        let mut lanes = lock(&self.lanes);
-        let old = std::mem::take(&mut lanes.reliable).entries;
+        let mut fifos = lock(&self.fifos);
+        let old = std::mem::take(&mut fifos.reliable).entries;
         let before = old.len();
         let mut topics = HashSet::new();
         for entry in old.into_iter().rev() {
             let keep = match &entry.item {
                 Item::Packet(packet) if packet.retain => topics.insert(packet.topic.clone()),
-                Item::Packet(_) => lanes.reliable.bytes < LANE_BYTES / 2,
+                Item::Packet(_) => fifos.reliable.bytes < FIFO_BYTES / 2,
                 _ => true,
             };
             if keep {
-                lanes.reliable.bytes += entry.bytes();
-                lanes.reliable.entries.push_front(entry);
+                fifos.reliable.bytes += entry.bytes();
+                fifos.reliable.entries.push_front(entry);
             }
         }
-        let dropped = before - lanes.reliable.entries.len();
-        drop(lanes);
+        let dropped = before - fifos.reliable.entries.len();
+        drop(fifos);
         self.counters.count_dropped(dropped);
     }
 }
@@ -250,7 +250,7 @@ mod tests {
     fn large_sweeps_are_bounded_by_their_bytes() {
         let queue = queue(100, 3600.0);
         (0..8)
-            .for_each(|number| queue.push(packet("a", vec![number; LANE_BYTES / 4], false, false)));
+            .for_each(|number| queue.push(packet("a", vec![number; FIFO_BYTES / 4], false, false)));
         assert_eq!(first_bytes(&queue), [5, 6, 7]);
     }
 
@@ -261,7 +261,7 @@ mod tests {
             queue.push(packet(topic, vec![number], true, true));
         }
         (3..7)
-            .for_each(|number| queue.push(packet("c", vec![number; LANE_BYTES / 4], true, false)));
+            .for_each(|number| queue.push(packet("c", vec![number; FIFO_BYTES / 4], true, false)));
         assert!(queue.is_full());
         queue.compact();
         assert!(!queue.is_full());

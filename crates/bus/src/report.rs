@@ -11,7 +11,7 @@ use std::{
 /// A thread that has not reported for this long is stuck.
 const STUCK_AFTER: Duration = Duration::from_secs(15);
 
-/// One thread's last word.
+/// One thread's last report.
 pub(crate) struct Part {
     pub health: Health,
     pub new_nodes: Vec<String>,
@@ -88,7 +88,7 @@ impl Report {
             nodes,
             new_nodes: lock(&self.parts).iter().flat_map(|part| part.new_nodes.clone()).collect(),
             broker: String::new(),
-            time_us: crate::unix_us(),
+            time_us: rti_cadence::unix_time().0,
             bad_messages: self.counters.bad.get(),
             dropped_messages: self.counters.dropped.get(),
         }

@@ -20,7 +20,7 @@ use tokio::{
 
 /// The most waiting messages that are handled before anything else gets a turn.
 const MAX_BATCH: usize = 64;
-/// How often health is read. A status goes out at once if it has news.
+/// How often health is read. A status goes out at once if it has changed.
 const REPORT_EVERY: Duration = Duration::from_millis(500);
 
 type Build<'a, M> = &'a mut dyn FnMut(&Site, &Saved) -> Result<M, Error>;
@@ -47,7 +47,7 @@ pub(crate) struct Worker<M> {
     last_status: Option<(pb::Status, Instant)>,
     /// Whether to log a normal start and stop. A process of many services would repeat itself.
     announces: bool,
-    /// Whether the log's last word on the connection is that it is down.
+    /// Whether the connection was last logged as down.
     warned: bool,
 }
 
@@ -115,14 +115,14 @@ impl<M: Fed> Worker<M> {
                 site = sites.changed() => self.rebuild(site, build).await,
                 () = &mut stopped => break,
             }
-            self.carry_out();
+            self.execute_outputs();
             let due = self.next_tick();
             if due < tick.deadline() {
                 tick.as_mut().reset(due);
             }
         }
         self.save();
-        self.say_goodbye();
+        self.publish_offline();
         tokio::join!(self.client.close(), execute(self.second_will));
         if self.announces {
             tracing::info!("stopped");
@@ -141,11 +141,11 @@ impl<M: Fed> Worker<M> {
     async fn on_events(&mut self, first: Event) {
         self.on_event(first);
         for _ in 1..MAX_BATCH {
-            self.carry_out();
+            self.execute_outputs();
             let Some(event) = self.client.try_recv() else { return };
             self.on_event(event);
         }
-        self.carry_out();
+        self.execute_outputs();
         // The connection reads on, so that under overload it is the oldest sweeps that are dropped.
         tokio::task::yield_now().await;
     }
@@ -198,7 +198,7 @@ impl<M: Fed> Worker<M> {
         counters.count_lag(self.client.arrived().elapsed());
     }
 
-    fn carry_out(&mut self) {
+    fn execute_outputs(&mut self) {
         for output in self.out.drain() {
             match output {
                 Output::Publish(message) => self.client.publisher().send(&message),
@@ -209,7 +209,7 @@ impl<M: Fed> Worker<M> {
 
     fn save(&mut self) {
         self.machine.before_stop(&mut self.out);
-        self.carry_out();
+        self.execute_outputs();
         self.store.flush();
     }
 
@@ -240,7 +240,7 @@ impl<M: Fed> Worker<M> {
         let status =
             pb::Status { broker: self.client.member().to_string(), ..self.report.status() };
         let due =
-            |(last, at): &(_, Instant)| at.elapsed() >= STATUS_EVERY || has_news(last, &status);
+            |(last, at): &(_, Instant)| at.elapsed() >= STATUS_EVERY || has_changed(last, &status);
         if self.last_status.as_ref().is_none_or(due) {
             self.client.publish(&self.name, Body::Status(status.clone()));
             self.last_status = Some((status, Instant::now()));
@@ -257,7 +257,7 @@ impl<M: Fed> Worker<M> {
         if !renamed
             && self.machine.follow_site(self.now(), &site, self.store.files(), &mut self.out)
         {
-            self.carry_out();
+            self.execute_outputs();
             let filters = self.machine.subscriptions();
             let needs_connection =
                 filters != self.filters || site.settings.broker != self.site.settings.broker;
@@ -282,7 +282,7 @@ impl<M: Fed> Worker<M> {
             }
         };
         if let Some(store) = store {
-            self.say_goodbye();
+            self.publish_offline();
             self.store = store;
         }
         if machine.last_will() != self.machine.last_will() {
@@ -302,7 +302,7 @@ impl<M: Fed> Worker<M> {
         std::mem::replace(&mut self.client, client).close().await;
     }
 
-    fn say_goodbye(&self) {
+    fn publish_offline(&self) {
         if self.index == 0 {
             self.client.publish(&self.name, Body::Status(self.report.offline(None)));
         }
@@ -344,7 +344,7 @@ async fn next_input<T>(inputs: &mut Option<mpsc::Receiver<T>>) -> Option<T> {
     }
 }
 
-fn has_news(old: &pb::Status, new: &pb::Status) -> bool {
+fn has_changed(old: &pb::Status, new: &pb::Status) -> bool {
     let silent = |status: &pb::Status| status.nodes.iter().map(|n| n.silent).collect::<Vec<_>>();
     (&old.serves, &old.problems, &old.new_nodes, silent(old))
         != (&new.serves, &new.problems, &new.new_nodes, silent(new))

@@ -8,11 +8,12 @@
 //! - A [`SweepClock`] times the sweeps at a gateway, where they are in order.
 //! - A [`Cadence`] follows them after the broker, where they may not be.
 //! - A [`Timeline`] joins the gateways of a floor.
+//! - A [`ReplayClock`] stands in for the services' clock when there is no broker.
 
 mod clock;
 mod stream;
 mod timeline;
 
-pub use clock::{SweepClock, elapsed_s};
+pub use clock::{ReplayClock, SweepClock, elapsed_s, unix_time};
 pub use stream::{Cadence, Stamp, Step};
 pub use timeline::Timeline;

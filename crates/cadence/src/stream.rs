@@ -1,7 +1,4 @@
 //! The order and the period of one gateway's sweeps.
-//!
-//! Sweeps may be lost, repeated or reordered on their way. Gateways restart, their clocks step,
-//! and their periods run from a tenth of a second to several seconds.
 
 use crate::clock::elapsed_s;
 use rti_model::Timestamp;

@@ -1,4 +1,4 @@
-//! When to say again what got no answer.
+//! When to repeat a message that got no answer.
 
 use std::time::Duration;
 

@@ -3,7 +3,7 @@
 use crate::{model::Channel, tunables::TUNABLES};
 use rti_model::Count;
 
-/// The rate that is assumed of a network until it is measured, and the packets' worth of belief in it.
+/// The rate that is assumed of a network until it is measured, with its weight in packets.
 const ASSUMED: Count = Count { set: 2.0, of: 100.0 };
 
 /// Adds detections to a bit's `background`, and forgets the oldest.

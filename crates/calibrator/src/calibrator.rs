@@ -3,8 +3,10 @@
 use crate::{model::follows_drift, session::Session};
 use rti_settings::Settings;
 use rti_site::{Name, Network, Site};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved};
+use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, pb};
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
+
+const ROLE: &str = "calibrator";
 
 /// Keeps every gateway of a site calibrated.
 #[derive(Debug)]
@@ -46,6 +48,21 @@ impl Calibrator {
         }
         self.bases = bases;
     }
+
+    fn session(&mut self, gateway: &Name) -> Result<&mut Session, Rejected> {
+        self.sessions
+            .get_mut(gateway)
+            .ok_or_else(|| Rejected(format!("the site has no gateway `{gateway}`")))
+    }
+
+    /// Hands a floor's positions to the session of each sweep that they answer.
+    fn positions(&mut self, now: Duration, positions: &pb::Positions, out: &mut Outbox) {
+        for sweep in &positions.sweeps {
+            if let Some(session) = self.sessions.get_mut(sweep.gateway.as_str()) {
+                session.positions(now, sweep, positions, out);
+            }
+        }
+    }
 }
 
 impl Machine for Calibrator {
@@ -65,30 +82,19 @@ impl Machine for Calibrator {
         message: &Message,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
-        let Message::Rti { name, body } = message else {
-            return Err(Rejected::unwanted("calibrator"));
-        };
-        if let Body::Positions(positions) = body {
-            for sweep in &positions.sweeps {
-                if let Some(session) = self.sessions.get_mut(sweep.gateway.as_str()) {
-                    session.positions(now, sweep, positions, out);
-                }
-            }
-            return Ok(());
-        }
-        match (self.sessions.get_mut(name), body) {
-            (Some(session), Body::Window(window)) => session.window(now, window, out),
-            (Some(session), Body::Summary(summary)) => session.summary(now, summary, out),
-            (Some(session), Body::Calibrate(request)) => session.calibrate(now, request, out),
-            (Some(session), Body::Calibration(kept)) => session.retained(now, Some(kept), out),
-            (Some(session), Body::Cleared(Kind::Calibration)) => session.retained(now, None, out),
+        let Message::Rti { name, body } = message else { return Err(Rejected::unwanted(ROLE)) };
+        match body {
+            Body::Positions(positions) => self.positions(now, positions, out),
+            Body::Window(window) => self.session(name)?.window(now, window, out)?,
+            Body::Summary(summary) => self.session(name)?.summary(now, summary, out)?,
+            Body::Calibrate(request) => self.session(name)?.calibrate(now, request, out)?,
             // The broker still keeps the calibration of a gateway that left the site.
-            (None, Body::Calibration(_) | Body::Cleared(_)) => Ok(()),
-            (None, _) => Err(Rejected(format!("the site has no gateway `{name}`"))),
-            (_, other) => {
-                Err(Rejected(format!("the calibrator takes no {}", other.kind().level())))
-            }
+            Body::Calibration(_) | Body::Cleared(_) if !self.sessions.contains_key(name) => {}
+            Body::Calibration(kept) => self.session(name)?.retained(now, Some(kept), out)?,
+            Body::Cleared(Kind::Calibration) => self.session(name)?.retained(now, None, out)?,
+            _ => return Err(Rejected::unwanted(ROLE)),
         }
+        Ok(())
     }
 
     fn tick(&mut self, now: Duration, out: &mut Outbox) {

@@ -1,4 +1,4 @@
-//! What the calibrator believes about one network's links.
+//! The calibrator's estimates for one network's links.
 
 use crate::{
     background,

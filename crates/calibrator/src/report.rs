@@ -6,6 +6,7 @@ use crate::{
     drift::Follower,
     model::{Channel, Model},
     placement::Finding,
+    tunables::TUNABLES,
 };
 use rti_model::Point;
 use rti_site::{Network, Node};
@@ -20,13 +21,7 @@ pub(crate) const LAPSED: &str =
 
 /// The most nodes or links that one sentence names.
 const MAX_NAMED: usize = 8;
-/// A window with fewer sweeps says little of a link's noise.
-const MIN_SWEEPS: u32 = 10;
-const NOISY_DB: f64 = 2.5;
-const WEAK_DB: f64 = -15.0;
 const LARGE_DRIFT_DB: f64 = 4.0;
-/// Something that stands still for this long is worth a word.
-const STILL_S: f64 = 60.0;
 
 /// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,7 +58,7 @@ impl Assessment {
         Self { quality: Quality::None, advice: vec![advice.into()] }
     }
 
-    /// That of a model, and of the places where its `follower` is in doubt.
+    /// That of a model, and of the places where its `follower` is unsure.
     pub fn of(network: &Network, model: &Model, follower: Option<&Follower>) -> Self {
         let mut assessment = Self { quality: Quality::Good, advice: Vec::new() };
         let links = Links { network, model };
@@ -117,7 +112,8 @@ impl Assessment {
                 format!("Most links of {nodes} carry no packets. Check power, antenna and range."),
             );
         }
-        let is_weak = |channel: &Channel| channel.fade_db.is_some_and(|fade| fade <= WEAK_DB);
+        let is_weak =
+            |channel: &Channel| channel.fade_db.is_some_and(|fade| fade <= TUNABLES.weak_fade_db);
         if let Some(nodes) = links.nodes_with(0.4, is_weak) {
             self.add(
                 Quality::Fair,
@@ -141,7 +137,7 @@ impl Assessment {
 
     fn check_window(&mut self, links: &Links) {
         let window = &links.model.window;
-        if window.sweeps < MIN_SWEEPS {
+        if window.sweeps < TUNABLES.min_window_sweeps {
             let sweeps = if window.sweeps == 1 { "sweep" } else { "sweeps" };
             self.add(Quality::Fair, format!(
                 "The window had only {} {sweeps}, too few to measure noise. Run `rti calibrate` \
@@ -149,7 +145,7 @@ impl Assessment {
                 window.sweeps
             ));
         }
-        let is_noisy = |channel: &Channel| channel.spread_db >= NOISY_DB;
+        let is_noisy = |channel: &Channel| channel.spread_db >= TUNABLES.noisy_db;
         if links.share(is_noisy) >= 0.15 {
             self.add(
                 Quality::Fair,
@@ -188,7 +184,9 @@ impl Assessment {
             );
         }
         let Some(follower) = follower else { return };
-        if let Some(nodes) = links.nearest_nodes(follower.dismissed.iter().map(|d| d.position)) {
+        if let Some(nodes) =
+            links.nearest_nodes(follower.learned_changes.iter().map(|d| d.position))
+        {
             self.add(
                 Quality::Good,
                 format!(
@@ -199,8 +197,9 @@ impl Assessment {
             );
         }
         let (unsure, seconds) = &follower.unsure;
-        if let Some(nodes) =
-            links.nearest_nodes(unsure.iter().copied()).filter(|_| *seconds >= STILL_S)
+        if let Some(nodes) = links
+            .nearest_nodes(unsure.iter().copied())
+            .filter(|_| *seconds >= TUNABLES.reported_still_s)
         {
             self.add(
                 Quality::Good,

@@ -1,4 +1,5 @@
-//! The numbers of the default method's bands, and of following drift. [`rti_model::tunables`] explains the sources.
+//! The numbers of the default method's bands, of following drift, and of the report.
+//! [`rti_model::tunables`] explains the sources.
 
 rti_model::tunables! {
     // Bands.
@@ -104,4 +105,37 @@ rti_model::tunables! {
     publish_db: f64 = 1.0,
     /// The same for a false-alarm rate. Chance does not move one so far. *Chosen.*
     publish_false_alarms: f32 = 0.1,
+
+    // Nodes in the wrong place. A score is a fall in the sum of squared residuals, in variances.
+    /// From this score, baselines alone name a swap. The unaltered real networks reach 9. *Measured.*
+    clear_swap_score: f64 = 15.0,
+    /// The same for a single node. *Chosen.*
+    clear_move_score: f64 = 25.0,
+    /// From this score, a swap is tested against walks. *Chosen.*
+    possible_swap_score: f64 = 6.0,
+    /// The standard deviations by which walks must then favour it. *Chosen.*
+    walk_sigmas: f64 = 3.0,
+    /// Fading leaves residuals of 5 to 7 dB in the real networks. A few pairs can fit better by chance, so at
+    /// least this is assumed. *Measured.*
+    min_fading_db: f64 = 4.0,
+    /// The range of plausible path-loss exponents. *Physics.*
+    path_loss_exponents: (f64, f64) = (1.0, 4.0),
+    /// Nodes that are closer count as this far apart. *Chosen.*
+    min_distance_m: f64 = 0.5,
+    /// A node that would fit better less than this far away is not named. *Chosen.*
+    min_move_m: f64 = 1.5,
+    /// The excess path over which a walker's effect on a link falls by a factor of e. *Physics.*
+    walker_shadow_m: f64 = 0.1,
+    /// The summaries that are remembered. Without a limit, a home's habits would add up to a finding. *Chosen.*
+    walk_summaries: f64 = 40.0,
+
+    // The report.
+    /// A window with fewer sweeps says little of a link's noise. *Chosen.*
+    min_window_sweeps: u32 = 10,
+    /// A link with this standard deviation in the window is called restless. *Chosen.*
+    noisy_db: f64 = 2.5,
+    /// A link with this fade level is called weak. *Chosen.*
+    weak_fade_db: f64 = -15.0,
+    /// Something that stands still for this long is reported. *Chosen.*
+    reported_still_s: f64 = 60.0,
 }

@@ -1,7 +1,7 @@
 //! What the tracker has decided about one network's surroundings.
 
 use crate::tunables::TUNABLES;
-use rti_model::{PersonState, Point};
+use rti_model::{Person, PersonState, Point};
 use rti_site::{Name, Network};
 use rti_wire::pb;
 
@@ -9,11 +9,10 @@ use rti_wire::pb;
 const MAX_PLACES: usize = 32;
 const MAX_WALKED: usize = 1024;
 
-/// Somebody whom the tracker reports.
+/// Somebody whom the tracker reports, and for how long they have kept to one place.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Person {
-    id: u64,
-    pub position: Point,
+pub(crate) struct Occupant {
+    pub person: Person,
     pub state: PersonState,
     /// Where they were at the end of summary number `arrived`, and have been since.
     place: Point,
@@ -30,7 +29,7 @@ pub(crate) struct Verdicts {
     pub summary: u64,
     /// Whether the tracker runs, and has data on all of the regions. If not, anybody may be anywhere.
     pub is_complete: bool,
-    pub people: Vec<Person>,
+    pub people: Vec<Occupant>,
     /// Where somebody may lie unseen, as a walker hides them.
     pub resting_places: Vec<Point>,
     /// Every change that was reported since the last summary.
@@ -63,23 +62,25 @@ impl Verdicts {
         let within = |value, low: f64, high: f64| {
             (low - TUNABLES.outside_m..=high + TUNABLES.outside_m).contains(&value)
         };
-        let near =
-            |x, y| (within(x, min.x, max.x) && within(y, min.y, max.y)).then(|| Point::new(x, y));
-        let people = positions.people.iter().filter_map(|person| {
-            let position = near(person.x, person.y)?;
-            let known = self.people.iter().find(|known| known.id == person.track);
-            let known = known.filter(|known| known.place.distance(position) <= TUNABLES.stay_m);
-            let (place, arrived) = known.map_or((position, self.summary), |k| (k.place, k.arrived));
-            let state = PersonState::from_name(&person.state).unwrap_or(PersonState::Unsure);
-            Some(Person { id: person.track, position, state, place, arrived })
+        let is_near =
+            |place: &Point| within(place.x, min.x, max.x) && within(place.y, min.y, max.y);
+        let people = positions.people.iter().filter(|sent| is_near(&sent.position())).map(|sent| {
+            let (person, state) =
+                (Person::from(sent), sent.known_state().unwrap_or(PersonState::Unsure));
+            let known = self.people.iter().find(|known| known.person.id == person.id);
+            let known =
+                known.filter(|known| known.place.distance(person.position) <= TUNABLES.stay_m);
+            let (place, arrived) =
+                known.map_or((person.position, self.summary), |k| (k.place, k.arrived));
+            Occupant { person, state, place, arrived }
         });
         self.people = people.take(MAX_PLACES).collect();
         let walkers = self.people.iter().filter(|person| person.state == PersonState::Moving);
         self.walked
-            .extend(walkers.map(|person| person.position).take(MAX_WALKED - self.walked.len()));
-        let places = positions.resting_places.iter().filter_map(|place| near(place.x, place.y));
+            .extend(walkers.map(|it| it.person.position).take(MAX_WALKED - self.walked.len()));
+        let places = positions.resting_places.iter().map(Point::from).filter(is_near);
         self.resting_places = places.take(MAX_PLACES).collect();
-        for change in positions.changes.iter().filter_map(|change| near(change.x, change.y)) {
+        for change in positions.changes.iter().map(Point::from).filter(is_near) {
             if self.changes.len() < MAX_PLACES
                 && self.changes.iter().all(|known| known.distance(change) > TUNABLES.same_change_m)
             {
@@ -92,7 +93,7 @@ impl Verdicts {
             .any(|id| positions.unknown_regions.iter().any(|unknown| unknown == id.as_str()));
         self.had_anybody |= !self.people.is_empty();
         // After a restart, somebody who is still has moved before the first summaries.
-        let has_moved = |person: &Person| match person.state {
+        let has_moved = |occupant: &Occupant| match occupant.state {
             PersonState::Still => self.summary < 2,
             state => state == PersonState::Moving,
         };
@@ -100,8 +101,8 @@ impl Verdicts {
     }
 
     /// Whether somebody keeps to one place, so that a lasting step may be theirs.
-    pub fn stays(&self, person: &Person) -> bool {
-        person.arrived < self.summary || person.state != PersonState::Moving
+    pub fn stays(&self, occupant: &Occupant) -> bool {
+        occupant.arrived < self.summary || occupant.state != PersonState::Moving
     }
 
     /// The number of the earliest summary in which somebody who stays came to their place.
@@ -112,8 +113,8 @@ impl Verdicts {
 
     /// Begins the time of the next summary.
     pub fn next_summary(&mut self) {
-        for person in self.people.iter_mut().filter(|person| person.arrived == self.summary) {
-            person.place = person.position;
+        for occupant in self.people.iter_mut().filter(|it| it.arrived == self.summary) {
+            occupant.place = occupant.person.position;
         }
         self.summary += 1;
         self.changes.clear();

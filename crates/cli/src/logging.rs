@@ -31,7 +31,7 @@ enum Format {
 impl LogArgs {
     /// Starts logging for the whole process.
     pub fn start(&self) -> anyhow::Result<()> {
-        // The MQTT client's line for every packet would bury the verdicts.
+        // The MQTT client's line for every packet would hide the verdicts.
         let filter = if self.log == "debug" { "debug,rumqttc=info" } else { &self.log };
         let filter = EnvFilter::try_new(filter).context("--log")?;
         let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr);

@@ -40,7 +40,7 @@ fn main() -> ExitCode {
     }
 }
 
-/// Whether the output was piped into a program, such as `head`, that has seen enough.
+/// Whether the output was piped into a program, such as `head`, that has closed it.
 fn reader_left(error: &anyhow::Error) -> bool {
     // A serial port or a broker can also break a pipe, and that is a failure.
     let is_ours = |cause: &&(dyn Error + 'static)| {

@@ -123,7 +123,7 @@ pub async fn serve(console: Console, service: Service) -> Result<(), rti_bus::Er
         .with_graceful_shutdown(stop.clone().cancelled_owned());
     let mut server = tokio::spawn(server.into_future());
     tokio::spawn(follow_site_file(store, stop.clone()));
-    tokio::spawn(live::tap(live.clone(), service.broker.clone(), stop.clone()));
+    tokio::spawn(live::follow_details(live.clone(), service.broker.clone(), stop.clone()));
 
     let stop_the_rest = stop.drop_guard();
     let result = service.run(move |site, _| live::Observer::new(site, live.clone())).await;

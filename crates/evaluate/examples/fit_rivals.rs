@@ -32,13 +32,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 }
 
 /// The parameters that bear on where a person is seen.
-fn knobs(parameters: &mut Parameters) -> Vec<&mut f64> {
+fn free_parameters(parameters: &mut Parameters) -> Vec<&mut f64> {
     let Parameters { measurement, correlation_m, regularization, smoothing_s, scatter_m, .. } =
         parameters;
-    let mut knobs = vec![regularization, correlation_m, smoothing_s, scatter_m];
+    let mut free_parameters = vec![regularization, correlation_m, smoothing_s, scatter_m];
     match measurement {
         Measurement::Shadowing { excess_path_m }
-        | Measurement::StrongestChannels { excess_path_m, .. } => knobs.push(excess_path_m),
+        | Measurement::StrongestChannels { excess_path_m, .. } => {
+            free_parameters.push(excess_path_m)
+        }
         Measurement::FadeLevel {
             drop_excess_path_m,
             drop_widening_db,
@@ -47,11 +49,11 @@ fn knobs(parameters: &mut Parameters) -> Vec<&mut f64> {
             rise_db,
             rise_dulling_db,
         } => {
-            knobs.extend([drop_excess_path_m, drop_widening_db, drop_db]);
-            knobs.extend([rise_excess_path_m, rise_db, rise_dulling_db]);
+            free_parameters.extend([drop_excess_path_m, drop_widening_db, drop_db]);
+            free_parameters.extend([rise_excess_path_m, rise_db, rise_dulling_db]);
         }
     }
-    knobs
+    free_parameters
 }
 
 /// Coordinate descent on the geometric mean of the groups' mean errors.
@@ -70,12 +72,12 @@ fn descend(mut best: Parameters, trials: &Trials) -> Result<Parameters, Error> {
     let mut least = cost(best)?;
     eprintln!("from {least:.4} m");
     for factor in FACTORS {
-        for knob in 0..knobs(&mut best).len() {
+        for parameter in 0..free_parameters(&mut best).len() {
             let before = best;
             for step in [factor, 1.0 / factor] {
                 loop {
                     let mut tried = best;
-                    *knobs(&mut tried)[knob] *= step;
+                    *free_parameters(&mut tried)[parameter] *= step;
                     let error = cost(tried)?;
                     if error > least * (1.0 - MIN_GAIN) {
                         break;

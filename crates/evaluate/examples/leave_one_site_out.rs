@@ -3,8 +3,7 @@
 //!
 //!     cargo run -p rti-evaluate --example leave_one_site_out -- CASES.csv
 
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rti_evaluate::{Case, Error, Evaluation, Figures, Method, Trial};
 use rti_settings::Settings;
 use std::{
@@ -50,7 +49,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 }
 
 /// Settings drawn evenly, on a logarithmic scale, from wide ranges.
-fn draw(random: &mut impl Rng) -> Settings {
+fn draw(random: &mut impl RngExt) -> Settings {
     let mut between = |low: f64, high: f64| random.random_range(low.ln()..high.ln()).exp();
     let mut settings = Settings::default();
     settings.calibration.reflection_coefficient = between(0.2, 0.5);

@@ -4,7 +4,6 @@ use crate::{
     Error, Frames, Trial, frame_key,
     rivals::{Parameters, Rival},
 };
-use rti_model::Point;
 use rti_model::error::ErrorKind;
 use rti_pipeline::Pipeline;
 use rti_recording::RssSweep;
@@ -95,7 +94,7 @@ impl Locator {
 fn by_services(method: rti_settings::Method, trial: &Trial) -> Result<Frames, Error> {
     let mut site = trial.site.clone();
     site.settings.method = method;
-    // What the services log of their calibrations would bury the report.
+    // What the services log of their calibrations would hide the report.
     let _silence = tracing::subscriber::set_default(tracing::subscriber::NoSubscriber::new());
     let mut pipeline = Pipeline::new(&site).map_err(|error| Error::of(ErrorKind::Limit, error))?;
     for sweep in &trial.calibration {
@@ -109,7 +108,7 @@ fn by_services(method: rti_settings::Method, trial: &Trial) -> Result<Frames, Er
             .map_err(|error| Error::of(ErrorKind::NoData, error))?;
         let people = positions.iter().flat_map(|positions| &positions.people);
         let frame = frames.entry(frame_key(sweep.time)).or_default();
-        frame.extend(people.map(|person| Point::new(person.x, person.y)));
+        frame.extend(people.map(|person| person.position()));
     }
     Ok(frames)
 }

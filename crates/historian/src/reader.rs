@@ -17,7 +17,7 @@ use std::{
 type Result<T> = std::result::Result<T, Error>;
 
 /// How long erasing waits for the historian and for readers.
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIMEOUT: Duration = Duration::from_secs(20);
 
 /// A site's history. Times are milliseconds of Unix time.
 pub struct History {
@@ -75,7 +75,7 @@ impl History {
     /// Opens the file at [`path`](crate::path).
     pub fn open(path: &Path) -> Result<Self> {
         let db = file::open(path)?;
-        db.busy_timeout(PATIENCE)?;
+        db.busy_timeout(TIMEOUT)?;
         Ok(Self { db, path: path.into() })
     }
 

@@ -58,7 +58,7 @@ impl Thinning {
         let mut before = std::mem::take(&mut self.people);
         for person in positions.people.iter().take(MAX_PEOPLE) {
             let [x_cm, y_cm] = [person.x, person.y].map(|metres| (100.0 * metres).round() as i32);
-            let place = Place { x_cm, y_cm, state: PersonState::from_name(&person.state) };
+            let place = Place { x_cm, y_cm, state: person.known_state() };
             let holds = |&(written_ms, written): &(i64, Place)| match time_ms - written_ms {
                 ..MIN_INTERVAL_MS => true,
                 REPEAT_MS.. => false,

@@ -1,9 +1,9 @@
-//! Wall-clock times, as people write and read them in the local zone.
+//! Wall-clock times, as people write and read them in the local time zone.
 
 use chrono::{
     DateTime, Local, NaiveDate, NaiveDateTime, NaiveTime, Offset, SecondsFormat, TimeZone,
 };
-use std::{ops::Range, time::SystemTime};
+use std::ops::Range;
 
 const MINUTE_MS: i64 = 60_000;
 const HOUR_MS: i64 = 60 * MINUTE_MS;
@@ -32,7 +32,7 @@ pub enum Unit {
 
 /// The wall clock, in milliseconds of Unix time.
 pub fn unix_ms() -> i64 {
-    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64
+    rti_cadence::unix_time().0 / 1000
 }
 
 fn local(time_ms: i64) -> DateTime<Local> {
@@ -58,7 +58,7 @@ fn midnight(date: NaiveDate) -> Option<i64> {
     from_local(date.and_time(NaiveTime::MIN))
 }
 
-/// Reads a time as [`InvalidTime`] describes it. Without a zone, it is local.
+/// Reads a time as [`InvalidTime`] describes it. Without a time zone, it is local.
 pub fn parse_time(text: &str, now_ms: i64) -> Result<i64, InvalidTime> {
     let (text, today) = (text.trim(), local(now_ms).date_naive());
     let clock = |text| {

@@ -15,7 +15,7 @@ use std::{fs::File, mem, path::PathBuf, time::Duration};
 const MAX_PENDING: usize = 200_000;
 /// An event that comes again within this time is a repeat.
 const REPEAT_WITHIN_MS: i64 = 3_600_000;
-/// A clock that is behind the history by less than this is waited for without a word.
+/// A clock that is behind the history by less than this is waited for without a warning.
 const NOTABLE_LAG_MS: i64 = 2000;
 /// Why a zone is unknown while the historian does not run.
 pub(crate) const NOT_RECORDED: &str = "not-recorded";

@@ -1,19 +1,19 @@
 //! The occupancy field, held as the steps between neighbouring pixels of a row.
 //!
-//! Rows are grouped in bands, with the values of one column side by side, so the running sum
-//! along a band's rows is one vector addition per column. A band is the paper's sub-region:
+//! Rows are grouped in strips, with the values of one column side by side, so the running sum
+//! along a strip's rows is one vector addition per column. A strip is the paper's sub-region:
 //! it is summed only if a link in it changed, and not at all while it is quiet.
 
 use std::array;
 
-/// Rows in a band.
+/// Rows in a strip.
 pub(crate) const ROWS: usize = 8;
 /// Columns in a tile, which is the unit in which the mode is searched for.
 const COLUMNS: usize = 16;
 /// Symmetric layouts have pixels exactly at the mode's threshold, which rounding must not decide.
 const TIE_SLACK: f32 = 1.0 - 1.0 / (1 << 20) as f32;
 
-/// One ellipse's spans in one band. A row that it misses has an empty span.
+/// One ellipse's spans in one strip. A row that it misses has an empty span.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Spans {
     pub start: [u16; ROWS],
@@ -38,7 +38,7 @@ struct Tile {
     highest: f32,
 }
 
-struct Band {
+struct Strip {
     steps: Vec<[i32; ROWS]>,
     /// Per pixel, one over the weight of all links that cover it.
     scales: Vec<[f32; ROWS]>,
@@ -50,14 +50,14 @@ struct Band {
 }
 
 pub(crate) struct Field {
-    bands: Vec<Band>,
+    strips: Vec<Strip>,
 }
 
 impl Field {
     pub fn new(width: usize, height: usize) -> Self {
         // A span that reaches the right edge ends one column beyond it.
         let tiles = (width + 1).div_ceil(COLUMNS);
-        let band = |_| Band {
+        let strip = |_| Strip {
             steps: vec![[0; ROWS]; tiles * COLUMNS],
             scales: vec![[0.0; ROWS]; tiles * COLUMNS],
             tiles: vec![Tile::default(); tiles],
@@ -65,32 +65,32 @@ impl Field {
             changed: false,
             highest: 0.0,
         };
-        Self { bands: (0..height.div_ceil(ROWS)).map(band).collect() }
+        Self { strips: (0..height.div_ceil(ROWS)).map(strip).collect() }
     }
 
-    /// Adds `weight`, which may be negative, over an ellipse that begins in `first_band`.
-    pub fn add(&mut self, first_band: usize, spans: &[Spans], weight: i32) {
-        for (band, spans) in self.bands[first_band..].iter_mut().zip(spans) {
-            let steps = band.steps.as_mut_slice();
+    /// Adds `weight`, which may be negative, over an ellipse that begins in `first_strip`.
+    pub fn add(&mut self, first_strip: usize, spans: &[Spans], weight: i32) {
+        for (strip, spans) in self.strips[first_strip..].iter_mut().zip(spans) {
+            let steps = strip.steps.as_mut_slice();
             for row in 0..ROWS {
                 steps[usize::from(spans.start[row])][row] += weight;
                 steps[usize::from(spans.end[row])][row] -= weight;
             }
-            band.weight += weight;
-            band.changed = true;
+            strip.weight += weight;
+            strip.changed = true;
         }
     }
 
     /// Takes what has been added as an occupancy of 1 in every pixel, and clears the field.
     pub fn normalise(&mut self) {
-        for band in &mut self.bands {
+        for strip in &mut self.strips {
             let mut sums = [0; ROWS];
-            for (steps, scales) in band.steps.iter_mut().zip(&mut band.scales) {
+            for (steps, scales) in strip.steps.iter_mut().zip(&mut strip.scales) {
                 advance(&mut sums, steps);
                 *scales = sums.map(|sum| if sum > 0 { 1.0 / sum as f32 } else { 0.0 });
                 *steps = [0; ROWS];
             }
-            band.weight = 0;
+            strip.weight = 0;
         }
     }
 
@@ -116,20 +116,20 @@ impl Field {
     #[inline(always)]
     fn mode_portable(&mut self, share: f32) -> Option<(f32, Moments)> {
         let mut highest = 0.0_f32;
-        for band in self.bands.iter_mut().filter(|band| band.weight != 0) {
-            if band.changed {
-                band.sum();
+        for strip in self.strips.iter_mut().filter(|strip| strip.weight != 0) {
+            if strip.changed {
+                strip.sum();
             }
-            highest = highest.max(band.highest);
+            highest = highest.max(strip.highest);
         }
         if highest == 0.0 {
             return None;
         }
         let least = share * highest * TIE_SLACK;
         let mut moments = Moments::default();
-        for (index, band) in self.bands.iter().enumerate() {
-            if band.weight != 0 && band.highest >= least {
-                band.gather(index * ROWS, least, &mut moments);
+        for (index, strip) in self.strips.iter().enumerate() {
+            if strip.weight != 0 && strip.highest >= least {
+                strip.gather(index * ROWS, least, &mut moments);
             }
         }
         Some((highest, moments))
@@ -137,9 +137,10 @@ impl Field {
 
     /// Calls `pixel` with the column, row and occupancy of every pixel that is above zero.
     pub fn for_each_occupied(&self, mut pixel: impl FnMut(usize, usize, f32)) {
-        for (index, band) in self.bands.iter().enumerate().filter(|(_, band)| band.weight != 0) {
+        for (index, strip) in self.strips.iter().enumerate().filter(|(_, strip)| strip.weight != 0)
+        {
             let mut sums = [0; ROWS];
-            for (column, (steps, scales)) in band.steps.iter().zip(&band.scales).enumerate() {
+            for (column, (steps, scales)) in strip.steps.iter().zip(&strip.scales).enumerate() {
                 advance(&mut sums, steps);
                 for row in (0..ROWS).filter(|&row| sums[row] > 0) {
                     pixel(column, index * ROWS + row, sums[row] as f32 * scales[row]);
@@ -149,7 +150,7 @@ impl Field {
     }
 }
 
-impl Band {
+impl Strip {
     /// Finds each tile's highest occupancy, without storing the image.
     #[inline(always)]
     fn sum(&mut self) {

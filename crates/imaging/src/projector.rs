@@ -36,7 +36,7 @@ pub struct Parameters {
 
 /// The ellipse that both directions of a pair of nodes share.
 struct Ellipse {
-    first_band: usize,
+    first_strip: usize,
     spans: Range<usize>,
     weight: i32,
 }
@@ -65,8 +65,8 @@ impl BackProjector {
         let mut known = HashMap::new();
         let mut prepare = |link: Segment| {
             let start = spans.len();
-            let first_band = append_spans(&grid, link, parameters.excess_path_m, &mut spans)?;
-            ellipses.push(Ellipse { first_band, spans: start..spans.len(), weight: 0 });
+            let first_strip = append_spans(&grid, link, parameters.excess_path_m, &mut spans)?;
+            ellipses.push(Ellipse { first_strip, spans: start..spans.len(), weight: 0 });
             weights.push(weight(link, parameters));
             u32::try_from(ellipses.len() - 1).ok()
         };
@@ -82,7 +82,7 @@ impl BackProjector {
         }
         let mut field = Field::new(grid.width(), grid.height());
         for ellipse in ellipse_of.iter().flatten().map(|&index| &ellipses[index as usize]) {
-            field.add(ellipse.first_band, &spans[ellipse.spans.clone()], ellipse.weight);
+            field.add(ellipse.first_strip, &spans[ellipse.spans.clone()], ellipse.weight);
         }
         field.normalise();
         Self {
@@ -123,7 +123,7 @@ impl BackProjector {
             let change = mem::take(wanted) - *applied;
             if change != 0 {
                 let spans = &self.spans[ellipse.spans.clone()];
-                self.field.add(ellipse.first_band, spans, change * ellipse.weight);
+                self.field.add(ellipse.first_strip, spans, change * ellipse.weight);
                 *applied += change;
             }
         }
@@ -169,7 +169,7 @@ fn weight(link: Segment, parameters: &Parameters) -> f64 {
     }
 }
 
-/// Appends a link's spans band by band, and returns the first band, if it covers any pixel.
+/// Appends a link's spans strip by strip, and returns the first strip, if it covers any pixel.
 fn append_spans(
     grid: &Grid,
     link: Segment,
@@ -177,12 +177,12 @@ fn append_spans(
     all: &mut Vec<Spans>,
 ) -> Option<usize> {
     let start = all.len();
-    let mut first_band = None;
+    let mut first_strip = None;
     for (row, columns) in grid.spans(link, excess_path) {
-        let index = start + row / ROWS - *first_band.get_or_insert(row / ROWS);
+        let index = start + row / ROWS - *first_strip.get_or_insert(row / ROWS);
         all.resize(index + 1, Spans::default());
         all[index].start[row % ROWS] = columns.start;
         all[index].end[row % ROWS] = columns.end;
     }
-    first_band
+    first_strip
 }

@@ -24,8 +24,8 @@ const MAX_SWEEPS_PER_S: f64 = 200_000.0;
 const MAX_STAGES: usize = 12;
 /// Each stage of the search for saturation is this much faster than the last.
 const STEP: f64 = 1.5;
-const CONNECT_PATIENCE: Duration = Duration::from_secs(5);
-const READY_PATIENCE: Duration = Duration::from_secs(60);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+const READY_TIMEOUT: Duration = Duration::from_secs(60);
 /// A sweep that has no position this long after the last was due counts as dropped.
 const DRAIN: Duration = Duration::from_secs(3);
 const CHECK_EVERY: Duration = Duration::from_millis(100);
@@ -132,7 +132,7 @@ impl Bench {
             None => broker.clone(),
         };
         let mut client = Client::connect(&broker, site, kinds);
-        client.connected(CONNECT_PATIENCE).await?;
+        client.connected(CONNECT_TIMEOUT).await?;
         if stack == Stack::Core {
             (0..self.load.regions)
                 .for_each(|room| client.publisher().send(&traffic.calibration(room)));
@@ -200,11 +200,11 @@ struct Run<'a> {
 impl Run<'_> {
     async fn measure(&mut self, load: &Load) -> anyhow::Result<Report> {
         let is_ready = |run: &Self| !run.answered.contains(&0);
-        let start_up = self.schedule(load.rate, READY_PATIENCE.as_secs_f64());
+        let start_up = self.schedule(load.rate, READY_TIMEOUT.as_secs_f64());
         self.play(&start_up, is_ready).await?;
         if !is_ready(self) {
             bail!(
-                "{} of {} regions gave no position within {READY_PATIENCE:?}: the load is too \
+                "{} of {} regions gave no position within {READY_TIMEOUT:?}: the load is too \
                  high, or the broker does not let this login use rti/v1/{}/#",
                 self.answered.iter().filter(|&&sequence| sequence == 0).count(),
                 load.regions,

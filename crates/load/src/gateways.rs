@@ -3,7 +3,7 @@
 use crate::Traffic;
 use rti_bus::{Publisher, Role};
 use rti_wire::{Body, Message, STATUS_EVERY, pb};
-use std::time::{Instant, SystemTime};
+use std::time::Instant;
 
 pub(crate) struct Gateways<'a> {
     traffic: &'a Traffic,
@@ -55,7 +55,7 @@ impl<'a> Gateways<'a> {
                 online: true,
                 serves: vec![id.to_string()],
                 nodes: nodes.collect(),
-                time_us: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as i64,
+                time_us: rti_cadence::unix_time().0,
                 ..Default::default()
             };
             out.publish(&Role::Gateway.status_name(id), Body::Status(status));

@@ -9,12 +9,12 @@ mod cleanup;
 mod gateways;
 mod latency;
 mod report;
+mod room;
 mod services;
-mod tape;
 mod traffic;
 
 pub use bench::{Bench, Load};
 pub use report::{Report, ServiceUsage, StackReport, Stage};
+pub use room::Room;
 pub use services::{Program, Stack};
-pub use tape::Room;
 pub use traffic::Traffic;

@@ -2,7 +2,7 @@
 
 use crate::{
     Load,
-    tape::{CHANNELS, Room, Tape},
+    room::{CHANNELS, Recording, Room},
 };
 use rti_settings::Settings;
 use rti_simulator::building;
@@ -10,8 +10,8 @@ use rti_site::{Name, Site, SiteFile};
 use rti_wire::{Body, Message, pb};
 use std::collections::{BTreeMap, btree_map::Entry};
 
-const TAPE_SWEEPS: usize = 400;
-/// Rooms start this many sweeps apart on their tape, so that they do not move as one.
+const RECORDED_SWEEPS: usize = 400;
+/// Rooms start this many sweeps apart on their recording, so that they do not move as one.
 const ROOM_OFFSET: u64 = 37;
 /// Gateways send the time since 1970, which takes more bytes than a time near zero does.
 const START_US: i64 = 1_800_000_000_000_000;
@@ -22,7 +22,7 @@ struct Sender {
     people: usize,
 }
 
-/// The rooms of a building are alike, so all that hold as many people play the same tape.
+/// The rooms of a building are alike, so all that hold as many people play the same recording.
 pub struct Traffic {
     /// The building.
     pub file: SiteFile,
@@ -30,7 +30,7 @@ pub struct Traffic {
     pub site: Site,
     senders: Vec<Sender>,
     /// By the number of people in the room.
-    tapes: BTreeMap<usize, Tape>,
+    recordings: BTreeMap<usize, Recording>,
     period_us: i64,
 }
 
@@ -45,12 +45,12 @@ impl Traffic {
         let site = Site::from_file(&file)?;
         site.imaging_plan()?;
         let people_before = |room: usize| room * load.people / load.regions;
-        let (mut senders, mut tapes) = (Vec::new(), BTreeMap::new());
+        let (mut senders, mut recordings) = (Vec::new(), BTreeMap::new());
         for (room, network) in site.networks.iter().enumerate() {
             let people = people_before(room + 1) - people_before(room);
-            if let Entry::Vacant(tape) = tapes.entry(people) {
+            if let Entry::Vacant(recording) = recordings.entry(people) {
                 let room = Room::new(settings, people, 1.0 / load.rate, load.packet_loss)?;
-                tape.insert(room.tape(TAPE_SWEEPS)?);
+                recording.insert(room.recording(RECORDED_SWEEPS)?);
             }
             senders.push(Sender {
                 gateway: network.gateway.clone(),
@@ -58,27 +58,27 @@ impl Traffic {
                 people,
             });
         }
-        Ok(Self { file, site, senders, tapes, period_us: (1e6 / load.rate) as i64 })
+        Ok(Self { file, site, senders, recordings, period_us: (1e6 / load.rate) as i64 })
     }
 
     /// The calibration of a room.
     pub fn calibration(&self, room: usize) -> Message {
         let Sender { gateway, layout, people } = &self.senders[room];
         let calibration =
-            pb::Calibration { layout: *layout, ..self.tapes[people].calibration.clone() };
+            pb::Calibration { layout: *layout, ..self.recordings[people].calibration.clone() };
         Message::Rti { name: gateway.clone(), body: Body::Calibration(calibration) }
     }
 
     /// The calibration window of a room.
     pub(crate) fn window(&self, room: usize) -> pb::Window {
         let Sender { layout, people, .. } = &self.senders[room];
-        pb::Window { layout: *layout, ..self.tapes[people].window.clone() }
+        pb::Window { layout: *layout, ..self.recordings[people].window.clone() }
     }
 
     /// The summary that follows a room's sweep number `sequence`, if one does. The rooms take turns.
     pub(crate) fn summary(&self, room: usize, sequence: u64) -> Option<pb::Summary> {
         let Sender { layout, people, .. } = &self.senders[room];
-        let summary = self.tapes[people].summary.as_ref()?;
+        let summary = self.recordings[people].summary.as_ref()?;
         let is_due = (sequence + room as u64 * ROOM_OFFSET).is_multiple_of(summary.sweeps.into());
         is_due.then(|| pb::Summary { layout: *layout, sequence, ..summary.clone() })
     }
@@ -86,14 +86,15 @@ impl Traffic {
     /// A room's sweep number `sequence`.
     pub fn sweep(&self, room: usize, sequence: u64) -> Message {
         let Sender { gateway, layout, people } = &self.senders[room];
-        let tape = &self.tapes[people].sweeps;
-        // The tape runs forth and back, so that nobody jumps where it ends.
-        let place = ((sequence + room as u64 * ROOM_OFFSET) % (2 * tape.len() as u64)) as usize;
+        let recording = &self.recordings[people].sweeps;
+        // The recording runs forth and back, so that nobody jumps where it ends.
+        let place =
+            ((sequence + room as u64 * ROOM_OFFSET) % (2 * recording.len() as u64)) as usize;
         let sweep = pb::Sweep {
             layout: *layout,
             sequence,
             time_us: START_US + sequence as i64 * self.period_us,
-            ..tape[place.min(2 * tape.len() - 1 - place)].clone()
+            ..recording[place.min(2 * recording.len() - 1 - place)].clone()
         };
         Message::Rti { name: gateway.clone(), body: Body::Detections(sweep) }
     }

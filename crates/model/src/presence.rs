@@ -1,21 +1,6 @@
 //! Decides, from evidence over several sweeps, whether somebody is there.
 
-/// Evidence that chance alone often reaches, and so counts for nothing.
-const CHANCE: f64 = 2.0;
-/// The score at which a person is believed. One sweep at a usual rate cannot reach it.
-const CONFIRM: f64 = 12.0;
-/// The most that a score saves up, so that leaving after an hour shows as soon as leaving
-/// after a minute.
-const CEILING: f64 = 24.0;
-/// The score at which a person who was never believed is given up.
-const GIVE_UP: f64 = -3.0;
-/// The most that one sweep at a usual rate moves the score.
-const STEP: f64 = 8.0;
-/// The usual sweep periods. Faster sweeps repeat one another's errors and each counts less.
-/// Slower ones must each count more, or people would come and go unseen.
-const USUAL_PERIOD_S: (f64, f64) = (0.2, 0.8);
-/// How long a person who cannot be told apart from another is kept.
-const HIDDEN_S: f64 = 3.0;
+use crate::tunables::TUNABLES;
 
 /// A sequential likelihood-ratio test with hysteresis.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -28,31 +13,34 @@ pub struct Presence {
 impl Presence {
     /// Adds the log-likelihood ratio of a sweep that came `elapsed_s` after the one before.
     pub fn add(&mut self, evidence: f64, elapsed_s: f64) {
-        let limit = STEP * (elapsed_s / USUAL_PERIOD_S.1).clamp(1.0, CEILING / STEP);
-        let step = (evidence - CHANCE).clamp(-limit, limit) * weight(elapsed_s);
-        self.score = (self.score + step).min(CEILING);
-        self.confirmed |= self.score >= CONFIRM;
+        let limit = TUNABLES.max_presence_step
+            * (elapsed_s / TUNABLES.usual_period_s.1)
+                .clamp(1.0, TUNABLES.max_presence_score / TUNABLES.max_presence_step);
+        let step = (evidence - TUNABLES.noise_evidence).clamp(-limit, limit) * weight(elapsed_s);
+        self.score = (self.score + step).min(TUNABLES.max_presence_score);
+        self.confirmed |= self.score >= TUNABLES.confirm_score;
     }
 
     /// The evidence to count for a person who is hidden by another: it lets the score run down
     /// slowly enough for two people to pass.
     pub fn evidence_while_hidden(elapsed_s: f64) -> f64 {
-        CHANCE - CEILING * elapsed_s / HIDDEN_S / weight(elapsed_s)
+        TUNABLES.noise_evidence
+            - TUNABLES.max_presence_score * elapsed_s / TUNABLES.hidden_s / weight(elapsed_s)
     }
 
-    /// Whether the person is believed to be there.
+    /// Whether the person counts as there.
     pub fn is_confirmed(self) -> bool {
         self.confirmed && !self.is_over()
     }
 
     /// Whether the person has left, or never was there.
     pub fn is_over(self) -> bool {
-        self.score <= if self.confirmed { 0.0 } else { GIVE_UP }
+        self.score <= if self.confirmed { 0.0 } else { TUNABLES.drop_score }
     }
 }
 
 fn weight(elapsed_s: f64) -> f64 {
-    (elapsed_s / USUAL_PERIOD_S.0).clamp(0.05, 1.0)
+    (elapsed_s / TUNABLES.usual_period_s.0).clamp(0.05, 1.0)
 }
 
 #[cfg(test)]
@@ -87,7 +75,12 @@ mod tests {
 
     #[test]
     fn chance_evidence_never_confirms() {
-        let never = sweeps_until(&mut Presence::default(), CHANCE, 0.4, Presence::is_confirmed);
+        let never = sweeps_until(
+            &mut Presence::default(),
+            TUNABLES.noise_evidence,
+            0.4,
+            Presence::is_confirmed,
+        );
         assert_eq!(never, usize::MAX);
     }
 }

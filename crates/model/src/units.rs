@@ -5,6 +5,10 @@ use core::fmt;
 /// The signal strength that stands for a lost packet. Every other `i8` is a value in dBm.
 pub const NOT_HEARD: i8 = 127;
 
+/// The least and the most seconds that one sweep counts for. The slowest networks sweep every 5 s, so a
+/// longer gap is an outage or a step of the clock.
+pub const SWEEP_PERIOD_S: (f64, f64) = (0.001, 10.0);
+
 /// A radio's number, unique within a site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);

@@ -1,6 +1,7 @@
 //! The machines of a site, and the hand-over of messages between them.
 
 use crate::services::{Services, wants};
+use rti_cadence::ReplayClock;
 use rti_calibrator::Calibrator;
 use rti_gateway::{Gateway, UnknownGateway};
 use rti_model::Timestamp;
@@ -9,10 +10,6 @@ use rti_site::{Name, Shard, Site, TooLarge};
 use rti_tracker::Tracker;
 use rti_wire::{Body, Filter, Machine, Message, Outbox, Rejected, pb};
 use std::{collections::BTreeMap, time::Duration};
-
-/// The clock follows the sweeps, but by no more than this at a time. A pause in a recording is
-/// no outage, just as it is none in a fast replay.
-const LONGEST_STEP_S: f64 = 1.0;
 
 /// Why a pipeline cannot go on.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -37,8 +34,7 @@ struct Source {
     gateway: Gateway,
     filters: Vec<Filter>,
     report: Option<pb::CalibrationReport>,
-    last_sweep: Option<Timestamp>,
-    clock: Duration,
+    clock: ReplayClock,
 }
 
 /// The gateways, calibrator, reconstructor and tracker of a site.
@@ -67,8 +63,8 @@ impl Pipeline {
         for (network, boot_id) in site.networks.iter().zip(1..) {
             let id = network.gateway.clone();
             let gateway = Gateway::new(site, &id, boot_id, &nothing_saved)?;
-            let (filters, clock) = (gateway.subscriptions(), Duration::ZERO);
-            sources.push(Source { id, gateway, filters, report: None, last_sweep: None, clock });
+            let (filters, clock) = (gateway.subscriptions(), ReplayClock::default());
+            sources.push(Source { id, gateway, filters, report: None, clock });
         }
         let mut pipeline = Self {
             sources,
@@ -105,9 +101,7 @@ impl Pipeline {
         rss: &[i8],
     ) -> Result<&[pb::Positions], PipelineError> {
         let source = &mut self.sources[network];
-        let step_s = source.last_sweep.replace(time).map_or(0.0, |last| time.seconds_since(last));
-        source.clock += Duration::from_secs_f64(step_s.clamp(0.0, LONGEST_STEP_S));
-        self.now = self.now.max(source.clock);
+        self.now = self.now.max(source.clock.advance(time));
         self.positions.clear();
         source.gateway.sweep(self.now, time, rss, &mut self.services.out)?;
         self.deliver()?;
@@ -141,7 +135,7 @@ impl Pipeline {
         self.deliver()
     }
 
-    /// Plays the broker until no machine has anything more to say.
+    /// Delivers messages, as a broker would, until no machine has any more to send.
     fn deliver(&mut self) -> Result<(), Rejected> {
         while let Some(message) = self.services.next_message() {
             for source in self.sources.iter_mut().filter(|source| wants(&source.filters, &message))

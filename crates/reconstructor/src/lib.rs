@@ -11,6 +11,7 @@ mod outage;
 mod record;
 mod region;
 mod service;
+mod tunables;
 
 pub use rti_site::Shard;
 pub use service::Reconstructor;

@@ -30,7 +30,7 @@ impl Reconstructor {
         Self::part(site, shard, 0, 1)
     }
 
-    /// Prepares part `part`, from 0, of a shard that is assigned out to `parts` threads.
+    /// Prepares part `part`, from 0, of a shard that is divided among `parts` threads.
     ///
     /// Regions whose first gateway is the same stay together, so a part may be empty.
     pub fn part(site: &Site, shard: Shard, part: usize, parts: usize) -> Result<Self, TooLarge> {

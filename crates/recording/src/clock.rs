@@ -51,8 +51,8 @@ pub(crate) struct PaceCheck {
 impl PaceCheck {
     const STEPS: u32 = 4;
 
-    /// A doubt in words, at most once.
-    pub fn doubt(&mut self, time: Timestamp) -> Option<String> {
+    /// A warning, at most once.
+    pub fn warning(&mut self, time: Timestamp) -> Option<String> {
         let step_ms = time.seconds_since(self.previous.replace(time)?) * 1e3;
         if self.steps == Self::STEPS || step_ms <= 0.0 {
             return None;
@@ -104,7 +104,7 @@ mod tests {
     fn seconds_from_zero_raise_one_doubt() {
         let doubts = |step_us: i64| {
             let mut check = PaceCheck::default();
-            (0..20).filter_map(|sweep| check.doubt(Timestamp(sweep * step_us))).count()
+            (0..20).filter_map(|sweep| check.warning(Timestamp(sweep * step_us))).count()
         };
         assert_eq!((doubts(200), doubts(100_000)), (1, 0));
     }

@@ -16,7 +16,7 @@ pub(crate) struct Matrix {
     shape: Shape,
     unit: TimeUnit,
     cut: CutCheck,
-    /// Each of these raises its doubt once.
+    /// Each of these warns once.
     pace: Option<PaceCheck>,
     doubted_strength: bool,
 }
@@ -58,7 +58,7 @@ impl Matrix {
     }
 
     /// Why a sweep that was read as the format says may still not mean that.
-    pub fn doubt(&mut self, sweep: &RssSweep) -> Option<String> {
+    pub fn warning(&mut self, sweep: &RssSweep) -> Option<String> {
         // A fold vectorizes, which a search that stops early does not.
         let any_too_strong = sweep.rss.iter().fold(false, |any, &value| any | is_too_strong(value));
         if any_too_strong && !self.doubted_strength {
@@ -67,7 +67,7 @@ impl Matrix {
                 "a value is 0 dBm or more, and is read so: a lost packet must be 127".into(),
             );
         }
-        self.pace.as_mut()?.doubt(sweep.time)
+        self.pace.as_mut()?.warning(sweep.time)
     }
 }
 

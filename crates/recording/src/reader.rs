@@ -251,9 +251,9 @@ impl Reader {
             }
             if complete {
                 if let Decoder::Matrix(matrix) = &mut self.decoder
-                    && let Some(doubt) = matrix.doubt(sweep)
+                    && let Some(warning) = matrix.warning(sweep)
                 {
-                    self.skips.warn(number, doubt);
+                    self.skips.warn(number, warning);
                 }
                 return Ok(true);
             }

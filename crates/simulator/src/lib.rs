@@ -19,6 +19,7 @@ mod dataset;
 mod environment;
 mod people;
 mod radio;
+mod random;
 mod setups;
 mod simulator;
 mod sites;

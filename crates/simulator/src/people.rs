@@ -1,7 +1,7 @@
 //! Who goes where, and when.
 
-use rand::Rng;
-use rand_chacha::ChaCha8Rng;
+use crate::random::Random;
+use rand::{RngExt, rngs::ChaCha8Rng};
 use rti_model::Point;
 use rti_site::{Name, Network};
 use std::f64::consts::TAU;
@@ -100,11 +100,11 @@ pub(crate) struct Walker {
     /// The stop that they are walking to or waiting at, with the wait that is left.
     goal: Stop,
     stops_taken: usize,
-    random: ChaCha8Rng,
+    random: Random,
 }
 
 impl Walker {
-    pub fn new(person: Person, random: ChaCha8Rng) -> Self {
+    pub fn new(person: Person, random: Random) -> Self {
         let goal = Stop::leave(0.0, 0.0, person.enters_s);
         let mut walker = Self { person, position: goal.position, goal, stops_taken: 0, random };
         walker.position = walker.stop(0).position;
@@ -144,8 +144,8 @@ impl Walker {
             Route::Round(stops) if stops.is_empty() => Stop::leave(0.0, 0.0, f64::INFINITY),
             Route::Round(stops) => stops[index % stops.len()],
             Route::Wander { among, longest_wait_s } => {
-                let Point { x, y } = place_among(among, &mut self.random);
-                Stop::stand(x, y, longest_wait_s * self.random.random::<f64>())
+                let Point { x, y } = place_among(among, &mut self.random.0);
+                Stop::stand(x, y, longest_wait_s * self.random.0.random::<f64>())
             }
         }
     }
@@ -197,11 +197,10 @@ fn place_among(nodes: &[Point], random: &mut ChaCha8Rng) -> Point {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rand::SeedableRng;
 
     fn walker(route: Route, enters_s: f64) -> Walker {
         let person = Person { floor: Name::lossy("ground"), route, speed_m_per_s: 1.0, enters_s };
-        Walker::new(person, ChaCha8Rng::seed_from_u64(1))
+        Walker::new(person, Random::new(1, 0))
     }
 
     #[test]

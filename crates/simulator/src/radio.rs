@@ -5,10 +5,9 @@
 //! levels. A body shadows whichever of these paths it stands in, so a link in a deep fade
 //! may well grow stronger, and may react to someone far from its line of sight.
 
-use crate::{Environment, people::towards};
+use crate::{Environment, people::towards, random::Random};
 use num_complex::Complex64;
-use rand::Rng;
-use rand_chacha::ChaCha8Rng;
+use rand::{RngExt, rngs::ChaCha8Rng};
 use rand_distr::StandardNormal;
 use rti_model::{NOT_HEARD, Point, reflection};
 use rti_site::{Link, Network};
@@ -45,7 +44,7 @@ pub(crate) struct Radios {
     matrix_len: usize,
     /// The distance between a link's values on neighbouring channels, in matrix order.
     channel_stride: usize,
-    random: ChaCha8Rng,
+    random: Random,
 }
 
 /// Two nodes. Both directions travel the same paths.
@@ -60,11 +59,11 @@ struct Pair {
 }
 
 impl Radios {
-    pub fn new(network: &Network, environment: Environment, mut random: ChaCha8Rng) -> Self {
+    pub fn new(network: &Network, environment: Environment, mut random: Random) -> Self {
         let wavelength =
             |&channel| reflection::wavelength(reflection::channel_frequency_hz(channel));
         let gains: Vec<f64> =
-            network.nodes.iter().map(|_| RECEIVER_GAIN_DB * normal(&mut random)).collect();
+            network.nodes.iter().map(|_| RECEIVER_GAIN_DB * normal(&mut random.0)).collect();
         let mut radios = Self {
             environment,
             bounds: network.bounds(),
@@ -84,7 +83,7 @@ impl Radios {
     }
 
     fn pair(&mut self, network: &Network, link: Link, gains_db: &[f64]) -> Pair {
-        let (random, (min, max)) = (&mut self.random, self.bounds);
+        let (random, (min, max)) = (&mut self.random.0, self.bounds);
         let sight = network.segment(link);
         let mean_dbm = self.environment.path_loss.expected_dbm(sight.length())
             + self.environment.offset_db * normal(random);
@@ -113,7 +112,7 @@ impl Radios {
 
     /// One sweep in matrix order, with bodies at `people`.
     pub fn sweep(&mut self, people: impl Iterator<Item = Point>) -> Vec<i8> {
-        let (random, (min, max)) = (&mut self.random, self.bounds);
+        let (random, (min, max)) = (&mut self.random.0, self.bounds);
         let bodies: Vec<Point> = people
             .filter(|at| (min.x - WALL_M..max.x + WALL_M).contains(&at.x))
             .filter(|at| (min.y - WALL_M..max.y + WALL_M).contains(&at.y))

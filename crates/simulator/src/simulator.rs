@@ -4,9 +4,8 @@ use crate::{
     Environment, Person, Truth,
     people::{self, Walker},
     radio::Radios,
+    random::Random,
 };
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
 use rti_model::Timestamp;
 use rti_site::{Name, Site};
 
@@ -47,11 +46,7 @@ pub struct Simulator {
 impl Simulator {
     /// A simulator at time zero, with nobody there yet.
     pub fn new(site: &Site, scenario: &Scenario, seed: u64) -> Self {
-        let random = |stream| {
-            let mut random = ChaCha8Rng::seed_from_u64(seed);
-            random.set_stream(stream);
-            random
-        };
+        let random = |stream| Random::new(seed, stream);
         let networks = site.networks.iter().zip((0..).step_by(2)).map(|(network, stream)| {
             (network.floor.clone(), Radios::new(network, scenario.environment, random(stream)))
         });

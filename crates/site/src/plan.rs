@@ -74,7 +74,7 @@ impl Site {
         let all_placed = placed.iter().all(|&placed| placed);
 
         let plan = |(area, mut networks): (Area, Vec<usize>)| {
-            // A narrow region, or a network along an edge, has to make do with what is near.
+            // A narrow region, or a network along an edge, takes what is near.
             if networks.is_empty() || !all_placed {
                 let near = within(&area, REACH_M).into_iter();
                 let wanted = |index: &usize| {

@@ -3,7 +3,7 @@
 use crate::{NumberError, Separator, TextError, read_lossy};
 use std::path::Path;
 
-/// How many lines have a say in what the separator is.
+/// The lines from which the separator is chosen.
 const VOTING_LINES: usize = 100;
 
 /// The rows of a delimited file. Rows with nothing in them are left out.

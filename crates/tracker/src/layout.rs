@@ -1,10 +1,8 @@
 //! Where a floor's regions, entrances and ignored areas lie.
 
+use crate::tunables::TUNABLES;
 use rti_model::Point;
 use rti_site::{Name, Polygon, Rectangle, RegionPlan};
-
-/// How far outside the rectangle around a region somebody can still count as in it.
-const REACH_M: f64 = 2.0;
 
 pub(crate) struct Region {
     pub id: Name,
@@ -32,7 +30,7 @@ impl Layout {
             id: plan.area.id.clone(),
             polygon: plan.area.polygon.clone(),
             window: plan.window,
-            reach: Rectangle::from(plan.area.polygon.bounds()).grown(REACH_M),
+            reach: Rectangle::from(plan.area.polygon.bounds()).grown(TUNABLES.reach_m),
             group,
             gateways: plan.networks.len(),
         };

@@ -12,6 +12,7 @@ mod rounds;
 mod service;
 mod standby;
 mod stays;
+mod tunables;
 
 pub use rti_site::Shard;
 pub use service::Tracker;

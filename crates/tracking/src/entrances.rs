@@ -3,11 +3,11 @@
 use crate::{
     history::Origin,
     scene::Scene,
-    track::{Person, Place, Track},
+    track::{Place, Track},
     tunables::TUNABLES,
     verdict::{Arrival, Verdict},
 };
-use rti_model::{PeakEvidence, PersonState, Point};
+use rti_model::{PeakEvidence, Person, PersonState, Point};
 use serde::{Deserialize, Serialize};
 
 /// Bounds the work per sweep.

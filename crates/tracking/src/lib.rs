@@ -21,7 +21,8 @@ mod tunables;
 mod verdict;
 
 pub use memory::Memory;
+pub use rti_model::Person;
 pub use scene::Scene;
-pub use track::{Person, Place};
+pub use track::Place;
 pub use tracks::Tracks;
 pub use verdict::{Arrival, Cause, Verdict};

@@ -7,21 +7,8 @@ use crate::{
     tunables::TUNABLES,
     verdict::{Arrival, Verdict},
 };
-use rti_model::{PeakEvidence, PersonState, Point, Presence};
+use rti_model::{PeakEvidence, Person, PersonState, Point, Presence};
 use serde::{Deserialize, Serialize};
-
-/// Somebody who is believed to be there.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Person {
-    /// Counts up from 1, and stays the same while the person is followed.
-    pub id: u64,
-    /// Where.
-    pub position: Point,
-    /// Metres per second along each axis.
-    pub velocity: Point,
-    /// The root mean square error that the filter expects of `position`, in metres.
-    pub uncertainty_m: f64,
-}
 
 /// A disturbed place, and the verdict on it.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,15 +7,13 @@ use crate::{
     memory::{Memories, Memory},
     motion::Motion,
     scene::Scene,
-    track::{Person, Place, Track},
+    track::{Place, Track},
     tunables::TUNABLES,
     verdict::Verdict,
 };
-use rti_model::{Peak, PeakEvidence, Point, Presence};
+use rti_model::{Peak, PeakEvidence, Person, Point, Presence, SWEEP_PERIOD_S};
 use serde::{Deserialize, Serialize};
 
-/// The sweep periods that are believed.
-const PERIOD_S: (f64, f64) = (0.001, 10.0);
 /// The most tracks that are kept. Further peaks start none.
 const MAX_TRACKS: usize = 4096;
 
@@ -61,7 +59,7 @@ impl Tracks {
         observed: impl Fn(Point) -> bool,
         scene_at: impl Fn(Point) -> Scene,
     ) {
-        let period_since = |then: f64| (time_s - then).max(PERIOD_S.0).min(PERIOD_S.1);
+        let period_since = |then: f64| (time_s - then).max(SWEEP_PERIOD_S.0).min(SWEEP_PERIOD_S.1);
         let period_s =
             self.last_time_s.replace(time_s).map_or(TUNABLES.first_period_s, period_since);
         let predicted = |track: &Track| {

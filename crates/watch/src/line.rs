@@ -1,6 +1,5 @@
 //! One line of output.
 
-use rti_model::PersonState;
 use rti_site::Name;
 use rti_wire::pb;
 use serde_json::{Value, json};
@@ -34,7 +33,7 @@ impl Line {
     }
 }
 
-// Text from the broker is escaped, so that it cannot steer the terminal.
+// Text from the broker is escaped, so that it cannot send the terminal control codes.
 impl fmt::Display for Line {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -67,7 +66,7 @@ impl fmt::Display for Line {
 
 fn people(positions: &pb::Positions) -> String {
     let person = |p: &pb::Person| {
-        let state = PersonState::from_name(&p.state).map(|state| format!(", {}", state.as_str()));
+        let state = p.known_state().map(|state| format!(", {}", state.as_str()));
         let pb::Person { track, x, y, uncertainty_m, .. } = p;
         format!(
             "track {track} at ({x:.2}, {y:.2}) ±{uncertainty_m:.2} m{}",

@@ -20,6 +20,7 @@ pub mod evidence;
 mod liveness;
 mod machine;
 mod message;
+mod people;
 mod reason;
 mod topic;
 

@@ -1,12 +1,10 @@
 //! What a zone's availability rests on.
 
+use crate::tunables::TUNABLES;
 use rti_coverage::{Coverage, Level};
 use rti_model::Point;
 use rti_site::{Area, Name, Site};
 use std::collections::BTreeMap;
-
-/// A region with less of a zone than this, all of it along the edge, is not needed for it.
-const MIN_REGION_SHARE: f64 = 0.1;
 
 /// How much of a zone can be seen, and through which regions.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,7 +36,7 @@ impl Footprint {
         let seen_cells = seen_by.values().map(Vec::len).sum::<usize>() as f64;
         let edge = site.settings.zones.hysteresis_m;
         seen_by.retain(|_, points| {
-            points.len() as f64 >= MIN_REGION_SHARE * seen_cells
+            points.len() as f64 >= TUNABLES.min_region_share * seen_cells
                 || points.iter().any(|&point| zone.polygon.signed_distance(point) < -edge)
         });
         let seen = seen_cells / cells.len() as f64;

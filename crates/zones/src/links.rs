@@ -1,13 +1,11 @@
 //! Whether the links that work now can still tell who is in a zone.
 
+use crate::tunables::TUNABLES;
 use rti_coverage::Working;
 use rti_model::{NodeId, Point};
 use rti_site::{Area, Site};
 use rti_wire::pb;
 use std::collections::BTreeSet;
-
-/// A person may be hidden where a place keeps no more than this share of its pairs.
-const HIDING_SHARE: f64 = 2.0 / 3.0;
 
 pub(crate) struct Links {
     working: Working,
@@ -73,6 +71,7 @@ impl Links {
     /// Whether somebody who vanished at a place may have done so only because links were lost.
     pub fn may_hide(&self, place: Point) -> bool {
         let (cell, now) = self.working.cell_at(place);
-        now < self.best[cell] && f64::from(now) <= HIDING_SHARE * f64::from(self.best[cell])
+        now < self.best[cell]
+            && f64::from(now) <= TUNABLES.hiding_share * f64::from(self.best[cell])
     }
 }

@@ -17,7 +17,7 @@ pub struct ZoneView {
     /// Also those of other zones, as a tracker may read an edit of the site sooner.
     states: BTreeMap<Name, pb::ZoneState>,
     /// The zones whose states are older than their floor's tracker. It replaces them at its start,
-    /// and one that was merely cut off bears them out with its next status.
+    /// and one that was merely cut off confirms them with its next status.
     outdated: BTreeSet<Name>,
     /// The floors of each online tracker.
     trackers: BTreeMap<Name, BTreeSet<Name>>,

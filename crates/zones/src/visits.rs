@@ -1,22 +1,14 @@
 //! Who is in one zone, with hysteresis in space and time.
 
-use crate::{clock::Moment, events::EventLog};
+use crate::{clock::Moment, events::EventLog, tunables::TUNABLES};
 use rti_model::{PersonState, Point};
 use rti_settings::ZoneSettings;
 use rti_site::Polygon;
 use rti_wire::pb;
 use std::collections::BTreeMap;
 
-/// The time that a tracker gets to find people when data arrives, in seconds.
-pub(crate) const SETTLING_S: f64 = 2.0;
-/// A track can begin this many seconds before the one that it replaces ends.
-const OVERLAP_S: f64 = 1.0;
-/// A new track just outside the zone is a bystander's if one stood this near, in metres.
-const BYSTANDER_M: f64 = 1.0;
 /// Bounds the work in a crowd.
 const MAX_BYSTANDERS: usize = 16;
-/// A stay is unsure once its track has vanished for this many seconds.
-const UNSURE_AFTER_S: f64 = 1.0;
 /// As many as a floor has tracks. It bounds the work that a message can cause.
 pub(crate) const MAX_VISITS: usize = 4096;
 
@@ -67,8 +59,10 @@ impl Visit {
         let timeout_s = match (self.is_outside, self.is_awaited) {
             (true, _) => settings.leave_s,
             // The paper's method, which gives no states, finds a person at once or not at all.
-            (false, true) if self.last_inside.is_some() && self.state.is_none() => SETTLING_S,
-            (false, true) => settings.hold_s.max(SETTLING_S),
+            (false, true) if self.last_inside.is_some() && self.state.is_none() => {
+                TUNABLES.settling_s
+            }
+            (false, true) => settings.hold_s.max(TUNABLES.settling_s),
             (false, false) => settings.hold_s,
         };
         self.away_since.is_some_and(|since| at.since(since) >= timeout_s)
@@ -101,7 +95,7 @@ impl Visits {
         self.began = people.iter().map(|person| (person.track, began(person.track))).collect();
         let near: BTreeMap<u64, (f64, &pb::Person)> = people
             .iter()
-            .map(|person| (person.track, (outline.signed_distance(place(person)), person)))
+            .map(|person| (person.track, (outline.signed_distance(person.position()), person)))
             .filter(|(_, (distance, _))| *distance <= settings.hysteresis_m)
             .collect();
         self.arrivals.retain(|track, _| near.contains_key(track));
@@ -122,13 +116,14 @@ impl Visits {
         }
         for visit in &mut self.visits {
             if let Some((_, person)) = visit.track.and_then(|track| near.get(&track)) {
-                (visit.last_inside, visit.away_since) = (Some((at, place(person))), None);
-                (visit.is_outside, visit.is_awaited, visit.state) = (false, false, state(person));
+                (visit.last_inside, visit.away_since) = (Some((at, person.position())), None);
+                (visit.is_outside, visit.is_awaited, visit.state) =
+                    (false, false, person.known_state());
                 let others = near
                     .values()
                     .filter(|(distance, it)| *distance > 0.0 && it.track != person.track);
                 visit.bystanders =
-                    others.map(|(_, other)| place(other)).take(MAX_BYSTANDERS).collect();
+                    others.map(|(_, other)| other.position()).take(MAX_BYSTANDERS).collect();
             } else {
                 visit.is_outside |= !visit.has_vanished;
                 visit.away_since.get_or_insert(at);
@@ -155,9 +150,11 @@ impl Visits {
         let continues = |visit: &&mut Visit| {
             visit.has_vanished
                 && visit.last_inside.map_or(is_inside, |(last, _)| {
-                    let is_bystander =
-                        visit.bystanders.iter().any(|it| it.distance(place(person)) <= BYSTANDER_M);
-                    last.since(began) <= OVERLAP_S && (is_inside || !is_bystander)
+                    let is_bystander = visit
+                        .bystanders
+                        .iter()
+                        .any(|it| it.distance(person.position()) <= TUNABLES.bystander_m);
+                    last.since(began) <= TUNABLES.overlap_s && (is_inside || !is_bystander)
                 })
         };
         if let Some(visit) = self.visits.iter_mut().find(continues) {
@@ -212,7 +209,7 @@ impl Visits {
         }
     }
 
-    /// Notes that another tracker has seen to whoever came and went.
+    /// Notes that another tracker has reported whoever came and went.
     pub fn defer(&mut self) {
         self.visits.retain(|visit| visit.has_entered || visit.away_since.is_none());
     }
@@ -263,7 +260,8 @@ impl Visits {
     /// Whether somebody counts, and there is no certain sign of any of them.
     pub fn is_unsure(&self, at: Moment) -> bool {
         let is_unsure = |visit: &Visit| {
-            let is_missed = visit.away_since.is_some_and(|since| at.since(since) >= UNSURE_AFTER_S);
+            let is_missed =
+                visit.away_since.is_some_and(|since| at.since(since) >= TUNABLES.unsure_after_s);
             visit
                 .state
                 .is_some_and(|it| it == PersonState::Unsure || is_missed && !visit.is_outside)
@@ -275,12 +273,4 @@ impl Visits {
     pub fn dwell_s(&self, at: Moment) -> f64 {
         self.occupied_since.map_or(0.0, |since| at.since(since))
     }
-}
-
-pub(crate) fn place(person: &pb::Person) -> Point {
-    Point::new(person.x, person.y)
-}
-
-pub(crate) fn state(person: &pb::Person) -> Option<PersonState> {
-    PersonState::from_name(&person.state)
 }

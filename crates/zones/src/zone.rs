@@ -5,26 +5,14 @@ use crate::{
     clock::Moment,
     events::{EventLog, MAX_SEQUENCE},
     links::Links,
-    visits::{self, MAX_VISITS, SETTLING_S, Visits},
+    tunables::TUNABLES,
+    visits::{MAX_VISITS, Visits},
 };
 use rti_model::{PersonState, Point};
 use rti_settings::ZoneSettings;
 use rti_site::{Area, Site};
 use rti_wire::{Body, Outbox, pb};
 use std::time::Duration;
-
-/// Links may be lost for this many seconds, as in a burst of interference. Nobody leaves meanwhile.
-const LOSS_GRACE_S: f64 = 2.0;
-/// A tracker also needs this many sweeps to find people, however far apart they are.
-const SETTLING_UPDATES: u32 = 5;
-/// A longer gap between two sweeps counts as this many seconds of looking for people.
-const MAX_SETTLING_STEP_S: f64 = 2.0;
-/// The longest that a zone waits for a track in it to be confirmed, in seconds.
-const CONFIRMING_S: f64 = 10.0;
-/// Motion stays on for this many seconds.
-const MOTION_HOLD_S: f64 = 2.0;
-/// A track this near to a stay's last place, in metres, is that stay's.
-const OWN_TRACK_M: f64 = 0.3;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
@@ -101,7 +89,7 @@ impl Zone {
         self.links.remember(self.visits.is_empty());
         if is_weak || self.hidden_places().next().is_some() {
             let since = *self.weak_since.get_or_insert(at);
-            if self.phase != Phase::Working || at.since(since) >= LOSS_GRACE_S {
+            if self.phase != Phase::Working || at.since(since) >= TUNABLES.loss_grace_s {
                 self.phase = Phase::LinksLost;
                 self.visits.interrupt();
             }
@@ -111,7 +99,7 @@ impl Zone {
         let settling = self.settling(at, positions);
         if !stands_by {
             self.visits.give_enters(at, &mut self.events);
-            if settling.is_none_or(|it| it.updates >= SETTLING_UPDATES) {
+            if settling.is_none_or(|it| it.updates >= TUNABLES.settling_sweeps) {
                 self.visits.give_leaves(at, &self.settings, &mut self.events);
             }
         }
@@ -129,9 +117,8 @@ impl Zone {
     }
 
     fn moves_inside(&self, person: &pb::Person) -> bool {
-        visits::state(person) == Some(PersonState::Moving)
-            && (self.visits.holds(person.track)
-                || self.area.polygon.contains(visits::place(person)))
+        person.known_state() == Some(PersonState::Moving)
+            && (self.visits.holds(person.track) || self.area.polygon.contains(person.position()))
     }
 
     /// The data since an outage, with these positions. The sweeps of other networks do not count.
@@ -143,22 +130,21 @@ impl Zone {
         };
         let is_own =
             positions.sweeps.is_empty() || positions.sweeps.iter().any(|it| self.links.are_in(it));
-        let seconds = before.seconds + at.since(before.last).min(MAX_SETTLING_STEP_S);
+        let seconds = before.seconds + at.since(before.last).min(TUNABLES.max_settling_step_s);
         let after = Settling { last: at, seconds, updates: before.updates.saturating_add(1) };
         Some(if is_own { after } else { before })
     }
 
     /// After an outage, the zone is not called empty until everybody could have been found.
     fn has_settled(&self, settling: Settling, positions: &pb::Positions) -> bool {
-        let is_inside =
-            |place: &pb::Place| self.area.polygon.contains(Point::new(place.x, place.y));
+        let is_inside = |place: &pb::Place| self.area.polygon.contains(place.into());
         let wait_s = match (self.visits.arriving(), positions.resting_places.iter().any(is_inside))
         {
-            (true, _) => CONFIRMING_S + self.settings.enter_s,
-            (false, true) => CONFIRMING_S,
-            (false, false) => SETTLING_S,
+            (true, _) => TUNABLES.confirming_s + self.settings.enter_s,
+            (false, true) => TUNABLES.confirming_s,
+            (false, false) => TUNABLES.settling_s,
         };
-        let is_empty = settling.seconds >= wait_s && settling.updates >= SETTLING_UPDATES;
+        let is_empty = settling.seconds >= wait_s && settling.updates >= TUNABLES.settling_sweeps;
         (is_empty || self.visits.stays().next().is_some()) && !self.visits.awaits_somebody()
     }
 
@@ -172,7 +158,8 @@ impl Zone {
         let outline = self.area.polygon.clone();
         let places: Vec<_> = self.visits.places().map(|(place, _)| place).collect();
         move |point| {
-            outline.contains(point) || places.iter().any(|it| it.distance(point) <= OWN_TRACK_M)
+            outline.contains(point)
+                || places.iter().any(|it| it.distance(point) <= TUNABLES.own_track_m)
         }
     }
 
@@ -251,7 +238,7 @@ impl Zone {
                 available: true,
                 occupied: !stays.is_empty(),
                 count: stays.len() as u32,
-                motion: self.moved.is_some_and(|moved| at.since(moved) < MOTION_HOLD_S),
+                motion: self.moved.is_some_and(|moved| at.since(moved) < TUNABLES.motion_hold_s),
                 unsure: self.visits.is_unsure(at),
                 label: label.clone(),
                 ..Default::default()

@@ -13,7 +13,7 @@ use std::{
 };
 use tokio::sync::{mpsc, oneshot, watch};
 
-/// Rides out a slow disk without making a serial port overflow.
+/// The inputs that can wait for a slow disk, so that a serial port does not overflow.
 const SERIAL_BACKLOG: usize = 256;
 
 /// What the thread hands on, in this order: any calibration window, `Start`, readings and
@@ -40,13 +40,13 @@ pub(crate) enum MissingPort {
 }
 
 /// Why the thread stops early.
-enum Halt {
+enum Stop {
     /// Nobody takes its inputs any more.
-    Unwanted,
+    Closed,
     Failed(Error),
 }
 
-impl From<Error> for Halt {
+impl From<Error> for Stop {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
@@ -70,7 +70,7 @@ pub(crate) fn start(
     demand: watch::Receiver<Demand>,
     missing_port: MissingPort,
 ) -> Result<(mpsc::Receiver<Input>, Outcome), Error> {
-    type Body = Box<dyn FnOnce(&Feeder) -> Result<(), Halt> + Send>;
+    type Body = Box<dyn FnOnce(&Feeder) -> Result<(), Stop> + Send>;
     let (backlog, body): (usize, Body) = match source {
         None => (1, Box::new(Feeder::idle)),
         Some(Source::Serial(serial)) => {
@@ -92,7 +92,7 @@ pub(crate) fn start(
         let result = calibration.map_or(Ok(()), |sweeps| feeder.window(sweeps));
         let result = result.and_then(|()| feeder.send(Input::Start)).and_then(|()| body(&feeder));
         // The inputs close only after this, so the error is there for whoever sees them close.
-        if let Err(Halt::Failed(error)) = result {
+        if let Err(Stop::Failed(error)) = result {
             let _ = failed.send(error);
         }
     };
@@ -104,11 +104,11 @@ pub(crate) fn start(
 struct Feeder(mpsc::Sender<Input>);
 
 impl Feeder {
-    fn send(&self, input: Input) -> Result<(), Halt> {
-        self.0.blocking_send(input).map_err(|_| Halt::Unwanted)
+    fn send(&self, input: Input) -> Result<(), Stop> {
+        self.0.blocking_send(input).map_err(|_| Stop::Closed)
     }
 
-    fn window(&self, sweeps: Sweeps) -> Result<(), Halt> {
+    fn window(&self, sweeps: Sweeps) -> Result<(), Stop> {
         let mut heard = false;
         for sweep in sweeps.items {
             let sweep = sweep?;
@@ -126,7 +126,7 @@ impl Feeder {
         self.send(Input::WindowEnd)
     }
 
-    fn sweeps(&self, sweeps: Sweeps, speed: Speed) -> Result<(), Halt> {
+    fn sweeps(&self, sweeps: Sweeps, speed: Speed) -> Result<(), Stop> {
         let mut pacer = Pacer::new(speed, Instant::now());
         for sweep in sweeps.items {
             let RssSweep { time, rss } = sweep?;
@@ -136,14 +136,14 @@ impl Feeder {
         self.send(Input::End)
     }
 
-    fn idle(&self) -> Result<(), Halt> {
+    fn idle(&self) -> Result<(), Stop> {
         while !self.0.is_closed() {
             thread::sleep(Duration::from_secs(1));
         }
         Ok(())
     }
 
-    fn port(&self, mut port: Port, demand: &watch::Receiver<Demand>) -> Result<(), Halt> {
+    fn port(&self, mut port: Port, demand: &watch::Receiver<Demand>) -> Result<(), Stop> {
         let (mut told, mut new_nodes) = (None, Vec::new());
         while !self.0.is_closed() {
             let demand = demand.borrow().clone();
@@ -162,7 +162,7 @@ impl Feeder {
     }
 }
 
-/// Spaces sweeps as their timestamps do.
+/// Spaces sweeps as their timestamps do, but does not wait out an outage or a step of the clock.
 struct Pacer {
     speed: Speed,
     due: Instant,
@@ -171,8 +171,6 @@ struct Pacer {
 }
 
 impl Pacer {
-    /// A longer gap in a recording is an outage or a clock step, and is not sat out.
-    const LONGEST_PERIOD_S: f64 = 10.0;
     /// Delays up to this are made up for. Making up for longer ones would send a burst.
     const CATCH_UP: Duration = Duration::from_millis(50);
 
@@ -183,7 +181,7 @@ impl Pacer {
     /// How long from `now` the sweep with `time` is due.
     fn delay(&mut self, now: Instant, time: Timestamp) -> Duration {
         let gap_s = self.last.replace(time).map_or(0.0, |last| time.seconds_since(last));
-        if (0.0..=Self::LONGEST_PERIOD_S).contains(&gap_s) {
+        if (0.0..=rti_model::SWEEP_PERIOD_S.1).contains(&gap_s) {
             self.period_s = gap_s;
         }
         if now > self.due + Self::CATCH_UP {

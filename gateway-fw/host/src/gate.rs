@@ -8,55 +8,55 @@ use rti_wire::{Filter, Kind, Message};
 use std::time::Duration;
 
 /// How long a pipe is held up for the first connection or calibration.
-const PIPE_PATIENCE: Duration = Duration::from_secs(10);
+const PIPE_TIMEOUT: Duration = Duration::from_secs(10);
 /// How long a replay waits for services that it cannot see. Access rules may hide them.
-const AUDIENCE_PATIENCE: Duration = Duration::from_secs(5);
+const CONSUMERS_TIMEOUT: Duration = Duration::from_secs(5);
 /// How long a replay waits for the calibrator before it says so.
 const QUIET_WAIT: Duration = Duration::from_secs(5);
 
 /// How far a source can be held up.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Patience {
+pub(crate) enum MaxWait {
     /// Radios do not wait.
     None,
     /// A pipe holds a few seconds.
     Brief,
     /// A replay waits for whatever makes its results the same every time.
-    Endless,
+    Unlimited,
 }
 
-impl Patience {
+impl MaxWait {
     pub fn of(source: &Source) -> Self {
         match source {
             Source::Serial(_) => Self::None,
             Source::Live(_) => Self::Brief,
-            Source::Replay(..) => Self::Endless,
+            Source::Replay(..) => Self::Unlimited,
         }
     }
 }
 
 /// Holds a source up while its sweeps would be lost.
 pub(crate) struct Gate {
-    patience: Patience,
+    max_wait: MaxWait,
     connected: bool,
     /// When the source was last neither held up by the broker nor by the calibrator.
     last_ready: Duration,
-    complained: bool,
+    has_warned: bool,
     /// Until the first sweep that can give a position has been let through.
-    audience: Option<Audience>,
+    consumers: Option<Consumers>,
 }
 
 /// The services that turn this gateway's bitmaps into positions.
-struct Audience {
+struct Consumers {
     floor: Name,
     regions: Vec<Name>,
     statuses: Overview,
-    /// Whether the calibration file, which needs no audience, is through.
+    /// Whether the calibration file, which needs no consumers, has been read.
     needed: bool,
     waiting_since: Option<Duration>,
 }
 
-impl Audience {
+impl Consumers {
     fn is_complete(&self) -> bool {
         let served = |role, id: &Name| {
             self.statuses.online(role).flat_map(|status| &status.serves).any(|it| it == id.as_str())
@@ -67,10 +67,10 @@ impl Audience {
 }
 
 impl Gate {
-    pub fn new(patience: Patience, site: &Site, network: &Network) -> Self {
-        let audience = (patience == Patience::Endless).then(|| {
+    pub fn new(max_wait: MaxWait, site: &Site, network: &Network) -> Self {
+        let consumers = (max_wait == MaxWait::Unlimited).then(|| {
             let regions = site.regions().into_iter().filter(|area| area.floor == network.floor);
-            Audience {
+            Consumers {
                 floor: network.floor.clone(),
                 regions: regions.map(|area| area.id).collect(),
                 statuses: Overview::default(),
@@ -78,11 +78,17 @@ impl Gate {
                 waiting_since: None,
             }
         });
-        Self { patience, connected: false, last_ready: Duration::ZERO, complained: false, audience }
+        Self {
+            max_wait,
+            connected: false,
+            last_ready: Duration::ZERO,
+            has_warned: false,
+            consumers,
+        }
     }
 
     pub fn subscription(&self) -> Option<Filter> {
-        (self.patience == Patience::Endless).then_some(Filter::All(Kind::Status))
+        (self.max_wait == MaxWait::Unlimited).then_some(Filter::All(Kind::Status))
     }
 
     pub fn connected(&mut self) {
@@ -91,58 +97,58 @@ impl Gate {
 
     /// Notes that the source's own sweeps come next.
     pub fn start(&mut self) {
-        if let Some(audience) = &mut self.audience {
-            audience.needed = true;
+        if let Some(consumers) = &mut self.consumers {
+            consumers.needed = true;
         }
     }
 
     /// Takes a message if it is another service's status, and says whether it was.
     pub fn take_status(&mut self, message: &Message) -> bool {
-        if let Some(audience) = &mut self.audience {
-            audience.statuses.take(message);
+        if let Some(consumers) = &mut self.consumers {
+            consumers.statuses.take(message);
         }
         self.subscription().is_some_and(|statuses| statuses.matches(message))
     }
 
     pub fn tick(&mut self, now: Duration, gateway: &Gateway) {
         if self.is_ready(gateway) {
-            (self.last_ready, self.complained) = (now, false);
-        } else if self.patience == Patience::Endless
+            (self.last_ready, self.has_warned) = (now, false);
+        } else if self.max_wait == MaxWait::Unlimited
             && self.connected
             && now.saturating_sub(self.last_ready) >= QUIET_WAIT
-            && !std::mem::replace(&mut self.complained, true)
+            && !std::mem::replace(&mut self.has_warned, true)
         {
             tracing::warn!("the replay is waiting for the calibrator; is one running?");
         }
 
-        let Some(audience) = &mut self.audience else { return };
-        if self.connected && audience.needed && gateway.settled() {
-            let waited = now.saturating_sub(*audience.waiting_since.get_or_insert(now));
-            if audience.is_complete() {
-                self.audience = None;
-            } else if waited >= AUDIENCE_PATIENCE {
+        let Some(consumers) = &mut self.consumers else { return };
+        if self.connected && consumers.needed && gateway.settled() {
+            let waited = now.saturating_sub(*consumers.waiting_since.get_or_insert(now));
+            if consumers.is_complete() {
+                self.consumers = None;
+            } else if waited >= CONSUMERS_TIMEOUT {
                 tracing::warn!("replaying, though not every reconstructor and tracker is in sight");
-                self.audience = None;
+                self.consumers = None;
             }
         }
     }
 
     pub fn is_open(&self, now: Duration, flowing: bool, gateway: &Gateway) -> bool {
-        match self.patience {
-            Patience::None => true,
-            Patience::Brief => {
-                self.is_ready(gateway) || now.saturating_sub(self.last_ready) >= PIPE_PATIENCE
+        match self.max_wait {
+            MaxWait::None => true,
+            MaxWait::Brief => {
+                self.is_ready(gateway) || now.saturating_sub(self.last_ready) >= PIPE_TIMEOUT
             }
-            Patience::Endless => {
-                let awaited = self.audience.as_ref().is_some_and(|audience| audience.needed);
+            MaxWait::Unlimited => {
+                let awaited = self.consumers.as_ref().is_some_and(|consumers| consumers.needed);
                 flowing && self.is_ready(gateway) && !(awaited && gateway.settled())
             }
         }
     }
 
     fn is_ready(&self, gateway: &Gateway) -> bool {
-        let calibrated = match self.patience {
-            Patience::Endless => gateway.settled(),
+        let calibrated = match self.max_wait {
+            MaxWait::Unlimited => gateway.settled(),
             _ => gateway.calibration().is_some(),
         };
         self.connected && (calibrated || gateway.wants_rss())

@@ -14,7 +14,7 @@ mod record;
 mod serial;
 mod service;
 mod source;
-mod strangers;
+mod unknown_nodes;
 
 pub use plan::locator_plan;
 pub use readings::Readings;

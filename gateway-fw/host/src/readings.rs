@@ -2,7 +2,7 @@
 
 use crate::{
     serial::SteadyClock,
-    strangers::{Strangers, list},
+    unknown_nodes::{UnknownNodes, list},
 };
 use rti_model::{Address, NOT_HEARD};
 use rti_recording::{Assembler, NodeNames, RssSweep};
@@ -31,7 +31,7 @@ pub struct Readings {
     assembler: Assembler,
     clock: SteadyClock,
     last_message: Instant,
-    strangers: Strangers<String>,
+    unknown_nodes: UnknownNodes<String>,
     bad_count: u64,
     last_bad: Option<(Rejected, Instant)>,
 }
@@ -54,7 +54,7 @@ impl Readings {
             assembler: Assembler::new(network.nodes.len(), network.channels.len(), MIN_SWEEP_S),
             clock: SteadyClock::start(),
             last_message: Instant::now(),
-            strangers: Strangers::default(),
+            unknown_nodes: UnknownNodes::default(),
             bad_count: 0,
             last_bad: None,
         }
@@ -64,7 +64,7 @@ impl Readings {
     pub(crate) fn follow_site(&mut self, site: &Site, network: &Network) {
         let names = Self::new(site, network).names;
         if std::mem::replace(&mut self.names, names) != self.names {
-            self.strangers = Strangers::default();
+            self.unknown_nodes = UnknownNodes::default();
         }
     }
 
@@ -86,7 +86,7 @@ impl Readings {
             let place = self.names.find(name);
             if place.is_none() {
                 let address = name.parse::<Address>();
-                self.strangers
+                self.unknown_nodes
                     .note(address.map_or_else(|_| excerpt(name), |it| it.to_string()), now);
             }
             place
@@ -116,7 +116,8 @@ impl Readings {
         if self.last_message.elapsed() >= STALL {
             problems.push(format!("nothing arrives on {}", self.topic));
         }
-        let named = self.strangers.recent(now).map(|(name, count)| format!("{name} ({count}×)"));
+        let named =
+            self.unknown_nodes.recent(now).map(|(name, count)| format!("{name} ({count}×)"));
         let named: Vec<_> = named.collect();
         if !named.is_empty() {
             let more = if named.len() > MAX_NAMED { " and more" } else { "" };
@@ -132,7 +133,10 @@ impl Readings {
 
     /// The unknown nodes that go by an address, and so can be adopted.
     pub(crate) fn new_nodes(&self) -> Vec<Address> {
-        self.strangers.recent(Instant::now()).filter_map(|(name, _)| name.parse().ok()).collect()
+        self.unknown_nodes
+            .recent(Instant::now())
+            .filter_map(|(name, _)| name.parse().ok())
+            .collect()
     }
 
     fn parse(&self, payload: &[u8]) -> Result<Message, String> {

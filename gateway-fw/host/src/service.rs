@@ -3,7 +3,7 @@
 use crate::{
     Error, Readings, Source, Sweeps,
     feeder::{self, Input, MissingPort},
-    gate::{Gate, Patience},
+    gate::{Gate, MaxWait},
     serial::{Demand, Reading, Values},
 };
 use rti_bus::{Fed, Saved, Service};
@@ -52,7 +52,7 @@ async fn run(
         tracing::info!("the recording is simulated");
     }
     let shared = Shared {
-        patience: source.as_ref().map_or(Patience::None, Patience::of),
+        max_wait: source.as_ref().map_or(MaxWait::None, MaxWait::of),
         takes_readings: source.is_none(),
         demand,
         problem: watch::Sender::new(None),
@@ -67,7 +67,7 @@ async fn run(
 /// What outlasts a machine when the site file changes.
 #[derive(Clone)]
 struct Shared {
-    patience: Patience,
+    max_wait: MaxWait,
     takes_readings: bool,
     demand: watch::Sender<Demand>,
     /// What is wrong with the port.
@@ -97,11 +97,11 @@ impl Hosted {
             }
             demand.addresses = site.addresses(network);
         });
-        let has_port = shared.patience == Patience::None && !shared.takes_readings;
+        let has_port = shared.max_wait == MaxWait::None && !shared.takes_readings;
         let hosted = Self {
             settings: site.settings.clone(),
             gateway,
-            gate: Gate::new(shared.patience, site, network),
+            gate: Gate::new(shared.max_wait, site, network),
             readings: shared.takes_readings.then(|| Readings::new(site, network)),
             identify: has_port
                 .then(|| Filter::Foreign(TextTopic::Identify.topic(&site.id, id.as_str()))),

@@ -182,7 +182,7 @@ impl Gateway {
     /// A summary that gets no answer for ten seconds is given up.
     pub fn settled(&self) -> bool {
         self.calibration.as_ref().is_some_and(|calibration| {
-            !self.owes_window() && self.summaries.is_answered(calibration.version)
+            !self.must_send_window() && self.summaries.is_answered(calibration.version)
         })
     }
 
@@ -193,7 +193,7 @@ impl Gateway {
     }
 
     /// Whether the last window is not the one that the calibration came from.
-    fn owes_window(&self) -> bool {
+    fn must_send_window(&self) -> bool {
         let calibrated_from = self.calibration.as_ref().map(|calibration| calibration.window_id);
         self.windows.last_id().is_some_and(|id| Some(id) != calibrated_from)
     }
@@ -258,7 +258,7 @@ impl Gateway {
         }
         self.confirmed = Some(now);
         let is_newer = new.version > self.version();
-        // Of two replicas' calibrations with one version the broker keeps the later. So do we.
+        // Of two replicas' calibrations with one version the broker keeps the later. So does the gateway.
         if self.calibration.as_ref() != Some(new) {
             let keeps = |old: &pb::Calibration| {
                 (old.window_id, old.summary_period_s) == (new.window_id, new.summary_period_s)
@@ -274,12 +274,33 @@ impl Gateway {
         if self.windows.collecting() == Some(Cause::FirstStart) {
             self.windows.cancel();
         }
-        match (self.owes_window(), is_newer) {
+        match (self.must_send_window(), is_newer) {
             (false, _) => self.windows.answered(),
             (true, true) => self.windows.offer(now, out),
             (true, false) => self.windows.offer_soon(now),
         }
         Ok(())
+    }
+
+    fn take_request(
+        &mut self,
+        now: Duration,
+        request: &pb::CollectRequest,
+        out: &mut Outbox,
+    ) -> Result<(), Rejected> {
+        let length_s = window_seconds(request.seconds, self.window_s)?;
+        // Asking for the last window adds nothing while the first one is due anyway.
+        if request.request_id != 0 || !self.lacks_first_window() {
+            self.windows.requested(now, request.request_id, length_s, out);
+        }
+        Ok(())
+    }
+
+    fn take_report(&mut self, now: Duration, report: &pb::CalibrationReport) {
+        self.summaries.reported(report);
+        if report.version == self.version() {
+            self.confirmed = Some(now);
+        }
     }
 
     fn problems(&self, nodes: &[pb::NodeHealth]) -> Vec<String> {
@@ -314,7 +335,7 @@ impl Machine for Gateway {
 
     fn connected(&mut self, now: Duration, out: &mut Outbox) {
         self.started.get_or_insert(now);
-        if self.owes_window() {
+        if self.must_send_window() {
             self.windows.offer(now, out);
         }
     }
@@ -331,19 +352,8 @@ impl Machine for Gateway {
         };
         match body {
             Body::Calibration(calibration) => self.take_calibration(now, calibration, out)?,
-            Body::Collect(request) => {
-                let length_s = window_seconds(request.seconds, self.window_s)?;
-                // Asking for the last window adds nothing while the first one is due anyway.
-                if request.request_id != 0 || !self.lacks_first_window() {
-                    self.windows.requested(now, request.request_id, length_s, out);
-                }
-            }
-            Body::Quality(report) => {
-                self.summaries.reported(report);
-                if report.version == self.version() {
-                    self.confirmed = Some(now);
-                }
-            }
+            Body::Collect(request) => self.take_request(now, request, out)?,
+            Body::Quality(report) => self.take_report(now, report),
             Body::Cleared(_) => {}
             other => {
                 return Err(Rejected(format!("a gateway takes no {}", other.kind().level())));

@@ -9,6 +9,7 @@ mod movement;
 mod nodes;
 mod summary;
 mod tally;
+mod tunables;
 mod windows;
 
 pub use gateway::{Gateway, UnknownGateway};

@@ -1,13 +1,8 @@
 //! Notices that a node's baselines have moved, so that a summary need not wait.
 
+use crate::tunables::TUNABLES;
 use rti_model::NOT_HEARD;
 use rti_site::{Link, Network};
-
-/// The net share of what a node sends or receives that must have moved one way. Radios round
-/// to whole decibels, so half of the values move when the node has moved by half a decibel.
-const MOVED_SHARE: f32 = 0.5;
-/// The standard deviations by which that must exceed what noise does.
-const SIGNIFICANCE: f32 = 3.0;
 
 /// Compares sweeps with the levels that the calibrator last heard of.
 #[derive(Debug)]
@@ -32,7 +27,7 @@ impl Signs {
 
     fn agree(self) -> bool {
         let (net, moved) = (self.up.abs_diff(self.down) as f32, (self.up + self.down) as f32);
-        net >= MOVED_SHARE * self.all as f32 && net > SIGNIFICANCE * moved.sqrt()
+        net >= TUNABLES.moved_share * self.all as f32 && net > TUNABLES.moved_sigmas * moved.sqrt()
     }
 }
 

@@ -3,22 +3,18 @@
 use crate::{
     detector::Frame,
     movement::Movement,
-    tally::{LEVEL_SWEEPS, MOST_SWEEPS, Tally},
+    tally::{LEVEL_SWEEPS, MAX_SWEEPS, Tally},
+    tunables::TUNABLES,
 };
 use rti_calibration::Retry;
 use rti_site::Network;
 use rti_wire::pb;
 use std::time::Duration;
 
-/// Early summaries are paid from savings, which bounds their traffic in the long run.
-const MAX_EARLY: f64 = 60.0;
-const EARLY_PER_S: f64 = 1.0 / 120.0;
-/// The least time between two looks for moved baselines.
-const LOOK_PERIOD_S: f64 = 0.5;
-/// The sweeps after a look that found them moved, by when a summary's levels show it too.
+/// The sweeps after a check that found them moved, by when a summary's levels show it too.
 const CONFIRM_SWEEPS: u16 = LEVEL_SWEEPS as u16 / 2 + 1;
 /// How many sweeps a summary waits for nodes that send bits to send signal strengths.
-const RSS_PATIENCE_SWEEPS: u16 = 4 * LEVEL_SWEEPS as u16;
+const RSS_TIMEOUT_SWEEPS: u16 = 4 * LEVEL_SWEEPS as u16;
 /// After this long without an answer a summary is too old to act on.
 const GIVE_UP_AFTER: Duration = Duration::from_secs(10);
 
@@ -38,9 +34,9 @@ pub(crate) struct Summaries {
     movement: Movement,
     /// The first summary comes early, because the calibration may be stale.
     first: bool,
-    savings: f64,
-    since_look_s: f64,
-    /// The tally's number of sweeps at the last look, if that found baselines moved.
+    tokens: f64,
+    since_check_s: f64,
+    /// The tally's number of sweeps at the last check, if that found baselines moved.
     moved_at: Option<u16>,
     /// Sweeps without signal strengths since the summary fell due.
     overdue: u16,
@@ -53,8 +49,8 @@ impl Summaries {
             tally: Tally::new(network.bit_count()),
             movement: Movement::new(network),
             first: true,
-            savings: MAX_EARLY,
-            since_look_s: 0.0,
+            tokens: TUNABLES.max_early,
+            since_check_s: 0.0,
             moved_at: None,
             overdue: 0,
             unanswered: None,
@@ -76,36 +72,36 @@ impl Summaries {
         summary_period_s: f64,
     ) -> Option<pb::Summary> {
         self.tally.add_flags(period_s, frame);
-        self.savings = (self.savings + EARLY_PER_S * period_s).min(MAX_EARLY);
-        self.since_look_s += period_s;
+        self.tokens = (self.tokens + TUNABLES.early_per_s * period_s).min(TUNABLES.max_early);
+        self.since_check_s += period_s;
         let due = self.tally.seconds >= summary_period_s || (self.first && has_rss);
         self.overdue += u16::from(due && !has_rss);
         let mut early = false;
         if has_rss {
             self.tally.add_rss(&frame.rss);
-            early = !due && self.savings >= 1.0 && self.keeps_moving(&frame.rss);
+            early = !due && self.tokens >= 1.0 && self.keeps_moving(&frame.rss);
         }
         let ready = (due || early) && self.tally.has_levels();
-        if !ready && self.overdue < RSS_PATIENCE_SWEEPS && self.tally.sweeps < MOST_SWEEPS {
+        if !ready && self.overdue < RSS_TIMEOUT_SWEEPS && self.tally.sweeps < MAX_SWEEPS {
             return None;
         }
-        self.savings -= f64::from(early);
+        self.tokens -= f64::from(early);
         (self.first, self.overdue, self.moved_at) = (false, 0, None);
         let summary = self.tally.take();
         self.movement.reported(&summary.level);
         Some(summary)
     }
 
-    /// Whether baselines had moved at two looks in a row, which noise rarely manages.
+    /// Whether baselines had moved at two checks in a row, which noise rarely causes.
     fn keeps_moving(&mut self, rss: &[i8]) -> bool {
         let is_time = match self.moved_at {
             Some(first) => self.tally.sweeps >= first + CONFIRM_SWEEPS,
-            None => self.since_look_s >= LOOK_PERIOD_S,
+            None => self.since_check_s >= TUNABLES.check_period_s,
         };
         if !is_time {
             return false;
         }
-        self.since_look_s = 0.0;
+        self.since_check_s = 0.0;
         let moved = self.movement.has_moved(rss);
         let had_moved = self.moved_at.is_some();
         self.moved_at = moved.then_some(self.moved_at.unwrap_or(self.tally.sweeps));

@@ -9,9 +9,9 @@ use std::collections::VecDeque;
 /// The sweeps whose median is a summary's level: few, so that it keeps up with drift.
 pub(crate) const LEVEL_SWEEPS: usize = 5;
 /// The most sweeps that the 16-bit sums hold.
-pub(crate) const MOST_SWEEPS: u16 = u16::MAX / LARGEST_CHANGE_DB as u16;
+pub(crate) const MAX_SWEEPS: u16 = u16::MAX / MAX_CHANGE_DB as u16;
 /// Keeps one passer-by from dominating a link's jitter.
-const LARGEST_CHANGE_DB: u8 = 8;
+const MAX_CHANGE_DB: u8 = 8;
 
 /// Sums over the sweeps since the last summary.
 #[derive(Debug)]
@@ -40,7 +40,7 @@ impl Tally {
         }
     }
 
-    /// Adds a sweep's flags. The caller takes the summary by [`MOST_SWEEPS`].
+    /// Adds a sweep's flags. The caller takes the summary by [`MAX_SWEEPS`].
     pub fn add_flags(&mut self, period_s: f64, frame: &Frame) {
         self.sweeps += 1;
         self.seconds += period_s;
@@ -59,7 +59,7 @@ impl Tally {
             let sums = self.change_db.iter_mut().zip(&mut self.changes);
             for ((change_db, changes), (&old, &new)) in sums.zip(previous.iter().zip(rss)) {
                 let both = (old != NOT_HEARD) & (new != NOT_HEARD);
-                let change = if both { old.abs_diff(new).min(LARGEST_CHANGE_DB) } else { 0 };
+                let change = if both { old.abs_diff(new).min(MAX_CHANGE_DB) } else { 0 };
                 *change_db = change_db.wrapping_add(change.into());
                 *changes = changes.wrapping_add(both.into());
             }

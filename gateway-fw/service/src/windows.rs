@@ -54,7 +54,7 @@ pub(crate) struct Windows {
     collection: Option<Collection>,
     last: Option<pb::Window>,
     requests: VecDeque<u32>,
-    /// Set while the calibrator is owed the last window.
+    /// Set until the calibrator has confirmed the last window.
     retry: Option<Retry>,
 }
 

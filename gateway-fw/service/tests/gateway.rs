@@ -1,8 +1,7 @@
 //! The gateway on its own. Its exchange with the calibrator is tested in that crate.
 #![cfg(test)]
 
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rti_calibration::histogram;
 use rti_gateway::Gateway;
 use rti_model::{Band, LinkState, NOT_HEARD, Timestamp, bits};

@@ -9,7 +9,7 @@ use rti_gateway_core::{
     Mesh,
     air::{
         Board, Key, MAX_FRAME_LEN, Node, Reception, Schedule, airtime_us, has_passed,
-        link::{Deframer, Message},
+        serial::{Deframer, Message},
     },
 };
 use rti_model::Address;

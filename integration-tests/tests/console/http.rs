@@ -1,6 +1,6 @@
 //! Just enough HTTP to send any header, and to read server-sent events.
 
-use rti_integration_tests::PATIENCE;
+use rti_integration_tests::TIMEOUT;
 use serde_json::Value;
 use std::{
     io::{BufRead, BufReader, Read, Write},
@@ -24,7 +24,7 @@ pub fn send(server: SocketAddr, request: &str, headers: &[(&str, &str)], body: &
     let head: String =
         usual.chain(headers).map(|(name, value)| format!("{name}: {value}\r\n")).collect();
     let mut stream = TcpStream::connect(server).unwrap();
-    stream.set_read_timeout(Some(PATIENCE)).unwrap();
+    stream.set_read_timeout(Some(TIMEOUT)).unwrap();
     stream
         .write_all(&[format!("{request} HTTP/1.1\r\n{head}\r\n").as_bytes(), body].concat())
         .unwrap();
@@ -72,7 +72,7 @@ impl Answer {
     pub fn event(&mut self, kind: &str, mut wanted: impl FnMut(&Value) -> bool) -> Value {
         let (started, heading, mut last) = (Instant::now(), format!("event: {kind}"), Value::Null);
         let mut lines = self.body.by_ref().lines().map(Result::unwrap);
-        while started.elapsed() < PATIENCE {
+        while started.elapsed() < TIMEOUT {
             if lines.next().unwrap() == heading {
                 last = serde_json::from_str(&lines.next().unwrap()["data:".len()..]).unwrap();
                 if wanted(&last) {

@@ -2,7 +2,7 @@
 
 use crate::stack::deploy;
 use rti_integration_tests::{rti, stdout_of};
-use std::{path::Path, process::Command};
+use std::process::Command;
 
 #[test]
 #[ignore = "needs a cross-compiler, qemu-user, the firmware's toolchain and ../shared"]
@@ -19,7 +19,7 @@ fn it_locates_real_walks_within_a_centimetre_of_this_machine() {
     )
     .unwrap();
 
-    let recordings = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/recordings");
+    let recordings = rti_integration_tests::recordings();
     for (site, run) in [("basement", "walk"), ("rooftop-a", "walk-2"), ("utah", "two-walking")] {
         for method in ["likelihood", "paper"] {
             let arguments = format!(

@@ -8,7 +8,6 @@ use rti_integration_tests::{Running, program_on_path, rti, rti_path, stdout_of, 
 use server::HomeAssistant;
 use std::{
     env, fs,
-    path::Path,
     process::Command,
     thread,
     time::{Duration, Instant},
@@ -34,7 +33,7 @@ impl Roof {
     fn new() -> Self {
         let roof = Self(tempfile::tempdir().unwrap());
         let folder = roof.0.path();
-        let real = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/recordings/rooftop-a");
+        let real = rti_integration_tests::recordings().join("rooftop-a");
         let real = real.canonicalize().expect("the recordings are in ../shared");
         std::os::unix::fs::symlink(real, folder.join("real")).unwrap();
         let run = |arguments| stdout_of(&mut rti(folder, arguments).unwrap()).unwrap();

@@ -1,6 +1,6 @@
 //! A broker inside this process. `docs/reference/services.md` says why it is rti's own.
 
-mod dialect;
+mod codec;
 mod router;
 mod session;
 mod tree;
@@ -107,20 +107,20 @@ fn listen(address: SocketAddr) -> io::Result<tokio::net::TcpListener> {
 
 /// Each client has a task of its own, so that nothing it sends can end another's connection.
 async fn accept(listener: tokio::net::TcpListener, shared: Arc<Shared>) {
-    let seats = Arc::new(Semaphore::new(MAX_CONNECTIONS));
+    let permits = Arc::new(Semaphore::new(MAX_CONNECTIONS));
     loop {
         let Ok((stream, peer)) = listener.accept().await else {
             tokio::time::sleep(ACCEPT_PAUSE).await;
             continue;
         };
-        let (Ok(seat), shared) = (seats.clone().try_acquire_owned(), shared.clone()) else {
+        let (Ok(permit), shared) = (permits.clone().try_acquire_owned(), shared.clone()) else {
             continue;
         };
         tokio::spawn(async move {
             if let Err(cause) = session::serve(stream, &shared).await {
                 tracing::debug!("the embedded broker dropped {peer}: {cause}");
             }
-            drop(seat);
+            drop(permit);
         });
     }
 }

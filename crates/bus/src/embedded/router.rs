@@ -35,7 +35,7 @@ pub(super) struct Delivery {
 }
 
 /// What a connection gets when it joins.
-pub(super) struct Seat {
+pub(super) struct Registration {
     pub key: Key,
     pub deliveries: mpsc::UnboundedReceiver<Delivery>,
     /// Cancelled if the client is too slow, or another has taken its id.
@@ -84,7 +84,7 @@ pub(super) struct Router {
 }
 
 impl Router {
-    pub fn join(&mut self, id: String) -> Seat {
+    pub fn join(&mut self, id: String) -> Registration {
         self.last_key += 1;
         let (key, ended) = (self.last_key, CancellationToken::new());
         if let Some(old) = self.keys_by_id.insert(id.clone(), key) {
@@ -94,7 +94,7 @@ impl Router {
         let room = Arc::new(Semaphore::new(MAX_QUEUED_BYTES));
         let client = Client { id, filters: HashSet::new(), queue, room, ended: ended.clone() };
         self.clients.insert(key, client);
-        Seat { key, deliveries, ended }
+        Registration { key, deliveries, ended }
     }
 
     pub fn leave(&mut self, key: Key) {

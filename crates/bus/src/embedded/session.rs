@@ -3,8 +3,8 @@
 //! A client may publish with any QoS. It receives with QoS 0, as a session is never resumed.
 
 use super::{
-    dialect::{Dialect, MAX_PACKET_BYTES},
-    router::{Delivery, Key, Router, Seat},
+    codec::{Codec, MAX_PACKET_BYTES},
+    router::{Delivery, Key, Registration, Router},
     tree::is_topic,
 };
 use crate::lock;
@@ -57,22 +57,22 @@ struct Session<'a> {
     router: &'a Mutex<Router>,
     key: Key,
     will: Option<Publish>,
-    dialect: Dialect,
+    codec: Codec,
     unsent: BytesMut,
 }
 
 /// Serves a connection to its end. The error says why it was dropped.
 pub(super) async fn serve(mut stream: TcpStream, shared: &Shared) -> Result<(), String> {
     stream.set_nodelay(true).map_err(|error| error.to_string())?;
-    let (mut dialect, mut unread, mut unsent) = (Dialect::new(), BytesMut::new(), BytesMut::new());
-    let first = timeout(LOGIN_TIMEOUT, first_packet(&mut stream, &mut dialect, &mut unread));
+    let (mut codec, mut unread, mut unsent) = (Codec::new(), BytesMut::new(), BytesMut::new());
+    let first = timeout(LOGIN_TIMEOUT, first_packet(&mut stream, &mut codec, &mut unread));
     let Packet::Connect(connect) = first.await.map_err(|_| "it did not log in")?? else {
         return Err("it did not log in".into());
     };
     if !shared.login.as_ref().is_none_or(|login| login.admits(&connect)) {
         let reason_code = v5::ConnectAckReason::NotAuthorized;
         let refusal = v5::ConnectAck { reason_code, ..Default::default() };
-        dialect.write(Packet::ConnectAck(refusal.into()), &mut unsent);
+        codec.write(Packet::ConnectAck(refusal.into()), &mut unsent);
         sleep(REFUSAL_DELAY).await;
         let _ = stream.write_all(&unsent).await;
         return Err("its user name or password is wrong".into());
@@ -91,9 +91,11 @@ pub(super) async fn serve(mut stream: TcpStream, shared: &Shared) -> Result<(), 
     }
 
     let assigned = connect.client_id.is_empty().then(|| format!("{:016x}", rand::random::<u64>()));
-    let seat = lock(&shared.router).join(assigned.clone().unwrap_or(connect.client_id.to_string()));
-    dialect.admit(connect.max_packet_size.map_or(0, u32::from));
-    let mut session = Session { router: &shared.router, key: seat.key, will, dialect, unsent };
+    let registration =
+        lock(&shared.router).join(assigned.clone().unwrap_or(connect.client_id.to_string()));
+    codec.admit(connect.max_packet_size.map_or(0, u32::from));
+    let mut session =
+        Session { router: &shared.router, key: registration.key, will, codec, unsent };
     session.answer(Packet::ConnectAck(Box::new(v5::ConnectAck {
         session_expiry_interval_secs: Some(0),
         max_packet_size: Some(MAX_PACKET_BYTES),
@@ -101,21 +103,21 @@ pub(super) async fn serve(mut stream: TcpStream, shared: &Shared) -> Result<(), 
         shared_subscription_available: false,
         ..Default::default()
     })));
-    let patience = match connect.keep_alive {
+    let silence_limit = match connect.keep_alive {
         0 => ONE_YEAR,
         seconds => Duration::from_secs_f64(SILENT_INTERVALS * f64::from(seconds)),
     };
-    session.run(stream, unread, seat, patience).await
+    session.run(stream, unread, registration, silence_limit).await
 }
 
 async fn first_packet(
     stream: &mut TcpStream,
-    dialect: &mut Dialect,
+    codec: &mut Codec,
     unread: &mut BytesMut,
 ) -> Result<Packet, String> {
     loop {
         expect_bytes(stream.read_buf(unread).await)?;
-        if let Some(packet) = dialect.read(unread)? {
+        if let Some(packet) = codec.read(unread)? {
             return Ok(packet);
         }
     }
@@ -133,23 +135,23 @@ impl Session<'_> {
         &mut self,
         mut stream: TcpStream,
         mut unread: BytesMut,
-        mut seat: Seat,
-        patience: Duration,
+        mut registration: Registration,
+        silence_limit: Duration,
     ) -> Result<(), String> {
         let (mut reader, mut writer) = stream.split();
         let mut heard = Instant::now();
-        let mut silence = std::pin::pin!(sleep_until(heard + patience));
+        let mut silence = std::pin::pin!(sleep_until(heard + silence_limit));
         // A client that has hung up may still have sent its last messages.
         let mut can_write = true;
         loop {
-            while let Some(packet) = self.dialect.read(&mut unread)? {
+            while let Some(packet) = self.codec.read(&mut unread)? {
                 if !self.take(packet)? {
                     let _ = writer.try_write(&self.unsent);
                     return Ok(());
                 }
             }
             while self.unsent.len() < BATCH_BYTES
-                && let Ok(delivery) = seat.deliveries.try_recv()
+                && let Ok(delivery) = registration.deliveries.try_recv()
             {
                 self.deliver(delivery);
             }
@@ -169,18 +171,18 @@ impl Session<'_> {
                 written = writer.write_buf(&mut self.unsent), if can_write && !self.unsent.is_empty() => {
                     can_write = expect_bytes(written).is_ok();
                 }
-                Some(delivery) = seat.deliveries.recv(), if self.unsent.is_empty() => self.deliver(delivery),
-                () = &mut silence => match heard + patience {
+                Some(delivery) = registration.deliveries.recv(), if self.unsent.is_empty() => self.deliver(delivery),
+                () = &mut silence => match heard + silence_limit {
                     due if due > Instant::now() => silence.as_mut().reset(due),
                     _ => return Err("it fell silent".into()),
                 },
-                () = seat.ended.cancelled() => return Err("it fell behind, or its id was taken".into()),
+                () = registration.ended.cancelled() => return Err("it fell behind, or its id was taken".into()),
             }
         }
     }
 
     fn answer(&mut self, packet: Packet) {
-        self.dialect.write(packet, &mut self.unsent);
+        self.codec.write(packet, &mut self.unsent);
     }
 
     fn deliver(&mut self, Delivery { message, retain, ids, .. }: Delivery) {

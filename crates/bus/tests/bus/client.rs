@@ -1,4 +1,4 @@
-use crate::{PATIENCE, client, name, next, relay::Relay, site, until};
+use crate::{TIMEOUT, client, name, next, relay::Relay, site, until};
 use rti_bus::{Broker, Client, EmbeddedBroker, Event};
 use rti_wire::{Body, Filter, Kind, MAX_PAYLOAD_BYTES, Packet, pb};
 use std::{collections::HashSet, time::Duration};
@@ -23,7 +23,7 @@ async fn hundreds_of_retained_messages_reach_a_late_subscriber() {
     let each = names.iter().map(|name| Filter::One(Kind::Calibration, name.clone())).collect();
     for filters in [vec![Filter::All(Kind::Calibration)], each] {
         let mut late = Client::connect(&broker, &site(), &filters);
-        assert_eq!(late.connected(PATIENCE).await, Ok(()));
+        assert_eq!(late.connected(TIMEOUT).await, Ok(()));
         let mut missing = names.clone();
         next(&mut late, |name, _| (missing.remove(&name) && missing.is_empty()).then_some(()))
             .await;
@@ -46,7 +46,7 @@ async fn wrong_messages_are_counted_and_skipped_on_the_same_connection() {
     }
     sender.publish(&name("hall"), calibration(7));
 
-    let event = timeout(PATIENCE, receiver.recv()).await.unwrap();
+    let event = timeout(TIMEOUT, receiver.recv()).await.unwrap();
     assert_eq!(
         event,
         Event::Message(rti_wire::Message::Rti { name: name("hall"), body: calibration(7) })
@@ -79,7 +79,7 @@ async fn a_client_waits_for_its_broker_and_subscribes_again_at_the_next() {
     for version in [1, 2] {
         let embedded = EmbeddedBroker::start(0).unwrap();
         relay.switch(Some(embedded.address()));
-        roaming.connected(PATIENCE).await.unwrap();
+        roaming.connected(TIMEOUT).await.unwrap();
         let sender = client(&embedded.broker(), &[]).await;
         sender.publish(&name("hall"), calibration(version));
         assert_eq!(next(&mut roaming, |_, body| Some(body)).await, calibration(version));
@@ -115,7 +115,7 @@ async fn a_handshake_may_take_many_seconds() {
     let relay = Relay::with_delay(Duration::from_secs(6)).await;
     relay.switch(Some(EmbeddedBroker::start(0).unwrap().address()));
     let mut slow = Client::connect(&relay.broker, &site(), &[]);
-    assert_eq!(timeout(PATIENCE, slow.recv()).await.unwrap(), Event::Connected);
+    assert_eq!(timeout(TIMEOUT, slow.recv()).await.unwrap(), Event::Connected);
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -126,6 +126,6 @@ async fn a_lasting_loss_of_the_broker_is_told() {
     tokio::time::sleep(Duration::from_millis(500)).await;
     assert!(!lost.is_finished());
     relay.switch(None);
-    let cause = timeout(PATIENCE, lost).await.unwrap().unwrap().to_string();
+    let cause = timeout(TIMEOUT, lost).await.unwrap().unwrap().to_string();
     assert!(cause.contains(&relay.broker.to_string()), "{cause}");
 }

@@ -1,6 +1,6 @@
 //! The embedded broker, as other programs use it.
 
-use crate::{PATIENCE, client, site};
+use crate::{TIMEOUT, client, site};
 use rti_bus::{Client, Credentials, EmbeddedBroker};
 use rumqttc::{AsyncClient, Event, EventLoop, Incoming, LastWill, MqttOptions, QoS, v5};
 use std::net::SocketAddr;
@@ -30,7 +30,7 @@ async fn subscribed(options: MqttOptions, filters: &[&str]) -> (AsyncClient, Eve
 }
 
 async fn poll(events: &mut EventLoop) -> Event {
-    timeout(PATIENCE, events.poll()).await.unwrap().unwrap()
+    timeout(TIMEOUT, events.poll()).await.unwrap().unwrap()
 }
 
 /// The next message's topic and payload, and a star if it was retained.
@@ -81,7 +81,7 @@ async fn both_versions_of_mqtt_meet_on_one_port() {
     assert_eq!(heard(&mut old_events).await, "from/5 hello");
     old.publish("from/3", QoS::AtLeastOnce, false, "again").await.unwrap();
     while !matches!(poll(&mut old_events).await, Event::Incoming(Incoming::PubAck(_))) {}
-    assert_eq!(timeout(PATIENCE, answer).await.unwrap().unwrap(), "again");
+    assert_eq!(timeout(TIMEOUT, answer).await.unwrap().unwrap(), "again");
 }
 
 #[tokio::test]
@@ -116,7 +116,7 @@ async fn bad_bytes_end_only_their_own_connection() {
     ] {
         let mut stream = TcpStream::connect(broker.address()).await.unwrap();
         stream.write_all(&bytes).await.unwrap();
-        timeout(PATIENCE, stream.read_to_end(&mut Vec::new())).await.unwrap().ok();
+        timeout(TIMEOUT, stream.read_to_end(&mut Vec::new())).await.unwrap().ok();
     }
     client.publish("still", QoS::AtMostOnce, false, "here").await.unwrap();
     assert_eq!(heard(&mut events).await, "still here");
@@ -137,7 +137,7 @@ async fn with_a_login_only_the_right_password_gets_in() {
     for login in ["", "rti@", "rti:wrong@", "rti:righter@", "other:right@"] {
         let url = format!("mqtt://{login}{}", broker.address()).parse().unwrap();
         let mut refused = Client::connect(&url, &site(), &[]);
-        let event = timeout(PATIENCE, refused.recv()).await.unwrap();
+        let event = timeout(TIMEOUT, refused.recv()).await.unwrap();
         assert!(format!("{event:?}").contains("not authorized"), "{login}: {event:?}");
     }
 }

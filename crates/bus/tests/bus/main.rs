@@ -12,7 +12,7 @@ use rti_wire::{Body, Filter, Kind, Message};
 use std::{path::Path, time::Duration};
 use tokio::time::{sleep, timeout};
 
-const PATIENCE: Duration = Duration::from_secs(90);
+const TIMEOUT: Duration = Duration::from_secs(90);
 
 fn site_text(gateway: &str) -> String {
     format!(
@@ -35,7 +35,7 @@ fn name(text: &str) -> Name {
 async fn client(broker: &Broker, kinds: &[Kind]) -> Client {
     let filters: Vec<_> = kinds.iter().copied().map(Filter::All).collect();
     let mut client = Client::connect(broker, &site(), &filters);
-    client.connected(PATIENCE).await.unwrap();
+    client.connected(TIMEOUT).await.unwrap();
     client
 }
 
@@ -50,7 +50,7 @@ async fn next<T>(client: &mut Client, mut pick: impl FnMut(Name, Body) -> Option
             }
         }
     };
-    timeout(PATIENCE, search).await.unwrap()
+    timeout(TIMEOUT, search).await.unwrap()
 }
 
 async fn until(mut holds: impl FnMut() -> bool) {
@@ -59,5 +59,5 @@ async fn until(mut holds: impl FnMut() -> bool) {
             sleep(Duration::from_millis(10)).await;
         }
     };
-    timeout(PATIENCE, poll).await.unwrap();
+    timeout(TIMEOUT, poll).await.unwrap();
 }

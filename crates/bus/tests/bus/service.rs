@@ -1,4 +1,4 @@
-use crate::{PATIENCE, client, name, next, relay::Relay, site, site_text, until};
+use crate::{TIMEOUT, client, name, next, relay::Relay, site, site_text, until};
 use rti_bus::{Broker, Client, EmbeddedBroker, Event, Fed, Role, Saved, Service, Sites};
 use rti_site::{Name, Site};
 use rti_wire::{
@@ -132,8 +132,8 @@ async fn status_health_and_wills_follow_the_connection() {
 
     let mut other =
         Client::connect(&embedded.broker(), &site(), &[Filter::Foreign(WILL_TOPIC.into())]);
-    other.connected(PATIENCE).await.unwrap();
-    let will = timeout(PATIENCE, other.recv()).await.unwrap();
+    other.connected(TIMEOUT).await.unwrap();
+    let will = timeout(TIMEOUT, other.recv()).await.unwrap();
     assert!(matches!(will, Event::Message(Message::Foreign(packet)) if packet.payload == b"off"));
 }
 

@@ -243,7 +243,7 @@ impl History {
         is_change.then_some(Update::Step(proximity))
     }
 
-    /// People only add detections, so fewer than usual are always believed.
+    /// People only add detections, so a lower rate is always taken in.
     fn follow_background(&self, channel: &mut Channel, reading: &Reading, context: &Context) {
         let share = reading.detecting as f32;
         let is_stuck = share > TUNABLES.stuck_share;
@@ -316,7 +316,7 @@ fn learn(channel: &mut Channel, reading: &Reading) -> f64 {
     drift.max(share)
 }
 
-/// People only add noise, so much less than usual is always believed.
+/// People only add noise, so a much lower noise is always taken in.
 fn follow_noise(channel: &mut Channel, reading: &Reading, proximity: Proximity) {
     let Some(noise_db) = reading.spread_db else { return };
     let time_constant_s = match proximity {

@@ -22,9 +22,9 @@ use rti_settings::Settings;
 use rti_site::Network;
 use rti_wire::pb::{self, Blacklisting};
 
-/// How long a dismissal is reported, and how many are.
-const DISMISSAL_S: f64 = 3600.0;
-const MAX_DISMISSALS: usize = 8;
+/// For how many seconds a learned change is reported, and how many are.
+const CHANGE_REPORTED_S: f64 = 3600.0;
+const MAX_CHANGES: usize = 8;
 
 /// What a summary did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +37,7 @@ pub(crate) enum Outcome {
 
 /// A place where somebody still may have been taken for a change in the room.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Dismissal {
+pub(crate) struct LearnedChange {
     pub position: Point,
     age_s: f64,
 }
@@ -83,7 +83,7 @@ pub(crate) struct Follower {
     /// Where the tracker is unsure, and for how many seconds it has been unsure of anything.
     pub unsure: (Vec<Point>, f64),
     /// Where the tracker found a change in the room.
-    pub dismissed: Vec<Dismissal>,
+    pub learned_changes: Vec<LearnedChange>,
 }
 
 impl Follower {
@@ -93,7 +93,7 @@ impl Follower {
             histories: vec![History::default(); model.channels.len()],
             published: Published::all(model).collect(),
             unsure: (Vec::new(), 0.0),
-            dismissed: Vec::new(),
+            learned_changes: Vec::new(),
         }
     }
 
@@ -119,7 +119,7 @@ impl Follower {
         let bodies: Vec<_> = verdicts
             .people
             .iter()
-            .map(|person| person.position)
+            .map(|it| it.person.position)
             .chain(verdicts.resting_places.iter().copied())
             .collect();
         let shadowed: Vec<_> =
@@ -165,14 +165,14 @@ impl Follower {
 
     /// Keeps the places that the report tells of.
     fn note_places(&mut self, verdicts: &Verdicts, elapsed_s: f64) {
-        self.dismissed.iter_mut().for_each(|dismissal| dismissal.age_s += elapsed_s);
+        self.learned_changes.iter_mut().for_each(|change| change.age_s += elapsed_s);
         for &position in &verdicts.changes {
-            self.dismissed.insert(0, Dismissal { position, age_s: 0.0 });
+            self.learned_changes.insert(0, LearnedChange { position, age_s: 0.0 });
         }
-        self.dismissed.retain(|dismissal| dismissal.age_s < DISMISSAL_S);
-        self.dismissed.truncate(MAX_DISMISSALS);
+        self.learned_changes.retain(|change| change.age_s < CHANGE_REPORTED_S);
+        self.learned_changes.truncate(MAX_CHANGES);
         let unsure = verdicts.people.iter().filter(|person| person.state == PersonState::Unsure);
-        let places: Vec<_> = unsure.map(|person| person.position).collect();
+        let places: Vec<_> = unsure.map(|it| it.person.position).collect();
         let seconds = if places.is_empty() { 0.0 } else { self.unsure.1 + elapsed_s };
         self.unsure = (places, seconds);
     }

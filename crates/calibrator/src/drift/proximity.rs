@@ -2,7 +2,7 @@
 
 use crate::{
     tunables::TUNABLES,
-    verdicts::{Person, Verdicts},
+    verdicts::{Occupant, Verdicts},
 };
 use rti_model::{Point, Segment};
 
@@ -35,12 +35,12 @@ pub(super) fn of_links(
         let last = TUNABLES.min_near_links.min(paths.len()).checked_sub(1)?;
         Some(paths.select_nth_unstable_by(last, f64::total_cmp).1.max(TUNABLES.near_m))
     };
-    let (still, walkers): (Vec<&Person>, _) =
+    let (still, walkers): (Vec<&Occupant>, _) =
         verdicts.people.iter().partition(|person| verdicts.stays(person));
-    let still = still.iter().map(|person| &person.position).chain(&verdicts.resting_places);
+    let still = still.iter().map(|it| &it.person.position).chain(&verdicts.resting_places);
     let still: Vec<_> =
         still.map(|&place| (place, reach_m(place).unwrap_or(TUNABLES.near_m))).collect();
-    let walkers: Vec<_> = walkers.iter().map(|person| person.position).collect();
+    let walkers: Vec<_> = walkers.iter().map(|it| it.person.position).collect();
     let proximity = |link: &Segment| {
         if !is_complete {
             Proximity::Unknown

@@ -3,20 +3,11 @@
 //! A pair's level is modelled as a gain for each of its nodes, less a loss that grows with the
 //! logarithm of their distance. A score is the fall in the sum of squared residuals, in variances.
 
-use crate::model::Channel;
+use crate::{model::Channel, tunables::TUNABLES};
 use rti_model::Point;
 use rti_site::Network;
 use std::collections::BTreeMap;
 
-/// Fading leaves residuals of 5 to 7 dB in the real networks. A few pairs can fit better by chance,
-/// so no less than this is believed.
-const MIN_SPREAD_DB: f64 = 4.0;
-/// The path-loss exponents that are believed.
-const EXPONENTS: (f64, f64) = (1.0, 4.0);
-/// Nodes that are closer than this, in metres, count as this far apart.
-const MIN_DISTANCE_M: f64 = 0.5;
-/// A node that would fit better less than this far away, in metres, is not named.
-const MIN_MOVE_M: f64 = 1.5;
 /// The rounds in which the gains are fitted.
 const ROUNDS: usize = 8;
 /// The swaps, and the moves, that get a whole fit after a quick one.
@@ -43,31 +34,31 @@ impl Correction {
     }
 }
 
-pub(super) struct Doubt {
+pub(super) struct Candidate {
     pub correction: Correction,
     pub score: f64,
 }
 
 /// The best corrections. While the best one `is_clear`, it is made and the search goes on.
-pub(super) fn doubts(
+pub(super) fn best_candidates(
     network: &Network,
     channels: &[Channel],
-    is_clear: impl Fn(&Doubt) -> bool,
-) -> Vec<Doubt> {
+    is_clear: impl Fn(&Candidate) -> bool,
+) -> Vec<Candidate> {
     let pairs = Pairs::new(network, channels);
     let mut places: Vec<_> = network.nodes.iter().map(|node| node.position).collect();
-    let mut doubts = Vec::new();
-    while doubts.len() < MAX_CORRECTIONS {
+    let mut best_candidates = Vec::new();
+    while best_candidates.len() < MAX_CORRECTIONS {
         let mut candidates = pairs.candidates(&places);
-        let clear = candidates.iter().enumerate().filter(|(_, doubt)| is_clear(doubt));
+        let clear = candidates.iter().enumerate().filter(|(_, candidate)| is_clear(candidate));
         let Some((best, _)) = clear.max_by(|a, b| a.1.score.total_cmp(&b.1.score)) else {
-            doubts.extend(candidates);
+            best_candidates.extend(candidates);
             break;
         };
         places = candidates[best].correction.applied_to(&places);
-        doubts.push(candidates.swap_remove(best));
+        best_candidates.push(candidates.swap_remove(best));
     }
-    doubts
+    best_candidates
 }
 
 /// The pairs of nodes that were heard.
@@ -86,7 +77,7 @@ struct Fit {
 }
 
 fn spreading_db(a: Point, b: Point) -> f64 {
-    -10.0 * a.distance(b).max(MIN_DISTANCE_M).log10()
+    -10.0 * a.distance(b).max(TUNABLES.min_distance_m).log10()
 }
 
 impl Pairs {
@@ -123,14 +114,15 @@ impl Pairs {
         let spreading = self.without_gains(spreading.collect());
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let exponent = dot(&spreading, &self.levels_db) / dot(&spreading, &spreading);
-        let exponent = exponent.max(EXPONENTS.0).min(EXPONENTS.1);
+        let exponent =
+            exponent.max(TUNABLES.path_loss_exponents.0).min(TUNABLES.path_loss_exponents.1);
         let residuals =
             self.levels_db.iter().zip(&spreading).map(|(level, it)| level - exponent * it);
         let residuals_db: Vec<_> = residuals.collect();
         Fit { exponent, squares: dot(&residuals_db, &residuals_db), residuals_db }
     }
 
-    fn candidates(&self, places: &[Point]) -> Vec<Doubt> {
+    fn candidates(&self, places: &[Point]) -> Vec<Candidate> {
         let (fit, count) = (self.fit(places), places.len());
         let spreading: Vec<_> =
             places.iter().flat_map(|&a| places.iter().map(move |&b| spreading_db(a, b))).collect();
@@ -153,7 +145,7 @@ impl Pairs {
         for (a, b) in (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))) {
             let falls = [quick_fall(a, b), quick_fall(b, a)];
             swaps.push((falls[0] + falls[1], Correction::Swap([a, b])));
-            if places[a].distance(places[b]) >= MIN_MOVE_M {
+            if places[a].distance(places[b]) >= TUNABLES.min_move_m {
                 moves.extend(falls.into_iter().zip([[a, b], [b, a]].map(Correction::Move)));
             }
         }
@@ -162,13 +154,14 @@ impl Pairs {
             all.into_iter().take(CANDIDATES)
         });
         let freedom = self.ends.len().saturating_sub(count + 1).max(1) as f64;
-        let doubt = |(_, correction): (f64, Correction)| {
+        let candidate = |(_, correction): (f64, Correction)| {
             let squares = self.fit(&correction.applied_to(places)).squares;
-            Doubt {
+            Candidate {
                 correction,
-                score: (fit.squares - squares) / (squares / freedom).max(MIN_SPREAD_DB.powi(2)),
+                score: (fit.squares - squares)
+                    / (squares / freedom).max(TUNABLES.min_fading_db.powi(2)),
             }
         };
-        best.map(doubt).collect()
+        best.map(candidate).collect()
     }
 }

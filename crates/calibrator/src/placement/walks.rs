@@ -3,14 +3,10 @@
 //! Take the two pairs that they make with any third node. The one that people crossed more during a
 //! summary should also have detected more. If the nodes are swapped, it is the other.
 
+use crate::tunables::TUNABLES;
 use rti_model::{Point, Segment};
 use rti_site::Network;
 use rti_wire::pb;
-
-/// The excess path over which a walker's effect on a link falls by a factor of e, in metres.
-const SHADOW_M: f64 = 0.1;
-/// The summaries that are remembered. Without a limit, a home's habits would add up to a finding.
-const MEMORY: f64 = 40.0;
 
 /// Running sums of how much more the first node's pairs detected, and were crossed, than the second's.
 #[derive(Debug)]
@@ -45,7 +41,11 @@ impl Walks {
                 *count += shares.len() as f64;
             }
         }
-        let kept = if self.summaries < MEMORY { 1.0 } else { 1.0 - 1.0 / MEMORY };
+        let kept = if self.summaries < TUNABLES.walk_summaries {
+            1.0
+        } else {
+            1.0 - 1.0 / TUNABLES.walk_summaries
+        };
         self.summaries = kept * self.summaries + 1.0;
         for ((sums, [first, second]), third) in
             self.sums.iter_mut().zip(detecting).zip(&network.nodes)
@@ -53,7 +53,10 @@ impl Walks {
             if first.1 > 0.0 && second.1 > 0.0 {
                 let crossings = self.nodes.map(|node| {
                     let link = Segment { from: network.nodes[node].position, to: third.position };
-                    walked.iter().map(|&at| (-link.excess_path(at) / SHADOW_M).exp()).sum::<f64>()
+                    walked
+                        .iter()
+                        .map(|&at| (-link.excess_path(at) / TUNABLES.walker_shadow_m).exp())
+                        .sum::<f64>()
                 });
                 let x = first.0 / first.1 - second.0 / second.1;
                 let y = (crossings[0] - crossings[1]) / walked.len() as f64;

@@ -1,4 +1,4 @@
-//! The calibrator's dealings with one gateway.
+//! The calibrator's exchange with one gateway.
 
 mod versions;
 

@@ -1,8 +1,7 @@
 //! The default method's self-calibration, on simulated radios.
 
 use crate::rig::{Rig, joins, main_gateway, person, ring, touches};
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rti_model::{NOT_HEARD, Point};
 use rti_simulator::{Person, Setup, Stop};
 use rti_site::{Link, Site};

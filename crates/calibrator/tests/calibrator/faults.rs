@@ -1,8 +1,7 @@
 //! Seeded schedules of faults, and messages that are wrong.
 
 use crate::rig::{Rig, main_gateway, ring};
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rti_wire::{Body, Kind, Machine, Message, Outbox, pb};
 
 #[test]
@@ -11,7 +10,7 @@ fn every_schedule_of_faults_ends_in_agreement() {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut rig = Rig::calibrated(ring(6, &[11, 26]), 1.0);
         rig.add_calibrator();
-        rig.chaos = Some(random.clone());
+        rig.chaos = Some(ChaCha8Rng::deserialize_state(&random.serialize_state()));
         let mut loss_db = 0;
         for request_id in 1..10 {
             let version = rig.calibration().version;

@@ -1,7 +1,6 @@
 //! A gateway and calibrators around a broker in memory.
 
-use rand::Rng;
-use rand_chacha::ChaCha8Rng;
+use rand::{RngExt, rngs::ChaCha8Rng};
 use rti_calibrator::Calibrator;
 use rti_gateway::Gateway;
 use rti_model::{Point, Timestamp, bits};

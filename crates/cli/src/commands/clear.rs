@@ -21,7 +21,7 @@ Examples:
   rti clear bed --site home.toml --broker mqtt://broker:1883";
 
 /// Enough for a tracker's next status, or for a standby to take over.
-const PATIENCE: Duration = STATUS_EVERY.saturating_add(Duration::from_secs(2));
+const TIMEOUT: Duration = STATUS_EVERY.saturating_add(Duration::from_secs(2));
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -82,5 +82,5 @@ async fn await_message(
         {
         }
     };
-    timeout(PATIENCE, search).await.ok()
+    timeout(TIMEOUT, search).await.ok()
 }

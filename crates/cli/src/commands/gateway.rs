@@ -184,7 +184,7 @@ impl SourceArgs {
     }
 
     fn sweeps(&self, path: &Path, site: &Site, network: &Network) -> anyhow::Result<Sweeps> {
-        // A progress bar would fight with the log for the terminal.
+        // A progress bar would overwrite lines of the log.
         let options = rti_recording::Options { progress: false, ..self.format.options(network) };
         Ok(Sweeps::open_with(path, options, self.format.hints(site, network))?)
     }

@@ -136,7 +136,7 @@ fn calibrate(pipeline: &mut Pipeline, mut window: Reader) -> anyhow::Result<()> 
     if tracing::enabled!(Level::DEBUG) {
         return finish();
     }
-    // That a calibration was made is news in a service's log, but not here.
+    // That a calibration was made belongs in a service's log, but not here.
     tracing::subscriber::with_default(NoSubscriber::new(), finish)
 }
 

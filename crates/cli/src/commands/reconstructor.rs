@@ -18,7 +18,7 @@ pub struct Args {
     /// Serve part I of N of the regions, counted from 0. A second copy is a hot standby
     #[arg(long, env = "RTI_SHARD", value_name = "I/N", default_value = "0/1")]
     shard: Shard,
-    /// The threads among which its regions are dealt [default: one for each core, up to 8, and
+    /// The threads that share its regions [default: one for each core, up to 8, and
     /// up to one for every 8 gateways]
     #[arg(long, env = "RTI_THREADS", value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
     threads: Option<u8>,

@@ -12,7 +12,7 @@ use std::{
 };
 
 /// After this long without its embedded broker it exits, so that its supervisor can restart it.
-const BROKER_PATIENCE: Duration = Duration::from_secs(15);
+const BROKER_TIMEOUT: Duration = Duration::from_secs(15);
 
 const EXAMPLES: &str =
     "It runs until Ctrl-C, also after a replay has ended. `rti watch` prints its positions.
@@ -86,7 +86,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         if let Some(probe) = probe {
             let stop = process.stop.clone();
             stack.spawn(async move {
-                let lost = stop.run_until_cancelled(probe.lost_for(BROKER_PATIENCE)).await;
+                let lost = stop.run_until_cancelled(probe.lost_for(BROKER_TIMEOUT)).await;
                 lost.map_or(Ok(()), |cause| Err(anyhow!("the embedded broker has died: {cause}")))
             });
         }

@@ -14,7 +14,7 @@ pub const DEFAULT_BROKER_PORT: u16 = 1883;
 pub const EMBEDDED_BROKER_HELP: &str =
     "The broker: mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS [default: an embedded one]";
 /// How long a command that is not a service waits for its broker.
-const CONNECT_PATIENCE: Duration = Duration::from_secs(5);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
 // The site file, and the settings that are laid over it.
 #[derive(Clone, clap::Args)]
@@ -144,7 +144,7 @@ impl ClientArgs {
 /// Connects for a command that is not a service, which gives up after a few seconds.
 pub async fn connect(broker: &Broker, site: &Site, filters: &[Filter]) -> anyhow::Result<Client> {
     let mut client = Client::connect(broker, site, filters);
-    client.connected_or_refused(CONNECT_PATIENCE).await?;
+    client.connected_or_refused(CONNECT_TIMEOUT).await?;
     Ok(client)
 }
 

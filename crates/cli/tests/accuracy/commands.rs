@@ -1,6 +1,9 @@
 //! `rti simulate` and `rti evaluate`, as a user meets them.
 
-use crate::program::{evaluate, output, refusal, rti};
+use crate::{
+    common::{output, refusal, rti},
+    scoring::evaluate,
+};
 use std::fs;
 use tempfile::{TempDir, tempdir};
 

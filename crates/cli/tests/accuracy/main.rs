@@ -4,8 +4,10 @@
 #![cfg(test)]
 
 mod commands;
+#[path = "../common/mod.rs"]
+mod common;
 mod figures;
-mod program;
+mod scoring;
 mod shared_altered;
 mod shared_layouts;
 mod shared_real;

@@ -1,10 +1,11 @@
 //! Real recordings, altered as the test runs.
 
 use crate::{
+    common::shared,
     figures::{Groups, Target, hold},
-    program::{score, shared},
+    scoring::score,
 };
-use rand::{Rng, SeedableRng, rngs::StdRng};
+use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rti_evaluate::{Case, Frames, Trial, frame_key};
 use rti_model::{NOT_HEARD, Timestamp};
 use rti_recording::{MatrixWriter, RssSweep};

@@ -1,6 +1,6 @@
 //! What `rti check` says of a layout, against subsets of the real networks.
 
-use crate::program::shared;
+use crate::common::shared;
 use rti_coverage::Ability;
 use rti_evaluate::{Case, Evaluation, Figures, Method, Trial};
 use rti_site::{Link, Name, NodeEntry, Site, SiteFile};

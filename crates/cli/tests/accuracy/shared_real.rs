@@ -1,8 +1,9 @@
 //! Real recordings, scored by the scripts that come with them.
 
 use crate::{
+    common::shared,
     figures::{Figures, Groups, Target, hold},
-    program::{evaluate, lived_in, score, shared},
+    scoring::{evaluate, lived_in, score},
 };
 use std::sync::LazyLock;
 

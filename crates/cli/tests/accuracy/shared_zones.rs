@@ -1,6 +1,6 @@
 //! Zones on real recordings.
 
-use crate::program::shared;
+use crate::common::shared;
 use rti_evaluate::{Case, Trial, frame_key};
 use rti_model::{NOT_HEARD, Point};
 use rti_pipeline::Pipeline;

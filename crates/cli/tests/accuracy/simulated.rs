@@ -2,8 +2,9 @@
 //! well a method does on real radios.
 
 use crate::{
+    common::{output, rti},
     figures::Figures,
-    program::{evaluate, output, rti},
+    scoring::evaluate,
 };
 use serde_json::Value;
 

@@ -3,6 +3,8 @@
 //! Each test prints its figures: add `--nocapture` to see them.
 #![cfg(test)]
 
+#[path = "../common/mod.rs"]
+mod common;
 mod replay;
 mod shared_drift;
 mod shared_places;

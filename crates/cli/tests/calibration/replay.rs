@@ -4,10 +4,7 @@ use rti_model::{NOT_HEARD, Point, Timestamp};
 use rti_pipeline::Pipeline;
 use rti_recording::{Options, Reader, RssSweep};
 use rti_site::{Link, Name, Network, Site, SiteFile, read_node_list};
-use std::{
-    collections::BTreeMap,
-    path::{Path, PathBuf},
-};
+use std::{collections::BTreeMap, path::PathBuf};
 
 /// A recording with its site, its calibration window and its truth.
 #[derive(Clone)]
@@ -28,7 +25,7 @@ pub struct Frame {
 
 impl Case {
     pub fn load(folder: &str, window: &str, run: &str) -> Self {
-        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/recordings");
+        let root = crate::common::shared("recordings");
         let path = |name: &str, ending: &str| root.join(folder).join(format!("{name}.{ending}"));
         let nodes = read_node_list(&path("nodes", "csv"), false).unwrap();
         let count = nodes.len();

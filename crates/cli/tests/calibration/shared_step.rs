@@ -57,7 +57,7 @@ fn a_step_on_random_links_leaves_no_lasting_ghost() {
     for (folder, run, trials) in [("basement", "empty", 24), ("rooftop-b", "nobody-2", 4)] {
         let case = Case::load(folder, "empty", run);
         for trial in 0..trials {
-            let chosen = case.network().links.choose_multiple(&mut random, 3 + trial % 4);
+            let chosen = case.network().links.sample(&mut random, 3 + trial % 4);
             let back = |link: Link| Link { receiver: link.transmitter, transmitter: link.receiver };
             let stepped: Vec<_> = chosen.flat_map(|&link| [link, back(link)]).collect();
             lasted_s.push(ghost_seconds(&case, &stepped, [-10.0, -6.0, 8.0][trial % 3]));

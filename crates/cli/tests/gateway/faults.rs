@@ -1,7 +1,7 @@
 //! What a gateway survives.
 
 use crate::support::{Listener, Process, Relay, Rig, Scene, wait_for};
-use rand::{Rng, SeedableRng, rngs::StdRng};
+use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rti_gateway_core::multispin::Version;
 use rti_model::NOT_HEARD;
 use std::fs;

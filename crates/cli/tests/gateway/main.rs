@@ -3,6 +3,8 @@
 #![cfg(test)]
 #![cfg(target_os = "linux")]
 
+#[path = "../common/mod.rs"]
+mod common;
 mod emulator_nodes;
 mod faults;
 mod flash;

@@ -1,7 +1,8 @@
 //! An empty folder in which to run the program.
 
+use crate::common::{output, refusal, rti};
 use std::{
-    env, fs,
+    fs,
     path::{Path, PathBuf},
     process::Command,
 };
@@ -20,28 +21,18 @@ impl Folder {
 
     /// The command of a line that starts with `rti`, untouched by the caller's settings.
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rti"));
-        command.args(line.strip_prefix("rti ").unwrap().split_whitespace()).current_dir(&self.0);
-        for (name, _) in
-            env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("RTI_"))
-        {
-            command.env_remove(name);
-        }
-        command
+        rti(self.0.path(), line.strip_prefix("rti ").unwrap())
     }
 
     /// What a command that must succeed prints.
     pub fn run(&self, line: &str) -> String {
-        let output = self.command(line).output().unwrap();
-        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
+        output(self.command(line))
     }
 
     /// Checks that a command fails, and names `cause`.
     pub fn refuse(&self, line: &str, cause: &str) {
-        let output = self.command(line).output().unwrap();
-        let error = String::from_utf8_lossy(&output.stderr);
-        assert!(!output.status.success() && error.contains(cause), "{line}: {error}");
+        let error = refusal(self.command(line));
+        assert!(error.contains(cause), "{line}: {error}");
     }
 }
 

@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// A command that runs in a terminal of its own until it is dropped.
 struct Terminal {
@@ -31,7 +31,7 @@ impl Terminal {
 
     /// Waits for the next line that holds `text`, and returns what follows it.
     fn after(&self, text: &str) -> String {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + TIMEOUT;
         loop {
             let line = self.lines.recv_timeout(deadline.saturating_duration_since(Instant::now()));
             let line = line.unwrap_or_else(|error| panic!("no line with {text:?}: {error}"));

@@ -3,6 +3,8 @@
 
 mod access;
 mod commands;
+#[path = "../common/mod.rs"]
+mod common;
 mod esphome_files;
 mod folder;
 mod getting_started;

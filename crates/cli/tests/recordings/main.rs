@@ -2,22 +2,19 @@
 #![cfg(test)]
 
 mod commands;
+#[path = "../common/mod.rs"]
+mod common;
 mod readings;
 mod shared_readings;
 mod shared_samples;
 
-use std::{path::Path, process::Command};
+use common::rti;
+use std::path::Path;
 
 struct Ran {
     succeeded: bool,
     stdout: String,
     stderr: String,
-}
-
-fn rti(folder: &Path, args: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_rti"));
-    command.current_dir(folder).args(args.split(' ')).env_remove("RTI_LOG");
-    command
 }
 
 fn run(folder: &Path, args: &str) -> Ran {
@@ -31,9 +28,7 @@ fn run(folder: &Path, args: &str) -> Ran {
 
 #[track_caller]
 fn stdout_of(folder: &Path, args: &str) -> String {
-    let ran = run(folder, args);
-    assert!(ran.succeeded, "{}", ran.stderr);
-    ran.stdout
+    common::output(rti(folder, args))
 }
 
 /// The cells of the rows below the header.

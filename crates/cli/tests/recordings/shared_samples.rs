@@ -4,7 +4,7 @@ use crate::{rows, stdout_of};
 use std::{fs, path::PathBuf};
 
 pub fn formats() -> PathBuf {
-    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../../shared/formats")
+    crate::common::shared("formats")
 }
 
 fn without_times(matrix: &str) -> Vec<&str> {

@@ -3,7 +3,7 @@
 use std::process::{Command, Output};
 
 fn bench(args: &str) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_rti"));
+    let mut command = Command::new(crate::common::RTI);
     // Both are meant for other commands, and would make this one fail if it heeded them.
     command.env("RTI_BROKER", "not a URL").env("RTI_SHARD", "9/2");
     command.arg("bench").args(args.split(' ')).output().unwrap()

@@ -2,6 +2,8 @@
 #![cfg(test)]
 
 mod bench;
+#[path = "../common/mod.rs"]
+mod common;
 mod shards;
 mod shared_gateways;
 mod shared_seams;

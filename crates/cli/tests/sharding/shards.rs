@@ -1,6 +1,6 @@
 //! One shard against four, on simulated sites.
 
-use rand::{Rng, SeedableRng, rngs::StdRng};
+use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rti_calibrator::Calibrator;
 use rti_gateway::Gateway;
 use rti_reconstructor::Reconstructor;

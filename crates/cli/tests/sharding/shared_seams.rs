@@ -1,11 +1,11 @@
 //! The real rooftop, whole and split in two and in four.
 
+use crate::common::{output, rti, shared};
 use std::{
     collections::{BTreeMap, BTreeSet},
     fmt::Write,
     fs,
-    path::{Path, PathBuf},
-    process::Command,
+    path::PathBuf,
 };
 
 /// `[left, bottom, right, top]` of each region.
@@ -16,7 +16,7 @@ const QUARTERS: &[[u8; 4]] = &[[0, 0, 2, 2], [2, 0, 4, 2], [0, 2, 2, 4], [2, 2, 
 const SEAM_M: f64 = 0.5;
 
 pub fn recordings() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/recordings")
+    shared("recordings")
 }
 
 pub fn rows(text: &str) -> impl Iterator<Item = Vec<&str>> {
@@ -56,12 +56,12 @@ fn score(method: &str, regions: &[[u8; 4]]) -> Score {
     let cases = fs::read_to_string(recordings().join("cases.csv")).unwrap();
     for case in rows(&cases).filter(|case| case[0] == "rooftop") {
         fs::write(&site, site_text(case[1], regions)).unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rti"));
-        command.args(["locate", "--method", method, "--site"]).arg(&site).arg("--calibration");
-        let output =
-            command.args([case[2], case[3]].map(|file| recordings().join(file))).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        let located = String::from_utf8(output.stdout).unwrap();
+        let mut command = rti(
+            &recordings(),
+            &format!("locate --method {method} --calibration {} {}", case[2], case[3]),
+        );
+        command.arg("--site").arg(&site);
+        let located = output(command);
         let mut people: BTreeMap<&str, Vec<Vec<&str>>> = BTreeMap::new();
         for row in rows(&located).filter(|row| !row[1].is_empty()) {
             people.entry(row[0]).or_default().push(row);

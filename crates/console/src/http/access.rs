@@ -113,7 +113,7 @@ impl Access {
         })
     }
 
-    /// Refuses a request with neither the token nor the cookie that it earns.
+    /// Refuses a request with neither the token nor the cookie from a login.
     pub fn check_token(&self, headers: &HeaderMap) -> Result<(), Refusal> {
         let Some(Token(token)) = &self.token else { return Ok(()) };
         let values = |name| headers.get_all(name).iter().filter_map(|value| value.to_str().ok());

@@ -26,7 +26,7 @@ use std::{
 type Shared = State<Arc<App>>;
 
 /// Longer than the historian works on a query.
-const HISTORIAN_PATIENCE: Duration = Duration::from_secs(12);
+const HISTORIAN_TIMEOUT: Duration = Duration::from_secs(12);
 
 #[derive(Deserialize)]
 pub(super) struct Login {
@@ -208,7 +208,7 @@ pub(super) async fn history(
     Json(query): Json<Value>,
 ) -> Result<Json<Value>, Refusal> {
     let answer = locked(&app.live).ask_historian(Instant::now(), query.to_string())?;
-    let answer = tokio::time::timeout(HISTORIAN_PATIENCE, answer).await.ok().and_then(Result::ok);
+    let answer = tokio::time::timeout(HISTORIAN_TIMEOUT, answer).await.ok().and_then(Result::ok);
     let silent =
         Refusal::Unavailable("the historian does not answer: check the broker's access rules");
     let answer: Value = serde_json::from_slice(&answer.ok_or(silent)?)

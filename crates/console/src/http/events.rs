@@ -27,11 +27,11 @@ pub(super) async fn events(
     Query(view): Query<View>,
 ) -> Result<Sse<impl Stream<Item = Result<Event, axum::Error>>>, Refusal> {
     let full = |_| Refusal::Unavailable("too many browsers have the console open");
-    let seat = app.seats.clone().try_acquire_owned().map_err(full)?;
+    let permit = app.permits.clone().try_acquire_owned().map_err(full)?;
     let stopped = app.stop.clone().cancelled_owned();
     let (mut viewer, for_frames) = (Viewer::new(view), app.clone());
     let frames = every(FRAME_EVERY).flat_map(move |()| {
-        let _held_while_streaming = &seat;
+        let _held_while_streaming = &permit;
         let frame = viewer.next_frame(&mut locked(&for_frames.live), Instant::now());
         stream::iter(frame.map(|frame| Event::default().event("frame").json_data(frame)))
     });

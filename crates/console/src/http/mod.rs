@@ -53,7 +53,7 @@ pub(crate) struct App {
     source: Source,
     stop: CancellationToken,
     /// One for each stream of events.
-    seats: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     /// One for each piece of slow work.
     workers: Arc<Semaphore>,
 }
@@ -66,8 +66,8 @@ impl App {
         source: Source,
         stop: CancellationToken,
     ) -> Self {
-        let [seats, workers] = [MAX_STREAMS, MAX_WORKERS].map(Semaphore::new).map(Arc::new);
-        Self { access, store, live, source, stop, seats, workers }
+        let [permits, workers] = [MAX_STREAMS, MAX_WORKERS].map(Semaphore::new).map(Arc::new);
+        Self { access, store, live, source, stop, permits, workers }
     }
 
     pub fn routes(self, monitor: &Monitor) -> Router {

@@ -6,7 +6,7 @@ use super::{
     recent::{SECONDS, mean_dbm},
 };
 use crate::Refusal;
-use rti_model::{Count, PersonState, Point};
+use rti_model::{Count, PersonState};
 use rti_site::{Link, Name};
 use serde::Serialize;
 use std::{collections::BTreeMap, time::Instant};
@@ -79,7 +79,7 @@ impl Live {
         let person =
             positions.and_then(|all| all.people.iter().find(|it| it.track == track)).cloned();
         let person = person.ok_or_else(|| Refusal::NotFound("such person now".into()))?;
-        let place = Point::new(person.x, person.y);
+        let place = person.position();
         let is_near = |gateway: &Gateway, link| {
             gateway.network.floor == *floor
                 && gateway.network.segment(link).excess_path(place) <= NEAR_M
@@ -90,7 +90,7 @@ impl Live {
         let near = pairs.len();
         pairs.retain(|pair| pair.share >= MIN_SUPPORT);
         pairs.truncate(MAX_PAIRS);
-        let state = PersonState::from_name(&person.state).map(PersonState::as_str);
+        let state = person.known_state().map(PersonState::as_str);
         Ok(PersonExplanation {
             state,
             state_s: person.state_s,

@@ -90,7 +90,7 @@ impl Viewer {
         Self { view, last: None, heat_sent: HashMap::new() }
     }
 
-    /// The next frame, if it has news. Asking for it is what keeps its sources subscribed.
+    /// The next frame, if it differs from the last. Asking for it is what keeps its sources subscribed.
     pub fn next_frame(&mut self, live: &mut Live, now: Instant) -> Option<Frame> {
         let floor = self.view.floor.clone()?;
         let mut frame = occupancy(live, &floor, now);
@@ -152,7 +152,7 @@ fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
         y: centimetres(person.y),
         uncertainty_m: centimetres(person.uncertainty_m),
         region: person.region.clone(),
-        state: PersonState::from_name(&person.state).map(PersonState::as_str),
+        state: person.known_state().map(PersonState::as_str),
     });
     let (mut zones, mut lost_zones) = (BTreeMap::new(), BTreeMap::new());
     for id in live.site.zones.iter().filter(|zone| zone.floor == *floor).map(|zone| &zone.id) {

@@ -1,5 +1,6 @@
 //! What the broker has told the console, and what browsers are looking at.
 
+mod details;
 mod explain;
 mod frame;
 mod gateway;
@@ -7,16 +8,15 @@ mod health;
 mod history;
 mod observer;
 mod recent;
-mod tap;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use details::follow_details;
 pub(crate) use explain::{LinksExplanation, PersonExplanation};
 pub(crate) use frame::{View, Viewer};
 pub(crate) use gateway::BlacklistedLink;
 pub(crate) use health::Health;
 pub(crate) use observer::Observer;
-pub(crate) use tap::tap;
 
 use crate::{Refusal, shapes::Grid};
 use gateway::Gateway;
@@ -33,7 +33,7 @@ use std::{
 
 /// What is older than this says nothing about now. The slowest networks sweep every 5 s.
 const STALE_AFTER: Duration = Duration::from_secs(12);
-/// A new version of the site brings a new connection, and that gap is no news.
+/// A new version of the site brings a new connection, and that gap is not reported.
 const CONNECT_GRACE: Duration = Duration::from_secs(2);
 
 /// Keeps the status that every page gets each second small.

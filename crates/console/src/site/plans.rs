@@ -12,7 +12,7 @@ use std::{
 
 /// The largest image file.
 pub(crate) const MAX_PLAN_BYTES: usize = 10 << 20;
-/// A small file can unfold into more pixels than a browser has memory for.
+/// A small file can decompress into more pixels than a browser has memory for.
 const MAX_PIXELS: usize = 64_000_000;
 /// The uploads that wait in memory for a save.
 const MAX_UPLOADS: usize = 16;

@@ -27,7 +27,7 @@ pub fn follow(parameters: &Parameters, summits: &[Summit]) -> Frames {
         let evidence = parameters.confidence * (summit.height / parameters.presence - 1.0);
         let peak = Peak { position: summit.position, covariance, evidence };
         tracks.update(summit.time.millis() / 1e3, &[peak], |_| true);
-        // When the summit jumps, its old track lingers. That is no second person.
+        // When the summit jumps, its old track stays for a while. That is no second person.
         let gap = |place: &Point| place.distance(summit.position);
         let places = tracks.people().map(|person| person.position);
         (frame_key(summit.time), Vec::from_iter(places.min_by(|a, b| gap(a).total_cmp(&gap(b)))))

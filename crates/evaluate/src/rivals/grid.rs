@@ -8,7 +8,7 @@ const PIXEL_M: f64 = 0.25;
 const MAX_PIXELS: f64 = 1600.0;
 /// The share of the summit's height from which a pixel counts towards the position.
 const SUMMIT_SHARE: f64 = 0.7;
-/// Pixels further from the summit do not count, lest two people be reported as one between them.
+/// Pixels further from the summit do not count, so that two people are not reported as one between them.
 const SUMMIT_RADIUS_M: f64 = 1.5;
 
 /// Pixels that fill the rectangle around a network's nodes.

@@ -2,9 +2,8 @@
 
 use super::{grid::Grid, measurement::Ellipse, parameters::Parameters};
 use crate::Error;
-use nalgebra::DMatrix;
-use rti_model::Point;
-use rti_model::error::ErrorKind;
+use ndarray::{Array2, ArrayView2, aview1, s};
+use rti_model::{Point, error::ErrorKind};
 
 /// 400 MB of weights.
 const MAX_WEIGHTS: usize = 50_000_000;
@@ -15,7 +14,7 @@ pub(super) fn projection(
     grid: &Grid,
     ellipses: Vec<Ellipse>,
     parameters: &Parameters,
-) -> Result<DMatrix<f64>, Error> {
+) -> Result<Array2<f64>, Error> {
     let pixels = grid.centres.len();
     if pixels * ellipses.len() > MAX_WEIGHTS {
         return Err(Error::new(
@@ -26,70 +25,72 @@ pub(super) fn projection(
             ),
         ));
     }
-    let weights = ellipses.iter().flat_map(|ellipse| weights(grid, ellipse)).collect();
-    let correlation = DMatrix::from_fn(pixels, pixels, |a, b| {
+    let mut weights = Array2::zeros((ellipses.len(), pixels));
+    for (mut row, ellipse) in weights.rows_mut().into_iter().zip(&ellipses) {
+        row.assign(&aview1(&weights_of(grid, ellipse)));
+    }
+    let correlation = Array2::from_shape_fn((pixels, pixels), |(a, b)| {
         (-distance(grid.centres[a], grid.centres[b]) / parameters.correlation_m).exp()
     });
-    let transposed = DMatrix::from_vec(pixels, ellipses.len(), weights);
-    let projection =
-        solve(&transposed, &correlation, parameters.regularization).ok_or_else(|| {
-            Error::new(ErrorKind::NoData, "the least-squares problem has no solution")
-        })?;
-    let response = typical_response(&projection, &transposed);
+    let projection = solve(&weights, &correlation, parameters.regularization).ok_or_else(|| {
+        Error::new(ErrorKind::NoData, "the least-squares problem has no solution")
+    })?;
+    let response = typical_response(&projection, &weights);
     Ok(projection / response)
 }
 
 /// A pixel's value when every ellipse over it measures 1, on average over the pixels. An image
 /// that is divided by this has the same scale in a sparse network as in a dense one.
-fn typical_response(projection: &DMatrix<f64>, transposed: &DMatrix<f64>) -> f64 {
-    let columns = projection.column_iter().zip(transposed.column_iter());
-    let responses = columns.map(|(image, weights)| image.dot(&weights) / weights.max().max(1e-12));
+fn typical_response(projection: &Array2<f64>, weights: &Array2<f64>) -> f64 {
+    let ellipses = projection.columns().into_iter().zip(weights.rows());
+    let responses = ellipses
+        .map(|(image, row)| image.dot(&row) / row.fold(1e-12, |most, weight| weight.max(most)));
     (responses.sum::<f64>() / projection.nrows() as f64).max(1e-12)
 }
 
 /// *CWᵀ(WCWᵀ + αI)⁻¹*, which is also *(CWᵀW + αI)⁻¹CWᵀ*: whichever inverts the smaller matrix.
 fn solve(
-    transposed: &DMatrix<f64>,
-    correlation: &DMatrix<f64>,
+    weights: &Array2<f64>,
+    correlation: &Array2<f64>,
     regularization: f64,
-) -> Option<DMatrix<f64>> {
-    let (spread, weights) = (correlation * transposed, transposed.transpose());
-    let invert = |square: DMatrix<f64>| {
-        let size = square.nrows();
-        invert_by_blocks(square + DMatrix::from_diagonal_element(size, size, regularization))
+) -> Option<Array2<f64>> {
+    let spread = correlation.dot(&weights.t());
+    let invert = |mut square: Array2<f64>| {
+        square.diag_mut().map_inplace(|value| *value += regularization);
+        invert_by_blocks(square.view())
     };
     if weights.nrows() <= weights.ncols() {
-        Some(&spread * invert(weights * &spread)?)
+        Some(spread.dot(&invert(weights.dot(&spread))?))
     } else {
-        Some(invert(&spread * weights)? * spread)
+        Some(invert(spread.dot(weights))?.dot(&spread))
     }
 }
 
-/// Inverts by Schur complements, which leaves nearly all the work to matrix products. Those are
-/// many times faster than nalgebra's own inverse, above all in a development build.
-fn invert_by_blocks(matrix: DMatrix<f64>) -> Option<DMatrix<f64>> {
-    let size = matrix.nrows();
-    if size <= 32 {
-        return matrix.try_inverse();
+/// Inverts by Schur complements, which leaves nearly all the work to matrix products. It does not pivot,
+/// as the regularization keeps every leading block invertible in practice.
+fn invert_by_blocks(matrix: ArrayView2<f64>) -> Option<Array2<f64>> {
+    let half = matrix.nrows() / 2;
+    if half == 0 {
+        let inverse = matrix.mapv(f64::recip);
+        return inverse.iter().all(|value| value.is_finite()).then_some(inverse);
     }
-    let (upper, lower) = (0..size / 2, size / 2..size);
-    let block = |rows: &std::ops::Range<usize>, columns: &std::ops::Range<usize>| {
-        matrix.view_range(rows.clone(), columns.clone())
-    };
-    let first = invert_by_blocks(block(&upper, &upper).into_owned())?;
-    let (right, left) = (&first * block(&upper, &lower), block(&lower, &upper) * &first);
-    let second = invert_by_blocks(block(&lower, &lower) - block(&lower, &upper) * &right)?;
-    let below = -(&second * left);
-    let mut inverse = DMatrix::zeros(size, size);
-    inverse.view_range_mut(upper.clone(), upper.clone()).copy_from(&(first - &right * &below));
-    inverse.view_range_mut(upper.clone(), lower.clone()).copy_from(&-(right * &second));
-    inverse.view_range_mut(lower.clone(), upper).copy_from(&below);
-    inverse.view_range_mut(lower.clone(), lower).copy_from(&second);
+    let (upper_right, lower_left) =
+        (matrix.slice(s![..half, half..]), matrix.slice(s![half.., ..half]));
+    let first = invert_by_blocks(matrix.slice(s![..half, ..half]))?;
+    let (right, left) = (first.dot(&upper_right), lower_left.dot(&first));
+    let second =
+        invert_by_blocks((&matrix.slice(s![half.., half..]) - lower_left.dot(&right)).view())?;
+    let below = -second.dot(&left);
+    let mut inverse = Array2::zeros(matrix.raw_dim());
+    inverse.slice_mut(s![..half, ..half]).assign(&(first - right.dot(&below)));
+    inverse.slice_mut(s![..half, half..]).assign(&-right.dot(&second));
+    inverse.slice_mut(s![half.., ..half]).assign(&below);
+    inverse.slice_mut(s![half.., half..]).assign(&second);
     Some(inverse)
 }
 
 /// One row of *W*.
-fn weights(grid: &Grid, ellipse: &Ellipse) -> Vec<f64> {
+fn weights_of(grid: &Grid, ellipse: &Ellipse) -> Vec<f64> {
     let (from, to) = (ellipse.sight.from, ellipse.sight.to);
     let longest = distance(from, to) + ellipse.excess_path_m;
     let covered = |&centre: &Point| {
@@ -112,16 +113,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn both_forms_are_the_textbook_solution() {
+    fn both_forms_solve_the_normal_equations() {
         for (pixels, measurements) in [(90, 70), (70, 90)] {
-            let weights = DMatrix::from_fn(measurements, pixels, |m, p| f64::from(m * p % 7 == 1));
-            let correlation =
-                DMatrix::from_fn(pixels, pixels, |a, b| (a.abs_diff(b) as f64 / -4.0).exp());
-            let normal =
-                weights.tr_mul(&weights) + correlation.clone().try_inverse().unwrap() * 0.3;
-            let expected = normal.try_inverse().unwrap() * weights.transpose();
-            let found = solve(&weights.transpose(), &correlation, 0.3).unwrap();
-            assert!((found - &expected).norm() < 1e-7 * expected.norm());
+            let weights =
+                Array2::from_shape_fn((measurements, pixels), |(m, p)| f64::from(m * p % 7 == 1));
+            let correlation = Array2::from_shape_fn((pixels, pixels), |(a, b)| {
+                (a.abs_diff(b) as f64 / -4.0).exp()
+            });
+            let found = solve(&weights, &correlation, 0.3).unwrap();
+            // (WᵀW + αC⁻¹)X = Wᵀ, multiplied by C.
+            let spread = correlation.dot(&weights.t());
+            let residual = spread.dot(&weights).dot(&found) + 0.3 * &found - &spread;
+            assert!(residual.iter().all(|value| value.abs() < 1e-7));
         }
+    }
+
+    #[test]
+    fn a_singular_matrix_has_no_inverse() {
+        assert_eq!(invert_by_blocks(Array2::ones((4, 4)).view()), None);
     }
 }

@@ -20,12 +20,12 @@ pub(super) struct Ellipse {
 }
 
 /// One measurement.
-struct Gauge {
+struct Term {
     ellipse: Ellipse,
     /// The columns of a sweep whose changes it averages.
     columns: Vec<usize>,
     /// The signed change that gives a probability of 1 − 1/e. Without one, it measures the drop.
-    telling_change_db: Option<f64>,
+    scale_db: Option<f64>,
 }
 
 /// A pair of nodes on one channel, if it was heard during the calibration.
@@ -37,13 +37,13 @@ struct Path {
 }
 
 /// A method's measurements on one network.
-pub(super) struct Meter {
+pub(super) struct Measurements {
     /// The median of each column during the calibration.
     baselines: Vec<Option<f64>>,
-    gauges: Vec<Gauge>,
+    terms: Vec<Term>,
 }
 
-impl Meter {
+impl Measurements {
     pub fn new(
         kind: Measurement,
         network: &Network,
@@ -61,18 +61,18 @@ impl Meter {
                 PathLoss::fit(levels, None)
             })
             .collect();
-        let gauges: Vec<_> = pairs
+        let terms: Vec<_> = pairs
             .into_iter()
-            .flat_map(|(sight, paths)| gauges(kind, sight, paths, &path_loss))
+            .flat_map(|(sight, paths)| terms(kind, sight, paths, &path_loss))
             .collect();
-        if gauges.is_empty() {
+        if terms.is_empty() {
             return Err(Error::new(ErrorKind::NoData, "no link is heard in the calibration"));
         }
-        Ok(Self { baselines, gauges })
+        Ok(Self { baselines, terms })
     }
 
     pub fn ellipses(&self) -> Vec<Ellipse> {
-        self.gauges.iter().map(|gauge| gauge.ellipse).collect()
+        self.terms.iter().map(|term| term.ellipse).collect()
     }
 
     /// Each column's change from its baseline, before any sweep.
@@ -87,12 +87,12 @@ impl Meter {
                 *change = f64::from(rss) - baseline;
             }
         }
-        let measure = |gauge: &Gauge| {
-            let total: f64 = gauge.columns.iter().map(|&column| changes[column]).sum();
-            let change = total / gauge.columns.len() as f64;
-            gauge.telling_change_db.map_or(-change, |db| 1.0 - (-change / db).min(0.0).exp())
+        let measure = |term: &Term| {
+            let total: f64 = term.columns.iter().map(|&column| changes[column]).sum();
+            let change = total / term.columns.len() as f64;
+            term.scale_db.map_or(-change, |db| 1.0 - (-change / db).min(0.0).exp())
         };
-        self.gauges.iter().map(measure).collect()
+        self.terms.iter().map(measure).collect()
     }
 }
 
@@ -126,16 +126,16 @@ fn pairs(network: &Network, baselines: &[Option<f64>]) -> Vec<(Segment, Vec<Path
     pairs.collect()
 }
 
-fn gauges(
+fn terms(
     kind: Measurement,
     sight: Segment,
     paths: Vec<Path>,
     path_loss: &[Option<PathLoss>],
-) -> Vec<Gauge> {
+) -> Vec<Term> {
     let mean_drop = |channels, excess_path_m, weight| {
         let columns = paths.iter().take(channels).flat_map(|path| &path.columns).copied().collect();
         let ellipse = Ellipse { sight, excess_path_m, weight };
-        vec![Gauge { ellipse, columns, telling_change_db: None }]
+        vec![Term { ellipse, columns, scale_db: None }]
     };
     match kind {
         Measurement::Shadowing { excess_path_m } => {
@@ -157,10 +157,10 @@ fn gauges(
                     .map_or(0.0, |model| model.fade_level(sight.length(), path.baseline_dbm));
                 let drop = (drop_excess_path_m * (-level / drop_widening_db).exp(), -drop_db);
                 let rise = (rise_excess_path_m, rise_db * (-level / rise_dulling_db).exp());
-                [drop, rise].map(|(excess_path_m, change_db)| Gauge {
+                [drop, rise].map(|(excess_path_m, change_db)| Term {
                     ellipse: Ellipse { sight, excess_path_m, weight: None },
                     columns: path.columns.clone(),
-                    telling_change_db: Some(change_db),
+                    scale_db: Some(change_db),
                 })
             };
             paths.iter().flat_map(both_signs).collect()

@@ -14,8 +14,8 @@ pub use parameters::{Measurement, Parameters};
 
 use crate::{Error, Frames};
 use grid::Grid;
-use measurement::Meter;
-use nalgebra::{DMatrix, DVector};
+use measurement::Measurements;
+use ndarray::{Array2, aview1};
 use rti_recording::RssSweep;
 use rti_site::Network;
 
@@ -25,10 +25,10 @@ const BATCH: usize = 64;
 /// A full-RSS method, calibrated for one network.
 pub struct Rival {
     parameters: Parameters,
-    meter: Meter,
+    measurements: Measurements,
     grid: Grid,
     /// Takes measurements to an image.
-    projection: DMatrix<f64>,
+    projection: Array2<f64>,
 }
 
 impl Rival {
@@ -38,10 +38,10 @@ impl Rival {
         network: &Network,
         calibration: &[RssSweep],
     ) -> Result<Self, Error> {
-        let meter = Meter::new(parameters.measurement, network, calibration)?;
+        let measurements = Measurements::new(parameters.measurement, network, calibration)?;
         let grid = Grid::over(network);
-        let projection = inverse::projection(&grid, meter.ellipses(), &parameters)?;
-        Ok(Self { parameters, meter, grid, projection })
+        let projection = inverse::projection(&grid, measurements.ellipses(), &parameters)?;
+        Ok(Self { parameters, measurements, grid, projection })
     }
 
     /// The person, if any, in each sweep of a run. No sweep's result depends on a later one.
@@ -51,21 +51,23 @@ impl Rival {
 
     /// The summit of each sweep's smoothed image.
     pub fn summits(&self, run: &[RssSweep]) -> Vec<Summit> {
-        let mut changes = self.meter.no_changes();
-        let mut smoothed = DVector::zeros(self.projection.nrows());
+        let mut changes = self.measurements.no_changes();
+        let mut smoothed = vec![0.0; self.projection.nrows()];
         let mut summits = Vec::new();
         let mut previous = None;
         for batch in run.chunks(BATCH) {
-            let measured =
-                batch.iter().flat_map(|sweep| self.meter.measure(&sweep.rss, &mut changes));
-            let measured =
-                DMatrix::from_vec(self.projection.ncols(), batch.len(), measured.collect());
-            for (sweep, image) in batch.iter().zip((&self.projection * measured).column_iter()) {
+            let mut measured = Array2::zeros((batch.len(), self.projection.ncols()));
+            for (mut row, sweep) in measured.rows_mut().into_iter().zip(batch) {
+                row.assign(&aview1(&self.measurements.measure(&sweep.rss, &mut changes)));
+            }
+            for (sweep, image) in batch.iter().zip(measured.dot(&self.projection.t()).rows()) {
                 let elapsed_s = previous.replace(sweep.time).map(|t| sweep.time.seconds_since(t));
                 let kept =
                     elapsed_s.map_or(0.0, |s| (-s.abs() / self.parameters.smoothing_s).exp());
-                smoothed.axpy(1.0 - kept, &image, kept);
-                let (position, height) = self.grid.summit(smoothed.as_slice());
+                for (old, new) in smoothed.iter_mut().zip(image) {
+                    *old = (1.0 - kept) * new + kept * *old;
+                }
+                let (position, height) = self.grid.summit(&smoothed);
                 summits.push(Summit { time: sweep.time, position, height });
             }
         }

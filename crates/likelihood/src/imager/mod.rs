@@ -25,7 +25,7 @@ use crate::{
     tally::Tally,
     tunables::TUNABLES,
 };
-use rti_model::{AreaEvidence, Motion, Peak, PeakEvidence, Point};
+use rti_model::{AreaEvidence, Motion, Peak, PeakEvidence, Point, SWEEP_PERIOD_S};
 use rti_settings::Settings;
 use std::cell::RefCell;
 
@@ -33,8 +33,6 @@ use std::cell::RefCell;
 const MAX_PEAKS: usize = 12;
 /// The most that it takes up in one sweep.
 const MAX_NEW_PEAKS: usize = 4;
-/// The sweep periods that are believed. Clocks may stall or step.
-const PERIOD_S: (f32, f32) = (0.001, 10.0);
 
 /// What one image needs and the next does not. A thread's imagers share it, so it stays in the cache.
 #[derive(Default)]
@@ -143,7 +141,7 @@ impl Imager {
     /// The peaks in the area, given the sweeps that were observed since the last call,
     /// `elapsed_s` ago.
     pub fn image(&mut self, elapsed_s: f64) -> &[Peak] {
-        let elapsed_s = (elapsed_s as f32).max(PERIOD_S.0).min(PERIOD_S.1);
+        let elapsed_s = elapsed_s.max(SWEEP_PERIOD_S.0).min(SWEEP_PERIOD_S.1) as f32;
         self.reports.clear();
         SCRATCH.with_borrow_mut(|scratch| {
             simd::vectorized(

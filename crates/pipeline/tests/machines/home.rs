@@ -1,7 +1,6 @@
 //! One simulated room, with every service on a broker that delivers at once.
 
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rti_calibrator::Calibrator;
 use rti_gateway::Gateway;
 use rti_model::{Point, Segment, Timestamp};

@@ -8,6 +8,7 @@ use crate::{
     imager::{self, Imager},
     outage::Pairs,
     record::RegionFile,
+    tunables::TUNABLES,
 };
 use rti_model::AreaEvidence;
 use rti_site::{Name, RegionPlan, Site, TooLarge};
@@ -16,14 +17,7 @@ use rti_wire::{
     evidence::{encode_count, encode_peak},
     pb,
 };
-use std::{mem, ops::Range, time::Duration};
-
-/// With a smaller share of the nearby links working, finding nobody means nothing.
-const MIN_WORKING_SHARE: f64 = 0.1;
-/// A gateway's next sweep is imminent this many periods after its last.
-const IMMINENT_PERIODS: Range<f64> = 0.75..1.5;
-/// A sweep is held back for imminent ones until it is this many periods old.
-const MAX_DEFERRAL_PERIODS: f64 = 0.25;
+use std::{mem, time::Duration};
 
 /// One gateway, as a region hears it.
 struct Source {
@@ -173,8 +167,8 @@ impl Region {
             let sources = self.sources.iter().filter(move |source| source.fresh == fresh);
             sources.filter_map(|source| feeds[source.feed].cadence.periods_since_last(now))
         };
-        ages(false).any(|age| IMMINENT_PERIODS.contains(&age))
-            && ages(true).all(|age| age < MAX_DEFERRAL_PERIODS)
+        ages(false).any(|age| TUNABLES.imminent_periods.contains(&age))
+            && ages(true).all(|age| age < TUNABLES.max_deferral_periods)
     }
 
     /// Images the newest sweep of each gateway that is not silent. Returns whether the region
@@ -199,7 +193,7 @@ impl Region {
         let elapsed_s = mem::take(&mut self.unimaged_s);
         let mut peaks: Vec<_> = self.imager.image(elapsed_s).iter().map(encode_peak).collect();
         peaks.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
-        let too_few = f64::from(working) <= MIN_WORKING_SHARE * f64::from(self.near_bits);
+        let too_few = f64::from(working) <= TUNABLES.min_working_share * f64::from(self.near_bits);
         (too_few && peaks.iter().all(|peak| peak.evidence <= 0.0), peaks)
     }
 }

@@ -12,9 +12,9 @@ const EARLY_SHARE: f64 = 0.1;
 /// Readings that all have one time are a sweep if they are more than this share.
 const BURST_SHARE: f64 = 0.5;
 /// A link that is silent for this many of its usual intervals is lost, and no longer expected.
-const PATIENCE_INTERVALS: f64 = 1.25;
+const TIMEOUT_INTERVALS: f64 = 1.25;
 /// The longest that a link is expected, in seconds. No supported network sweeps more slowly.
-const MAX_PATIENCE_S: f64 = 5.0;
+const MAX_TIMEOUT_S: f64 = 5.0;
 /// The weight of the latest interval in a link's usual one.
 const SMOOTHING: f64 = 0.3;
 /// The expected links are counted again after this many seconds, which bounds the work.
@@ -22,17 +22,17 @@ const RECOUNT_S: f64 = 0.01;
 
 /// When a link was last read, and its usual interval in seconds.
 #[derive(Clone, Copy, Debug)]
-struct Rhythm {
+struct LinkTiming {
     last: Timestamp,
     interval_s: Option<f64>,
     is_early: bool,
 }
 
-impl Rhythm {
+impl LinkTiming {
     fn is_expected(&self, now: Timestamp) -> bool {
-        let patience_s =
-            self.interval_s.map_or(MAX_PATIENCE_S, |usual_s| PATIENCE_INTERVALS * usual_s);
-        now.seconds_since(self.last).abs() <= patience_s.min(MAX_PATIENCE_S)
+        let timeout_s =
+            self.interval_s.map_or(MAX_TIMEOUT_S, |usual_s| TIMEOUT_INTERVALS * usual_s);
+        now.seconds_since(self.last).abs() <= timeout_s.min(MAX_TIMEOUT_S)
     }
 }
 
@@ -43,7 +43,7 @@ pub struct Assembler {
     min_period_s: f64,
     /// Both in matrix order.
     rss: Vec<i8>,
-    rhythms: Vec<Option<Rhythm>>,
+    timings: Vec<Option<LinkTiming>>,
     /// This sweep's values, and when the first and the last of them came.
     filled: usize,
     span: Option<[Timestamp; 2]>,
@@ -59,7 +59,7 @@ impl Assembler {
             nodes,
             min_period_s,
             rss: vec![NOT_HEARD; len],
-            rhythms: vec![None; len],
+            timings: vec![None; len],
             filled: 0,
             span: None,
             counted: None,
@@ -80,18 +80,18 @@ impl Assembler {
             return None;
         }
         let column = column(self.nodes, channel, transmitter, receiver);
-        let rhythm = *self.rhythms.get(column)?;
+        let timing = *self.timings.get(column)?;
         let ended = if self.ends_sweep(time, column) { self.finish() } else { None };
         let is_early = (self.filled as f64) < EARLY_SHARE * self.rss.len() as f64;
         if std::mem::replace(&mut self.rss[column], rss) == NOT_HEARD {
             self.filled += 1;
             self.span.get_or_insert([time; 2])[1] = time;
         }
-        let interval_s = rhythm.map(|Rhythm { last, interval_s: usual_s, .. }| {
-            let latest_s = time.seconds_since(last).abs().min(MAX_PATIENCE_S);
+        let interval_s = timing.map(|LinkTiming { last, interval_s: usual_s, .. }| {
+            let latest_s = time.seconds_since(last).abs().min(MAX_TIMEOUT_S);
             usual_s.map_or(latest_s, |usual_s| usual_s + SMOOTHING * (latest_s - usual_s))
         });
-        self.rhythms[column] = Some(Rhythm { last: time, interval_s, is_early });
+        self.timings[column] = Some(LinkTiming { last: time, interval_s, is_early });
         ended
     }
 
@@ -109,10 +109,10 @@ impl Assembler {
         if age_s < self.min_period_s {
             return false;
         }
-        let follows_burst = first == last && time != last && self.rhythms[column].is_some();
+        let follows_burst = first == last && time != last && self.timings[column].is_some();
         let comes_again =
-            self.rss[column] != NOT_HEARD || self.rhythms[column].is_some_and(|it| it.is_early);
-        age_s > MAX_PATIENCE_S
+            self.rss[column] != NOT_HEARD || self.timings[column].is_some_and(|it| it.is_early);
+        age_s > MAX_TIMEOUT_S
             || follows_burst && self.share(time) > BURST_SHARE
             || comes_again && self.share(time) >= FULL_SHARE
     }
@@ -125,9 +125,9 @@ impl Assembler {
         {
             return share;
         }
-        let unfilled = self.rss.iter().zip(&self.rhythms).filter(|(rss, _)| **rss == NOT_HEARD);
+        let unfilled = self.rss.iter().zip(&self.timings).filter(|(rss, _)| **rss == NOT_HEARD);
         let missing =
-            unfilled.filter(|(_, rhythm)| rhythm.is_some_and(|it| it.is_expected(now))).count();
+            unfilled.filter(|(_, timing)| timing.is_some_and(|it| it.is_expected(now))).count();
         let share = filled as f64 / (filled + missing) as f64;
         self.counted = Some((share, now, filled));
         share

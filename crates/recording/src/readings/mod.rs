@@ -174,17 +174,17 @@ impl Sample {
         let unknown = |names: &NodeNames| -> Vec<_> {
             self.names.iter().filter(|(name, _)| names.find(name).is_none()).collect()
         };
-        let (from_zero, strangers) = (NodeNames::numbered(0, count), unknown(&given));
+        let (from_zero, unknown_names) = (NodeNames::numbered(0, count), unknown(&given));
         let has_zero = self.names.iter().any(|(name, _)| from_zero.find(name) == Some(0));
         if has_zero && given == NodeNames::numbered(1, count) && unknown(&from_zero).is_empty() {
             return Ok(from_zero);
         }
-        match strangers.first() {
-            Some((name, line)) if 2 * strangers.len() > self.names.len() => Err((
+        match unknown_names.first() {
+            Some((name, line)) if 2 * unknown_names.len() > self.names.len() => Err((
                 *line,
                 format!(
                     "{}, nor are most others: name nodes by their ids, or by their addresses in a site file",
-                    stranger(name)
+                    unknown_node(name)
                 ),
             )),
             _ => Ok(given),
@@ -192,7 +192,7 @@ impl Sample {
     }
 }
 
-fn stranger(name: &str) -> String {
+fn unknown_node(name: &str) -> String {
     format!("{} is not one of the nodes", excerpt(name))
 }
 
@@ -259,8 +259,10 @@ impl Readings {
     pub fn read(&mut self, line: Line) -> Result<(), Flaw> {
         let row = self.columns.row(line.bytes)?;
         let node = |end: usize| {
-            let flaw =
-                || Flaw::Value { index: self.columns.link[end], cause: stranger(row.link[end]) };
+            let flaw = || Flaw::Value {
+                index: self.columns.link[end],
+                cause: unknown_node(row.link[end]),
+            };
             self.names.find(row.link[end]).ok_or_else(flaw)
         };
         let link = [node(0)?, node(1)?];

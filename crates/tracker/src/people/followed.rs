@@ -1,15 +1,11 @@
 //! The default method, which follows any number of people from sweep to sweep.
 
-use super::{
-    ids::Ids,
-    seams,
-    verdicts::{self, Verdicts},
-};
+use super::{ids::Ids, seams, verdicts::Verdicts};
 use crate::{
     layout::{Layout, Region},
     rounds::Round,
 };
-use rti_model::Point;
+use rti_model::{Person, Point};
 use rti_tracking::{Memory, Place, Scene, Tracks, Verdict};
 use rti_wire::pb;
 use serde::{Deserialize, Serialize};
@@ -94,20 +90,13 @@ impl Followed {
             let state = if let Verdict::Person(state) = verdict { Some(state) } else { None };
             let track =
                 state.and(home).map(|_| self.ids.of(person.id)).or(self.ids.given(person.id));
-            let state_s = self.verdicts.note(floor, track, &place, self.time_s) as f32;
-            let (state, home) = (state?, home?);
-            Some(pb::Person {
-                track: track?,
-                x: person.position.x,
-                y: person.position.y,
-                vx: person.velocity.x,
-                vy: person.velocity.y,
-                uncertainty_m: person.uncertainty_m,
-                region: layout.regions[home].id.as_str().to_owned(),
-                state: state.as_str().to_owned(),
-                reason: verdicts::reason(&place).into(),
-                state_s,
-            })
+            let (reason, state_s) = self.verdicts.note(floor, track, &place, self.time_s);
+            let sent = pb::Person::new(
+                Person { id: track?, ..person },
+                &layout.regions[home?].id,
+                Some(state?),
+            );
+            Some(pb::Person { reason: reason.into(), state_s: state_s as f32, ..sent })
         });
         let people = listed.collect();
         self.verdicts.end_update(floor);
@@ -118,12 +107,12 @@ impl Followed {
     pub fn changes(&self) -> Vec<pb::Place> {
         let changes =
             self.tracks.places().filter(|place| matches!(place.verdict, Verdict::Change(_)));
-        changes.map(|place| place.track.position).map(|Point { x, y }| pb::Place { x, y }).collect()
+        changes.map(|place| place.track.position.into()).collect()
     }
 
     /// Where somebody was still until lately, and may be again.
     pub fn resting_places(&self) -> Vec<pb::Place> {
-        self.tracks.vacant_resting_places().map(|Point { x, y }| pb::Place { x, y }).collect()
+        self.tracks.vacant_resting_places().map(pb::Place::from).collect()
     }
 
     /// What to keep over a restart, under the published ids.
@@ -145,7 +134,7 @@ impl Followed {
     pub fn published(&mut self, people: &[pb::Person], adopt: bool) {
         self.ids.note(people);
         if adopt {
-            self.ids.adopt(self.tracks.people().map(|person| (person.id, person.position)), people);
+            self.ids.adopt(self.tracks.people(), people);
         }
     }
 }

@@ -1,12 +1,11 @@
 //! Track ids that survive a change of tracker.
 
-use rti_model::Point;
+use crate::tunables::TUNABLES;
+use rti_model::Person;
 use rti_wire::pb;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Two trackers' people who are further apart are not the same person.
-const SAME_PERSON_M: f64 = 1.5;
 /// Skipped on taking over, for ids that the other tracker gave out and this one never saw.
 const UNSEEN_IDS: u64 = 1000;
 /// JSON readers hold numbers exactly only up to about twice this.
@@ -59,13 +58,13 @@ impl Ids {
         self.highest_heard = ids.fold(self.highest_heard, u64::max);
     }
 
-    /// Takes over the ids under which another tracker publishes the people at `own` places.
-    pub fn adopt(&mut self, own: impl Iterator<Item = (u64, Point)>, theirs: &[pb::Person]) {
+    /// Takes over the ids under which another tracker publishes its `own` people.
+    pub fn adopt(&mut self, own: impl Iterator<Item = Person>, theirs: &[pb::Person]) {
         let mut pairs = Vec::new();
-        for (own, place) in own {
+        for own in own {
             let theirs = theirs.iter().take(MAX_ADOPTED).filter(|person| person.track <= MAX_ID);
-            let distances = theirs.map(|p| (place.distance(Point::new(p.x, p.y)), own, p.track));
-            pairs.extend(distances.filter(|(distance, ..)| *distance <= SAME_PERSON_M));
+            let distances = theirs.map(|p| (own.position.distance(p.position()), own.id, p.track));
+            pairs.extend(distances.filter(|(distance, ..)| *distance <= TUNABLES.same_person_m));
         }
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.published.clear();

@@ -3,7 +3,7 @@
 //! Regions that share gateways are parts of one image, so they give one position between them.
 
 use crate::{layout::Layout, rounds::Round};
-use rti_model::Peak;
+use rti_model::{Peak, Person, Point};
 use rti_wire::pb;
 use std::collections::BTreeMap;
 
@@ -49,14 +49,15 @@ impl Modes {
         }
         let person = |(group, (region, peak)): (usize, (usize, &Peak))| {
             let home = layout.home(peak.position).filter(|&home| known(home)).unwrap_or(region);
-            pb::Person {
-                track: group as u64 + 1,
-                x: peak.position.x,
-                y: peak.position.y,
-                uncertainty_m: (peak.covariance.xx + peak.covariance.yy).sqrt(),
-                region: layout.regions[home].id.as_str().to_owned(),
-                ..Default::default()
-            }
+            let (position, uncertainty_m) =
+                (peak.position, (peak.covariance.xx + peak.covariance.yy).sqrt());
+            let person = Person {
+                id: group as u64 + 1,
+                position,
+                velocity: Point::default(),
+                uncertainty_m,
+            };
+            pb::Person::new(person, &layout.regions[home].id, None)
         };
         best.into_iter().map(person).collect()
     }

@@ -1,13 +1,7 @@
 //! Merges the peaks of regions that see the same person.
 
-use crate::{layout::Layout, rounds::Answer};
+use crate::{layout::Layout, rounds::Answer, tunables::TUNABLES};
 use rti_model::PeakEvidence;
-
-/// Peaks of two regions that are this close are one person.
-const SAME_PERSON_M: f64 = 1.0;
-/// A peak further outside its region counts only where it is the neighbour's too. This is not
-/// zero, as two regions may each place a person on the seam just inside the other.
-const TOLERANCE_M: f64 = 0.5;
 
 /// One peak per person. Each comes unchanged from the region in which it lies deepest: regions
 /// that hear the same links are not independent evidence.
@@ -33,11 +27,13 @@ pub(crate) fn merge(layout: &Layout, answers: &[Answer]) -> Vec<PeakEvidence> {
         let distances =
             peaks.iter().map(|kept| kept.peak.position.distance(peak.peak.position)).enumerate();
         let same = distances
-            .filter(|&(person, gap)| gap <= SAME_PERSON_M && !seen_by.contains(&(person, region)))
+            .filter(|&(person, gap)| {
+                gap <= TUNABLES.same_peak_m && !seen_by.contains(&(person, region))
+            })
             .min_by(|a, b| a.1.total_cmp(&b.1));
         if let Some((person, _)) = same {
             seen_by.push((person, region));
-        } else if outside_m <= TOLERANCE_M {
+        } else if outside_m <= TUNABLES.seam_m {
             seen_by.push((peaks.len(), region));
             peaks.push(*peak);
         }

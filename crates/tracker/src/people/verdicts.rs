@@ -6,7 +6,7 @@ use rti_wire::pb::Reason;
 use std::{collections::BTreeMap, mem};
 
 /// Why the verdict on a `place` is that state of a person.
-pub(super) fn reason(place: &Place) -> Reason {
+fn reason(place: &Place) -> Reason {
     match (place.verdict, place.arrival) {
         (Verdict::Person(PersonState::Moving), _) => Reason::Changes,
         (_, Arrival::Walked) => Reason::Walked,
@@ -38,9 +38,15 @@ pub(super) struct Verdicts {
 }
 
 impl Verdicts {
-    /// Takes the verdict on a place at `time_s`, and returns the seconds for which it has held.
-    /// `track` is its published id.
-    pub fn note(&mut self, floor: &str, track: Option<u64>, place: &Place, time_s: f64) -> f64 {
+    /// Takes the verdict on a place at `time_s`, and returns its reason and the seconds for which it
+    /// has held. `track` is its published id.
+    pub fn note(
+        &mut self,
+        floor: &str,
+        track: Option<u64>,
+        place: &Place,
+        time_s: f64,
+    ) -> (Reason, f64) {
         let (verdict, reason) = (place.verdict, reason(place));
         let old = self.entries.get(&place.track.id).filter(|old| old.verdict == verdict);
         if old.is_none_or(|old| old.reason != reason) {
@@ -57,7 +63,7 @@ impl Verdicts {
             place.track.id,
             Entry { verdict, reason, published: track, since_s, update: self.update },
         );
-        time_s - since_s
+        (reason, time_s - since_s)
     }
 
     /// Forgets the tracks that were not noted since the last call.

@@ -20,7 +20,7 @@ const SEEK_RELAY_US: u32 = 1_500_000;
 /// After this many microseconds without any frame, its clock may be 160 µs off, and it stops sending.
 const LOST_US: u32 = 2_000_000;
 /// A node without a slot takes one spare slot in this many, at random, as others may want it too.
-const HELLO_EVERY: u64 = 12;
+const ANNOUNCE_EVERY: u64 = 12;
 
 /// When a frame arrived, by a member's clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,18 +158,18 @@ impl Member {
     }
 
     /// Whether the round numbers are about to run out, which takes over a year.
-    pub fn is_worn_out(&self) -> bool {
+    pub fn is_near_last_round(&self) -> bool {
         self.round >= 1 << 31
     }
 
     /// Whether to send its address in this round, because the whole roster lacks it.
-    pub fn says_hello(&self) -> bool {
+    pub fn announces_itself(&self) -> bool {
         let heard = self.roster_parts.trailing_ones() as usize * ADDRESSES_PER_PART;
         // Multiplying by 2⁶⁴ over the golden ratio mixes the bits.
         let mix = |bits: u64| (bits ^ bits >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         self.slot.is_none()
             && heard >= self.schedule.mesh().nodes()
             && self.round.is_multiple_of(2)
-            && (mix(mix(self.session ^ u64::from(self.round))) >> 32).is_multiple_of(HELLO_EVERY)
+            && (mix(mix(self.session ^ u64::from(self.round))) >> 32).is_multiple_of(ANNOUNCE_EVERY)
     }
 }

@@ -1,7 +1,7 @@
 //! rti's own radio nodes, over IEEE 802.15.4. `docs/reference/air-protocol.md` specifies what they send.
 //!
 //! A [`Node`] is the whole firmware but for its [`Board`]. Every node runs the same code, and stores
-//! nothing but the network's [`Key`]. The one that a gateway speaks to over its [`link`] becomes the
+//! nothing but the network's [`Key`]. The one that a gateway speaks to over its [`serial`] line becomes the
 //! *relay*: it starts the [`Schedule`], gives out the slots, and passes the reports on.
 
 mod beacon;
@@ -9,12 +9,12 @@ mod board;
 mod detector;
 mod frame;
 mod key;
-pub mod link;
 mod member;
 mod node;
 mod relay;
 mod report;
 mod schedule;
+pub mod serial;
 
 pub use beacon::{LIMITS_PER_PART, Order};
 pub use board::{Board, Reception, has_passed};

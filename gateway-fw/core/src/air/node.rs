@@ -5,10 +5,10 @@ use super::{
     beacon::Beacon,
     frame::{Body, Cipher, Frame, Stamp},
     has_passed,
-    link::{Deframer, Message},
     member::{Member, Timing},
     relay::Relay,
     schedule::{CALL_CHANNEL, Turn},
+    serial::{Deframer, Message},
 };
 use heapless::Deque;
 use rti_model::Address;
@@ -223,8 +223,10 @@ impl Node {
         let after_s = self.member.as_ref().map_or(0, |member| (member.epoch >> 16) + 1);
         let time_s = after_s.max(relay.since_ms / 1000).min(u32::MAX.into());
         let epoch = time_s << 16 | board.random() & 0xFFFF;
-        let kept =
-            self.member.as_ref().filter(|old| old.schedule == relay.schedule && !old.is_worn_out());
+        let kept = self
+            .member
+            .as_ref()
+            .filter(|old| old.schedule == relay.schedule && !old.is_near_last_round());
         let (round, start_us) =
             kept.map_or((0, now_us), |old| (old.round, old.start_us(Turn::Beacon)));
         let stamp = Stamp { epoch, schedule: relay.schedule, round, turn: Turn::Beacon };
@@ -240,7 +242,7 @@ impl Node {
         let report = member.slot.map(|slot| (Turn::Slot(slot), report));
         let turns = match &mut self.relay {
             Some(relay) => {
-                relay.has_started = !member.is_worn_out();
+                relay.has_started = !member.is_near_last_round();
                 Message::Round { since_ms: relay.since_ms, epoch, round }
                     .frame(|bytes| board.write_gateway(bytes));
                 let beacon = body_of(|mut put| relay.beacon(round, &mut put));
@@ -252,8 +254,9 @@ impl Node {
             }
             None if member.is_lost() || round == u32::MAX => return self.set_member(None),
             None => {
-                let hello = member.says_hello().then(|| body_of(|put| put(&self.address.0)));
-                [None, report, hello.map(|body| (Turn::Spare, body))]
+                let announcement =
+                    member.announces_itself().then(|| body_of(|put| put(&self.address.0)));
+                [None, report, announcement.map(|body| (Turn::Spare, body))]
             }
         };
         self.turns.clear();

@@ -64,7 +64,7 @@ impl<B: AsMut<[i8]>> Assembler<B> {
     }
 
     /// The order of turns decides. The counter slips when a node misses its neighbours and
-    /// has no checksum, so it is believed only where it tells of exactly whole sweeps lost.
+    /// has no checksum, so it is used only where it shows exactly whole sweeps lost.
     fn same_sweep(&self, last: Place, next: Place) -> bool {
         if next.turn <= last.turn {
             return false;

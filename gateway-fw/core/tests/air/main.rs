@@ -3,7 +3,7 @@
 
 mod simulation;
 
-use rti_gateway_core::air::{LIMITS_PER_PART, NO_TABLE, Order, link::Message};
+use rti_gateway_core::air::{LIMITS_PER_PART, NO_TABLE, Order, serial::Message};
 use rti_model::bits;
 use simulation::{Air, Gateway, SECOND, address};
 use std::collections::HashSet;

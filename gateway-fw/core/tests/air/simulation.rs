@@ -1,12 +1,11 @@
 //! Nodes on simulated boards, and the air between them. Code takes no time.
 
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rti_gateway_core::{
     Mesh,
     air::{
         Board, Key, MAX_FRAME_LEN, Node, Reception, Schedule, Values, airtime_us, has_passed,
-        link::{Deframer, Message},
+        serial::{Deframer, Message},
     },
 };
 use rti_model::{Address, NOT_HEARD};

@@ -1,9 +1,9 @@
 //! Timestamps for live sweeps.
 
 use rti_model::Timestamp;
-use std::time::{Instant, SystemTime};
+use std::time::Instant;
 
-/// The share of a span by which it is bent towards this clock: 200 ppm, more than two crystals differ.
+/// The share of a span by which it is adjusted towards this clock: 200 ppm, more than two crystals differ.
 const SLEW_DIVISOR: i64 = 5000;
 
 /// Unix time as it was at the start, plus the time that has passed since.
@@ -19,8 +19,7 @@ pub struct SteadyClock {
 
 impl SteadyClock {
     pub fn start() -> Self {
-        let since_1970 = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        let at_start_us = since_1970.as_micros() as i64;
+        let at_start_us = rti_cadence::unix_time().0;
         Self { started: Instant::now(), at_start_us, last: Timestamp(0) }
     }
 

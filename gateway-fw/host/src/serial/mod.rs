@@ -98,7 +98,7 @@ pub struct Reading {
 }
 
 /// One protocol's side of the line, for one network, without I/O.
-trait Dialect: Send {
+trait LineProtocol: Send {
     /// Takes bytes from the line, and appends the sweeps that they complete.
     /// Returns whether they completed a valid frame.
     fn receive(&mut self, bytes: &[u8], sweeps: &mut Vec<Values>) -> bool;
@@ -110,7 +110,7 @@ trait Dialect: Send {
     fn demand(&mut self, _demand: &Demand) {}
 
     /// Appends the next bytes to send, if any are due. Called whenever the line is free.
-    fn speak(&mut self, _now: Instant, _bytes: &mut Vec<u8>) {}
+    fn write_due(&mut self, _now: Instant, _bytes: &mut Vec<u8>) {}
 
     /// What the bytes so far show to be wrong with the set-up, and how to mend it.
     fn problem(&self) -> Option<String>;

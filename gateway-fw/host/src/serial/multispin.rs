@@ -1,13 +1,13 @@
 //! A stock multi-Spin listener: which version it speaks, and whether it fits the site.
 
-use super::{Dialect, Values};
+use super::{LineProtocol, Values};
 use rti_gateway_core::{
     Mesh,
     multispin::{Assembler, Decoder, Flaw, SUFFIX, Version},
 };
 
-/// Frames that prove a version, or a misfit. Noise does not manage as many.
-const PROOF: usize = 4;
+/// The frames that confirm a version, or another network. Noise does not give as many.
+const MIN_FRAMES: usize = 4;
 /// The bytes that are kept while the version is unknown, so that their frames still count.
 const BACKLOG: usize = 1 << 14;
 
@@ -31,10 +31,10 @@ struct StrayChannel {
 
 impl StrayChannel {
     fn named(&mut self, number: u8) {
-        if number != self.number && self.frames < PROOF {
+        if number != self.number && self.frames < MIN_FRAMES {
             (self.number, self.frames) = (number, 0);
         }
-        (self.frames, self.good_frames_since) = (PROOF.min(self.frames + 1), 0);
+        (self.frames, self.good_frames_since) = (MIN_FRAMES.min(self.frames + 1), 0);
     }
 
     /// A channel in use comes round within any sweep. One that does not was a damaged byte.
@@ -61,9 +61,9 @@ impl Candidate {
         decoders.map(move |decoder| Self { version, decoder, frames: 0 })
     }
 
-    fn is_proved_by(&mut self, byte: u8) -> bool {
+    fn is_confirmed_by(&mut self, byte: u8) -> bool {
         self.frames += usize::from(matches!(self.decoder.push(byte), Some(Ok(_))));
-        self.frames >= PROOF
+        self.frames >= MIN_FRAMES
     }
 }
 
@@ -88,7 +88,7 @@ impl Spacing {
     }
 
     fn frame_len(&self) -> Option<usize> {
-        (self.repeats >= PROOF).then_some(self.distance)
+        (self.repeats >= MIN_FRAMES).then_some(self.distance)
     }
 }
 
@@ -115,7 +115,7 @@ impl Listener {
     }
 
     /// The steady length of frames, if it is that of another network.
-    fn misfit(&self) -> Option<usize> {
+    fn foreign_frame_len(&self) -> Option<usize> {
         self.spacing.frame_len().filter(|_| self.candidate_by_length().is_none())
     }
 
@@ -127,7 +127,7 @@ impl Listener {
         self.backlog.extend(bytes);
         let index = self.candidate_by_length().or_else(|| {
             let proved =
-                |&byte| self.candidates.iter_mut().position(|each| each.is_proved_by(byte));
+                |&byte| self.candidates.iter_mut().position(|each| each.is_confirmed_by(byte));
             bytes.iter().find_map(proved)
         })?;
         let Candidate { version, decoder, .. } = &self.candidates[index];
@@ -158,7 +158,7 @@ impl Listener {
     }
 
     fn length_problem(&self) -> Option<String> {
-        let (len, nodes) = (self.misfit()?, self.mesh.nodes());
+        let (len, nodes) = (self.foreign_frame_len()?, self.mesh.nodes());
         let fitting = [Version::V2, Version::V3].into_iter().filter_map(|version| {
             let nodes =
                 (2..=usize::from(u8::MAX)).find(|&nodes| version.frame_len(nodes) == len)?;
@@ -175,11 +175,11 @@ impl Listener {
     }
 }
 
-impl Dialect for Listener {
+impl LineProtocol for Listener {
     fn receive(&mut self, bytes: &[u8], sweeps: &mut Vec<Values>) -> bool {
         bytes.iter().for_each(|&byte| self.spacing.push(byte));
         // With a node or two less, the counter would often pass for a sender.
-        if self.misfit().is_some() {
+        if self.foreign_frame_len().is_some() {
             return false;
         }
         if self.candidates.len() == 1 {
@@ -197,7 +197,7 @@ impl Dialect for Listener {
     fn problem(&self) -> Option<String> {
         let StrayChannel { number, frames, .. } = self.stray;
         self.length_problem().or_else(|| {
-            (frames >= PROOF).then(|| {
+            (frames >= MIN_FRAMES).then(|| {
                 format!(
                     "the nodes use channel {number}, but the gateway's channels are {:?}: \
                      list all of theirs, in hopping order",

@@ -1,11 +1,11 @@
 //! A serial port that may come and go.
 
 use super::{
-    Demand, Dialect, Protocol, Reading, Serial, Values, clock::SteadyClock, exclusive,
+    Demand, LineProtocol, Protocol, Reading, Serial, Values, clock::SteadyClock, exclusive,
     multispin::Listener, nodes::Nodes, relay::Relay,
 };
 use crate::Error;
-use rti_gateway_core::{Mesh, air::link::Deframer};
+use rti_gateway_core::{Mesh, air::serial::Deframer};
 use rti_model::Address;
 use rti_site::Network;
 use serial2::SerialPort;
@@ -39,7 +39,7 @@ struct Line {
     _lock: Option<File>,
     network: Arc<Network>,
     mesh: Mesh,
-    dialect: Box<dyn Dialect>,
+    protocol: Box<dyn LineProtocol>,
     /// Looks for a relay's frames, until there is one.
     relay_finder: Option<Deframer>,
     unsent: Vec<u8>,
@@ -78,7 +78,7 @@ impl Port {
         let outcome =
             line.map_or_else(|| Line::open(&self.serial, demand), Ok).and_then(|mut line| {
                 line.exchange(demand, &mut sweeps)
-                    .inspect_err(|_| line.dialect.flush(&mut sweeps))?;
+                    .inspect_err(|_| line.protocol.flush(&mut sweeps))?;
                 Ok(line)
             });
         match outcome {
@@ -94,7 +94,7 @@ impl Port {
         }
         self.problem = problem;
         let reading = |values| {
-            let span_us = self.line.as_mut().and_then(|line| line.dialect.next_span_us());
+            let span_us = self.line.as_mut().and_then(|line| line.protocol.next_span_us());
             Reading { time: self.clock.stamp_after(span_us), values }
         };
         sweeps.into_iter().map(reading).collect()
@@ -102,7 +102,7 @@ impl Port {
 
     /// The radios that were heard lately, and have no place in the network.
     pub fn new_nodes(&self) -> Vec<Address> {
-        self.line.as_ref().map(|line| line.dialect.new_nodes()).unwrap_or_default()
+        self.line.as_ref().map(|line| line.protocol.new_nodes()).unwrap_or_default()
     }
 
     /// What is wrong with the port or with what arrives on it, in words.
@@ -115,7 +115,7 @@ impl Port {
             return Some(explain(&self.serial, error));
         }
         let line = self.line.as_ref()?;
-        let cause = line.dialect.problem().or_else(|| {
+        let cause = line.protocol.problem().or_else(|| {
             (line.last_frame.elapsed() >= STALL).then(|| match line.bytes_since_frame {
                 0 => "nothing arrives: check that the nodes have power".into(),
                 _ => format!(
@@ -155,9 +155,9 @@ impl Line {
             .ok_or_else(|| io::Error::other("the network has too many nodes or channels"))?;
         let (mut device, _lock) = exclusive::open(&serial.path, serial.baud())?;
         device.set_read_timeout(READ_TIMEOUT)?;
-        // Reading must go on while a long calibration trickles out.
+        // Reading must go on while a long calibration is being written.
         device.set_write_timeout(Duration::ZERO)?;
-        let dialect: Box<dyn Dialect> = match serial.protocol {
+        let protocol: Box<dyn LineProtocol> = match serial.protocol {
             Protocol::MultiSpin(version) => Box::new(Listener::new(mesh, version)),
             Protocol::Nodes => Box::new(Nodes::new(mesh, &network)),
         };
@@ -167,7 +167,7 @@ impl Line {
             _lock,
             network,
             mesh,
-            dialect,
+            protocol,
             relay_finder: (!matches!(serial.protocol, Protocol::MultiSpin(Some(_))))
                 .then(Deframer::default),
             unsent: Vec::new(),
@@ -177,9 +177,9 @@ impl Line {
     }
 
     fn exchange(&mut self, demand: &Demand, sweeps: &mut Vec<Values>) -> io::Result<()> {
-        self.dialect.demand(demand);
+        self.protocol.demand(demand);
         if self.unsent.is_empty() {
-            self.dialect.speak(Instant::now(), &mut self.unsent);
+            self.protocol.write_due(Instant::now(), &mut self.unsent);
         }
         if !self.unsent.is_empty() {
             let sent = unless_busy(self.device.write(&self.unsent))?;
@@ -195,15 +195,15 @@ impl Line {
             |finder: &mut Deframer| bytes[..count].iter().any(|&byte| finder.push(byte).is_some());
         if self.relay_finder.take_if(is_relay).is_some() {
             tracing::info!("an rti node is on the port");
-            self.dialect = Box::new(Relay::new(self.mesh, demand));
+            self.protocol = Box::new(Relay::new(self.mesh, demand));
             self.unsent.clear();
         }
-        if self.dialect.receive(&bytes[..count], sweeps) {
+        if self.protocol.receive(&bytes[..count], sweeps) {
             (self.last_frame, self.bytes_since_frame) = (Instant::now(), 0);
         } else {
             self.bytes_since_frame = self.bytes_since_frame.saturating_add(count);
             if self.last_frame.elapsed() >= STALL {
-                self.dialect.flush(sweeps);
+                self.protocol.flush(sweeps);
             }
         }
         Ok(())

@@ -8,13 +8,14 @@ mod relay;
 mod rig;
 mod scene;
 
+pub use crate::common::shared;
 pub use emulator::Emulator;
 pub use network::{Network, address, build_images};
 pub use process::Process;
 pub use radios::{Listener, Pty};
 pub use relay::Relay;
 pub use rig::Rig;
-pub use scene::{Scene, shared};
+pub use scene::Scene;
 
 use std::{
     thread,
@@ -22,7 +23,7 @@ use std::{
 };
 
 /// Only a failing test waits this long.
-pub const PATIENCE: Duration = Duration::from_secs(120);
+pub const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// Tries `attempt` until it gives something.
 pub fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
@@ -31,7 +32,7 @@ pub fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
         if let Some(found) = attempt() {
             return found;
         }
-        assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
+        assert!(start.elapsed() < TIMEOUT, "gave up waiting for {what}");
         thread::sleep(Duration::from_millis(10));
     }
 }

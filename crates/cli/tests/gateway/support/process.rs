@@ -20,8 +20,7 @@ pub struct Process {
 impl Process {
     /// Starts `rti` in `folder`. `arguments` are split at spaces.
     pub fn rti(folder: &Path, arguments: &str) -> Self {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rti"));
-        Self::start(command.env_clear().current_dir(folder).args(arguments.split_whitespace()))
+        Self::start(&mut crate::common::rti(folder, arguments))
     }
 
     pub fn start(command: &mut Command) -> Self {

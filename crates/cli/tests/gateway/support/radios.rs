@@ -1,6 +1,6 @@
 //! Stand-ins for what is plugged into a gateway.
 
-use super::{PATIENCE, Scene};
+use super::{Scene, TIMEOUT};
 use rti_gateway_core::multispin::{Encoder, Version};
 use serial2::SerialPort;
 use std::{
@@ -21,7 +21,7 @@ pub struct Pty {
 impl Pty {
     pub fn plug_in(scene: &Scene) -> Self {
         let (mut radio_end, program_end) = SerialPort::pair().unwrap();
-        radio_end.set_write_timeout(PATIENCE).unwrap();
+        radio_end.set_write_timeout(TIMEOUT).unwrap();
         radio_end.set_read_timeout(Duration::ZERO).unwrap();
         let device = fs::read_link(format!("/proc/self/fd/{}", program_end.as_raw_fd())).unwrap();
         let link = scene.folder().join("port");

@@ -1,6 +1,6 @@
 //! A broker, a calibrator, and an ear on what a gateway publishes.
 
-use super::{Listener, PATIENCE, Process, Scene};
+use super::{Listener, Process, Scene, TIMEOUT};
 use rti_bus::{Client, EmbeddedBroker, Event};
 use rti_model::{NOT_HEARD, bits};
 use rti_wire::{Body, Filter, Kind, Message, Packet, TextTopic, pb};
@@ -44,7 +44,7 @@ impl<'a> Rig<'a> {
             let filters = [Kind::Calibration, Kind::Detections, Kind::Status, Kind::Positions]
                 .map(Filter::All);
             let mut client = Client::connect(&broker.broker(), &scene.site, &filters);
-            client.connected(PATIENCE).await.unwrap();
+            client.connected(TIMEOUT).await.unwrap();
             client
         });
         Self {
@@ -109,8 +109,8 @@ impl<'a> Rig<'a> {
     pub fn listen_until(&mut self, what: &str, done: impl Fn(&Self) -> bool) {
         let start = Instant::now();
         while !done(self) {
-            assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}: {:?}", self.status);
-            self.listen(PATIENCE);
+            assert!(start.elapsed() < TIMEOUT, "gave up waiting for {what}: {:?}", self.status);
+            self.listen(TIMEOUT);
         }
     }
 

@@ -1,5 +1,6 @@
 //! A folder with a site, a recording of its empty room and one of a walk.
 
+use crate::common::shared;
 use rti_gateway_core::Mesh;
 use rti_recording::{MatrixWriter, Options, Reader, RssSweep};
 use rti_simulator::{Scenario, Simulator};
@@ -7,7 +8,7 @@ use rti_site::{Network, Site, read_node_list};
 use std::{
     fmt::Write,
     fs::{self, File},
-    path::{Path, PathBuf},
+    path::Path,
 };
 use tempfile::TempDir;
 
@@ -20,10 +21,6 @@ pub struct Scene {
     pub site: Site,
     pub empty: Vec<RssSweep>,
     pub walk: Vec<RssSweep>,
-}
-
-pub fn shared(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(path)
 }
 
 impl Scene {

@@ -1,8 +1,7 @@
 //! What goes wrong, and when.
 
 use crate::rooms::SHARDS;
-use rand::{Rng, SeedableRng, seq::IndexedRandom};
-use rand_chacha::ChaCha8Rng;
+use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng, seq::IndexedRandom};
 use std::{fmt, ops::Range, time::Duration};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,10 +9,10 @@ use super::{
 };
 use crate::rooms;
 use rand::{
-    Rng, SeedableRng,
+    RngExt, SeedableRng,
+    rngs::ChaCha8Rng,
     seq::{IndexedRandom, SliceRandom},
 };
-use rand_chacha::ChaCha8Rng;
 use rti_settings::Method;
 use rti_site::Site;
 use rti_wire::{Body, Kind, MAX_PAYLOAD_BYTES, Message, pb};

@@ -26,7 +26,7 @@ pub(super) struct Downlink {
     setup: Setup,
     setup_sent: Option<Instant>,
     nodes: Vec<Node>,
-    /// Where the search for a node that lacks its bands resumes, so that none is starved.
+    /// Where the search for a node that lacks its bands resumes, so that each gets its turn.
     next_slot: usize,
 }
 
@@ -44,7 +44,7 @@ impl Downlink {
     }
 
     /// Appends the setup if it is due, and the bands of at most one node that lacks them.
-    pub fn speak(&mut self, now: Instant, tables: Option<&Tables>, bytes: &mut Vec<u8>) {
+    pub fn write_due(&mut self, now: Instant, tables: Option<&Tables>, bytes: &mut Vec<u8>) {
         let mut send = |message: &Message| node::frame(message, |frame| bytes.extend(frame));
         let raw = tables.is_some_and(|tables| self.is_changing_over(now, tables)) || self.wants_raw;
         let changed = std::mem::replace(&mut self.setup.raw, raw) != raw;

@@ -5,7 +5,7 @@ mod downlink;
 #[cfg(test)]
 mod tests;
 
-use super::{Demand, Dialect, Values, tables::Tables};
+use super::{Demand, LineProtocol, Values, tables::Tables};
 use collector::Collector;
 use downlink::Downlink;
 use rti_gateway_core::{
@@ -16,7 +16,7 @@ use rti_site::Network;
 use std::{sync::Arc, time::Instant};
 
 /// Whole packets of another version, with none of ours between them, that rule out noise.
-const PROOF: usize = 2;
+const MIN_FRAMES: usize = 2;
 
 /// Passes calibration down to nodes, and joins their reports into sweeps.
 pub(super) struct Nodes {
@@ -48,7 +48,7 @@ impl Nodes {
     }
 }
 
-impl Dialect for Nodes {
+impl LineProtocol for Nodes {
     fn receive(&mut self, bytes: &[u8], sweeps: &mut Vec<Values>) -> bool {
         let mut found = false;
         for &byte in bytes {
@@ -89,12 +89,12 @@ impl Dialect for Nodes {
         }
     }
 
-    fn speak(&mut self, now: Instant, bytes: &mut Vec<u8>) {
-        self.downlink.speak(now, self.tables.first(), bytes);
+    fn write_due(&mut self, now: Instant, bytes: &mut Vec<u8>) {
+        self.downlink.write_due(now, self.tables.first(), bytes);
     }
 
     fn problem(&self) -> Option<String> {
-        if let (version, PROOF..) = self.other_version {
+        if let (version, MIN_FRAMES..) = self.other_version {
             return Some(format!(
                 "the nodes speak version {version} of the node protocol, but this rti speaks {}",
                 node::VERSION

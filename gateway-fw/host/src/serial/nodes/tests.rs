@@ -67,7 +67,7 @@ impl<const VALUES: usize> Bench<VALUES> {
         let mut bytes = Vec::new();
         self.now += Duration::from_secs(1);
         self.gateway.demand(&self.demand);
-        (0..turns).for_each(|_| self.gateway.speak(self.now, &mut bytes));
+        (0..turns).for_each(|_| self.gateway.write_due(self.now, &mut bytes));
         bytes
     }
 

@@ -5,9 +5,9 @@ use crate::serial::{
     Demand,
     tables::{Table, Tables},
 };
-use rti_gateway_core::air::{LIMITS_PER_PART, Order, Schedule, link::Message};
+use rti_gateway_core::air::{LIMITS_PER_PART, Order, Schedule, serial::Message};
 use rti_model::Address;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 /// How often the roster goes out. The relay gives up after ten times as long.
 const REPEAT: Duration = Duration::from_secs(1);
@@ -81,7 +81,7 @@ impl Downlink {
     }
 
     /// Appends what is due.
-    pub fn speak(&mut self, now: Instant, reports: Option<&Reports>, bytes: &mut Vec<u8>) {
+    pub fn write_due(&mut self, now: Instant, reports: Option<&Reports>, bytes: &mut Vec<u8>) {
         let mut send = |message: Message| message.frame(|frame| bytes.extend(frame));
         let slots = 0..self.schedule.mesh().nodes();
         let is_due = self.roster_sent.is_none_or(|sent| now - sent >= REPEAT);
@@ -142,5 +142,5 @@ fn limits(table: &Table) -> Vec<[u8; 3]> {
 }
 
 fn unix_ms() -> u64 {
-    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64
+    rti_cadence::unix_time().0 as u64 / 1000
 }

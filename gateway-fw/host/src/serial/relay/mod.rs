@@ -5,15 +5,15 @@ mod reports;
 #[cfg(test)]
 mod tests;
 
-use super::{Demand, Dialect, Values, join::Joiner};
-use crate::strangers::{Strangers, list};
+use super::{Demand, LineProtocol, Values, join::Joiner};
+use crate::unknown_nodes::{UnknownNodes, list};
 use downlink::Downlink;
 use reports::Reports;
 use rti_gateway_core::{
     Mesh,
     air::{
         CHANNELS, MAX_CHANNELS, MAX_NODES, Schedule,
-        link::{Deframer, Message},
+        serial::{Deframer, Message},
     },
 };
 use rti_model::Address;
@@ -24,7 +24,7 @@ use std::{collections::VecDeque, sync::Arc, time::Instant};
 pub(super) struct Relay {
     network: Arc<Network>,
     deframer: Deframer,
-    strangers: Strangers<Address>,
+    unknown_nodes: UnknownNodes<Address>,
     /// `None` if the network is beyond the firmware's limits.
     running: Option<Running>,
 }
@@ -50,7 +50,7 @@ impl Relay {
         Self {
             network: Arc::clone(&demand.network),
             deframer: Deframer::default(),
-            strangers: Strangers::default(),
+            unknown_nodes: UnknownNodes::default(),
             running,
         }
     }
@@ -101,14 +101,14 @@ impl Running {
     }
 }
 
-impl Dialect for Relay {
+impl LineProtocol for Relay {
     fn receive(&mut self, bytes: &[u8], sweeps: &mut Vec<Values>) -> bool {
         let mut found = false;
         for &byte in bytes {
             let Some(message) = self.deframer.push(byte) else { continue };
             found = true;
             match (message, &mut self.running) {
-                (Message::Present(address), _) => self.strangers.note(address, Instant::now()),
+                (Message::Present(address), _) => self.unknown_nodes.note(address, Instant::now()),
                 (message, Some(running)) => running.take(&message, sweeps),
                 (_, None) => {}
             }
@@ -126,9 +126,9 @@ impl Dialect for Relay {
         running.downlink.demand(demand);
     }
 
-    fn speak(&mut self, now: Instant, bytes: &mut Vec<u8>) {
+    fn write_due(&mut self, now: Instant, bytes: &mut Vec<u8>) {
         let Some(Running { downlink, reports, .. }) = &mut self.running else { return };
-        downlink.speak(now, reports.as_ref(), bytes);
+        downlink.write_due(now, reports.as_ref(), bytes);
     }
 
     fn problem(&self) -> Option<String> {
@@ -156,7 +156,7 @@ impl Dialect for Relay {
 
     fn new_nodes(&self) -> Vec<Address> {
         let adopted = self.running.as_ref().map_or(&[][..], |running| running.downlink.addresses());
-        let heard = self.strangers.recent(Instant::now()).map(|(address, _)| *address);
+        let heard = self.unknown_nodes.recent(Instant::now()).map(|(address, _)| *address);
         heard.filter(|&address| !adopted.contains(&Some(address))).collect()
     }
 }

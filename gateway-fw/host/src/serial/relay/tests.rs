@@ -56,7 +56,7 @@ impl Bench {
     fn round(&mut self, reports: &[(u8, Report)]) -> Option<Values> {
         let (mut bytes, mut deframer, mut sweeps) = (Vec::new(), Deframer::default(), Vec::new());
         self.gateway.demand(&self.demand);
-        self.gateway.speak(Instant::now(), &mut bytes);
+        self.gateway.write_due(Instant::now(), &mut bytes);
         for byte in std::mem::take(&mut bytes) {
             match deframer.push(byte) {
                 Some(Message::Roster { since_ms, .. }) => self.since_ms = since_ms,

@@ -14,12 +14,12 @@ use tokio::time::{MissedTickBehavior, interval};
 
 const REVIEW_EVERY: Duration = Duration::from_millis(250);
 /// Outlasts the gap while a browser pans and opens a new stream.
-const LINGER: Duration = Duration::from_secs(2);
+const KEEP_FOR: Duration = Duration::from_secs(2);
 /// Well within the five seconds for which a request holds.
 const WATCH_EVERY: Duration = Duration::from_secs(2);
 
 /// A client, and what it was made for.
-struct Tap {
+struct Subscription {
     client: Client,
     site: Name,
     filters: HashSet<Filter>,
@@ -27,15 +27,19 @@ struct Tap {
 }
 
 /// Subscribes to whatever viewers want, until `stop`.
-pub(crate) async fn tap(live: Arc<Mutex<Live>>, broker: Broker, stop: CancellationToken) {
-    let mut tap: Option<Tap> = None;
+pub(crate) async fn follow_details(
+    live: Arc<Mutex<Live>>,
+    broker: Broker,
+    stop: CancellationToken,
+) {
+    let mut subscription: Option<Subscription> = None;
     let mut reviews = interval(REVIEW_EVERY);
     reviews.set_missed_tick_behavior(MissedTickBehavior::Skip);
     loop {
         tokio::select! {
             () = stop.cancelled() => return,
-            _ = reviews.tick() => review(&mut tap, &live, &broker),
-            Some(event) = async { Some(tap.as_mut()?.client.recv().await) } => {
+            _ = reviews.tick() => review(&mut subscription, &live, &broker),
+            Some(event) = async { Some(subscription.as_mut()?.client.recv().await) } => {
                 if let Event::Message(message) = event {
                     // The reconstructor counts and reports a bad sweep. Here it is just not drawn.
                     let _ = locked(&live).take(Instant::now(), &message);
@@ -45,29 +49,31 @@ pub(crate) async fn tap(live: Arc<Mutex<Live>>, broker: Broker, stop: Cancellati
     }
 }
 
-fn review(tap: &mut Option<Tap>, live: &Mutex<Live>, broker: &Broker) {
+fn review(subscription: &mut Option<Subscription>, live: &Mutex<Live>, broker: &Broker) {
     let (site, filters): (_, HashSet<_>) = {
         let mut live = locked(live);
-        live.wanted.retain(|_, needed| needed.elapsed() < LINGER);
+        live.wanted.retain(|_, needed| needed.elapsed() < KEEP_FOR);
         live.gateways.values_mut().for_each(|gateway| gateway.recent.expire(Instant::now()));
         (live.site.clone(), live.wanted.keys().cloned().collect())
     };
-    if let Some(old) = tap.take_if(|tap| tap.filters != filters || tap.site != site.id) {
+    if let Some(old) = subscription
+        .take_if(|subscription| subscription.filters != filters || subscription.site != site.id)
+    {
         tokio::spawn(old.client.close());
     }
     if filters.is_empty() {
         return;
     }
-    let tap = tap.get_or_insert_with(|| {
+    let subscription = subscription.get_or_insert_with(|| {
         let client = Client::connect(broker, &site, &Vec::from_iter(filters.iter().cloned()));
-        Tap { client, site: site.id.clone(), filters, watched: None }
+        Subscription { client, site: site.id.clone(), filters, watched: None }
     });
-    let due = tap.watched.is_none_or(|then| then.elapsed() >= WATCH_EVERY);
-    if due && tap.client.publisher().is_connected() {
-        tap.watched = Some(Instant::now());
-        for filter in &tap.filters {
+    let due = subscription.watched.is_none_or(|then| then.elapsed() >= WATCH_EVERY);
+    if due && subscription.client.publisher().is_connected() {
+        subscription.watched = Some(Instant::now());
+        for filter in &subscription.filters {
             if let Filter::One(Kind::HeatMap, region) = filter {
-                tap.client.publish(region, Body::Watch(pb::Watch {}));
+                subscription.client.publish(region, Body::Watch(pb::Watch {}));
             }
         }
     }

@@ -1,40 +1,10 @@
-//! Runs `rti` and the scoring script.
+//! Runs the scoring scripts, and `rti evaluate`.
 
-use crate::figures::{Figures, Groups};
-use std::{
-    path::{Path, PathBuf},
-    process::Command,
+use crate::{
+    common::{RTI, output, rti, shared},
+    figures::{Figures, Groups},
 };
-
-const RTI: &str = env!("CARGO_BIN_EXE_rti");
-
-/// A file in the folder of real recordings and their scorer, beside the repository.
-pub fn shared(name: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(name);
-    assert!(path.exists(), "{} is missing", path.display());
-    path
-}
-
-/// `rti` in `folder`, with arguments that are separated by spaces.
-pub fn rti(folder: &Path, arguments: &str) -> Command {
-    let mut command = Command::new(RTI);
-    command.current_dir(folder).args(arguments.split(' '));
-    command
-}
-
-/// What a command prints. It must succeed.
-pub fn output(mut command: Command) -> String {
-    let output = command.output().unwrap();
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
-}
-
-/// What a command complains of. It must fail, and not by a panic.
-pub fn refusal(mut command: Command) -> String {
-    let output = command.output().unwrap();
-    assert!(matches!(output.status.code(), Some(1 | 2)), "{command:?}: {output:?}");
-    String::from_utf8(output.stderr).unwrap()
-}
+use std::{path::Path, process::Command};
 
 /// What `score.py` makes of `rti locate` on the cases in `folder`: all, or `only` some groups.
 pub fn score(folder: &Path, only: &[&str], flags: &[&str]) -> Groups {

@@ -26,7 +26,7 @@ pub struct Room {
 }
 
 /// What a room's gateway sent and was sent.
-pub(crate) struct Tape {
+pub(crate) struct Recording {
     pub window: pb::Window,
     pub calibration: pb::Calibration,
     pub sweeps: Vec<pb::Sweep>,
@@ -66,10 +66,10 @@ impl Room {
 
     /// Calibrates the empty room, and then gives `count` sweeps with its people in it.
     pub fn record(&self, count: usize) -> anyhow::Result<(pb::Calibration, Vec<pb::Sweep>)> {
-        self.tape(count).map(|tape| (tape.calibration, tape.sweeps))
+        self.recording(count).map(|recording| (recording.calibration, recording.sweeps))
     }
 
-    pub(crate) fn tape(&self, count: usize) -> anyhow::Result<Tape> {
+    pub(crate) fn recording(&self, count: usize) -> anyhow::Result<Recording> {
         let (mut simulator, saved, now) = (self.simulator(), BTreeMap::new(), Duration::ZERO);
         let mut gateway = Gateway::new(&self.site, &self.site.networks[0].gateway, 1, &saved)?;
         let mut out = Outbox::default();
@@ -92,19 +92,19 @@ impl Room {
             gateway.sweep(now, simulator.step(), &self.measure(&mut simulator), &mut out)?;
         }
         let window = window.context("the room gave no window")?;
-        let mut tape = Tape { window, calibration, sweeps: Vec::new(), summary: None };
+        let mut recording = Recording { window, calibration, sweeps: Vec::new(), summary: None };
         for output in out.drain() {
             match output {
                 Output::Publish(Message::Rti { body: Body::Detections(it), .. }) => {
-                    tape.sweeps.push(it)
+                    recording.sweeps.push(it)
                 }
                 Output::Publish(Message::Rti { body: Body::Summary(it), .. }) => {
-                    _ = tape.summary.get_or_insert(it)
+                    _ = recording.summary.get_or_insert(it)
                 }
                 _ => {}
             }
         }
-        Ok(tape)
+        Ok(recording)
     }
 
     /// The simulator also loses packets in deep fades, which a room without loss does not.

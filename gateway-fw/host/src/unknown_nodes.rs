@@ -8,21 +8,21 @@ use std::{
 /// How long one is remembered. Among 32 new nodes, each gets its address through about twice a minute.
 const REMEMBERED_FOR: Duration = Duration::from_secs(120);
 /// The most that are remembered: two whole networks.
-const MAX_STRANGERS: usize = 64;
+const MAX_NODES: usize = 64;
 
 /// How often each was heard, and when it last was.
-pub(crate) struct Strangers<T>(BTreeMap<T, (u64, Instant)>);
+pub(crate) struct UnknownNodes<T>(BTreeMap<T, (u64, Instant)>);
 
-impl<T> Default for Strangers<T> {
+impl<T> Default for UnknownNodes<T> {
     fn default() -> Self {
         Self(BTreeMap::new())
     }
 }
 
-impl<T: Ord> Strangers<T> {
+impl<T: Ord> UnknownNodes<T> {
     pub fn note(&mut self, name: T, now: Instant) {
         self.0.retain(|_, (_, heard)| now - *heard < REMEMBERED_FOR);
-        if self.0.len() < MAX_STRANGERS || self.0.contains_key(&name) {
+        if self.0.len() < MAX_NODES || self.0.contains_key(&name) {
             let (count, heard) = self.0.entry(name).or_insert((0, now));
             (*count, *heard) = (*count + 1, now);
         }

@@ -1,4 +1,20 @@
-//! What a person is doing, as far as the links can tell.
+//! A person, and what they are doing as far as the links can tell.
+
+use crate::Point;
+
+/// Somebody who is reported.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Person {
+    /// Counts up from 1, and stays the same while the person is followed.
+    pub id: u64,
+    /// Where.
+    pub position: Point,
+    /// Metres per second along each axis.
+    pub velocity: Point,
+    /// The root mean square error that the filter expects of `position`, in metres.
+    pub uncertainty_m: f64,
+}
 
 /// The state of a person who is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -17,9 +17,9 @@ const MAX_CONNECT_BYTES: u32 = 128 << 10;
 /// The largest packet after that, in bytes.
 pub(super) const MAX_PACKET_BYTES: u32 = 8 * rti_wire::MAX_PAYLOAD_BYTES as u32;
 
-pub(super) struct Dialect(MqttCodec);
+pub(super) struct Codec(MqttCodec);
 
-impl Dialect {
+impl Codec {
     pub fn new() -> Self {
         Self(MqttCodec::Version(VersionCodec))
     }
