@@ -1,6 +1,6 @@
 //! The calibrator service: thresholds, blacklists and drift.
 //!
-//! [`Calibrator`] has no I/O. `docs/design/calibration.md` describes what it does and stores.
+//! [`Calibrator`] has no I/O. `docs/design/calibration.md` describes what it does.
 
 mod background;
 mod band;

@@ -1,7 +1,8 @@
 //! The web console: a live view, the site's health, and an editor of the site file.
 //!
 //! It is one more MQTT client. [`Console::bind`] takes the address, and [`serve`] runs it.
-//! The pages are the plain files in `assets/`, built into the program.
+//! The pages are the plain files in `assets/`, built into the program. They are ES modules, typed with JSDoc and checked by
+//! `tsc -p crates/console/assets`. A new file is listed in `src/http/assets.rs`.
 
 mod http;
 mod live;

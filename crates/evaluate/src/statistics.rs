@@ -9,7 +9,7 @@ const SIGNIFICANCE: f64 = 0.05;
 const MIN_ERROR_M: f64 = 1e-4;
 const MIN_FITTED: usize = 8;
 
-/// A summary of distance errors.
+/// A summary of distance errors. Of *n* sorted errors, the 90th percentile is the one at index ⌊0.9 *n*⌋.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Statistics {
     /// The mean.

@@ -2,7 +2,7 @@
 //!
 //! It is one more consumer of the tracker's messages, so nothing that happens to it can disturb
 //! positions. [`Historian`] writes the file and answers the console. [`History`] reads and erases
-//! it, whether or not the service runs. `docs/reference/history.md` has the schema.
+//! it, whether or not the service runs. `schema.sql` describes the file.
 
 mod erase;
 mod export;

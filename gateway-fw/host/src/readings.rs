@@ -1,4 +1,4 @@
-//! Signal strengths that any radio publishes as JSON. `docs/reference/topics.md` has the message.
+//! Signal strengths that any radio publishes as JSON. `docs/reference/gateway.md` has the message.
 
 use crate::{
     serial::SteadyClock,

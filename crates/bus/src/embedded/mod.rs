@@ -1,4 +1,7 @@
-//! A broker inside this process. `docs/reference/services.md` says why it is rti's own.
+//! A broker inside this process: a small router on the packets of `rmqtt-codec`.
+//!
+//! Of the whole brokers that can be embedded, rumqttd panics on some valid topics and needs a port for each
+//! version of MQTT, and rmqtt adds about 100 crates to the build.
 
 mod codec;
 mod router;

@@ -1,6 +1,19 @@
 //! One set of parameters per method, for all sites.
 //!
-//! `docs/reference/evaluate.md` says which are published. `examples/fit_rivals.rs` fits the others.
+//! The pixel of 0.25 m and the centroid of the pixels above 0.7 of the highest are published in (2), and the
+//! three channels of channel-diversity RTI in (1). Fade-level RTI's formulas are fitted forms of what the
+//! abstract of (3) describes.
+//!
+//! `examples/fit_rivals.rs` fits the other values: a coordinate descent from the present ones, on the
+//! geometric mean of the sites' mean errors, which finds a local optimum. The two values of presence are then
+//! chosen for the fewest misses and ghosts. For comparison, channel-diversity RTI has an excess path of 0.1 m
+//! and a correlation distance of 1 m in (1), and (2) has a correlation distance of 0.5 m.
+//!
+//! 1. N. Patwari, `rti_stub.py` and `rti.py` in <https://github.com/npatwari/rti>, which implement Kaltiokallio,
+//!    Bocca and Patwari, *Enhancing the accuracy of radio tomographic imaging using channel diversity*.
+//! 2. O. Kaltiokallio, `initialize_rti.m` and `rti.m` in <https://github.com/okaltiok/DFLT>.
+//! 3. O. Kaltiokallio, M. Bocca and N. Patwari, *A Fade Level-Based Spatial Model for Radio Tomographic
+//!    Imaging*, 2014.
 
 /// All that tells one full-RSS method from another.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,4 +1,13 @@
-//! A site's tables as bytes. `docs/reference/cortex-m0.md` gives the layout.
+//! A site's tables as bytes. Numbers are little-endian.
+//!
+//! | part | content |
+//! |---|---|
+//! | start | `RTIP`, and the version (u8): 1 |
+//! | counts | nodes, channels, pairs of nodes, pixel rows (u8 each), then the channel numbers |
+//! | image | the first pixel's centre (two i64, µm), a pixel's side (u32, µm), the mode's share (u32, units of 2⁻³⁰) |
+//! | each pair | the weight of one link (u32), its links (u8), and for both directions and each channel the matrix column (u16; `FFFF` if unused or blacklisted) and the band (two i8) |
+//! | each row | its spans (u8), and for each the pair, the first column and the column after the last (u8 each) |
+//! | end | CRC-32/ISO-HDLC of everything after the start |
 
 use super::{MAX_NODES, MAX_PAIRS, MAX_SIDE};
 use crate::{

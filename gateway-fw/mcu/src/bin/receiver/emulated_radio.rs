@@ -4,6 +4,18 @@
 //! grows. The first byte is the node's slot. Each event after it has three bytes: the
 //! transmitter's slot, the channel's index and the signal strength; or `FF` and the number of
 //! the sweep that has ended.
+//! Semihosting faults on a board without a debugger.
+//!
+//! # Porting
+//!
+//! 1. Implement `rti_gateway_core::node::Radio` with the driver. Queue events in its interrupt handler, which
+//!    also wakes the main loop. Set the slot when the node is provisioned, and carry the sweep's number in
+//!    the broadcasts. In multi-Spin's schedule, each node broadcasts once in slot order, and then all hop.
+//! 2. For another chip, replace `src/uart.rs`, the `nrf51-pac` dependency and `memory/receiver/memory.x`.
+//! 3. For a larger network, raise `NEIGHBOURS` or `CHANNELS` in `main.rs`. A value takes 3 bytes of RAM.
+//! 4. To send reports over the air, put the packet from `Message::encode` in a radio frame, and hand what
+//!    arrives to `Message::decode` and `Receiver::handle`. The node at the gateway then relays between the
+//!    air and `frame` and `Deframer`.
 
 use cortex_m::peripheral::NVIC;
 use nrf51_pac::{Interrupt, TIMER0, interrupt};
