@@ -49,7 +49,7 @@ pub(crate) struct History {
     pub activity: Activity,
     pub trail: Trail,
     pub is_active: bool,
-    /// The seconds since its last sign of life.
+    /// The seconds since it last moved.
     pub idle_s: f64,
     /// The seconds for which it has been active: without a pause, in all, and alone on the spot.
     active_s: f64,

@@ -101,12 +101,12 @@ rti_model::tunables! {
     // Verdicts.
     /// The seconds that a walker needs for a few steps. *Physics.*
     steps_s: f64 = 3.0,
-    /// Activity that lasts this many seconds is a sign of life. Real empty rooms have bursts of up to one.
+    /// Activity that lasts this many seconds counts as movement. Real empty rooms have bursts of up to one.
     /// *Measured.*
     sign_of_life_s: f64 = 2.0,
     /// So many seconds of activity on the spot are a person. It takes less to recognise flutter. *Chosen.*
     person_s: f64 = 12.0,
-    /// The time without a sign of life after which a place that is no body is a change in the room.
+    /// The time without movement after which a place that is no body is a change in the room.
     /// *Chosen.*
     short_wait_s: f64 = 15.0,
     /// The same if somebody walked there, but it is vacant. *Chosen.*

@@ -25,7 +25,7 @@ pub enum Cause {
     NoBody,
     /// Its links never stop changing, but nothing shadows them.
     Flutter,
-    /// It has shown no sign of life for a day.
+    /// It has not moved for a day.
     Lifeless,
     /// A user said that nobody is there.
     Denied,
