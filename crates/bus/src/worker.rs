@@ -123,7 +123,8 @@ impl<M: Fed> Worker<M> {
         }
         self.save();
         self.publish_offline();
-        tokio::join!(self.client.close(), execute(self.second_will));
+        let closing = self.publish_second_will();
+        tokio::join!(self.client.close(), closing);
         if self.announces {
             tracing::info!("stopped");
         }
@@ -286,7 +287,7 @@ impl<M: Fed> Worker<M> {
             self.store = store;
         }
         if machine.last_will() != self.machine.last_will() {
-            execute(self.second_will.take()).await;
+            self.publish_second_will().await;
             self.second_will = second_will(&self.service, &site, &machine);
         }
         (self.filters, self.machine) = (machine.subscriptions(), machine);
@@ -300,6 +301,21 @@ impl<M: Fed> Worker<M> {
     async fn reconnect(&mut self) {
         let client = connect(&self.service, &self.report, self.index, &self.site, &self.filters);
         std::mem::replace(&mut self.client, client).close().await;
+    }
+
+    /// A broker discards the will of a client that leaves cleanly, so it is published first: on the main
+    /// connection if its own is not back yet. The result closes that client.
+    fn publish_second_will(&mut self) -> impl Future<Output = ()> + use<M> {
+        let client = self.second_will.take().map(|(packet, client)| {
+            let sender = if client.publisher().is_connected() { &client } else { &self.client };
+            sender.publisher().send_packet(packet);
+            client
+        });
+        async {
+            if let Some(client) = client {
+                client.close().await;
+            }
+        }
     }
 
     fn publish_offline(&self) {
@@ -327,14 +343,6 @@ fn connect(
 fn second_will(service: &Service, site: &Site, machine: &impl Fed) -> Option<(Packet, Client)> {
     let will = machine.last_will()?;
     Some((will.clone(), Client::start(&service.broker, site, &[], Some(will), Arc::default())))
-}
-
-/// A broker discards the will of a client that leaves cleanly, so it is published first.
-async fn execute(will: Option<(Packet, Client)>) {
-    if let Some((packet, client)) = will {
-        client.publisher().send_packet(packet);
-        client.close().await;
-    }
 }
 
 async fn next_input<T>(inputs: &mut Option<mpsc::Receiver<T>>) -> Option<T> {
