@@ -18,3 +18,7 @@ pub use observer::{Heard, Observer};
 pub use program::{Running, rti, rti_path, stdout_of};
 pub use rooftop::{recordings, rooftop};
 pub use wait::{TIMEOUT, free_port, wait_for};
+
+/// The released name of [`TIMEOUT`].
+#[deprecated(note = "use `TIMEOUT`")]
+pub const PATIENCE: std::time::Duration = TIMEOUT;

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 const EXPECTED_FACTOR: f64 = 5.0;
 /// The seconds that a sweep counts for before any period is known.
 const FIRST_PERIOD_S: f64 = 1.0;
-/// A [`ReplayClock`] moves by at most this many seconds a sweep, which is less than any service's timeout.
+/// A [`ReplayClock`] moves by at most this many seconds a sweep, so that no region goes unknown in a pause.
 const MAX_REPLAY_STEP_S: f64 = 1.0;
 
 /// The wall clock, as Unix time.

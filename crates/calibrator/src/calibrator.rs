@@ -92,7 +92,10 @@ impl Machine for Calibrator {
             Body::Calibration(_) | Body::Cleared(_) if !self.sessions.contains_key(name) => {}
             Body::Calibration(kept) => self.session(name)?.retained(now, Some(kept), out)?,
             Body::Cleared(Kind::Calibration) => self.session(name)?.retained(now, None, out)?,
-            _ => return Err(Rejected::unwanted(ROLE)),
+            other => {
+                self.session(name)?;
+                return Err(Rejected(format!("the {ROLE} takes no {}", other.kind().level())));
+            }
         }
         Ok(())
     }

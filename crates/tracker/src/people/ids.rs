@@ -58,7 +58,7 @@ impl Ids {
         self.highest_heard = ids.fold(self.highest_heard, u64::max);
     }
 
-    /// Takes over the ids under which another tracker publishes its `own` people.
+    /// Takes over the ids under which another tracker publishes this one's `own` people.
     pub fn adopt(&mut self, own: impl Iterator<Item = Person>, theirs: &[pb::Person]) {
         let mut pairs = Vec::new();
         for own in own {
