@@ -40,7 +40,7 @@ impl From<&pb::Person> for Person {
 
 impl From<Point> for pb::Place {
     fn from(Point { x, y }: Point) -> Self {
-        Self { x, y }
+        Self { x, y, probability: None }
     }
 }
 

@@ -317,6 +317,40 @@ pub struct Occupancy {
     /// Absent while every pair of nodes near the region works.
     #[prost(message, optional, tag = "8")]
     pub outage: ::core::option::Option<Outage>,
+    /// Set if the region asks for the tracker's Predictions after this sweep.
+    #[prost(bool, tag = "9")]
+    pub wants_predictions: bool,
+}
+/// The tracks that a region is to score, until it is told of others.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Predictions {
+    /// The sweep whose Occupancy asked for them.
+    #[prost(message, optional, tag = "1")]
+    pub sweep: ::core::option::Option<SweepId>,
+    /// The tracks in the region and its margin.
+    #[prost(message, repeated, tag = "2")]
+    pub tracks: ::prost::alloc::vec::Vec<Prediction>,
+}
+/// What the tracker expects of one track.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct Prediction {
+    /// Metres on the floor.
+    #[prost(double, tag = "1")]
+    pub x: f64,
+    /// Metres on the floor.
+    #[prost(double, tag = "2")]
+    pub y: f64,
+    /// The probability that it is a person who walks.
+    #[prost(float, tag = "3")]
+    pub walking: f32,
+    /// The probability that it is a person who keeps still.
+    #[prost(float, tag = "4")]
+    pub still: f32,
+    /// The probability that it is an object, or flutter.
+    #[prost(float, tag = "5")]
+    pub thing: f32,
 }
 /// The pairs of nodes that were lost or blacklisted, in both directions and on every channel, in
 /// each of the last three sweeps.
@@ -470,6 +504,24 @@ pub struct Person {
     #[prost(float, tag = "10")]
     #[serde(skip)]
     pub state_s: f32,
+    /// The probability that a person is there, from 0 to 1. Absent with the paper's method.
+    #[prost(float, optional, tag = "11")]
+    pub probability: ::core::option::Option<f32>,
+    /// What speaks for and against a person, the weightiest first. Left out of the JSON.
+    #[prost(message, repeated, tag = "12")]
+    pub clues: ::prost::alloc::vec::Vec<Clue>,
+}
+/// One kind of evidence about a track.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct Clue {
+    /// What was observed.
+    #[prost(enumeration = "ClueKind", tag = "1")]
+    pub kind: i32,
+    /// By how much it has raised the natural logarithm of the odds of a person. It is negative if it
+    /// speaks against one.
+    #[prost(float, tag = "2")]
+    pub weight: f32,
 }
 /// A place on a floor.
 #[derive(serde::Serialize)]
@@ -481,6 +533,9 @@ pub struct Place {
     /// Metres on the floor.
     #[prost(double, tag = "2")]
     pub y: f64,
+    /// The probability that a person is there, from 0 to 1. Absent if the sender gives none.
+    #[prost(float, optional, tag = "3")]
+    pub probability: ::core::option::Option<f32>,
 }
 /// Everybody on one floor.
 #[derive(serde::Serialize)]
@@ -505,11 +560,59 @@ pub struct Positions {
     #[prost(message, repeated, tag = "6")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub changes: ::prost::alloc::vec::Vec<Place>,
-    /// Where somebody may be who is not reported: they were still there until lately, or are about
-    /// to be confirmed. The calibrator keeps the baselines there.
+    /// Where somebody may be who is not reported: they are too improbable, or in an ignored area.
     #[prost(message, repeated, tag = "7")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub resting_places: ::prost::alloc::vec::Vec<Place>,
+}
+/// What a clue is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ::prost::Enumeration)]
+#[repr(i32)]
+pub enum ClueKind {
+    /// A kind that this version does not know.
+    None = 0,
+    /// Where and when the track began: at an entrance, after an outage, or out of nowhere.
+    Origin = 1,
+    /// Whether the links through the place are weakened.
+    Shadow = 2,
+    /// Whether the links around the place change as they do around a walker.
+    Motion = 3,
+    /// Whether the disturbed links have the pattern that a body gives.
+    Shape = 4,
+    /// The chance that the person has left unseen.
+    Leaving = 5,
+    /// A user's word, or another sensor.
+    Other = 6,
+}
+impl ClueKind {
+    /// String value of the enum field names used in the ProtoBuf definition.
+    ///
+    /// The values are not transformed in any way and thus are considered stable
+    /// (if the ProtoBuf definition does not change) and safe for programmatic use.
+    pub fn as_str_name(&self) -> &'static str {
+        match self {
+            Self::None => "CLUE_KIND_NONE",
+            Self::Origin => "CLUE_KIND_ORIGIN",
+            Self::Shadow => "CLUE_KIND_SHADOW",
+            Self::Motion => "CLUE_KIND_MOTION",
+            Self::Shape => "CLUE_KIND_SHAPE",
+            Self::Leaving => "CLUE_KIND_LEAVING",
+            Self::Other => "CLUE_KIND_OTHER",
+        }
+    }
+    /// Creates an enum from field names used in the ProtoBuf definition.
+    pub fn from_str_name(value: &str) -> ::core::option::Option<Self> {
+        match value {
+            "CLUE_KIND_NONE" => Some(Self::None),
+            "CLUE_KIND_ORIGIN" => Some(Self::Origin),
+            "CLUE_KIND_SHADOW" => Some(Self::Shadow),
+            "CLUE_KIND_MOTION" => Some(Self::Motion),
+            "CLUE_KIND_SHAPE" => Some(Self::Shape),
+            "CLUE_KIND_LEAVING" => Some(Self::Leaving),
+            "CLUE_KIND_OTHER" => Some(Self::Other),
+            _ => None,
+        }
+    }
 }
 /// Why a person has their state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ::prost::Enumeration)]
@@ -670,6 +773,10 @@ pub struct ZoneState {
     #[prost(uint64, tag = "12")]
     #[serde(skip)]
     pub sequence: u64,
+    /// The probability that somebody is in the zone, from 0 to 1. Absent while the zone is not
+    /// available, and with the paper's method.
+    #[prost(float, optional, tag = "13")]
+    pub probability: ::core::option::Option<f32>,
 }
 /// One person's time in a zone.
 #[derive(serde::Serialize)]

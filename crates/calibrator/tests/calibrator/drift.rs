@@ -13,7 +13,7 @@ use rti_wire::{
 /// Three pairs of a ring of 16 that cross at its centre, and one that does not.
 const STEPPED: &[(u16, u16)] = &[(0, 8), (3, 11), (5, 13), (1, 6)];
 
-const CENTRE: pb::Place = pb::Place { x: 0.0, y: 0.0 };
+const CENTRE: pb::Place = pb::Place { x: 0.0, y: 0.0, probability: None };
 
 fn rig(period_s: f64) -> Rig {
     let mut site = ring(16, &[11, 26]);
@@ -176,7 +176,7 @@ fn somebody_who_stood_still_in_the_window_leaves_no_lasting_trace() {
     rig.admit(vec![stays(&rig, place)]);
     rig.run(12.0);
     rig.admit(Vec::new());
-    rig.reported.changes = vec![pb::Place { x: place.x, y: place.y }];
+    rig.reported.changes = vec![place.into()];
     rig.run(5.0);
     let at_first = rig.detecting(5, |_| true);
     rig.run(120.0);

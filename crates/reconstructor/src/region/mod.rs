@@ -151,6 +151,7 @@ impl Region {
             changes,
             breadth,
             change_rate,
+            wants_predictions: false,
             outage: self.pairs.outage(|source| feeds[self.sources[source].feed].channels),
         };
         out.publish(&self.id, Body::Occupancy(occupancy));
