@@ -27,6 +27,8 @@ pub struct ZoneOverrides {
     pub leave_s: Option<f64>,
     /// In place of [`ZoneSettings::hold_s`].
     pub hold_s: Option<f64>,
+    /// In place of [`ZoneSettings::min_probability`].
+    pub min_probability: Option<f64>,
 }
 
 /// An area as the site file has it, not yet checked.
@@ -51,6 +53,7 @@ impl ZoneOverrides {
             enter_s: self.enter_s.unwrap_or(site.enter_s),
             leave_s: self.leave_s.unwrap_or(site.leave_s),
             hold_s: self.hold_s.unwrap_or(site.hold_s),
+            min_probability: self.min_probability.unwrap_or(site.min_probability),
             ..site.clone()
         }
     }

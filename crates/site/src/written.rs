@@ -49,6 +49,9 @@ pub struct ZoneRow {
     /// How long a person whose track vanished in it still counts, in seconds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hold_s: Option<f64>,
+    /// The probability from which a track in it is reported as a person.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_probability: Option<f64>,
 }
 
 pub(crate) fn entries(outlines: &[Outline]) -> Vec<AreaEntry> {
@@ -102,22 +105,33 @@ impl SiteFile {
         self.nodes = rows.into_iter().map(entry).collect();
     }
 
-    /// The zones, with their own times.
+    /// The zones, with their own settings.
     pub fn zone_rows(&self) -> Vec<ZoneRow> {
         let row = |AreaEntry { id, label, floor, polygon }| {
             let own = self.settings.areas.zones.get(id.as_str()).copied().unwrap_or_default();
-            let ZoneOverrides { hysteresis_m, enter_s, leave_s, hold_s, .. } = own;
-            ZoneRow { id, label, floor, polygon, hysteresis_m, enter_s, leave_s, hold_s }
+            let ZoneOverrides { hysteresis_m, enter_s, leave_s, hold_s, min_probability, .. } = own;
+            ZoneRow {
+                id,
+                label,
+                floor,
+                polygon,
+                hysteresis_m,
+                enter_s,
+                leave_s,
+                hold_s,
+                min_probability,
+            }
         };
         self.zones.iter().cloned().map(row).collect()
     }
 
-    /// Replaces the zones and their own times.
+    /// Replaces the zones and their own settings.
     pub fn set_zone_rows(&mut self, rows: Vec<ZoneRow>) {
         let overrides = |row: &ZoneRow| {
             let mut own = ZoneOverrides::default();
             (own.hysteresis_m, own.enter_s) = (row.hysteresis_m, row.enter_s);
             (own.leave_s, own.hold_s) = (row.leave_s, row.hold_s);
+            own.min_probability = row.min_probability;
             (own != ZoneOverrides::default()).then(|| (row.id.to_string(), own))
         };
         self.settings.areas.zones = rows.iter().filter_map(overrides).collect();

@@ -50,6 +50,10 @@ fn errors_name_the_line_and_the_cause() {
         (format!("{GOOD}chanels = 1"), "s.toml:11: unknown field `chanels`"),
         (format!("{GOOD}nodes = [1, 9]"), "s.toml:8: gateway `main` lists node 9"),
         (format!("{GOOD}[[zone]]\n{AREA}hold_s = -1"), "s.toml:11: zone `a`: hold_s is -1"),
+        (
+            format!("{GOOD}[[zone]]\n{AREA}min_probability = 1"),
+            "s.toml:11: zone `a`: min_probability is 1",
+        ),
         (format!("{GOOD}[[entrance]]\n{AREA}floor = 'loft'"), "s.toml:11: entrance `a`"),
         (format!("{GOOD}[[ignore]]\n{AREA}hold_s = 1"), "s.toml:14: unknown field `hold_s`"),
         (format!("{GOOD}[settings.imaging]\npixel_m = 0.0"), "s.toml:12: imaging.pixel_m is 0"),
@@ -60,11 +64,13 @@ fn errors_name_the_line_and_the_cause() {
 }
 
 #[test]
-fn areas_have_three_kinds_and_a_zone_its_own_times() {
-    let text =
-        format!("{GOOD}[[zone]]\n{AREA}hold_s = 300\n[[ignore]]\n{AREA}[[entrance]]\n{AREA}");
+fn areas_have_three_kinds_and_a_zone_its_own_settings() {
+    let text = format!(
+        "{GOOD}[[zone]]\n{AREA}hold_s = 300\nmin_probability = 0.1\n[[ignore]]\n{AREA}[[entrance]]\n{AREA}"
+    );
     let site = parse(&format!("{text}[settings.zones]\nenter_s = 2.0")).unwrap();
     let own = site.zone_settings(&site.zones[0].id);
-    assert_eq!((own.hold_s, own.enter_s), (300.0, 2.0));
+    assert_eq!((own.hold_s, own.enter_s, own.min_probability), (300.0, 2.0, 0.1));
+    assert_eq!(site.settings.zones.min_probability, 0.3);
     assert!(site.ignored()[0].polygon == site.zones[0].polygon && site.entrances().len() == 1);
 }

@@ -9,7 +9,7 @@
 /** @typedef {{ id: number, x: number, y: number, floor?: string | null, address?: string | null }} Radio */
 /** @typedef {{ address: string, gateway: string }} NewNode A radio that waits to be adopted. */
 /** @typedef {{ id: string, label?: string | null, floor?: string | null, polygon: Point[] }} Area */
-/** @typedef {"enter_s" | "leave_s" | "hold_s" | "hysteresis_m"} ZoneKey */
+/** @typedef {"enter_s" | "leave_s" | "hold_s" | "hysteresis_m" | "min_probability"} ZoneKey */
 /** @typedef {Area & { [K in ZoneKey]?: number | null }} Zone */
 /**
  * @typedef {object} Gateway

@@ -119,6 +119,7 @@ function zoneForm(session, zone) {
     h("div.row", {},
       own("hold_s", "Hold (s)", "How long somebody who vanished inside still counts"),
       own("hysteresis_m", "Hysteresis (m)", "How far beyond the edge somebody is still inside")),
+    own("min_probability", "Report from probability", "From 0.01 to 0.99. A lower value misses fewer people and gives more ghosts"),
   ];
 }
 
