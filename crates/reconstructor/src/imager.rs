@@ -20,6 +20,9 @@ pub(crate) trait Imager: Send {
     /// The peaks of what was observed since the last call, `elapsed_s` ago.
     fn image(&mut self, elapsed_s: f64) -> &[PeakEvidence];
 
+    /// Takes the tracks that the tracker expects. They hold until the next call.
+    fn expect(&mut self, _tracks: &[pb::Prediction]) {}
+
     /// The changes in the whole of the last image, if the method counts them.
     fn area_evidence(&self) -> Option<AreaEvidence> {
         None

@@ -82,13 +82,17 @@ impl<'a> AccessRules<'a> {
             &[Calibration, Detections, Summary, Watch],
             &[Occupancy, HeatMap],
         );
+        tracker.writes.push(any(TextTopic::Predictions));
+        reconstructor.reads.push(any(TextTopic::Predictions));
         for user in [&mut reconstructor, &mut tracker] {
             user.reads.push(any(TextTopic::Capture));
             user.writes.push(any(TextTopic::Snapshot));
         }
         let mut capture = self.user("capture", "`rti capture`");
         capture.reads = self.topics(&[Calibration, Detections, Summary, Positions], "+");
-        capture.reads.extend([TextTopic::Clear, TextTopic::Snapshot].map(any));
+        capture
+            .reads
+            .extend([TextTopic::Clear, TextTopic::Snapshot, TextTopic::Predictions].map(any));
         capture.writes.push(any(TextTopic::Capture));
         users.extend([
             self.service(

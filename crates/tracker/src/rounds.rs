@@ -4,7 +4,10 @@ use rti_cadence::{Cadence, Stamp, Step};
 use rti_model::{AreaEvidence, PeakEvidence};
 use rti_site::Name;
 use rti_wire::pb;
-use std::{collections::VecDeque, time::Duration};
+use std::{
+    collections::{BTreeSet, VecDeque},
+    time::Duration,
+};
 
 /// How long a round waits for a region. One that misses a round is not waited for again until
 /// it is heard from, so a shard that dies delays its neighbours once.
@@ -18,6 +21,7 @@ pub(crate) struct Answer {
     pub unknown: bool,
     /// Whether the region will image the sweep with a later one, and says nothing for now.
     pub deferred: bool,
+    pub wants_predictions: bool,
     pub peaks: Vec<PeakEvidence>,
     /// The changes in the whole region, if its method counts them.
     pub area: Option<AreaEvidence>,
@@ -29,6 +33,8 @@ pub(crate) struct Round {
     pub stamp: Stamp,
     pub step: Step,
     pub answers: Vec<Answer>,
+    /// The regions that want predictions after it.
+    pub askers: BTreeSet<usize>,
     opened: Duration,
 }
 
@@ -67,12 +73,14 @@ impl Rounds {
     }
 
     /// Files an answer. A late one is dropped, and so is a second one from a standby.
-    pub fn add(&mut self, now: Duration, stamp: Stamp, answer: Answer) {
+    ///
+    /// Returns whether it wants predictions although its round is over. They are then due at once.
+    pub fn add(&mut self, now: Duration, stamp: Stamp, answer: Answer) -> bool {
         if self
             .resumed_after
             .is_some_and(|it| it.boot_id == stamp.boot_id && it.sequence >= stamp.sequence)
         {
-            return;
+            return false;
         }
         if let Ok(listener) = self.listeners.binary_search(&answer.region) {
             self.awaited[listener] = true;
@@ -80,13 +88,19 @@ impl Rounds {
         let same = |round: &&mut Round| {
             (round.stamp.boot_id, round.stamp.sequence) == (stamp.boot_id, stamp.sequence)
         };
+        let asker = answer.wants_predictions.then_some(answer.region);
         if let Some(round) = self.open.iter_mut().rfind(same) {
+            round.askers.extend(asker);
             if let Err(place) = round.find(answer.region) {
                 round.answers.insert(place, answer);
             }
         } else if let Some(step) = self.cadence.accept(now, stamp) {
-            self.open.push_back(Round { stamp, step, answers: vec![answer], opened: now });
+            let askers = BTreeSet::from_iter(asker);
+            self.open.push_back(Round { stamp, step, answers: vec![answer], askers, opened: now });
+        } else {
+            return asker.is_some();
         }
+        false
     }
 
     /// Takes the oldest round, without its deferred answers, if no more can be expected.

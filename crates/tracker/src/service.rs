@@ -184,6 +184,7 @@ impl Tracker {
             region,
             unknown: occupancy.unknown,
             deferred: occupancy.deferred,
+            wants_predictions: occupancy.wants_predictions,
             peaks: peaks.collect::<Result<_, _>>()?,
             area: decode_area(occupancy)?,
             outage: occupancy.outage.clone(),

@@ -17,6 +17,7 @@
 //! ```
 
 pub mod evidence;
+pub mod internal;
 mod liveness;
 mod machine;
 mod message;

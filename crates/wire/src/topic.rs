@@ -22,8 +22,8 @@ impl Kind {
     }
 }
 
-/// A topic whose messages are [`Message::Foreign`]. All but [`TextTopic::Snapshot`] carry text, so
-/// that any MQTT client can write them.
+/// A topic whose messages are [`Message::Foreign`]. All but [`TextTopic::Snapshot`] and
+/// [`TextTopic::Predictions`] carry text, so that any MQTT client can write them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TextTopic {
@@ -41,10 +41,12 @@ pub enum TextTopic {
     Capture,
     /// A [`SnapshotPart`](crate::pb::SnapshotPart), under the same name.
     Snapshot,
+    /// The tracker's [`Predictions`](crate::pb::Predictions), under the id of the region that asked.
+    Predictions,
 }
 
 impl TextTopic {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::Readings,
         Self::Identify,
         Self::Clear,
@@ -52,6 +54,7 @@ impl TextTopic {
         Self::HistoryAnswer,
         Self::Capture,
         Self::Snapshot,
+        Self::Predictions,
     ];
 
     fn level(self) -> &'static str {
@@ -63,6 +66,7 @@ impl TextTopic {
             Self::HistoryAnswer => "history-answer",
             Self::Capture => "capture",
             Self::Snapshot => "snapshot",
+            Self::Predictions => "predictions",
         }
     }
 

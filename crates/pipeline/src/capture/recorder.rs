@@ -58,16 +58,20 @@ impl<W: Write> Recorder<W> {
             .flat_map(of_gateways))
         .chain(floors.iter().map(|&id| Filter::One(Kind::Positions, id.clone())))
         .chain([TextTopic::Clear, TextTopic::Snapshot].map(|topic| topic.filter(&site.id)));
-        let regions = site.regions().into_iter().filter(|region| floors.contains(&region.floor));
+        let mut regions = site.regions();
+        regions.retain(|region| floors.contains(&region.floor));
+        let predictions = regions.iter().map(|region| {
+            Filter::Foreign(TextTopic::Predictions.topic(&site.id, region.id.as_str()))
+        });
 
         file::write_head(&mut out)?;
         let mut recorder = Self {
             out,
             site: site.id.clone(),
-            filters: filters.collect(),
+            filters: filters.chain(predictions).collect(),
             phase: Phase::Listening,
             unheard,
-            regions: regions.map(|region| snapshot::of_region(&region.id)).collect(),
+            regions: regions.iter().map(|region| snapshot::of_region(&region.id)).collect(),
             floors: floors.into_iter().map(snapshot::of_floor).collect(),
             asked: BTreeMap::new(),
             missing: Vec::new(),

@@ -11,7 +11,9 @@ use rti_reconstructor::Reconstructor;
 use rti_settings::Settings;
 use rti_site::{Name, Shard, Site};
 use rti_tracker::Tracker;
-use rti_wire::{Body, Message, Output, Rejected, TextTopic, pb};
+use rti_wire::{
+    Body, Message, Output, Packet, Rejected, TextTopic, internal::decode_predictions, pb,
+};
 use std::{
     collections::{BTreeMap, VecDeque},
     io::BufRead,
@@ -85,8 +87,11 @@ impl<R: BufRead> Capture<R> {
                 reconstructor.resume(&region.id, it)
             });
         }
+        let mut tracked = Vec::new();
         for floor in &site.floors {
-            resume(snapshot::of_floor(&floor.id), &mut |at, it| tracker.resume(at, &floor.id, it));
+            resume(snapshot::of_floor(&floor.id), &mut |at, it| {
+                tracker.resume(at, &floor.id, it).map(|()| tracked.extend_from_slice(&it.sweeps))
+            });
         }
         let mut services = Services::new([Box::new(reconstructor), Box::new(tracker)]);
         services.each(|machine, out| machine.connected(Duration::ZERO, out));
@@ -94,6 +99,7 @@ impl<R: BufRead> Capture<R> {
             warnings,
             site: site.id,
             services,
+            tracked,
             head,
             entries,
             now: Duration::ZERO,
@@ -117,12 +123,20 @@ fn adopt_settings(settings: &mut Settings, name: &Name, snapshot: &pb::Snapshot)
     }
 }
 
+/// Whether `sweep` is `last`, or an earlier one since the same start of the same gateway.
+fn is_up_to(sweep: &pb::SweepId, last: &pb::SweepId) -> bool {
+    (sweep.boot_id, &sweep.gateway) == (last.boot_id, &last.gateway)
+        && sweep.sequence <= last.sequence
+}
+
 /// The positions that a capture leads to.
 pub struct Replay<R> {
     /// The snapshots that could not be used, and why.
     pub warnings: Vec<String>,
     site: Name,
     services: Services,
+    /// The last sweep of each gateway that the floors' snapshots hold.
+    tracked: Vec<pb::SweepId>,
     head: VecDeque<pb::CaptureEntry>,
     entries: Entries<R>,
     /// The services' clock, and the capture's.
@@ -157,6 +171,7 @@ impl<R: BufRead> Replay<R> {
         }
         match Message::decode(&self.site, &entry.topic, &entry.payload) {
             Ok(Message::Rti { body: Body::Positions(published), .. }) => self.follow(&published),
+            Ok(Message::Foreign(packet)) if self.is_predicted_anew(&packet) => {}
             Ok(message) => self.services.out.push(Output::Publish(message)),
             Err(_) => {}
         }
@@ -169,15 +184,21 @@ impl<R: BufRead> Replay<R> {
         self.comparison.agreement
     }
 
+    /// Whether `packet` has predictions that the replay's own tracker will make. The regions' snapshots
+    /// are older than the floors', and between the two only the recorded predictions exist.
+    fn is_predicted_anew(&self, packet: &Packet) -> bool {
+        let is_tracked = |(sweep, _)| self.tracked.iter().any(|last| is_up_to(&sweep, last));
+        TextTopic::Predictions.name_in(&self.site, &packet.topic).is_some()
+            && !decode_predictions(packet).is_ok_and(is_tracked)
+    }
+
     fn follow(&mut self, published: &pb::Positions) {
         self.comparison.add(published, false);
         for sweep in &published.sweeps {
-            let is_due = |id: &pb::SweepId| {
-                (id.boot_id, &id.gateway) == (sweep.boot_id, &sweep.gateway)
-                    && id.sequence <= sweep.sequence
-            };
-            while let Some(index) = self.held.iter().position(|(_, id, _)| is_due(id)) {
+            while let Some(index) = self.held.iter().position(|(_, id, _)| is_up_to(id, sweep)) {
                 self.release(index);
+                // The tracker's predictions may let the reconstructor answer the next sweep.
+                self.deliver();
             }
         }
     }

@@ -1,5 +1,6 @@
 //! One region: the gateways that it hears, and its answer to their sweeps.
 
+mod questions;
 mod snapshot;
 
 use crate::{
@@ -10,11 +11,14 @@ use crate::{
     record::RegionFile,
     tunables::TUNABLES,
 };
+use questions::Questions;
 use rti_model::AreaEvidence;
-use rti_site::{Name, RegionPlan, Site, TooLarge};
+use rti_settings::Method;
+use rti_site::{Name, Rectangle, RegionPlan, Site, TooLarge};
 use rti_wire::{
-    Body, Outbox, Saved,
+    Body, Outbox, Rejected, Saved,
     evidence::{encode_count, encode_peak},
+    internal::check_predictions,
     pb,
 };
 use std::{mem, time::Duration};
@@ -37,6 +41,10 @@ struct Source {
 pub(crate) struct Region {
     pub id: Name,
     pub heat_maps: Schedule,
+    /// Whether its method asks the tracker for predictions.
+    pub uses_predictions: bool,
+    pub questions: Questions,
+    window: Rectangle,
     sources: Vec<Source>,
     near_bits: u32,
     pairs: Pairs,
@@ -79,6 +87,9 @@ impl Region {
             pairs: Pairs::new(plan, &networks),
             id: plan.area.id.clone(),
             heat_maps: Schedule::default(),
+            uses_predictions: site.settings.method == Method::Likelihood,
+            questions: Questions::new(),
+            window: plan.window,
             near_bits: sources.iter().map(|source| count_common(&source.near, &source.near)).sum(),
             sources,
             unimaged_s: 0.0,
@@ -92,6 +103,24 @@ impl Region {
         for (source, feed) in self.sources.iter_mut().zip(feeds) {
             source.feed = feed;
         }
+    }
+
+    /// The indices of its feeds.
+    pub fn feeds(&self) -> impl Iterator<Item = usize> {
+        self.sources.iter().map(|source| source.feed)
+    }
+
+    /// Takes the tracks that the tracker predicted after `sweep`.
+    pub fn expect(
+        &mut self,
+        sweep: &pb::SweepId,
+        tracks: &[pb::Prediction],
+    ) -> Result<(), Rejected> {
+        check_predictions(tracks, &self.window)?;
+        if self.questions.take_answer(sweep, !tracks.is_empty()) {
+            self.imager.expect(tracks);
+        }
+        Ok(())
     }
 
     /// Carries on from what it `saved`, and saves from now on.
@@ -118,11 +147,11 @@ impl Region {
         &mut self,
         now: Duration,
         feeds: &[Feed],
-        sweep: pb::SweepId,
+        sweep: &pb::SweepId,
         elapsed_s: f64,
         out: &mut Outbox,
     ) {
-        if self.has_answered(feeds, &sweep) {
+        if self.has_answered(feeds, sweep) {
             return;
         }
         // Adding up rates gives the time between sweeps without comparing two clocks.
@@ -139,19 +168,23 @@ impl Region {
         self.unimaged_s += 1.0 / sweeps_per_s;
 
         let deferred = !is_repeat && self.expects_more(now, feeds);
+        let since_image_s = self.unimaged_s;
         let (unknown, peaks) = if deferred { (false, Vec::new()) } else { self.image(now, feeds) };
+        let wants_predictions = self.uses_predictions
+            && !deferred
+            && self.questions.ask_if_due(sweep, since_image_s, !peaks.is_empty());
         let area = self.imager.area_evidence().filter(|_| !deferred);
         let AreaEvidence { breadth, change_rate, .. } = area.unwrap_or_default();
         let changes = area.map(|area| encode_count(area.changes));
         let occupancy = pb::Occupancy {
-            sweep: Some(sweep),
+            sweep: Some(sweep.clone()),
             unknown,
             peaks,
             deferred,
             changes,
             breadth,
             change_rate,
-            wants_predictions: false,
+            wants_predictions,
             outage: self.pairs.outage(|source| feeds[self.sources[source].feed].channels),
         };
         out.publish(&self.id, Body::Occupancy(occupancy));

@@ -1,6 +1,6 @@
 //! A region's snapshot, and carrying on from one.
 
-use super::Region;
+use super::{Questions, Region};
 use crate::{feed::Feed, imager};
 use rti_calibration::snapshot;
 use rti_wire::{Rejected, pb};
@@ -12,6 +12,8 @@ pub(crate) struct State {
     unimaged_s: f64,
     /// Per gateway, whether its last sweep is yet to be imaged.
     fresh: Vec<bool>,
+    #[serde(default)]
+    questions: Questions,
 }
 
 impl Region {
@@ -25,7 +27,12 @@ impl Region {
         let fresh = self.sources.iter().map(|source| source.fresh).collect();
         (
             sweeps.collect(),
-            State { imager: self.imager.state(), unimaged_s: self.unimaged_s, fresh },
+            State {
+                imager: self.imager.state(),
+                unimaged_s: self.unimaged_s,
+                fresh,
+                questions: self.questions.clone(),
+            },
         )
     }
 
@@ -34,7 +41,7 @@ impl Region {
         if !self.imager.resume(state.imager) {
             return Err(Rejected("it is for another method, or other nodes or edges".into()));
         }
-        self.unimaged_s = state.unimaged_s;
+        (self.unimaged_s, self.questions) = (state.unimaged_s, state.questions);
         for (source, fresh) in self.sources.iter_mut().zip(state.fresh) {
             let last =
                 snapshot.sweeps.iter().find(|it| it.gateway == feeds[source.feed].gateway.as_str());

@@ -1,5 +1,6 @@
 //! One floor: which regions have data, and when its positions go out.
 
+mod predictions;
 mod snapshot;
 mod wiring;
 
@@ -53,6 +54,7 @@ pub(crate) struct Floor {
     pub role: Role,
     pub frames: u64,
     pub missed: u64,
+    site: Name,
     gateways: Vec<Rounds>,
     data: Vec<Data>,
     timeline: Timeline,
@@ -79,6 +81,7 @@ impl Floor {
         let (layout, gateways) = wiring::wire(site, id, plans);
         Self {
             id: id.clone(),
+            site: site.id.clone(),
             frames: 0,
             missed: 0,
             timeline: Timeline::new(gateways.len()),
@@ -142,7 +145,10 @@ impl Floor {
             ));
         };
         self.role.running(now);
-        self.gateways[gateway].add(now, sweep.into(), answer);
+        let region = answer.region;
+        if self.gateways[gateway].add(now, sweep.into(), answer) {
+            self.send_predictions(region, sweep, out);
+        }
         self.close_rounds(now, gateway, out);
         Ok(())
     }
@@ -225,11 +231,15 @@ impl Floor {
                     (true, unchanged) => unchanged,
                 };
             }
-            self.sweeps.push(round.stamp.sweep_id(rounds.gateway.as_str()));
+            let sweep = round.stamp.sweep_id(rounds.gateway.as_str());
             let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
             if !round.answers.is_empty() {
                 self.people.update(&self.layout, time_s, &round);
             }
+            for &region in &round.askers {
+                self.send_predictions(region, &sweep, out);
+            }
+            self.sweeps.push(sweep);
             self.frames += 1;
             self.missed += round.step.missed;
             (self.time, self.changed) = (round.stamp.time, true);

@@ -103,6 +103,11 @@ impl Followed {
         people
     }
 
+    /// The tracks that `region` is to score, the likeliest first.
+    pub fn predictions(&self, _layout: &Layout, _region: usize) -> Vec<pb::Prediction> {
+        Vec::new()
+    }
+
     /// The disturbed places that are not people.
     pub fn changes(&self) -> Vec<pb::Place> {
         let changes =

@@ -1,7 +1,8 @@
 //! The state machine.
 
-use crate::{basis::Basis, feed::Feed, region::Region};
-use rti_cadence::Stamp;
+mod intake;
+
+use crate::{backlog::Backlog, basis::Basis, feed::Feed, region::Region};
 use rti_calibration::snapshot;
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
 use rti_wire::{
@@ -10,6 +11,8 @@ use rti_wire::{
 use std::{collections::BTreeMap, num::NonZero, thread, time::Duration};
 
 const ROLE: &str = "reconstructor";
+/// How often timeouts are looked at while messages are held back. It is short beside a sweep's period.
+const TICK_EVERY: Duration = Duration::from_millis(20);
 
 /// Turns the sweeps of a shard's gateways into the peaks of its regions.
 pub struct Reconstructor {
@@ -17,6 +20,9 @@ pub struct Reconstructor {
     feeds: Vec<Feed>,
     regions: Vec<Region>,
     feed_of_gateway: BTreeMap<Name, usize>,
+    backlog: Backlog,
+    /// Without a broker no predictions can come, so no region begins to wait for them.
+    is_connected: bool,
     frames: u64,
     missed: u64,
     has_files: bool,
@@ -43,6 +49,8 @@ impl Reconstructor {
             feeds,
             regions,
             feed_of_gateway,
+            backlog: Backlog::default(),
+            is_connected: false,
             frames: 0,
             missed: 0,
             has_files: false,
@@ -78,6 +86,7 @@ impl Reconstructor {
                 *new = kept;
             }
         }
+        self.backlog.retain(|gateway| feed_of_gateway.contains_key(gateway));
         (self.basis, self.feeds, self.feed_of_gateway) = (basis, feeds, feed_of_gateway);
         Ok(())
     }
@@ -119,31 +128,9 @@ impl Reconstructor {
         self.feed_of_gateway.get(gateway).copied().ok_or_else(unheard)
     }
 
-    fn feed_mut(&mut self, gateway: &Name) -> Result<&mut Feed, Rejected> {
-        self.feed(gateway).map(|index| &mut self.feeds[index])
-    }
-
     fn watch(&mut self, now: Duration, region: &Name) -> Result<(), Rejected> {
         let found = self.regions.iter_mut().find(|own| own.id == *region);
         found.map(|region| region.heat_maps.watch(now)).ok_or_else(|| foreign(region))
-    }
-
-    fn sweep(
-        &mut self,
-        now: Duration,
-        gateway: &Name,
-        sweep: &pb::Sweep,
-        out: &mut Outbox,
-    ) -> Result<(), Rejected> {
-        let feed = self.feed(gateway)?;
-        let step = self.feeds[feed].sweep(now, sweep)?;
-        self.frames += 1;
-        self.missed += step.missed;
-        for &region in &self.feeds[feed].regions {
-            let id = Stamp::from(sweep).sweep_id(gateway.as_str());
-            self.regions[region].answer(now, &self.feeds, id, step.elapsed_s, out);
-        }
-        Ok(())
     }
 }
 
@@ -153,12 +140,25 @@ impl Machine for Reconstructor {
         let of_gateways =
             |kind| self.feeds.iter().map(move |feed| Filter::One(kind, feed.gateway.clone()));
         let watches = self.regions.iter().map(|region| Filter::One(Kind::Watch, region.id.clone()));
+        let predictions =
+            self.regions.iter().filter(|region| region.uses_predictions).map(|region| {
+                Filter::Foreign(TextTopic::Predictions.topic(&self.site, region.id.as_str()))
+            });
         [Kind::Calibration, Kind::Summary, Kind::Detections]
             .into_iter()
             .flat_map(of_gateways)
             .chain(watches)
+            .chain(predictions)
             .chain([TextTopic::Capture.filter(&self.site)])
             .collect()
+    }
+
+    fn connected(&mut self, _: Duration, _: &mut Outbox) {
+        self.is_connected = true;
+    }
+
+    fn disconnected(&mut self, _: Duration) {
+        self.is_connected = false;
     }
 
     fn handle(
@@ -169,16 +169,27 @@ impl Machine for Reconstructor {
     ) -> Result<(), Rejected> {
         let (name, body) = match message {
             Message::Rti { name, body } => (name, body),
-            Message::Foreign(packet) => return self.send_snapshot(now, packet, out),
+            Message::Foreign(packet) => {
+                return match TextTopic::Predictions.name_in(&self.site, &packet.topic) {
+                    Some(region) => self.take_predictions(now, &region, packet, out),
+                    None => self.send_snapshot(now, packet, out),
+                };
+            }
         };
         match body {
-            Body::Detections(sweep) => self.sweep(now, name, sweep, out),
-            Body::Calibration(calibration) => self.feed_mut(name)?.calibration(now, calibration),
-            Body::Summary(summary) => self.feed_mut(name)?.summary(summary),
+            Body::Detections(_) | Body::Calibration(_) | Body::Summary(_) => {
+                self.take_or_hold(now, name, body, out)
+            }
             Body::Watch(_) => self.watch(now, name),
             // The gateway goes on with the calibration that it has.
             Body::Cleared(Kind::Calibration) => Ok(()),
             _ => Err(Rejected::unwanted(ROLE)),
+        }
+    }
+
+    fn tick(&mut self, now: Duration, out: &mut Outbox) {
+        if !self.backlog.is_empty() {
+            self.release_overdue(now, out);
         }
     }
 
@@ -192,7 +203,7 @@ impl Machine for Reconstructor {
 
     /// Silence is for the tracker to report, as it also covers a reconstructor that is gone.
     fn next_tick_in(&self, _: Duration) -> Duration {
-        Duration::MAX
+        if self.backlog.is_empty() { Duration::MAX } else { TICK_EVERY }
     }
 
     fn health(&self, now: Duration) -> Health {

@@ -1,0 +1,114 @@
+//! When a region asks the tracker for predictions, and for how long it waits for the answer.
+//!
+//! While a region waits, its next sweeps are held back. So the imager gets each answer between the
+//! same two sweeps, however fast they come.
+
+use rti_wire::pb;
+use serde::{Deserialize, Serialize};
+use std::{collections::VecDeque, time::Duration};
+
+/// Seconds of sweep time between two questions, while the region has peaks or tracks. Chosen: it
+/// adds one message to ten at the usual rate of sweeps.
+const BUSY_INTERVAL_S: f64 = 1.0;
+/// The same while it has neither. The tracker may know of a sleeper who casts no shadow. Chosen.
+const IDLE_INTERVAL_S: f64 = 5.0;
+/// How long it waits for an answer. That is twice as long as a tracker waits for a dead region,
+/// and half as long as a tracker trusts a silent one.
+const TIMEOUT: Duration = Duration::from_secs(1);
+/// The most questions to which a late answer is still taken. Chosen.
+const MAX_OPEN: usize = 8;
+
+/// The sweep after which a region asked.
+#[derive(Clone, Serialize, Deserialize)]
+struct Question {
+    gateway: String,
+    boot_id: u32,
+    sequence: u64,
+}
+
+impl Question {
+    fn is_about(&self, sweep: &pb::SweepId) -> bool {
+        (self.sequence, self.boot_id, &self.gateway)
+            == (sweep.sequence, sweep.boot_id, &sweep.gateway)
+    }
+}
+
+/// One region's questions. The default is for a snapshot that has none: its capture holds no
+/// answers, so the region does not wait for one.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Questions {
+    /// Seconds of sweep time since the last question, if there was one.
+    since_last_s: Option<f64>,
+    /// Whether the last answer had tracks.
+    has_tracks: bool,
+    /// The questions since the last one that was answered, the oldest first.
+    open: VecDeque<Question>,
+    /// Whether it waits for answers. It stops when one is overdue.
+    waits: bool,
+    #[serde(skip)]
+    waiting_since: Option<Duration>,
+}
+
+impl Questions {
+    pub fn new() -> Self {
+        Self { waits: true, ..Self::default() }
+    }
+
+    /// Counts the sweep time of an image, and returns whether to ask after its `sweep`.
+    pub fn ask_if_due(&mut self, sweep: &pb::SweepId, elapsed_s: f64, has_peaks: bool) -> bool {
+        let is_busy = has_peaks || self.has_tracks;
+        let interval_s = if is_busy { BUSY_INTERVAL_S } else { IDLE_INTERVAL_S };
+        if let Some(since_last_s) = &mut self.since_last_s {
+            *since_last_s += elapsed_s;
+            if *since_last_s < interval_s {
+                return false;
+            }
+        }
+        self.since_last_s = Some(0.0);
+        if self.open.len() >= MAX_OPEN {
+            self.open.pop_front();
+        }
+        let pb::SweepId { gateway, boot_id, sequence, .. } = sweep.clone();
+        self.open.push_back(Question { gateway, boot_id, sequence });
+        true
+    }
+
+    /// Begins to wait, if the newest open question is about `sweep`. In a replay, that question may
+    /// come from the snapshot.
+    pub fn wait_after(&mut self, now: Duration, sweep: &pb::SweepId) {
+        if self.waits && self.open.back().is_some_and(|question| question.is_about(sweep)) {
+            self.waiting_since = Some(now);
+        }
+    }
+
+    /// Whether it still waits. It gives up if the answer is overdue.
+    pub fn is_waiting(&mut self, now: Duration) -> bool {
+        if self.waiting_since.is_some_and(|since| now.saturating_sub(since) >= TIMEOUT) {
+            self.give_up();
+        }
+        self.waiting_since.is_some()
+    }
+
+    /// Ends the wait, if there is one. It does not wait again until an answer has come in time.
+    pub fn give_up(&mut self) {
+        if self.waiting_since.take().is_some() {
+            self.waits = false;
+        }
+    }
+
+    /// Notes an answer, and returns whether to take it. It is not taken if it is repeated, if a
+    /// newer one was, or if it is for the question of a replica.
+    pub fn take_answer(&mut self, sweep: &pb::SweepId, has_tracks: bool) -> bool {
+        let Some(index) = self.open.iter().position(|question| question.is_about(sweep)) else {
+            return false;
+        };
+        self.open.drain(..=index);
+        self.has_tracks = has_tracks;
+        if self.open.is_empty() {
+            self.waiting_since = None;
+            // An answer that comes before the next image shows that waiting delays nothing.
+            self.waits |= self.since_last_s == Some(0.0);
+        }
+        true
+    }
+}

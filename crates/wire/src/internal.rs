@@ -1,0 +1,50 @@
+//! What only rti's own crates call. It carries no promise, and may change in any release.
+
+use crate::{Message, Packet, Rejected, TextTopic, pb};
+use prost::Message as _;
+use rti_model::Point;
+use rti_site::{Name, Rectangle};
+
+/// The most tracks in one [`pb::Predictions`]. An occupancy has as many peaks at most.
+pub const MAX_PREDICTIONS: usize = 64;
+/// A predicted track may lie this many metres outside its region's window, as a peak may.
+const WINDOW_SLACK_M: f64 = 4.0;
+
+/// The message that carries a region's predictions. It has QoS 0, as the next one replaces it.
+pub fn encode_predictions(site: &Name, region: &Name, predictions: &pb::Predictions) -> Message {
+    Message::Foreign(Packet {
+        topic: TextTopic::Predictions.topic(site, region.as_str()),
+        payload: predictions.encode_to_vec(),
+        retain: false,
+        reliable: false,
+    })
+}
+
+/// The sweep that the predictions in `packet` follow, and their tracks, which are not yet checked.
+pub fn decode_predictions(packet: &Packet) -> Result<(pb::SweepId, Vec<pb::Prediction>), Rejected> {
+    let pb::Predictions { sweep, tracks } = pb::Predictions::decode(&packet.payload[..])
+        .map_err(|error| Rejected(error.to_string()))?;
+    Ok((sweep.ok_or_else(|| Rejected("it names no sweep".into()))?, tracks))
+}
+
+/// Whether a region with this `window` takes a track at that place.
+pub fn is_near_window(track: &pb::Prediction, window: &Rectangle) -> bool {
+    window.grown(WINDOW_SLACK_M).contains(Point::new(track.x, track.y))
+}
+
+/// Checks the tracks that are predicted for a region with this `window`.
+pub fn check_predictions(tracks: &[pb::Prediction], window: &Rectangle) -> Result<(), Rejected> {
+    if tracks.len() > MAX_PREDICTIONS {
+        return Err(Rejected(format!("it has more than {MAX_PREDICTIONS} tracks")));
+    }
+    for track in tracks {
+        if !is_near_window(track, window) {
+            let (x, y) = (track.x, track.y);
+            return Err(Rejected(format!("a track at ({x:e}, {y:e}) lies outside its region")));
+        }
+        if ![track.walking, track.still, track.thing].iter().all(|it| (0.0..=1.0).contains(it)) {
+            return Err(Rejected("a track's probability is not between 0 and 1".into()));
+        }
+    }
+    Ok(())
+}
