@@ -94,9 +94,10 @@ impl Zones {
         }
     }
 
-    /// Where somebody has vanished along with the links that could see them.
+    /// Yields nothing. The tracker keeps whoever no link can see among its people.
+    #[deprecated(note = "the tracker keeps whoever no link can see among its people")]
     pub fn hidden_places(&self) -> impl Iterator<Item = Point> + '_ {
-        self.zones.iter().flat_map(Zone::hidden_places)
+        std::iter::empty()
     }
 
     /// Says which pairs of nodes near a region do not work. It counts from the next positions on.

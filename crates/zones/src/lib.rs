@@ -8,6 +8,7 @@ mod events;
 mod floor;
 mod footprint;
 mod links;
+mod probability;
 mod tunables;
 mod unavailable;
 mod view;

@@ -1,16 +1,13 @@
 //! Whether the links that work now can still tell who is in a zone.
 
-use crate::tunables::TUNABLES;
 use rti_coverage::Working;
-use rti_model::{NodeId, Point};
+use rti_model::NodeId;
 use rti_site::{Area, Site};
 use rti_wire::pb;
 use std::collections::BTreeSet;
 
 pub(crate) struct Links {
     working: Working,
-    /// The most working pairs that each cell has had since the zone was last empty.
-    best: Vec<u16>,
     /// The share of the zone that has lost its coverage.
     pub lost_share: f64,
     /// The silent nodes that would cover some of the zone.
@@ -19,17 +16,7 @@ pub(crate) struct Links {
 
 impl Links {
     pub fn new(site: &Site, zone: &Area) -> Self {
-        let working = Working::new(site, zone);
-        Self { best: working.cells().collect(), working, lost_share: 0.0, silent_nodes: Vec::new() }
-    }
-
-    /// Takes the links of an edited site, unless they are the same.
-    pub fn follow(&mut self, mut new: Self) {
-        self.working.set_lost(|_| false);
-        if self.working == new.working {
-            new.best = std::mem::take(&mut self.best);
-        }
-        *self = new;
+        Self { working: Working::new(site, zone), lost_share: 0.0, silent_nodes: Vec::new() }
     }
 
     /// Why the zone is unavailable, if its links are the cause.
@@ -59,19 +46,5 @@ impl Links {
     /// Whether a sweep is of links that cover the zone.
     pub fn are_in(&self, sweep: &pb::SweepId) -> bool {
         self.working.gateways().iter().any(|gateway| gateway.as_str() == sweep.gateway)
-    }
-
-    /// Notes what works now, to compare with later.
-    pub fn remember(&mut self, is_empty: bool) {
-        for (best, now) in self.best.iter_mut().zip(self.working.cells()) {
-            *best = if is_empty { now } else { now.max(*best) };
-        }
-    }
-
-    /// Whether somebody who vanished at a place may have done so only because links were lost.
-    pub fn may_hide(&self, place: Point) -> bool {
-        let (cell, now) = self.working.cell_at(place);
-        now < self.best[cell]
-            && f64::from(now) <= TUNABLES.hiding_share * f64::from(self.best[cell])
     }
 }

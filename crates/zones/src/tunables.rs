@@ -2,10 +2,6 @@
 
 rti_model::tunables! {
     // Stays.
-    /// A track can begin this long before the one that it replaces ends. *Chosen.*
-    overlap_s: f64 = 1.0,
-    /// A new track just outside the zone is a bystander's if one stood this near. *Chosen.*
-    bystander_m: f64 = 1.0,
     /// A stay is unsure once its track has vanished for this long. *Chosen.*
     unsure_after_s: f64 = 1.0,
     /// The time that a tracker gets to find people when data arrives. *Chosen.*
@@ -21,11 +17,17 @@ rti_model::tunables! {
     /// A track this near to a stay's last place is that stay's. *Chosen.*
     own_track_m: f64 = 0.3,
 
+    // Probability.
+    /// It changes once it is this far from the published tenth. What exceeds 0.05 is hysteresis. *Chosen.*
+    probability_change: f32 = 0.08,
+    /// The shortest time between two such changes. *Chosen.*
+    probability_every_s: f64 = 1.0,
+    /// The tracker still ignores a track that is this far outside an ignored area. *Chosen.*
+    ignored_margin_m: f64 = 0.3,
+
     // Availability.
     /// A region with less of a zone than this, all of it along the edge, is not needed for it. *Chosen.*
     min_region_share: f64 = 0.1,
-    /// A person may be hidden where a place keeps no more than this share of its pairs. *Chosen.*
-    hiding_share: f64 = 2.0 / 3.0,
     /// Links may be lost for this long, as in a burst of interference. Nobody leaves meanwhile. *Chosen.*
     loss_grace_s: f64 = 2.0,
 }

@@ -1,14 +1,12 @@
-//! Who is in one zone, with hysteresis in space and time.
+//! Who is in one zone, with hysteresis in space and time. A stay follows the id of its track.
 
 use crate::{clock::Moment, events::EventLog, tunables::TUNABLES};
 use rti_model::{PersonState, Point};
 use rti_settings::ZoneSettings;
 use rti_site::Polygon;
 use rti_wire::pb;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// Bounds the work in a crowd.
-const MAX_BYSTANDERS: usize = 16;
 /// As many as a floor has tracks. It bounds the work that a message can cause.
 pub(crate) const MAX_VISITS: usize = 4096;
 
@@ -19,15 +17,15 @@ struct Visit {
     has_entered: bool,
     /// The track that stands for the person now. A stay that was taken over has none at first.
     track: Option<u64>,
+    /// Whether it is another tracker's, or from before a restart. This tracker may then know the
+    /// person by another id.
+    is_taken_over: bool,
     since: Option<Moment>,
     last_inside: Option<(Moment, Point)>,
-    /// Where others stood just outside the zone at that time.
-    bystanders: Vec<Point>,
     /// When the person was first missed, if that has lasted until now.
     away_since: Option<Moment>,
-    /// Whether the track was last seen beyond the hysteresis, and whether it is gone now.
+    /// Whether the track was last seen beyond the hysteresis.
     is_outside: bool,
-    has_vanished: bool,
     /// Whether the person is yet to be found after an outage.
     is_awaited: bool,
     state: Option<PersonState>,
@@ -39,15 +37,18 @@ impl Visit {
             stay,
             has_entered: true,
             track: None,
+            is_taken_over: true,
             since: None,
             last_inside: None,
-            bystanders: Vec::new(),
             away_since: None,
             is_outside: false,
-            has_vanished: true,
             is_awaited: true,
             state: None,
         }
+    }
+
+    fn has_track_in(&self, tracks: &BTreeSet<u64>) -> bool {
+        self.track.is_some_and(|track| tracks.contains(&track))
     }
 
     fn dwell_s(&self) -> f64 {
@@ -75,8 +76,6 @@ pub(crate) struct Visits {
     visits: Vec<Visit>,
     /// When each track that has not yet entered crossed the edge.
     arrivals: BTreeMap<u64, Moment>,
-    /// When each track on the floor began.
-    began: BTreeMap<u64, Moment>,
     occupied_since: Option<Moment>,
     /// The same on the sweeps' clock, as it was taken over.
     occupied_since_us: Option<i64>,
@@ -91,8 +90,7 @@ impl Visits {
         outline: &Polygon,
         settings: &ZoneSettings,
     ) {
-        let began = |track| self.began.get(&track).copied().unwrap_or(at);
-        self.began = people.iter().map(|person| (person.track, began(person.track))).collect();
+        let on_floor: BTreeSet<u64> = people.iter().map(|person| person.track).collect();
         let near: BTreeMap<u64, (f64, &pb::Person)> = people
             .iter()
             .map(|person| (person.track, (outline.signed_distance(person.position()), person)))
@@ -107,25 +105,19 @@ impl Visits {
                     self.occupied_since_us.take().map_or(since, |us| at.back_at(us)),
                 );
             }
-            visit.has_vanished = visit.track.is_none_or(|track| !self.began.contains_key(&track));
         }
-        for (&track, &(distance, person)) in &near {
+        for (&track, _) in near.iter().filter(|(_, (distance, _))| *distance <= 0.0) {
             if !self.visits.iter().any(|visit| visit.track == Some(track)) {
-                self.take_new_track(at, person, distance <= 0.0, settings.enter_s);
+                self.take_new_track(at, track, &on_floor, settings.enter_s);
             }
         }
         for visit in &mut self.visits {
             if let Some((_, person)) = visit.track.and_then(|track| near.get(&track)) {
                 (visit.last_inside, visit.away_since) = (Some((at, person.position())), None);
-                (visit.is_outside, visit.is_awaited, visit.state) =
-                    (false, false, person.known_state());
-                let others = near
-                    .values()
-                    .filter(|(distance, it)| *distance > 0.0 && it.track != person.track);
-                visit.bystanders =
-                    others.map(|(_, other)| other.position()).take(MAX_BYSTANDERS).collect();
+                (visit.is_outside, visit.is_awaited, visit.is_taken_over) = (false, false, false);
+                visit.state = person.known_state();
             } else {
-                visit.is_outside |= !visit.has_vanished;
+                visit.is_outside |= visit.has_track_in(&on_floor);
                 visit.away_since.get_or_insert(at);
             }
         }
@@ -143,36 +135,25 @@ impl Visits {
         }
     }
 
-    /// A track that begins as another ends is most likely the same person. One that was there
-    /// beside it is somebody else.
-    fn take_new_track(&mut self, at: Moment, person: &pb::Person, is_inside: bool, enter_s: f64) {
-        let began = self.began.get(&person.track).copied().unwrap_or(at);
-        let continues = |visit: &&mut Visit| {
-            visit.has_vanished
-                && visit.last_inside.map_or(is_inside, |(last, _)| {
-                    let is_bystander = visit
-                        .bystanders
-                        .iter()
-                        .any(|it| it.distance(person.position()) <= TUNABLES.bystander_m);
-                    last.since(began) <= TUNABLES.overlap_s && (is_inside || !is_bystander)
-                })
-        };
-        if let Some(visit) = self.visits.iter_mut().find(continues) {
-            (visit.track, visit.has_vanished) = (Some(person.track), false);
-            self.arrivals.remove(&person.track);
-        } else if is_inside {
-            let (track, since) = (person.track, *self.arrivals.entry(person.track).or_insert(at));
-            if at.since(since) >= enter_s && self.visits.len() < MAX_VISITS {
-                self.arrivals.remove(&track);
-                let visit = Visit::new(pb::Stay { id: 0, track, since_us: since.time_us });
-                self.visits.push(Visit {
-                    has_entered: false,
-                    track: Some(track),
-                    since: Some(since),
-                    has_vanished: false,
-                    ..visit
-                });
-            }
+    /// Takes a track inside the zone that has no stay. If a stay was taken over and its track is
+    /// missing, this track continues it, so that the person does not enter a second time.
+    fn take_new_track(&mut self, at: Moment, track: u64, on_floor: &BTreeSet<u64>, enter_s: f64) {
+        let lacks_track = |visit: &&mut Visit| visit.is_taken_over && !visit.has_track_in(on_floor);
+        if let Some(visit) = self.visits.iter_mut().find(lacks_track) {
+            visit.track = Some(track);
+            self.arrivals.remove(&track);
+            return;
+        }
+        let since = *self.arrivals.entry(track).or_insert(at);
+        if at.since(since) >= enter_s && self.visits.len() < MAX_VISITS {
+            self.arrivals.remove(&track);
+            let visit = Visit::new(pb::Stay { id: 0, track, since_us: since.time_us });
+            self.visits.push(Visit {
+                has_entered: false,
+                track: Some(track),
+                since: Some(since),
+                ..visit
+            });
         }
     }
 
@@ -212,6 +193,8 @@ impl Visits {
     /// Notes that another tracker has reported whoever came and went.
     pub fn defer(&mut self) {
         self.visits.retain(|visit| visit.has_entered || visit.away_since.is_none());
+        // A standby adopts the other tracker's ids, so the ids of its own tracks can change.
+        self.visits.iter_mut().for_each(|visit| visit.is_taken_over = true);
     }
 
     /// Carries on the stays of another tracker, or of this one before it restarted.
@@ -231,15 +214,9 @@ impl Visits {
         self.visits.iter().filter(|visit| visit.has_entered).map(|visit| visit.stay)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.visits.is_empty()
-    }
-
-    /// Where each person was last seen in the zone, and whether they have vanished there.
-    pub fn places(&self) -> impl Iterator<Item = (Point, bool)> + '_ {
-        self.visits
-            .iter()
-            .filter_map(|it| Some((it.last_inside?.1, it.has_vanished && !it.is_outside)))
+    /// Where each person was last seen in the zone.
+    pub fn places(&self) -> impl Iterator<Item = Point> + '_ {
+        self.visits.iter().filter_map(|visit| Some(visit.last_inside?.1))
     }
 
     /// Whether this track counts as in the zone.

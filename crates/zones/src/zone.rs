@@ -5,12 +5,13 @@ use crate::{
     clock::Moment,
     events::{EventLog, MAX_SEQUENCE},
     links::Links,
+    probability::Probability,
     tunables::TUNABLES,
     visits::{MAX_VISITS, Visits},
 };
 use rti_model::{PersonState, Point};
-use rti_settings::ZoneSettings;
-use rti_site::{Area, Site};
+use rti_settings::{Method, ZoneSettings};
+use rti_site::{Area, Polygon, Site};
 use rti_wire::{Body, Outbox, pb};
 use std::time::Duration;
 
@@ -36,6 +37,11 @@ pub(crate) struct Zone {
     pub links: Links,
     pub events: EventLog,
     settings: ZoneSettings,
+    /// The ignored areas of its floor.
+    ignored: Vec<Polygon>,
+    /// The paper's method gives no probabilities.
+    has_probability: bool,
+    probability: Probability,
     phase: Phase,
     visits: Visits,
     /// Since when its links have been too few.
@@ -49,12 +55,16 @@ pub(crate) struct Zone {
 
 impl Zone {
     pub fn new(site: &Site, regions: &[Area], area: &Area) -> Self {
+        let ignored = site.ignored().into_iter().filter(|ignored| ignored.floor == area.floor);
         Self {
             area: area.clone(),
             footprint: Footprint::new(site, regions, area),
             links: Links::new(site, area),
             events: EventLog::new(area.id.clone()),
             settings: site.zone_settings(&area.id),
+            ignored: ignored.map(|ignored| ignored.polygon).collect(),
+            has_probability: site.settings.method != Method::Paper,
+            probability: Probability::default(),
             phase: Phase::NoData,
             visits: Visits::default(),
             weak_since: None,
@@ -66,9 +76,10 @@ impl Zone {
 
     /// Takes the outline, the coverage and the settings of an edited site. Its stays go on.
     pub fn follow(&mut self, site: &Site, regions: &[Area], area: &Area) {
-        let Self { area, footprint, links, settings, .. } = Self::new(site, regions, area);
+        let Self { area, footprint, links, settings, ignored, has_probability, .. } =
+            Self::new(site, regions, area);
         (self.area, self.footprint, self.settings) = (area, footprint, settings);
-        self.links.follow(links);
+        (self.links, self.ignored, self.has_probability) = (links, ignored, has_probability);
     }
 
     /// A standby gives no events: the other tracker decides who has entered.
@@ -83,11 +94,11 @@ impl Zone {
             return;
         }
         self.visits.observe(at, &positions.people, &self.area.polygon, &self.settings);
-        if positions.people.iter().any(|person| self.moves_inside(person)) {
+        let moves = |person: &&pb::Person| person.known_state() == Some(PersonState::Moving);
+        if positions.people.iter().filter(moves).any(|person| self.has_inside(person)) {
             self.moved = Some(at);
         }
-        self.links.remember(self.visits.is_empty());
-        if is_weak || self.hidden_places().next().is_some() {
+        if is_weak {
             let since = *self.weak_since.get_or_insert(at);
             if self.phase != Phase::Working || at.since(since) >= TUNABLES.loss_grace_s {
                 self.phase = Phase::LinksLost;
@@ -96,29 +107,48 @@ impl Zone {
             return;
         }
         self.weak_since = None;
-        let settling = self.settling(at, positions);
+        let (settling, sequence) = (self.settling(at, positions), self.events.sequence);
         if !stands_by {
             self.visits.give_enters(at, &mut self.events);
             if settling.is_none_or(|it| it.updates >= TUNABLES.settling_sweeps) {
                 self.visits.give_leaves(at, &self.settings, &mut self.events);
             }
         }
+        // A state that goes out anyway has the newest probability.
+        self.update_probability(
+            at,
+            positions,
+            settling.is_some() || self.events.sequence != sequence,
+        );
         if let Some(settling) = settling {
             let is_over = self.has_settled(settling, positions);
             self.phase = if is_over { Phase::Working } else { Phase::Settling(settling) };
         }
     }
 
-    /// Where somebody has vanished along with the links that could see them.
-    pub fn hidden_places(&self) -> impl Iterator<Item = Point> + '_ {
-        let hidden =
-            self.visits.places().filter(|&(place, gone)| gone && self.links.may_hide(place));
-        hidden.map(|(place, _)| place)
+    fn has_inside(&self, person: &pb::Person) -> bool {
+        self.visits.holds(person.track) || self.area.polygon.contains(person.position())
     }
 
-    fn moves_inside(&self, person: &pb::Person) -> bool {
-        person.known_state() == Some(PersonState::Moving)
-            && (self.visits.holds(person.track) || self.area.polygon.contains(person.position()))
+    /// The tracks in the zone that are too improbable to be reported.
+    fn unreported<'a>(
+        &'a self,
+        positions: &'a pb::Positions,
+    ) -> impl Iterator<Item = &'a pb::Place> {
+        positions.resting_places.iter().filter(|&place| {
+            let is_in =
+                |area: &Polygon| area.signed_distance(place.into()) <= TUNABLES.ignored_margin_m;
+            self.area.polygon.contains(place.into()) && !self.ignored.iter().any(is_in)
+        })
+    }
+
+    fn update_probability(&mut self, at: Moment, positions: &pb::Positions, at_once: bool) {
+        let people = positions.people.iter().filter(|person| self.has_inside(person));
+        let people = people.filter_map(|person| person.probability);
+        let tracks = Vec::from_iter(
+            people.chain(self.unreported(positions).filter_map(|it| it.probability)),
+        );
+        self.probability.update(at, tracks.into_iter(), at_once);
     }
 
     /// The data since an outage, with these positions. The sweeps of other networks do not count.
@@ -137,9 +167,7 @@ impl Zone {
 
     /// After an outage, the zone is not called empty until everybody could have been found.
     fn has_settled(&self, settling: Settling, positions: &pb::Positions) -> bool {
-        let is_inside = |place: &pb::Place| self.area.polygon.contains(place.into());
-        let wait_s = match (self.visits.arriving(), positions.resting_places.iter().any(is_inside))
-        {
+        let wait_s = match (self.visits.arriving(), self.unreported(positions).next().is_some()) {
             (true, _) => TUNABLES.confirming_s + self.settings.enter_s,
             (false, true) => TUNABLES.confirming_s,
             (false, false) => TUNABLES.settling_s,
@@ -156,7 +184,7 @@ impl Zone {
     /// A test for the places of whoever counts as in the zone.
     pub fn extent(&self) -> impl Fn(Point) -> bool + use<> {
         let outline = self.area.polygon.clone();
-        let places: Vec<_> = self.visits.places().map(|(place, _)| place).collect();
+        let places: Vec<_> = self.visits.places().collect();
         move |point| {
             outline.contains(point)
                 || places.iter().any(|it| it.distance(point) <= TUNABLES.own_track_m)
@@ -166,7 +194,7 @@ impl Zone {
     /// Ends every stay.
     pub fn clear(&mut self, at: Moment) {
         self.visits.clear(at, &mut self.events);
-        self.moved = None;
+        (self.moved, self.probability) = (None, Probability::default());
     }
 
     /// Takes its own state as the broker has it. If that has later events, they count.
@@ -240,6 +268,7 @@ impl Zone {
                 count: stays.len() as u32,
                 motion: self.moved.is_some_and(|moved| at.since(moved) < TUNABLES.motion_hold_s),
                 unsure: self.visits.is_unsure(at),
+                probability: self.has_probability.then_some(self.probability.shown),
                 label: label.clone(),
                 ..Default::default()
             },

@@ -291,7 +291,6 @@ impl Floor {
         let mut people = self.people.list(self.id.as_str(), &self.layout, known);
         // The calibrator must not learn these either.
         resting_places.extend(self.ignored.take_out(&self.layout.ignored, &mut people));
-        resting_places.extend(self.zones.hidden_places().map(pb::Place::from));
         let positions = pb::Positions {
             time_us: self.time.0,
             people,

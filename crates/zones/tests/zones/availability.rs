@@ -43,7 +43,7 @@ fn an_outage_ends_only_the_stays_of_those_who_are_gone_after_it() {
     floor.run(100, &[]);
     assert_eq!(floor.said(), ["desk no-data", "hall no-data"]);
     floor.unknown.clear();
-    floor.run(30, &[(9, 2.0, 1.0)]);
+    floor.run(30, &[(1, 2.0, 1.0)]);
     let expected =
         ["desk has 1 for 11.0", "hall starting", "hall leave 2 0.9", "hall has 0 for 0.0"];
     assert_eq!(floor.said(), expected);

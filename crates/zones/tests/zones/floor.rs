@@ -12,6 +12,11 @@ pub fn site() -> Site {
 
 /// The same, with more keys for `desk`.
 pub fn site_with(desk: &str) -> Site {
+    site_with_tables(desk, "")
+}
+
+/// The same, with more `tables`.
+pub fn site_with_tables(desk: &str, tables: &str) -> Site {
     let mut text = String::from(
         "format = 1
         site = 'home'
@@ -26,7 +31,7 @@ pub fn site_with(desk: &str) -> Site {
             { id = 'yard', polygon = [[20, 0], [24, 0], [24, 4], [20, 4]] },
         ]\n",
     );
-    text = text.replace("id = 'desk',", &format!("id = 'desk', {desk}"));
+    text = text.replace("id = 'desk',", &format!("id = 'desk', {desk}")) + tables + "\n";
     for id in 0..18 {
         writeln!(text, "[[node]]\nid = {id}\nx = {}\ny = {}", id / 2, id % 2 * 4).unwrap();
     }
@@ -38,6 +43,10 @@ pub struct Floor {
     pub out: Outbox,
     pub now: Duration,
     pub unknown: Vec<String>,
+    /// That of every person.
+    pub probability: Option<f32>,
+    /// The tracks that are not reported.
+    pub places: Vec<pb::Place>,
     /// How much faster than real time the sweeps come.
     pub speed: u32,
     time_us: i64,
@@ -50,6 +59,8 @@ impl Floor {
             out: Outbox::default(),
             now: Duration::ZERO,
             unknown: Vec::new(),
+            probability: None,
+            places: Vec::new(),
             speed: 1,
             time_us: 0,
         }
@@ -68,18 +79,31 @@ impl Floor {
         for _ in 0..sweeps {
             self.now += Duration::from_millis(100) / self.speed;
             self.time_us += 100_000;
-            let time_us = self.time_us;
-            let person = |&(track, x, y)| pb::Person { track, x, y, ..Default::default() };
+            let (time_us, probability) = (self.time_us, self.probability);
+            let person =
+                |&(track, x, y)| pb::Person { track, x, y, probability, ..Default::default() };
             let positions = pb::Positions {
                 time_us,
                 people: people.iter().map(person).collect(),
                 unknown_regions: self.unknown.clone(),
+                resting_places: self.places.clone(),
                 sweeps: vec![pb::SweepId { gateway: "main".into(), time_us, ..Default::default() }],
                 ..Default::default()
             };
             self.zones.update(self.now, &positions, &mut self.out);
             self.zones.tick(self.now, &mut self.out);
         }
+    }
+
+    /// The probability in each state of `zone` that was published since the last call.
+    pub fn probabilities(&mut self, zone: &str) -> Vec<Option<f32>> {
+        let probability = |output| match output {
+            Output::Publish(Message::Rti { name, body: Body::Zone(state) }) => {
+                (name.as_str() == zone).then_some(state.probability)
+            }
+            _ => None,
+        };
+        self.out.drain().filter_map(probability).collect()
     }
 
     /// What was published since the last call, in short.

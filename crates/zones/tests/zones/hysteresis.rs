@@ -1,6 +1,8 @@
 //! Entering, staying and leaving.
 
 use crate::floor::{Floor, site_with};
+use rti_site::Name;
+use rti_wire::{Body, pb};
 
 #[test]
 fn a_stay_gives_the_same_messages_at_any_replay_speed() {
@@ -44,12 +46,12 @@ fn brief_jumps_neither_enter_nor_leave() {
 }
 
 #[test]
-fn a_changed_track_id_continues_the_stay() {
+fn a_track_that_returns_within_the_hold_time_continues_its_stay() {
     let mut floor = Floor::settled();
     floor.run(10, &[(1, 2.0, 1.0)]);
     floor.said();
     floor.run(40, &[]);
-    floor.run(51, &[(2, 2.0, 2.2)]);
+    floor.run(51, &[(1, 2.0, 2.2)]);
     floor.run(50, &[]);
     assert_eq!(floor.said(), [""; 0]);
     floor.run(1, &[]);
@@ -74,15 +76,30 @@ fn dwell_outlasts_the_first_of_two_people_across_a_seam() {
 }
 
 #[test]
-fn a_bystander_inherits_no_stay() {
-    // The bystander's track goes on, or is replaced just as the other vanishes.
-    for later_track in [2, 3] {
-        let mut floor = Floor::settled();
-        floor.run(20, &[(1, 2.0, 1.7), (2, 2.0, 2.2)]);
-        floor.said();
-        floor.run(200, &[(later_track, 2.0, 2.2)]);
-        assert_eq!(floor.said(), ["desk leave 1 1.9", "desk has 0 for 0.0"]);
-    }
+fn another_track_has_a_stay_of_its_own() {
+    let mut floor = Floor::settled();
+    floor.run(20, &[(1, 2.0, 1.0)]);
+    floor.said();
+    floor.run(60, &[(2, 2.0, 1.0)]);
+    let expected =
+        ["desk enter 2 0.0", "desk has 2 for 2.5", "desk leave 1 1.9", "desk has 1 for 7.0"];
+    assert_eq!(floor.said(), expected);
+}
+
+#[test]
+fn a_stay_that_was_taken_over_gets_no_second_enter_under_another_id() {
+    let mut floor = Floor::new();
+    let stays = vec![pb::Stay { id: 5, track: 7, since_us: 0 }];
+    let state = pb::ZoneState { stays, sequence: 5, ..Default::default() };
+    floor.zones.handle(&Name::lossy("desk"), &Body::Zone(state), &mut floor.out);
+    floor.run(100, &[(1, 2.0, 1.0)]);
+    // As a standby, it adopts the id that the other tracker has for the person.
+    floor.zones.defer();
+    floor.run(100, &[(1001, 2.0, 1.0)]);
+    floor.run(20, &[(1001, 6.0, 1.0)]);
+    let said = floor.said().into_iter().filter(|line| line.starts_with("desk"));
+    let expected = ["desk has 1 for 0.1", "desk leave 7 20.0", "desk has 0 for 0.0"];
+    assert_eq!(Vec::from_iter(said), expected);
 }
 
 #[test]

@@ -4,3 +4,4 @@
 mod availability;
 mod floor;
 mod hysteresis;
+mod probability;
