@@ -33,6 +33,7 @@ impl Subject {
                 ("count", "sensor"),
                 ("motion", "binary_sensor"),
                 ("unsure", "binary_sensor"),
+                ("probability", "sensor"),
                 ("clear", "button"),
             ],
             Self::Gateway => &[("problem", "binary_sensor"), ("recalibrate", "button")],
@@ -51,7 +52,7 @@ pub(crate) struct Device {
     pub subject: Subject,
     pub id: Name,
     label: String,
-    /// Whether people have states. With the paper's method they have none.
+    /// Whether people have states and probabilities. With the paper's method they have neither.
     has_states: bool,
 }
 
@@ -159,6 +160,11 @@ impl Device {
             "unsure" if self.has_states => flag(
                 "unsure",
                 json!({ "name": "Unsure", "icon": "mdi:account-question", "entity_category": "diagnostic" }),
+            ),
+            // A tracker of an earlier release gives none. `None` then makes the sensor unknown.
+            "probability" if self.has_states => sensor(
+                "{{ (100 * value_json.probability) | round | int if 'probability' in value_json else None }}".into(),
+                json!({ "name": "Probability", "icon": "mdi:percent", "unit_of_measurement": "%", "state_class": "measurement", "suggested_display_precision": 0 }),
             ),
             "clear" => button("Nobody is here", "mdi:account-off"),
             "problem" => flag(

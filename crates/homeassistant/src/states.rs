@@ -84,10 +84,9 @@ impl States {
         match device.subject {
             Subject::Zone => {
                 let state = self.zones.state(&device.id).filter(|state| state.available)?;
-                let pb::ZoneState { occupied, count, motion, unsure, .. } = state;
-                Some(
-                    json!({ "occupied": occupied, "count": count, "motion": motion, "unsure": unsure }),
-                )
+                let pb::ZoneState { occupied, count, motion, unsure, probability, .. } = state;
+                let state = json!({ "occupied": occupied, "count": count, "motion": motion, "unsure": unsure });
+                Some(with_probability(state, probability))
             }
             Subject::Gateway => self.gateways.get(&device.id).map(Gateway::state),
             Subject::Floor => {
@@ -100,12 +99,24 @@ impl States {
     }
 }
 
+/// Rounds to a tenth. Finer steps would only record an estimate's jitter.
+fn rounded(value: f64) -> f64 {
+    (value * 10.0).round() / 10.0
+}
+
+fn with_probability(mut object: Value, probability: Option<f32>) -> Value {
+    if let Some(probability) = probability.filter(|it| it.is_finite()) {
+        object["probability"] = rounded(probability.into()).into();
+    }
+    object
+}
+
 fn people(positions: &pb::Positions) -> Value {
-    // Finer steps would only record the estimate's jitter.
-    let rounded = |metres: f64| (metres * 10.0).round() / 10.0;
-    let people = positions.people.iter().take(MAX_PEOPLE);
-    let people: Vec<_> =
-        people.map(|p| json!({ "track": p.track, "x": rounded(p.x), "y": rounded(p.y) })).collect();
+    let person = |p: &pb::Person| {
+        let place = json!({ "track": p.track, "x": rounded(p.x), "y": rounded(p.y) });
+        with_probability(place, p.probability)
+    };
+    let people: Vec<_> = positions.people.iter().take(MAX_PEOPLE).map(person).collect();
     json!({ "count": positions.people.len(), "people": people })
 }
 

@@ -50,7 +50,8 @@ impl fmt::Display for Line {
                     count => write!(f, "occupied by {count}, for {:.0} s", state.dwell_s),
                 }?;
                 let flags = [(state.motion, ", motion"), (state.unsure, ", unsure")];
-                flags.iter().filter(|flag| flag.0).try_for_each(|flag| f.write_str(flag.1))
+                flags.iter().filter(|flag| flag.0).try_for_each(|flag| f.write_str(flag.1))?;
+                f.write_str(&probability(state.probability))
             }
             Self::Event(zone, event) => {
                 write!(f, "{}  zone {zone}: track {} ", time(event.time_us), event.track)?;
@@ -69,8 +70,9 @@ fn people(positions: &pb::Positions) -> String {
         let state = p.known_state().map(|state| format!(", {}", state.as_str()));
         let pb::Person { track, x, y, uncertainty_m, .. } = p;
         format!(
-            "track {track} at ({x:.2}, {y:.2}) ±{uncertainty_m:.2} m{}",
-            state.unwrap_or_default()
+            "track {track} at ({x:.2}, {y:.2}) ±{uncertainty_m:.2} m{}{}",
+            state.unwrap_or_default(),
+            probability(p.probability)
         )
     };
     let mut parts: Vec<_> = positions.people.iter().map(person).collect();
@@ -78,6 +80,10 @@ fn people(positions: &pb::Positions) -> String {
         parts.push(format!("no data from {}", positions.unknown_regions.join(", ").escape_debug()));
     }
     if parts.is_empty() { "nobody".into() } else { parts.join("; ") }
+}
+
+fn probability(value: Option<f32>) -> String {
+    value.map(|value| format!(", probability {:.0}%", 100.0 * value)).unwrap_or_default()
 }
 
 fn time(time_us: i64) -> String {
@@ -104,6 +110,16 @@ mod tests {
         positions.unknown_regions.push("east\u{1b}".into());
         positions.time_us = YEAR_2001_US + 3_723_000_000;
         assert_eq!(line(&positions).to_string(), r"01:02:03Z  floor up: no data from east\u{1b}");
+    }
+
+    #[test]
+    fn people_and_zones_have_their_probability() {
+        let (name, probability) = (Name::lossy("hall"), Some(0.2));
+        let state = pb::ZoneState { available: true, probability, ..Default::default() };
+        assert!(Line::Zone(name, state).to_string().ends_with("empty, probability 20%"));
+        let person = pb::Person { probability, ..Default::default() };
+        let positions = pb::Positions { people: vec![person], ..Default::default() };
+        assert!(people(&positions).ends_with(" m, probability 20%"));
     }
 
     #[test]

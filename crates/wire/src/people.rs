@@ -64,4 +64,12 @@ mod tests {
             assert_eq!(sent.region, "hall");
         }
     }
+
+    #[test]
+    fn the_json_has_a_probability_only_if_there_is_one_and_no_clues() {
+        let mut person = pb::Person { clues: vec![pb::Clue::default()], ..Default::default() };
+        assert!(serde_json::to_string(&person).unwrap().ends_with(r#""region":""}"#));
+        person.probability = Some(0.8);
+        assert!(serde_json::to_string(&person).unwrap().ends_with(r#""probability":0.8}"#));
+    }
 }

@@ -506,9 +506,11 @@ pub struct Person {
     pub state_s: f32,
     /// The probability that a person is there, from 0 to 1. Absent with the paper's method.
     #[prost(float, optional, tag = "11")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub probability: ::core::option::Option<f32>,
     /// What speaks for and against a person, the weightiest first. Left out of the JSON.
     #[prost(message, repeated, tag = "12")]
+    #[serde(skip)]
     pub clues: ::prost::alloc::vec::Vec<Clue>,
 }
 /// One kind of evidence about a track.
@@ -535,6 +537,7 @@ pub struct Place {
     pub y: f64,
     /// The probability that a person is there, from 0 to 1. Absent if the sender gives none.
     #[prost(float, optional, tag = "3")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub probability: ::core::option::Option<f32>,
 }
 /// Everybody on one floor.
@@ -776,6 +779,7 @@ pub struct ZoneState {
     /// The probability that somebody is in the zone, from 0 to 1. Absent while the zone is not
     /// available, and with the paper's method.
     #[prost(float, optional, tag = "13")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub probability: ::core::option::Option<f32>,
 }
 /// One person's time in a zone.

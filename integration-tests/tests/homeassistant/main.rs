@@ -122,6 +122,10 @@ fn homeassistant_follows_a_real_walk_a_power_cut_and_an_edit() {
     assert_eq!(home.expect(MOTION, "off")["attributes"]["device_class"], "motion");
     home.expect(PEOPLE, "0");
     home.expect("binary_sensor.roof_unsure", "off");
+    assert_eq!(
+        home.expect("sensor.roof_probability", "0")["attributes"]["unit_of_measurement"],
+        "%"
+    );
     home.expect("binary_sensor.corner_occupancy", "off");
 
     let device = home.render("{{ device_id('binary_sensor.corner_occupancy') }}");

@@ -18,8 +18,9 @@ use tracing::{Level, subscriber::NoSubscriber};
 
 const EXAMPLES: &str = "\
 The output has a row per person per sweep, with the columns time_ms, track, x, y, vx, vy,
-uncertainty_m, region, unknown_regions and state, which is moving, still or unsure. The paper's method
-has no state. A sweep with nobody has one row with track, x and y empty.
+uncertainty_m, region, unknown_regions, state (moving, still or unsure) and probability (from 0 to 1).
+The paper's method has no state and no probability. A sweep with nobody has one row with track, x and
+y empty.
 
 Examples:
   rti locate --nodes nodes.csv --calibration empty.txt walk.txt > positions.csv
@@ -88,7 +89,7 @@ fn csv_writer(method: Method) -> io::Result<CsvWriter<impl Write>> {
     let out = BufWriter::new(io::stdout().lock());
     match method {
         Method::Paper => CsvWriter::new(out),
-        Method::Likelihood => CsvWriter::with_states(out),
+        Method::Likelihood => CsvWriter::with_probabilities(out),
     }
 }
 

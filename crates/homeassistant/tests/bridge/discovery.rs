@@ -13,6 +13,7 @@ fn devices_have_stable_ids_and_the_keys_that_discovery_requires() {
     for (device, entity, platform, class, id) in [
         ("zone-hall", "occupancy", "binary_sensor", Some("occupancy"), "rti:home:zone:hall"),
         ("zone-hall", "count", "sensor", None, "rti:home:zone:hall"),
+        ("zone-hall", "probability", "sensor", None, "rti:home:zone:hall"),
         ("gateway-main", "problem", "binary_sensor", Some("problem"), "rti:home:gateway:main"),
     ] {
         let config = rig.config(device);

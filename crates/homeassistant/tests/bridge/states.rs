@@ -24,11 +24,24 @@ fn dwell_time_causes_no_message() {
 }
 
 #[test]
+fn zones_and_people_have_their_probability_in_tenths() {
+    let mut rig = Rig::new(&site(&["hall"], "coordinates = true"));
+    rig.tracker(true);
+    let state = pb::ZoneState { available: true, probability: Some(0.3), ..Default::default() };
+    rig.send("hall", Body::Zone(state));
+    let people = vec![pb::Person { probability: Some(0.87), ..Default::default() }];
+    rig.send("ground", Body::Positions(pb::Positions { people, ..Default::default() }));
+    rig.wait(6);
+    assert_eq!(rig.shown("zone-hall").unwrap()["probability"], 0.3);
+    assert_eq!(rig.shown("floor-ground").unwrap()["people"][0]["probability"], 0.9);
+}
+
+#[test]
 fn entities_expire_unless_the_same_state_comes_again() {
     let mut rig = Rig::new(&site(&["hall"], ""));
     rig.tracker(true);
     rig.hall(1, 0.0);
-    for entity in ["occupancy", "count", "motion", "unsure"] {
+    for entity in ["occupancy", "count", "motion", "unsure", "probability"] {
         let config = rig.config("zone-hall")["cmps"][entity].take();
         let topic = config["state_topic"].as_str().unwrap();
         rig.live.clear();

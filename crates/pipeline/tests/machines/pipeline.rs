@@ -86,3 +86,16 @@ fn the_state_is_the_last_column_and_only_a_known_word() {
     assert!(rows.iter().all(|row| row.len() == 10));
     assert!(rows.iter().map(|row| row[9]).eq(["state", "still", "", ""]));
 }
+
+#[test]
+fn the_probability_follows_the_state_and_is_empty_if_there_is_none() {
+    let person =
+        |probability| pb::Person { state: "still".into(), probability, ..Default::default() };
+    let mut csv = Vec::new();
+    let mut writer = CsvWriter::with_probabilities(&mut csv).unwrap();
+    for people in [vec![person(Some(0.8126)), person(None)], Vec::new()] {
+        writer.write(&pb::Positions { people, ..Default::default() }).unwrap();
+    }
+    let ends = str::from_utf8(&csv).unwrap().lines().map(|row| row.splitn(10, ',').last().unwrap());
+    assert_eq!(Vec::from_iter(ends), ["state,probability", "still,0.813", "still,", ","]);
+}
