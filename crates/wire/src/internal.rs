@@ -1,5 +1,6 @@
 //! What only rti's own crates call. It carries no promise, and may change in any release.
 
+pub use crate::clue::ClueSentences;
 use crate::{Message, Packet, Rejected, TextTopic, pb};
 use prost::Message as _;
 use rti_model::Point;

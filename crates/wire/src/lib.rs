@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod clue;
 pub mod evidence;
 pub mod internal;
 mod liveness;

@@ -27,9 +27,7 @@ impl Reason {
             Self::WithoutMotion => {
                 "This appeared while nothing moved, so it may be a change in the room."
             }
-            Self::Missing => {
-                "Somebody vanished here, away from every entrance, so they count as present for a few minutes more."
-            }
+            Self::Missing => "No link shows them now, but nobody was seen to leave.",
         }
     }
 }

@@ -124,8 +124,13 @@ impl Fixture {
     /// The same, with the other fields of this `person`.
     pub fn seat(&self, person: pb::Person) {
         self.announce(online("tracker", "a", &["ground"]));
-        let state =
-            pb::ZoneState { available: true, occupied: true, count: 1, ..Default::default() };
+        let state = pb::ZoneState {
+            available: true,
+            occupied: true,
+            count: 1,
+            probability: person.probability,
+            ..Default::default()
+        };
         self.publish("sofa", Body::Zone(state));
         let (track, region) = (u64::MAX, "lounge".to_owned());
         let person = pb::Person {

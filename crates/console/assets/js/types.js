@@ -55,8 +55,8 @@
  */
 
 /** @typedef {{ x: number, y: number, cell_m: number, width: number, cells: string }} Grid Bytes in Base64, from the lower edge. */
-/** @typedef {{ track: string, x: number, y: number, uncertainty_m: number, region: string, state: "moving" | "still" | "unsure" | null }} Person */
-/** @typedef {{ occupied: boolean, count: number, motion: boolean, unsure: boolean }} ZoneCount */
+/** @typedef {{ track: string, x: number, y: number, uncertainty_m: number, region: string, state: "moving" | "still" | "unsure" | null, probability?: number }} Person */
+/** @typedef {{ occupied: boolean, count: number, motion: boolean, unsure: boolean, probability?: number }} ZoneCount */
 /**
  * @typedef {object} Frame
  * @property {Person[]} people
@@ -91,7 +91,8 @@
 /** @typedef {{ flaw: string | null, coverage: Coverage | null, regions: Area[], abilities: { label: string, senses: string }[] }} Preview */
 
 /** @typedef {{ nodes: [number, number], share: number }} PairShare The share of a pair's packets that detected. */
-/** @typedef {{ state: Person["state"], state_s: number, reason: string, near: number, pairs: PairShare[] }} PersonExplanation */
+/** @typedef {{ supporting: string[], opposing: string[] }} Clues What speaks for and against a person, the weightiest first. */
+/** @typedef {{ state: Person["state"], state_s: number, reason: string, probability: number | null, clues: Clues, near: number, pairs: PairShare[] }} PersonExplanation */
 /**
  * One link on one channel, or the mean of a node's links on it.
  * @typedef {object} ChannelRow

@@ -72,6 +72,9 @@ export function table(headings, rows) {
  */
 export const counted = (count, one, many = `${one}s`) => `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 
+/** @param {number} share From 0 to 1. */
+export const percentage = (share) => `${Math.round(100 * share)}%`;
+
 /**
  * A bar of equal steps, each shaded from 0 to 1. The hatched background shows where one is unknown.
  * @param {(number | null)[]} shades

@@ -2,12 +2,14 @@
 
 use super::{
     Live,
+    frame::hundredths,
     gateway::{Gateway, in_words},
     recent::{SECONDS, mean_dbm},
 };
 use crate::Refusal;
 use rti_model::{Count, PersonState};
 use rti_site::{Link, Name};
+use rti_wire::internal::ClueSentences;
 use serde::Serialize;
 use std::{collections::BTreeMap, time::Instant};
 
@@ -27,6 +29,9 @@ pub(crate) struct PersonExplanation {
     /// For how long they have had that state.
     state_s: f32,
     reason: &'static str,
+    /// Nothing with the paper's method.
+    probability: Option<f32>,
+    clues: ClueSentences,
     /// The pairs near them that were heard.
     near: usize,
     /// Those that detect, the busiest first.
@@ -65,7 +70,7 @@ struct Row {
 }
 
 fn percent(count: Count) -> f32 {
-    (100.0 * count.share()).round() / 100.0
+    hundredths(count.share())
 }
 
 impl Live {
@@ -95,6 +100,8 @@ impl Live {
             state,
             state_s: person.state_s,
             reason: person.reason().sentence(),
+            probability: person.probability.map(hundredths),
+            clues: ClueSentences::new(&person.clues),
             near,
             pairs,
         })

@@ -67,6 +67,8 @@ struct Person {
     region: String,
     /// Nothing with the paper's method.
     state: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    probability: Option<f32>,
 }
 
 #[derive(Clone, PartialEq, Serialize)]
@@ -75,6 +77,8 @@ struct ZoneCount {
     count: u32,
     motion: bool,
     unsure: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    probability: Option<f32>,
 }
 
 /// One browser's view, and what it has been sent.
@@ -137,6 +141,11 @@ impl Viewer {
     }
 }
 
+/// Rounds a share, so that a change which the page would not show causes no message.
+pub(super) fn hundredths(share: f32) -> f32 {
+    (100.0 * share).round() / 100.0
+}
+
 /// Without fresh positions from a tracker that is still there, the whole floor is unknown.
 fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
     let regions = live.regions.iter().filter(|area| area.floor == *floor).map(|area| &area.id);
@@ -153,12 +162,22 @@ fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
         uncertainty_m: centimetres(person.uncertainty_m),
         region: person.region.clone(),
         state: person.known_state().map(PersonState::as_str),
+        probability: person.probability.map(hundredths),
     });
     let (mut zones, mut lost_zones) = (BTreeMap::new(), BTreeMap::new());
     for id in live.site.zones.iter().filter(|zone| zone.floor == *floor).map(|zone| &zone.id) {
         match live.zones.state(id) {
-            Some(pb::ZoneState { available: true, occupied, count, motion, unsure, .. }) => {
-                zones.insert(id.clone(), ZoneCount { occupied, count, motion, unsure });
+            Some(pb::ZoneState {
+                available: true,
+                occupied,
+                count,
+                motion,
+                unsure,
+                probability,
+                ..
+            }) => {
+                zones
+                    .insert(id.clone(), ZoneCount { occupied, count, motion, unsure, probability });
             }
             Some(state) if !state.silent_nodes.is_empty() || state.reason == "weak-links" => {
                 lost_zones.insert(id.clone(), state.silent_nodes);

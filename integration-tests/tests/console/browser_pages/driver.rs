@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use std::{net::SocketAddr, process::Command, thread};
 
 pub const ENTER: &str = "\u{e007}";
+pub const TAB: &str = "\u{e004}";
 const ELEMENT: &str = "element-6066-11e4-a52e-4f735466cecf";
 
 pub struct Browser {
@@ -94,7 +95,29 @@ impl Browser {
 
     /// Presses keys on the editor's map.
     pub fn press(&self, keys: &str) {
-        self.use_element("//*[@id='editor']//canvas", "value", json!({ "text": keys }));
+        self.press_on("//*[@id='editor']//canvas", keys);
+    }
+
+    /// Gives an element the focus, and presses keys.
+    pub fn press_on(&self, xpath: &str, keys: &str) {
+        self.use_element(xpath, "value", json!({ "text": keys }));
+    }
+
+    /// Presses keys wherever the focus is.
+    pub fn press_keys(&self, keys: &[&str]) {
+        let stroke =
+            |key| ["keyDown", "keyUp"].map(|action| json!({ "type": action, "value": key }));
+        let steps = Vec::from_iter(keys.iter().flat_map(stroke));
+        let keyboard = json!({ "type": "key", "id": "keyboard", "actions": steps });
+        self.command("actions", json!({ "actions": [keyboard] })).unwrap();
+    }
+
+    /// Gives the page a phone's screen of so many pixels.
+    pub fn resize(&self, width: u32, height: u32) {
+        let params =
+            json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": true });
+        let request = json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": params });
+        self.command("goog/cdp/execute", request).unwrap();
     }
 
     /// Drags on the editor's map, in pixels from its centre. Without a move, that is a click.

@@ -1,10 +1,13 @@
 //! Clicks on a person, a link and a node.
 
-use super::driver::Browser;
+use super::driver::{Browser, ENTER, TAB};
 use crate::fixture::Fixture;
 use rti_integration_tests::wait_for;
 use rti_model::bits;
-use rti_wire::{Body, pb};
+use rti_wire::{
+    Body,
+    pb::{self, ClueKind},
+};
 
 /// Somebody has been still for ten minutes at (2, 1.5). The link from node 3 to node 1 passes them,
 /// and detects on channel 26. So does the link from node 4 to node 3, which is far from them.
@@ -33,7 +36,15 @@ fn publish(fixture: &Fixture) {
     fixture.publish("west", Body::Summary(pb::Summary { layout, level, ..Default::default() }));
     fixture
         .publish("west", Body::Detections(pb::Sweep { layout, detecting, ..Default::default() }));
-    fixture.seat(pb::Person { reason, state_s: 600.0, ..Default::default() });
+    let clues = [(ClueKind::Shadow, 4.0), (ClueKind::Leaving, -1.0), (ClueKind::Shape, 0.3)];
+    let clues = clues.map(|(kind, weight)| pb::Clue { kind: kind.into(), weight }).into();
+    fixture.seat(pb::Person {
+        reason,
+        state_s: 600.0,
+        probability: Some(0.8),
+        clues,
+        ..Default::default()
+    });
 }
 
 /// Clicks a place on the floor, which is 8 by 4 m, until the explanation has `text`.
@@ -75,6 +86,37 @@ fn a_person_has_a_state_a_reason_and_links() {
     expect(&fixture, &browser, &["Link 1–3", "3 → 1, channel 26\n100% detect"]);
     browser.click("Close");
     assert_eq!(browser.text("#explanation"), "");
+    browser.assert_no_errors();
+}
+
+#[test]
+#[ignore = "needs chromium and chromedriver"]
+fn a_phone_and_a_keyboard_reach_the_evidence_for_and_against_a_person() {
+    let fixture = Fixture::start();
+    let browser = Browser::open(fixture.address);
+    browser.resize(360, 640);
+    let is_listed = |list| browser.text(list).contains("80% probable");
+    let listed = wait_for("the probabilities", || {
+        publish(&fixture);
+        (is_listed("#people") && is_listed("#zones")).then_some(())
+    });
+    listed.unwrap();
+    browser.press_on("//button[text()='Why?']", ENTER);
+    expect(
+        &fixture,
+        &browser,
+        &[
+            "Probability of a person: 80%",
+            "For\nThe links through this place are weakened, as they are by a body.\nAgainst",
+            "Against\nThey may have left without being seen.",
+        ],
+    );
+    let is_in_view = "
+        const { top, left, right } = document.querySelector('#explanation').getBoundingClientRect();
+        return top >= 0 && top < innerHeight && left >= 0 && right <= 360;";
+    assert_eq!(browser.run(is_in_view), true);
+    browser.press_keys(&[TAB, ENTER]);
+    wait_for("it to close", || browser.text("#explanation").is_empty().then_some(())).unwrap();
     browser.assert_no_errors();
 }
 

@@ -109,6 +109,7 @@ fn an_edit_is_saved_beside_somebody_elses() {
     [[50, 50], [250, 50], [150, -100], [50, 50]].into_iter().for_each(click_map);
     browser.type_into("Name", &format!("Stove \"A\"{ENTER}"));
     browser.type_into("Hold (s)", &format!("240{ENTER}"));
+    browser.type_into("Report from probability", &format!("0.1{ENTER}"));
     for (tool, y) in [("Entrance", 120), ("Ignore", -170)] {
         browser.click(tool);
         [[-300, y], [-220, y], [-220, y + 50], [-300, y]].into_iter().for_each(click_map);
@@ -144,7 +145,8 @@ fn an_edit_is_saved_beside_somebody_elses() {
     assert!(typed.position.x > 4.0 && typed.position.y == 2.0, "{text}");
     assert_eq!(site.zones[1].label, "Stove \"A\"");
     assert!(site.zones[1].polygon.contains(Point::new(5.5, 2.0)), "{text}");
-    assert_eq!(site.zone_settings(&site.zones[1].id).hold_s, 240.0);
+    let own = site.zone_settings(&site.zones[1].id);
+    assert_eq!((own.hold_s, own.min_probability), (240.0, 0.1));
     let heights = [site.entrances(), site.ignored()].map(|it| it[0].polygon.bounds().0.y);
     assert!(heights[0] < 2.0 && heights[1] > 2.0, "{text}");
     let plan = site.floors[0].plan.as_ref().unwrap();

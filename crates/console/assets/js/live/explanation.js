@@ -3,7 +3,7 @@
 
 import { h } from "../dom.js";
 import { clockTime, duration } from "../time.js";
-import { button, counted, note, pill, strip } from "../widgets.js";
+import { button, counted, note, percentage, pill, strip } from "../widgets.js";
 
 /** @typedef {import("./selection.js").Picked} Picked */
 /** @typedef {(picked: Picked | undefined) => void} Pick */
@@ -22,7 +22,7 @@ const MARGIN_DB = 3;
 export function explanation({ picked, person, links, error, since }, pick) {
   if (!picked) return undefined;
   const title = !picked.nodes ? `Person ${picked.track}` : picked.nodes.length === 1 ? `Node ${picked.nodes[0]}` : `Link ${picked.nodes.join("–")}`;
-  return h("section.stack", { id: "explanation" },
+  return h("section.stack", { id: "explanation", tabindex: -1, "aria-label": title },
     h("div.spread", {}, h("h3", {}, title), button("Close", () => pick(undefined), { class: "small" })),
     error && note("muted", error),
     person ? ofPerson(person, since, pick) : [],
@@ -34,14 +34,25 @@ export function explanation({ picked, person, links, error, since }, pick) {
  * @param {number} since
  * @param {Pick} pick
  */
-function ofPerson({ state, state_s, reason, near, pairs }, since, pick) {
+function ofPerson({ state, state_s, reason, probability, clues, near, pairs }, since, pick) {
   const support = `${pairs.length} of ${counted(near, "link")} near them detected in the last seconds.`;
   return [
     state && h("p", {}, pill(...STATES[state]), ` since ${clockTime(since)}, for ${duration(state_s)}`),
     h("p", {}, reason),
+    probability !== null && h("p", {}, "Probability of a person: ", h("strong", {}, percentage(probability))),
+    clueList("For", clues.supporting),
+    clueList("Against", clues.opposing),
     h("p.muted", {}, near > 0 ? support : "No sweep of the links near them has come yet."),
     pairButtons(pairs, pick),
   ];
+}
+
+/**
+ * @param {string} title
+ * @param {string[]} sentences
+ */
+function clueList(title, sentences) {
+  return sentences.length > 0 && h("div.clues", {}, h("h4", {}, title), h("ul", { "aria-label": title }, sentences.map((text) => h("li", {}, text))));
 }
 
 /**
@@ -65,7 +76,7 @@ function ofLinks({ rows, pairs }, pick) {
 function pairButtons(pairs, pick) {
   // In the order of their nodes, so that they change places less often.
   const shown = pairs.slice(0, MOST_PAIRS).sort((a, b) => a.nodes[0] - b.nodes[0] || a.nodes[1] - b.nodes[1]);
-  return h("div.row", {}, shown.map(({ nodes, share }) => button(`${nodes.join("–")}: ${Math.round(100 * share)}%`, () => pick({ nodes }), { class: "small" })));
+  return h("div.row", {}, shown.map(({ nodes, share }) => button(`${nodes.join("–")}: ${percentage(share)}`, () => pick({ nodes }), { class: "small" })));
 }
 
 /** @param {ChannelRow} row */

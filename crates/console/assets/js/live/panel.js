@@ -3,7 +3,7 @@
 
 import * as api from "../api.js";
 import { h } from "../dom.js";
-import { button, checkbox, counted, note, pill, section } from "../widgets.js";
+import { button, checkbox, counted, note, percentage, pill, section } from "../widgets.js";
 import { STATES, explanation } from "./explanation.js";
 
 /** @typedef {import("./scene.js").Scene} Scene */
@@ -50,6 +50,9 @@ function summary({ contents: { floor, regions }, people, unknown }, calibrating)
     calibrating && note("muted", "A gateway is calibrating. Health shows its progress."));
 }
 
+/** @param {number | undefined} probability The paper's method and the history have none. */
+const probable = (probability) => probability !== undefined && `${percentage(probability)} probable`;
+
 /**
  * @param {Area} zone
  * @param {ZoneCount | undefined} state
@@ -64,7 +67,7 @@ function zoneRow(zone, state, silent) {
   return h("li.zone", { key: zone.id },
     h("div.spread", {}, h("span", {}, name), state ? count : pill("warn", "Unknown")),
     h("div.spread", {},
-      h("span.muted", {}, lost || [state?.motion && "Motion", state?.unsure && "Unsure"].filter(Boolean).join(", ")),
+      h("span.muted", {}, lost || [probable(state?.probability), state?.motion && "Motion", state?.unsure && "Unsure"].filter(Boolean).join(", ")),
       button("Nobody is here", clear, { class: "small", disabled: !state?.occupied && !lost, title: `Count whatever shows in ${name} as a change in the room` })));
 }
 
@@ -73,11 +76,17 @@ function zoneRow(zone, state, silent) {
  * @param {import("./explanation.js").Pick} pick
  */
 function people({ people, contents }, pick) {
-  const rows = people.slice(0, MOST_LISTED).map(({ track, x, y, uncertainty_m, region, state }) =>
-    h("li.spread", {},
-      h("span", {}, contents.regions.find(({ id }) => id === region)?.label || region, state && " ", state && pill(...STATES[state])),
-      h("span.muted", {}, `${x.toFixed(1)}, ${y.toFixed(1)} ± ${uncertainty_m.toFixed(1)} m`),
-      button("Why?", () => pick({ track }), { class: "small" })));
+  // The explanation opens at the top of the panel. The focus takes a phone and a keyboard there.
+  const explain = (/** @type {string} */ track) => {
+    pick({ track });
+    document.getElementById("explanation")?.focus();
+  };
+  const rows = people.slice(0, MOST_LISTED).map(({ track, x, y, uncertainty_m, region, state, probability }) =>
+    h("li.person", {},
+      h("div.spread", {},
+        h("span", {}, contents.regions.find(({ id }) => id === region)?.label || region, state && " ", state && pill(...STATES[state])),
+        button("Why?", () => explain(track), { class: "small" })),
+      h("div.spread.muted", {}, h("span", {}, `${x.toFixed(1)}, ${y.toFixed(1)} ± ${uncertainty_m.toFixed(1)} m`), h("span", {}, probable(probability)))));
   return section("People", h("ul.list", { id: "people" }, rows),
     people.length > MOST_LISTED && h("p.muted", {}, `and ${people.length - MOST_LISTED} more`));
 }
