@@ -288,6 +288,17 @@ mod tests {
     }
 
     #[test]
+    fn predictions_go_from_the_tracker_to_the_reconstructor_and_captures() {
+        let users = users("", AccessOptions::default());
+        let with = |topics: fn(&User) -> &Vec<String>| -> Vec<_> {
+            let has = |user: &&User| topics(user).contains(&"rti/v1/home/predictions/+".into());
+            users.iter().filter(has).map(|user| user.name.as_str()).collect()
+        };
+        assert_eq!(with(|user| &user.writes), ["tracker"]);
+        assert_eq!(with(|user| &user.reads), ["reconstructor", "capture"]);
+    }
+
+    #[test]
     fn named_instances_confine_a_service_to_its_own_status() {
         let options = AccessOptions {
             user_prefix: Some(Name::lossy("a")),

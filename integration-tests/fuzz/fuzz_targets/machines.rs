@@ -13,7 +13,11 @@ use rti_model::Timestamp;
 use rti_reconstructor::Reconstructor;
 use rti_site::{Name, Shard, Site};
 use rti_tracker::Tracker;
-use rti_wire::{Body, Kind, Machine, Message, Outbox, Output, Packet};
+use rti_wire::{
+    Body, Kind, Machine, Message, Outbox, Output, Packet, TextTopic,
+    internal::{decode_predictions, encode_predictions},
+    pb,
+};
 use std::{collections::BTreeMap, path::Path, sync::LazyLock, time::Duration};
 
 const LINKS: usize = 12;
@@ -59,6 +63,11 @@ enum Event {
         kind: u8,
         changes: Vec<Change>,
     },
+    /// The next sweeps overtake the tracker's predictions, which then come with these tracks.
+    Predict {
+        sweeps: u8,
+        tracks: Vec<(f64, f64, [f32; 3])>,
+    },
 }
 
 /// In protobuf a later field replaces an earlier one, so appending sets it.
@@ -102,7 +111,9 @@ struct System {
     gateway: Gateway,
     others: [Box<dyn Machine>; 4],
     files: BTreeMap<Name, Vec<u8>>,
-    latest: BTreeMap<Kind, Packet>,
+    /// The last packet of each kind. Predictions have none.
+    latest: BTreeMap<Option<Kind>, Packet>,
+    loses_predictions: bool,
     out: Outbox,
     now: Duration,
     time: Timestamp,
@@ -123,6 +134,7 @@ impl System {
             ],
             files,
             latest: BTreeMap::new(),
+            loses_predictions: false,
             out: Outbox::default(),
             now: Duration::ZERO,
             time: Timestamp(0),
@@ -177,6 +189,24 @@ impl System {
                 self.receive(&kind.topic(&self.site.id, name), payload);
             }
             Event::HomeAssistant { payload } => self.receive("homeassistant/status", payload),
+            Event::Predict { sweeps, tracks } => {
+                self.loses_predictions = true;
+                self.play(&Event::Sweep { rss: [-60; LINKS], step_ms: 1000, times: *sweeps });
+                self.loses_predictions = false;
+                let Some(packet) = self.latest.get(&None) else { return };
+                let track = |&(x, y, [walking, still, thing]): &(f64, f64, [f32; 3])| {
+                    pb::Prediction { x, y, walking, still, thing }
+                };
+                let predictions = pb::Predictions {
+                    sweep: Some(decode_predictions(packet).unwrap().0),
+                    tracks: tracks.iter().map(track).collect(),
+                };
+                self.forward(&encode_predictions(
+                    &self.site.id,
+                    &Name::lossy("hall"),
+                    &predictions,
+                ));
+            }
             Event::Tamper { kind, changes } => {
                 let mut packet = self.latest.values().cycle().nth(pick(*kind)).unwrap().clone();
                 changes.iter().for_each(|change| change.apply(&mut packet.payload));
@@ -210,13 +240,23 @@ impl System {
     }
 
     fn forward(&mut self, message: &Message) {
-        if let Message::Rti { body, .. } = message {
-            self.latest.insert(body.kind(), message.encode(&self.site.id));
-            if let Body::Positions(positions) = body {
-                let mut numbers =
-                    positions.people.iter().flat_map(|p| [p.x, p.y, p.vx, p.vy, p.uncertainty_m]);
-                assert!(numbers.all(f64::is_finite));
+        match message {
+            Message::Rti { body, .. } => {
+                self.latest.insert(Some(body.kind()), message.encode(&self.site.id));
             }
+            Message::Foreign(packet) => {
+                if TextTopic::Predictions.name_in(&self.site.id, &packet.topic).is_some() {
+                    self.latest.insert(None, packet.clone());
+                    if self.loses_predictions {
+                        return;
+                    }
+                }
+            }
+        }
+        if let Message::Rti { body: Body::Positions(positions), .. } = message {
+            let mut numbers =
+                positions.people.iter().flat_map(|p| [p.x, p.y, p.vx, p.vy, p.uncertainty_m]);
+            assert!(numbers.all(f64::is_finite));
         }
         self.each(|machine, now, out| {
             if machine.subscriptions().iter().any(|filter| filter.matches(message)) {

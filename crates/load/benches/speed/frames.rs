@@ -32,7 +32,12 @@ pub fn time(room: &Room) -> anyhow::Result<Timing> {
                     tracker.handle(now, &occupancy, &mut positions)?;
                 }
             }
-            occupied += positions.drain().filter(has_people).count();
+            for output in positions.drain() {
+                occupied += usize::from(has_people(&output));
+                if let Output::Publish(predictions @ Message::Foreign(_)) = output {
+                    reconstructor.handle(now, &predictions, &mut peaks)?;
+                }
+            }
         }
         Ok(())
     })?;

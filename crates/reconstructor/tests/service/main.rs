@@ -1,6 +1,8 @@
 //! The reconstructor, on made-up bitmaps and a simulated clock.
 #![cfg(test)]
 
+mod predictions;
+
 use rti_model::{Point, bits};
 use rti_reconstructor::{Reconstructor, Shard};
 use rti_settings::Method;

@@ -3,7 +3,9 @@
 use rti_settings::Method;
 use rti_site::{AreaEntry, GatewayEntry, Name, NodeEntry, Site, SiteFile};
 use rti_tracker::{Shard, Tracker};
-use rti_wire::{Body, Machine, Message, Outbox, Output, Rejected, pb};
+use rti_wire::{
+    Body, Machine, Message, Outbox, Output, Rejected, TextTopic, internal::decode_predictions, pb,
+};
 use std::time::Duration;
 
 /// A row of rooms of 8 × 4 m. Room `n` has the gateway `gn`, and the regions `westn` and `eastn`.
@@ -44,12 +46,20 @@ pub struct Rig {
     pub now_ms: u64,
     /// Everything that was published, with its time and its tracker.
     pub log: Vec<(u64, Name, Body)>,
+    /// The tracker, region and sweep of all predictions. They are not in the log.
+    pub predictions: Vec<(Name, Name, pb::SweepId)>,
 }
 
 impl Rig {
     pub fn new(file: &SiteFile, instances: &[&str]) -> Self {
         let site = Site::from_file(file).unwrap();
-        let mut rig = Self { site, trackers: Vec::new(), now_ms: 0, log: Vec::new() };
+        let mut rig = Self {
+            site,
+            trackers: Vec::new(),
+            now_ms: 0,
+            log: Vec::new(),
+            predictions: Vec::new(),
+        };
         instances.iter().for_each(|instance| rig.start(instance));
         rig
     }
@@ -136,6 +146,11 @@ impl Rig {
             published.extend(out.drain().map(|output| (instance.clone(), output)));
         }
         for (instance, output) in published {
+            if let Output::Publish(Message::Foreign(packet)) = &output {
+                let region = TextTopic::Predictions.name_in(&self.site.id, &packet.topic).unwrap();
+                self.predictions.push((instance, region, decode_predictions(packet).unwrap().0));
+                continue;
+            }
             let Output::Publish(Message::Rti { name, body }) = output else { panic!("{output:?}") };
             self.log.push((self.now_ms, instance, body.clone()));
             if matches!(body, Body::Positions(_) | Body::Zone(_)) {
