@@ -32,7 +32,7 @@ pub struct Home {
     others: [Box<dyn Machine>; 3],
     pub disk: BTreeMap<Name, Vec<u8>>,
     calibration: Option<Message>,
-    now: Duration,
+    pub now: Duration,
     random: ChaCha8Rng,
     /// The places of whatever stands still, be it a person or a thing.
     pub bodies: Vec<Point>,
@@ -52,14 +52,27 @@ pub struct Home {
 impl Home {
     /// So many nodes on a circle of 2.5 m, calibrated with `bodies` in the room.
     pub fn new(nodes: u32, bodies: &[Point]) -> Self {
-        let (site, disk) = (site(nodes, ""), BTreeMap::new());
+        let mut home = Self::from_files(nodes, "", bodies, BTreeMap::new(), Duration::ZERO);
+        home.wait(50.0);
+        home
+    }
+
+    /// Starts the services of such a room at `now`, from the files on a `disk`.
+    pub fn from_files(
+        nodes: u32,
+        areas: &str,
+        bodies: &[Point],
+        disk: BTreeMap<Name, Vec<u8>>,
+        now: Duration,
+    ) -> Self {
+        let site = site(nodes, areas);
         let mut home = Self {
             gateway: Gateway::new(&site, &site.networks[0].gateway, 0, &disk).unwrap(),
             others: [1, 2, 3].map(|index| build(SERVICES[index], &site, &disk)),
             site,
             disk,
             calibration: None,
-            now: Duration::ZERO,
+            now,
             random: ChaCha8Rng::seed_from_u64(1),
             bodies: bodies.to_vec(),
             fan: None,
@@ -71,7 +84,6 @@ impl Home {
             zone_log: Vec::new(),
         };
         SERVICES.into_iter().for_each(|service| home.crash(service));
-        home.wait(50.0);
         home
     }
 

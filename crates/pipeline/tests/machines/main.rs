@@ -9,3 +9,4 @@ mod lived_in;
 mod pipeline;
 mod restarts;
 mod rooms;
+mod upgrade;
