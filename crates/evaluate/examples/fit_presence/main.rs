@@ -1,0 +1,74 @@
+//! Fits the parameters of the presence filter to real recordings, unaltered and altered.
+//!
+//!     cargo run --release -p rti-evaluate --example fit_presence -- ../shared/recordings
+//!
+//! [`recordings`] reads the data. [`kinds`] says which stories are made of it, [`loss`] scores one
+//! story, and [`search`] moves the values. `docs/reference/evaluate.md` explains the output.
+
+mod draft;
+mod kinds;
+mod loss;
+mod mesh;
+mod options;
+mod recordings;
+mod reliability;
+mod report;
+mod room;
+mod runner;
+mod search;
+mod stand_in;
+mod story;
+
+use loss::Tally;
+use options::Options;
+use runner::Runner;
+use search::{Fold, Stories};
+use std::process::ExitCode;
+
+type Error = Box<dyn std::error::Error + Send + Sync>;
+
+fn main() -> ExitCode {
+    match Options::parse(std::env::args().skip(1)).and_then(|options| run(&options)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("fit_presence: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(options: &Options) -> Result<(), Error> {
+    let runner = Runner { sites: recordings::read(&options.folder)?, threads: options.threads };
+    let (names, committed, ranges) = runner::committed();
+    let site_count = runner.sites.len();
+    let print_tables = |title: &str, values_of_site: &dyn Fn(usize) -> Vec<f64>| {
+        let jobs = search::check_jobs(&runner, options, values_of_site);
+        let tallies: Vec<Vec<Tally>> = runner.run(&jobs)?;
+        let rows = jobs.iter().zip(tallies).flat_map(|(job, tallies)| {
+            let (site, kind) = runner.labels(job);
+            tallies.into_iter().map(move |tally| (site, kind, tally))
+        });
+        println!("{title}\n\n{}", report::tables(rows));
+        Ok::<_, Error>(())
+    };
+    print_tables("With the committed values", &|_| committed.clone())?;
+    if options.only_checks {
+        return Ok(());
+    }
+
+    let left_out = (0..site_count).filter(|_| options.leaves_sites_out).map(Some);
+    let fold = |left_out| Fold { left_out, values: committed.clone() };
+    let mut folds: Vec<Fold> = left_out.chain([None]).map(fold).collect();
+    search::fit(&runner, options, &ranges, &mut folds)?;
+    let on_all_sites = folds.pop().map_or(committed, |fold| fold.values);
+    if options.leaves_sites_out {
+        print_tables("With values chosen without the site", &|site| folds[site].values.clone())?;
+    } else {
+        print_tables("With the values fitted on all sites", &|_| on_all_sites.clone())?;
+    }
+    println!("Fitted on all sites\n");
+    for (name, value) in names.iter().zip(on_all_sites) {
+        println!("{name} = {value:?}");
+    }
+    Ok(())
+}
