@@ -1,12 +1,13 @@
-//! A tiny simulated site with radios that have no noise, so that every fault shows plainly.
+//! A tiny simulated site of two rooms.
 
 use rti_model::{Point, Timestamp};
 use rti_settings::Method;
-use rti_site::{Name, Network, Shard, Site};
+use rti_site::{Link, Name, Network, Shard, Site};
 use std::{fmt::Write, path::Path, time::Duration};
 
 const RING: [(f64, f64); 8] =
     [(0., 0.), (1.5, 0.), (3., 0.), (3., 1.5), (3., 3.), (1.5, 3.), (0., 3.), (0., 1.5)];
+const CHANNELS: [u8; 3] = [11, 18, 26];
 const ROOM_SPACING_M: f64 = 10.0;
 pub const SHARDS: u32 = 2;
 
@@ -20,13 +21,16 @@ pub fn site(method: Method) -> Site {
     site_with(method, "")
 }
 
-/// The same with another zone, an entrance, and an area to ignore, all away from the people.
+/// The same with an entrance at each door, and with a zone and an ignored area away from the people.
 pub fn edited_site(method: Method) -> Site {
-    let corner = "id = 'corner'\npolygon = [[0, 0], [0.5, 0], [0, 0.5]]";
-    site_with(
-        method,
-        &format!("[[zone]]\n{corner}\n[[entrance]]\n{corner}\n[[ignore]]\n{corner}\n"),
-    )
+    let corner = "id = 'corner'\npolygon = [[0, 3], [0, 2.5], [0.5, 3]]";
+    let mut areas = format!("[[zone]]\n{corner}\n[[ignore]]\n{corner}\n");
+    for room in 0..2 {
+        let [left, right] = [-0.2, 0.9].map(|x| x + door(room).x);
+        let corners = [[left, -1.1], [right, -1.1], [right, 0.3], [left, 0.3]];
+        writeln!(areas, "[[entrance]]\nid = 'door{room}'\npolygon = {corners:?}").unwrap();
+    }
+    site_with(method, &areas)
 }
 
 /// The zone around a room's person.
@@ -45,7 +49,8 @@ fn site_with(method: Method, areas: &str) -> Site {
             let x = x + ROOM_SPACING_M * f64::from(room);
             writeln!(text, "[[node]]\nid = {id}\nx = {x:?}\ny = {y:?}").unwrap();
         }
-        writeln!(text, "[[gateway]]\nid = 'g{room}'\nchannels = [11]\nnodes = {ids:?}").unwrap();
+        writeln!(text, "[[gateway]]\nid = 'g{room}'\nchannels = {CHANNELS:?}\nnodes = {ids:?}")
+            .unwrap();
     }
     let mut names = (0..).map(|number| Name::lossy(&format!("r{number}")));
     for (index, left, right) in [(0, 0.0, 2.25), (1, 2.25, 3.0), (1, 10.0, 13.0)] {
@@ -67,7 +72,12 @@ pub fn person(room: usize) -> Point {
     Point::new(1.4 + ROOM_SPACING_M * room as f64, 1.5)
 }
 
-/// A sweep in matrix order.
+/// Where they come from, too far outside the nodes to affect a link.
+pub fn door(room: usize) -> Point {
+    Point::new(0.5 + ROOM_SPACING_M * room as f64, -1.1)
+}
+
+/// A sweep in matrix order, from radios that have no noise.
 pub fn sweep(network: &Network, person: Option<Point>) -> Vec<i8> {
     let mut rss = vec![0; network.matrix_len()];
     for &link in &network.links {
@@ -79,7 +89,7 @@ pub fn sweep(network: &Network, person: Option<Point>) -> Vec<i8> {
             _ => 0,
         };
         let free_dbm = -40.0 - 20.0 * segment.length().log10();
-        rss[network.matrix_column(link, 0)] = free_dbm as i8 - loss_db;
+        set(network, &mut rss, link, free_dbm as i8 - loss_db);
     }
     rss
 }
@@ -87,8 +97,12 @@ pub fn sweep(network: &Network, person: Option<Point>) -> Vec<i8> {
 /// Takes out of a sweep every link of the first `count` nodes.
 pub fn silence(network: &Network, rss: &mut [i8], count: u16) {
     for &link in network.links.iter().filter(|link| link.receiver.min(link.transmitter) < count) {
-        rss[network.matrix_column(link, 0)] = rti_model::NOT_HEARD;
+        set(network, rss, link, rti_model::NOT_HEARD);
     }
+}
+
+fn set(network: &Network, rss: &mut [i8], link: Link, dbm: i8) {
+    (0..CHANNELS.len()).for_each(|channel| rss[network.matrix_column(link, channel)] = dbm);
 }
 
 pub fn timestamp(time: Duration) -> Timestamp {

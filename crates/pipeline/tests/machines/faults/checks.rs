@@ -37,7 +37,7 @@ struct Region {
 
 #[derive(Default)]
 struct Room {
-    /// The last time when its person was out, or one of its regions was disturbed.
+    /// The last time when its person was not at their place, or one of its regions was disturbed.
     unsettled: Duration,
     /// The last time when positions had its person, and nobody else near.
     found: Duration,
@@ -45,6 +45,15 @@ struct Room {
     published_version: u32,
     used_version: u32,
     windows: BTreeSet<u32>,
+}
+
+/// What a process has had of a region.
+#[derive(Default)]
+struct Data {
+    arrived: Duration,
+    /// The newest sweep, by its time, and how many have come in order.
+    newest_us: i64,
+    sweeps: u32,
 }
 
 pub struct Checks<'a> {
@@ -58,8 +67,8 @@ pub struct Checks<'a> {
     has_lead: bool,
     /// The last time when nothing could have prevented a duplicate.
     duplicates_excused: Option<Duration>,
-    /// Per process and region, when its data last arrived, and how often it has.
-    data: BTreeMap<(usize, usize), (Duration, u32)>,
+    /// Per process and region.
+    data: BTreeMap<(usize, usize), Data>,
 }
 
 impl<'a> Checks<'a> {
@@ -92,8 +101,8 @@ impl<'a> Checks<'a> {
         self.site.networks.iter().position(|network| network.gateway.as_str() == gateway).unwrap()
     }
 
-    pub fn sensed(&mut self, now: Duration, room: usize, occupied: bool) {
-        if !occupied {
+    pub fn sensed(&mut self, now: Duration, room: usize, is_at_place: bool) {
+        if !is_at_place {
             self.rooms[room].unsettled = now;
         }
     }
@@ -109,7 +118,9 @@ impl<'a> Checks<'a> {
             && let Some(region) = self.regions.iter().position(|region| region.id == *name)
         {
             let data = self.data.entry((process, region)).or_default();
-            *data = (now, data.1 + 1);
+            let time_us = occupancy.sweep.as_ref().map_or(0, |sweep| sweep.time_us);
+            data.sweeps += u32::from(time_us > data.newest_us);
+            (data.arrived, data.newest_us) = (now, time_us.max(data.newest_us));
         }
     }
 
@@ -152,9 +163,9 @@ impl<'a> Checks<'a> {
             if positions.unknown_regions.iter().any(|id| id == region.id.as_str()) {
                 continue;
             }
-            let expired = |&(then, count): &(Duration, u32)| {
-                let learning = count < SWEEPS_TO_LEARN_PERIOD;
-                now > then + if learning { LONGEST_FIRST_TRUST } else { LONGEST_TRUST }
+            let expired = |data: &Data| {
+                let learning = data.sweeps < SWEEPS_TO_LEARN_PERIOD;
+                now > data.arrived + if learning { LONGEST_FIRST_TRUST } else { LONGEST_TRUST }
             };
             if self.data.get(&(sender, index)).is_none_or(expired) {
                 return Err(format!("region {} is without data, but not unknown", region.id));
@@ -182,8 +193,7 @@ impl<'a> Checks<'a> {
         }
         room.published_version = calibration.version;
         room.windows.insert(calibration.window_id);
-        let asks = |trouble| matches!(trouble, Trouble::CrashAtSave { .. }) && index == 0;
-        let requests = self.schedule.faults.iter().filter(|fault| asks(fault.trouble)).count();
+        let requests = if index == 0 { self.schedule.requests().count() } else { 0 };
         if room.windows.len() > 1 + requests {
             return Err(format!(
                 "{gateway} lost its calibration to a window that nobody asked for"

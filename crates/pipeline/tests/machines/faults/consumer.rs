@@ -5,17 +5,21 @@ use super::{
     schedule::{Sabotage, Service, Trouble},
 };
 use crate::rooms;
+use rti_model::Point;
 use rti_site::Site;
 use rti_wire::{Body, Liveness, Message, STATUS_LIFETIME};
 use rti_zones::ZoneView;
-use std::{collections::BTreeSet, time::Duration};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    time::Duration,
+};
 
 /// Its number at the broker.
 pub const CLIENT: usize = usize::MAX;
 /// The time that somebody who has just come needs to count.
 const ARRIVAL: Duration = Duration::from_secs(3);
-/// Somebody who is out for less than this has not left, going by the zones' hold time.
-const SHORT_ABSENCE: Duration = Duration::from_secs(2);
+/// Noticing dead nodes, or taking over from a tracker, can take this much longer than that.
+const NEW_FAULT: Duration = Duration::from_secs(1);
 /// How late a message may be, and for how long an old one may come again.
 const DELAY: Duration = Duration::from_secs(4);
 /// The time that a tracker may need to miss a gateway.
@@ -28,58 +32,75 @@ pub fn unix_us(now: Duration) -> i64 {
 
 #[derive(Default)]
 struct Room {
-    /// Since when its person has been there, and since when they have been out.
+    /// Since when the radios have had its person in the zone.
     arrived: Option<Duration>,
-    out_since: Option<Duration>,
-    /// How often they have come.
+    /// Whether they are in the room, and how often they have come.
+    is_in: bool,
     arrivals: usize,
-    /// Whether the zone is shown as occupied.
-    is_counted: bool,
     /// The last time when a tracker ran, and when the room's gateway did too.
     tracked: Duration,
     served: Duration,
-    /// The ids of the stays that have entered, and of those that have left.
-    entered: BTreeSet<String>,
+    /// Whether they have not both run since the broker last failed.
+    lost_broker: bool,
+    /// The ids of the stays that have entered, each with the process that first said so.
+    entered: BTreeMap<String, usize>,
+    /// The ids of those that have left.
     left: BTreeSet<String>,
+    /// Whether a tracker spoke of the zone while it could not hear of another one's enter.
+    had_rivals: bool,
 }
 
-pub struct Consumer {
+pub struct Consumer<'a> {
+    site: &'a Site,
     view: ZoneView,
     liveness: Liveness,
     rooms: [Room; 2],
     /// The last time when messages were late, or old ones came again.
     muddled: Option<Duration>,
-    /// Whether two trackers may have spoken at once, and so may have numbered a stay differently.
-    pub had_rivals: bool,
+    /// The troubles of the last step, and when the newest of them began.
+    troubles: Vec<Trouble>,
+    fault_began: Option<Duration>,
 }
 
-impl Consumer {
-    pub fn new(site: &Site) -> Self {
+impl<'a> Consumer<'a> {
+    pub fn new(site: &'a Site) -> Self {
         let (view, liveness, rooms) =
             (ZoneView::new(site), Liveness::default(), Default::default());
-        Self { view, liveness, rooms, muddled: None, had_rivals: false }
+        Self { site, view, liveness, rooms, muddled: None, troubles: Vec::new(), fault_began: None }
     }
 
-    pub fn sensed(&mut self, now: Duration, room: usize, occupied: bool) {
+    pub fn walked(&mut self, room: usize, is_in: bool) {
         let room = &mut self.rooms[room];
-        if occupied {
-            room.arrivals += usize::from(room.arrived.is_none());
-            (room.arrived, room.out_since) = (room.arrived.or(Some(now)), None);
-        } else if now >= *room.out_since.get_or_insert(now) + SHORT_ABSENCE || !room.is_counted {
-            room.arrived = None;
-        }
+        room.arrivals += usize::from(is_in && !room.is_in);
+        (room.is_in, room.arrived) = (is_in, room.arrived.filter(|_| is_in));
+    }
+
+    pub fn sensed(&mut self, now: Duration, room: usize, person: Option<Point>) {
+        let is_inside = person.is_some_and(|at| self.site.zones[room].polygon.contains(at));
+        let arrived = &mut self.rooms[room].arrived;
+        *arrived = is_inside.then(|| arrived.unwrap_or(now));
     }
 
     /// Takes what a tracker has given the broker, as a consumer that is never away would.
-    pub fn published(&mut self, message: &Message) {
-        if let Message::Rti { body: Body::ZoneEvent(event), .. } = message {
-            let (stay, kind) = event.id.rsplit_once(':').unwrap();
-            for (index, room) in self.rooms.iter_mut().enumerate() {
-                if stay.starts_with(rooms::zone(index).as_str()) {
-                    if kind == "enter" { &mut room.entered } else { &mut room.left }
-                        .insert(stay.into());
+    /// `may_overlap` says whether two trackers could now speak at once.
+    pub fn published(&mut self, sender: usize, message: &Message, may_overlap: bool) {
+        let Message::Rti { name, body } = message else { return };
+        let Some(index) = (0..2).find(|&index| rooms::zone(index) == *name) else { return };
+        let room = &mut self.rooms[index];
+        match body {
+            Body::ZoneEvent(event) => match event.id.rsplit_once(':').unwrap() {
+                (stay, "enter") => {
+                    room.entered.entry(stay.into()).or_insert(sender);
+                    room.had_rivals |= may_overlap && room.entered.values().any(|&it| it != sender);
                 }
+                (stay, _) => _ = room.left.insert(stay.into()),
+            },
+            Body::Zone(state) => {
+                let is_uninformed =
+                    state.sequence == 0 && room.entered.values().any(|&it| it != sender);
+                room.had_rivals |= may_overlap && is_uninformed;
             }
+            _ => {}
         }
     }
 
@@ -133,18 +154,32 @@ impl Consumer {
             self.muddled = Some(now);
         }
         let is_muddled = self.muddled.is_some_and(|then| now < then + DELAY);
+        let has_no_broker =
+            [Trouble::BrokerRestart, Trouble::PowerCut].iter().any(|it| troubles.contains(it));
+        if troubles.iter().any(|trouble| !self.troubles.contains(trouble)) {
+            self.fault_began = Some(now);
+        }
+        self.troubles = troubles.into();
+        let fault_is_new = self.fault_began.is_some_and(|then| now < then + NEW_FAULT);
         for (index, room) in self.rooms.iter_mut().enumerate() {
+            // For somebody who has only just come, the time to count begins anew after a fault.
+            room.lost_broker |= has_no_broker;
+            room.arrived.take_if(|then| {
+                (room.lost_broker || fault_is_new) && room.served <= *then + ARRIVAL
+            });
             if runs(&|it| matches!(it, Service::Tracker(_))) {
                 room.tracked = now;
                 if runs(&|it| it == Service::Gateway(index)) {
-                    room.served = now;
+                    (room.served, room.lost_broker) = (now, false);
                 }
             }
             let state = self.view.state(&rooms::zone(index)).unwrap();
-            room.is_counted = state.occupied;
             let lifetime = STATUS_LIFETIME + if self.muddled.is_some() { DELAY } else { ONE_STEP };
-            // The tracker may die before it has missed a gateway.
-            if state.available && now > room.tracked.min(room.served + MISSING) + lifetime {
+            // A tracker that stops before it has missed a gateway leaves a status that is newer than
+            // the gateway's last sweep. Only then does the time count from the tracker's end.
+            let source =
+                if room.tracked <= room.served + MISSING { room.tracked } else { room.served };
+            if state.available && now > source + lifetime {
                 return Err(format!(
                     "zone {index} outlives its source, last seen at {:.2?}",
                     room.served
@@ -159,14 +194,34 @@ impl Consumer {
         Ok(())
     }
 
+    /// A room whose person is out, while its zone has a stay.
+    pub fn counts_somebody_who_left(&self) -> Option<usize> {
+        let has_stay = |index| !self.view.state(&rooms::zone(index)).unwrap().stays.is_empty();
+        (0..2).find(|&index| !self.rooms[index].is_in && has_stay(index))
+    }
+
     /// Each stay has had its enter, and each that is over its leave.
+    ///
+    /// Two trackers that do not hear each other in time may each give a number to one stay. Then neither
+    /// may give more enters than there were arrivals, and the zone must settle on one number.
     pub fn at_end(&self) -> Result<(), String> {
-        for (index, room) in self.rooms.iter().enumerate().filter(|_| !self.had_rivals) {
+        if let Some(index) = self.counts_somebody_who_left() {
+            return Err(format!("zone {index} still counts somebody who has left"));
+        }
+        for (index, room) in self.rooms.iter().enumerate() {
+            let Room { entered, left, arrivals, .. } = room;
             let state = self.view.state(&rooms::zone(index)).unwrap();
             let open = state.stays.iter().map(|stay| format!("{}:{}", rooms::zone(index), stay.id));
-            let known: BTreeSet<_> = open.chain(room.left.iter().cloned()).collect();
-            if known != room.entered || room.entered.len() > room.arrivals {
-                let Room { entered, left, arrivals, .. } = room;
+            let known: BTreeSet<_> = open.chain(left.iter().cloned()).collect();
+            let holds = if room.had_rivals {
+                let enters_of = |tracker| entered.values().filter(|&it| it == tracker).count();
+                known.iter().all(|stay| entered.contains_key(stay))
+                    && entered.values().all(|tracker| enters_of(tracker) <= *arrivals)
+                    && state.stays.len() <= 1
+            } else {
+                known.iter().eq(entered.keys()) && entered.len() <= *arrivals
+            };
+            if !holds {
                 return Err(format!(
                     "{arrivals} arrivals gave the enters {entered:?}, the leaves {left:?} and {state:?}"
                 ));

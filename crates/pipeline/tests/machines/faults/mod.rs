@@ -1,5 +1,7 @@
 //! Seeded schedules of faults, on a simulated clock, broker and disk.
 //!
+//! Four schedules in five run the default method, on noisy radios. People walk in, and some walk out.
+//!
 //! A failure names its seed. `FAULT_SEEDS=17..18` runs that schedule alone and prints its
 //! messages, and a wider range searches further.
 
@@ -7,6 +9,7 @@ mod broker;
 mod checks;
 mod consumer;
 mod process;
+mod resident;
 mod schedule;
 mod world;
 
@@ -49,8 +52,9 @@ fn the_system_survives_every_schedule() {
 fn only_a_zones_own_sweeps_count_as_looking_for_its_people() {
     let stages = Stage::both();
     for schedule in [2284, 2463].map(Schedule::draw) {
-        let stage = &stages[usize::from(schedule.likelihood)];
-        assert_eq!(World::new(stage, &schedule).run(), Ok(()), "{schedule}");
+        for stage in &stages {
+            assert_eq!(World::new(stage, &schedule).run(), Ok(()), "{schedule}");
+        }
     }
 }
 

@@ -71,6 +71,8 @@ pub struct Schedule {
     pub likelihood: bool,
     /// Whether the site has never been calibrated.
     pub first_start: bool,
+    /// Per room, when its person wants to be in it.
+    pub stays: [Range<Duration>; 2],
     pub services: Vec<Service>,
     pub faults: Vec<Fault>,
 }
@@ -81,13 +83,14 @@ impl Schedule {
         let mut services = vec![Service::Gateway(0), Service::Gateway(1), Service::Calibrator];
         services.extend((0..SHARDS).map(|shard| Service::Reconstructor(shard, 0)));
         services.extend([Service::Tracker(0), Service::Tracker(1)]);
-        Self { seed, likelihood: false, first_start: false, services, faults: Vec::new() }
+        let stays = [(); 2].map(|()| Duration::ZERO..Duration::MAX);
+        Self { seed, likelihood: false, first_start: false, stays, services, faults: Vec::new() }
     }
 
     pub fn draw(seed: u64) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut schedule = Self::calm(seed);
-        schedule.likelihood = random.random_bool(0.25);
+        schedule.likelihood = random.random_bool(0.8);
         schedule.first_start = random.random_bool(0.2);
         if random.random_bool(0.5) {
             schedule.services.retain(|service| *service != Service::Tracker(1));
@@ -107,6 +110,10 @@ impl Schedule {
             };
             let length = Duration::from_millis(random.random_range(100..longest_ms));
             schedule.faults.push(Fault { trouble, during: start..start + length });
+        }
+        if random.random_bool(0.3) {
+            let leaves = Duration::from_millis(random.random_range(4000..8000));
+            schedule.stays[random.random_range(0..2_usize)].end = leaves;
         }
         schedule
     }
@@ -139,9 +146,20 @@ impl Schedule {
         }
     }
 
-    /// When the last fault is over.
+    /// When the last fault is over, and whoever leaves has set out.
     pub fn end(&self) -> Duration {
-        self.faults.iter().map(|fault| fault.during.end).max().unwrap_or_default()
+        let faults = self.faults.iter().map(|fault| fault.during.end);
+        faults.chain(self.departures().map(|(_, time)| time)).max().unwrap_or_default()
+    }
+
+    fn departures(&self) -> impl Iterator<Item = (usize, Duration)> {
+        self.stays.iter().map(|stay| stay.end).enumerate().filter(|(_, end)| *end < Duration::MAX)
+    }
+
+    /// When an operator asks for a calibration of the first room.
+    pub fn requests(&self) -> impl Iterator<Item = Duration> {
+        let asks = |fault: &&Fault| matches!(fault.trouble, Trouble::CrashAtSave { .. });
+        self.faults.iter().filter(asks).map(|fault| fault.during.start)
     }
 
     pub fn troubles_at(&self, now: Duration) -> Vec<Trouble> {
@@ -162,6 +180,8 @@ impl fmt::Display for Schedule {
             (self.services.contains(&Service::Tracker(1)), " two trackers,"),
         ];
         notes.iter().filter(|note| note.0).try_for_each(|note| f.write_str(note.1))?;
+        self.departures()
+            .try_for_each(|(room, time)| write!(f, " room {room} left at {time:.2?},"))?;
         self.faults
             .iter()
             .try_for_each(|fault| write!(f, " {:?} {:.2?};", fault.trouble, fault.during))

@@ -5,6 +5,7 @@ use super::{
     checks::Checks,
     consumer::{self, Consumer},
     process::{Disk, Process},
+    resident::{Progress, Sweeps, WALK_STEPS},
     schedule::{Sabotage, Schedule, Service, Trouble},
 };
 use crate::rooms;
@@ -22,6 +23,8 @@ const STEP: Duration = Duration::from_millis(125);
 const STEPS_PER_SWEEP: u32 = 4;
 /// How long a schedule goes on after its last fault.
 const AFTERMATH: Duration = Duration::from_secs(7);
+/// It goes on for up to this much longer while a zone still counts somebody who has left.
+const FOUND_GONE_WITHIN: Duration = Duration::from_secs(30);
 /// How often a service repeats its status.
 const STEPS_PER_STATUS: u32 = 40;
 /// The longest that a client takes to try again: its backoff, and an attempt that hangs.
@@ -33,8 +36,8 @@ const OVERLOADED_CAPACITY: usize = 1;
 pub struct Stage {
     site: Site,
     edited_site: Site,
-    /// Per room, a sweep without and with its person.
-    sweeps: Vec<[Vec<i8>; 2]>,
+    /// Per room.
+    sweeps: [Sweeps; 2],
     /// The disks of a site that has been calibrated.
     disks: Vec<(Service, Disk)>,
     oversized: Vec<u8>,
@@ -45,12 +48,7 @@ impl Stage {
     pub fn both() -> [Self; 2] {
         [Method::Paper, Method::Likelihood].map(|method| {
             let site = rooms::site(method);
-            let rooms = site.networks.iter().enumerate();
-            let sweeps = rooms
-                .map(|(room, network)| {
-                    [None, Some(rooms::person(room))].map(|p| rooms::sweep(network, p))
-                })
-                .collect();
+            let sweeps = [0, 1].map(|room| Sweeps::new(&site, room));
             let oversized = vec![0; MAX_PAYLOAD_BYTES + 1];
             let stage = Self {
                 site,
@@ -59,16 +57,24 @@ impl Stage {
                 disks: Vec::new(),
                 oversized,
             };
-            let schedule = Schedule { first_start: true, ..Schedule::calm(0) };
+            let stays = Default::default();
+            let schedule = Schedule { first_start: true, stays, ..Schedule::calm(0) };
             let mut world = World::new(&stage, &schedule);
             world.run().unwrap();
-            let mut disks: Vec<_> =
-                world.processes.into_iter().map(|p| (p.service, p.disk)).collect();
-            // Every schedule begins its own stays.
-            disks.iter_mut().for_each(|(_, disk)| drop(disk.remove("zones-ground")));
+            let disks = world.processes.into_iter().map(|p| (p.service, p.disk)).collect();
             Self { disks, ..stage }
         })
     }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Room {
+    person: Progress,
+    /// Whether its gateway was being calibrated at its last sweep, and when it last was.
+    is_calibrating: bool,
+    calibrating: Option<Duration>,
+    /// Whether nodes were silent through a calibration window.
+    lacks_baselines: bool,
 }
 
 pub struct World<'a> {
@@ -84,11 +90,10 @@ pub struct World<'a> {
     /// Messages that may come again as junk.
     history: Vec<Rc<Message>>,
     checks: Checks<'a>,
-    consumer: Consumer,
+    consumer: Consumer<'a>,
     /// When the power last failed.
     power_cut: Option<Duration>,
-    /// Per room, whether nodes were silent through a calibration window.
-    lacks_baselines: [bool; 2],
+    rooms: [Room; 2],
     traced: bool,
 }
 
@@ -112,7 +117,7 @@ impl<'a> World<'a> {
             checks: Checks::new(&stage.site, schedule),
             consumer: Consumer::new(&stage.site),
             power_cut: None,
-            lacks_baselines: [false; 2],
+            rooms: [Room { is_calibrating: schedule.first_start, ..Room::default() }; 2],
             traced: false,
         }
     }
@@ -127,6 +132,12 @@ impl<'a> World<'a> {
         let steps = (self.schedule.end() + AFTERMATH).div_duration_f64(STEP) as u32;
         let mut play = || {
             (0..=steps).try_for_each(|step| self.step(step))?;
+            for step in (steps + 1..).take(FOUND_GONE_WITHIN.div_duration_f64(STEP) as usize) {
+                if self.consumer.counts_somebody_who_left().is_none() {
+                    break;
+                }
+                self.step(step)?;
+            }
             self.checks.at_end(&self.broker, &self.processes)?;
             self.consumer.at_end()
         };
@@ -145,6 +156,26 @@ impl<'a> World<'a> {
         !self.has(Trouble::BrokerRestart) && self.power_cut.is_none_or(|then| self.now > then)
     }
 
+    /// Whether two trackers may hear each other late, or not at all: one has been away, and the
+    /// broker has lost what the other said.
+    fn trackers_may_overlap(&self) -> bool {
+        let begun = || {
+            let begun = self.schedule.faults.iter().filter(|fault| fault.during.start <= self.now);
+            begun.map(|fault| fault.trouble)
+        };
+        let is_tracker = |service| matches!(service, Service::Tracker(_));
+        let was_away = begun().any(|trouble| match trouble {
+            Trouble::Kill(service) | Trouble::CutOff(service) => is_tracker(service),
+            _ => false,
+        });
+        let is_away = |(index, process): (usize, &Process)| {
+            is_tracker(process.service) && !self.broker.is_connected(index)
+        };
+        self.checks.excuses_duplicates(self.now)
+            || begun().any(|trouble| trouble == Trouble::BrokerRestart)
+                && (was_away || self.processes.iter().enumerate().any(is_away))
+    }
+
     fn step(&mut self, step: u32) -> Result<(), String> {
         self.now = STEP * step;
         let before = mem::replace(&mut self.troubles, self.schedule.troubles_at(self.now));
@@ -159,6 +190,7 @@ impl<'a> World<'a> {
                 }
             }
         }
+        self.walk();
         // Nothing may depend on which service starts or runs first.
         let mut order: Vec<_> = (0..self.processes.len()).collect();
         order.shuffle(&mut self.random);
@@ -192,7 +224,6 @@ impl<'a> World<'a> {
         self.deliver(&order)?;
         self.checks.after_step(self.now, &self.troubles, &self.processes)?;
         let is_up = self.broker_is_up();
-        self.consumer.had_rivals |= self.checks.excuses_duplicates(self.now);
         self.consumer.listen(self.now, &mut self.broker, is_up, &self.troubles);
         self.consumer.check(self.now, &self.troubles, |is_it| {
             order.iter().any(|&index| {
@@ -289,8 +320,22 @@ impl<'a> World<'a> {
         }
     }
 
-    /// Feeds a gateway. People leave their room while it is being calibrated. Nodes that miss the
-    /// window take their baselines later, so then people stay out: see the limits in `docs/design/method.md`.
+    /// People are out of their room before it is calibrated, and wait until that is over. Nodes
+    /// that miss the window take their baselines later, so then people stay out.
+    fn walk(&mut self) {
+        for (index, room) in self.rooms.iter_mut().enumerate() {
+            let is_pending = |asked: Duration| {
+                self.now + STEP * WALK_STEPS as u32 >= asked && room.calibrating < Some(asked)
+            };
+            let must_be_out = room.is_calibrating
+                || room.lacks_baselines
+                || index == 0 && self.schedule.requests().any(is_pending);
+            room.person.step(self.schedule.stays[index].contains(&self.now) && !must_be_out);
+            self.consumer.walked(index, room.person.position(index).is_some());
+        }
+    }
+
+    /// Feeds a gateway.
     fn sense(&mut self, index: usize, step: u32) {
         let Service::Gateway(room) = self.processes[index].service else { return };
         let speed = if self.has(Trouble::Overload) { 10 } else { 1 };
@@ -298,23 +343,27 @@ impl<'a> World<'a> {
         for _ in sweeps_by(step)..sweeps_by(step + 1) {
             let process = &mut self.processes[index];
             let Some(gateway) = process.gateway() else { return };
-            let is_calibrating = gateway.calibration().is_none() || gateway.wants_rss();
-            let occupied = !is_calibrating && !self.lacks_baselines[room];
-            let mut rss = self.stage.sweeps[room][usize::from(occupied)].clone();
+            let state = &mut self.rooms[room];
+            state.is_calibrating = gateway.calibration().is_none() || gateway.wants_rss();
+            if state.is_calibrating {
+                // A request that comes again can begin a window that nobody has left for.
+                (state.calibrating, state.person) = (Some(self.now), Progress::default());
+            }
+            let mut rss = self.stage.sweeps[room].draw(state.person, &mut self.random);
             for trouble in &self.troubles {
                 if let Trouble::NodeDeath { room: hit, count } = *trouble
                     && hit == room
                 {
                     rooms::silence(&self.stage.site.networks[room], &mut rss, count);
-                    self.lacks_baselines[room] |= is_calibrating;
+                    state.lacks_baselines |= state.is_calibrating;
                 }
             }
             process.sweep(self.now, &rss);
-            if self.lacks_baselines[room] {
+            if state.lacks_baselines {
                 self.checks.excuse(self.now, room);
             }
-            self.checks.sensed(self.now, room, occupied);
-            self.consumer.sensed(self.now, room, occupied);
+            self.checks.sensed(self.now, room, state.person.has_arrived());
+            self.consumer.sensed(self.now, room, state.person.position(room));
         }
     }
 
@@ -394,7 +443,7 @@ impl<'a> World<'a> {
         let message = Rc::new(message);
         if let Some(sender) = sender {
             self.checks.published(self.now, sender, &message)?;
-            self.consumer.published(&message);
+            self.consumer.published(sender, &message, self.trackers_may_overlap());
             self.history.push(Rc::clone(&message));
         }
         let Self { now, random, troubles, processes, .. } = self;
