@@ -5,6 +5,8 @@ use rti_model::Count;
 
 /// The rate that is assumed of a network until it is measured, with its weight in packets.
 const ASSUMED: Count = Count { set: 2.0, of: 100.0 };
+/// A link that has stepped starts again with this, so that one summary does not set its rate.
+pub(crate) const AFTER_STEP: Count = Count { set: 0.0, of: 10.0 };
 
 /// Adds detections to a bit's `background`, and forgets the oldest.
 pub(crate) fn add(background: &mut Count, detections: Count) {
@@ -20,6 +22,7 @@ pub(crate) fn of_rate(byte: u8) -> Count {
 /// The false-alarm rate of each bit.
 pub(crate) fn rates(channels: &[Channel]) -> impl Iterator<Item = f32> {
     let usual = channels.iter().fold(ASSUMED, |sum, channel| sum + channel.background).share();
-    let prior = Count { set: usual, of: 1.0 } * TUNABLES.network_prior_packets;
+    // The network's rate counts as three packets of each bit.
+    let prior = Count { set: usual, of: 1.0 } * 3.0;
     channels.iter().map(move |channel| (channel.background + prior).share())
 }

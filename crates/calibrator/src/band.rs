@@ -1,6 +1,6 @@
 //! The rule that gives one link, on one channel, its quiet band.
 
-use crate::tunables::TUNABLES;
+use crate::tunables::{RESOLUTION_DB, TUNABLES};
 use rti_calibration::Histogram;
 use rti_model::reflection::Reflection;
 use rti_settings::{Method, Settings};
@@ -43,21 +43,18 @@ pub(crate) fn spread_db(histogram: &Histogram) -> f64 {
 
 /// The noise of a link before any summary has shown it.
 pub(crate) fn first_noise_db(histogram: &Histogram) -> f64 {
-    if histogram.total() < TUNABLES.min_noise_packets {
-        TUNABLES.usual_noise_db
-    } else {
-        spread_db(histogram)
-    }
+    // Real links have 0.5 to 1 dB, and fewer packets than a summary's level has say little.
+    if histogram.total() < 5 { RESOLUTION_DB } else { spread_db(histogram) }
 }
 
 /// The largest move between two packets that is no change, in whole decibels.
 pub(crate) fn change_db(noise_db: f64) -> u8 {
-    (TUNABLES.change_sigmas * noise_db).max(1.0) as u8
+    (TUNABLES.sigmas * noise_db).max(1.0) as u8
 }
 
 /// A noise that gives this [`change_db`].
 pub(crate) fn noise_db(change_db: u8) -> f64 {
-    (f64::from(change_db) + 0.5) / TUNABLES.change_sigmas
+    (f64::from(change_db) + 0.5) / TUNABLES.sigmas
 }
 
 /// The paper's threshold (*Z*) for a link of this length, with the site's path-loss exponent (η).

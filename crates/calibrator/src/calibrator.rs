@@ -11,7 +11,7 @@ const ROLE: &str = "calibrator";
 /// Keeps every gateway of a site calibrated.
 #[derive(Debug)]
 pub struct Calibrator {
-    sessions: BTreeMap<Name, Session>,
+    pub(crate) sessions: BTreeMap<Name, Session>,
     /// What each session was built from, beside the settings: its network, and the regions that hear it.
     bases: BTreeMap<Name, (Network, Vec<Name>)>,
     settings: Arc<Settings>,

@@ -3,7 +3,7 @@
 //! What the calibrator does then depends on the sweeps alone, and not on which service was
 //! quicker.
 
-use crate::verdicts::Verdicts;
+use crate::occupants::Occupants;
 use rti_site::{Name, Network};
 use rti_wire::pb;
 use std::time::Duration;
@@ -21,7 +21,7 @@ fn covers(later: SweepId, earlier: SweepId) -> bool {
 /// One gateway's summaries and positions on their way in.
 #[derive(Debug)]
 pub(crate) struct Intake {
-    pub verdicts: Verdicts,
+    pub occupants: Occupants,
     /// The last summary that was handed on.
     pub taken: SweepId,
     tracked: SweepId,
@@ -32,8 +32,8 @@ pub(crate) struct Intake {
 
 impl Intake {
     pub fn new(network: &Network, regions: Vec<Name>) -> Self {
-        let verdicts = Verdicts::new(network, regions);
-        Self { verdicts, taken: (0, 0), tracked: (0, 0), tracker_is_down: false, waiting: None }
+        let occupants = Occupants::new(network, regions);
+        Self { occupants, taken: (0, 0), tracked: (0, 0), tracker_is_down: false, waiting: None }
     }
 
     /// Whether this summary or a later one was already handed on.
@@ -57,7 +57,7 @@ impl Intake {
             return;
         }
         (self.tracked, self.tracker_is_down) = (sweep, false);
-        self.verdicts.update(positions);
+        self.occupants.update(positions);
         if let Some((summary, since)) = &mut self.waiting
             && summary.boot_id == sweep.0
         {
@@ -73,7 +73,7 @@ impl Intake {
                 return None;
             }
             self.tracker_is_down = true;
-            self.verdicts.is_complete = false;
+            self.occupants.is_complete = false;
         }
         self.taken = id(summary);
         self.waiting.take().map(|(summary, _)| summary)

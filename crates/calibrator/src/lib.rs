@@ -8,12 +8,26 @@ mod calibrator;
 mod drift;
 mod intake;
 mod model;
+mod occupants;
+mod parameters;
 mod placement;
 mod record;
 mod report;
 mod request;
 mod session;
 mod tunables;
-mod verdicts;
 
 pub use calibrator::Calibrator;
+
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::parameters::Parameters;
+
+    /// Gives a calibrator other parameters for the networks that it has.
+    pub fn set_parameters(calibrator: &mut crate::Calibrator, parameters: &Parameters) {
+        calibrator
+            .sessions
+            .values_mut()
+            .for_each(|session| session.parameters = parameters.clone());
+    }
+}

@@ -6,7 +6,6 @@ use crate::{
     drift::Follower,
     model::{Channel, Model},
     placement::Finding,
-    tunables::TUNABLES,
 };
 use rti_model::Point;
 use rti_site::{Network, Node};
@@ -21,7 +20,12 @@ pub(crate) const LAPSED: &str =
 
 /// The most nodes or links that one sentence names.
 const MAX_NAMED: usize = 8;
+/// The limits from which the report speaks of something. They change its words, and no calibration.
 const LARGE_DRIFT_DB: f64 = 4.0;
+const MIN_WINDOW_SWEEPS: u32 = 10;
+const NOISY_DB: f64 = 2.5;
+const WEAK_FADE_DB: f64 = -15.0;
+const REPORTED_STILL_S: f64 = 60.0;
 
 /// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -112,8 +116,7 @@ impl Assessment {
                 format!("Most links of {nodes} carry no packets. Check power, antenna and range."),
             );
         }
-        let is_weak =
-            |channel: &Channel| channel.fade_db.is_some_and(|fade| fade <= TUNABLES.weak_fade_db);
+        let is_weak = |channel: &Channel| channel.fade_db.is_some_and(|fade| fade <= WEAK_FADE_DB);
         if let Some(nodes) = links.nodes_with(0.4, is_weak) {
             self.add(
                 Quality::Fair,
@@ -137,7 +140,7 @@ impl Assessment {
 
     fn check_window(&mut self, links: &Links) {
         let window = &links.model.window;
-        if window.sweeps < TUNABLES.min_window_sweeps {
+        if window.sweeps < MIN_WINDOW_SWEEPS {
             let sweeps = if window.sweeps == 1 { "sweep" } else { "sweeps" };
             self.add(Quality::Fair, format!(
                 "The window had only {} {sweeps}, too few to measure noise. Run `rti calibrate` \
@@ -145,7 +148,7 @@ impl Assessment {
                 window.sweeps
             ));
         }
-        let is_noisy = |channel: &Channel| channel.spread_db >= TUNABLES.noisy_db;
+        let is_noisy = |channel: &Channel| channel.spread_db >= NOISY_DB;
         if links.share(is_noisy) >= 0.15 {
             self.add(
                 Quality::Fair,
@@ -197,9 +200,8 @@ impl Assessment {
             );
         }
         let (unsure, seconds) = &follower.unsure;
-        if let Some(nodes) = links
-            .nearest_nodes(unsure.iter().copied())
-            .filter(|_| *seconds >= TUNABLES.reported_still_s)
+        if let Some(nodes) =
+            links.nearest_nodes(unsure.iter().copied()).filter(|_| *seconds >= REPORTED_STILL_S)
         {
             self.add(
                 Quality::Good,

@@ -24,6 +24,8 @@ pub(crate) struct Changes {
     first_bits: Vec<u64>,
     /// Those of them on which both directions changed in this sweep.
     changed: Vec<u32>,
+    /// Per pair, whether it flutters. Its changes are then left out of the counts.
+    pub flutters: Vec<bool>,
     /// Per pair, the share of its channels that changed lately.
     pub rates: Vec<f32>,
     /// See [`AreaEvidence`](rti_model::AreaEvidence).
@@ -44,6 +46,7 @@ impl Changes {
         let all = pairs.iter().map(|count| count.of).sum();
         Self {
             rates: vec![0.0; pairs.len()],
+            flutters: vec![false; pairs.len()],
             breadth: 0.0,
             change_rate: 0.0,
             when_all_quiet: pairs.clone(),
@@ -73,7 +76,7 @@ impl Changes {
         self.total = total;
     }
 
-    /// Counts each pair's changes, and how evenly the recent ones are spread.
+    /// Counts each pair's changes, and finds the pairs that flutter.
     #[inline(always)]
     pub fn count_pairs(&mut self, mesh: &Mesh, elapsed_s: f32) {
         self.pairs.copy_from_slice(&self.when_all_quiet);
@@ -92,6 +95,17 @@ impl Changes {
         // If n pairs change alike and the rest never, this is n over all pairs.
         self.breadth = (sum * sum / (squares * heard)).min(1.0);
         self.change_rate = (squares / sum).min(1.0);
+
+        // A walker changes many pairs, or each in turn. A fan keeps changing the same few.
+        let limit = TUNABLES.flutter_rate + TUNABLES.flutter_ratio * sum / larger(heard, 1.0);
+        for ((flutters, rate), count) in
+            self.flutters.iter_mut().zip(&self.rates).zip(&mut self.pairs)
+        {
+            *flutters = *rate > limit;
+            if *flutters {
+                self.total = self.total - std::mem::take(count);
+            }
+        }
     }
 }
 
@@ -101,7 +115,11 @@ fn for_each_departure(mesh: &Mesh, changed: &[u32], mut add: impl FnMut(usize, C
     let unusable = |word: usize| mesh.relevant[word] & (!mesh.heard[word] | mesh.jammed[word]);
     bitmap::for_each_set((0..mesh.relevant.len()).map(unusable), |bit| {
         let reverse = mesh.reverse[bit] as usize;
-        if bit <= reverse || unusable(reverse / 64) >> (reverse % 64) & 1 == 0 {
+        if unusable(reverse / 64) >> (reverse % 64) & 1 == 0 {
+            // Only the other direction was heard, so it counts as a link without a reverse does.
+            let has_changed = f32::from(u8::from(bitmap::get(&mesh.changed, reverse)));
+            add(bit, Count { set: TUNABLES.one_way_weight * has_changed, of: 0.0 });
+        } else if bit <= reverse {
             add(bit, Count { set: 0.0, of: -1.0 });
         }
     });

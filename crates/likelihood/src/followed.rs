@@ -5,7 +5,7 @@ use crate::{
     search::{Estimate, Prior},
     tunables::TUNABLES,
 };
-use rti_model::{Covariance, Peak};
+use rti_model::{Covariance, Peak, internal::Prediction};
 use serde::{Deserialize, Serialize};
 
 /// A peak of the last image. It may be a person, a change in the room, or noise.
@@ -22,20 +22,77 @@ pub(crate) struct FollowedPeak {
     shown: u32,
     /// The seconds and sweeps since it last did.
     missing: (f32, u32),
+    /// The tracker's track that it belongs to.
+    #[serde(skip)]
+    pub track: Option<Prediction>,
+    /// Where that track has been at rest.
+    #[serde(skip)]
+    pub seat: Option<Seat>,
+}
+
+/// A place at which the tracker has expected somebody or something at rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Seat {
+    pub spot: Spot,
+    /// The peak's usual evidence there.
+    pub usual: f32,
+    /// How many predictions have said so. They come about once a second.
+    pub predictions: u32,
 }
 
 impl FollowedPeak {
     pub fn new(estimate: Estimate, rings: Vec<u8>) -> Self {
         let (strength, last_stride) = (estimate.evidence, estimate.spot);
-        Self { estimate, strength, rings, last_stride, shown: 0, missing: (0.0, 0) }
+        Self {
+            estimate,
+            strength,
+            rings,
+            last_stride,
+            shown: 0,
+            missing: (0.0, 0),
+            track: None,
+            seat: None,
+        }
+    }
+
+    /// The peak of a track that has none yet.
+    pub fn of_track(track: Prediction, rings: Vec<u8>) -> Self {
+        let estimate = Estimate { spot: track.position.into(), ..Estimate::default() };
+        let mut peak = Self { missing: (0.0, 1), ..Self::new(estimate, rings) };
+        peak.expect(track);
+        peak
+    }
+
+    /// Takes the tracker's prediction for it.
+    pub fn expect(&mut self, track: Prediction) {
+        self.track = Some(track);
+        let spot = Spot::from(track.position);
+        self.seat.take_if(|seat| seat.spot.distance(spot) > TUNABLES.nearby_m);
+        if self.resting_track().is_some() {
+            let seat = self.seat.get_or_insert(Seat { spot, usual: self.strength, predictions: 0 });
+            (seat.spot, seat.predictions) = (spot, seat.predictions.saturating_add(1));
+            seat.usual += TUNABLES.strength_smoothing * (self.strength - seat.usual);
+        }
+    }
+
+    /// Whether its track has been at rest for more than a walker's pause.
+    pub fn is_settled(&self) -> bool {
+        self.seat.is_some_and(|seat| seat.predictions >= TUNABLES.settled_predictions)
+    }
+
+    /// Its track, if that is more likely to be at rest than to walk.
+    pub fn resting_track(&self) -> Option<Prediction> {
+        self.track.filter(|track| track.walking < track.still + track.thing)
     }
 
     pub fn prior(&self, elapsed_s: f32) -> Prior<'static> {
         let known = (self.estimate.xx + self.estimate.yy) / 2.0;
-        Prior::Around(
-            self.estimate.spot,
-            known + (TUNABLES.spread_m_per_s * elapsed_s).powi(2) + TUNABLES.jitter_m.powi(2),
-        )
+        let variance =
+            known + (TUNABLES.spread_m_per_s * elapsed_s).powi(2) + TUNABLES.jitter_m.powi(2);
+        match self.is_settled() {
+            true => Prior::At(self.estimate.spot, variance),
+            false => Prior::Around(self.estimate.spot, variance),
+        }
     }
 
     pub fn follow(&mut self, estimate: Estimate) {
@@ -58,8 +115,28 @@ impl FollowedPeak {
         self.shown > 1
     }
 
-    /// Whether it is no longer worth the time of an image.
+    /// Whether the tracker believes that its track is there.
+    pub fn is_believed(&self) -> bool {
+        self.track.is_some_and(|it| it.walking + it.still + it.thing > 0.5)
+    }
+
+    /// Whether it accounts for bits before an `other` peak does, which ranks higher.
+    pub fn also_explains(&self, other: &Self) -> bool {
+        self.has_recurred()
+            && (self.is_believed() || !other.is_believed())
+            && self.estimate.spot.distance(other.estimate.spot) > TUNABLES.resolution_m
+    }
+
+    /// Whether it accounts for bits, so that other peaks do not.
+    pub fn explains(&self) -> bool {
+        self.resting_track().is_none() || self.strength > 0.0
+    }
+
+    /// Whether it is no longer worth the time of an image. That of a track always is.
     pub fn is_gone(&self) -> bool {
+        if self.track.is_some() {
+            return false;
+        }
         let (seconds, sweeps) = self.missing;
         if self.has_recurred() {
             seconds >= TUNABLES.missing_s_sweeps.0 && sweeps >= TUNABLES.missing_s_sweeps.1

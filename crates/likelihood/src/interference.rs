@@ -3,11 +3,7 @@
 //! Wi-Fi destroys packets, and adds its own power to those that survive. Such values change and
 //! leave their bands with nobody near.
 
-use crate::{
-    bitmap,
-    mesh::{KINDS, Mesh},
-    tunables::TUNABLES,
-};
+use crate::{mesh::Mesh, tunables::TUNABLES};
 
 /// What is usual on each channel of a mesh.
 pub(crate) struct Interference {
@@ -15,7 +11,9 @@ pub(crate) struct Interference {
     pub usual: Vec<f32>,
     change_shares: Vec<f32>,
     sorted: Vec<f32>,
-    is_alive: Vec<bool>,
+    /// The bits that were heard in the sweep before.
+    pub heard_before: Vec<u64>,
+    heard_again: Vec<u64>,
 }
 
 impl Interference {
@@ -24,7 +22,8 @@ impl Interference {
             usual: vec![0.0; mesh.channels.len()],
             change_shares: Vec::new(),
             sorted: Vec::new(),
-            is_alive: vec![false; mesh.node_count()],
+            heard_before: vec![0; mesh.heard.len()],
+            heard_again: Vec::new(),
         }
     }
 
@@ -45,14 +44,20 @@ impl Interference {
         self.sorted.sort_unstable_by(f32::total_cmp);
         let median = self.sorted.get(self.sorted.len().saturating_sub(1) / 2).copied();
 
+        self.heard_again.clear();
+        self.heard_again
+            .extend(mesh.heard.iter().zip(&self.heard_before).map(|(now, before)| now & before));
         for index in 0..mesh.channels.len() {
             let channel = &mesh.channels[index];
             let heard = channel.count(&mesh.heard) as f32;
             let (share, usual) = (heard / channel.bits as f32, self.usual[index]);
+            // Interference takes other packets in each sweep. A node that is down takes the same ones.
             let is_lossy = heard > 0.0
                 && share < TUNABLES.min_delivery_share * usual
-                && heard
-                    < TUNABLES.min_delivery_share * usual * self.bits_of_live_nodes(mesh, index);
+                && (channel.count(&self.heard_again) as f32)
+                    < TUNABLES.min_delivery_share
+                        * usual
+                        * channel.count(&self.heard_before) as f32;
             let is_noisy = median
                 .is_some_and(|m| self.change_shares[index] > m + TUNABLES.max_extra_change_share);
             let time_constant_s =
@@ -63,20 +68,6 @@ impl Interference {
                 words.iter_mut().zip(&channel.mask).for_each(|(word, mask)| *word |= mask);
             }
         }
-    }
-
-    /// A dead node takes packets away too, but adds no noise.
-    fn bits_of_live_nodes(&mut self, mesh: &Mesh, channel: usize) -> f32 {
-        let ends = |bit: usize| mesh.pairs[mesh.groups[bit] as usize / KINDS].ends;
-        self.is_alive.fill(false);
-        bitmap::for_each_set(mesh.heard.iter().copied(), |bit| {
-            ends(bit).into_iter().for_each(|node| self.is_alive[node] = true);
-        });
-        let (channel, mut bits) = (&mesh.channels[channel], 0.0);
-        bitmap::for_each_set(channel.mask.iter().copied(), |bit| {
-            let is_live = ends(channel.first_word * 64 + bit).iter().all(|&n| self.is_alive[n]);
-            bits += f32::from(u8::from(is_live));
-        });
-        bits
+        self.heard_before.copy_from_slice(&mesh.heard);
     }
 }

@@ -30,6 +30,11 @@ mod simd;
 mod tally;
 mod tunables;
 
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::imager::expect;
+}
+
 pub use grid::HeatMap;
 pub use imager::{Imager, State};
 pub use mesh::Links;

@@ -19,6 +19,8 @@ pub(crate) enum Prior<'a> {
     New(&'a [Spot]),
     /// Around a spot, with this variance along each axis.
     Around(Spot, f32),
+    /// The same for a body at rest, which cannot be anywhere else.
+    At(Spot, f32),
 }
 
 /// The mean and covariance of a body's place, and the log-likelihood ratio that it is there.
@@ -177,10 +179,12 @@ impl Prior<'_> {
                     }
                 }
             }
-            Self::Around(centre, variance) => {
+            Self::Around(centre, variance) | Self::At(centre, variance) => {
                 let top =
                     (grid.cell_m * grid.cell_m / (std::f32::consts::TAU * variance)).min(1.0).ln();
-                let (slope, jump) = (0.5 / variance, anywhere + TUNABLES.jump_chance.ln());
+                let slope = 0.5 / variance;
+                let may_jump = matches!(self, Self::Around(..));
+                let jump = if may_jump { anywhere + TUNABLES.jump_chance.ln() } else { RULED_OUT };
                 for (value, spot) in values.iter_mut().zip(spots) {
                     *value += larger(top - slope * spot.squared_distance(centre), jump);
                 }

@@ -85,6 +85,12 @@ rti_model::tunables! {
     /// *Chosen.*
     change_memory_s_sweeps: (f32, f32) = (10.0, 25.0),
 
+    /// A pair flutters if it changes in a larger share of the sweeps than this, plus `flutter_ratio` times
+    /// the mean share of all pairs. Pairs beside a real person who sits stay below that. *Measured.*
+    flutter_rate: f32 = 0.15,
+    /// Those near a real walker change two to four times as often as the rest. *Measured.*
+    flutter_ratio: f32 = 3.0,
+
     // Lasting detections.
     /// Ages are brought up to date after this many seconds, and at least this many sweeps. A slow walker
     /// shadows one link for less. *Chosen.*
@@ -139,6 +145,12 @@ rti_model::tunables! {
     /// *Chosen.*
     missing_s_sweeps: (f32, u32) = (0.6, 5),
 
+    /// A track of which the imager is told takes the nearest peak within this many metres. *Chosen.*
+    same_peak_m: f32 = 1.5,
+
+    /// After this many predictions at rest, a track's peak stays at its place while its evidence does. *Chosen.*
+    settled_predictions: u32 = 10,
+
     // Several peaks.
     /// The evidence from which a new peak is followed. *Chosen.*
     follow_nats: f32 = 2.0,
@@ -165,6 +177,11 @@ rti_model::tunables! {
     /// A level this far from its baseline, in decibels, has moved. Real empty rooms stay within it.
     /// *Measured.*
     moved_db: u8 = 3,
+    /// A real person who stands moves a third of the links around them by this much, and a fresh calibration
+    /// leaves under a tenth so far off. *Measured.*
+    echo_db: u8 = 2,
+    /// The pairs nearest to a peak on which that is counted: all those of six nodes. *Chosen.*
+    echo_pairs: f32 = 15.0,
     /// Real errors grow with the excess path within which this many pairs pass, in subsets of 3 to 28 nodes
     /// of the real networks. *Fitted.*
     spacing_pairs: f32 = 8.0,

@@ -88,6 +88,14 @@ pub struct PeakEvidence {
     /// For how many seconds most of the detections near it have lasted. It is given every few
     /// seconds, and is zero between.
     pub age_s: f32,
+    /// The evidence that the links heard in this sweep would give against a body here, if none of
+    /// them detected. It is small where few links see the place. `None` if it is not known.
+    pub visibility: Option<f32>,
+    /// The pairs through it that flutter: they change in many sweeps, and far more than others.
+    pub flutter: Count,
+    /// The links nearest to it whose levels are off their baselines, which shows echoes that set no bit.
+    /// It counts nothing except in the sweep after a summary.
+    pub moved: Count,
 }
 
 impl From<Peak> for PeakEvidence {

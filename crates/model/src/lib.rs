@@ -32,6 +32,7 @@ pub mod detector;
 pub mod error;
 mod evidence;
 pub mod geometry;
+pub mod internal;
 mod motion;
 mod peak;
 mod person;

@@ -37,6 +37,7 @@
 
 pub mod capture;
 mod csv;
+pub mod internal;
 mod pipeline;
 mod services;
 

@@ -1,6 +1,9 @@
 //! The machines of a site, and the hand-over of messages between them.
 
-use crate::services::{Services, wants};
+use crate::{
+    internal::Parameters,
+    services::{Services, wants},
+};
 use rti_cadence::ReplayClock;
 use rti_calibrator::Calibrator;
 use rti_gateway::{Gateway, UnknownGateway};
@@ -53,11 +56,22 @@ pub struct Pipeline {
 impl Pipeline {
     /// Builds and connects the machines. The site's settings must be final.
     pub fn new(site: &Site) -> Result<Self, PipelineError> {
+        Self::with_parameters(site, &Parameters::default())
+    }
+
+    pub(crate) fn with_parameters(
+        site: &Site,
+        parameters: &Parameters,
+    ) -> Result<Self, PipelineError> {
         let nothing_saved = BTreeMap::new();
+        let mut calibrator = Calibrator::new(site, &nothing_saved);
+        rti_calibrator::internal::set_parameters(&mut calibrator, &parameters.calibrator);
+        let mut tracker = Tracker::new(site, Shard::ALL, &Name::lossy("offline"))?;
+        rti_tracker::internal::set_parameters(&mut tracker, &parameters.tracker);
         let services: [Box<dyn Machine>; 3] = [
-            Box::new(Calibrator::new(site, &nothing_saved)),
+            Box::new(calibrator),
             Box::new(Reconstructor::new(site, Shard::ALL)?),
-            Box::new(Tracker::new(site, Shard::ALL, &Name::lossy("offline"))?),
+            Box::new(tracker),
         ];
         let mut sources = Vec::new();
         for (network, boot_id) in site.networks.iter().zip(1..) {

@@ -126,8 +126,8 @@ impl Feed {
             return Ok(());
         };
         let offset_db = |(&level, &baseline): (&u8, &u8)| match [level as i8, baseline as i8] {
-            both if both.contains(&NOT_HEARD) => 0,
-            [level, baseline] => level.saturating_sub(baseline),
+            both if both.contains(&NOT_HEARD) => NOT_HEARD,
+            [level, baseline] => level.saturating_sub(baseline).min(NOT_HEARD - 1),
         };
         self.offsets_db = summary.level.iter().zip(&named.baseline).map(offset_db).collect();
         self.summary = Some((summary.boot_id, summary.sequence));

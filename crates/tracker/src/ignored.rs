@@ -20,6 +20,8 @@ impl Ignored {
         };
         let ignored: Vec<_> = people.extract_if(.., is_ignored).collect();
         self.0 = ignored.iter().map(|person| person.track).collect();
-        ignored.iter().map(|person| person.position().into()).collect()
+        let place =
+            |it: &pb::Person| pb::Place { probability: it.probability, ..it.position().into() };
+        ignored.iter().map(place).collect()
     }
 }

@@ -17,10 +17,16 @@ pub(crate) struct Region {
     pub gateways: usize,
 }
 
+#[derive(Default)]
 pub(crate) struct Layout {
     pub regions: Vec<Region>,
     pub entrances: Vec<Polygon>,
     pub ignored: Vec<Polygon>,
+    /// The rectangles around the floor's networks.
+    pub networks: Vec<(Point, Point)>,
+    /// The probability from which a person is reported, and the zones that have their own.
+    pub min_probability: f64,
+    pub zones: Vec<(Polygon, f64)>,
 }
 
 impl Layout {
@@ -45,7 +51,20 @@ impl Layout {
                 }
             }
         }
-        Self { regions, entrances: Vec::new(), ignored: Vec::new() }
+        Self { regions, ..Self::default() }
+    }
+
+    /// How many metres a point lies inside the edge of the networks.
+    pub fn edge_m(&self, Point { x, y }: Point) -> f64 {
+        let depth_m =
+            |(min, max): &(Point, Point)| (x - min.x).min(max.x - x).min(y - min.y).min(max.y - y);
+        self.networks.iter().map(depth_m).fold(0.0, f64::max)
+    }
+
+    /// The probability from which a person at `point` is reported.
+    pub fn min_probability(&self, point: Point) -> f64 {
+        let around = self.zones.iter().filter(|(outline, _)| outline.contains(point));
+        around.map(|&(_, least)| least).reduce(f64::min).unwrap_or(self.min_probability)
     }
 
     /// The metres from a point to the nearest entrance, if there is any.

@@ -16,3 +16,13 @@ mod tunables;
 
 pub use rti_site::Shard;
 pub use service::Tracker;
+
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use rti_tracking::internal::Parameters;
+
+    /// Gives a tracker's filters other parameters.
+    pub fn set_parameters(tracker: &mut crate::Tracker, parameters: &Parameters) {
+        tracker.set_parameters(parameters);
+    }
+}

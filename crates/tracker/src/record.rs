@@ -4,13 +4,16 @@ use crate::people::MAX_ID;
 use rti_calibration::StateFile;
 use rti_model::Point;
 use rti_site::Name;
-use rti_tracking::Memory;
+use rti_tracking::{
+    Memory,
+    internal::{Classes, Filter, Track},
+};
 use rti_wire::{Outbox, Saved};
 
 /// A place is saved again when it has moved this far, in metres.
 const MOVED_M: f64 = 0.5;
-/// The same when its strength has changed by this factor.
-const STRENGTH_FACTOR: f64 = 1.5;
+/// The same when the probability of a person has changed by this much.
+const CHANGED: f64 = 0.2;
 
 /// The content of the state file `floor-<id>`.
 #[derive(Clone, PartialEq, prost::Message)]
@@ -19,8 +22,8 @@ struct Record {
     places: Vec<Place>,
 }
 
-/// A [`Memory`], with the id under which its track was published.
-#[derive(Clone, Copy, PartialEq, prost::Message)]
+/// A track at rest, with the id under which it was published.
+#[derive(Clone, PartialEq, prost::Message)]
 struct Place {
     #[prost(uint64, tag = "1")]
     track: u64,
@@ -28,34 +31,54 @@ struct Place {
     x: f64,
     #[prost(double, tag = "3")]
     y: f64,
+    /// As in [`Memory`].
     #[prost(double, tag = "4")]
     strength: f64,
+    /// Whether somebody was seen to walk there.
     #[prost(bool, tag = "5")]
     is_person: bool,
+    /// The probabilities of absent, still, hidden, object and flutter. Earlier releases wrote none.
+    #[prost(double, repeated, tag = "6")]
+    classes: Vec<f64>,
 }
 
 impl Place {
-    fn new(Memory { id, position, strength, is_person, .. }: Memory) -> Self {
-        Self { track: id, x: position.x, y: position.y, strength, is_person }
+    fn new(track: &Track) -> Option<Self> {
+        let Classes { absent, walking, still, hidden, object, flutter } = track.belief;
+        Some(Self {
+            track: track.id?,
+            x: track.motion.position.x,
+            y: track.motion.position.y,
+            strength: track.visibility,
+            is_person: track.has_walked(),
+            classes: vec![absent, walking + still, hidden, object, flutter],
+        })
     }
 
-    fn memory(self) -> Memory {
+    fn track(&self, filter: &Filter) -> Track {
         let mut memory = Memory::default();
         (memory.id, memory.position) = (self.track, Point::new(self.x, self.y));
         (memory.strength, memory.is_person) = (self.strength, self.is_person);
-        memory
+        let mut track = filter.recall(memory);
+        if let [absent, still, hidden, object, flutter] = self.classes[..] {
+            track.belief = Classes { absent, walking: 0.0, still, hidden, object, flutter };
+        }
+        track
     }
 
     fn is_valid(&self) -> bool {
         self.track <= MAX_ID
             && [self.x, self.y, self.strength].iter().all(|value| value.is_finite())
+            && self.classes.iter().all(|value| (0.0..=2.0).contains(value))
+            && (self.classes.is_empty() || self.classes.iter().sum::<f64>() > 0.5)
     }
 
+    /// Still and hidden count as one here, as a faint shadow comes and goes all night.
     fn is_like(&self, other: &Self) -> bool {
-        let strengths = [self, other].map(|place| place.strength.max(1.0));
+        let person = |place: &Self| place.classes.iter().skip(1).take(2).sum::<f64>();
         (self.track, self.is_person) == (other.track, other.is_person)
             && (self.x - other.x).hypot(self.y - other.y) < MOVED_M
-            && strengths[0].max(strengths[1]) < STRENGTH_FACTOR * strengths[0].min(strengths[1])
+            && (person(self) - person(other)).abs() < CHANGED
     }
 }
 
@@ -66,18 +89,18 @@ pub(crate) struct FloorFile {
 }
 
 impl FloorFile {
-    /// The file, and the memories in it.
-    pub fn open(floor: &Name, saved: &Saved) -> (Self, Vec<Memory>) {
+    /// The file, and the tracks that it has for a `filter`.
+    pub fn open(floor: &Name, saved: &Saved, filter: &Filter) -> (Self, Vec<Track>) {
         let is_valid = |record: &Record| record.places.iter().all(Place::is_valid);
         let (file, record) = StateFile::open_checked(&format!("floor-{floor}"), saved, is_valid);
         let saved = record.unwrap_or_default();
-        let memories = saved.places.iter().map(|place| place.memory()).collect();
-        (Self { file, saved }, memories)
+        let tracks = saved.places.iter().map(|place| place.track(filter)).collect();
+        (Self { file, saved }, tracks)
     }
 
-    /// Saves the memories, unless the file has much the same.
-    pub fn save(&mut self, memories: Vec<Memory>, out: &mut Outbox) {
-        let places: Vec<_> = memories.into_iter().map(Place::new).collect();
+    /// Saves the tracks, unless the file has much the same.
+    pub fn save(&mut self, tracks: Vec<Track>, out: &mut Outbox) {
+        let places: Vec<_> = tracks.iter().filter_map(Place::new).collect();
         let old = &self.saved.places;
         if places.len() != old.len() || !places.iter().zip(old).all(|(new, old)| new.is_like(old)) {
             self.saved = Record { places };

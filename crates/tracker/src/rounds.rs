@@ -32,6 +32,8 @@ pub(crate) struct Answer {
 pub(crate) struct Round {
     pub stamp: Stamp,
     pub step: Step,
+    /// The seconds by which the gateway's clock has jumped ahead of that step. It may have been silent.
+    pub skipped_s: f64,
     pub answers: Vec<Answer>,
     /// The regions that want predictions after it.
     pub askers: BTreeSet<usize>,
@@ -96,7 +98,14 @@ impl Rounds {
             }
         } else if let Some(step) = self.cadence.accept(now, stamp) {
             let askers = BTreeSet::from_iter(asker);
-            self.open.push_back(Round { stamp, step, answers: vec![answer], askers, opened: now });
+            self.open.push_back(Round {
+                stamp,
+                step,
+                skipped_s: 0.0,
+                answers: vec![answer],
+                askers,
+                opened: now,
+            });
         } else {
             return asker.is_some();
         }
@@ -119,7 +128,10 @@ impl Rounds {
         }
         let mut round = self.open.pop_front()?;
         round.answers.retain(|answer| !answer.deferred);
-        self.closed = Some(round.stamp);
+        if let Some(last) = self.closed.replace(round.stamp) {
+            round.skipped_s =
+                (round.stamp.time.seconds_since(last.time) - round.step.elapsed_s).max(0.0);
+        }
         Some(round)
     }
 }

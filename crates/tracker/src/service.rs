@@ -4,6 +4,7 @@ use crate::{floor::Floor, rounds::Answer};
 use rti_calibration::snapshot;
 use rti_settings::Settings;
 use rti_site::{Name, Shard, Site, TooLarge};
+use rti_tracking::internal::Parameters;
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
     evidence::{decode_area, decode_peak},
@@ -49,6 +50,11 @@ impl Tracker {
         };
         tracker.set_floors(site, &BTreeMap::new(), &mut Outbox::default())?;
         Ok(tracker)
+    }
+
+    /// Gives its filters other `parameters`, until the site is edited.
+    pub(crate) fn set_parameters(&mut self, parameters: &Parameters) {
+        self.floors.iter_mut().for_each(|floor| floor.set_parameters(parameters));
     }
 
     /// Floors that it already has carry on.

@@ -1,28 +1,39 @@
 //! Follows an unknown number of people from peaks, and tells them from changes in the room.
 //!
-//! Each track is a Kalman filter, a test of presence and a history. Peaks go to the tracks that
-//! expect them most, and a peak that nobody expects starts a track. The history gives the track's
-//! [`Verdict`], which no other part of rti decides. `docs/design/method.md` states the rules.
+//! It is a labelled multi-Bernoulli filter. Each track is a Kalman filter, and a probability for
+//! each class: absent, walking, still, hidden, object and flutter. Transition rates change those
+//! between sweeps, and likelihood ratios with each sweep. No other part of rti decides who is there.
+//! `docs/design/method.md` explains the model.
 //!
 //! The tracker runs it for each floor.
 
-mod activity;
 mod association;
-mod entrances;
-mod history;
+mod belief;
+mod filter;
+mod likelihood;
 mod memory;
 mod motion;
+mod parameters;
 mod scene;
-mod shape;
 mod track;
 mod tracks;
-mod trail;
 mod tunables;
 mod verdict;
 
 pub use memory::Memory;
 pub use rti_model::Person;
 pub use scene::Scene;
-pub use track::Place;
 pub use tracks::Tracks;
-pub use verdict::{Arrival, Cause, Verdict};
+pub use verdict::{Arrival, Cause, Place, Verdict};
+
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::{
+        belief::Classes,
+        filter::{Filter, MAX_TRACKS},
+        motion::Motion,
+        parameters::Parameters,
+        scene::{add_after_outage, with_edge},
+        track::{Clues, Seat, Track},
+    };
+}

@@ -2,24 +2,28 @@
 
 use crate::tunables::TUNABLES;
 use rti_model::{Peak, Point};
-use serde::{Deserialize, Serialize};
 
 /// Position and velocity. Velocity is an Ornstein-Uhlenbeck process, which is nearly constant
 /// between fast sweeps and forgotten between slow ones. Both axes share one covariance.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Motion {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Motion {
+    /// Where.
     pub position: Point,
+    /// Metres per second along each axis.
     pub velocity: Point,
-    position_variance: f64,
-    covariance: f64,
-    velocity_variance: f64,
+    /// The variance of the position along one axis.
+    pub position_variance: f64,
+    /// Its covariance with the velocity.
+    pub covariance: f64,
+    /// The variance of the velocity.
+    pub velocity_variance: f64,
     /// The variance of velocity when nothing is known of it.
-    free_variance: f64,
+    pub free_variance: f64,
 }
 
 impl Motion {
-    pub fn new(peak: &Peak, speed_m_per_s: f64) -> Self {
-        let free_variance = (TUNABLES.axis_speed_share * speed_m_per_s).powi(2);
+    pub(crate) fn new(peak: &Peak, speed_m_per_s: f64) -> Self {
+        let free_variance = (1.1 * speed_m_per_s).powi(2);
         Self {
             position: peak.position,
             velocity: Point::default(),
@@ -30,7 +34,7 @@ impl Motion {
         }
     }
 
-    pub fn predict(&mut self, elapsed_s: f64) {
+    pub(crate) fn predict(&mut self, elapsed_s: f64) {
         let kept = (-elapsed_s / TUNABLES.persistence_s).exp();
         let travel_s = TUNABLES.persistence_s * (1.0 - kept);
         self.position = self.ahead(travel_s);
@@ -46,7 +50,13 @@ impl Motion {
             (1.0 - kept * kept) * (self.free_variance - self.velocity_variance);
     }
 
-    pub fn correct(&mut self, peak: &Peak) {
+    /// Takes a peak that is the body's with the probability `share`. Otherwise it has not moved from `rest`.
+    pub(crate) fn blend(&mut self, rest: Point, share: f64) {
+        self.position = between(rest, self.position, share);
+        self.velocity = between(Point::default(), self.velocity, share);
+    }
+
+    pub(crate) fn correct(&mut self, peak: &Peak) {
         let total = self.expected_variance(peak);
         let (position_gain, velocity_gain) =
             (self.position_variance / total, self.covariance / total);
@@ -61,7 +71,7 @@ impl Motion {
     }
 
     /// Where the walker is `seconds` from now.
-    pub fn ahead(&self, seconds: f64) -> Point {
+    pub(crate) fn ahead(&self, seconds: f64) -> Point {
         Point::new(
             self.position.x + seconds * self.velocity.x,
             self.position.y + seconds * self.velocity.y,
@@ -69,18 +79,23 @@ impl Motion {
     }
 
     /// The variance, along one axis, of the gap between the walker and this peak if it is theirs.
-    pub fn expected_variance(&self, peak: &Peak) -> f64 {
+    pub(crate) fn expected_variance(&self, peak: &Peak) -> f64 {
         self.position_variance + variance_of(peak)
     }
 
     /// The root mean square error of the position. The error that peaks do not show is much the
     /// same from sweep to sweep, so filtering does not shrink it.
-    pub fn uncertainty_m(&self, spacing_variance: f64) -> f64 {
+    pub(crate) fn uncertainty_m(&self, spacing_variance: f64) -> f64 {
         (2.0 * (self.position_variance
             + spacing_variance
             + TUNABLES.peak_error_m * TUNABLES.peak_error_m))
             .sqrt()
     }
+}
+
+/// The point that lies a `share` of the way from one point to another.
+pub(crate) fn between(from: Point, to: Point, share: f64) -> Point {
+    Point::new(from.x + share * (to.x - from.x), from.y + share * (to.y - from.y))
 }
 
 fn variance_of(peak: &Peak) -> f64 {

@@ -1,25 +1,24 @@
-//! What the change bits of a whole region show.
+//! What is known of a whole region: its change bits, and whether it has been heard.
 
-use crate::tunables::TUNABLES;
-use rti_model::{AreaEvidence, Count, Motion};
+use rti_model::{AreaEvidence, Count, SWEEP_PERIOD_S};
 use serde::{Deserialize, Serialize};
 
-/// The recent motion in one region.
+/// The last sweep of one region.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Scene {
     pub(crate) group: usize,
-    pub(crate) motion: Motion,
     /// The last sweep's changes, if the region counts any.
     pub(crate) changes: Option<Count>,
-    pub(crate) breadth: f32,
-    pub(crate) change_rate: f32,
-    /// For how long it has been watched without a pause, in seconds.
+    /// For how long it has been heard without an outage, in seconds.
     pub(crate) watched_s: f64,
-    /// For how much of that nothing has moved.
-    pub(crate) quiet_s: f64,
+    /// How complete the outage was that ended with the last sweep, from 0 to 1.
+    pub(crate) outage: f64,
     /// The metres from the place in question to the nearest entrance, if the floor has any.
     pub(crate) entrance_m: Option<f64>,
-    time_s: Option<f64>,
+    /// The metres from that place to the edge of the network.
+    pub(crate) edge_m: f64,
+    pub(crate) time_s: Option<f64>,
 }
 
 impl Scene {
@@ -42,28 +41,32 @@ impl Scene {
 
     /// Takes a sweep's evidence, if the region gives any.
     pub fn add(&mut self, time_s: f64, evidence: Option<AreaEvidence>) {
-        let changes = evidence.map(|evidence| evidence.changes);
-        let elapsed_s =
-            self.time_s.map(|last| time_s - last).filter(|&gap| gap <= TUNABLES.max_pause_s);
-        if elapsed_s.is_none() || changes.is_none() {
-            *self = Self::new(self.group);
-        }
-        let elapsed_s = elapsed_s.unwrap_or(0.0);
-        (self.time_s, self.changes) = (Some(time_s), changes);
-        self.motion.add(changes.unwrap_or_default(), elapsed_s);
-        self.change_rate = evidence.map_or(0.0, |evidence| evidence.change_rate);
-        self.breadth = evidence.map_or(1.0, |evidence| evidence.breadth);
-        self.watched_s += elapsed_s;
-        self.quiet_s = if self.motion.is_on() { 0.0 } else { self.quiet_s + elapsed_s };
+        let elapsed_s = self.time_s.map_or(0.0, |last| time_s - last);
+        let unheard_s = if elapsed_s > SWEEP_PERIOD_S.1 { elapsed_s } else { 0.0 };
+        add_after_outage(self, time_s, evidence, unheard_s);
     }
 
-    /// Whether the changes keep to a few pairs, which change in most sweeps.
-    pub(crate) fn flutters(&self) -> bool {
-        self.is_confined() && self.change_rate > TUNABLES.max_change_rate
+    /// How much it has lately gone unheard, from 0 to 1.
+    pub(crate) fn unheard(&self) -> f64 {
+        (-self.watched_s.powi(2)).exp()
     }
+}
 
-    /// Whether the changes keep to a few pairs.
-    pub(crate) fn is_confined(&self) -> bool {
-        self.changes.is_some() && self.breadth < TUNABLES.min_breadth
-    }
+/// Like [`Scene::add`], for a sweep before which nothing was heard for `unheard_s`.
+pub fn add_after_outage(
+    scene: &mut Scene,
+    time_s: f64,
+    evidence: Option<AreaEvidence>,
+    unheard_s: f64,
+) {
+    let elapsed_s = scene.time_s.replace(time_s).map_or(0.0, |last| time_s - last);
+    scene.changes = evidence.map(|evidence| evidence.changes);
+    // Coming in and sitting down takes about as long as the longest sweep period.
+    scene.outage = (unheard_s / SWEEP_PERIOD_S.1).clamp(0.0, 1.0).powi(2);
+    scene.watched_s = (scene.watched_s + elapsed_s).min((-scene.outage.ln()).sqrt());
+}
+
+/// The `scene` as seen from a place this many metres inside the edge of the network.
+pub fn with_edge(scene: Scene, edge_m: f64) -> Scene {
+    Scene { edge_m, ..scene }
 }

@@ -1,7 +1,21 @@
 //! What a disturbed place can be.
 
-use rti_model::PersonState;
+use rti_model::{Person, PersonState};
 use serde::{Deserialize, Serialize};
+
+/// A disturbed place, and the verdict on it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Place {
+    /// Its id and position, whether or not it is a person.
+    pub track: Person,
+    /// What it is.
+    pub verdict: Verdict,
+    /// How it came about.
+    pub arrival: Arrival,
+    /// The probability that it is a person.
+    pub probability: f64,
+}
 
 /// What a disturbed place is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -24,6 +24,7 @@ pub fn decode_peak(peak: &pb::Peak, window: &Rectangle) -> Result<PeakEvidence, 
         peak.margin.into(),
         peak.var_spacing.into(),
         peak.age_s.into(),
+        peak.visibility.unwrap_or(0.0).into(),
     ];
     if !magnitudes.iter().all(|value| (0.0..=MAX_MAGNITUDE).contains(value)) {
         return Err(Rejected("a peak has an impossible covariance or evidence".into()));
@@ -39,7 +40,9 @@ pub fn decode_peak(peak: &pb::Peak, window: &Rectangle) -> Result<PeakEvidence, 
     evidence.shadow_without_node = decode_count(peak.shadow_without_node.unwrap_or_default())?;
     evidence.elsewhere = decode_count(peak.elsewhere.unwrap_or_default())?;
     evidence.fallen = decode_count(peak.fallen.unwrap_or_default())?;
-    evidence.age_s = peak.age_s;
+    evidence.moved = decode_count(peak.moved.unwrap_or_default())?;
+    evidence.flutter = decode_count(peak.flutter.unwrap_or_default())?;
+    (evidence.age_s, evidence.visibility) = (peak.age_s, peak.visibility);
     Ok(evidence)
 }
 
@@ -87,5 +90,8 @@ pub fn encode_peak(evidence: &PeakEvidence) -> pb::Peak {
         elsewhere: count(evidence.elsewhere),
         fallen: count(evidence.fallen),
         age_s: evidence.age_s,
+        visibility: evidence.visibility,
+        moved: count(evidence.moved),
+        flutter: count(evidence.flutter),
     }
 }

@@ -285,6 +285,17 @@ pub struct Peak {
     /// seconds, and is zero between.
     #[prost(float, tag = "14")]
     pub age_s: f32,
+    /// The evidence that the links heard in this sweep would give against a body here, if none of
+    /// them detected. It is small where few links see the place.
+    #[prost(float, optional, tag = "15")]
+    pub visibility: ::core::option::Option<f32>,
+    /// The pairs through it that flutter: they change in many sweeps, and far more than others.
+    #[prost(message, optional, tag = "16")]
+    pub flutter: ::core::option::Option<Count>,
+    /// The links nearest to it whose levels are off their baselines, which shows echoes that set no bit.
+    /// It comes from a Summary, and is present only in the frame after one.
+    #[prost(message, optional, tag = "17")]
+    pub moved: ::core::option::Option<Count>,
 }
 /// What one region saw in one sweep.
 #[derive(serde::Serialize)]

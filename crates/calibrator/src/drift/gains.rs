@@ -3,11 +3,17 @@
 //! A warming radio moves all its links by the same amount. A person moves a few of them, by
 //! different amounts, so a robust mean over a node's links sees the one and not the other.
 
-use crate::tunables::TUNABLES;
+use crate::tunables::{RESOLUTION_DB, TUNABLES};
 use rti_site::Network;
 
 /// Each round refines the transmitters given the receivers, and then the reverse.
 const ROUNDS: usize = 6;
+/// A median needs this many links to leave one person's out.
+const MIN_LINKS: usize = 3;
+/// The standard deviation that rounding leaves. A smaller gain is not corrected.
+const ROUNDING_DB: f64 = RESOLUTION_DB / 2.0;
+/// Tukey's weight falls to zero at about four standard deviations, which are up to 1 dB on real links.
+const BIWEIGHT_DB: f64 = 4.0;
 
 #[derive(Clone, Copy, Default)]
 struct Estimate {
@@ -25,7 +31,7 @@ impl Estimate {
     }
 
     fn is_significant(&self) -> bool {
-        self.gain_db.abs() >= TUNABLES.dead_band_db.max(TUNABLES.gain_sigmas * self.error_db)
+        self.gain_db.abs() >= ROUNDING_DB.max((TUNABLES.sigmas + 1.0) * self.error_db)
     }
 }
 
@@ -59,20 +65,16 @@ pub(super) fn changes(
                     let other = estimates[ends[link][usize::from(end < nodes)]].gain_db;
                     values[link].iter().flatten().map(move |residual| residual - other)
                 });
-                (links.len() >= TUNABLES.min_gain_links)
-                    .then(|| estimate(unexplained.collect(), links.len()))
+                (links.len() >= MIN_LINKS).then(|| estimate(unexplained.collect(), links.len()))
             };
             let free: Vec<_> = links.iter().copied().filter(|&link| !shadowed[link]).collect();
             // Drift can cause a ghost beside its node, which must not keep the drift from being corrected.
             let from_free = (3 * free.len() >= links.len()).then(|| estimate_from(&free)).flatten();
             estimates[end] = from_free
-                .or_else(|| {
-                    estimate_from(links)
-                        .filter(|e| e.agreement >= TUNABLES.shadowed_agreement_share)
-                })
+                .or_else(|| estimate_from(links).filter(|e| e.agreement >= 0.8))
                 .unwrap_or_default();
         }
-        if round == 0 && estimates.iter().all(|e| e.gain_db.abs() < TUNABLES.dead_band_db) {
+        if round == 0 && estimates.iter().all(|e| e.gain_db.abs() < ROUNDING_DB) {
             return None;
         }
     }
@@ -86,18 +88,17 @@ fn estimate(mut values: Vec<f64>, links: usize) -> Estimate {
     for _ in 0..3 {
         let (mut weights, mut weighted_db) = (0.0, 0.0);
         for offset_db in values.iter().map(|value| value - gain_db) {
-            let closeness = (1.0
-                - (offset_db / TUNABLES.biweight_db) * (offset_db / TUNABLES.biweight_db))
-                .max(0.0);
+            let closeness = (1.0 - (offset_db / BIWEIGHT_DB) * (offset_db / BIWEIGHT_DB)).max(0.0);
             weights += closeness * closeness;
             weighted_db += closeness * closeness * offset_db;
         }
         gain_db += weighted_db / weights;
     }
     values.iter_mut().for_each(|value| *value = (*value - gain_db).abs());
-    let agreeing = values.iter().filter(|&&distance| distance <= TUNABLES.agreement_db).count();
+    let agreeing =
+        values.iter().filter(|&&distance| distance <= TUNABLES.sigmas * ROUNDING_DB).count();
     // For normal values σ is 1.48 median deviations.
-    let spread_db = (1.48 * median(&mut values)).max(TUNABLES.min_spread_db);
+    let spread_db = (1.48 * median(&mut values)).max(ROUNDING_DB);
     Estimate {
         gain_db,
         // A link's channels are disturbed together, so they count once.

@@ -1,8 +1,11 @@
 //! Follows one link on one channel: drift, lasting steps, noise, death, chatter and recovery.
 
-use super::proximity::Proximity::{self, *};
-use crate::tunables::TUNABLES;
-use crate::{background, model::Channel, verdicts::Verdicts};
+use crate::{
+    background,
+    model::Channel,
+    parameters::Parameters,
+    tunables::{RESOLUTION_DB, TUNABLES},
+};
 use rti_calibration::{JITTER_STEPS_PER_DB, NO_JITTER};
 use rti_model::{Count, NOT_HEARD};
 use rti_wire::pb::{self, Blacklisting};
@@ -10,12 +13,20 @@ use rti_wire::pb::{self, Blacklisting};
 /// The mean difference of two normal values, in standard deviations.
 const JITTER_PER_SPREAD: f64 = 1.128;
 
-/// What else is known of a link during a summary.
+/// How far a summary can be trusted to show a link as it is with nobody near.
 pub(super) struct Context<'a> {
-    pub proximity: Proximity,
+    /// The share of the usual rate at which it learns its level, from 0 to 1.
+    pub weight: f64,
+    /// The same for what was summed up over the whole time, during which somebody may have walked.
+    pub lasting_weight: f64,
+    /// The same for a step that is probably the echo of somebody who came to rest.
+    pub echo_weight: f64,
+    /// Whether somebody has moved, and whether somebody has come to another place.
+    pub had_motion: bool,
+    pub has_arrival: bool,
     /// Whether its detections came from a gain that has now been corrected.
     pub has_new_gain: bool,
-    pub verdicts: &'a Verdicts,
+    pub parameters: &'a Parameters,
 }
 
 /// Why a baseline has changed.
@@ -24,7 +35,7 @@ pub(super) enum Update {
     FirstHeard,
     Gain,
     Drift,
-    Step(Proximity),
+    Step,
     StepUndone,
 }
 
@@ -33,12 +44,8 @@ impl Update {
         match self {
             Self::FirstHeard => "the link was heard for the first time",
             Self::Gain => "the gain of one of its nodes has changed",
-            Self::Drift => "its level has drifted with nobody there",
-            Self::Step(NearChange) => {
-                "it passes a place that the tracker calls a change in the room"
-            }
-            Self::Step(Nobody) => "a step has lasted with nobody there",
-            Self::Step(_) => "a step has lasted, and whoever is there is far from the link",
+            Self::Drift => "its level has drifted with nobody near",
+            Self::Step => "a step has lasted with nobody near",
             Self::StepUndone => "it is back at its level from before a step",
         }
     }
@@ -78,6 +85,11 @@ impl Reading {
         Some(self.level_dbm? - channel.baseline_dbm()?)
     }
 
+    /// Its time, in which a sweep counts for a second at most. Sweep periods differ fifty-fold.
+    fn counted_s(&self) -> f64 {
+        self.seconds.min(self.sweeps.into())
+    }
+
     pub fn is_silent(&self) -> bool {
         self.heard < TUNABLES.silent_share
     }
@@ -87,76 +99,26 @@ impl Reading {
     }
 }
 
-/// A stretch of time. Both measures count, since sweep periods differ fifty-fold.
-#[derive(Clone, Copy, Debug, Default)]
-struct Span {
-    seconds: f32,
-    sweeps: u32,
-}
-
-impl Span {
-    fn extend(&mut self, reading: &Reading) {
-        self.seconds += reading.seconds as f32;
-        self.sweeps = self.sweeps.saturating_add(reading.sweeps);
-    }
-
-    fn reaches(self, (seconds, sweeps): (f32, u32)) -> bool {
-        self.seconds >= seconds && self.sweeps >= sweeps
-    }
-}
-
 /// A change that has not lasted long enough yet.
 #[derive(Clone, Copy, Debug)]
 struct Step {
     size_db: f64,
-    held: Span,
-    is_clear: bool,
-    /// The number of the summary in which it began, if somebody moved then.
-    began_with_motion: Option<u64>,
+    held_s: f64,
+    /// Whether it began as somebody moved, and everybody has stayed in their place since.
+    may_be_echo: bool,
 }
 
-impl Step {
-    /// Whether it began as somebody came to where they now stay, or as they moved there.
-    fn may_be_a_still_persons(&self, verdicts: &Verdicts) -> bool {
-        self.began_with_motion
-            .zip(verdicts.first_arrival())
-            .is_some_and(|(began, came)| began >= came)
-    }
-
-    /// The `earlier` step if a residual continues it, or else a new one.
-    fn after(
-        earlier: Option<Self>,
-        reading: &Reading,
-        size_db: f64,
-        tolerance_db: f64,
-        verdicts: &Verdicts,
-    ) -> Self {
-        let Some(mut step) = earlier.filter(|step| (step.size_db - size_db).abs() <= tolerance_db)
-        else {
-            let began_with_motion = verdicts
-                .had_motion
-                .then_some(verdicts.summary)
-                .or(earlier.and_then(|step| step.began_with_motion));
-            return Self { size_db, held: Span::default(), is_clear: true, began_with_motion };
-        };
-        step.held.extend(reading);
-        step.size_db += (size_db - step.size_db) / 2.0;
-        step.is_clear &= reading.detecting >= TUNABLES.nearly_always_share;
-        step
-    }
-}
-
-/// What earlier summaries said of a link.
+/// What earlier summaries said of a link. Its times are in seconds, each summary's by its weight.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct History {
     step: Option<Step>,
-    silence: Span,
+    silent_s: f64,
     /// How long it has chattered, or if it is blacklisted for that, been calm.
-    chatter: Span,
+    chatter_s: f64,
 }
 
 impl History {
-    /// Learns from a summary what the verdicts allow. Returns why the level changed, if it did.
+    /// Learns from a summary. Returns why the level changed, if it did.
     pub fn follow(
         &mut self,
         channel: &mut Channel,
@@ -166,31 +128,26 @@ impl History {
         let before = channel.level_dbm;
         let update = self.follow_level(channel, reading, context);
         let step_db = before.zip(channel.level_dbm).map_or(0.0, |(old, new)| (old - new).abs());
-        let has_stepped = step_db > TUNABLES.same_level_db;
-        if has_stepped {
+        if step_db > RESOLUTION_DB {
             // Its fade level and its false alarms were the old level's.
-            channel.background = Count { set: 0.0, of: TUNABLES.quiet_packets_after_step };
-            channel.fade_db = None;
+            (channel.background, channel.fade_db) = (background::AFTER_STEP, None);
         } else if !context.has_new_gain {
-            self.follow_background(channel, reading, context);
+            let may_be_echo = self.step.is_some_and(|step| step.may_be_echo);
+            follow_background(channel, reading, context, may_be_echo);
         }
-        follow_noise(channel, reading, context.proximity);
-        self.follow_reception(channel, reading, context.proximity);
+        follow_noise(channel, reading, context);
+        self.follow_reception(channel, reading, context);
         // A step explains the detections only if it is well above the noise.
-        if has_stepped
+        if step_db > RESOLUTION_DB
             && reading
                 .spread_db
-                .is_none_or(|noise_db| noise_db < TUNABLES.step_db.max(step_db / 3.0))
+                .is_none_or(|it| it < (step_db / TUNABLES.sigmas).max(2.0 * RESOLUTION_DB))
         {
-            self.chatter = Span::default();
+            self.chatter_s = 0.0;
         } else if channel.fault != Blacklisting::Dead && !reading.is_silent() {
-            self.follow_chatter(channel, reading, context.proximity);
+            self.follow_chatter(channel, reading, context);
         }
-        if before.is_none() && channel.level_dbm.is_some() {
-            Some(Update::FirstHeard)
-        } else {
-            update
-        }
+        update
     }
 
     fn follow_level(
@@ -199,134 +156,137 @@ impl History {
         reading: &Reading,
         context: &Context,
     ) -> Option<Update> {
-        let Context { proximity, verdicts, .. } = *context;
+        let Context { weight, parameters, .. } = *context;
         let measured_dbm = reading.level_dbm? - channel.gain_db;
-        if channel.level_dbm.is_none() && proximity == NearStill {
-            return None;
-        }
-        let level_dbm = *channel.level_dbm.get_or_insert(measured_dbm);
+        let Some(level_dbm) = channel.level_dbm else {
+            channel.level_dbm = (weight > 0.1).then_some(measured_dbm);
+            return channel.level_dbm.map(|_| Update::FirstHeard);
+        };
         let residual_db = measured_dbm - level_dbm;
-        let tolerance_db = TUNABLES.step_db.max(2.0 * channel.spread_db);
         // A body lowers a link, so going back up never learns one.
-        let may_undo =
-            proximity != Unknown && (residual_db > 0.0 || matches!(proximity, Nobody | NearChange));
-        if may_undo
-            && let Some(former) =
-                channel.former_dbm.take_if(|f| (measured_dbm - *f).abs() <= TUNABLES.same_level_db)
+        let is_back = |former: &mut f64| (measured_dbm - *former).abs() <= RESOLUTION_DB;
+        if (weight > 0.5 || weight > 0.0 && residual_db > 0.0)
+            && let Some(former) = channel.former_dbm.take_if(is_back)
         {
             (channel.level_dbm, self.step) = (Some(former), None);
             return Some(Update::StepUndone);
         }
+        let tolerance_db = 2.0 * channel.spread_db.max(RESOLUTION_DB);
         if residual_db.abs() < tolerance_db && -residual_db <= channel.margins.drop_db {
-            let weight = if proximity == Nobody { learn(channel, reading) } else { 0.0 };
-            (channel.level_dbm, self.step) = (Some(level_dbm + weight * residual_db), None);
-            return (weight > 0.0).then_some(Update::Drift);
+            let share = weight * drift_share(channel, reading, weight, parameters);
+            (channel.level_dbm, self.step) = (Some(level_dbm + share * residual_db), None);
+            return (share > 0.0).then_some(Update::Drift);
         }
-        let step = Step::after(self.step, reading, residual_db, tolerance_db, verdicts);
-        self.step = Some(step);
-        let has_lasted = step.held.reaches(if step.is_clear {
-            TUNABLES.clear_step_s_sweeps
-        } else {
-            TUNABLES.faint_step_s_sweeps
-        });
-        let is_change = match proximity {
-            Unknown | NearStill | NearWalker => false,
-            NearChange => step.held.sweeps > 0,
-            Nobody | FarWalker => has_lasted,
-            FarStill => has_lasted && !step.may_be_a_still_persons(verdicts),
+        let Some(step) =
+            self.step.as_mut().filter(|it| (it.size_db - residual_db).abs() <= tolerance_db)
+        else {
+            let may_be_echo = context.had_motion || self.step.is_some_and(|it| it.may_be_echo);
+            self.step = Some(Step { size_db: residual_db, held_s: 0.0, may_be_echo });
+            return None;
         };
-        if is_change {
-            (channel.level_dbm, self.step) = (Some(level_dbm + step.size_db), None);
+        step.may_be_echo &= !context.has_arrival;
+        let weight = if step.may_be_echo { weight.min(context.echo_weight) } else { weight };
+        // The sweeps between two summaries confirm a step as far as they detected.
+        step.held_s += weight * reading.counted_s() * reading.detecting.max(TUNABLES.chatter_share);
+        step.size_db = step.size_db.midpoint(residual_db);
+        let size_db = step.size_db;
+        self.step.take_if(|step| step.held_s >= parameters.step_s);
+        self.step.is_none().then(|| {
+            channel.level_dbm = Some(level_dbm + size_db);
             // Noise alone could undo a smaller one.
-            channel.former_dbm = (step.size_db.abs() > 1.5 * tolerance_db).then_some(level_dbm);
-        }
-        is_change.then_some(Update::Step(proximity))
+            channel.former_dbm = (size_db.abs() > 1.5 * tolerance_db).then_some(level_dbm);
+            Update::Step
+        })
     }
 
-    /// People only add detections, so a lower rate is always taken in.
-    fn follow_background(&self, channel: &mut Channel, reading: &Reading, context: &Context) {
-        let share = reading.detecting as f32;
-        let is_stuck = share > TUNABLES.stuck_share;
-        let is_background = match context.proximity {
-            Unknown => false,
-            _ if share <= channel.background.share() => true,
-            Nobody | NearChange => true,
-            NearStill | NearWalker => false,
-            FarStill => {
-                !self.step.is_some_and(|step| step.may_be_a_still_persons(context.verdicts))
-            }
-            FarWalker => is_stuck,
-        };
-        if is_background {
-            let packets = (reading.heard * f64::from(reading.sweeps)) as f32;
-            // A link that keeps detecting has stepped, and its past says nothing of it.
-            if is_stuck && channel.background.share() < share / 2.0 {
-                channel.background = Count::default();
-            }
-            background::add(&mut channel.background, Count { set: share, of: 1.0 } * packets);
-        }
-    }
-
-    fn follow_reception(&mut self, channel: &mut Channel, reading: &Reading, proximity: Proximity) {
+    fn follow_reception(&mut self, channel: &mut Channel, reading: &Reading, context: &Context) {
         // A link that has only just come back has few packets, but has them in a row.
         let is_back = reading.level_dbm.is_some() && reading.spread_db.is_some();
-        if reading.heard >= TUNABLES.heard_share || is_back {
-            self.silence = Span::default();
+        if reading.heard >= 4.0 * TUNABLES.silent_share || is_back {
+            self.silent_s = 0.0;
             if channel.fault == Blacklisting::Dead && channel.level_dbm.is_some() {
                 channel.fault = Blacklisting::None;
             }
-        } else if reading.is_silent() && (proximity != NearStill || reading.heard == 0.0) {
-            self.silence.extend(reading);
-            if self.silence.reaches(TUNABLES.silence_s_sweeps) {
-                (channel.fault, self.chatter) = (Blacklisting::Dead, Span::default());
+        } else if reading.is_silent() {
+            // A body can take most of a weak link's packets, but not all.
+            self.silent_s +=
+                reading.counted_s() * if reading.heard == 0.0 { 1.0 } else { context.weight };
+            if self.silent_s >= TUNABLES.fault_s {
+                (channel.fault, self.chatter_s) = (Blacklisting::Dead, 0.0);
             }
         }
     }
 
-    fn follow_chatter(&mut self, channel: &mut Channel, reading: &Reading, proximity: Proximity) {
+    fn follow_chatter(&mut self, channel: &mut Channel, reading: &Reading, context: &Context) {
         let is_blacklisted = channel.fault == Blacklisting::Chattering;
-        let detects_often = reading.detecting
-            >= if is_blacklisted { TUNABLES.calm_share } else { TUNABLES.chatter_share };
-        if detects_often && !matches!(proximity, Nobody | NearChange) {
-            return;
-        }
+        let detects_often =
+            reading.detecting >= TUNABLES.chatter_share / if is_blacklisted { 3.0 } else { 1.0 };
         if detects_often == is_blacklisted {
-            self.chatter = Span::default();
+            self.chatter_s = 0.0;
             return;
         }
-        self.chatter.extend(reading);
-        if self.chatter.reaches(TUNABLES.chatter_s_sweeps) {
-            self.chatter = Span::default();
+        self.chatter_s += reading.counted_s()
+            * if detects_often { context.lasting_weight.min(context.echo_weight) } else { 1.0 };
+        if self.chatter_s >= 1.5 * TUNABLES.fault_s {
+            self.chatter_s = 0.0;
             channel.fault =
                 if detects_often { Blacklisting::Chattering } else { Blacklisting::None };
         }
     }
 }
 
-/// Adds a reading to the spread while little is known of the link. Returns the share of a
-/// small change that its level should follow, which is larger during that time.
-fn learn(channel: &mut Channel, reading: &Reading) -> f64 {
-    let drift = (reading.seconds / TUNABLES.drift_s).min(0.25);
-    if channel.packets >= TUNABLES.enough_packets {
+/// The share of a small change that a level follows. While its window had few packets that is larger,
+/// and the reading adds to its spread.
+fn drift_share(
+    channel: &mut Channel,
+    reading: &Reading,
+    weight: f64,
+    parameters: &Parameters,
+) -> f64 {
+    /// A summary's level is the median of five packets, which is as good as the mean of this many.
+    const PACKETS: u32 = 4;
+    let drift = (reading.seconds / parameters.drift_s).min(0.25);
+    if channel.packets > 6 * PACKETS || weight < 0.5 {
         return drift;
     }
-    channel.packets += TUNABLES.level_packets;
-    let share = f64::from(TUNABLES.level_packets) / f64::from(channel.packets);
+    channel.packets += PACKETS;
+    let share = f64::from(PACKETS) / f64::from(channel.packets);
     channel.spread_db += share * reading.spread_db.map_or(0.0, |new| new - channel.spread_db);
     drift.max(share)
 }
 
-/// People only add noise, so a much lower noise is always taken in.
-fn follow_noise(channel: &mut Channel, reading: &Reading, proximity: Proximity) {
-    let Some(noise_db) = reading.spread_db else { return };
-    let time_constant_s = match proximity {
-        Unknown => return,
-        NearChange => TUNABLES.flutter_s,
-        Nobody if noise_db > 2.0 * channel.noise_db => TUNABLES.flutter_s,
-        Nobody => TUNABLES.drift_s,
-        _ if 2.0 * noise_db < channel.noise_db => TUNABLES.drift_s,
-        _ => return,
+/// People only add detections, so a lower rate is always taken in.
+fn follow_background(
+    channel: &mut Channel,
+    reading: &Reading,
+    context: &Context,
+    may_be_echo: bool,
+) {
+    let share = reading.detecting as f32;
+    // A walker's echoes do not make a link detect so often.
+    let is_stuck = reading.detecting > 1.5 * TUNABLES.chatter_share;
+    let weight = match () {
+        () if share <= channel.background.share() => 1.0,
+        () if may_be_echo => context.lasting_weight.min(context.echo_weight),
+        () if is_stuck => context.weight,
+        () => context.lasting_weight,
     };
-    channel.noise_db +=
-        (reading.seconds / time_constant_s).min(0.5) * (noise_db - channel.noise_db);
+    // A link that keeps detecting has stepped, and its past says nothing of it.
+    if is_stuck && channel.background.share() < share / 2.0 {
+        channel.background = channel.background * (1.0 - weight as f32);
+    }
+    let packets = (weight * reading.heard * f64::from(reading.sweeps)) as f32;
+    background::add(&mut channel.background, Count { set: share, of: 1.0 } * packets);
+}
+
+/// People only add noise, so a much lower noise is always taken in.
+fn follow_noise(channel: &mut Channel, reading: &Reading, context: &Context) {
+    let Some(noise_db) = reading.spread_db else { return };
+    let Context { lasting_weight, parameters, .. } = *context;
+    let rate = match noise_db / channel.noise_db {
+        2.0.. => lasting_weight / (2.0 * parameters.step_s),
+        0.5.. => lasting_weight / parameters.drift_s,
+        _ => 1.0 / parameters.drift_s,
+    };
+    channel.noise_db += (reading.seconds * rate).min(0.5) * (noise_db - channel.noise_db);
 }

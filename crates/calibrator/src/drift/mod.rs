@@ -1,23 +1,22 @@
 //! Follows a network's baselines and faults from summary to summary.
 //!
 //! Each summary is explained first by the gains of nodes. What is left on each link is learned
-//! or not, according to the tracker's verdicts. Nothing here decides whether somebody is there.
+//! as far as the tracker expects nobody to affect it. Nothing here decides whether somebody is there.
 
 mod gains;
 mod links;
 mod log;
-mod proximity;
 
 use crate::{
     background, band,
     model::{Channel, Model},
-    tunables::TUNABLES,
-    verdicts::Verdicts,
+    occupants::Occupants,
+    parameters::Parameters,
+    tunables::{RESOLUTION_DB, TUNABLES},
 };
 use links::{Context, History, Reading};
 use log::Log;
-use proximity::passes;
-use rti_model::{PersonState, Point, Segment};
+use rti_model::{Point, Segment};
 use rti_settings::Settings;
 use rti_site::Network;
 use rti_wire::pb::{self, Blacklisting};
@@ -66,8 +65,8 @@ impl Published {
     fn differs_from(self, new: Self, channel: &Channel) -> bool {
         let moved_db = f64::from((new.lower_edge_dbm - self.lower_edge_dbm).abs());
         new.blacklisting != self.blacklisting
-            || moved_db >= TUNABLES.publish_db.max(channel.margins.drop_db / 2.0)
-            || (new.background - self.background).abs() > TUNABLES.publish_false_alarms
+            || moved_db >= RESOLUTION_DB.max(channel.margins.drop_db / 2.0)
+            || (new.background - self.background).abs() > TUNABLES.chatter_share as f32 / 3.0
             || new.change_db.abs_diff(self.change_db) > 1
     }
 }
@@ -107,23 +106,22 @@ impl Follower {
         &mut self,
         model: &mut Model,
         summary: &pb::Summary,
-        verdicts: &Verdicts,
+        occupants: &Occupants,
         network: &Network,
-        settings: &Settings,
+        (settings, parameters): (&Settings, &Parameters),
     ) -> Outcome {
         let (count, mut log) = (network.channels.len(), Log::begin(model));
         let readings = Reading::all(summary);
         let channels = readings.iter().zip(&model.channels);
         let residuals: Vec<_> =
             channels.map(|(reading, channel)| reading.residual_db(channel)).collect();
-        let bodies: Vec<_> = verdicts
-            .people
-            .iter()
-            .map(|it| it.person.position)
-            .chain(verdicts.resting_places.iter().copied())
-            .collect();
-        let shadowed: Vec<_> =
-            self.segments.iter().map(|s| passes(s, &bodies, TUNABLES.shadow_m)).collect();
+        let is_shadowed = |link: &Segment| {
+            let mut people = occupants.people.iter();
+            people.any(|&(at, probability)| {
+                probability > 0.1 && link.excess_path(at) <= TUNABLES.shadow_m
+            })
+        };
+        let shadowed: Vec<_> = self.segments.iter().map(is_shadowed).collect();
         let gains = gains::changes(network, &residuals, &shadowed);
         for (link, gain_db) in model.channels.chunks_mut(count).zip(gains.iter().flatten()) {
             link.iter_mut().for_each(|channel| channel.gain_db += gain_db);
@@ -139,20 +137,31 @@ impl Follower {
         };
         if !are_most(Reading::is_silent) {
             // With most links away for most of the time, the tracker can have missed anybody.
-            let is_complete = verdicts.is_complete && !are_most(Reading::is_mostly_lost);
-            let proximities = proximity::of_links(&self.segments, verdicts, is_complete);
+            let is_complete = occupants.is_complete && !are_most(Reading::is_mostly_lost);
+            let unaffected = occupants.unaffected(&self.segments, parameters);
+            let context = Context {
+                weight: 0.0,
+                lasting_weight: 0.0,
+                echo_weight: occupants.nobody().powf(parameters.caution),
+                had_motion: !occupants.walked.is_empty(),
+                has_arrival: occupants.has_arrival(),
+                has_new_gain: false,
+                parameters,
+            };
             let links = self.histories.iter_mut().zip(&mut model.channels).zip(&readings);
             for (bit, ((history, channel), reading)) in links.enumerate() {
                 let link = bit / count;
-                let has_new_gain =
-                    gains.as_ref().is_some_and(|gains| gains[link].abs() >= TUNABLES.publish_db);
-                let context = Context { proximity: proximities[link], has_new_gain, verdicts };
+                let has_new_gain = gains.as_ref().is_some_and(|it| it[link].abs() >= RESOLUTION_DB);
+                let weight =
+                    if is_complete { unaffected[link].powf(parameters.caution) } else { 0.0 };
+                let lasting_weight = if context.had_motion { 0.0 } else { weight };
+                let context = Context { weight, lasting_weight, has_new_gain, ..context };
                 log.note(bit, history.follow(channel, reading, &context));
             }
         }
-        self.note_places(verdicts, summary.seconds.into());
+        self.note_places(occupants, summary.seconds.into());
         model.derive(network, settings);
-        model.placement.follow(network, summary, &verdicts.walked);
+        model.placement.follow(network, summary, &occupants.walked);
         log.write(model, network);
 
         let mut channels = self.published.iter().zip(Published::all(model)).zip(&model.channels);
@@ -164,15 +173,14 @@ impl Follower {
     }
 
     /// Keeps the places that the report tells of.
-    fn note_places(&mut self, verdicts: &Verdicts, elapsed_s: f64) {
+    fn note_places(&mut self, occupants: &Occupants, elapsed_s: f64) {
         self.learned_changes.iter_mut().for_each(|change| change.age_s += elapsed_s);
-        for &position in &verdicts.changes {
+        for &position in &occupants.changes {
             self.learned_changes.insert(0, LearnedChange { position, age_s: 0.0 });
         }
         self.learned_changes.retain(|change| change.age_s < CHANGE_REPORTED_S);
         self.learned_changes.truncate(MAX_CHANGES);
-        let unsure = verdicts.people.iter().filter(|person| person.state == PersonState::Unsure);
-        let places: Vec<_> = unsure.map(|it| it.person.position).collect();
+        let places = occupants.unsure.clone();
         let seconds = if places.is_empty() { 0.0 } else { self.unsure.1 + elapsed_s };
         self.unsure = (places, seconds);
     }

@@ -8,6 +8,11 @@ use rti_model::Point;
 use rti_site::Network;
 use std::collections::BTreeMap;
 
+/// The log-distance model holds from about four wavelengths on, in metres.
+const NEAR_FIELD_M: f64 = 0.5;
+/// The path-loss exponents that buildings have, from a corridor to many walls.
+const EXPONENTS: (f64, f64) = (1.0, 4.0);
+
 /// The rounds in which the gains are fitted.
 const ROUNDS: usize = 8;
 /// The swaps, and the moves, that get a whole fit after a quick one.
@@ -77,7 +82,7 @@ struct Fit {
 }
 
 fn spreading_db(a: Point, b: Point) -> f64 {
-    -10.0 * a.distance(b).max(TUNABLES.min_distance_m).log10()
+    -10.0 * a.distance(b).max(NEAR_FIELD_M).log10()
 }
 
 impl Pairs {
@@ -114,8 +119,7 @@ impl Pairs {
         let spreading = self.without_gains(spreading.collect());
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let exponent = dot(&spreading, &self.levels_db) / dot(&spreading, &spreading);
-        let exponent =
-            exponent.max(TUNABLES.path_loss_exponents.0).min(TUNABLES.path_loss_exponents.1);
+        let exponent = exponent.max(EXPONENTS.0).min(EXPONENTS.1);
         let residuals =
             self.levels_db.iter().zip(&spreading).map(|(level, it)| level - exponent * it);
         let residuals_db: Vec<_> = residuals.collect();

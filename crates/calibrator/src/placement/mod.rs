@@ -32,9 +32,10 @@ pub(crate) struct Placement {
 impl Placement {
     /// The candidates that a window's `channels` give.
     pub fn new(network: &Network, channels: &[Channel]) -> Self {
+        let [possible_swap, clear_swap, clear_move] = TUNABLES.placement_scores;
         let is_clear = |candidate: &Candidate| match candidate.correction {
-            Correction::Swap(_) => candidate.score >= TUNABLES.clear_swap_score,
-            Correction::Move(_) => candidate.score >= TUNABLES.clear_move_score,
+            Correction::Swap(_) => candidate.score >= clear_swap,
+            Correction::Move(_) => candidate.score >= clear_move,
         };
         let mut placement = Self::default();
         for candidate in baselines::best_candidates(network, channels, is_clear) {
@@ -45,7 +46,7 @@ impl Placement {
                 Correction::Move(nodes) if is_clear(&candidate) => {
                     placement.clear.push(Finding::Misplaced(nodes))
                 }
-                Correction::Swap(nodes) if candidate.score >= TUNABLES.possible_swap_score => {
+                Correction::Swap(nodes) if candidate.score >= possible_swap => {
                     placement.possible.push(Walks::new(nodes, network));
                 }
                 _ => {}
@@ -61,7 +62,7 @@ impl Placement {
 
     pub fn findings(&self) -> impl Iterator<Item = Finding> + '_ {
         let likeliest = self.possible.iter().max_by(|a, b| a.score().total_cmp(&b.score()));
-        let confirmed = likeliest.filter(|walks| walks.score() >= TUNABLES.walk_sigmas);
+        let confirmed = likeliest.filter(|walks| walks.score() >= TUNABLES.sigmas);
         self.clear.iter().copied().chain(confirmed.map(|walks| Finding::Swapped(walks.nodes)))
     }
 }

@@ -8,6 +8,9 @@ use rti_model::{Point, Segment};
 use rti_site::Network;
 use rti_wire::pb;
 
+/// The summaries that are remembered. Without a limit, a home's habits would add up to a finding.
+const MAX_SUMMARIES: f64 = 40.0;
+
 /// Running sums of how much more the first node's pairs detected, and were crossed, than the second's.
 #[derive(Debug)]
 pub(super) struct Walks {
@@ -41,11 +44,7 @@ impl Walks {
                 *count += shares.len() as f64;
             }
         }
-        let kept = if self.summaries < TUNABLES.walk_summaries {
-            1.0
-        } else {
-            1.0 - 1.0 / TUNABLES.walk_summaries
-        };
+        let kept = if self.summaries < MAX_SUMMARIES { 1.0 } else { 1.0 - 1.0 / MAX_SUMMARIES };
         self.summaries = kept * self.summaries + 1.0;
         for ((sums, [first, second]), third) in
             self.sums.iter_mut().zip(detecting).zip(&network.nodes)
@@ -55,7 +54,7 @@ impl Walks {
                     let link = Segment { from: network.nodes[node].position, to: third.position };
                     walked
                         .iter()
-                        .map(|&at| (-link.excess_path(at) / TUNABLES.walker_shadow_m).exp())
+                        .map(|&at| (-link.excess_path(at) / TUNABLES.shadow_m).exp())
                         .sum::<f64>()
                 });
                 let x = first.0 / first.1 - second.0 / second.1;

@@ -6,6 +6,7 @@ use crate::{
     drift::{Follower, Outcome},
     intake::Intake,
     model::{self, Model},
+    parameters::Parameters,
     record::Record,
     report::{self, Assessment},
     request::Requests,
@@ -21,6 +22,7 @@ use std::{sync::Arc, time::Duration};
 pub(crate) struct Session {
     network: Network,
     settings: Arc<Settings>,
+    pub parameters: Parameters,
     shape: Shape,
     pub file: StateFile,
     model: Option<Model>,
@@ -56,6 +58,7 @@ impl Session {
         let mut session = Self {
             network: network.clone(),
             settings,
+            parameters: Parameters::default(),
             shape,
             file,
             model: None,
@@ -229,9 +232,15 @@ impl Session {
                 && model::follows_drift(&self.settings)
                 && let Some(model) = &mut self.model
             {
-                let (network, verdicts) = (&self.network, &self.intake.verdicts);
+                let (network, occupants) = (&self.network, &self.intake.occupants);
                 let follower = self.follower.get_or_insert_with(|| Follower::new(network, model));
-                outcome = follower.follow(model, &summary, verdicts, network, &self.settings);
+                outcome = follower.follow(
+                    model,
+                    &summary,
+                    occupants,
+                    network,
+                    (&self.settings, &self.parameters),
+                );
                 self.assess();
             }
             if outcome == Outcome::Changed || !self.is_up_to_date() {
@@ -239,7 +248,7 @@ impl Session {
             }
             self.confirmed = Some(now);
         }
-        self.intake.verdicts.next_summary();
+        self.intake.occupants.next_summary();
         self.report(out);
     }
 

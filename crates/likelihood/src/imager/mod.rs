@@ -1,7 +1,9 @@
 //! One area's imaging, sweep by sweep.
 
+mod predictions;
 mod state;
 
+pub use predictions::expect;
 pub use state::State;
 
 use crate::{
@@ -10,7 +12,7 @@ use crate::{
     bitmap,
     changes::Changes,
     evidence::Evidence,
-    followed::FollowedPeak,
+    followed::{FollowedPeak, Seat},
     gate::Gate,
     geometry::{Bounds, Spot},
     grid::{Grid, HeatMap},
@@ -68,7 +70,10 @@ pub struct Imager {
     field: Vec<f32>,
     peaks: Vec<Peak>,
     reports: Vec<PeakEvidence>,
+    /// Each pair's innermost ring with any peak, with another than the one in hand, and with another walker.
     nearest: Vec<u8>,
+    others: Vec<u8>,
+    walkers: Vec<u8>,
     spots: Vec<Spot>,
     distances: Vec<f32>,
 }
@@ -102,6 +107,8 @@ impl Imager {
             field: vec![0.0; grid.cells()],
             peaks: Vec::new(),
             nearest: vec![NOBODY; pairs],
+            others: vec![NOBODY; pairs],
+            walkers: vec![NOBODY; pairs],
             spots: Vec::new(),
             distances: Vec::new(),
             mesh,
@@ -150,17 +157,12 @@ impl Imager {
                     self.interference.mark(&mut self.mesh, elapsed_s);
                     self.ages.add(&self.mesh, elapsed_s);
                     self.changes.count(&self.mesh);
+                    let is_quiet = self.followed.is_empty();
+                    if !is_quiet {
+                        self.changes.count_pairs(&self.mesh, elapsed_s);
+                    }
                     self.motion.add(self.changes.total, elapsed_s.into());
-                    let (detections, has_motion) =
-                        (bitmap::count(&self.mesh.detecting), self.motion.is_on());
-                    if !self.followed.is_empty()
-                        || self.gate.opens(
-                            detections,
-                            self.background.expected,
-                            has_motion,
-                            elapsed_s,
-                        )
-                    {
+                    if !is_quiet || self.gate_opens(elapsed_s) {
                         self.make_image(scratch, elapsed_s);
                     }
                 },
@@ -207,15 +209,28 @@ impl Imager {
         self.grid.heat_map(&self.field, self.area)
     }
 
+    /// Whether an area without a peak is imaged in this sweep.
+    #[inline(always)]
+    fn gate_opens(&mut self, elapsed_s: f32) -> bool {
+        let (detections, expected) =
+            (bitmap::count(&self.mesh.detecting), self.background.expected);
+        let opens = self.gate.opens(detections, expected, self.motion.is_on(), elapsed_s);
+        if opens {
+            self.changes.count_pairs(&self.mesh, elapsed_s);
+        }
+        opens
+    }
+
     #[inline(always)]
     fn make_image(&mut self, scratch: &mut Scratch, elapsed_s: f32) {
         let nearest = (!self.followed.is_empty()).then_some(&self.nearest[..]);
         scratch.evidence.weigh(&self.mesh, &self.background, &self.response, nearest);
-        self.changes.count_pairs(&self.mesh, elapsed_s);
         if self.motion.is_on() {
             scratch.evidence.weigh_changes(&self.mesh, &self.changes, nearest);
         }
-        self.followed.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+        let is_first = |peak: &FollowedPeak| peak.is_believed() && peak.explains();
+        self.followed
+            .sort_by(|a, b| is_first(b).cmp(&is_first(a)).then(b.strength.total_cmp(&a.strength)));
         self.field.fill(0.0);
         let known = self.followed.len();
         self.search_in_s -= elapsed_s;
@@ -244,18 +259,40 @@ impl Imager {
             // A stronger body counts as one ring nearer, so that the edge of its shadow is not taken
             // for a weaker one.
             let stronger = rank < index;
-            if stronger || rank > index && other.has_recurred() {
+            if other.explains()
+                && (stronger || rank > index && other.also_explains(&self.followed[index]))
+            {
                 lower(&mut self.nearest, &other.rings, u8::from(stronger));
                 self.spots.push(other.estimate.spot);
             }
         }
         let Scratch { evidence, projection, search: buffers } = scratch;
         projection.prepare(&evidence.likelihoods, &self.nearest);
+        let has_walker =
+            self.followed.iter().any(|it| it.track.is_some() && it.resting_track().is_none());
         let known = self.followed.get(index);
+        let may_walk = known.and_then(|it| it.track).is_some_and(|track| {
+            track.walking > track.still + track.thing
+                || track.walking + track.still > track.thing && self.motion.is_on() && !has_walker
+        });
         let prior = known.map_or(Prior::New(&self.spots), |peak| peak.prior(elapsed_s));
         let mut search =
             Search { scales: self.scales, grid: &self.grid, projection, prior, buffers };
         let nearby = match known {
+            Some(it)
+                if it.seat.is_some()
+                    && (it.is_settled()
+                        || !may_walk && it.strength < TUNABLES.strong_nats / 2.0) =>
+            {
+                let Seat { spot, usual, .. } = it.seat.unwrap_or_default();
+                search.prior = Prior::At(spot, TUNABLES.jitter_m.powi(2));
+                let seated = search.coarse(self.grid.around(spot, TUNABLES.nearby_m));
+                let stays = !may_walk || seated.evidence > TUNABLES.follow_nats.max(0.7 * usual);
+                if !stays {
+                    search.prior = prior;
+                }
+                stays.then_some(seated)
+            }
             Some(it) if it.estimate.is_sharp() && it.strength >= TUNABLES.strong_nats => {
                 search.nearby(it.estimate.spot, it.strength)
             }
@@ -267,8 +304,8 @@ impl Imager {
         };
         self.grid.raise(&mut self.field, &search.buffers.window, &search.buffers.image);
         // Among few links a walker may shadow none. The likeliest place is then all there is to give.
-        let explains_motion = index == 0 && self.motion.is_on();
-        if known.is_none() && coarse.evidence < TUNABLES.follow_nats && !explains_motion {
+        if known.is_none() && coarse.evidence < TUNABLES.follow_nats && !self.explains_motion(index)
+        {
             return false;
         }
         let estimate = search.refine(&self.mesh, coarse);
@@ -282,9 +319,13 @@ impl Imager {
         true
     }
 
+    /// Whether the peak at `index` is the first that can account for the motion in the area.
+    fn explains_motion(&self, index: usize) -> bool {
+        self.motion.is_on() && self.followed[..index].iter().all(|it| it.resting_track().is_some())
+    }
+
     /// Reports each peak with the bits around it, and drops those that are gone.
     fn report(&mut self, tallies: &[Tally], elapsed_s: f32) {
-        self.find_nearest();
         let strongest = self.followed.iter().map(|peak| peak.strength).fold(0.0, f32::max);
         for index in 0..self.followed.len() {
             let peak = &self.followed[index];
@@ -297,19 +338,35 @@ impl Imager {
             if self.area.nearest(spot).distance(spot) < self.grid.cell_m {
                 let mut report = PeakEvidence::from(peak.peak(evidence - margin));
                 report.margin = margin;
+                self.others.fill(NOBODY);
+                self.walkers.fill(NOBODY);
+                for (rank, other) in self.followed.iter().enumerate().filter(|it| it.0 != index) {
+                    if other.explains() && (rank < index || other.also_explains(peak)) {
+                        lower(&mut self.others, &other.rings, 0);
+                    }
+                    let walking = |peak: &FollowedPeak| peak.track.map_or(0.0, |it| it.walking);
+                    if other.track.is_some()
+                        && other.resting_track().is_none()
+                        && walking(peak) < 0.5
+                    {
+                        lower(&mut self.walkers, &other.rings, 0);
+                    }
+                }
                 let sweep = Sweep {
                     mesh: &self.mesh,
                     tallies,
-                    changes: &self.changes.pairs,
+                    changes: &self.changes,
                     ages: &self.ages,
-                    nearest: &self.nearest,
+                    quiet: &self.response.quiet,
+                    others: &self.others,
+                    walkers: &self.walkers,
                 };
                 self.shape.count(&sweep, &peak.rings, &mut report);
                 self.reports.push(report);
             }
             let is_merged = (self.followed[..index].iter())
                 .any(|other| other.estimate.spot.distance(spot) < TUNABLES.resolution_m);
-            let explains_motion = index == 0 && self.motion.is_on();
+            let explains_motion = self.explains_motion(index);
             let shows = evidence > (TUNABLES.follow_nats + margin) / 2.0 && !is_merged;
             self.followed[index].note(shows || explains_motion, elapsed_s);
         }
@@ -321,7 +378,9 @@ impl Imager {
     fn learn(&mut self, tallies: &mut [Tally], elapsed_s: f32) {
         self.find_nearest();
         let has_moved = self.followed.iter_mut().fold(false, |any, peak| peak.has_moved() | any);
-        if self.motion.is_on() && !self.followed.is_empty() {
+        let may_be_person =
+            |peak: &FollowedPeak| peak.track.is_none_or(|it| it.thing < it.walking + it.still);
+        if self.motion.is_on() && self.followed.iter().any(may_be_person) {
             // A bit that keeps detecting says nothing of where a walker is.
             for &group in &self.ages.old_groups {
                 tallies[group as usize] = Default::default();
@@ -335,7 +394,9 @@ impl Imager {
     #[inline(always)]
     fn find_nearest(&mut self) {
         self.nearest.fill(NOBODY);
-        self.followed.iter().for_each(|peak| lower(&mut self.nearest, &peak.rings, 0));
+        for peak in self.followed.iter().filter(|peak| peak.explains()) {
+            lower(&mut self.nearest, &peak.rings, 0);
+        }
     }
 }
 

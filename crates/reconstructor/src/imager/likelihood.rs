@@ -7,7 +7,7 @@ use crate::{
 };
 use rti_calibration::checksum;
 use rti_likelihood::{HeatMap, Links};
-use rti_model::{AreaEvidence, PeakEvidence};
+use rti_model::{AreaEvidence, PeakEvidence, Point, internal::Prediction};
 use rti_settings::Settings;
 use rti_site::{Network, Rectangle};
 use rti_wire::pb;
@@ -94,6 +94,16 @@ impl Imager for Likelihood {
         }
         self.imager.observe(network, &feed.detecting, &feed.usable);
         self.imager.observe_changes(network, &feed.changed);
+    }
+
+    fn expect(&mut self, tracks: &[pb::Prediction]) {
+        let decode = |&pb::Prediction { x, y, walking, still, thing }: &pb::Prediction| {
+            Prediction { position: Point::new(x, y), walking, still, thing }
+        };
+        rti_likelihood::internal::expect(
+            &mut self.imager,
+            &Vec::from_iter(tracks.iter().map(decode)),
+        );
     }
 
     fn image(&mut self, elapsed_s: f64) -> &[PeakEvidence] {

@@ -16,6 +16,7 @@ use crate::{
 use rti_cadence::Timeline;
 use rti_model::Timestamp;
 use rti_site::{Name, RegionPlan, Site};
+use rti_tracking::internal::Parameters;
 use rti_wire::{Body, Outbox, Rejected, Saved, pb};
 use rti_zones::Zones;
 use std::{mem, time::Duration};
@@ -32,8 +33,8 @@ const SILENCE_INTERVAL: Duration = Duration::from_secs(1);
 /// The first such report waits for this long; a standby's for more than the longest period.
 const FIRST_SILENCE: Duration = Duration::from_secs(2);
 const FIRST_SILENCE_ON_STANDBY: Duration = Duration::from_secs(6);
-/// People in a region without data are hidden at once, but keep their ids for this long.
-const FORGET_AFTER: Duration = Duration::from_secs(10);
+/// After this long without a region's data, anybody may have come or gone there.
+const LONG_OUTAGE: Duration = Duration::from_secs(10);
 /// The time between two saves. Only a zone's event is saved sooner.
 const SAVE_EVERY: Duration = Duration::from_secs(5);
 
@@ -44,8 +45,8 @@ enum Data {
     Known(Duration),
     /// It has had no data since the given time.
     Lost(Duration),
-    /// It has no data and no people.
-    Forgotten,
+    /// It has long had none.
+    Unheard,
 }
 
 pub(crate) struct Floor {
@@ -86,7 +87,7 @@ impl Floor {
             missed: 0,
             timeline: Timeline::new(gateways.len()),
             gateways,
-            data: vec![Data::Forgotten; plans.len()],
+            data: vec![Data::Unheard; plans.len()],
             people: People::new(&site.settings, &layout),
             layout,
             zones: Zones::new(site, id),
@@ -104,12 +105,18 @@ impl Floor {
         }
     }
 
+    pub fn set_parameters(&mut self, parameters: &Parameters) {
+        if let Some(followed) = self.people.followed() {
+            followed.filter.parameters = parameters.clone();
+        }
+    }
+
     /// Carries on from what it `saved`, and saves from now on.
     pub fn open_file(&mut self, saved: &Saved) {
         self.stays = Some(StaysFile::open(&self.id, saved, &mut self.zones));
         if let Some(followed) = self.people.followed() {
-            let (file, memories) = FloorFile::open(&self.id, saved);
-            followed.remember(&self.layout, memories);
+            let (file, tracks) = FloorFile::open(&self.id, saved, &followed.filter);
+            followed.restore(&self.layout, tracks);
             self.file = Some(file);
         }
     }
@@ -117,7 +124,7 @@ impl Floor {
     pub fn save(&mut self, out: &mut Outbox) {
         self.stays.iter_mut().for_each(|stays| stays.save(&self.zones, out));
         if let Some((file, followed)) = self.file.as_mut().zip(self.people.followed()) {
-            file.save(followed.memories(), out);
+            file.save(followed.resting(), out);
         }
     }
 
@@ -156,7 +163,7 @@ impl Floor {
     /// Takes positions that a tracker, perhaps this one, has published.
     pub fn positions(&mut self, now: Duration, positions: &pb::Positions) {
         let stands_by = self.role.heard(now, &positions.tracker);
-        self.people.published(&positions.people, stands_by);
+        self.people.published(&self.layout, &positions.people, stands_by);
         if stands_by {
             self.held = None;
             self.zones.defer();
@@ -173,7 +180,7 @@ impl Floor {
         let mut extent = None;
         self.with_zones(out, |zones, out| extent = zones.clear(zone, out));
         if let Some((extent, followed)) = extent.zip(self.people.followed()) {
-            followed.deny(extent);
+            followed.filter.deny(extent);
             self.save(out);
         }
     }
@@ -215,6 +222,14 @@ impl Floor {
         while let Some(round) = self.gateways[gateway].close(now) {
             let rounds = &self.gateways[gateway];
             let until = now.saturating_add(rounds.cadence.patience());
+            // A region that fell silent before the period was known must not keep that long wait.
+            for &region in &rounds.listeners {
+                if let Data::Known(earlier) = &mut self.data[region]
+                    && self.layout.regions[region].gateways == 1
+                {
+                    *earlier = until.min(*earlier);
+                }
+            }
             for answer in &round.answers {
                 self.zones
                     .set_outage(&self.layout.regions[answer.region].id, answer.outage.as_ref());
@@ -254,9 +269,9 @@ impl Floor {
                     (*data, self.changed) = (Data::Lost(now), true);
                     self.zones.set_outage(&self.layout.regions[region].id, None);
                 }
-                Data::Lost(since) if now.saturating_sub(since) > FORGET_AFTER => {
-                    *data = Data::Forgotten;
-                    self.people.forget(&self.layout, region);
+                Data::Lost(since) if now.saturating_sub(since) > LONG_OUTAGE => {
+                    *data = Data::Unheard;
+                    self.people.interrupt(region);
                 }
                 _ => {}
             }
@@ -284,22 +299,17 @@ impl Floor {
         }
         self.expire(now);
         (self.changed, self.reported) = (false, Some(now));
-        let places =
-            self.people.followed().map(|tracks| (tracks.changes(), tracks.resting_places()));
-        let (changes, mut resting_places) = places.unwrap_or_default();
         let known = |region: usize| matches!(self.data[region], Data::Known(_));
-        let mut people = self.people.list(self.id.as_str(), &self.layout, known);
-        // The calibrator must not learn these either.
-        resting_places.extend(self.ignored.take_out(&self.layout.ignored, &mut people));
-        let positions = pb::Positions {
+        let mut positions = pb::Positions {
             time_us: self.time.0,
-            people,
             unknown_regions: self.unknown_regions().map(|id| id.as_str().to_owned()).collect(),
             sweeps: mem::take(&mut self.sweeps),
             tracker: self.role.instance().as_str().to_owned(),
-            changes,
-            resting_places,
+            ..self.people.list(self.id.as_str(), &self.layout, known)
         };
+        // The calibrator must not learn these either.
+        let ignored = self.ignored.take_out(&self.layout.ignored, &mut positions.people);
+        positions.resting_places.extend(ignored);
         self.with_zones(out, |zones, out| zones.update(now, &positions, out));
         self.offer(now, positions, out);
     }

@@ -1,7 +1,7 @@
 //! A floor's snapshot, and carrying on from one.
 
 use super::{Data, Floor};
-use crate::{ignored::Ignored, people::Followed};
+use crate::ignored::Ignored;
 use rti_cadence::{Cadence, Timeline};
 use rti_calibration::snapshot;
 use rti_wire::{Rejected, pb};
@@ -11,8 +11,6 @@ use std::time::Duration;
 /// Zones are left out, as positions do not depend on them.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct State {
-    /// Nothing with the paper's method.
-    people: Option<Followed>,
     timeline: Timeline,
     ignored: Ignored,
     /// Per region, whether it has data.
@@ -25,7 +23,6 @@ impl Floor {
         let sweeps =
             self.gateways.iter().filter_map(|it| Some(it.closed?.sweep_id(it.gateway.as_str())));
         let state = State {
-            people: self.people.followed().cloned(),
             timeline: self.timeline.clone(),
             ignored: self.ignored.clone(),
             known: self.data.iter().map(|data| matches!(data, Data::Known(_))).collect(),
@@ -34,16 +31,10 @@ impl Floor {
     }
 
     pub fn resume(&mut self, now: Duration, snapshot: &pb::Snapshot) -> Result<(), Rejected> {
-        let State { people, timeline, ignored, known } = snapshot::decode(&snapshot.state)?;
+        let State { timeline, ignored, known } = snapshot::decode(&snapshot.state)?;
         let fits = timeline.fits(self.gateways.len()) && known.len() == self.data.len();
-        match (self.people.followed(), people) {
-            (Some(own), Some(people)) if fits && people.fits(&self.layout) => *own = people,
-            (None, None) if fits => {}
-            _ => {
-                return Err(Rejected(
-                    "it is for another method, or other regions or gateways".into(),
-                ));
-            }
+        if !fits {
+            return Err(Rejected("it is for another method, or other regions or gateways".into()));
         }
         let until = now.saturating_add(Cadence::default().patience());
         self.data = known

@@ -17,7 +17,18 @@ pub(super) fn wire(site: &Site, floor: &Name, plans: &[&RegionPlan]) -> (Layout,
     let outlines = |areas: Vec<Area>| {
         areas.into_iter().filter(|area| area.floor == *floor).map(|area| area.polygon).collect()
     };
+    let min_probability = site.settings.zones.min_probability;
+    let zones = site.zones.iter().filter(|zone| zone.floor == *floor);
+    let mut zones: Vec<_> =
+        zones.map(|it| (it.polygon.clone(), site.zone_settings(&it.id).min_probability)).collect();
+    if zones.iter().all(|zone| zone.1 == min_probability) {
+        zones.clear();
+    }
+    let networks = site.networks.iter().filter(|network| network.floor == *floor);
     let layout = Layout {
+        networks: networks.map(|network| network.bounds()).collect(),
+        min_probability,
+        zones,
         entrances: outlines(site.entrances()),
         ignored: outlines(site.ignored()),
         ..Layout::new(plans, listeners.values().map(Vec::as_slice))
@@ -34,7 +45,7 @@ impl Floor {
         let earlier: Vec<_> =
             regions.map(|new| old.iter().position(|it| it.id == new.id)).collect();
         self.data =
-            earlier.iter().map(|index| index.map_or(Data::Forgotten, |it| self.data[it])).collect();
+            earlier.iter().map(|index| index.map_or(Data::Unheard, |it| self.data[it])).collect();
         self.people.rearrange(&self.layout, &earlier);
 
         let find =

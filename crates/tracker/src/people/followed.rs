@@ -1,46 +1,47 @@
 //! The default method, which follows any number of people from sweep to sweep.
 
-use super::{ids::Ids, seams, verdicts::Verdicts};
+use super::{
+    ids::Ids,
+    seams,
+    verdicts::{Verdicts, clues},
+};
 use crate::{
     layout::{Layout, Region},
     rounds::Round,
 };
 use rti_model::{Person, Point};
-use rti_tracking::{Memory, Place, Scene, Tracks, Verdict};
+use rti_tracking::{
+    Scene, Verdict,
+    internal::{Filter, Parameters, Track, add_after_outage, with_edge},
+};
 use rti_wire::pb;
-use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Serialize, Deserialize)]
+/// A track that is less probable than this is left out of messages.
+const MIN_LISTED: f64 = 0.01;
+
+#[derive(Clone)]
 pub(crate) struct Followed {
-    tracks: Tracks,
+    pub filter: Filter,
     /// Per region.
     scenes: Vec<Scene>,
+    /// Per region, the time of its last answer, unless there has been an outage of unknown length.
+    answered_s: Vec<Option<f64>>,
     ids: Ids,
-    #[serde(skip)]
     verdicts: Verdicts,
-    /// The time of the last round.
-    time_s: f64,
 }
 
 impl Followed {
     pub fn new(speed_m_per_s: f64, layout: &Layout) -> Self {
-        let scenes = layout.regions.iter().map(|region| Scene::new(region.group)).collect();
         Self {
-            tracks: Tracks::new(speed_m_per_s),
-            scenes,
+            filter: Filter::new(speed_m_per_s, Parameters::default()),
+            scenes: layout.regions.iter().map(|region| Scene::new(region.group)).collect(),
+            answered_s: vec![None; layout.regions.len()],
             ids: Ids::default(),
             verdicts: Verdicts::default(),
-            time_s: 0.0,
         }
     }
 
-    /// Whether it can be that of `layout`.
-    pub fn fits(&self, layout: &Layout) -> bool {
-        self.scenes.len() == layout.regions.len()
-    }
-
     pub fn update(&mut self, layout: &Layout, time_s: f64, round: &Round) {
-        self.time_s = time_s;
         let observed = |point: Point| {
             let is_near = |region: usize| layout.regions[region].reach.contains(point);
             let has_answered =
@@ -48,14 +49,18 @@ impl Followed {
             round.answers.iter().any(|answer| is_near(answer.region))
                 && layout.home(point).is_some_and(has_answered)
         };
+        let period_s = round.step.elapsed_s / (round.step.missed as f64 + 1.0);
         for answer in round.answers.iter().filter(|answer| !answer.unknown) {
-            self.scenes[answer.region].add(time_s, answer.area);
+            let last_s = self.answered_s[answer.region].replace(time_s);
+            let unheard_s =
+                last_s.map_or(f64::INFINITY, |it| time_s - it - period_s + round.skipped_s);
+            add_after_outage(&mut self.scenes[answer.region], time_s, answer.area, unheard_s);
         }
         let scene_at = |point| {
             let scene = layout.home(point).map(|home| self.scenes[home]).unwrap_or_default();
-            scene.with_entrance(layout.entrance_m(point))
+            with_edge(scene.with_entrance(layout.entrance_m(point)), layout.edge_m(point))
         };
-        self.tracks.observe(time_s, &seams::merge(layout, &round.answers), observed, scene_at);
+        self.filter.observe(time_s, &seams::merge(layout, &round.answers), observed, scene_at);
     }
 
     pub fn rearrange(&mut self, layout: &Layout, earlier: &[Option<usize>]) {
@@ -63,83 +68,105 @@ impl Followed {
             earlier.map(|index| self.scenes[index]).unwrap_or_default().in_group(region.group)
         };
         self.scenes = layout.regions.iter().zip(earlier).map(scene).collect();
+        self.answered_s = earlier.iter().map(|&index| self.answered_s[index?]).collect();
     }
 
-    pub fn deny(&mut self, empty: impl Fn(Point) -> bool) {
-        self.tracks.deny(empty);
+    /// Notes that a region has long had no data. Its tracks wait for it.
+    pub fn interrupt(&mut self, region: usize) {
+        self.answered_s[region] = None;
     }
 
-    pub fn forget(&mut self, layout: &Layout, region: usize) {
-        self.tracks.forget(|point| layout.home(point) == Some(region));
-    }
-
+    /// Lists the people in the regions that are `known`, and the other tracks.
     pub fn list(
         &mut self,
         floor: &str,
         layout: &Layout,
         known: impl Fn(usize) -> bool,
-    ) -> Vec<pb::Person> {
+        positions: &mut pb::Positions,
+    ) {
         // No sweep would ever end a track that was predicted off the floor.
-        self.tracks
-            .forget(|point| layout.regions.iter().all(|region| !region.reach.contains(point)));
-        let ids = self.tracks.places().map(|place| place.track.id);
-        self.ids.retain(ids.chain(self.tracks.memories().map(|memory| memory.id)));
-        let listed = self.tracks.places().filter_map(|place| {
-            let Place { track: person, verdict, .. } = place;
-            let home = layout.home(person.position).filter(|&home| known(home));
-            let state = if let Verdict::Person(state) = verdict { Some(state) } else { None };
-            let track =
-                state.and(home).map(|_| self.ids.of(person.id)).or(self.ids.given(person.id));
-            let (reason, state_s) = self.verdicts.note(floor, track, &place, self.time_s);
-            let sent = pb::Person::new(
-                Person { id: track?, ..person },
-                &layout.regions[home?].id,
-                Some(state?),
-            );
-            Some(pb::Person { reason: reason.into(), state_s: state_s as f32, ..sent })
-        });
-        let people = listed.collect();
+        let is_on_floor = |track: &Track| {
+            layout.regions.iter().any(|it| it.reach.contains(track.motion.position))
+        };
+        self.filter.tracks.retain(is_on_floor);
+        self.ids.retain(self.filter.tracks.iter().filter_map(|track| track.id));
+        let time_s = self.filter.time_s.unwrap_or(0.0);
+        for track in &self.filter.tracks {
+            let (at, probability) = (track.motion.position, track.belief.person());
+            let unreported = pb::Place { probability: Some(probability as f32), ..at.into() };
+            let place = track.place(layout.min_probability(at));
+            let home = layout.home(at).filter(|&home| known(home));
+            if let Some((place, home)) = place.zip(home)
+                && let Verdict::Person(state) = place.verdict
+            {
+                let id = self.ids.of(place.track.id);
+                let (reason, state_s) = self.verdicts.note(floor, Some(id), &place, time_s);
+                let home =
+                    layout.home(place.track.position).filter(|&it| known(it)).unwrap_or(home);
+                positions.people.push(pb::Person {
+                    reason: reason.into(),
+                    state_s: state_s as f32,
+                    probability: unreported.probability,
+                    clues: clues(track),
+                    ..pb::Person::new(
+                        Person { id, ..place.track },
+                        &layout.regions[home].id,
+                        Some(state),
+                    )
+                });
+                continue;
+            }
+            if let Some(place) = place {
+                self.verdicts.note(floor, self.ids.given(place.track.id), &place, time_s);
+            }
+            positions.resting_places.extend((probability >= MIN_LISTED).then_some(unreported));
+            positions
+                .changes
+                .extend((place.is_some() && track.belief.thing() > 0.5).then_some(unreported));
+        }
         self.verdicts.end_update(floor);
-        people
     }
 
     /// The tracks that `region` is to score, the likeliest first.
-    pub fn predictions(&self, _layout: &Layout, _region: usize) -> Vec<pb::Prediction> {
-        Vec::new()
-    }
-
-    /// The disturbed places that are not people.
-    pub fn changes(&self) -> Vec<pb::Place> {
-        let changes =
-            self.tracks.places().filter(|place| matches!(place.verdict, Verdict::Change(_)));
-        changes.map(|place| place.track.position.into()).collect()
-    }
-
-    /// Where somebody was still until lately, and may be again.
-    pub fn resting_places(&self) -> Vec<pb::Place> {
-        self.tracks.vacant_resting_places().map(pb::Place::from).collect()
+    pub fn predictions(&self, layout: &Layout, region: usize) -> Vec<pb::Prediction> {
+        let is_near = |track: &&Track| {
+            track.id.is_some()
+                && layout.regions[region].window.grown(0.5).contains(track.motion.position)
+        };
+        let mut tracks: Vec<_> = self.filter.tracks.iter().filter(is_near).collect();
+        tracks.sort_by(|a, b| b.belief.person().total_cmp(&a.belief.person()));
+        let prediction = |Track { belief, motion, .. }: &Track| pb::Prediction {
+            x: motion.position.x,
+            y: motion.position.y,
+            walking: belief.walking as f32,
+            still: (belief.still + belief.hidden).min(1.0) as f32,
+            thing: belief.thing().min(1.0) as f32,
+        };
+        tracks.into_iter().map(prediction).collect()
     }
 
     /// What to keep over a restart, under the published ids.
-    pub fn memories(&mut self) -> Vec<Memory> {
-        let published = |mut memory: Memory| {
-            memory.id = self.ids.of(memory.id);
-            memory
-        };
-        self.tracks.memories().map(published).collect()
+    pub fn resting(&mut self) -> Vec<Track> {
+        let people = self.filter.resting().filter(|track| track.belief.person() >= MIN_LISTED);
+        people
+            .map(|track| Track { id: track.id.map(|id| self.ids.of(id)), ..track.clone() })
+            .collect()
     }
 
-    pub fn remember(&mut self, layout: &Layout, memories: Vec<Memory>) {
-        for memory in memories.into_iter().filter(|memory| layout.home(memory.position).is_some()) {
-            self.ids.reserve(memory.id);
-            self.tracks.remember(memory);
+    pub fn restore(&mut self, layout: &Layout, tracks: Vec<Track>) {
+        for track in tracks.into_iter().filter(|track| layout.home(track.motion.position).is_some())
+        {
+            track.id.inspect(|&id| self.ids.reserve(id));
+            self.filter.restore(track);
         }
     }
 
-    pub fn published(&mut self, people: &[pb::Person], adopt: bool) {
+    pub fn published(&mut self, layout: &Layout, people: &[pb::Person], adopt: bool) {
         self.ids.note(people);
         if adopt {
-            self.ids.adopt(self.tracks.people(), people);
+            let places =
+                self.filter.tracks.iter().filter_map(|it| it.place(layout.min_probability));
+            self.ids.adopt(places.map(|place| place.track), people);
         }
     }
 }

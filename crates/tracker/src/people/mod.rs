@@ -7,7 +7,7 @@ mod seams;
 mod verdicts;
 
 use crate::{layout::Layout, rounds::Round};
-pub(crate) use followed::Followed;
+use followed::Followed;
 pub(crate) use ids::MAX_ID;
 use modes::Modes;
 use rti_settings::{Method, Settings};
@@ -44,25 +44,27 @@ impl People {
         }
     }
 
-    /// Drops whoever was in a region that has long had no data.
-    pub fn forget(&mut self, layout: &Layout, region: usize) {
+    /// Notes that a region has long had no data.
+    pub fn interrupt(&mut self, region: usize) {
         match self {
-            Self::Likelihood(followed) => followed.forget(layout, region),
+            Self::Likelihood(followed) => followed.interrupt(region),
             Self::Paper(modes) => modes.forget(region),
         }
     }
 
-    /// Everybody in the regions that are `known`.
+    /// Everybody in the regions that are `known`, and the tracks that are nobody.
     pub fn list(
         &mut self,
         floor: &str,
         layout: &Layout,
         known: impl Fn(usize) -> bool,
-    ) -> Vec<pb::Person> {
+    ) -> pb::Positions {
+        let mut positions = pb::Positions::default();
         match self {
-            Self::Likelihood(followed) => followed.list(floor, layout, known),
-            Self::Paper(modes) => modes.list(layout, known),
+            Self::Likelihood(followed) => followed.list(floor, layout, known, &mut positions),
+            Self::Paper(modes) => positions.people = modes.list(layout, known),
         }
+        positions
     }
 
     /// The tracks of the default method. The paper's has no verdicts and no memory.
@@ -75,9 +77,9 @@ impl People {
 
     /// Notes the people that some tracker published, and may `adopt` their ids. The ids of the
     /// paper's method follow from the site alone.
-    pub fn published(&mut self, people: &[pb::Person], adopt: bool) {
+    pub fn published(&mut self, layout: &Layout, people: &[pb::Person], adopt: bool) {
         if let Self::Likelihood(followed) = self {
-            followed.published(people, adopt);
+            followed.published(layout, people, adopt);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Since when each verdict has held, and the debug log of its changes.
 
 use rti_model::PersonState;
-use rti_tracking::{Arrival, Place, Verdict};
-use rti_wire::pb::Reason;
+use rti_tracking::{Arrival, Place, Verdict, internal::Track};
+use rti_wire::pb::{Clue, ClueKind, Reason};
 use std::{collections::BTreeMap, mem};
 
 /// Why the verdict on a `place` is that state of a person.
@@ -17,6 +17,25 @@ fn reason(place: &Place) -> Reason {
         (_, Arrival::Missing) => Reason::Missing,
         _ => Reason::None,
     }
+}
+
+/// What speaks for and against a person at a track, the weightiest first.
+pub(super) fn clues(Track { clues, belief, .. }: &Track) -> Vec<Clue> {
+    /// Less evidence than this, in nats, is not worth its bytes.
+    const MIN_WEIGHT: f64 = 0.25;
+    let weights = [
+        (ClueKind::Origin, clues.origin),
+        (ClueKind::Shadow, clues.shadow),
+        (ClueKind::Motion, clues.motion),
+        (ClueKind::Shape, clues.shape),
+        (ClueKind::Leaving, -(belief.absent / belief.person()).ln_1p()),
+        (ClueKind::Other, clues.other),
+    ];
+    let weighty = weights.into_iter().filter(|(_, weight)| weight.abs() >= MIN_WEIGHT);
+    let mut clues: Vec<_> =
+        weighty.map(|(kind, weight)| Clue { kind: kind.into(), weight: weight as f32 }).collect();
+    clues.sort_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
+    clues
 }
 
 #[derive(Clone)]

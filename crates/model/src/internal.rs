@@ -1,0 +1,56 @@
+//! What only rti's own crates use. It carries no promise, and may change in any release.
+
+use crate::Point;
+
+/// What the tracker expects of one track. The three probabilities add up to that of its existence.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Prediction {
+    /// Where it is.
+    pub position: Point,
+    /// The probability that it is a person who walks.
+    pub walking: f32,
+    /// The probability that it is a person who keeps still.
+    pub still: f32,
+    /// The probability that it is an object, or flutter.
+    pub thing: f32,
+}
+
+/// A parameter that can be fitted to recordings.
+pub struct Fitted<'a> {
+    /// The name of its field.
+    pub name: &'static str,
+    /// Its value, which is positive.
+    pub value: &'a mut f64,
+    /// The least and the most that it may be.
+    pub range: (f64, f64),
+}
+
+/// Defines a crate's `Parameters`: each field with its default, and the range in which it is fitted.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! parameters {
+    ($($(#[$doc:meta])* $name:ident = $value:literal in $least:literal..$most:literal,)*) => {
+        /// The numbers of this stage that are fitted to recordings.
+        #[derive(Clone, Debug, PartialEq)]
+        pub struct Parameters {
+            $($(#[$doc])* pub $name: f64,)*
+        }
+
+        impl Default for Parameters {
+            fn default() -> Self {
+                Self { $($name: $value,)* }
+            }
+        }
+
+        impl Parameters {
+            /// Each of them, to read or to change.
+            pub fn fitted(&mut self) -> Vec<$crate::internal::Fitted<'_>> {
+                vec![$($crate::internal::Fitted {
+                    name: stringify!($name),
+                    value: &mut self.$name,
+                    range: ($least, $most),
+                },)*]
+            }
+        }
+    };
+}

@@ -1,0 +1,148 @@
+//! What a track is: a probability for each class, and how time and evidence change them.
+
+use crate::{parameters::Parameters, tunables::TUNABLES};
+
+/// A number for each class: a probability, a likelihood or its logarithm.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Classes {
+    /// Nothing is there.
+    pub absent: f64,
+    /// A person who walks, or moves on the spot.
+    pub walking: f64,
+    /// A person who keeps still, and casts a shadow.
+    pub still: f64,
+    /// A person who keeps still, and whom no link shows.
+    pub hidden: f64,
+    /// A lasting change in the room: furniture, a door, a knocked node.
+    pub object: f64,
+    /// Something that keeps moving on the spot, such as a fan.
+    pub flutter: f64,
+}
+
+/// What the transitions depend on at a track's place.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Surroundings {
+    /// How much it is like an entrance, from 0 to 1.
+    pub entrance: f64,
+    /// The probability that somebody who is still there casts no shadow.
+    pub hiding: f64,
+    /// How much its links have lately gone unheard, from 0 to 1.
+    pub unheard: f64,
+    /// How much it is like one because other tracks' people may show up there.
+    pub returning: f64,
+    /// How sure it is that a person there only moves on the spot.
+    pub settled: f64,
+    /// The probability that another track walks nearby.
+    pub others: f64,
+    /// The evidence that the levels of the links around it give for a body, in nats.
+    pub echoes: f64,
+}
+
+/// The chance that something with this rate happens within so many seconds.
+fn chance(rate: f64, seconds: f64) -> f64 {
+    -(-rate * seconds).exp_m1()
+}
+
+impl Classes {
+    /// The belief before a track begins.
+    pub const ABSENT: Self =
+        Self { absent: 1.0, walking: 0.0, still: 0.0, hidden: 0.0, object: 0.0, flutter: 0.0 };
+
+    /// The probability of a person.
+    pub fn person(&self) -> f64 {
+        self.walking + self.still + self.hidden
+    }
+
+    /// The probability of a change in the room.
+    pub fn thing(&self) -> f64 {
+        self.object + self.flutter
+    }
+
+    /// The probability that the track exists.
+    pub fn existence(&self) -> f64 {
+        self.person() + self.thing()
+    }
+
+    pub(crate) fn each(&mut self) -> [&mut f64; 6] {
+        let Self { absent, walking, still, hidden, object, flutter } = self;
+        [absent, walking, still, hidden, object, flutter]
+    }
+
+    /// Lets `elapsed_s` pass.
+    pub(crate) fn predict(
+        &mut self,
+        elapsed_s: f64,
+        place: &Surroundings,
+        parameters: &Parameters,
+    ) {
+        let Self { absent, walking, still, hidden, object, flutter } = *self;
+        let (p, within) = (parameters, |rate: f64| chance(rate, elapsed_s));
+        let Surroundings { entrance, hiding, unheard, returning, settled, echoes, others } = *place;
+
+        let leave_rate = p.leave_rate * entrance * (1.0 - settled);
+        let ended = walking * within(leave_rate + p.stop_rate).min(0.5);
+        let left = ended * leave_rate / (leave_rate + p.stop_rate);
+        let stopped = ended - left;
+        let slipped = hidden * within(p.slip_rate * entrance * (-2.0 * echoes.max(0.0)).exp());
+        let shift = within(p.shift_rate);
+        let (faded, shown) = (still * shift * hiding.sqrt(), (hidden - slipped) * shift);
+        let calmed = flutter * within(p.stop_rate).min(0.5);
+        // What passes for an object may be an echo of a walker, which ends as they walk on.
+        let vanished = object * within(p.shift_rate + p.stop_rate * others);
+        // Something new begins only where nothing was. It does not take over another's shadow.
+        let vacant = absent * absent;
+        let came = vacant * within(p.birth_rate * (entrance + returning));
+        let found = vacant * unheard * p.unheard_chance;
+        let began = vacant * within(p.thing_rate);
+        // When somebody gets up cannot be foreseen. So a time without motion takes nothing from them,
+        // beyond what `lifeless_s` says.
+        let (stir, alive) = (within(p.stir_rate), 1.0 - within(1.0 / TUNABLES.lifeless_s));
+        let left_behind = left * p.hidden_share;
+        *self = Self {
+            absent: absent + left - left_behind + slipped + vanished + calmed * hiding,
+            walking: walking - ended + came + (still + hidden) * stir,
+            still: alive * (still - faded + shown) + stopped * (1.0 - hiding) + found,
+            hidden: alive * (hidden - slipped - shown + faded) + stopped * hiding,
+            object: object + began + left_behind + found * 0.05 + calmed * (1.0 - hiding),
+            flutter: flutter - calmed + object * stir + began * (0.05 + others) + left_behind,
+        };
+        self.normalize();
+    }
+
+    /// Allows for a time in which a `share` of the links were not heard. A person may have gone, or
+    /// moved to where they cast another shadow.
+    pub(crate) fn allow_for_outage(&mut self, share: f64, hiding: f64, parameters: &Parameters) {
+        let chance = share * parameters.unheard_chance / 2.0;
+        let moved = chance * self.person();
+        for class in [&mut self.walking, &mut self.still, &mut self.hidden] {
+            *class *= 1.0 - 2.0 * chance;
+        }
+        self.absent += moved;
+        self.still += moved * (1.0 - hiding);
+        self.hidden += moved * hiding;
+    }
+
+    /// Takes it that its person is elsewhere, with this probability. What casts a shadow is then an object.
+    pub(crate) fn lose_person(&mut self, chance: f64) {
+        self.object += chance * (self.walking + self.still);
+        self.absent += chance * self.hidden;
+        for class in [&mut self.walking, &mut self.still, &mut self.hidden] {
+            *class *= 1.0 - chance;
+        }
+    }
+
+    /// Takes the log-likelihood of some evidence under each class.
+    pub(crate) fn update(&mut self, mut evidence: Self) {
+        for (probability, nats) in self.each().into_iter().zip(evidence.each()) {
+            *probability *= nats.exp();
+        }
+        self.normalize();
+    }
+
+    /// No class is ever ruled out, so that enough evidence can always bring it back.
+    fn normalize(&mut self) {
+        const LEAST: f64 = 1e-30;
+        let total = self.absent + self.existence();
+        self.each().into_iter().for_each(|class| *class = (*class / total).max(LEAST));
+    }
+}

@@ -1,0 +1,228 @@
+//! The labelled multi-Bernoulli filter of one floor.
+//!
+//! It follows Reuter, Vo, Vo and Dietmayer, *The Labeled Multi-Bernoulli Filter* (2014), with the
+//! likeliest association only. Each track is weighed by the likelihood ratio of the image at its
+//! place, as in Vo, Vo, Pham and Suter, *Joint Detection and Estimation of Multiple Objects from
+//! Image Observations* (2010).
+
+use crate::{
+    association::{self, Match},
+    belief::Classes,
+    likelihood::Sweep,
+    motion::Motion,
+    parameters::Parameters,
+    scene::Scene,
+    track::{Track, lasting},
+    tunables::TUNABLES,
+};
+use rti_model::{PeakEvidence, Point, SWEEP_PERIOD_S};
+
+/// The most tracks that are kept. Further peaks start none.
+pub const MAX_TRACKS: usize = 4096;
+/// A track is dropped if it has no peak, and is less probable than this.
+const NEGLIGIBLE: f64 = 0.005;
+
+/// The people on one floor, and the changes in the room that look like people.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Filter {
+    /// Its model.
+    pub parameters: Parameters,
+    /// A typical walking speed.
+    pub speed_m_per_s: f64,
+    /// Its tracks, the oldest first.
+    pub tracks: Vec<Track>,
+    /// The last id that it gave.
+    pub last_id: u64,
+    /// The time of its last sweep.
+    pub time_s: Option<f64>,
+}
+
+impl Filter {
+    /// No tracks yet, of people who walk at about this speed.
+    pub fn new(speed_m_per_s: f64, parameters: Parameters) -> Self {
+        Self { parameters, speed_m_per_s, tracks: Vec::new(), last_id: 0, time_s: None }
+    }
+
+    /// Takes one sweep's peaks. The sweep speaks for the places that are `observed`: a track
+    /// elsewhere may take a peak, and is otherwise left as it is.
+    /// `scene_at` gives the scene of the region around a place, with this sweep in it.
+    pub fn observe(
+        &mut self,
+        time_s: f64,
+        peaks: &[PeakEvidence],
+        observed: impl Fn(Point) -> bool,
+        scene_at: impl Fn(Point) -> Scene,
+    ) {
+        let since = |then: f64| (time_s - then).max(SWEEP_PERIOD_S.0).min(SWEEP_PERIOD_S.1);
+        let (fast_s, slow_s) = TUNABLES.usual_period_s;
+        let period_s = self.time_s.replace(time_s).map_or((fast_s * slow_s).sqrt(), since);
+        let predicted = |track: &Track| {
+            let mut motion = track.motion;
+            motion.predict(since(track.time_s));
+            motion
+        };
+        let (matches, spare) = association::assign(&self.tracks, peaks, predicted, &observed);
+
+        let mut seen = Vec::new();
+        for (index, (track, matched)) in self.tracks.iter_mut().zip(&matches).enumerate() {
+            if matched.is_none() && !observed(track.motion.position) {
+                continue;
+            }
+            let before = track.motion.position;
+            match *matched {
+                Some(Match { evidence, jumped: true }) => {
+                    track.motion = Motion::new(&evidence.peak, self.speed_m_per_s);
+                }
+                Some(Match { evidence, jumped: false }) => {
+                    track.motion = predicted(track);
+                    track.motion.correct(&evidence.peak);
+                }
+                None if track.belief.walking > 0.5 => track.motion = predicted(track),
+                None => {}
+            }
+            (track.period_s, track.time_s) = (since(track.time_s), time_s);
+            let peak = matched.map(|it| it.evidence);
+            peak.inspect(|peak| track.note_coverage(peak, 0.3));
+            seen.push((index, peak, before));
+        }
+        for peak in spare.into_iter().take(MAX_TRACKS.saturating_sub(self.tracks.len())) {
+            let mut track =
+                Track { time_s, period_s, ..Track::new(&peak.peak, self.speed_m_per_s) };
+            track.note_coverage(peak, 1.0);
+            seen.push((self.tracks.len(), Some(peak), peak.peak.position));
+            self.tracks.push(track);
+        }
+
+        let scenes: Vec<_> =
+            seen.iter().map(|it| scene_at(self.tracks[it.0].motion.position)).collect();
+        let walkers: Vec<_> =
+            seen.iter().map(|it| 1.0 - self.none_other(it.0, |it| it.walking)).collect();
+        seen.iter()
+            .zip(&scenes)
+            .zip(&walkers)
+            .for_each(|((it, scene), &others)| self.predict(it.0, scene, others));
+        let others: Vec<_> = seen
+            .iter()
+            .zip(walkers)
+            .map(|(it, walkers)| {
+                [
+                    1.0 - self.none_other(it.0, |it| it.walking + it.flutter),
+                    walkers,
+                    self.none_other(it.0, |it| it.existence() - it.hidden),
+                ]
+            })
+            .collect();
+        let mut has_peak = vec![false; self.tracks.len()];
+        for ((&(index, peak, before), scene), others) in seen.iter().zip(&scenes).zip(others) {
+            let track = &mut self.tracks[index];
+            let sweep = Sweep { scene, period_s: track.period_s, parameters: &self.parameters };
+            track.weigh(peak, &sweep, others);
+            // Where nothing shows, a peak is noise, and says nothing of where somebody is.
+            let Classes { hidden, .. } = track.belief;
+            track.motion.blend(before, 1.0 - hidden / track.belief.existence());
+            has_peak[index] = peak.is_some();
+        }
+        self.label();
+        let mut has_peak = has_peak.into_iter();
+        self.tracks.retain(|track| {
+            has_peak.next() == Some(true) && track.id.is_none()
+                || track.belief.existence() > NEGLIGIBLE
+        });
+    }
+
+    /// Takes further `evidence` about the tracks at the places that `concerns` picks, such as another
+    /// sensor's: its log-likelihood under each class.
+    pub fn weigh(&mut self, concerns: impl Fn(Point) -> bool, evidence: Classes) {
+        for track in self.tracks.iter_mut().filter(|track| concerns(track.motion.position)) {
+            let odds = |it: &Classes| (it.person() / (it.absent + it.thing())).ln();
+            let before = odds(&track.belief);
+            track.belief.update(evidence);
+            track.clues.other += odds(&track.belief) - before;
+        }
+    }
+
+    /// Takes a user's word that nobody is at the places that `empty` picks. It outweighs all earlier
+    /// evidence. What disturbs the links there is an object, until it walks.
+    pub fn deny(&mut self, empty: impl Fn(Point) -> bool) {
+        const NATS: f64 = -100.0;
+        self.weigh(
+            empty,
+            Classes { walking: NATS, still: NATS, hidden: NATS, ..Classes::default() },
+        );
+    }
+
+    /// The other tracks that share links with the one at `index`, each with its index and its distance.
+    fn around(&self, index: usize) -> impl Iterator<Item = (usize, &Track, f64)> {
+        let own = &self.tracks[index];
+        let others = self.tracks.iter().enumerate();
+        others
+            .filter(move |&(other, track)| other != index && track.group == own.group)
+            .map(|(other, track)| {
+                (other, track, track.motion.position.distance(own.motion.position))
+            })
+            .filter(|(.., gap_m)| *gap_m < 3.0 * TUNABLES.jump_m)
+    }
+
+    /// The probability that no other track among the links of the one at `index` is of some `class`.
+    fn none_other(&self, index: usize, class: fn(&Classes) -> f64) -> f64 {
+        self.around(index).map(|(_, other, _)| 1.0 - class(&other.belief)).product()
+    }
+
+    /// For each older track, the odds that its person shows up at `place` as the track at `index`. They
+    /// may be hidden, or what passes for them may be something that they have just left behind.
+    fn returns(&self, index: usize, place: Point) -> impl Iterator<Item = (usize, f64)> {
+        let odds = move |(other, track, _): (usize, &Track, f64)| {
+            let Classes { still, hidden, .. } = track.belief;
+            let reach_m = track.reach_m() + self.tracks[index].reach_m();
+            let nearness = (-(track.motion.position.distance(place) / reach_m).powi(2)).exp();
+            (
+                other,
+                self.parameters.return_odds
+                    * nearness
+                    * (-self.tracks[index].age_s / TUNABLES.persistence_s).exp()
+                    * (hidden + still * (1.0 - lasting(track.seat.shown_s))),
+            )
+        };
+        self.around(index).filter(move |it| it.0 < index && it.1.id.is_some()).map(odds)
+    }
+
+    fn predict(&mut self, index: usize, scene: &Scene, others: f64) {
+        self.tracks[index].group = scene.group;
+        let Track { belief, motion, age_s, .. } = self.tracks[index];
+        let returning = self.returns(index, motion.position).map(|it| it.1).sum();
+        let (track, p) = (&mut self.tracks[index], &self.parameters);
+        let place = track.surroundings(scene, [returning, others], p);
+        track.belief.allow_for_outage(scene.outage, place.hiding, p);
+        track.belief.predict(track.period_s, &place, p);
+        if belief.absent > 0.5 && (age_s == 0.0 || track.id.is_none()) {
+            track.clues.origin = (track.belief.person() / track.belief.thing()).ln();
+            let entrance = place.entrance + place.unheard / p.birth_rate;
+            (track.birth, track.age_s) = (Some((motion.position, entrance)), 0.0);
+        }
+    }
+
+    /// Gives an id to each track that has become probable. A new walker may be another track's person,
+    /// who then is no longer there.
+    fn label(&mut self) {
+        for index in 0..self.tracks.len() {
+            let track = &mut self.tracks[index];
+            track.birth.take_if(|_| track.age_s > 3.0 * TUNABLES.settling_s);
+            if let Some((place, entrance)) = track.birth.filter(|_| track.belief.person() > 0.5)
+                && let Some((other, odds)) =
+                    self.returns(index, place).max_by(|a, b| a.1.total_cmp(&b.1))
+                && odds > entrance
+            {
+                let left = &mut self.tracks[other];
+                left.belief.lose_person(1.0 - (entrance / (odds + entrance)).powi(2));
+                self.tracks[index].birth = None;
+                let ids = [other, index].map(|it| self.tracks[it].id);
+                [self.tracks[index].id, self.tracks[other].id] = ids;
+            }
+            let track = &mut self.tracks[index];
+            if track.id.is_none() && track.belief.existence() > 0.9 {
+                self.last_id = self.last_id.wrapping_add(1);
+                track.id = Some(self.last_id);
+            }
+        }
+    }
+}
