@@ -16,7 +16,6 @@ mod report;
 mod room;
 mod runner;
 mod search;
-mod stand_in;
 mod story;
 
 use loss::Tally;

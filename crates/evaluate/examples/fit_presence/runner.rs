@@ -5,8 +5,8 @@ use crate::{
     loss::Tally,
     recordings::SiteData,
     search::{Job, Stories},
-    stand_in::Parameters,
 };
+use rti_pipeline::internal::Parameters;
 use std::{
     sync::atomic::{AtomicUsize, Ordering},
     thread,
