@@ -11,6 +11,7 @@
 //! - A [`ReplayClock`] stands in for the services' clock when there is no broker.
 
 mod clock;
+pub mod internal;
 mod stream;
 mod timeline;
 

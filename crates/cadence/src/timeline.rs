@@ -10,12 +10,12 @@ const MAX_LAG_S: f64 = 1.0;
 /// so with one gateway it does not depend on when sweeps arrive.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Timeline {
-    time_s: f64,
+    pub(crate) time_s: f64,
     /// When `time_s` was reached, on the service's clock.
     #[serde(skip)]
-    reached: Option<Duration>,
+    pub(crate) reached: Option<Duration>,
     /// The time of each gateway's last sweep.
-    gateways: Vec<Option<f64>>,
+    pub(crate) gateways: Vec<Option<f64>>,
 }
 
 impl Timeline {

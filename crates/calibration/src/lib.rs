@@ -3,6 +3,7 @@
 //! It also has the state files and the snapshots of every service, which share its checksum.
 
 pub mod histogram;
+pub mod internal;
 mod retry;
 mod shape;
 pub mod snapshot;

@@ -24,7 +24,11 @@ pub fn of_floor(id: &Name) -> Name {
     Name::lossy(&format!("floor-{id}"))
 }
 
-/// Reads the state or the settings in a snapshot.
+fn encode(value: &impl Serialize) -> Result<Vec<u8>, Rejected> {
+    rmp_serde::to_vec_named(value).map_err(|error| Rejected(error.to_string()))
+}
+
+/// Reads the MessagePack in a snapshot: its settings, or the state that an earlier release sent.
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Rejected> {
     rmp_serde::from_slice(bytes).map_err(|error| Rejected(error.to_string()))
 }
@@ -49,7 +53,8 @@ impl Sender {
         Some((!packet.retain).then_some(name).ok_or_else(retained))
     }
 
-    /// Publishes the sweeps and the state that `take` gives, unless it has just done so.
+    /// Publishes the sweeps and the state that `take` gives, unless it has just done so. The state goes
+    /// as MessagePack.
     pub fn send<S: Serialize>(
         &mut self,
         now: Duration,
@@ -58,16 +63,27 @@ impl Sender {
         take: impl FnOnce() -> (Vec<pb::SweepId>, S),
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
+        let take = || {
+            let (sweeps, state) = take();
+            Ok(pb::Snapshot { sweeps, state: encode(&state)?, ..Default::default() })
+        };
+        self.publish(now, name, settings, take, out)
+    }
+
+    pub(crate) fn publish(
+        &mut self,
+        now: Duration,
+        name: Name,
+        settings: &Settings,
+        take: impl FnOnce() -> Result<pb::Snapshot, Rejected>,
+        out: &mut Outbox,
+    ) -> Result<(), Rejected> {
         self.sent.retain(|_, at| now.saturating_sub(*at) < MIN_INTERVAL);
         if self.sent.contains_key(&name) {
             return Err(Rejected(format!("a snapshot of {name} was sent less than a second ago")));
         }
         self.sent.insert(name.clone(), now);
-        let (sweeps, state) = take();
-        let [settings, state] =
-            [rmp_serde::to_vec_named(settings), rmp_serde::to_vec_named(&state)]
-                .map(|encoded| encoded.map_err(|error| Rejected(error.to_string())));
-        let whole = pb::Snapshot { sweeps, settings: settings?, state: state? }.encode_to_vec();
+        let whole = pb::Snapshot { settings: encode(settings)?, ..take()? }.encode_to_vec();
         if whole.len() > MAX_BYTES {
             return Err(Rejected(format!("the snapshot of {name} would exceed {MAX_BYTES} bytes")));
         }

@@ -5,21 +5,20 @@ use crate::{
     mesh::{KINDS, Mesh},
     tunables::TUNABLES,
 };
-use serde::{Deserialize, Serialize};
 
 /// The age of every bit's detections.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Ages {
     /// In seconds. Zero for a bit that does not keep detecting.
-    ages_s: Vec<f32>,
+    pub ages_s: Vec<f32>,
     /// The groups with a bit that has been stuck for two periods.
     pub old_groups: Vec<u32>,
     /// Whether a period ended with this sweep.
     pub is_fresh: bool,
     /// The detections, sweeps and seconds of this period.
-    detections: Vec<u16>,
-    sweeps: u16,
-    elapsed_s: f32,
+    pub detections: Vec<u16>,
+    pub sweeps: u16,
+    pub elapsed_s: f32,
 }
 
 impl Ages {

@@ -6,27 +6,23 @@ use crate::{
     tunables::TUNABLES,
 };
 use rti_model::{Covariance, Peak, internal::Prediction};
-use serde::{Deserialize, Serialize};
 
 /// A peak of the last image. It may be a person, a change in the room, or noise.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct FollowedPeak {
     pub estimate: Estimate,
     /// Its recent evidence.
     pub strength: f32,
     /// The ring that it is in, for each pair.
-    #[serde(skip)]
     pub rings: Vec<u8>,
-    last_stride: Spot,
+    pub last_stride: Spot,
     /// The sweeps in which it showed.
-    shown: u32,
+    pub shown: u32,
     /// The seconds and sweeps since it last did.
-    missing: (f32, u32),
+    pub missing: (f32, u32),
     /// The tracker's track that it belongs to.
-    #[serde(skip)]
     pub track: Option<Prediction>,
     /// Where that track has been at rest.
-    #[serde(skip)]
     pub seat: Option<Seat>,
 }
 

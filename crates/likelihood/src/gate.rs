@@ -1,13 +1,12 @@
 //! Saves the time of an image while an area is quiet. It learns nothing.
 
 use crate::tunables::TUNABLES;
-use serde::{Deserialize, Serialize};
 
 /// Decides from counts alone whether an area without a peak is imaged.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct Gate {
     /// `None` until the first image.
-    skipped_s: Option<f32>,
+    pub skipped_s: Option<f32>,
 }
 
 impl Gate {

@@ -1,10 +1,9 @@
 //! Points and rectangles in single precision.
 
 use rti_model::Point;
-use serde::{Deserialize, Serialize};
 
 /// A point in single precision, which resolves a millimetre at the largest site coordinates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Spot {
     pub x: f32,
     pub y: f32,

@@ -32,7 +32,10 @@ mod tunables;
 
 /// What only rti's own crates use. It carries no promise, and may change in any release.
 pub mod internal {
-    pub use crate::imager::expect;
+    pub use crate::imager::{
+        expect,
+        state::{from_parts, into_parts, parts::*},
+    };
 }
 
 pub use grid::HeatMap;

@@ -10,7 +10,6 @@ use crate::{
     tunables::TUNABLES,
 };
 use rti_settings::Settings;
-use serde::{Deserialize, Serialize};
 
 /// Where a body is expected.
 #[derive(Clone, Copy)]
@@ -24,7 +23,7 @@ pub(crate) enum Prior<'a> {
 }
 
 /// The mean and covariance of a body's place, and the log-likelihood ratio that it is there.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Estimate {
     pub spot: Spot,
     pub xx: f32,

@@ -1,9 +1,10 @@
 //! What only rti's own crates use. It carries no promise, and may change in any release.
 
-use crate::Point;
+use crate::{Motion, Point};
 
 /// What the tracker expects of one track. The three probabilities add up to that of its existence.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Prediction {
     /// Where it is.
     pub position: Point,
@@ -13,6 +14,12 @@ pub struct Prediction {
     pub still: f32,
     /// The probability that it is an object, or flutter.
     pub thing: f32,
+}
+
+/// The score of a `motion`, and whether it is on, to store or to restore.
+pub fn motion_fields(motion: &mut Motion) -> (&mut f32, &mut bool) {
+    let Motion { score, is_on } = motion;
+    (score, is_on)
 }
 
 /// A parameter that can be fitted to recordings.

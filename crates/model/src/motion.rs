@@ -6,8 +6,8 @@ use crate::{Count, tunables::TUNABLES};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Motion {
-    score: f32,
-    is_on: bool,
+    pub(crate) score: f32,
+    pub(crate) is_on: bool,
 }
 
 impl Motion {

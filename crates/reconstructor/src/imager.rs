@@ -2,10 +2,10 @@
 
 mod likelihood;
 mod paper;
+pub(crate) mod state;
 
 use crate::{feed::Feed, record::Record};
 use likelihood::Likelihood;
-pub(crate) use likelihood::State;
 use paper::Paper;
 use rti_model::{AreaEvidence, PeakEvidence};
 use rti_settings::Method;
@@ -42,12 +42,12 @@ pub(crate) trait Imager: Send {
     fn restore(&mut self, _record: &Record) {}
 
     /// All that it carries from one image to the next, if the method carries anything.
-    fn state(&self) -> Option<State> {
+    fn state(&self) -> Option<pb::ImagerState> {
         None
     }
 
     /// Carries on from such a state. Returns whether it fits.
-    fn resume(&mut self, state: Option<State>) -> bool {
+    fn resume(&mut self, state: Option<pb::ImagerState>) -> bool {
         state.is_none()
     }
 

@@ -3,12 +3,11 @@
 use crate::tunables::TUNABLES;
 use rti_site::Polygon;
 use rti_wire::pb;
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
 /// The tracks that are in such an area.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Ignored(BTreeSet<u64>);
+#[derive(Default)]
+pub(crate) struct Ignored(pub BTreeSet<u64>);
 
 impl Ignored {
     /// Takes those who are in the `areas` out of `people`, and returns their places.

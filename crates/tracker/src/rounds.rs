@@ -71,7 +71,7 @@ impl Rounds {
     /// Carries on after the sweep with this stamp.
     pub fn resume(&mut self, now: Duration, stamp: Stamp) {
         self.cadence.accept(now, stamp);
-        self.resumed_after = Some(stamp);
+        (self.closed, self.resumed_after) = (Some(stamp), Some(stamp));
     }
 
     /// Files an answer. A late one is dropped, and so is a second one from a standby.

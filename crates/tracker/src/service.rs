@@ -1,7 +1,7 @@
 //! The state machine.
 
 use crate::{floor::Floor, rounds::Answer};
-use rti_calibration::snapshot;
+use rti_calibration::{internal, snapshot};
 use rti_settings::Settings;
 use rti_site::{Name, Shard, Site, TooLarge};
 use rti_tracking::internal::Parameters;
@@ -129,7 +129,14 @@ impl Tracker {
         let is_asked =
             |floor: &&mut Floor| floor.role.is_active() && snapshot::of_floor(&floor.id) == name;
         let Some(floor) = self.floors.iter_mut().find(is_asked) else { return Ok(()) };
-        self.snapshots.send(now, name, &self.settings, || floor.snapshot(), out)
+        internal::send_snapshot(
+            &mut self.snapshots,
+            now,
+            name,
+            &self.settings,
+            || floor.snapshot(),
+            out,
+        )
     }
 
     /// Takes a request for a snapshot, or to clear a zone.

@@ -15,6 +15,7 @@ mod memory;
 mod motion;
 mod parameters;
 mod scene;
+mod stored;
 mod track;
 mod tracks;
 mod tunables;
@@ -33,7 +34,8 @@ pub mod internal {
         filter::{Filter, MAX_TRACKS},
         motion::Motion,
         parameters::Parameters,
-        scene::{add_after_outage, with_edge},
+        scene::{add_after_outage, scene_fields, with_edge},
         track::{Clues, Seat, Track},
+        tracks::filter_of,
     };
 }

@@ -70,3 +70,9 @@ pub fn add_after_outage(
 pub fn with_edge(scene: Scene, edge_m: f64) -> Scene {
     Scene { edge_m, ..scene }
 }
+
+/// What a `scene` carries from one sweep to the next, to store or to restore.
+pub fn scene_fields(scene: &mut Scene) -> (&mut Option<Count>, [&mut f64; 2], &mut Option<f64>) {
+    let Scene { changes, watched_s, outage, time_s, group: _, entrance_m: _, edge_m: _ } = scene;
+    (changes, [watched_s, outage], time_s)
+}

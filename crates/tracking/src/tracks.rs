@@ -5,17 +5,27 @@ use crate::{
     memory::Memory,
     parameters::Parameters,
     scene::Scene,
+    stored::Stored,
     track::Track,
     verdict::{Place, Verdict},
 };
 use rti_model::{Peak, PeakEvidence, Person, Point};
+use serde::{Deserialize, Serialize};
 
 /// A track counts as a person if it is more likely one than not.
 const MIN_PROBABILITY: f64 = 0.5;
 
 /// The people on one floor, and the changes in the room that look like people.
-#[derive(Clone, Debug)]
-pub struct Tracks(Filter);
+///
+/// Each track is serialised as its [`Memory`], and so comes back at rest.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
+pub struct Tracks(pub(crate) Filter);
+
+/// The filter that `tracks` are.
+pub fn filter_of(tracks: Tracks) -> Filter {
+    tracks.0
+}
 
 impl Tracks {
     /// No tracks yet, of people who walk at about this speed.

@@ -10,6 +10,8 @@ use rti_site::{Name, Rectangle};
 pub const MAX_PREDICTIONS: usize = 64;
 /// A predicted track may lie this many metres outside its region's window, as a peak may.
 const WINDOW_SLACK_M: f64 = 4.0;
+/// Nothing in a snapshot is as large. In seconds, it is thirty years.
+const MAX_AMOUNT: f64 = 1e9;
 
 /// The message that carries a region's predictions. It has QoS 0, as the next one replaces it.
 pub fn encode_predictions(site: &Name, region: &Name, predictions: &pb::Predictions) -> Message {
@@ -48,4 +50,19 @@ pub fn check_predictions(tracks: &[pb::Prediction], window: &Rectangle) -> Resul
         }
     }
     Ok(())
+}
+
+/// Whether `value` can be a time, a variance or another amount in a snapshot.
+pub fn is_amount(value: f64) -> bool {
+    (0.0..MAX_AMOUNT).contains(&value)
+}
+
+/// A position or a velocity, as a field of a snapshot.
+pub fn encode_vector(Point { x, y }: Point) -> Option<pb::Vector> {
+    Some(pb::Vector { x, y })
+}
+
+/// The position or velocity in such a field, which is not yet checked.
+pub fn decode_vector(field: Option<pb::Vector>) -> Option<Point> {
+    field.map(|pb::Vector { x, y }| Point::new(x, y))
 }

@@ -399,6 +399,418 @@ pub struct HeatMap {
     #[prost(bytes = "vec", tag = "5")]
     pub cells: ::prost::alloc::vec::Vec<u8>,
 }
+/// What a reconstructor carries from one sweep of a region to the next.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct RegionState {
+    /// Absent with the paper's method.
+    #[prost(message, optional, tag = "1")]
+    pub imager: ::core::option::Option<ImagerState>,
+    /// The seconds of sweep time since the last image.
+    #[prost(double, tag = "2")]
+    pub unimaged_s: f64,
+    /// Per gateway, whether its last sweep is yet to be imaged.
+    #[prost(bool, repeated, tag = "3")]
+    pub fresh: ::prost::alloc::vec::Vec<bool>,
+    /// Absent if the capture holds no predictions. The region then waits for none.
+    #[prost(message, optional, tag = "4")]
+    pub questions: ::core::option::Option<QuestionsState>,
+}
+/// A region's questions for the tracker's Predictions.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct QuestionsState {
+    /// The seconds of sweep time since the last question, if there was one.
+    #[prost(double, optional, tag = "1")]
+    pub since_last_s: ::core::option::Option<f64>,
+    /// Whether the last answer had tracks.
+    #[prost(bool, tag = "2")]
+    pub has_tracks: bool,
+    /// The sweeps whose questions are open, the oldest first.
+    #[prost(message, repeated, tag = "3")]
+    pub open: ::prost::alloc::vec::Vec<SweepId>,
+    /// Whether the region waits for answers.
+    #[prost(bool, tag = "4")]
+    pub waits: bool,
+}
+/// What the default method's imager has learned, and what it follows.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct ImagerState {
+    /// The CRC-32 of the ends of its links and the corners of its area.
+    #[prost(fixed32, tag = "1")]
+    pub geometry: u32,
+    /// One for each gateway.
+    #[prost(message, repeated, tag = "2")]
+    pub networks: ::prost::alloc::vec::Vec<NetworkState>,
+    /// The counts of bits from which it fits its curves.
+    #[prost(float, repeated, tag = "3")]
+    pub learned: ::prost::alloc::vec::Vec<f32>,
+    /// For each kind of bit and each ring, the chance that a body there is detected.
+    #[prost(float, repeated, tag = "4")]
+    pub site_curves: ::prost::alloc::vec::Vec<f32>,
+    /// The seconds of motion since those curves were fitted.
+    #[prost(float, tag = "5")]
+    pub unfitted_s: f32,
+    /// The seconds until the next search for new peaks.
+    #[prost(float, tag = "6")]
+    pub search_in_s: f32,
+    /// The peaks that it looks for again.
+    #[prost(message, repeated, tag = "7")]
+    pub peaks: ::prost::alloc::vec::Vec<PeakState>,
+    /// Per pair, the innermost ring that had a peak in the last image. If empty, it follows from peaks.
+    #[prost(bytes = "vec", tag = "8")]
+    pub nearest_rings: ::prost::alloc::vec::Vec<u8>,
+    /// The seconds for which a quiet area has not been imaged. Absent before the first image.
+    #[prost(float, optional, tag = "9")]
+    pub skipped_s: ::core::option::Option<f32>,
+    /// The recent evidence that something moves, in nats.
+    #[prost(float, tag = "10")]
+    pub motion_score: f32,
+    /// Whether something moves.
+    #[prost(bool, tag = "11")]
+    pub has_motion: bool,
+    /// For how long each bit has kept detecting.
+    #[prost(message, optional, tag = "12")]
+    pub ages: ::core::option::Option<AgesState>,
+    /// Per channel, the share of the packets that usually arrive.
+    #[prost(float, repeated, tag = "13")]
+    pub usual_delivery: ::prost::alloc::vec::Vec<f32>,
+    /// The bitmap of the bits that were heard in the last sweep. If empty, none was.
+    #[prost(fixed64, repeated, tag = "14")]
+    pub heard: ::prost::alloc::vec::Vec<u64>,
+    /// Per pair, the share of its channels that changed lately.
+    #[prost(float, repeated, tag = "15")]
+    pub change_rates: ::prost::alloc::vec::Vec<f32>,
+    /// As in Occupancy.
+    #[prost(float, tag = "16")]
+    pub breadth: f32,
+    /// As in Occupancy.
+    #[prost(float, tag = "17")]
+    pub change_rate: f32,
+}
+/// What an imager was last told of one gateway's network.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct NetworkState {
+    /// The window that it has learned with, as in Calibration, or zero.
+    #[prost(uint32, tag = "1")]
+    pub window_version: u32,
+    /// The boot id and sequence number of the last Summary, if there was one.
+    #[prost(message, optional, tag = "2")]
+    pub summary: ::core::option::Option<SweepId>,
+}
+/// A peak that an imager looks for again.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct PeakState {
+    /// Metres on the floor.
+    #[prost(message, optional, tag = "1")]
+    pub position: ::core::option::Option<Vector>,
+    /// As in Peak.
+    #[prost(float, tag = "2")]
+    pub var_x: f32,
+    /// As in Peak.
+    #[prost(float, tag = "3")]
+    pub var_y: f32,
+    /// As in Peak.
+    #[prost(float, tag = "4")]
+    pub cov_xy: f32,
+    /// Its evidence in the last image, in nats.
+    #[prost(float, tag = "5")]
+    pub evidence: f32,
+    /// The same over the last images.
+    #[prost(float, tag = "6")]
+    pub strength: f32,
+    /// Where it was when it had last moved by a stride.
+    #[prost(message, optional, tag = "7")]
+    pub last_stride: ::core::option::Option<Vector>,
+    /// The sweeps in which it showed.
+    #[prost(uint32, tag = "8")]
+    pub shown: u32,
+    /// The seconds since it last did.
+    #[prost(float, tag = "9")]
+    pub missing_s: f32,
+    /// The sweeps since then.
+    #[prost(uint32, tag = "10")]
+    pub missing_sweeps: u32,
+    /// The track that it belongs to, if any.
+    #[prost(message, optional, tag = "11")]
+    pub track: ::core::option::Option<Prediction>,
+    /// Where that track has been at rest, if it has.
+    #[prost(message, optional, tag = "12")]
+    pub seat: ::core::option::Option<Vector>,
+    /// The peak's usual evidence there, in nats.
+    #[prost(float, tag = "13")]
+    pub seat_evidence: f32,
+    /// How many predictions have put the track there.
+    #[prost(uint32, tag = "14")]
+    pub seat_predictions: u32,
+}
+/// For how long each of an imager's bits has kept detecting. Detections are counted in periods.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct AgesState {
+    /// Per bit, in seconds.
+    #[prost(float, repeated, tag = "1")]
+    pub ages_s: ::prost::alloc::vec::Vec<f32>,
+    /// The groups of bits in which one has detected throughout two periods.
+    #[prost(uint32, repeated, tag = "2")]
+    pub old_groups: ::prost::alloc::vec::Vec<u32>,
+    /// Per bit, its detections in this period.
+    #[prost(uint32, repeated, tag = "3")]
+    pub detections: ::prost::alloc::vec::Vec<u32>,
+    /// The sweeps of this period.
+    #[prost(uint32, tag = "4")]
+    pub sweeps: u32,
+    /// Its seconds.
+    #[prost(float, tag = "5")]
+    pub elapsed_s: f32,
+}
+/// What a tracker carries from one sweep of a floor to the next. Positions do not depend on zones,
+/// so those are left out.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct FloorState {
+    /// Absent with the paper's method.
+    #[prost(message, optional, tag = "1")]
+    pub filter: ::core::option::Option<FilterState>,
+    /// The floor's time: seconds since its first sweep.
+    #[prost(double, tag = "2")]
+    pub time_s: f64,
+    /// Per gateway, the time of its last sweep.
+    #[prost(message, repeated, tag = "3")]
+    pub gateways: ::prost::alloc::vec::Vec<FloorTime>,
+    /// Per region, whether it has data.
+    #[prost(bool, repeated, tag = "4")]
+    pub known: ::prost::alloc::vec::Vec<bool>,
+    /// The published ids of the people in ignored areas.
+    #[prost(uint64, repeated, tag = "5")]
+    pub ignored: ::prost::alloc::vec::Vec<u64>,
+}
+/// A floor's time at which something happened.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct FloorTime {
+    /// Absent if it has not happened.
+    #[prost(double, optional, tag = "1")]
+    pub time_s: ::core::option::Option<f64>,
+}
+/// The presence filter of a floor.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct FilterState {
+    /// The oldest first.
+    #[prost(message, repeated, tag = "1")]
+    pub tracks: ::prost::alloc::vec::Vec<TrackState>,
+    /// The last id that it gave a track.
+    #[prost(uint64, tag = "2")]
+    pub last_id: u64,
+    /// The floor's time of its last sweep, if there was one.
+    #[prost(double, optional, tag = "3")]
+    pub time_s: ::core::option::Option<f64>,
+    /// One for each region.
+    #[prost(message, repeated, tag = "4")]
+    pub scenes: ::prost::alloc::vec::Vec<SceneState>,
+    /// The ids under which its tracks are published.
+    #[prost(message, optional, tag = "5")]
+    pub ids: ::core::option::Option<IdsState>,
+}
+/// What a filter knows of a whole region.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct SceneState {
+    /// As in its last Occupancy.
+    #[prost(message, optional, tag = "1")]
+    pub changes: ::core::option::Option<Count>,
+    /// For how many seconds it has been heard without an outage.
+    #[prost(double, tag = "2")]
+    pub watched_s: f64,
+    /// How complete the outage was that ended with its last sweep, from 0 to 1.
+    #[prost(double, tag = "3")]
+    pub outage: f64,
+    /// The floor's time of that sweep, if there was one.
+    #[prost(double, optional, tag = "4")]
+    pub time_s: ::core::option::Option<f64>,
+    /// The same, but absent during an outage of unknown length.
+    #[prost(double, optional, tag = "5")]
+    pub answered_s: ::core::option::Option<f64>,
+}
+/// The ids under which a tracker publishes its tracks.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct IdsState {
+    /// By the id that the filter gave.
+    #[prost(message, repeated, tag = "1")]
+    pub published: ::prost::alloc::vec::Vec<PublishedId>,
+    /// The last id that it gave out.
+    #[prost(uint64, tag = "2")]
+    pub last: u64,
+    /// The highest id that any tracker was heard to publish.
+    #[prost(uint64, tag = "3")]
+    pub highest_heard: u64,
+}
+/// The two ids of one track.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct PublishedId {
+    /// As in TrackState.
+    #[prost(uint64, tag = "1")]
+    pub own: u64,
+    /// As in Person.
+    #[prost(uint64, tag = "2")]
+    pub track: u64,
+}
+/// One track of a filter.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct TrackState {
+    /// Given once it probably exists.
+    #[prost(uint64, optional, tag = "1")]
+    pub id: ::core::option::Option<u64>,
+    /// What it is.
+    #[prost(message, optional, tag = "2")]
+    pub belief: ::core::option::Option<TrackBelief>,
+    /// Where it is.
+    #[prost(message, optional, tag = "3")]
+    pub motion: ::core::option::Option<TrackMotion>,
+    /// Its mean position over the last seconds.
+    #[prost(message, optional, tag = "4")]
+    pub rest: ::core::option::Option<Vector>,
+    /// The evidence so far.
+    #[prost(message, optional, tag = "5")]
+    pub clues: ::core::option::Option<TrackClues>,
+    /// Its motion over the last seconds, in nats a sweep.
+    #[prost(double, tag = "6")]
+    pub recent_motion: f64,
+    /// The share of each pattern of its links that has not been counted yet.
+    #[prost(double, repeated, tag = "7")]
+    pub uncounted: ::prost::alloc::vec::Vec<f64>,
+    /// As in Peak, over the last seconds.
+    #[prost(double, tag = "8")]
+    pub visibility: f64,
+    /// As in Peak, over the last seconds.
+    #[prost(double, tag = "9")]
+    pub var_spacing: f64,
+    /// Where it began, until it is known whose it is.
+    #[prost(message, optional, tag = "10")]
+    pub birth: ::core::option::Option<Vector>,
+    /// How much that place is like an entrance.
+    #[prost(double, tag = "11")]
+    pub birth_entrance: f64,
+    /// The seconds since it began.
+    #[prost(double, tag = "12")]
+    pub age_s: f64,
+    /// Where it has lately stayed.
+    #[prost(message, optional, tag = "13")]
+    pub seat: ::core::option::Option<TrackSeat>,
+    /// The group of its region. Regions that share links have the same.
+    #[prost(uint32, tag = "14")]
+    pub group: u32,
+    /// The floor's time of its last sweep.
+    #[prost(double, tag = "15")]
+    pub time_s: f64,
+    /// The seconds between that sweep and the one before.
+    #[prost(double, tag = "16")]
+    pub period_s: f64,
+}
+/// The probability of each class of track.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct TrackBelief {
+    /// Nothing is there.
+    #[prost(double, tag = "1")]
+    pub absent: f64,
+    /// A person who walks, or moves on the spot.
+    #[prost(double, tag = "2")]
+    pub walking: f64,
+    /// A person who keeps still, and casts a shadow.
+    #[prost(double, tag = "3")]
+    pub still: f64,
+    /// A person who keeps still, and whom no link shows.
+    #[prost(double, tag = "4")]
+    pub hidden: f64,
+    /// A lasting change in the room.
+    #[prost(double, tag = "5")]
+    pub object: f64,
+    /// Something that keeps moving on the spot.
+    #[prost(double, tag = "6")]
+    pub flutter: f64,
+}
+/// A track's Kalman filter. Both axes share one covariance.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct TrackMotion {
+    /// Metres on the floor.
+    #[prost(message, optional, tag = "1")]
+    pub position: ::core::option::Option<Vector>,
+    /// Metres per second.
+    #[prost(message, optional, tag = "2")]
+    pub velocity: ::core::option::Option<Vector>,
+    /// The variance of the position along one axis.
+    #[prost(double, tag = "3")]
+    pub position_variance: f64,
+    /// Its covariance with the velocity.
+    #[prost(double, tag = "4")]
+    pub covariance: f64,
+    /// The variance of the velocity.
+    #[prost(double, tag = "5")]
+    pub velocity_variance: f64,
+    /// The same when nothing is known of the velocity.
+    #[prost(double, tag = "6")]
+    pub free_variance: f64,
+}
+/// The evidence for a person at a track, in nats.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct TrackClues {
+    /// Where and when it began.
+    #[prost(double, tag = "1")]
+    pub origin: f64,
+    /// Its recent shadow.
+    #[prost(double, tag = "2")]
+    pub shadow: f64,
+    /// The most motion that it has shown for a few seconds on end.
+    #[prost(double, tag = "3")]
+    pub motion: f64,
+    /// The pattern of its detections since it last walked.
+    #[prost(double, tag = "4")]
+    pub shape: f64,
+    /// The levels of the links around it, since it last walked.
+    #[prost(double, tag = "5")]
+    pub echoes: f64,
+    /// What a user or another sensor has said.
+    #[prost(double, tag = "6")]
+    pub other: f64,
+}
+/// The place where a track stays.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct TrackSeat {
+    /// Its mean position there.
+    #[prost(message, optional, tag = "1")]
+    pub position: ::core::option::Option<Vector>,
+    /// The seconds since it came there.
+    #[prost(double, tag = "2")]
+    pub since_s: f64,
+    /// The seconds for which it has been at rest there.
+    #[prost(double, tag = "3")]
+    pub stayed_s: f64,
+    /// The seconds for which it has cast a clear shadow there, without a pause.
+    #[prost(double, tag = "4")]
+    pub shown_s: f64,
+}
+/// A position or a velocity on a floor.
+#[derive(serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct Vector {
+    /// Along the floor's x axis.
+    #[prost(double, tag = "1")]
+    pub x: f64,
+    /// Along its y axis.
+    #[prost(double, tag = "2")]
+    pub y: f64,
+}
 /// What a reconstructor knows of one region, or a tracker of one floor, at one moment.
 #[derive(serde::Serialize)]
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -409,9 +821,15 @@ pub struct Snapshot {
     /// The settings with which it runs, as MessagePack with the keys of a site file.
     #[prost(bytes = "vec", tag = "2")]
     pub settings: ::prost::alloc::vec::Vec<u8>,
-    /// What it has learned and what it follows, as MessagePack with named fields.
+    /// What earlier releases sent in place of region and floor: MessagePack with named fields.
     #[prost(bytes = "vec", tag = "3")]
     pub state: ::prost::alloc::vec::Vec<u8>,
+    /// A reconstructor's state after those sweeps.
+    #[prost(message, optional, tag = "4")]
+    pub region: ::core::option::Option<RegionState>,
+    /// A tracker's state after those sweeps.
+    #[prost(message, optional, tag = "5")]
+    pub floor: ::core::option::Option<FloorState>,
 }
 /// A piece of an encoded Snapshot, which may exceed the size of one message.
 #[derive(serde::Serialize)]

@@ -35,7 +35,7 @@ fn assert_replay_is_live(folder: &Path, flags: &str, frames_before: usize) {
     let file = folder.join("walk.rti");
     let text = String::from_utf8_lossy(&fs::read(&file).unwrap()).into_owned();
     assert!(
-        text.starts_with("rti capture 1\nThis file shows people's movements")
+        text.starts_with("rti capture 2\nThis file shows people's movements")
             && !text.contains(PASSWORD)
     );
     assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o600);

@@ -1,7 +1,7 @@
 //! One area's imaging, sweep by sweep.
 
 mod predictions;
-mod state;
+pub(crate) mod state;
 
 pub use predictions::expect;
 pub use state::State;

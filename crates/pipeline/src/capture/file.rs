@@ -11,7 +11,9 @@ pub const MAGIC: &str = "rti capture ";
 /// Its second line.
 pub const NOTICE: &str =
     "This file shows people's movements, and the plan of the site. It holds no password or key.";
-const FORMAT: &str = "1";
+const FORMAT: &str = "2";
+/// It differs only in what its snapshots hold.
+const OLD_FORMAT: &str = "1";
 const MAX_LINE_BYTES: u64 = 1024;
 /// Room for the largest site file or snapshot.
 const MAX_ENTRY_BYTES: usize = 4 * snapshot::MAX_BYTES;
@@ -31,7 +33,7 @@ pub enum CaptureError {
     #[error("this is not a capture of rti")]
     Foreign,
     /// A later version of rti wrote it.
-    #[error("this is capture format {0:?}, but this version of rti reads format {FORMAT}")]
+    #[error("this is capture format {0:?}, but this version of rti reads formats up to {FORMAT}")]
     Format(String),
     /// The entry that begins at this byte is damaged.
     #[error("the entry at byte {0} is damaged")]
@@ -75,7 +77,9 @@ impl<R: BufRead> Entries<R> {
         }
         let format = lines[0].strip_prefix(MAGIC.as_bytes()).ok_or(CaptureError::Foreign)?;
         match String::from_utf8_lossy(format).trim_end() {
-            FORMAT => Ok(Self { input, offset: lines.iter().map(|line| line.len() as u64).sum() }),
+            FORMAT | OLD_FORMAT => {
+                Ok(Self { input, offset: lines.iter().map(|line| line.len() as u64).sum() })
+            }
             other => Err(CaptureError::Format(other.chars().take(20).collect())),
         }
     }

@@ -1,17 +1,16 @@
 //! The default method, and what it has to know of calibrations.
 
-use super::Imager;
+use super::{Imager, state};
 use crate::{
     feed::{Calibration, Feed},
     record::Record,
 };
 use rti_calibration::checksum;
 use rti_likelihood::{HeatMap, Links};
-use rti_model::{AreaEvidence, PeakEvidence, Point, internal::Prediction};
+use rti_model::{AreaEvidence, PeakEvidence};
 use rti_settings::Settings;
 use rti_site::{Network, Rectangle};
 use rti_wire::pb;
-use serde::{Deserialize, Serialize};
 use std::{mem, sync::Arc};
 
 pub(super) struct Likelihood {
@@ -25,15 +24,6 @@ pub(super) struct Likelihood {
     window_versions: Vec<u32>,
     /// Per network, the summary that it was last told of.
     summaries: Vec<Option<(u32, u64)>>,
-}
-
-/// Its part of a snapshot.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct State {
-    geometry: u32,
-    window_versions: Vec<u32>,
-    summaries: Vec<Option<(u32, u64)>>,
-    imager: rti_likelihood::State,
 }
 
 impl Likelihood {
@@ -97,13 +87,8 @@ impl Imager for Likelihood {
     }
 
     fn expect(&mut self, tracks: &[pb::Prediction]) {
-        let decode = |&pb::Prediction { x, y, walking, still, thing }: &pb::Prediction| {
-            Prediction { position: Point::new(x, y), walking, still, thing }
-        };
-        rti_likelihood::internal::expect(
-            &mut self.imager,
-            &Vec::from_iter(tracks.iter().map(decode)),
-        );
+        let tracks = Vec::from_iter(tracks.iter().map(state::decode_prediction));
+        rti_likelihood::internal::expect(&mut self.imager, &tracks);
     }
 
     fn image(&mut self, elapsed_s: f64) -> &[PeakEvidence] {
@@ -140,24 +125,22 @@ impl Imager for Likelihood {
         }
     }
 
-    fn state(&self) -> Option<State> {
-        Some(State {
-            geometry: self.geometry(),
-            window_versions: self.window_versions.clone(),
-            summaries: self.summaries.clone(),
-            imager: self.imager.state(),
-        })
+    fn state(&self) -> Option<pb::ImagerState> {
+        let Self { imager, window_versions, summaries, .. } = self;
+        Some(state::encode(self.geometry(), window_versions, summaries, imager.state()))
     }
 
-    fn resume(&mut self, state: Option<State>) -> bool {
-        let Some(State { geometry, window_versions, summaries, imager }) = state else {
-            return false;
-        };
-        let fits = geometry == self.geometry()
-            && [window_versions.len(), summaries.len()] == [self.links.len(); 2]
-            && self.imager.resume(imager);
+    fn resume(&mut self, state: Option<pb::ImagerState>) -> bool {
+        let Some(mut state) = state else { return false };
+        let networks = mem::take(&mut state.networks);
+        let fits = state.geometry == self.geometry()
+            && networks.len() == self.links.len()
+            && state::decode(state).is_some_and(|state| self.imager.resume(state));
         if fits {
-            (self.window_versions, self.summaries) = (window_versions, summaries);
+            let told = |it: pb::NetworkState| {
+                (it.window_version, it.summary.map(|id| (id.boot_id, id.sequence)))
+            };
+            (self.window_versions, self.summaries) = networks.into_iter().map(told).unzip();
         }
         fits
     }

@@ -1,5 +1,6 @@
 //! One region: the gateways that it hears, and its answer to their sweeps.
 
+mod old_snapshot;
 mod questions;
 mod snapshot;
 

@@ -3,8 +3,7 @@
 //! While a region waits, its next sweeps are held back. So the imager gets each answer between the
 //! same two sweeps, however fast they come.
 
-use rti_wire::pb;
-use serde::{Deserialize, Serialize};
+use rti_wire::{internal::is_amount, pb};
 use std::{collections::VecDeque, time::Duration};
 
 /// Seconds of sweep time between two questions, while the region has peaks or tracks. Chosen: it
@@ -18,40 +17,45 @@ const TIMEOUT: Duration = Duration::from_secs(1);
 /// The most questions to which a late answer is still taken. Chosen.
 const MAX_OPEN: usize = 8;
 
-/// The sweep after which a region asked.
-#[derive(Clone, Serialize, Deserialize)]
-struct Question {
-    gateway: String,
-    boot_id: u32,
-    sequence: u64,
+fn is_same(a: &pb::SweepId, b: &pb::SweepId) -> bool {
+    (a.sequence, a.boot_id, &a.gateway) == (b.sequence, b.boot_id, &b.gateway)
 }
 
-impl Question {
-    fn is_about(&self, sweep: &pb::SweepId) -> bool {
-        (self.sequence, self.boot_id, &self.gateway)
-            == (sweep.sequence, sweep.boot_id, &sweep.gateway)
-    }
-}
-
-/// One region's questions. The default is for a snapshot that has none: its capture holds no
-/// answers, so the region does not wait for one.
-#[derive(Clone, Default, Serialize, Deserialize)]
+/// One region's questions.
+#[derive(Default)]
 pub(crate) struct Questions {
     /// Seconds of sweep time since the last question, if there was one.
     since_last_s: Option<f64>,
     /// Whether the last answer had tracks.
     has_tracks: bool,
-    /// The questions since the last one that was answered, the oldest first.
-    open: VecDeque<Question>,
+    /// The sweeps after which it has asked since the last answer, the oldest first.
+    open: VecDeque<pb::SweepId>,
     /// Whether it waits for answers. It stops when one is overdue.
     waits: bool,
-    #[serde(skip)]
     waiting_since: Option<Duration>,
 }
 
 impl Questions {
     pub fn new() -> Self {
         Self { waits: true, ..Self::default() }
+    }
+
+    pub fn state(&self) -> pb::QuestionsState {
+        let Self { since_last_s, has_tracks, ref open, waits, waiting_since: _ } = *self;
+        pb::QuestionsState { since_last_s, has_tracks, open: open.clone().into(), waits }
+    }
+
+    /// The questions in a snapshot, if they are possible.
+    pub fn from_state(state: pb::QuestionsState) -> Option<Self> {
+        let pb::QuestionsState { since_last_s, has_tracks, open, waits } = state;
+        let is_possible = open.len() <= MAX_OPEN && since_last_s.is_none_or(is_amount);
+        is_possible.then(|| Self {
+            since_last_s,
+            has_tracks,
+            open: open.into(),
+            waits,
+            waiting_since: None,
+        })
     }
 
     /// Counts the sweep time of an image, and returns whether to ask after its `sweep`.
@@ -68,15 +72,14 @@ impl Questions {
         if self.open.len() >= MAX_OPEN {
             self.open.pop_front();
         }
-        let pb::SweepId { gateway, boot_id, sequence, .. } = sweep.clone();
-        self.open.push_back(Question { gateway, boot_id, sequence });
+        self.open.push_back(sweep.clone());
         true
     }
 
     /// Begins to wait, if the newest open question is about `sweep`. In a replay, that question may
     /// come from the snapshot.
     pub fn wait_after(&mut self, now: Duration, sweep: &pb::SweepId) {
-        if self.waits && self.open.back().is_some_and(|question| question.is_about(sweep)) {
+        if self.waits && self.open.back().is_some_and(|question| is_same(question, sweep)) {
             self.waiting_since = Some(now);
         }
     }
@@ -99,7 +102,7 @@ impl Questions {
     /// Notes an answer, and returns whether to take it. It is not taken if it is repeated, if a
     /// newer one was, or if it is for the question of a replica.
     pub fn take_answer(&mut self, sweep: &pb::SweepId, has_tracks: bool) -> bool {
-        let Some(index) = self.open.iter().position(|question| question.is_about(sweep)) else {
+        let Some(index) = self.open.iter().position(|question| is_same(question, sweep)) else {
             return false;
         };
         self.open.drain(..=index);

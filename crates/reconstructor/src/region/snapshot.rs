@@ -1,47 +1,40 @@
 //! A region's snapshot, and carrying on from one.
 
-use super::{Questions, Region};
-use crate::{feed::Feed, imager};
-use rti_calibration::snapshot;
-use rti_wire::{Rejected, pb};
-use serde::{Deserialize, Serialize};
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct State {
-    imager: Option<imager::State>,
-    unimaged_s: f64,
-    /// Per gateway, whether its last sweep is yet to be imaged.
-    fresh: Vec<bool>,
-    #[serde(default)]
-    questions: Questions,
-}
+use super::{Questions, Region, old_snapshot};
+use crate::feed::Feed;
+use rti_wire::{Rejected, internal::is_amount, pb};
 
 impl Region {
     /// The last sweep of each of its gateways, and its state after them.
-    pub fn snapshot(&self, feeds: &[Feed]) -> (Vec<pb::SweepId>, State) {
+    pub fn snapshot(&self, feeds: &[Feed]) -> pb::Snapshot {
         let sweeps = self
             .sources
             .iter()
             .map(|source| &feeds[source.feed])
             .filter_map(|feed| Some(feed.cadence.last()?.sweep_id(feed.gateway.as_str())));
-        let fresh = self.sources.iter().map(|source| source.fresh).collect();
-        (
-            sweeps.collect(),
-            State {
-                imager: self.imager.state(),
-                unimaged_s: self.unimaged_s,
-                fresh,
-                questions: self.questions.clone(),
-            },
-        )
+        let state = pb::RegionState {
+            imager: self.imager.state(),
+            unimaged_s: self.unimaged_s,
+            fresh: self.sources.iter().map(|source| source.fresh).collect(),
+            questions: Some(self.questions.state()),
+        };
+        pb::Snapshot { sweeps: sweeps.collect(), region: Some(state), ..Default::default() }
     }
 
     pub fn resume(&mut self, feeds: &[Feed], snapshot: &pb::Snapshot) -> Result<(), Rejected> {
-        let state: State = snapshot::decode(&snapshot.state)?;
-        if !self.imager.resume(state.imager) {
-            return Err(Rejected("it is for another method, or other nodes or edges".into()));
+        let state =
+            snapshot.region.clone().map_or_else(|| old_snapshot::decode(&snapshot.state), Ok)?;
+        let unfit =
+            || Rejected("it is for another method, or other nodes or edges, or is damaged".into());
+        let questions =
+            Questions::from_state(state.questions.unwrap_or_default()).ok_or_else(unfit)?;
+        let fits = is_amount(state.unimaged_s)
+            && state.fresh.len() == self.sources.len()
+            && self.imager.resume(state.imager);
+        if !fits {
+            return Err(unfit());
         }
-        (self.unimaged_s, self.questions) = (state.unimaged_s, state.questions);
+        (self.unimaged_s, self.questions) = (state.unimaged_s, questions);
         for (source, fresh) in self.sources.iter_mut().zip(state.fresh) {
             let last =
                 snapshot.sweeps.iter().find(|it| it.gateway == feeds[source.feed].gateway.as_str());

@@ -3,7 +3,7 @@
 mod intake;
 
 use crate::{backlog::Backlog, basis::Basis, feed::Feed, region::Region};
-use rti_calibration::snapshot;
+use rti_calibration::{internal, snapshot};
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic, pb,
@@ -120,7 +120,8 @@ impl Reconstructor {
         else {
             return Ok(());
         };
-        self.snapshots.send(now, name, &self.basis.settings, || region.snapshot(&self.feeds), out)
+        let take = || region.snapshot(&self.feeds);
+        internal::send_snapshot(&mut self.snapshots, now, name, &self.basis.settings, take, out)
     }
 
     fn feed(&self, gateway: &Name) -> Result<usize, Rejected> {

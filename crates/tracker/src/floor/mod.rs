@@ -1,5 +1,6 @@
 //! One floor: which regions have data, and when its positions go out.
 
+mod old_snapshot;
 mod predictions;
 mod snapshot;
 mod wiring;

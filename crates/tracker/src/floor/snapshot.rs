@@ -1,47 +1,51 @@
 //! A floor's snapshot, and carrying on from one.
 
-use super::{Data, Floor};
+use super::{Data, Floor, old_snapshot};
 use crate::ignored::Ignored;
-use rti_cadence::{Cadence, Timeline};
-use rti_calibration::snapshot;
+use rti_cadence::{
+    Cadence,
+    internal::{decode_timeline, encode_timeline},
+};
 use rti_wire::{Rejected, pb};
-use serde::{Deserialize, Serialize};
 use std::time::Duration;
-
-/// Zones are left out, as positions do not depend on them.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct State {
-    timeline: Timeline,
-    ignored: Ignored,
-    /// Per region, whether it has data.
-    known: Vec<bool>,
-}
 
 impl Floor {
     /// The last sweep of each gateway whose round was closed, and its state after them.
-    pub fn snapshot(&mut self) -> (Vec<pb::SweepId>, State) {
+    pub fn snapshot(&mut self) -> pb::Snapshot {
         let sweeps =
             self.gateways.iter().filter_map(|it| Some(it.closed?.sweep_id(it.gateway.as_str())));
-        let state = State {
-            timeline: self.timeline.clone(),
-            ignored: self.ignored.clone(),
+        let state = pb::FloorState {
+            filter: self.people.followed().map(|followed| followed.state()),
             known: self.data.iter().map(|data| matches!(data, Data::Known(_))).collect(),
+            ignored: self.ignored.0.iter().copied().collect(),
+            ..encode_timeline(&self.timeline)
         };
-        (sweeps.collect(), state)
+        pb::Snapshot { sweeps: sweeps.collect(), floor: Some(state), ..Default::default() }
     }
 
     pub fn resume(&mut self, now: Duration, snapshot: &pb::Snapshot) -> Result<(), Rejected> {
-        let State { timeline, ignored, known } = snapshot::decode(&snapshot.state)?;
-        let fits = timeline.fits(self.gateways.len()) && known.len() == self.data.len();
-        if !fits {
-            return Err(Rejected("it is for another method, or other regions or gateways".into()));
+        let state =
+            snapshot.floor.clone().map_or_else(|| old_snapshot::decode(&snapshot.state), Ok)?;
+        let unfit = || {
+            Rejected("it is for another method, or other regions or gateways, or is damaged".into())
+        };
+        let timeline = decode_timeline(&state)
+            .filter(|it| it.fits(self.gateways.len()) && state.known.len() == self.data.len())
+            .ok_or_else(unfit)?;
+        match (self.people.followed(), &state.filter) {
+            (Some(own), Some(filter)) => {
+                *own = own.resumed(&self.layout, filter).ok_or_else(unfit)?
+            }
+            (None, None) => {}
+            _ => return Err(unfit()),
         }
         let until = now.saturating_add(Cadence::default().patience());
-        self.data = known
+        self.data = state
+            .known
             .iter()
             .map(|&known| if known { Data::Known(until) } else { Data::Lost(now) })
             .collect();
-        (self.timeline, self.ignored) = (timeline, ignored);
+        (self.timeline, self.ignored) = (timeline, Ignored(state.ignored.into_iter().collect()));
         for rounds in &mut self.gateways {
             let last = snapshot.sweeps.iter().find(|it| it.gateway == rounds.gateway.as_str());
             if let Some(last) = last {

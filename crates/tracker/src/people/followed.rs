@@ -19,15 +19,14 @@ use rti_wire::pb;
 /// A track that is less probable than this is left out of messages.
 const MIN_LISTED: f64 = 0.01;
 
-#[derive(Clone)]
 pub(crate) struct Followed {
     pub filter: Filter,
     /// Per region.
-    scenes: Vec<Scene>,
+    pub(super) scenes: Vec<Scene>,
     /// Per region, the time of its last answer, unless there has been an outage of unknown length.
-    answered_s: Vec<Option<f64>>,
-    ids: Ids,
-    verdicts: Verdicts,
+    pub(super) answered_s: Vec<Option<f64>>,
+    pub(super) ids: Ids,
+    pub(super) verdicts: Verdicts,
 }
 
 impl Followed {

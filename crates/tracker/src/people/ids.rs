@@ -3,7 +3,6 @@
 use crate::tunables::TUNABLES;
 use rti_model::Person;
 use rti_wire::pb;
-use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Skipped on taking over, for ids that the other tracker gave out and this one never saw.
@@ -14,7 +13,7 @@ pub(crate) const MAX_ID: u64 = 1 << 52;
 const MAX_ADOPTED: usize = 2000;
 
 /// Gives each of this tracker's own tracks the id under which it is published.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(crate) struct Ids {
     published: BTreeMap<u64, u64>,
     /// The last id that was given out here.
@@ -24,6 +23,18 @@ pub(crate) struct Ids {
 }
 
 impl Ids {
+    pub fn state(&self) -> pb::IdsState {
+        let Self { ref published, last, highest_heard } = *self;
+        let published = published.iter().map(|(&own, &track)| pb::PublishedId { own, track });
+        pb::IdsState { published: published.collect(), last, highest_heard }
+    }
+
+    pub fn from_state(state: &pb::IdsState) -> Self {
+        let pb::IdsState { ref published, last, highest_heard } = *state;
+        let published = published.iter().map(|it| (it.own, it.track)).collect();
+        Self { published, last, highest_heard }
+    }
+
     /// The id of track `own`, which is a fresh one if the track is new.
     pub fn of(&mut self, own: u64) -> u64 {
         *self.published.entry(own).or_insert_with(|| {

@@ -4,6 +4,8 @@ mod followed;
 mod ids;
 mod modes;
 mod seams;
+mod state;
+mod track_state;
 mod verdicts;
 
 use crate::{layout::Layout, rounds::Round};
@@ -12,6 +14,7 @@ pub(crate) use ids::MAX_ID;
 use modes::Modes;
 use rti_settings::{Method, Settings};
 use rti_wire::pb;
+pub(crate) use track_state::encode_track;
 
 pub(crate) enum People {
     Likelihood(Box<Followed>),

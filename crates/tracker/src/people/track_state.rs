@@ -1,0 +1,128 @@
+//! One track, to and from its message.
+
+use rti_tracking::internal::{Classes, Clues, Motion, Seat, Track};
+use rti_wire::{
+    internal::{decode_vector, encode_vector, is_amount},
+    pb,
+};
+
+/// The filter takes the exponential of the echoes' evidence, which never comes near this many nats.
+const MAX_ECHO_NATS: f64 = 100.0;
+/// The most that rounding adds to a sum of probabilities, or to a product of variances.
+const ROUNDING: f64 = 1e-6;
+
+pub(crate) fn encode_track(track: &Track) -> pb::TrackState {
+    let Track {
+        id,
+        belief: Classes { absent, walking, still, hidden, object, flutter },
+        motion:
+            Motion {
+                position,
+                velocity,
+                position_variance,
+                covariance,
+                velocity_variance,
+                free_variance,
+            },
+        rest,
+        clues: Clues { origin, shadow, motion, shape, echoes, other },
+        recent_motion,
+        uncounted,
+        visibility,
+        spacing_variance,
+        birth,
+        age_s,
+        seat: Seat { position: seat, stayed_s, shown_s },
+        group,
+        time_s,
+        period_s,
+    } = *track;
+    pb::TrackState {
+        id,
+        belief: Some(pb::TrackBelief { absent, walking, still, hidden, object, flutter }),
+        motion: Some(pb::TrackMotion {
+            position: encode_vector(position),
+            velocity: encode_vector(velocity),
+            position_variance,
+            covariance,
+            velocity_variance,
+            free_variance,
+        }),
+        rest: encode_vector(rest),
+        clues: Some(pb::TrackClues { origin, shadow, motion, shape, echoes, other }),
+        recent_motion,
+        uncounted: uncounted.into(),
+        visibility,
+        var_spacing: spacing_variance,
+        birth: birth.and_then(|(place, _)| encode_vector(place)),
+        birth_entrance: birth.map_or(0.0, |(_, entrance)| entrance),
+        age_s,
+        seat: Some(pb::TrackSeat {
+            position: encode_vector(seat),
+            since_s: 0.0,
+            stayed_s,
+            shown_s,
+        }),
+        group: group as u32,
+        time_s,
+        period_s,
+    }
+}
+
+/// The track, unless a part is missing or the filter cannot have given its numbers.
+pub(super) fn decode_track(state: &pb::TrackState) -> Option<Track> {
+    let pb::TrackBelief { absent, walking, still, hidden, object, flutter } = state.belief?;
+    let pb::TrackMotion {
+        position,
+        velocity,
+        position_variance,
+        covariance,
+        velocity_variance,
+        free_variance,
+    } = state.motion?;
+    let pb::TrackClues { origin, shadow, motion, shape, echoes, other } = state.clues?;
+    let pb::TrackSeat { position: seat, since_s, stayed_s, shown_s } = state.seat?;
+    let pb::TrackState { recent_motion, visibility, var_spacing, age_s, time_s, period_s, .. } =
+        *state;
+
+    let classes = [absent, walking, still, hidden, object, flutter];
+    let variances = [position_variance, velocity_variance, free_variance, var_spacing];
+    let seconds = [age_s, time_s, period_s, since_s, stayed_s, shown_s];
+    let nats = [origin, shadow, motion, shape, other, recent_motion, visibility];
+    let vectors = [position, velocity, seat, state.rest, state.birth];
+    let mut signed = vectors.into_iter().flatten().flat_map(|it| [it.x, it.y]).chain(nats);
+    let is_possible =
+        classes.iter().chain(&state.uncounted).all(|it| (0.0..=1.0 + ROUNDING).contains(it))
+            && (classes.iter().sum::<f64>() - 1.0).abs() < ROUNDING
+            && variances.into_iter().chain(seconds).chain([state.birth_entrance]).all(is_amount)
+            && covariance.powi(2) <= position_variance * velocity_variance + ROUNDING
+            && signed.all(|it| is_amount(it.abs()))
+            && echoes.abs() < MAX_ECHO_NATS;
+    if !is_possible {
+        return None;
+    }
+    Some(Track {
+        id: state.id,
+        belief: Classes { absent, walking, still, hidden, object, flutter },
+        motion: Motion {
+            position: decode_vector(position)?,
+            velocity: decode_vector(velocity)?,
+            position_variance,
+            covariance,
+            velocity_variance,
+            free_variance,
+        },
+        rest: decode_vector(state.rest)?,
+        clues: Clues { origin, shadow, motion, shape, echoes, other },
+        recent_motion,
+        uncounted: std::array::from_fn(|index| state.uncounted.get(index).copied().unwrap_or(0.0)),
+        visibility,
+        spacing_variance: var_spacing,
+        birth: decode_vector(state.birth).map(|place| (place, state.birth_entrance)),
+        age_s,
+        seat: Seat { position: decode_vector(seat)?, stayed_s, shown_s },
+        group: state.group as usize,
+        time_s,
+        period_s,
+    })
+}
