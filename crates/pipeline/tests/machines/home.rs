@@ -4,6 +4,7 @@ use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rti_calibrator::Calibrator;
 use rti_gateway::Gateway;
 use rti_model::{Point, Segment, Timestamp};
+use rti_pipeline::capture::Recorder;
 use rti_reconstructor::Reconstructor;
 use rti_site::{Name, Shard, Site};
 use rti_tracker::Tracker;
@@ -32,6 +33,7 @@ pub struct Home {
     others: [Box<dyn Machine>; 3],
     pub disk: BTreeMap<Name, Vec<u8>>,
     calibration: Option<Message>,
+    recorder: Option<Recorder<Vec<u8>>>,
     pub now: Duration,
     random: ChaCha8Rng,
     /// The places of whatever stands still, be it a person or a thing.
@@ -72,6 +74,7 @@ impl Home {
             site,
             disk,
             calibration: None,
+            recorder: None,
             now,
             random: ChaCha8Rng::seed_from_u64(1),
             bodies: bodies.to_vec(),
@@ -102,6 +105,19 @@ impl Home {
     /// Says that nobody is in a zone.
     pub fn clear(&mut self, zone: &str) {
         self.deliver(&TextTopic::Clear.message(&self.site.id, &Name::lossy(zone), ""));
+    }
+
+    /// Begins a capture of a room without areas. Its snapshots are taken during the next sweeps.
+    pub fn begin_capture(&mut self) {
+        let file = toml::from_str(&site_text(self.site.nodes.len() as u32, "")).unwrap();
+        let mut recorder = Recorder::new(&file, None, Vec::new()).unwrap();
+        recorder.handle(self.now, self.calibration.as_ref().unwrap()).unwrap();
+        self.recorder = Some(recorder);
+    }
+
+    /// Ends it, and gives its file.
+    pub fn end_capture(&mut self) -> Vec<u8> {
+        self.recorder.take().unwrap().finish(self.now).unwrap()
     }
 
     pub fn machine(&mut self, service: Service) -> &mut dyn Machine {
@@ -184,6 +200,9 @@ impl Home {
         for service in SERVICES {
             self.drive(service, |machine, now, out| machine.tick(now, out));
         }
+        let mut out = Outbox::default();
+        self.recorder.iter_mut().for_each(|recorder| recorder.tick(self.now, &mut out).unwrap());
+        self.carry_out(out);
     }
 
     /// Bodies cast shadows, and a walker's echoes change the links around them.
@@ -234,6 +253,11 @@ impl Home {
     }
 
     fn deliver(&mut self, message: &Message) {
+        if let Some(recorder) = &mut self.recorder
+            && recorder.subscriptions().iter().any(|filter| filter.matches(message))
+        {
+            recorder.handle(self.now, message).unwrap();
+        }
         for service in SERVICES {
             self.drive(service, |machine, now, out| {
                 if machine.subscriptions().iter().any(|filter| filter.matches(message)) {
@@ -245,13 +269,16 @@ impl Home {
 }
 
 fn site(nodes: u32, areas: &str) -> Site {
+    Site::parse(&site_text(nodes, areas), "home".as_ref()).unwrap()
+}
+
+fn site_text(nodes: u32, areas: &str) -> String {
     let node = |id: u32| {
         let (y, x) = (std::f64::consts::TAU * f64::from(id) / f64::from(nodes)).sin_cos();
         format!("[[node]]\nid = {id}\nx = {:?}\ny = {:?}\n", 2.5 * x, 2.5 * y)
     };
     let head = "format = 1\nsite = 'simulated'\ngateway = [{ id = 'main', channels = [11, 26] }]";
-    let text = format!("{head}\n{areas}\n{}", (0..nodes).map(node).collect::<String>());
-    Site::parse(&text, "home".as_ref()).unwrap()
+    format!("{head}\n{areas}\n{}", (0..nodes).map(node).collect::<String>())
 }
 
 fn build(service: Service, site: &Site, disk: &BTreeMap<Name, Vec<u8>>) -> Box<dyn Machine> {

@@ -1,9 +1,13 @@
 //! Files that the release bf03e17 wrote, from simulated radios. They are never written anew.
 
-use crate::home::{BED, DOOR, Home, SERVICES};
+use crate::{
+    captures::with_snapshots,
+    home::{BED, DOOR, Home, SERVICES},
+};
+use rti_model::Point;
 use rti_pipeline::capture::Capture;
 use rti_site::Name;
-use rti_wire::{Body, Saved};
+use rti_wire::{Body, Saved, pb::Person};
 use std::{fs, path::Path, time::Duration};
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/release-bf03e17");
@@ -66,12 +70,21 @@ fn their_stay_ends_with_the_id_that_it_began_with() {
 }
 
 #[test]
-fn a_capture_opens_whole_and_gives_people() {
-    let file = read("capture.rti");
-    let (mut replay, mut people) = (Capture::open(&file[..]).unwrap().replay().unwrap(), 0);
+fn a_capture_opens_whole_and_its_person_carries_on() {
+    // The person was published as 1, which a new track would be too. So they become 7.
+    let file = with_snapshots(&read("capture.rti"), |snapshot| {
+        let ids = b"published\x81\x01\x01";
+        let found = snapshot.state.windows(ids.len()).position(|bytes| bytes == ids);
+        found.into_iter().for_each(|at| snapshot.state[at + ids.len() - 1] = 7);
+    });
+    assert!(file.starts_with(b"rti capture 1\n"));
+    let (mut replay, mut people) = (Capture::open(&file[..]).unwrap().replay().unwrap(), vec![]);
     while let Some(frames) = replay.step().unwrap() {
-        people += frames.iter().map(|frame| frame.people.len()).sum::<usize>();
+        people.extend(frames.iter().map(|frame| frame.people.clone()));
     }
     assert_eq!(replay.warnings, [""; 0]);
-    assert!(people >= 10, "{people}");
+    let is_there =
+        |it: &Person| it.track == 7 && it.position().distance(Point::new(1.9, 3.0)) < 0.5;
+    assert!(people[0].iter().any(is_there), "{:?}", people[0]);
+    assert!(people.concat().len() >= 10, "{people:?}");
 }
