@@ -4,6 +4,7 @@ use crate::{
     background,
     band::{self, Margins, Statistics},
     placement::Placement,
+    tunables::RESOLUTION_DB,
 };
 use rti_calibration::{checksum, histogram};
 use rti_model::{
@@ -27,6 +28,8 @@ pub(crate) struct Channel {
     pub level_dbm: Option<f64>,
     /// What the gains of its two nodes have added since the window.
     pub gain_db: f64,
+    /// How often that has lately turned round by a large step. It has the sign of the last such step.
+    pub gain_flips: f64,
     pub spread_db: f64,
     /// The standard deviation from packet to packet, with nobody there.
     pub noise_db: f64,
@@ -51,6 +54,14 @@ impl Channel {
     /// The signal strength with nobody near (P₀).
     pub fn baseline_dbm(&self) -> Option<f64> {
         self.level_dbm.map(|level| level + self.gain_db)
+    }
+
+    /// Takes a change in the gains of its nodes.
+    pub fn add_gain(&mut self, gain_db: f64) {
+        self.gain_db += gain_db;
+        if gain_db.abs() >= 2.0 * RESOLUTION_DB && gain_db * self.gain_flips <= 0.0 {
+            self.gain_flips = (self.gain_flips.abs() + 1.0).copysign(gain_db);
+        }
     }
 
     pub fn band(&self) -> Band {

@@ -1,6 +1,6 @@
 //! Who may be among one network's links, as the tracker has it.
 
-use crate::parameters::Parameters;
+use crate::{parameters::Parameters, tunables::TUNABLES};
 use rti_model::{PersonState, Point, Segment};
 use rti_site::{Name, Network};
 use rti_wire::pb;
@@ -84,20 +84,20 @@ impl Occupants {
         self.people.iter().map(|(_, probability)| 1.0 - probability).product()
     }
 
-    /// The probability that nobody affects each of `links` for long. A walker's echoes do not last.
+    /// The probability that nobody affects each of `links`.
     pub fn unaffected(&self, links: &[Segment], parameters: &Parameters) -> Vec<f64> {
         let mut chances = vec![1.0; links.len()];
         for &(place, probability) in &self.people {
             let paths: Vec<_> = links.iter().map(|link| link.excess_path(place)).collect();
-            let (mut near_m, mut echo_share) = (parameters.near_m, 0.0);
+            let mut near_m = 3.0 * TUNABLES.shadow_m;
             if self.stays(place) && !paths.is_empty() {
                 // Among few links a person shows in echoes alone, so as many links as six nodes have are near.
                 let last = paths.len().min(6 * 5) - 1;
                 near_m = paths.clone().select_nth_unstable_by(last, f64::total_cmp).1.max(near_m);
-                echo_share = parameters.echo_share;
             }
             for (chance, path_m) in chances.iter_mut().zip(paths) {
-                *chance *= 1.0 - probability * if path_m <= near_m { 1.0 } else { echo_share };
+                *chance *=
+                    1.0 - probability * if path_m <= near_m { 1.0 } else { parameters.echo_chance };
             }
         }
         chances

@@ -3,13 +3,12 @@
 rti_model::parameters! {
     /// The time constant with which a level follows small changes, in seconds.
     drift_s = 180.0 in 30.0..1800.0,
-    /// The seconds for which a step must hold. Noise is followed twice as slowly.
+    /// The seconds for which a step must hold. Silence must last twice as long, and chatter three times.
+    /// Noise is followed with twice this time constant.
     step_s = 12.0 in 3.0..120.0,
-    /// The excess path within which a person affects a link for certain, in metres.
-    near_m = 0.3 in 0.05..1.5,
     /// The probability that a person affects any other link of their network.
-    echo_share = 0.2 in 0.01..0.9,
+    echo_chance = 0.1 in 0.01..0.9,
     /// A link learns at the probability that nobody affects it, to this power. Summaries repeat one
     /// another, so at the power of 1 a sleeper would be learned in the end.
-    caution = 4.0 in 1.0..10.0,
+    caution = 8.0 in 2.0..16.0,
 }

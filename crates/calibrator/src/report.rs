@@ -22,6 +22,7 @@ pub(crate) const LAPSED: &str =
 const MAX_NAMED: usize = 8;
 /// The limits from which the report speaks of something. They change its words, and no calibration.
 const LARGE_DRIFT_DB: f64 = 4.0;
+const REPORTED_FLIPS: f64 = 3.0;
 const MIN_WINDOW_SWEEPS: u32 = 10;
 const NOISY_DB: f64 = 2.5;
 const WEAK_FADE_DB: f64 = -15.0;
@@ -183,6 +184,15 @@ impl Assessment {
                 format!(
                     "The signals of {nodes} have drifted by {LARGE_DRIFT_DB} dB or more since the \
                  window. This is allowed for, but check batteries and antennas."
+                ),
+            );
+        }
+        if let Some(nodes) = links.nodes_with(0.4, |c| c.gain_flips.abs() >= REPORTED_FLIPS) {
+            self.add(
+                Quality::Fair,
+                format!(
+                    "The gain of {nodes} keeps jumping up and down. This is allowed for, but each jump \
+                 disturbs positions. Check the antenna and the power supply."
                 ),
             );
         }

@@ -23,14 +23,13 @@ rti_model::tunables! {
     // Links.
     /// The packets over which a false-alarm rate is taken. *Chosen.*
     background_memory_packets: f32 = 200.0,
-    /// The excess path within which a body shadows a link, in metres. *Physics.*
+    /// The excess path within which a body shadows a link, in metres. It disturbs those within three times
+    /// as much. *Physics.*
     shadow_m: f64 = 0.1,
     /// A link chatters if it detects this often. Imaging copes with less by itself. *Chosen.*
     chatter_share: f64 = 0.3,
     /// A link is dead if this few of its packets arrive. *Chosen.*
     silent_share: f64 = 0.05,
-    /// How long such a fault must last. *Chosen.*
-    fault_s: f64 = 25.0,
 
     // Nodes in the wrong place. A score is a fall in the sum of squared residuals, in variances.
     /// The scores from which a swap is tested against walks, from which baselines alone name it, and from

@@ -86,7 +86,7 @@ impl FollowedPeak {
         let variance =
             known + (TUNABLES.spread_m_per_s * elapsed_s).powi(2) + TUNABLES.jitter_m.powi(2);
         match self.is_settled() {
-            true => Prior::At(self.estimate.spot, variance),
+            true => Prior::At(self.estimate.spot, variance + TUNABLES.nearby_m.powi(2)),
             false => Prior::Around(self.estimate.spot, variance),
         }
     }

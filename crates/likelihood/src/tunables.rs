@@ -87,9 +87,9 @@ rti_model::tunables! {
 
     /// A pair flutters if it changes in a larger share of the sweeps than this, plus `flutter_ratio` times
     /// the mean share of all pairs. Pairs beside a real person who sits stay below that. *Measured.*
-    flutter_rate: f32 = 0.15,
+    flutter_rate: f32 = 0.2,
     /// Those near a real walker change two to four times as often as the rest. *Measured.*
-    flutter_ratio: f32 = 3.0,
+    flutter_ratio: f32 = 4.0,
 
     // Lasting detections.
     /// Ages are brought up to date after this many seconds, and at least this many sweeps. A slow walker

@@ -48,5 +48,6 @@ pub use geometry::{Point, Segment};
 pub use motion::Motion;
 pub use peak::{Covariance, Peak};
 pub use person::{Person, PersonState};
+#[allow(deprecated)]
 pub use presence::Presence;
 pub use units::{NOT_HEARD, NodeId, SWEEP_PERIOD_S, Timestamp};

@@ -1,10 +1,23 @@
-//! Decides, from evidence over several sweeps, whether somebody is there.
+//! Decides, from evidence over several sweeps, whether somebody is there. Nothing in rti uses it.
+#![allow(deprecated)]
 
-use crate::tunables::TUNABLES;
+/// The evidence that noise alone often gives, in nats, as are the scores.
+const NOISE: f64 = 2.0;
+/// The most that one sweep at a usual rate moves the score.
+const MAX_STEP: f64 = 8.0;
+/// The scores at which somebody is confirmed, and at which an unconfirmed one is dropped.
+const DECISIVE: (f64, f64) = (12.0, -3.0);
+/// The highest score.
+const MAX_SCORE: f64 = 24.0;
+/// The usual sweep periods.
+const USUAL_PERIOD_S: (f64, f64) = (0.2, 0.8);
+/// How long a person who is hidden by another is kept.
+const HIDDEN_S: f64 = 3.0;
 
 /// A sequential likelihood-ratio test with hysteresis.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[deprecated(note = "`rti_tracking::Tracks` gives the probability of a person")]
 pub struct Presence {
     score: f64,
     confirmed: bool,
@@ -13,19 +26,16 @@ pub struct Presence {
 impl Presence {
     /// Adds the log-likelihood ratio of a sweep that came `elapsed_s` after the one before.
     pub fn add(&mut self, evidence: f64, elapsed_s: f64) {
-        let limit = TUNABLES.max_presence_step
-            * (elapsed_s / TUNABLES.usual_period_s.1)
-                .clamp(1.0, TUNABLES.max_presence_score / TUNABLES.max_presence_step);
-        let step = (evidence - TUNABLES.noise_evidence).clamp(-limit, limit) * weight(elapsed_s);
-        self.score = (self.score + step).min(TUNABLES.max_presence_score);
-        self.confirmed |= self.score >= TUNABLES.confirm_score;
+        let limit = MAX_STEP * (elapsed_s / USUAL_PERIOD_S.1).clamp(1.0, MAX_SCORE / MAX_STEP);
+        let step = (evidence - NOISE).clamp(-limit, limit) * weight(elapsed_s);
+        self.score = (self.score + step).min(MAX_SCORE);
+        self.confirmed |= self.score >= DECISIVE.0;
     }
 
     /// The evidence to count for a person who is hidden by another: it lets the score run down
     /// slowly enough for two people to pass.
     pub fn evidence_while_hidden(elapsed_s: f64) -> f64 {
-        TUNABLES.noise_evidence
-            - TUNABLES.max_presence_score * elapsed_s / TUNABLES.hidden_s / weight(elapsed_s)
+        NOISE - MAX_SCORE * elapsed_s / HIDDEN_S / weight(elapsed_s)
     }
 
     /// Whether the person counts as there.
@@ -35,12 +45,12 @@ impl Presence {
 
     /// Whether the person has left, or never was there.
     pub fn is_over(self) -> bool {
-        self.score <= if self.confirmed { 0.0 } else { TUNABLES.drop_score }
+        self.score <= if self.confirmed { 0.0 } else { DECISIVE.1 }
     }
 }
 
 fn weight(elapsed_s: f64) -> f64 {
-    (elapsed_s / TUNABLES.usual_period_s.0).clamp(0.05, 1.0)
+    (elapsed_s / USUAL_PERIOD_S.0).clamp(0.05, 1.0)
 }
 
 #[cfg(test)]
@@ -75,12 +85,7 @@ mod tests {
 
     #[test]
     fn chance_evidence_never_confirms() {
-        let never = sweeps_until(
-            &mut Presence::default(),
-            TUNABLES.noise_evidence,
-            0.4,
-            Presence::is_confirmed,
-        );
+        let never = sweeps_until(&mut Presence::default(), NOISE, 0.4, Presence::is_confirmed);
         assert_eq!(never, usize::MAX);
     }
 }

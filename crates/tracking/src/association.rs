@@ -35,7 +35,7 @@ pub(crate) fn assign<'a>(
             let is_possible = if jumped {
                 // Whoever arrives somewhere changes the links there.
                 (changes.set > 0.0 || changes.of == 0.0)
-                    && gap_m < 2.0 * TUNABLES.jump_m
+                    && gap_m < 1.5 * TUNABLES.jump_m
                     && track.belief.walking > 0.5
                     && observed(track.motion.position)
             } else {

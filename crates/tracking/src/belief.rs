@@ -24,15 +24,17 @@ pub struct Classes {
 pub(crate) struct Surroundings {
     /// How much it is like an entrance, from 0 to 1.
     pub entrance: f64,
+    /// The same for a walker who leaves.
+    pub exit: f64,
     /// The probability that somebody who is still there casts no shadow.
     pub hiding: f64,
     /// How much its links have lately gone unheard, from 0 to 1.
     pub unheard: f64,
-    /// How much it is like one because other tracks' people may show up there.
-    pub returning: f64,
     /// How sure it is that a person there only moves on the spot.
     pub settled: f64,
-    /// The probability that another track walks nearby.
+    /// The probability that a shadow that begins there is that of somebody who was taken to have left.
+    pub stayer: f64,
+    /// The probability that another track among its links walks.
     pub others: f64,
     /// The evidence that the levels of the links around it give for a body, in nats.
     pub echoes: f64,
@@ -77,23 +79,27 @@ impl Classes {
     ) {
         let Self { absent, walking, still, hidden, object, flutter } = *self;
         let (p, within) = (parameters, |rate: f64| chance(rate, elapsed_s));
-        let Surroundings { entrance, hiding, unheard, returning, settled, echoes, others } = *place;
+        let Surroundings { entrance, exit, hiding, unheard, settled, stayer, echoes, others } =
+            *place;
 
-        let leave_rate = p.leave_rate * entrance * (1.0 - settled);
-        let ended = walking * within(leave_rate + p.stop_rate).min(0.5);
-        let left = ended * leave_rate / (leave_rate + p.stop_rate);
+        let stop_rate = 1.0 / TUNABLES.persistence_s;
+        let leave_rate = p.leave_rate * exit * (1.0 - settled);
+        let ended = walking * within(leave_rate + stop_rate).min(0.5);
+        let left = ended * leave_rate / (leave_rate + stop_rate);
         let stopped = ended - left;
-        let slipped = hidden * within(p.slip_rate * entrance * (-2.0 * echoes.max(0.0)).exp());
+        let slipped =
+            hidden * within(p.slip_rate * entrance * entrance * (-2.0 * echoes.max(0.0)).exp());
         let shift = within(p.shift_rate);
         let (faded, shown) = (still * shift * hiding.sqrt(), (hidden - slipped) * shift);
-        let calmed = flutter * within(p.stop_rate).min(0.5);
+        let calmed = flutter * within(stop_rate).min(0.5);
         // What passes for an object may be an echo of a walker, which ends as they walk on.
-        let vanished = object * within(p.shift_rate + p.stop_rate * others);
+        let vanished = object * within(p.shift_rate + stop_rate * others);
         // Something new begins only where nothing was. It does not take over another's shadow.
         let vacant = absent * absent;
-        let came = vacant * within(p.birth_rate * (entrance + returning));
-        let found = vacant * unheard * p.unheard_chance;
+        let came = vacant * within(p.birth_rate * entrance);
+        let found = vacant * unheard * p.unheard_chance.powi(2);
         let began = vacant * within(p.thing_rate);
+        let (stayed, began) = (began * stayer, began * (1.0 - stayer));
         // When somebody gets up cannot be foreseen. So a time without motion takes nothing from them,
         // beyond what `lifeless_s` says.
         let (stir, alive) = (within(p.stir_rate), 1.0 - within(1.0 / TUNABLES.lifeless_s));
@@ -101,9 +107,9 @@ impl Classes {
         *self = Self {
             absent: absent + left - left_behind + slipped + vanished + calmed * hiding,
             walking: walking - ended + came + (still + hidden) * stir,
-            still: alive * (still - faded + shown) + stopped * (1.0 - hiding) + found,
-            hidden: alive * (hidden - slipped - shown + faded) + stopped * hiding,
-            object: object + began + left_behind + found * 0.05 + calmed * (1.0 - hiding),
+            still: alive * (still + shown) + stopped * (1.0 - hiding) + found + stayed,
+            hidden: alive * (hidden - slipped + faded) + stopped * hiding,
+            object: object + began + left_behind + found * 0.1 + calmed * (1.0 - hiding),
             flutter: flutter - calmed + object * stir + began * (0.05 + others) + left_behind,
         };
         self.normalize();
@@ -129,6 +135,14 @@ impl Classes {
         for class in [&mut self.walking, &mut self.still, &mut self.hidden] {
             *class *= 1.0 - chance;
         }
+    }
+
+    /// Takes it that what it shows is a person, with this probability at least.
+    pub(crate) fn gain_person(&mut self, chance: f64) {
+        self.walking += chance * self.flutter;
+        self.still += chance * self.object;
+        self.flutter *= 1.0 - chance;
+        self.object *= 1.0 - chance;
     }
 
     /// Takes the log-likelihood of some evidence under each class.

@@ -12,7 +12,8 @@ use crate::{
     motion::Motion,
     parameters::Parameters,
     scene::Scene,
-    track::{Track, lasting},
+    seat::lasting,
+    track::{Company, Track},
     tunables::TUNABLES,
 };
 use rti_model::{PeakEvidence, Point, SWEEP_PERIOD_S};
@@ -95,39 +96,39 @@ impl Filter {
 
         let scenes: Vec<_> =
             seen.iter().map(|it| scene_at(self.tracks[it.0].motion.position)).collect();
-        let walkers: Vec<_> =
-            seen.iter().map(|it| 1.0 - self.none_other(it.0, |it| it.walking)).collect();
-        seen.iter()
-            .zip(&scenes)
-            .zip(&walkers)
-            .for_each(|((it, scene), &others)| self.predict(it.0, scene, others));
-        let others: Vec<_> = seen
-            .iter()
-            .zip(walkers)
-            .map(|(it, walkers)| {
-                [
-                    1.0 - self.none_other(it.0, |it| it.walking + it.flutter),
-                    walkers,
-                    self.none_other(it.0, |it| it.existence() - it.hidden),
-                ]
-            })
-            .collect();
+        let walkers: Vec<_> = seen.iter().map(|it| self.any_other(it.0, |it| it.walking)).collect();
+        for ((it, scene), &others) in seen.iter().zip(&scenes).zip(&walkers) {
+            self.predict(it.0, scene, others);
+        }
+        let company = |(index, walks)| Company {
+            walks,
+            moves: self.any_other(index, |it| it.walking + it.flutter),
+            shows: self.any_other(index, |it| it.existence() - it.hidden),
+        };
+        let others: Vec<_> = seen.iter().map(|it| it.0).zip(walkers).map(company).collect();
+        let mut stayers = Vec::new();
         let mut has_peak = vec![false; self.tracks.len()];
         for ((&(index, peak, before), scene), others) in seen.iter().zip(&scenes).zip(others) {
             let track = &mut self.tracks[index];
             let sweep = Sweep { scene, period_s: track.period_s, parameters: &self.parameters };
+            stayers.extend(track.stayer(scene, &self.parameters));
             track.weigh(peak, &sweep, others);
             // Where nothing shows, a peak is noise, and says nothing of where somebody is.
             let Classes { hidden, .. } = track.belief;
             track.motion.blend(before, 1.0 - hidden / track.belief.existence());
             has_peak[index] = peak.is_some();
         }
-        self.label();
+        for index in 0..self.tracks.len() {
+            self.hand_over(index);
+            self.label(index);
+        }
         let mut has_peak = has_peak.into_iter();
         self.tracks.retain(|track| {
             has_peak.next() == Some(true) && track.id.is_none()
-                || track.belief.existence() > NEGLIGIBLE
+                || track.belief.existence()
+                    > NEGLIGIBLE * (1.0 + 9.0 * lasting(track.seat.unseen_s / 2.0))
         });
+        stayers.into_iter().for_each(|stayer| self.add_stayer(stayer));
     }
 
     /// Takes further `evidence` about the tracks at the places that `concerns` picks, such as another
@@ -151,78 +152,38 @@ impl Filter {
         );
     }
 
-    /// The other tracks that share links with the one at `index`, each with its index and its distance.
-    fn around(&self, index: usize) -> impl Iterator<Item = (usize, &Track, f64)> {
+    /// The other tracks that share links with the one at `index`, each with its index.
+    pub(crate) fn around(&self, index: usize) -> impl Iterator<Item = (usize, &Track)> {
         let own = &self.tracks[index];
-        let others = self.tracks.iter().enumerate();
-        others
-            .filter(move |&(other, track)| other != index && track.group == own.group)
-            .map(|(other, track)| {
-                (other, track, track.motion.position.distance(own.motion.position))
-            })
-            .filter(|(.., gap_m)| *gap_m < 3.0 * TUNABLES.jump_m)
+        self.tracks.iter().enumerate().filter(move |&(other, track)| {
+            other != index
+                && track.group == own.group
+                && track.motion.position.distance(own.motion.position) < 3.0 * TUNABLES.jump_m
+        })
     }
 
-    /// The probability that no other track among the links of the one at `index` is of some `class`.
-    fn none_other(&self, index: usize, class: fn(&Classes) -> f64) -> f64 {
-        self.around(index).map(|(_, other, _)| 1.0 - class(&other.belief)).product()
+    /// The probability that another track among the links of the one at `index` is of some `class`.
+    fn any_other(&self, index: usize, class: fn(&Classes) -> f64) -> f64 {
+        1.0 - self.around(index).map(|(_, other)| 1.0 - class(&other.belief)).product::<f64>()
     }
 
-    /// For each older track, the odds that its person shows up at `place` as the track at `index`. They
-    /// may be hidden, or what passes for them may be something that they have just left behind.
-    fn returns(&self, index: usize, place: Point) -> impl Iterator<Item = (usize, f64)> {
-        let odds = move |(other, track, _): (usize, &Track, f64)| {
-            let Classes { still, hidden, .. } = track.belief;
-            let reach_m = track.reach_m() + self.tracks[index].reach_m();
-            let nearness = (-(track.motion.position.distance(place) / reach_m).powi(2)).exp();
-            (
-                other,
-                self.parameters.return_odds
-                    * nearness
-                    * (-self.tracks[index].age_s / TUNABLES.persistence_s).exp()
-                    * (hidden + still * (1.0 - lasting(track.seat.shown_s))),
-            )
-        };
-        self.around(index).filter(move |it| it.0 < index && it.1.id.is_some()).map(odds)
-    }
-
+    /// Lets the time since its last sweep pass for the classes of the track at `index`.
     fn predict(&mut self, index: usize, scene: &Scene, others: f64) {
         self.tracks[index].group = scene.group;
-        let Track { belief, motion, age_s, .. } = self.tracks[index];
-        let returning = self.returns(index, motion.position).map(|it| it.1).sum();
+        let belief = self.tracks[index].belief;
         let (track, p) = (&mut self.tracks[index], &self.parameters);
-        let place = track.surroundings(scene, [returning, others], p);
+        let place = track.surroundings(scene, others, p);
         track.belief.allow_for_outage(scene.outage, place.hiding, p);
         track.belief.predict(track.period_s, &place, p);
-        if belief.absent > 0.5 && (age_s == 0.0 || track.id.is_none()) {
-            track.clues.origin = (track.belief.person() / track.belief.thing()).ln();
-            let entrance = place.entrance + place.unheard / p.birth_rate;
-            (track.birth, track.age_s) = (Some((motion.position, entrance)), 0.0);
-        }
+        track.note_birth(&belief, place.entrance + place.unheard / p.birth_rate);
     }
 
-    /// Gives an id to each track that has become probable. A new walker may be another track's person,
-    /// who then is no longer there.
-    fn label(&mut self) {
-        for index in 0..self.tracks.len() {
-            let track = &mut self.tracks[index];
-            track.birth.take_if(|_| track.age_s > 3.0 * TUNABLES.settling_s);
-            if let Some((place, entrance)) = track.birth.filter(|_| track.belief.person() > 0.5)
-                && let Some((other, odds)) =
-                    self.returns(index, place).max_by(|a, b| a.1.total_cmp(&b.1))
-                && odds > entrance
-            {
-                let left = &mut self.tracks[other];
-                left.belief.lose_person(1.0 - (entrance / (odds + entrance)).powi(2));
-                self.tracks[index].birth = None;
-                let ids = [other, index].map(|it| self.tracks[it].id);
-                [self.tracks[index].id, self.tracks[other].id] = ids;
-            }
-            let track = &mut self.tracks[index];
-            if track.id.is_none() && track.belief.existence() > 0.9 {
-                self.last_id = self.last_id.wrapping_add(1);
-                track.id = Some(self.last_id);
-            }
+    /// Gives the track at `index` an id once it has become probable.
+    fn label(&mut self, index: usize) {
+        let track = &mut self.tracks[index];
+        if track.id.is_none() && track.belief.existence() > 0.9 {
+            self.last_id = self.last_id.wrapping_add(1);
+            track.id = Some(self.last_id);
         }
     }
 }

@@ -10,11 +10,13 @@
 mod association;
 mod belief;
 mod filter;
+mod handover;
 mod likelihood;
 mod memory;
 mod motion;
 mod parameters;
 mod scene;
+mod seat;
 mod stored;
 mod track;
 mod tracks;
@@ -32,10 +34,12 @@ pub mod internal {
     pub use crate::{
         belief::Classes,
         filter::{Filter, MAX_TRACKS},
+        handover::Birth,
         motion::Motion,
         parameters::Parameters,
         scene::{add_after_outage, scene_fields, with_edge},
-        track::{Clues, Seat, Track},
+        seat::Seat,
+        track::{Clues, Track},
         tracks::filter_of,
     };
 }

@@ -1,6 +1,11 @@
 //! What one sweep says of one track, as log-likelihood ratios.
 
-use crate::{belief::Classes, parameters::Parameters, scene::Scene, tunables::TUNABLES};
+use crate::{
+    parameters::Parameters,
+    scene::Scene,
+    seat::{Seat, lasting},
+    tunables::TUNABLES,
+};
 use rti_model::{Count, PeakEvidence};
 
 /// The log-likelihood ratio of some changes, if their share is `ratio` times `usual` and not that.
@@ -30,20 +35,18 @@ impl Sweep<'_> {
     }
 
     /// For a body that shadows links at the peak, against none: one that walks, and one at rest.
-    /// Where no link that was heard sees the place, both are zero.
-    pub fn shadow(
-        &self,
-        peak: Option<&PeakEvidence>,
-        visibility: f64,
-        belief: &Classes,
-    ) -> [f64; 2] {
+    /// Where no link that was heard sees the place, both are zero. `resident` is the probability that
+    /// somebody has walked there.
+    pub fn shadow(&self, peak: Option<&PeakEvidence>, visibility: f64, resident: f64) -> [f64; 2] {
         let p = self.parameters;
         // The margin guards against false starts, and somebody who rests here is none.
-        let found = |it: &PeakEvidence| it.peak.evidence + belief.person() * f64::from(it.margin);
-        let nats =
-            peak.map_or(-visibility, found) - p.noise_nats * (visibility / p.noise_nats).min(1.0);
-        [0.0, p.faint_share]
-            .map(|share| self.temper(nats + share * visibility.min(p.sweep_nats), 1.0))
+        let found = |it: &PeakEvidence| it.peak.evidence + resident * f64::from(it.margin);
+        let nats = peak.map_or(-visibility, found);
+        let nats = nats - p.noise_nats.min(visibility + nats.max(0.0));
+        // A walker passes places where they cast no shadow, as somebody who is still may lie in one.
+        let walker = nats.max(-visibility / p.noise_nats);
+        [walker, nats + p.faint_share * visibility.min(p.sweep_nats)]
+            .map(|nats| self.temper(nats, 1.0))
     }
 
     /// For somebody who moves at the peak, against nobody there. `others` is the probability that
@@ -61,56 +64,81 @@ impl Sweep<'_> {
         };
         let anybody = either(moves(area, motion_ratio), moves(near, motion_ratio * motion_ratio));
         let anybody = self.temper(anybody, 0.5);
-        let here = poisson(near, f64::from(area.share()).max(quiet_share), motion_ratio);
+        let here = poisson(near, f64::from(area.share()).max(quiet_share), motion_ratio.sqrt());
         let alone = anybody - (1.0 - others + others * anybody.exp()).ln();
-        let here = self.temper(here, 0.25);
+        let here = self.temper(here, if here > 0.0 { 0.25 } else { 0.6 });
         alone + here.min(others * here)
     }
 
-    /// For something that moves, against something at rest, if a peak has lately moved by so many
-    /// times its uncertainty.
-    pub fn travel(&self, uncertainties: f64) -> f64 {
-        self.temper((uncertainties * uncertainties - 2.0).max(0.0), 1.0)
+    /// For something that moves, against something at rest, if a peak has lately moved by `travel_m`.
+    /// The square of an error in two dimensions is 2 on average.
+    pub fn travel(&self, travel_m: f64, uncertainty_m: f64) -> f64 {
+        let errors = travel_m / (uncertainty_m + TUNABLES.peak_error_m / 2.0);
+        self.temper((errors * errors - 2.0).max(0.0), 1.0)
     }
 
-    /// For flutter at the peak, against anything else.
-    pub fn flutter(&self, peak: Option<&PeakEvidence>) -> f64 {
+    /// For flutter at the peak, against anything else: up to a nat a second either way. Flutter beside
+    /// somebody whose shadow has shown for `shown_s` does not take them away.
+    pub fn flutter(&self, peak: Option<&PeakEvidence>, shown_s: f64) -> f64 {
         let share = peak.map_or(0.0, |it| f64::from(it.flutter.share()));
-        self.parameters.flutter_nats * self.period_s * (10.0 * share - 1.0).min(1.0)
+        let most = (2.0 * TUNABLES.settling_s / shown_s).powi(2) - lasting(shown_s / 20.0);
+        self.period_s * (10.0 * share - 1.0).min(most).min(1.0)
     }
 
-    /// For a body, against an object, from the pattern of the detections. A body lowers the links
-    /// through one place. A stale calibration moves links everywhere, and a knocked node only its own.
-    pub fn shape(&self, peak: &PeakEvidence) -> f64 {
+    /// For a person at a seat, against an object. Most people move within a few minutes of sitting
+    /// down. Those who do not may be still for hours.
+    pub fn life(&self, seat: &Seat) -> f64 {
+        -self.parameters.life_nats * lasting(seat.quiet_s / 9.0) * (-seat.stirred_s).exp()
+    }
+
+    /// For a body, against an object, from four patterns of the links through the peak. Each comes with
+    /// the share of it that this sweep shows. The detections are `older_s` older than the track's arrival.
+    pub fn patterns(&self, peak: &PeakEvidence, older_s: f64) -> [(f64, f64); 4] {
         let p = self.parameters;
-        let (through, elsewhere) = (peak.shadow_without_node, peak.elsewhere);
-        let usual = f64::from(elsewhere.share()) + 2.0 * p.quiet_share;
-        let (set, of) = (f64::from(through.set), f64::from(through.of));
-        // One pair's worth of the undecided share keeps a place with few pairs undecided.
-        let even = p.body_contrast * usual;
-        let contrast = ((set + even.min(1.0)) / (of * even + even.min(1.0))).ln();
-        let alone =
-            ((set + 1.0) / (of * f64::from(peak.shadow.share()) + 1.0) / 0.85).ln().min(0.0);
+        let Count { set, of } = peak.shadow_without_node;
+        // How many times more often they detect than a `share`. One pair more keeps few pairs undecided.
+        let times = |share: f64| {
+            (f64::from(set) + share.min(1.0)) / (f64::from(of) * share + share.min(1.0))
+        };
+        // A stale calibration moves links everywhere, and a body those through one place.
+        let contrast =
+            times(p.body_contrast * (f64::from(peak.elsewhere.share()) + 2.0 * p.quiet_share));
+        // A knocked node moves only its own links.
+        let spread =
+            ((f64::from(set) + 1.0) / (f64::from(of * peak.shadow.share()) + 1.0) / 0.85).min(1.0);
+        // Through a body, most of the links that move fall. Otherwise half of them do.
+        let (fallen, risen) =
+            (f64::from(peak.fallen.set), f64::from(peak.fallen.of - peak.fallen.set));
+        let fall = fallen * (0.85_f64 / 0.5).ln() + risen * (0.15_f64 / 0.5).ln();
+
         // Somebody who moves sets off links everywhere, so the contrast then says nothing.
         let changes = f64::from(self.scene.changes.unwrap_or_default().share());
         let stirred = (changes / (p.quiet_share * p.motion_ratio * 2.0)).min(1.0).powi(2);
-        (p.shape_nats * ((1.0 - stirred) * contrast + stirred * 3.0 * alone))
-            .clamp(-p.sweep_nats, p.sweep_nats)
+        let recent = (self.period_s / TUNABLES.persistence_s).clamp(0.2, 1.0);
+        // Few pairs say little, as a real body may shadow none of them.
+        let weight = (f64::from(of) / 10.0)
+            .max(f64::from(peak.elsewhere.share()) * p.body_contrast * 1.5 * (1.0 - stirred));
+        let nats = p.shape_nats * weight.min(1.0).powi(2);
+        let given = |amount: f32| if amount > 0.0 { 0.5 } else { 0.0 };
+        [
+            (recent * (1.0 - stirred), nats * contrast.ln()),
+            (recent * stirred, 3.0 * nats * spread.ln()),
+            (given(peak.fallen.of), fall.min(0.0)),
+            (
+                given(peak.age_s),
+                (1.0 - 2.0 * older_s / TUNABLES.settling_s).min(0.0) * p.shape_nats,
+            ),
+        ]
+        .map(|(share, nats)| (share, nats.clamp(-p.sweep_nats, p.sweep_nats)))
     }
 
     /// For a body or an object near the peak, against nothing, from the levels of the links around it.
-    pub fn echoes(&self, peak: &PeakEvidence) -> f64 {
+    /// They matter where the shadow may be missed, and no other track `shows` that would explain them.
+    pub fn echoes(&self, peak: &PeakEvidence, visibility: f64, shows: f64) -> f64 {
         let p = self.parameters;
-        let nats =
-            poisson(peak.moved, p.echo_share / p.motion_ratio.powi(2), p.motion_ratio.powi(2));
-        nats.clamp(-p.echo_nats, p.echo_nats)
-    }
-
-    /// The same from the way that the links have moved. Through a body, most of them fall.
-    pub fn fall(&self, peak: &PeakEvidence) -> f64 {
-        let Count { set, of } = peak.fallen;
-        let nats =
-            f64::from(set) * (0.85_f64 / 0.5).ln() + f64::from(of - set) * (0.15_f64 / 0.5).ln();
-        nats.clamp(-self.parameters.sweep_nats, 0.0)
+        let ratio = p.motion_ratio.powi(2);
+        let nats = poisson(peak.moved, p.echo_share / ratio, ratio);
+        let nats = nats.clamp(-2.0 * p.echo_nats, p.echo_nats);
+        nats.min(nats * (1.0 - shows) * (-visibility / p.sweep_nats / 2.0).exp())
     }
 }

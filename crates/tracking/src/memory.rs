@@ -49,7 +49,7 @@ impl Filter {
                 motion: f64::from(u8::from(is_person)) * self.parameters.sweep_nats,
                 ..Clues::default()
             },
-            uncounted: [0.0; 2],
+            uncounted: [0.0; 4],
             visibility: strength.max(0.0),
             ..Track::new(&Peak { position, ..Peak::default() }, self.speed_m_per_s)
         }

@@ -50,7 +50,7 @@ impl Motion {
             (1.0 - kept * kept) * (self.free_variance - self.velocity_variance);
     }
 
-    /// Takes a peak that is the body's with the probability `share`. Otherwise it has not moved from `rest`.
+    /// Keeps this `share` of its velocity, and of the way that it has come from `rest`.
     pub(crate) fn blend(&mut self, rest: Point, share: f64) {
         self.position = between(rest, self.position, share);
         self.velocity = between(Point::default(), self.velocity, share);

@@ -10,24 +10,21 @@ rti_model::parameters! {
     /// How much any place is like an entrance, on a floor that has none drawn.
     open_share = 0.3 in 1e-3..1.0,
     /// The same on a floor that has.
-    closed_share = 1e-4 in 1e-7..0.01,
+    closed_share = 2e-6 in 1e-8..0.01,
     /// The rate at which a walker leaves, at an entrance.
     leave_rate = 0.5 in 0.02..5.0,
     /// The same for somebody whom no link shows.
-    slip_rate = 0.03 in 1e-3..1.0,
-    /// The rate at which a walker stops.
-    stop_rate = 0.3 in 0.02..3.0,
+    slip_rate = 0.1 in 1e-3..1.0,
     /// The rate at which somebody who is still starts to walk.
     stir_rate = 0.005 in 1e-4..0.5,
     /// The odds that a new walker is somebody who was last seen just there, against one who came in there.
-    return_odds = 10.0 in 0.5..100.0,
+    return_odds = 20.0 in 0.5..100.0,
     /// The rate at which a shadow comes or goes while nothing is seen to move.
     shift_rate = 0.01 in 1e-4..0.1,
     /// The probability that somebody who is still casts no shadow, however many links see them.
     hidden_share = 0.01 in 1e-3..0.3,
-    /// The visibility at which that probability has fallen by a factor of e, from 1 without links.
-    hidden_nats = 2.0 in 0.3..20.0,
-    /// The evidence that noise alone often gives a peak.
+    /// The evidence that noise alone often gives a peak. A shadow is easily missed where the links
+    /// would give no more.
     noise_nats = 2.0 in 0.2..8.0,
     /// The share of the visibility that is given back to a shadow at rest, which may be weaker than
     /// a walker's.
@@ -42,8 +39,8 @@ rti_model::parameters! {
     echo_share = 0.35 in 0.1..0.9,
     /// The most that they count for.
     echo_nats = 2.5 in 0.5..6.0,
-    /// The evidence for flutter, or against it, in a second.
-    flutter_nats = 1.0 in 0.1..5.0,
+    /// The evidence against a person in the first minutes without any movement.
+    life_nats = 1.5 in 0.3..6.0,
     /// How many times more often the links through a place detect than the others, where a body and
     /// a change in the room are equally likely.
     body_contrast = 4.2 in 1.2..8.0,

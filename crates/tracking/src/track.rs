@@ -2,10 +2,12 @@
 
 use crate::{
     belief::{Classes, Surroundings},
+    handover::Birth,
     likelihood::Sweep,
     motion::{Motion, between},
     parameters::Parameters,
     scene::Scene,
+    seat::{Seat, lasting},
     tunables::TUNABLES,
     verdict::{Arrival, Cause, Place, Verdict},
 };
@@ -27,24 +29,21 @@ pub struct Clues {
     pub shape: f64,
     /// The levels of the links around it, since it last walked.
     pub echoes: f64,
+    /// Its lack of any movement while the room was quiet.
+    pub life: f64,
     /// What a user or another sensor has said.
     pub other: f64,
 }
 
-/// The place where a track stays.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Seat {
-    /// Its mean position there.
-    pub position: Point,
-    /// The seconds for which it has been at rest there.
-    pub stayed_s: f64,
-    /// The seconds for which it has cast a clear shadow there, without a pause.
-    pub shown_s: f64,
-}
-
-/// How sure it is that something lasts that has been so for `seconds`, from 0 to 1.
-pub(crate) fn lasting(seconds: f64) -> f64 {
-    1.0 - (-(seconds / TUNABLES.settling_s).powi(2)).exp()
+/// What the other tracks among a track's links do, as probabilities.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Company {
+    /// That one of them walks.
+    pub walks: f64,
+    /// That one of them walks or flutters.
+    pub moves: f64,
+    /// That one of them casts a shadow.
+    pub shows: f64,
 }
 
 /// One track of the filter.
@@ -62,14 +61,14 @@ pub struct Track {
     pub clues: Clues,
     /// Its motion over the last seconds, in nats a sweep.
     pub recent_motion: f64,
-    /// The share of its shape, and of the fall of its links, that has not been counted yet.
-    pub uncounted: [f64; 2],
+    /// The share of each of the patterns of its links that has not been counted yet.
+    pub uncounted: [f64; 4],
     /// As in [`PeakEvidence`], over the last seconds.
     pub visibility: f64,
     /// The same.
     pub spacing_variance: f64,
-    /// Where it began, and how much that place is like an entrance, until it is known whose it is.
-    pub birth: Option<(Point, f64)>,
+    /// Where it began or began to move, until it is known whose it is.
+    pub birth: Option<Birth>,
     /// The seconds since it began.
     pub age_s: f64,
     /// Where it has lately stayed.
@@ -92,12 +91,12 @@ impl Track {
             rest: peak.position,
             clues: Clues::default(),
             recent_motion: 0.0,
-            uncounted: [1.0; 2],
+            uncounted: [1.0; 4],
             visibility: 0.0,
             spacing_variance: 0.0,
             birth: None,
             age_s: 0.0,
-            seat: Seat { position: peak.position, ..Seat::default() },
+            seat: Seat::at(peak.position),
             group: 0,
             time_s: 0.0,
             period_s: 0.0,
@@ -122,90 +121,137 @@ impl Track {
             weight * (f64::from(peak.spacing_variance) - self.spacing_variance);
     }
 
-    pub(crate) fn surroundings(
-        &self,
-        scene: &Scene,
-        [returning, others]: [f64; 2],
-        p: &Parameters,
-    ) -> Surroundings {
+    /// Its surroundings, where another track walks with the probability `others`.
+    pub(crate) fn surroundings(&self, scene: &Scene, others: f64, p: &Parameters) -> Surroundings {
         let (away_m, anywhere) = match scene.entrance_m {
             Some(metres) => (metres, p.closed_share),
             None => (scene.edge_m, p.open_share),
         };
-        let reach_m = self.uncertainty_m().clamp(0.5, 1.0);
+        let within = |reach_m: f64| (-(away_m.max(0.0) / reach_m).powi(2)).exp();
+        let entrance = within(self.uncertainty_m().max(TUNABLES.body_m)).max(anywhere);
         Surroundings {
-            entrance: (-(away_m.max(0.0) / reach_m).powi(2)).exp().max(anywhere),
-            hiding: (-self.visibility * (1.0 - others) / p.hidden_nats).exp().max(p.hidden_share),
+            entrance,
+            // A walker's peak is sometimes much further off than its uncertainty says.
+            exit: entrance.max(p.hidden_share.sqrt() * within(TUNABLES.jump_m / 1.5)),
+            hiding: (-self.visibility * (1.0 - others) / p.noise_nats).exp().max(p.hidden_share),
             unheard: scene.unheard(),
-            returning,
             others,
             echoes: self.clues.echoes,
+            stayer: if scene.entrance_m.is_none() {
+                lasting(self.seat.shown_s / 3.0) * (1.0 - p.unheard_chance)
+            } else {
+                0.0
+            },
             settled: lasting(self.seat.stayed_s),
         }
     }
 
-    /// Weighs its classes by one sweep. `others` is the probability that another track moves.
-    pub(crate) fn weigh(
-        &mut self,
-        peak: Option<&PeakEvidence>,
-        sweep: &Sweep,
-        [others, walkers, alone]: [f64; 3],
-    ) {
-        let recent = (self.period_s / TUNABLES.persistence_s).min(1.0);
+    /// Weighs its classes by one sweep.
+    pub(crate) fn weigh(&mut self, peak: Option<&PeakEvidence>, sweep: &Sweep, others: Company) {
         let visibility = peak.and_then(|it| it.visibility).map_or(self.visibility, f64::from);
-        let [walker, shadow] = sweep.shadow(peak, visibility, &self.belief);
-        let motion = sweep.motion(peak, others);
-        let travel = sweep.travel(self.rest.distance(self.motion.position) / self.uncertainty_m());
-
-        // A constant pattern is one observation, however many sweeps show it.
-        let mut shape = 0.0;
-        if let Some(peak) = peak.filter(|_| shadow > 0.0) {
-            let shares = [recent.max(0.2), if peak.fallen.of > 0.0 { 0.5 } else { 0.0 }];
-            let nats = [sweep.shape(peak), sweep.fall(peak)];
-            for ((uncounted, share), nats) in self.uncounted.iter_mut().zip(shares).zip(nats) {
-                shape += *uncounted * share * nats;
-                *uncounted *= 1.0 - share;
-            }
-        }
-        // The latest echoes replace the earlier ones, as both show the same thing.
-        let counted = self.clues.echoes;
+        let resident = self.belief.person() * self.clues.motion.clamp(0.0, 1.0);
+        let [walker, shadow] = sweep.shadow(peak, visibility, resident);
+        let motion = sweep.motion(peak, others.moves);
+        let travel = sweep.travel(self.rest.distance(self.motion.position), self.uncertainty_m());
+        let flutter = sweep.flutter(peak, self.seat.shown_s);
+        let shape = peak.filter(|_| shadow > 0.0).map_or(0.0, |it| self.count_patterns(it, sweep));
+        // These two are states that last, so the latest evidence replaces the earlier.
+        let before = self.clues;
+        self.clues.life = sweep.life(&self.seat);
         if let Some(peak) = peak.filter(|peak| peak.moved.of > 0.0) {
-            let nats = sweep.echoes(peak);
-            self.clues.echoes = nats.min(nats * alone) * (1.0 - self.belief.walking);
+            self.clues.echoes =
+                sweep.echoes(peak, self.visibility, others.shows) * (1.0 - self.belief.walking);
         }
-        let echoes = self.clues.echoes - counted;
-        // Flutter beside somebody who has long been there does not take them away.
-        let flutter = sweep.flutter(peak).min(
-            self.period_s * (6.0 * TUNABLES.settling_s / self.seat.shown_s).powi(2).min(9.0)
-                - self.period_s.min(self.seat.shown_s / 600.0),
-        );
+        let (life, echoes) = (self.clues.life - before.life, self.clues.echoes - before.echoes);
         self.belief.update(Classes {
             absent: -echoes,
             walking: walker + motion + if walker > 0.0 { travel } else { 0.0 },
-            still: shadow + shape.min(0.0),
+            still: shadow + shape + life,
             hidden: 0.0,
-            object: shadow - shape.max(0.0) + flutter.max(0.0),
+            object: shadow + flutter.max(0.0),
             flutter: if flutter > 0.0 {
                 shadow + flutter + motion.max(0.0)
             } else {
-                walker + flutter * (1.0 - walkers).powi(2) + motion
+                walker + flutter * (1.0 - others.walks).powi(2) + motion
             },
         });
 
-        self.age_s += self.period_s;
-        if self.seat.position.distance(self.motion.position) > self.reach_m() {
-            self.seat = Seat { position: self.motion.position, ..Seat::default() };
-            (self.uncounted, self.clues.shape, self.clues.echoes) = ([1.0; 2], 0.0, 0.0);
+        if {
+            static TR: std::sync::LazyLock<bool> =
+                std::sync::LazyLock::new(|| std::env::var_os("TR").is_some());
+            *TR
+        } {
+            let b = self.belief;
+            let e = peak.copied().unwrap_or_default();
+            let q = self.motion.position;
+            println!(
+                "  #{:?} ({:.1},{:.1}) pk({:.1},{:.1}) E{:.1} m{:.1} v{:.1} ch{:.1}/{:.0} ar{:.1}/{:.0} | sh{:.1} mo{:.1} tr{:.1} sp{:.1} fl{:.1} [{:.1}/{:.1} {:.2} el{:.2} f{:.1}/{:.1} mv{:.2}] o{:.2} st{:.0} ec{:.1} | a{:.1} W{:.1} S{:.1} H{:.1} O{:.1} F{:.1} P{:.2}",
+                self.id.unwrap_or(0),
+                q.x,
+                q.y,
+                e.peak.position.x,
+                e.peak.position.y,
+                e.peak.evidence,
+                e.margin,
+                visibility,
+                e.changes.set,
+                e.changes.of,
+                sweep.scene.changes.unwrap_or_default().set,
+                sweep.scene.changes.unwrap_or_default().of,
+                shadow,
+                motion,
+                travel,
+                shape,
+                flutter,
+                e.shadow_without_node.set,
+                e.shadow_without_node.of,
+                e.shadow.share(),
+                e.elsewhere.share(),
+                e.fallen.set,
+                e.fallen.of,
+                e.moved.share(),
+                others.moves,
+                self.seat.shown_s,
+                echoes,
+                b.absent.ln(),
+                b.walking.ln(),
+                b.still.ln(),
+                b.hidden.ln(),
+                b.object.ln(),
+                b.flutter.ln(),
+                b.person()
+            );
         }
-        let Classes { still, hidden, .. } = self.belief;
-        self.seat.position = between(self.seat.position, self.motion.position, still * recent);
-        self.seat.stayed_s += (still + hidden) * self.period_s;
-        self.seat.shown_s += still * self.period_s - self.seat.shown_s * hidden * recent;
+        self.age_s += self.period_s;
+        if self.has_left_seat() {
+            (self.seat, self.uncounted) = (Seat::at(self.motion.position), [1.0; 4]);
+            self.clues = Clues { shape: 0.0, echoes: 0.0, life: 0.0, ..self.clues };
+        }
+        let undisturbed = if sweep.scene.changes.is_some() { 1.0 - others.walks } else { 0.0 };
+        self.seat.add(self.period_s, self.motion.position, &self.belief, undisturbed);
+        let recent = (self.period_s / TUNABLES.persistence_s).min(1.0);
         self.rest = between(self.rest, self.motion.position, recent);
         self.recent_motion += recent * (motion + travel - self.recent_motion);
         self.clues.motion = self.clues.motion.max(self.recent_motion * self.belief.walking);
         self.clues.shadow += recent * (shadow - self.clues.shadow);
-        self.clues.shape += shape;
+    }
+
+    /// The evidence for a body that this sweep adds to the patterns of its links. A constant pattern is one
+    /// observation, however many sweeps show it. An object can have a body's pattern too, so only its lack
+    /// is evidence.
+    fn count_patterns(&mut self, peak: &PeakEvidence, sweep: &Sweep) -> f64 {
+        let older_s = f64::from(peak.age_s) - self.seat.since_s;
+        let patterns = sweep.patterns(peak, if self.has_walked() { older_s } else { 0.0 });
+        let counted = self.clues.shape.min(0.0);
+        for (uncounted, (share, nats)) in self.uncounted.iter_mut().zip(patterns) {
+            self.clues.shape += *uncounted * share * nats;
+            *uncounted *= 1.0 - share;
+        }
+        self.clues.shape.min(0.0) - counted
+    }
+
+    pub(crate) fn has_left_seat(&self) -> bool {
+        self.seat.position.distance(self.motion.position) > self.reach_m()
     }
 
     /// Whether it has shown the motion of a person.

@@ -5,7 +5,7 @@ rti_model::tunables! {
     /// track's recent evidence is averaged. *Physics.*
     persistence_s: f64 = 3.0,
     /// The error of a peak that its covariance does not show, along one axis. *Fitted.*
-    peak_error_m: f64 = 0.12,
+    peak_error_m: f64 = 0.14,
     /// The factor by which real errors exceed a peak's variance. *Fitted.*
     variance_factor: f64 = 1.35,
     /// A sweep takes time, so what it shows is this old when it ends, if its period is no shorter. *Fitted.*

@@ -63,6 +63,14 @@ fn sentences(kind: ClueKind) -> [&'static str; 2] {
             "They could hardly have left without being seen.",
             "They may have left without being seen.",
         ],
+        ClueKind::Echoes => [
+            "The links around this place are off their usual levels, as they are near a body.",
+            "The links around this place are at their usual levels.",
+        ],
+        ClueKind::Life => [
+            "Something has moved here since the room came to rest.",
+            "Nothing has moved here since the room came to rest.",
+        ],
         ClueKind::Other => [
             "A user or another sensor says that somebody is here.",
             "A user or another sensor says that nobody is here.",

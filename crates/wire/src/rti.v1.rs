@@ -692,7 +692,7 @@ pub struct TrackState {
     /// As in Peak, over the last seconds.
     #[prost(double, tag = "9")]
     pub var_spacing: f64,
-    /// Where it began, until it is known whose it is.
+    /// Where it began or began to move, until it is known whose it is.
     #[prost(message, optional, tag = "10")]
     pub birth: ::core::option::Option<Vector>,
     /// How much that place is like an entrance.
@@ -713,6 +713,9 @@ pub struct TrackState {
     /// The seconds between that sweep and the one before.
     #[prost(double, tag = "16")]
     pub period_s: f64,
+    /// The seconds since its birth.
+    #[prost(double, tag = "17")]
+    pub birth_since_s: f64,
 }
 /// The probability of each class of track.
 #[derive(serde::Serialize)]
@@ -782,6 +785,9 @@ pub struct TrackClues {
     /// What a user or another sensor has said.
     #[prost(double, tag = "6")]
     pub other: f64,
+    /// Its lack of any movement while the room was quiet.
+    #[prost(double, tag = "7")]
+    pub life: f64,
 }
 /// The place where a track stays.
 #[derive(serde::Serialize)]
@@ -799,6 +805,15 @@ pub struct TrackSeat {
     /// The seconds for which it has cast a clear shadow there, without a pause.
     #[prost(double, tag = "4")]
     pub shown_s: f64,
+    /// The seconds for which nobody has moved in its region, since it came there.
+    #[prost(double, tag = "5")]
+    pub quiet_s: f64,
+    /// The seconds for which it alone has moved, once the region had come to rest.
+    #[prost(double, tag = "6")]
+    pub stirred_s: f64,
+    /// The seconds since it last cast a shadow.
+    #[prost(double, tag = "7")]
+    pub unseen_s: f64,
 }
 /// A position or a velocity on a floor.
 #[derive(serde::Serialize)]
@@ -949,8 +964,8 @@ pub struct Clue {
     /// What was observed.
     #[prost(enumeration = "ClueKind", tag = "1")]
     pub kind: i32,
-    /// By how much it has raised the natural logarithm of the odds of a person. It is negative if it
-    /// speaks against one.
+    /// Its log-likelihood ratio for a person, in nats. It is negative if it speaks against one. Weights
+    /// cover different times, so they do not add up to the probability.
     #[prost(float, tag = "2")]
     pub weight: f32,
 }
@@ -1015,6 +1030,10 @@ pub enum ClueKind {
     Leaving = 5,
     /// A user's word, or another sensor.
     Other = 6,
+    /// Whether the levels of the links around the place are off their baselines.
+    Echoes = 7,
+    /// Whether anything has moved there since the room came to rest.
+    Life = 8,
 }
 impl ClueKind {
     /// String value of the enum field names used in the ProtoBuf definition.
@@ -1030,6 +1049,8 @@ impl ClueKind {
             Self::Shape => "CLUE_KIND_SHAPE",
             Self::Leaving => "CLUE_KIND_LEAVING",
             Self::Other => "CLUE_KIND_OTHER",
+            Self::Echoes => "CLUE_KIND_ECHOES",
+            Self::Life => "CLUE_KIND_LIFE",
         }
     }
     /// Creates an enum from field names used in the ProtoBuf definition.
@@ -1042,6 +1063,8 @@ impl ClueKind {
             "CLUE_KIND_SHAPE" => Some(Self::Shape),
             "CLUE_KIND_LEAVING" => Some(Self::Leaving),
             "CLUE_KIND_OTHER" => Some(Self::Other),
+            "CLUE_KIND_ECHOES" => Some(Self::Echoes),
+            "CLUE_KIND_LIFE" => Some(Self::Life),
             _ => None,
         }
     }

@@ -211,7 +211,7 @@ impl History {
             // A body can take most of a weak link's packets, but not all.
             self.silent_s +=
                 reading.counted_s() * if reading.heard == 0.0 { 1.0 } else { context.weight };
-            if self.silent_s >= TUNABLES.fault_s {
+            if self.silent_s >= 2.0 * context.parameters.step_s {
                 (channel.fault, self.chatter_s) = (Blacklisting::Dead, 0.0);
             }
         }
@@ -227,7 +227,7 @@ impl History {
         }
         self.chatter_s += reading.counted_s()
             * if detects_often { context.lasting_weight.min(context.echo_weight) } else { 1.0 };
-        if self.chatter_s >= 1.5 * TUNABLES.fault_s {
+        if self.chatter_s >= 3.0 * context.parameters.step_s {
             self.chatter_s = 0.0;
             channel.fault =
                 if detects_often { Blacklisting::Chattering } else { Blacklisting::None };

@@ -123,8 +123,10 @@ impl Follower {
         };
         let shadowed: Vec<_> = self.segments.iter().map(is_shadowed).collect();
         let gains = gains::changes(network, &residuals, &shadowed);
-        for (link, gain_db) in model.channels.chunks_mut(count).zip(gains.iter().flatten()) {
-            link.iter_mut().for_each(|channel| channel.gain_db += gain_db);
+        let kept = (-f64::from(summary.seconds) / CHANGE_REPORTED_S).exp();
+        model.channels.iter_mut().for_each(|channel| channel.gain_flips *= kept);
+        for (link, &gain_db) in model.channels.chunks_mut(count).zip(gains.iter().flatten()) {
+            link.iter_mut().for_each(|channel| channel.add_gain(gain_db));
         }
 
         // When most links fall silent at once the fault is the gateway's, and none of theirs.

@@ -228,7 +228,9 @@ impl Imager {
         if self.motion.is_on() {
             scratch.evidence.weigh_changes(&self.mesh, &self.changes, nearest);
         }
-        let is_first = |peak: &FollowedPeak| peak.is_believed() && peak.explains();
+        let is_first = |peak: &FollowedPeak| {
+            peak.is_believed() && peak.explains() && peak.track.is_some_and(|it| it.thing < 0.5)
+        };
         self.followed
             .sort_by(|a, b| is_first(b).cmp(&is_first(a)).then(b.strength.total_cmp(&a.strength)));
         self.field.fill(0.0);
@@ -288,10 +290,18 @@ impl Imager {
                 search.prior = Prior::At(spot, TUNABLES.jitter_m.powi(2));
                 let seated = search.coarse(self.grid.around(spot, TUNABLES.nearby_m));
                 let stays = !may_walk || seated.evidence > TUNABLES.follow_nats.max(0.7 * usual);
-                if !stays {
-                    search.prior = prior;
+                if stays {
+                    Some(seated)
+                } else {
+                    let at_seat = std::mem::replace(&mut search.prior, prior);
+                    let walked = search.coarse(self.grid.whole());
+                    if walked.evidence < seated.evidence.max(0.0) {
+                        search.prior = at_seat;
+                        Some(seated)
+                    } else {
+                        Some(walked)
+                    }
                 }
-                stays.then_some(seated)
             }
             Some(it) if it.estimate.is_sharp() && it.strength >= TUNABLES.strong_nats => {
                 search.nearby(it.estimate.spot, it.strength)
@@ -321,7 +331,10 @@ impl Imager {
 
     /// Whether the peak at `index` is the first that can account for the motion in the area.
     fn explains_motion(&self, index: usize) -> bool {
-        self.motion.is_on() && self.followed[..index].iter().all(|it| it.resting_track().is_some())
+        self.motion.is_on()
+            && self.followed[..index]
+                .iter()
+                .all(|it| it.is_settled() || it.track.is_some_and(|it| it.thing > 0.9))
     }
 
     /// Reports each peak with the bits around it, and drops those that are gone.
@@ -378,8 +391,7 @@ impl Imager {
     fn learn(&mut self, tallies: &mut [Tally], elapsed_s: f32) {
         self.find_nearest();
         let has_moved = self.followed.iter_mut().fold(false, |any, peak| peak.has_moved() | any);
-        let may_be_person =
-            |peak: &FollowedPeak| peak.track.is_none_or(|it| it.thing < it.walking + it.still);
+        let may_be_person = |peak: &FollowedPeak| peak.track.is_none_or(|it| it.thing < 0.9);
         if self.motion.is_on() && self.followed.iter().any(may_be_person) {
             // A bit that keeps detecting says nothing of where a walker is.
             for &group in &self.ages.old_groups {

@@ -1,13 +1,13 @@
 //! One track, to and from its message.
 
-use rti_tracking::internal::{Classes, Clues, Motion, Seat, Track};
+use rti_tracking::internal::{Birth, Classes, Clues, Motion, Seat, Track};
 use rti_wire::{
     internal::{decode_vector, encode_vector, is_amount},
     pb,
 };
 
-/// The filter takes the exponential of the echoes' evidence, which never comes near this many nats.
-const MAX_ECHO_NATS: f64 = 100.0;
+/// The filter takes the exponential of some evidence, which never comes near this many nats.
+const MAX_NATS: f64 = 100.0;
 /// The most that rounding adds to a sum of probabilities, or to a product of variances.
 const ROUNDING: f64 = 1e-6;
 
@@ -25,14 +25,14 @@ pub(crate) fn encode_track(track: &Track) -> pb::TrackState {
                 free_variance,
             },
         rest,
-        clues: Clues { origin, shadow, motion, shape, echoes, other },
+        clues: Clues { origin, shadow, motion, shape, echoes, life, other },
         recent_motion,
         uncounted,
         visibility,
         spacing_variance,
         birth,
         age_s,
-        seat: Seat { position: seat, stayed_s, shown_s },
+        seat: Seat { position: seat, quiet_s, stirred_s, unseen_s, since_s, stayed_s, shown_s },
         group,
         time_s,
         period_s,
@@ -49,17 +49,21 @@ pub(crate) fn encode_track(track: &Track) -> pb::TrackState {
             free_variance,
         }),
         rest: encode_vector(rest),
-        clues: Some(pb::TrackClues { origin, shadow, motion, shape, echoes, other }),
+        clues: Some(pb::TrackClues { origin, shadow, motion, shape, echoes, life, other }),
         recent_motion,
         uncounted: uncounted.into(),
         visibility,
         var_spacing: spacing_variance,
-        birth: birth.and_then(|(place, _)| encode_vector(place)),
-        birth_entrance: birth.map_or(0.0, |(_, entrance)| entrance),
+        birth: birth.and_then(|it| encode_vector(it.position)),
+        birth_entrance: birth.map_or(0.0, |it| it.entrance),
+        birth_since_s: birth.map_or(0.0, |it| it.since_s),
         age_s,
         seat: Some(pb::TrackSeat {
             position: encode_vector(seat),
-            since_s: 0.0,
+            quiet_s,
+            stirred_s,
+            unseen_s,
+            since_s,
             stayed_s,
             shown_s,
         }),
@@ -80,24 +84,30 @@ pub(super) fn decode_track(state: &pb::TrackState) -> Option<Track> {
         velocity_variance,
         free_variance,
     } = state.motion?;
-    let pb::TrackClues { origin, shadow, motion, shape, echoes, other } = state.clues?;
-    let pb::TrackSeat { position: seat, since_s, stayed_s, shown_s } = state.seat?;
+    let pb::TrackClues { origin, shadow, motion, shape, echoes, life, other } = state.clues?;
+    let pb::TrackSeat { position: seat, quiet_s, stirred_s, unseen_s, since_s, stayed_s, shown_s } =
+        state.seat?;
     let pb::TrackState { recent_motion, visibility, var_spacing, age_s, time_s, period_s, .. } =
         *state;
 
     let classes = [absent, walking, still, hidden, object, flutter];
     let variances = [position_variance, velocity_variance, free_variance, var_spacing];
-    let seconds = [age_s, time_s, period_s, since_s, stayed_s, shown_s];
+    let seconds =
+        [age_s, time_s, period_s, quiet_s, stirred_s, unseen_s, since_s, stayed_s, shown_s];
     let nats = [origin, shadow, motion, shape, other, recent_motion, visibility];
     let vectors = [position, velocity, seat, state.rest, state.birth];
     let mut signed = vectors.into_iter().flatten().flat_map(|it| [it.x, it.y]).chain(nats);
     let is_possible =
         classes.iter().chain(&state.uncounted).all(|it| (0.0..=1.0 + ROUNDING).contains(it))
             && (classes.iter().sum::<f64>() - 1.0).abs() < ROUNDING
-            && variances.into_iter().chain(seconds).chain([state.birth_entrance]).all(is_amount)
+            && variances
+                .into_iter()
+                .chain(seconds)
+                .chain([state.birth_entrance, state.birth_since_s])
+                .all(is_amount)
             && covariance.powi(2) <= position_variance * velocity_variance + ROUNDING
             && signed.all(|it| is_amount(it.abs()))
-            && echoes.abs() < MAX_ECHO_NATS;
+            && [echoes, life, shape].iter().all(|it| it.abs() < MAX_NATS);
     if !is_possible {
         return None;
     }
@@ -113,14 +123,26 @@ pub(super) fn decode_track(state: &pb::TrackState) -> Option<Track> {
             free_variance,
         },
         rest: decode_vector(state.rest)?,
-        clues: Clues { origin, shadow, motion, shape, echoes, other },
+        clues: Clues { origin, shadow, motion, shape, echoes, life, other },
         recent_motion,
         uncounted: std::array::from_fn(|index| state.uncounted.get(index).copied().unwrap_or(0.0)),
         visibility,
         spacing_variance: var_spacing,
-        birth: decode_vector(state.birth).map(|place| (place, state.birth_entrance)),
+        birth: decode_vector(state.birth).map(|position| Birth {
+            position,
+            entrance: state.birth_entrance,
+            since_s: state.birth_since_s,
+        }),
         age_s,
-        seat: Seat { position: decode_vector(seat)?, stayed_s, shown_s },
+        seat: Seat {
+            position: decode_vector(seat)?,
+            quiet_s,
+            stirred_s,
+            unseen_s,
+            since_s,
+            stayed_s,
+            shown_s,
+        },
         group: state.group as usize,
         time_s,
         period_s,

@@ -27,7 +27,9 @@ pub(super) fn clues(Track { clues, belief, .. }: &Track) -> Vec<Clue> {
         (ClueKind::Origin, clues.origin),
         (ClueKind::Shadow, clues.shadow),
         (ClueKind::Motion, clues.motion),
-        (ClueKind::Shape, clues.shape),
+        (ClueKind::Echoes, clues.echoes),
+        (ClueKind::Life, clues.life),
+        (ClueKind::Shape, clues.shape.min(0.0)),
         (ClueKind::Leaving, -(belief.absent / belief.person()).ln_1p()),
         (ClueKind::Other, clues.other),
     ];
