@@ -58,8 +58,9 @@ impl Occupants {
         let people = positions.people.iter().map(|it| (it.position(), it.probability));
         let others = positions.resting_places.iter().map(|it| (it.into(), it.probability));
         let all = people.chain(others).filter(|(at, _)| is_near(at)).take(MAX_PLACES);
+        // Nobody is certain, so only a lack of data gives a link no weight at all.
         let valid =
-            |given: Option<f32>| given.filter(|it| (0.0..1.0).contains(it)).map_or(1.0, f64::from);
+            |given: Option<f32>| given.filter(|it| (0.0..0.999).contains(it)).map_or(0.999, f64::from);
         self.people = all.map(|(at, probability)| (at, valid(probability))).collect();
         self.unsure = in_state(PersonState::Unsure).take(MAX_PLACES).collect();
         self.changes =

@@ -32,8 +32,8 @@ pub(crate) struct Surroundings {
     pub unheard: f64,
     /// How sure it is that a person there only moves on the spot.
     pub settled: f64,
-    /// The probability that a shadow that begins there is that of somebody who was taken to have left.
-    pub stayer: f64,
+    /// The probability that a shadow that begins there without motion is a person's.
+    pub unannounced: f64,
     /// The probability that another track among its links walks.
     pub others: f64,
     /// The evidence that the levels of the links around it give for a body, in nats.
@@ -79,7 +79,7 @@ impl Classes {
     ) {
         let Self { absent, walking, still, hidden, object, flutter } = *self;
         let (p, within) = (parameters, |rate: f64| chance(rate, elapsed_s));
-        let Surroundings { entrance, exit, hiding, unheard, settled, stayer, echoes, others } =
+        let Surroundings { entrance, exit, hiding, unheard, settled, unannounced, echoes, others } =
             *place;
 
         let stop_rate = 1.0 / TUNABLES.persistence_s;
@@ -99,7 +99,7 @@ impl Classes {
         let came = vacant * within(p.birth_rate * entrance);
         let found = vacant * unheard * p.unheard_chance.powi(2);
         let began = vacant * within(p.thing_rate);
-        let (stayed, began) = (began * stayer, began * (1.0 - stayer));
+        let (appeared, began) = (began * unannounced, began * (1.0 - unannounced));
         // When somebody gets up cannot be foreseen. So a time without motion takes nothing from them,
         // beyond what `lifeless_s` says.
         let (stir, alive) = (within(p.stir_rate), 1.0 - within(1.0 / TUNABLES.lifeless_s));
@@ -107,7 +107,7 @@ impl Classes {
         *self = Self {
             absent: absent + left - left_behind + slipped + vanished + calmed * hiding,
             walking: walking - ended + came + (still + hidden) * stir,
-            still: alive * (still + shown) + stopped * (1.0 - hiding) + found + stayed,
+            still: alive * (still + shown) + stopped * (1.0 - hiding) + found + appeared,
             hidden: alive * (hidden - slipped + faded) + stopped * hiding,
             object: object + began + left_behind + found * 0.1 + calmed * (1.0 - hiding),
             flutter: flutter - calmed + object * stir + began * (0.05 + others) + left_behind,

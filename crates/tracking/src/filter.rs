@@ -57,9 +57,11 @@ impl Filter {
         let since = |then: f64| (time_s - then).max(SWEEP_PERIOD_S.0).min(SWEEP_PERIOD_S.1);
         let (fast_s, slow_s) = TUNABLES.usual_period_s;
         let period_s = self.time_s.replace(time_s).map_or((fast_s * slow_s).sqrt(), since);
+        // A track from before a restart has no time.
+        let since = |track: &Track| if track.period_s > 0.0 { since(track.time_s) } else { period_s };
         let predicted = |track: &Track| {
             let mut motion = track.motion;
-            motion.predict(since(track.time_s));
+            motion.predict(since(track));
             motion
         };
         let (matches, spare) = association::assign(&self.tracks, peaks, predicted, &observed);
@@ -81,7 +83,7 @@ impl Filter {
                 None if track.belief.walking > 0.5 => track.motion = predicted(track),
                 None => {}
             }
-            (track.period_s, track.time_s) = (since(track.time_s), time_s);
+            (track.period_s, track.time_s) = (since(track), time_s);
             let peak = matched.map(|it| it.evidence);
             peak.inspect(|peak| track.note_coverage(peak, 0.3));
             seen.push((index, peak, before));

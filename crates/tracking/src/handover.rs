@@ -80,7 +80,7 @@ impl Track {
             * within(gap_m, reach_m)
             * within(birth.since_s, 2.0 * TUNABLES.persistence_s);
         // The same, but they were missed for a while, and show up further off.
-        let further = p.hidden_share * walking * (1.0 - lasting(old.seat.shown_s / 3.0));
+        let further = p.hidden_share * walking * (1.0 - lasting(old.seat.shown_s / 2.0));
 
         let theirs = old.belief.hidden * hidden + old.belief.still * (moves * beside + further);
         let entered = self.belief.person() * birth.entrance + (birth.entrance - 1.0).max(0.0);

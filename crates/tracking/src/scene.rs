@@ -46,9 +46,9 @@ impl Scene {
         add_after_outage(self, time_s, evidence, unheard_s);
     }
 
-    /// How much it has lately gone unheard, from 0 to 1. Without change bits, no arrival is heard.
+    /// How much it has lately gone unheard, from 0 to 1.
     pub(crate) fn unheard(&self) -> f64 {
-        if self.changes.is_some() { (-self.watched_s.powi(2)).exp() } else { 1.0 }
+        (-self.watched_s.powi(2)).exp()
     }
 }
 

@@ -13,8 +13,8 @@ use crate::{
 };
 use rti_model::{Peak, PeakEvidence, Person, PersonState, Point};
 
-/// The visibility that is assumed where an imager gives none, in nats: that of a dense network.
-const ASSUMED_VISIBILITY: f64 = 30.0;
+/// The visibility that is assumed where an imager gives none, in nats: that of a dozen nodes.
+const ASSUMED_VISIBILITY: f64 = 8.0;
 
 /// The evidence for a person, by its kind, in nats.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -133,14 +133,16 @@ impl Track {
             entrance,
             // A walker's peak is sometimes much further off than its uncertainty says.
             exit: entrance.max(p.hidden_share.sqrt() * within(TUNABLES.jump_m / 1.5)),
-            hiding: (-self.visibility * (1.0 - others) / p.noise_nats).exp().max(p.hidden_share),
+            hiding: (-self.visibility * (1.0 - 0.8 * others) / p.noise_nats).exp().max(p.hidden_share),
             unheard: scene.unheard(),
             others,
             echoes: self.clues.echoes,
-            stayer: if scene.entrance_m.is_none() {
-                lasting(self.seat.shown_s / 3.0) * (1.0 - p.unheard_chance)
-            } else {
-                0.0
+            unannounced: match (scene.changes, scene.entrance_m) {
+                // Without change bits, every arrival is so.
+                (None, _) => 1.0,
+                // It may be somebody who long sat there, and was taken to have left.
+                (_, None) => lasting(self.seat.shown_s / 3.0) * (1.0 - p.unheard_chance),
+                _ => 0.0,
             },
             settled: lasting(self.seat.stayed_s),
         }

@@ -36,7 +36,8 @@ impl Tracks {
     /// Like [`Tracks::observe`], for peaks with no further evidence. None is taken for a change.
     pub fn update(&mut self, time_s: f64, peaks: &[Peak], observed: impl Fn(Point) -> bool) {
         let peaks: Vec<_> = peaks.iter().copied().map(PeakEvidence::from).collect();
-        self.observe(time_s, &peaks, observed, |_| Scene::default());
+        let scene = Scene { watched_s: f64::INFINITY, ..Scene::default() };
+        self.observe(time_s, &peaks, observed, |_| scene);
     }
 
     /// Takes one sweep's peaks. The sweep speaks for the places that are `observed`: a track there

@@ -265,14 +265,16 @@ fn follow_background(
     let share = reading.detecting as f32;
     // A walker's echoes do not make a link detect so often.
     let is_stuck = reading.detecting > 1.5 * TUNABLES.chatter_share;
+    // A sliver of a packet, learned beside a person, gives no rate.
+    let rate = channel.background.set / channel.background.of.max(1.0);
     let weight = match () {
-        () if share <= channel.background.share() => 1.0,
+        () if share <= rate => 1.0,
         () if may_be_echo => context.lasting_weight.min(context.echo_weight),
         () if is_stuck => context.weight,
         () => context.lasting_weight,
     };
     // A link that keeps detecting has stepped, and its past says nothing of it.
-    if is_stuck && channel.background.share() < share / 2.0 {
+    if is_stuck && rate < share / 2.0 {
         channel.background = channel.background * (1.0 - weight as f32);
     }
     let packets = (weight * reading.heard * f64::from(reading.sweeps)) as f32;

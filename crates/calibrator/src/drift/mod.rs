@@ -141,6 +141,9 @@ impl Follower {
             // With most links away for most of the time, the tracker can have missed anybody.
             let is_complete = occupants.is_complete && !are_most(Reading::is_mostly_lost);
             let unaffected = occupants.unaffected(&self.segments, parameters);
+            let crosses_change = Vec::from_iter(self.segments.iter().map(|link| {
+                occupants.changes.iter().any(|&at| link.excess_path(at) <= TUNABLES.shadow_m)
+            }));
             let context = Context {
                 weight: 0.0,
                 lasting_weight: 0.0,
@@ -157,7 +160,9 @@ impl Follower {
                 let weight =
                     if is_complete { unaffected[link].powf(parameters.caution) } else { 0.0 };
                 let lasting_weight = if context.had_motion { 0.0 } else { weight };
-                let context = Context { weight, lasting_weight, has_new_gain, ..context };
+                // What a change in the room explains is nobody's echo.
+                let echo_weight = if crosses_change[link] { 1.0 } else { context.echo_weight };
+                let context = Context { weight, lasting_weight, echo_weight, has_new_gain, ..context };
                 log.note(bit, history.follow(channel, reading, &context));
             }
         }

@@ -107,7 +107,7 @@ fn evaluate_names_a_truth_or_case_that_does_not_fit() {
 #[test]
 fn the_debug_log_gives_the_reasons_for_verdicts_and_baselines() {
     let folder = tempfile::tempdir().unwrap();
-    output(rti(folder.path(), "simulate --setup open --seconds 90 ."));
+    output(rti(folder.path(), "simulate --setup open --seconds 180 ."));
     // A step of 9 dB on the link from node 1 to node 2, along a wall.
     let text = std::fs::read_to_string(folder.path().join("run.txt")).unwrap();
     let step =

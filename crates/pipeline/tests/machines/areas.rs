@@ -145,15 +145,16 @@ fn nobody_is_reported_in_an_ignored_area() {
 }
 
 #[test]
-fn with_an_entrance_somebody_who_vanishes_elsewhere_is_kept_for_minutes() {
+fn with_an_entrance_somebody_who_vanishes_elsewhere_is_kept_until_a_user_clears_them() {
     for (areas, is_kept) in [("", false), (ENTRANCE, true)] {
         let mut home = home(areas);
         home.go_to_bed();
         home.wait(30.0);
         home.bodies.clear();
-        home.wait(200.0);
+        home.wait(if is_kept { 3600.0 } else { 200.0 });
         assert_eq!([home.zones["bed"].occupied, home.zones["bed"].unsure], [is_kept; 2]);
-        home.wait(200.0);
+        home.clear("bed");
+        home.wait(5.0);
         assert_one_whole_stay(&home);
     }
 }

@@ -1,4 +1,4 @@
-//! The rules of `docs/design/method.md`, one story each, through every service on simulated radios.
+//! What `docs/design/method.md` says of who is there, one story each, through every service on simulated radios.
 
 use crate::home::{BED, DOOR, Home};
 use rti_model::Point;
@@ -37,9 +37,9 @@ fn a_thing_that_a_walker_leaves_behind_is_learned() {
     home.go_to_bed();
     home.walk(BED, WINDOW);
     home.walk(WINDOW, DOOR);
-    home.wait(60.0);
-    assert_eq!(home.states(), ["unsure"]);
-    home.wait(180.0);
+    home.wait(5.0);
+    assert_eq!((home.states(), home.peaks.len()), (NOBODY.to_vec(), 1));
+    home.wait(120.0);
     assert_eq!((home.states(), home.peaks.len()), (NOBODY.to_vec(), 0));
 }
 
