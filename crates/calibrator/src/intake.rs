@@ -18,6 +18,9 @@ fn covers(later: SweepId, earlier: SweepId) -> bool {
     later.0 == earlier.0 && later.1 >= earlier.1
 }
 
+/// After an outage the tracker needs this many sweeps to find somebody who has come meanwhile.
+const SWEEPS_TO_FIND: u64 = 3;
+
 /// One gateway's summaries and positions on their way in.
 #[derive(Debug)]
 pub(crate) struct Intake {
@@ -25,6 +28,8 @@ pub(crate) struct Intake {
     /// The last summary that was handed on.
     pub taken: SweepId,
     tracked: SweepId,
+    /// The sweeps that the tracker has answered in a row, with data on every region.
+    watched: u64,
     tracker_is_down: bool,
     /// A summary, and the later of its arrival and the tracker's last progress.
     waiting: Option<(pb::Summary, Duration)>,
@@ -33,7 +38,7 @@ pub(crate) struct Intake {
 impl Intake {
     pub fn new(network: &Network, regions: Vec<Name>) -> Self {
         let occupants = Occupants::new(network, regions);
-        Self { occupants, taken: (0, 0), tracked: (0, 0), tracker_is_down: false, waiting: None }
+        Self { occupants, taken: (0, 0), tracked: (0, 0), watched: 0, tracker_is_down: false, waiting: None }
     }
 
     /// Whether this summary or a later one was already handed on.
@@ -56,8 +61,11 @@ impl Intake {
         if covers(self.tracked, sweep) {
             return;
         }
+        let is_next = sweep.0 == self.tracked.0 && sweep.1 - self.tracked.1 <= SWEEPS_TO_FIND;
         (self.tracked, self.tracker_is_down) = (sweep, false);
         self.occupants.update(positions);
+        self.watched = if is_next && self.occupants.is_complete { self.watched + 1 } else { 0 };
+        self.occupants.is_complete &= self.watched >= SWEEPS_TO_FIND;
         if let Some((summary, since)) = &mut self.waiting
             && summary.boot_id == sweep.0
         {

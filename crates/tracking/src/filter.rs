@@ -20,7 +20,7 @@ use rti_model::{PeakEvidence, Point, SWEEP_PERIOD_S};
 
 /// The most tracks that are kept. Further peaks start none.
 pub const MAX_TRACKS: usize = 4096;
-/// A track is dropped if it has no peak, and is less probable than this.
+/// A track is dropped below this probability, or ten times this once it has long been unseen.
 const NEGLIGIBLE: f64 = 0.005;
 
 /// The people on one floor, and the changes in the room that look like people.
@@ -56,9 +56,18 @@ impl Filter {
     ) {
         let since = |then: f64| (time_s - then).max(SWEEP_PERIOD_S.0).min(SWEEP_PERIOD_S.1);
         let (fast_s, slow_s) = TUNABLES.usual_period_s;
-        let period_s = self.time_s.replace(time_s).map_or((fast_s * slow_s).sqrt(), since);
-        // A track from before a restart has no time.
-        let since = |track: &Track| if track.period_s > 0.0 { since(track.time_s) } else { period_s };
+        let last_s = self.time_s.replace(time_s);
+        // The floor's last sweep may be another network's, so a new track goes by its own region's.
+        let period_at = |place| {
+            let scene = scene_at(place);
+            let before_s = if scene.time_s == Some(time_s) { scene.before_s } else { last_s };
+            before_s.map_or((fast_s * slow_s).sqrt(), since)
+        };
+        // So does a track from before a restart, which has no time.
+        let since = |track: &Track| match track.period_s > 0.0 {
+            true => since(track.time_s),
+            false => period_at(track.motion.position),
+        };
         let predicted = |track: &Track| {
             let mut motion = track.motion;
             motion.predict(since(track));
@@ -89,6 +98,7 @@ impl Filter {
             seen.push((index, peak, before));
         }
         for peak in spare.into_iter().take(MAX_TRACKS.saturating_sub(self.tracks.len())) {
+            let period_s = period_at(peak.peak.position);
             let mut track =
                 Track { time_s, period_s, ..Track::new(&peak.peak, self.speed_m_per_s) };
             track.note_coverage(peak, 1.0);
@@ -109,7 +119,9 @@ impl Filter {
         };
         let others: Vec<_> = seen.iter().map(|it| it.0).zip(walkers).map(company).collect();
         let mut stayers = Vec::new();
-        let mut has_peak = vec![false; self.tracks.len()];
+        // A false start that no sweep speaks for is not waited for.
+        let is_awaited = |it: &Track| it.belief.existence() > NEGLIGIBLE || time_s - it.time_s < SWEEP_PERIOD_S.1;
+        let mut is_kept: Vec<_> = self.tracks.iter().map(is_awaited).collect();
         for ((&(index, peak, before), scene), others) in seen.iter().zip(&scenes).zip(others) {
             let track = &mut self.tracks[index];
             let sweep = Sweep { scene, period_s: track.period_s, parameters: &self.parameters };
@@ -118,18 +130,15 @@ impl Filter {
             // Where nothing shows, a peak is noise, and says nothing of where somebody is.
             let Classes { hidden, .. } = track.belief;
             track.motion.blend(before, 1.0 - hidden / track.belief.existence());
-            has_peak[index] = peak.is_some();
+            let least = NEGLIGIBLE * (1.0 + 9.0 * lasting(track.seat.unseen_s / 2.0));
+            is_kept[index] = peak.is_some() && track.id.is_none() || track.belief.existence() > least;
         }
         for index in 0..self.tracks.len() {
             self.hand_over(index);
             self.label(index);
         }
-        let mut has_peak = has_peak.into_iter();
-        self.tracks.retain(|track| {
-            has_peak.next() == Some(true) && track.id.is_none()
-                || track.belief.existence()
-                    > NEGLIGIBLE * (1.0 + 9.0 * lasting(track.seat.unseen_s / 2.0))
-        });
+        let mut is_kept = is_kept.into_iter();
+        self.tracks.retain(|_| is_kept.next() == Some(true));
         stayers.into_iter().for_each(|stayer| self.add_stayer(stayer));
     }
 
@@ -176,6 +185,9 @@ impl Filter {
         let (track, p) = (&mut self.tracks[index], &self.parameters);
         let place = track.surroundings(scene, others, p);
         track.belief.allow_for_outage(scene.outage, place.hiding, p);
+        // What passed for a thing while links were not heard may be somebody who came then.
+        let against = track.clues.shape.min(0.0) + track.clues.other.min(0.0);
+        track.belief.gain_person(scene.returned * against.exp() * (1.0 - lasting(track.age_s / 6.0)));
         track.belief.predict(track.period_s, &place, p);
         track.note_birth(&belief, place.entrance + place.unheard / p.birth_rate);
     }

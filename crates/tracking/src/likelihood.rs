@@ -67,7 +67,8 @@ impl Sweep<'_> {
         let here = poisson(near, f64::from(area.share()).max(quiet_share), motion_ratio.sqrt());
         let alone = anybody - (1.0 - others + others * anybody.exp()).ln();
         let here = self.temper(here, if here > 0.0 { 0.25 } else { 0.6 });
-        alone + here.min(others * here)
+        let nats = alone + here.min(others * here);
+        if peak.is_some() { nats } else { nats.min(0.0) }
     }
 
     /// For something that moves, against something at rest, if a peak has lately moved by `travel_m`.

@@ -1,5 +1,6 @@
 //! What is known of a whole region: its change bits, and whether it has been heard.
 
+use crate::tunables::TUNABLES;
 use rti_model::{AreaEvidence, Count, SWEEP_PERIOD_S};
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +13,8 @@ pub struct Scene {
     pub(crate) changes: Option<Count>,
     /// For how long it has been heard without an outage, in seconds.
     pub(crate) watched_s: f64,
+    /// How many pairs and channels have lately been heard in a sweep.
+    pub(crate) usual_pairs: f64,
     /// How complete the outage was that ended with the last sweep, from 0 to 1.
     pub(crate) outage: f64,
     /// The metres from the place in question to the nearest entrance, if the floor has any.
@@ -19,6 +22,12 @@ pub struct Scene {
     /// The metres from that place to the edge of the network.
     pub(crate) edge_m: f64,
     pub(crate) time_s: Option<f64>,
+    /// The time of the sweep before, if it is known. It matters only during the last one.
+    #[serde(skip)]
+    pub(crate) before_s: Option<f64>,
+    /// How much of it has come back with the last sweep, from 0 to 1. The same holds.
+    #[serde(skip)]
+    pub(crate) returned: f64,
 }
 
 impl Scene {
@@ -59,11 +68,22 @@ pub fn add_after_outage(
     evidence: Option<AreaEvidence>,
     unheard_s: f64,
 ) {
-    let elapsed_s = scene.time_s.replace(time_s).map_or(0.0, |last| time_s - last);
+    scene.before_s = scene.time_s.replace(time_s);
+    let elapsed_s = scene.before_s.map_or(0.0, |last| time_s - last);
+    let pairs_of = |scene: &Scene| scene.changes.map_or(0.0, |changes| f64::from(changes.of));
+    let last_pairs = pairs_of(scene);
     scene.changes = evidence.map(|evidence| evidence.changes);
-    // Coming in and sitting down takes about as long as the longest sweep period.
+    // Getting up and leaving takes about as long as the longest sweep period.
     scene.outage = (unheard_s / SWEEP_PERIOD_S.1).clamp(0.0, 1.0).powi(2);
-    scene.watched_s = (scene.watched_s + elapsed_s).min((-scene.outage.ln()).sqrt());
+    // Nodes that fall silent, or come back, are an outage of their links.
+    let pairs = pairs_of(scene);
+    scene.returned = ((pairs - last_pairs).max(0.0) / pairs.max(1.0)).powi(2).max(scene.outage);
+    let changed = (pairs - scene.usual_pairs).abs() / pairs.max(scene.usual_pairs).max(1.0);
+    let share = (elapsed_s / (6.0 * TUNABLES.settling_s)).max(scene.outage).min(1.0);
+    scene.usual_pairs += share * (pairs - scene.usual_pairs);
+    // The last few steps of an arrival are all that a short outage needs to hide.
+    let unheard = (unheard_s / TUNABLES.persistence_s).clamp(0.0, 1.0).powi(2).max(changed.powi(3));
+    scene.watched_s = (scene.watched_s + elapsed_s).min((-unheard.ln()).sqrt());
 }
 
 /// The `scene` as seen from a place this many metres inside the edge of the network.
@@ -72,7 +92,7 @@ pub fn with_edge(scene: Scene, edge_m: f64) -> Scene {
 }
 
 /// What a `scene` carries from one sweep to the next, to store or to restore.
-pub fn scene_fields(scene: &mut Scene) -> (&mut Option<Count>, [&mut f64; 2], &mut Option<f64>) {
-    let Scene { changes, watched_s, outage, time_s, group: _, entrance_m: _, edge_m: _ } = scene;
-    (changes, [watched_s, outage], time_s)
+pub fn scene_fields(scene: &mut Scene) -> (&mut Option<Count>, [&mut f64; 3], &mut Option<f64>) {
+    let Scene { changes, watched_s, outage, usual_pairs, time_s, group: _, entrance_m: _, edge_m: _, before_s: _, returned: _ } = scene;
+    (changes, [watched_s, outage, usual_pairs], time_s)
 }

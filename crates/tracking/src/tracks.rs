@@ -12,8 +12,8 @@ use crate::{
 use rti_model::{Peak, PeakEvidence, Person, Point};
 use serde::{Deserialize, Serialize};
 
-/// A track counts as a person if it is more likely one than not.
-const MIN_PROBABILITY: f64 = 0.5;
+/// A track counts as a person from this probability on, as by the default of `zones.min_probability`.
+const MIN_PROBABILITY: f64 = 0.3;
 
 /// The people on one floor, and the changes in the room that look like people.
 ///

@@ -635,6 +635,9 @@ pub struct SceneState {
     /// The same, but absent during an outage of unknown length.
     #[prost(double, optional, tag = "5")]
     pub answered_s: ::core::option::Option<f64>,
+    /// How many pairs and channels have lately been heard in a sweep.
+    #[prost(double, tag = "6")]
+    pub usual_pairs: f64,
 }
 /// The ids under which a tracker publishes its tracks.
 #[derive(serde::Serialize)]

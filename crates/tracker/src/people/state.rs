@@ -44,19 +44,20 @@ impl Followed {
 }
 
 fn encode_scene(mut scene: Scene, answered_s: Option<f64>) -> pb::SceneState {
-    let (&mut changes, [&mut watched_s, &mut outage], &mut time_s) = scene_fields(&mut scene);
-    pb::SceneState { changes: changes.map(encode_count), watched_s, outage, time_s, answered_s }
+    let (&mut changes, [&mut watched_s, &mut outage, &mut usual_pairs], &mut time_s) = scene_fields(&mut scene);
+    pb::SceneState { changes: changes.map(encode_count), watched_s, outage, usual_pairs, time_s, answered_s }
 }
 
 fn decode_scene((state, region): (&pb::SceneState, &Region)) -> Option<Scene> {
     let mut scene = Scene::new(region.group);
-    let (changes, [watched_s, outage], time_s) = scene_fields(&mut scene);
+    let (changes, [watched_s, outage, usual_pairs], time_s) = scene_fields(&mut scene);
     *changes = state.changes.map(|pb::Count { set, of }| Count { set, of });
     (*watched_s, *outage, *time_s) = (state.watched_s, state.outage, state.time_s);
+    *usual_pairs = state.usual_pairs;
     let is_possible =
         state.changes.is_none_or(|it| is_amount(it.of.into()) && (0.0..=it.of).contains(&it.set))
             && (0.0..=1.0).contains(&state.outage)
-            && [Some(state.watched_s), state.time_s, state.answered_s]
+            && [Some(state.watched_s), Some(state.usual_pairs), state.time_s, state.answered_s]
                 .into_iter()
                 .flatten()
                 .all(is_amount);
