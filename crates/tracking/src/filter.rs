@@ -87,7 +87,11 @@ impl Filter {
                 }
                 Some(Match { evidence, jumped: false }) => {
                     track.motion = predicted(track);
-                    track.motion.correct(&evidence.peak);
+                    // Where the image clearly has no body, its likeliest place is noise.
+                    let is_blank = evidence.margin == 0.0 && evidence.peak.evidence < -1.5 * self.parameters.noise_nats;
+                    if !(is_blank && track.id.is_some() && track.belief.walking > 0.5) {
+                        track.motion.correct(&evidence.peak);
+                    }
                 }
                 None if track.belief.walking > 0.5 => track.motion = predicted(track),
                 None => {}
