@@ -38,7 +38,14 @@ pub(crate) struct Intake {
 impl Intake {
     pub fn new(network: &Network, regions: Vec<Name>) -> Self {
         let occupants = Occupants::new(network, regions);
-        Self { occupants, taken: (0, 0), tracked: (0, 0), watched: 0, tracker_is_down: false, waiting: None }
+        Self {
+            occupants,
+            taken: (0, 0),
+            tracked: (0, 0),
+            watched: 0,
+            tracker_is_down: false,
+            waiting: None,
+        }
     }
 
     /// Whether this summary or a later one was already handed on.

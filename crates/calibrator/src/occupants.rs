@@ -59,8 +59,9 @@ impl Occupants {
         let others = positions.resting_places.iter().map(|it| (it.into(), it.probability));
         let all = people.chain(others).filter(|(at, _)| is_near(at)).take(MAX_PLACES);
         // Nobody is certain, so only a lack of data gives a link no weight at all.
-        let valid =
-            |given: Option<f32>| given.filter(|it| (0.0..0.999).contains(it)).map_or(0.999, f64::from);
+        let valid = |given: Option<f32>| {
+            given.filter(|it| (0.0..0.999).contains(it)).map_or(0.999, f64::from)
+        };
         self.people = all.map(|(at, probability)| (at, valid(probability))).collect();
         self.unsure = in_state(PersonState::Unsure).take(MAX_PLACES).collect();
         self.changes =

@@ -26,7 +26,9 @@ pub(crate) fn assign<'a>(
     for (index, track) in tracks.iter().enumerate().filter(|_| !peaks.is_empty()) {
         let motion = predicted(track);
         for (peak, found) in spare.iter().enumerate() {
-            let Some(PeakEvidence { peak: found, changes, visibility, .. }) = found else { continue };
+            let Some(PeakEvidence { peak: found, changes, visibility, .. }) = found else {
+                continue;
+            };
             let gap_m = motion.position.distance(found.position);
             let variance = motion.expected_variance(found);
             let jumped = gap_m * gap_m > GATE_SIGMAS * GATE_SIGMAS * variance;
@@ -34,9 +36,11 @@ pub(crate) fn assign<'a>(
             // The gate of a track that has long been out of view would reach into other rooms.
             let is_possible = if jumped {
                 // Whoever arrives somewhere changes the links there.
-                let arrives = (changes.set > 0.0 || changes.of == 0.0) && track.belief.walking > 0.5;
+                let arrives =
+                    (changes.set > 0.0 || changes.of == 0.0) && track.belief.walking > 0.5;
                 // A bare peak says nothing of motion.
-                (arrives || visibility.is_none() && changes.of == 0.0 && track.belief.person() > 0.5)
+                (arrives
+                    || visibility.is_none() && changes.of == 0.0 && track.belief.person() > 0.5)
                     && gap_m < 1.5 * TUNABLES.jump_m
                     && observed(track.motion.position)
             } else {

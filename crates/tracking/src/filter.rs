@@ -88,7 +88,8 @@ impl Filter {
                 Some(Match { evidence, jumped: false }) => {
                     track.motion = predicted(track);
                     // Where the image clearly has no body, its likeliest place is noise.
-                    let is_blank = evidence.margin == 0.0 && evidence.peak.evidence < -1.5 * self.parameters.noise_nats;
+                    let is_blank = evidence.margin == 0.0
+                        && evidence.peak.evidence < -1.5 * self.parameters.noise_nats;
                     if !(is_blank && track.id.is_some() && track.belief.walking > 0.5) {
                         track.motion.correct(&evidence.peak);
                     }
@@ -124,7 +125,9 @@ impl Filter {
         let others: Vec<_> = seen.iter().map(|it| it.0).zip(walkers).map(company).collect();
         let mut stayers = Vec::new();
         // A false start that no sweep speaks for is not waited for.
-        let is_awaited = |it: &Track| it.belief.existence() > NEGLIGIBLE || time_s - it.time_s < SWEEP_PERIOD_S.1;
+        let is_awaited = |it: &Track| {
+            it.belief.existence() > NEGLIGIBLE || time_s - it.time_s < SWEEP_PERIOD_S.1
+        };
         let mut is_kept: Vec<_> = self.tracks.iter().map(is_awaited).collect();
         for ((&(index, peak, before), scene), others) in seen.iter().zip(&scenes).zip(others) {
             let track = &mut self.tracks[index];
@@ -135,10 +138,11 @@ impl Filter {
             let Classes { hidden, .. } = track.belief;
             track.motion.blend(before, 1.0 - hidden / track.belief.existence());
             let least = NEGLIGIBLE * (1.0 + 9.0 * lasting(track.seat.unseen_s / 2.0));
-            is_kept[index] = peak.is_some() && track.id.is_none() || track.belief.existence() > least;
+            is_kept[index] =
+                peak.is_some() && track.id.is_none() || track.belief.existence() > least;
         }
         for index in 0..self.tracks.len() {
-            self.hand_over(index);
+            self.hand_over(index, &scene_at);
             self.label(index);
         }
         let mut is_kept = is_kept.into_iter();
@@ -191,7 +195,9 @@ impl Filter {
         track.belief.allow_for_outage(scene.outage, place.hiding, p);
         // What passed for a thing while links were not heard may be somebody who came then.
         let against = track.clues.shape.min(0.0) + track.clues.other.min(0.0);
-        track.belief.gain_person(scene.returned * against.exp() * (1.0 - lasting(track.age_s / 6.0)));
+        track
+            .belief
+            .gain_person(scene.returned * against.exp() * (1.0 - lasting(track.age_s / 6.0)));
         track.belief.predict(track.period_s, &place, p);
         track.note_birth(&belief, place.entrance + place.unheard / p.birth_rate);
     }

@@ -112,7 +112,7 @@ impl Filter {
     }
 
     /// Settles whose the track at `index` is, once that is probable or it is seen to walk.
-    pub(crate) fn hand_over(&mut self, index: usize) {
+    pub(crate) fn hand_over(&mut self, index: usize, scene_at: impl Fn(Point) -> Scene) {
         let Some((other, odds)) = self.predecessor(index) else { return };
         let Ok([old, young]) = self.tracks.get_disjoint_mut([other, index]) else { return };
         let is_theirs = odds > 1.0;
@@ -121,6 +121,8 @@ impl Filter {
             young.belief.gain_person(old.belief.person());
             let stays = (1.0 + odds).powi(-2);
             old.belief.lose_person(1.0 - if is_theirs { stays.min(0.05) } else { stays });
+            old.belief
+                .gain_person(old.unannounced(&scene_at(old.motion.position), &self.parameters));
             (old.uncounted, old.clues.shape, old.clues.life) = ([0.0; 4], 0.0, 0.0);
         }
         if is_theirs {

@@ -93,6 +93,17 @@ pub fn with_edge(scene: Scene, edge_m: f64) -> Scene {
 
 /// What a `scene` carries from one sweep to the next, to store or to restore.
 pub fn scene_fields(scene: &mut Scene) -> (&mut Option<Count>, [&mut f64; 3], &mut Option<f64>) {
-    let Scene { changes, watched_s, outage, usual_pairs, time_s, group: _, entrance_m: _, edge_m: _, before_s: _, returned: _ } = scene;
+    let Scene {
+        changes,
+        watched_s,
+        outage,
+        usual_pairs,
+        time_s,
+        group: _,
+        entrance_m: _,
+        edge_m: _,
+        before_s: _,
+        returned: _,
+    } = scene;
     (changes, [watched_s, outage, usual_pairs], time_s)
 }

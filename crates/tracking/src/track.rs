@@ -133,18 +133,25 @@ impl Track {
             entrance,
             // A walker's peak is sometimes much further off than its uncertainty says.
             exit: entrance.max(p.hidden_share.sqrt() * within(TUNABLES.jump_m / 1.5)),
-            hiding: (-self.visibility * (1.0 - 0.8 * others) / p.noise_nats).exp().max(p.hidden_share),
+            hiding: (-self.visibility * (1.0 - 0.8 * others) / p.noise_nats)
+                .exp()
+                .max(p.hidden_share),
             unheard: scene.unheard(),
             others,
             echoes: self.clues.echoes,
-            unannounced: match (scene.changes, scene.entrance_m) {
-                // Without change bits, every arrival is so.
-                (None, _) => 1.0,
-                // It may be somebody who long sat there, and was taken to have left.
-                (_, None) => lasting(self.seat.shown_s / 3.0) * (1.0 - p.unheard_chance),
-                _ => 0.0,
-            },
+            unannounced: self.unannounced(scene, p),
             settled: lasting(self.seat.stayed_s),
+        }
+    }
+
+    /// The probability that a shadow that begins at its place without motion is a person's.
+    pub(crate) fn unannounced(&self, scene: &Scene, p: &Parameters) -> f64 {
+        match (scene.changes, scene.entrance_m) {
+            // Without change bits, every arrival is so.
+            (None, _) => 1.0,
+            // It may be somebody who long sat there, and was taken to have left.
+            (_, None) => lasting(self.seat.shown_s / 3.0) * (1.0 - p.unheard_chance),
+            _ => 0.0,
         }
     }
 
@@ -178,52 +185,6 @@ impl Track {
             },
         });
 
-        if {
-            static TR: std::sync::LazyLock<bool> =
-                std::sync::LazyLock::new(|| std::env::var_os("TR").is_some());
-            *TR
-        } {
-            let b = self.belief;
-            let e = peak.copied().unwrap_or_default();
-            let q = self.motion.position;
-            println!(
-                "  #{:?} ({:.1},{:.1}) pk({:.1},{:.1}) E{:.1} m{:.1} v{:.1} ch{:.1}/{:.0} ar{:.1}/{:.0} | sh{:.1} mo{:.1} tr{:.1} sp{:.1} fl{:.1} [{:.1}/{:.1} {:.2} el{:.2} f{:.1}/{:.1} mv{:.2}] o{:.2} st{:.0} ec{:.1} | a{:.1} W{:.1} S{:.1} H{:.1} O{:.1} F{:.1} P{:.2}",
-                self.id.unwrap_or(0),
-                q.x,
-                q.y,
-                e.peak.position.x,
-                e.peak.position.y,
-                e.peak.evidence,
-                e.margin,
-                visibility,
-                e.changes.set,
-                e.changes.of,
-                sweep.scene.changes.unwrap_or_default().set,
-                sweep.scene.changes.unwrap_or_default().of,
-                shadow,
-                motion,
-                travel,
-                shape,
-                flutter,
-                e.shadow_without_node.set,
-                e.shadow_without_node.of,
-                e.shadow.share(),
-                e.elsewhere.share(),
-                e.fallen.set,
-                e.fallen.of,
-                e.moved.share(),
-                others.moves,
-                self.seat.shown_s,
-                echoes,
-                b.absent.ln(),
-                b.walking.ln(),
-                b.still.ln(),
-                b.hidden.ln(),
-                b.object.ln(),
-                b.flutter.ln(),
-                b.person()
-            );
-        }
         self.age_s += self.period_s;
         if self.has_left_seat() {
             (self.seat, self.uncounted) = (Seat::at(self.motion.position), [1.0; 4]);

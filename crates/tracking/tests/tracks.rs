@@ -41,13 +41,19 @@ fn people_who_cross_keep_their_ids() {
 #[test]
 fn a_flash_is_nobody_and_a_gap_ends_nobody() {
     let frames = follow(20, |t| if t == 2.0 { vec![peak(9.0, 9.0)] } else { vec![peak(1.0, 1.0)] });
-    assert!(frames[1..].iter().all(|people| people.iter().map(|person| person.id).eq([1])), "{frames:?}");
+    assert!(
+        frames[1..].iter().all(|people| people.iter().map(|person| person.id).eq([1])),
+        "{frames:?}"
+    );
 }
 
 #[test]
 fn an_image_that_jumps_stays_one_person() {
     let frames = follow(20, |t| vec![peak(if t < 2.0 { 1.0 } else { 3.5 }, 1.0)]);
-    assert!(frames[1..].iter().all(|people| people.iter().map(|person| person.id).eq([1])), "{frames:?}");
+    assert!(
+        frames[1..].iter().all(|people| people.iter().map(|person| person.id).eq([1])),
+        "{frames:?}"
+    );
     assert!((frames[8][0].position.x - 3.5).abs() < 1e-3);
 }
 

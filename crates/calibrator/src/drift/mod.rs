@@ -162,7 +162,8 @@ impl Follower {
                 let lasting_weight = if context.had_motion { 0.0 } else { weight };
                 // What a change in the room explains is nobody's echo.
                 let echo_weight = if crosses_change[link] { 1.0 } else { context.echo_weight };
-                let context = Context { weight, lasting_weight, echo_weight, has_new_gain, ..context };
+                let context =
+                    Context { weight, lasting_weight, echo_weight, has_new_gain, ..context };
                 log.note(bit, history.follow(channel, reading, &context));
             }
         }

@@ -44,8 +44,16 @@ impl Followed {
 }
 
 fn encode_scene(mut scene: Scene, answered_s: Option<f64>) -> pb::SceneState {
-    let (&mut changes, [&mut watched_s, &mut outage, &mut usual_pairs], &mut time_s) = scene_fields(&mut scene);
-    pb::SceneState { changes: changes.map(encode_count), watched_s, outage, usual_pairs, time_s, answered_s }
+    let (&mut changes, [&mut watched_s, &mut outage, &mut usual_pairs], &mut time_s) =
+        scene_fields(&mut scene);
+    pb::SceneState {
+        changes: changes.map(encode_count),
+        watched_s,
+        outage,
+        usual_pairs,
+        time_s,
+        answered_s,
+    }
 }
 
 fn decode_scene((state, region): (&pb::SceneState, &Region)) -> Option<Scene> {
