@@ -129,6 +129,30 @@ fn the_same_step_is_kept_wherever_the_tracker_cannot_rule_a_person_out() {
 }
 
 #[test]
+fn a_probable_person_does_not_become_the_background() {
+    let mut rig = Rig::calibrated(ring(8, &[11, 26]), 0.5);
+    let blocked = |link| joins(link, &[(0, 4), (1, 5), (2, 6), (3, 7)]);
+    rig.reported.people = vec![person(Point::default(), "still")];
+    rig.reported.people[0].probability = Some(0.98);
+    rig.run_altered(300.0, |_, link, rss| if blocked(link) { rss - 15 } else { rss });
+    let background = rig.calibration().background;
+    assert!(rig.bits(blocked).iter().all(|&bit| background[bit] < 25));
+}
+
+#[test]
+fn a_node_whose_gain_flips_is_named() {
+    for (period_s, is_named) in [(1000.0, false), (30.0, true)] {
+        let mut rig = rig(0.5);
+        rig.run_altered(200.0, |time_s, link, rss| {
+            let is_low = (time_s / period_s) as u32 % 2 == 0;
+            if is_low && (link.transmitter == 2 || link.receiver == 2) { rss - 6 } else { rss }
+        });
+        let advice = format!("The gain of node {} keeps", rig.site.networks[0].nodes[2].id);
+        assert_eq!(rig.advises(&advice), is_named);
+    }
+}
+
+#[test]
 fn a_step_can_be_undone_after_a_restart() {
     let mut rig = rig(0.5);
     let stepped = |link| joins(link, STEPPED);

@@ -10,6 +10,7 @@ mod figures;
 mod scoring;
 mod shared_altered;
 mod shared_layouts;
+mod shared_presence;
 mod shared_real;
 mod shared_zones;
 mod simulated;

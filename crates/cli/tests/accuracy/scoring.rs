@@ -4,7 +4,7 @@ use crate::{
     common::{RTI, output, rti, shared},
     figures::{Figures, Groups},
 };
-use std::{path::Path, process::Command};
+use std::{ffi::OsStr, path::Path, process::Command};
 
 /// What `score.py` makes of `rti locate` on the cases in `folder`: all, or `only` some groups.
 pub fn score(folder: &Path, only: &[&str], flags: &[&str]) -> Groups {
@@ -31,12 +31,16 @@ pub fn score(folder: &Path, only: &[&str], flags: &[&str]) -> Groups {
     output(command).lines().skip(1).map(row).collect()
 }
 
-/// What `lived_in.py` prints of `rti locate`, with its first seed.
-pub fn lived_in() -> String {
+/// The groups that miss their bounds in a `script` that holds its own, with its first seed.
+pub fn misses(script: &str, arguments: &[&OsStr]) -> Vec<String> {
     let mut command = Command::new("python3");
-    command.arg(shared("lived_in.py")).arg(shared("recordings")).args(["--", RTI, "locate"]);
-    let output = command.output().unwrap();
-    String::from_utf8([output.stderr, output.stdout].concat()).unwrap()
+    let output = command.arg(shared(script)).args(arguments).output().unwrap();
+    let table = String::from_utf8([output.stderr, output.stdout].concat()).unwrap();
+    println!("{table}");
+    match table.lines().last().unwrap() {
+        "every group holds" => Vec::new(),
+        last => last.split_once("their bounds: ").unwrap().1.split(", ").map(Into::into).collect(),
+    }
 }
 
 /// The report of `rti evaluate` on the cases in `folder`.

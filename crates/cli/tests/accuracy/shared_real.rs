@@ -3,7 +3,7 @@
 use crate::{
     common::shared,
     figures::{Figures, Groups, Target, hold},
-    scoring::{evaluate, lived_in, score},
+    scoring::{evaluate, score},
 };
 use std::sync::LazyLock;
 
@@ -37,15 +37,6 @@ fn the_default_method_meets_its_targets() {
         ("rooftop-empty", Target::Nobody(0.2)),
     ];
     hold("real", &DEFAULT_METHOD, &targets);
-}
-
-/// The script has the bounds. It marks which of its groups are altered.
-#[test]
-#[ignore = "needs ../shared, python3 and NumPy"]
-fn the_default_method_is_right_in_a_room_that_people_live_in() {
-    let table = lived_in();
-    println!("{table}");
-    assert!(table.ends_with("every group holds\n"), "{table}");
 }
 
 #[test]

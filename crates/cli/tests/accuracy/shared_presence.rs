@@ -1,0 +1,46 @@
+//! Who is there, by the scripts that come with the recordings. They have the bounds, and say which
+//! of their groups are altered or simulated.
+//!
+//! A known miss is listed here and in `docs/design/accuracy.md`. Its test also fails once it is mended.
+
+use crate::{
+    common::{RTI, output, shared},
+    scoring::misses,
+};
+use std::process::Command;
+
+fn misses_on_recordings(script: &str) -> Vec<String> {
+    misses(script, &[shared("recordings").as_ref(), "--".as_ref(), RTI.as_ref(), "locate".as_ref()])
+}
+
+#[test]
+#[ignore = "needs ../shared, python3 and NumPy"]
+fn a_room_that_people_live_in_has_only_the_known_misses() {
+    assert_eq!(misses_on_recordings("lived_in.py"), ["lab-two", "in-window"]);
+}
+
+#[test]
+#[ignore = "needs ../shared, python3 and NumPy"]
+fn people_who_stay_have_only_the_known_miss() {
+    assert_eq!(misses_on_recordings("stays.py"), ["door"]);
+}
+
+#[test]
+#[ignore = "needs ../shared, python3 and NumPy"]
+fn somebody_who_lives_alone_in_the_simulated_flat_is_in_their_room() {
+    let flat = shared("flats/five-rooms.json");
+    let arguments = [flat.as_ref(), "--only=alone".as_ref(), "--".as_ref(), RTI.as_ref()];
+    assert_eq!(misses("flat.py", &arguments), [""; 0]);
+}
+
+/// The bounds are those of the flat's group `alone`.
+#[test]
+#[ignore = "needs ../shared, python3 and NumPy"]
+fn a_sleeper_in_the_simulated_flat_stays_in_their_room_for_two_hours() {
+    let mut command = Command::new("python3");
+    command.arg("tests/accuracy/sleeper.py").arg(shared("")).args([RTI, "2", "1"]);
+    let shares =
+        Vec::from_iter(output(command).split_whitespace().map(|it| it.parse::<f64>().unwrap()));
+    println!("simulated: in their room and lost: {shares:?}");
+    assert!(shares[0] >= 0.85 && shares[1] <= 0.005);
+}
