@@ -82,7 +82,7 @@ impl Sweep<'_> {
     /// somebody whose shadow has shown for `shown_s` does not take them away.
     pub fn flutter(&self, peak: Option<&PeakEvidence>, shown_s: f64) -> f64 {
         let share = peak.map_or(0.0, |it| f64::from(it.flutter.share()));
-        let most = (2.0 * TUNABLES.settling_s / shown_s).powi(2) - lasting(shown_s / 20.0);
+        let most = (2.0 * TUNABLES.settling_s / shown_s).powi(2) - lasting(shown_s / 3.0);
         self.period_s * (10.0 * share - 1.0).min(most).min(1.0)
     }
 
