@@ -98,7 +98,8 @@ impl Classes {
         let vacant = absent * absent;
         let came = vacant * within(p.birth_rate * entrance);
         let found = vacant * unheard * p.unheard_chance.powi(2);
-        let began = vacant * within(p.thing_rate);
+        // A slow sweep may hold a whole arrival, so its length speaks no more for a thing than for a person.
+        let began = vacant * chance(p.thing_rate, elapsed_s.min(TUNABLES.usual_period_s.1));
         let (appeared, began) = (began * unannounced, began * (1.0 - unannounced));
         // When somebody gets up cannot be foreseen. So a time without motion takes nothing from them,
         // beyond what `lifeless_s` says.

@@ -45,7 +45,8 @@ impl Sweep<'_> {
         let nats = nats - p.noise_nats.min(visibility + nats.max(0.0));
         // A walker passes places where they cast no shadow, as somebody who is still may lie in one.
         let walker = nats.max(-visibility / p.noise_nats);
-        [walker, nats + p.faint_share * visibility.min(p.sweep_nats)]
+        let is_bare = peak.is_some_and(|it| it.visibility.is_none());
+        [walker, nats + if is_bare { 0.0 } else { p.faint_share * visibility.min(p.sweep_nats) }]
             .map(|nats| self.temper(nats, 1.0))
     }
 

@@ -36,7 +36,7 @@ rti_model::parameters! {
     /// How many times more of them change beside somebody who moves than elsewhere.
     motion_ratio = 3.0 in 1.3..8.0,
     /// The share of the links around somebody who is still whose levels are off their baselines.
-    echo_share = 0.35 in 0.1..0.9,
+    echo_share = 0.37 in 0.1..0.9,
     /// The most that they count for.
     echo_nats = 2.5 in 0.5..6.0,
     /// The evidence against a person in the first minutes without any movement.

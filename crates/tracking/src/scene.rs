@@ -11,7 +11,7 @@ pub struct Scene {
     pub(crate) group: usize,
     /// The last sweep's changes, if the region counts any.
     pub(crate) changes: Option<Count>,
-    /// For how long it has been heard without an outage, in seconds.
+    /// For how long it has been heard without an outage, in seconds. A slow sweep counts as a usual one.
     pub(crate) watched_s: f64,
     /// How many pairs and channels have lately been heard in a sweep.
     pub(crate) usual_pairs: f64,
@@ -78,12 +78,13 @@ pub fn add_after_outage(
     // Nodes that fall silent, or come back, are an outage of their links.
     let pairs = pairs_of(scene);
     scene.returned = ((pairs - last_pairs).max(0.0) / pairs.max(1.0)).powi(2).max(scene.outage);
-    let changed = (pairs - scene.usual_pairs).abs() / pairs.max(scene.usual_pairs).max(1.0);
-    let share = (elapsed_s / (6.0 * TUNABLES.settling_s)).max(scene.outage).min(1.0);
-    scene.usual_pairs += share * (pairs - scene.usual_pairs);
+    let share = (elapsed_s / (6.0 * TUNABLES.settling_s)).min(1.0);
+    scene.usual_pairs = pairs.max(scene.usual_pairs + share * (pairs - scene.usual_pairs));
+    let silent = (scene.usual_pairs - pairs) / scene.usual_pairs.max(1.0);
     // The last few steps of an arrival are all that a short outage needs to hide.
-    let unheard = (unheard_s / TUNABLES.persistence_s).clamp(0.0, 1.0).powi(2).max(changed.powi(3));
-    scene.watched_s = (scene.watched_s + elapsed_s).min((-unheard.ln()).sqrt());
+    let unheard = (unheard_s / TUNABLES.persistence_s).clamp(0.0, 1.0).powi(4).max(silent.powi(3));
+    scene.watched_s =
+        (scene.watched_s + elapsed_s.min(TUNABLES.usual_period_s.1)).min((-unheard.ln()).sqrt());
 }
 
 /// The `scene` as seen from a place this many metres inside the edge of the network.

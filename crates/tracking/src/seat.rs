@@ -46,7 +46,9 @@ impl Seat {
         self.position = between(self.position, position, still * recent);
         self.since_s += period_s;
         self.stayed_s += (still + hidden) * period_s - self.stayed_s * walking * recent;
-        self.shown_s += still * period_s - self.shown_s * hidden * recent;
+        // A few slow sweeps may all have shown somebody who was passing.
+        self.shown_s +=
+            still * period_s.min(2.0 * TUNABLES.usual_period_s.1) - self.shown_s * hidden * recent;
         self.unseen_s = if hidden > 0.5 { self.unseen_s + period_s } else { 0.0 };
         self.stirred_s += undisturbed * period_s * (walking + flutter) * lasting(self.quiet_s);
         self.quiet_s += undisturbed * period_s * (1.0 - walking - flutter).max(0.0);

@@ -161,6 +161,8 @@ impl Track {
         let resident = self.belief.person() * self.clues.motion.clamp(0.0, 1.0);
         let [walker, shadow] = sweep.shadow(peak, visibility, resident);
         let motion = sweep.motion(peak, others.moves);
+        // What was not there has not come from anywhere.
+        self.rest = between(self.rest, self.motion.position, self.belief.absent);
         let travel = sweep.travel(self.rest.distance(self.motion.position), self.uncertainty_m());
         let flutter = sweep.flutter(peak, self.seat.shown_s);
         let shape = peak.filter(|_| shadow > 0.0).map_or(0.0, |it| self.count_patterns(it, sweep));

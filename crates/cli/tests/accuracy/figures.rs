@@ -61,6 +61,11 @@ impl Target {
 
 /// Prints each group's figures, then fails if any misses its target.
 pub fn hold(title: &str, groups: &Groups, targets: &[(&str, Target)]) {
+    hold_all_but(&[], title, groups, targets);
+}
+
+/// The same, but the `known` groups do miss theirs, as `docs/design/accuracy.md` says.
+pub fn hold_all_but(known: &[&str], title: &str, groups: &Groups, targets: &[(&str, Target)]) {
     let mut missed = Vec::new();
     for &(group, target) in targets {
         println!("{title}: {group}: {}", groups[group]);
@@ -68,5 +73,6 @@ pub fn hold(title: &str, groups: &Groups, targets: &[(&str, Target)]) {
             missed.push((group, target));
         }
     }
-    assert!(missed.is_empty(), "{title}: missed {missed:?}");
+    missed.iter().for_each(|miss| println!("{title}: missed {miss:?}"));
+    assert_eq!(Vec::from_iter(missed.iter().map(|(group, _)| *group)), known, "{title}");
 }

@@ -15,8 +15,8 @@ fn misses_on_recordings(script: &str) -> Vec<String> {
 
 #[test]
 #[ignore = "needs ../shared, python3 and NumPy"]
-fn a_room_that_people_live_in_has_only_the_known_misses() {
-    assert_eq!(misses_on_recordings("lived_in.py"), ["lab-two", "in-window"]);
+fn a_room_that_people_live_in_has_only_the_known_miss() {
+    assert_eq!(misses_on_recordings("lived_in.py"), ["lab-two"]);
 }
 
 #[test]

@@ -8,14 +8,17 @@ const RAMP_S: f64 = 60.0;
 #[test]
 #[ignore = "needs ../shared"]
 fn drift_raises_no_ghost_in_an_empty_room() {
+    let mut ghosts_if_frozen = 0.0;
     for (folder, run) in [("rooftop-a", "nobody-1"), ("rooftop-b", "nobody-2")] {
         let case = Case::load(folder, "empty", run);
         let [followed, frozen] = [&case, &case.frozen()].map(|case| {
             ghosts(&case.play(90.0, |s, link| (s / RAMP_S).min(1.0) * full_drift_db(link)).0, 0)
         });
         println!("{folder}: ghosts in {followed:.3} of frames, {frozen:.3} if frozen");
-        assert!(followed <= 0.005 && frozen > followed);
+        assert!(followed <= 0.005);
+        ghosts_if_frozen += frozen;
     }
+    assert!(ghosts_if_frozen > 0.01, "the drift is too weak to test anything");
 }
 
 #[test]

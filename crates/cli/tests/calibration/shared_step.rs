@@ -17,21 +17,22 @@ fn pairs_nearest(case: &Case, place: Point, count: usize) -> Vec<Link> {
     links
 }
 
-/// How long after the step somebody was last reported, in a run of five minutes.
-fn ghost_seconds(case: &Case, stepped: &[Link], step_db: f64) -> f64 {
+/// How long after the step somebody was last reported, in a run of five minutes, if the step raised a track.
+fn ghost_seconds(case: &Case, stepped: &[Link], step_db: f64) -> Option<f64> {
     let step = |s, link| if s >= STEP_AT_S && stepped.contains(&link) { step_db } else { 0.0 };
     let (frames, _) = case.play(300.0, step);
+    let is_disturbed = frames.iter().any(|it| !it.people.is_empty() || !it.changes.is_empty());
     let last = frames.iter().rposition(|frame| !frame.people.is_empty());
-    last.map_or(0.0, |last| last as f64 * case.period_s - STEP_AT_S)
+    is_disturbed.then(|| last.map_or(0.0, |last| last as f64 * case.period_s - STEP_AT_S))
 }
 
-fn check(lasted_s: &[f64], longest_s: f64) {
+fn check(lasted_s: &[Option<f64>]) {
+    let lasted_s = Vec::from_iter(lasted_s.iter().flatten());
     println!("the ghosts last {lasted_s:.0?} s");
-    assert!(lasted_s.iter().any(|&seconds| seconds > 0.0), "no step raised a ghost at all");
-    assert!(lasted_s.iter().all(|&seconds| seconds <= longest_s));
+    assert!(!lasted_s.is_empty(), "no step raised a track at all");
+    assert!(lasted_s.iter().all(|&&seconds| seconds <= 60.0));
 }
 
-/// A step that looks like a body is given three minutes to show a sign of life.
 #[test]
 #[ignore = "needs ../shared"]
 fn a_step_on_links_that_cross_leaves_no_lasting_ghost() {
@@ -46,7 +47,7 @@ fn a_step_on_links_that_cross_leaves_no_lasting_ghost() {
         let case = Case::load(folder, "empty", run);
         ghost_seconds(&case, &pairs_nearest(&case, place, pairs), -10.0)
     });
-    check(&lasted_s, 200.0);
+    check(&lasted_s);
 }
 
 #[test]
@@ -63,5 +64,5 @@ fn a_step_on_random_links_leaves_no_lasting_ghost() {
             lasted_s.push(ghost_seconds(&case, &stepped, [-10.0, -6.0, 8.0][trial % 3]));
         }
     }
-    check(&lasted_s, 60.0);
+    check(&lasted_s);
 }

@@ -75,8 +75,8 @@ impl Parameters {
         regularization: 0.06,
         smoothing_s: 0.14,
         scatter_m: 0.1,
-        presence: 1.57,
-        confidence: 80.0,
+        presence: 1.0,
+        confidence: 5.0,
     };
 
     /// Channel-diversity RTI.
@@ -86,8 +86,8 @@ impl Parameters {
         regularization: 0.12,
         smoothing_s: 0.05,
         scatter_m: 0.4,
-        presence: 1.4,
-        confidence: 20.0,
+        presence: 1.12,
+        confidence: 5.0,
     };
 
     /// Fade-level RTI.
@@ -104,7 +104,7 @@ impl Parameters {
         regularization: 0.056,
         smoothing_s: 0.07,
         scatter_m: 0.4,
-        presence: 0.059,
-        confidence: 5.0,
+        presence: 0.093,
+        confidence: 20.0,
     };
 }
