@@ -82,7 +82,11 @@ pub fn add_after_outage(
     scene.usual_pairs = pairs.max(scene.usual_pairs + share * (pairs - scene.usual_pairs));
     let silent = (scene.usual_pairs - pairs) / scene.usual_pairs.max(1.0);
     // The last few steps of an arrival are all that a short outage needs to hide.
-    let unheard = (unheard_s / TUNABLES.persistence_s).clamp(0.0, 1.0).powi(4).max(silent.powi(3));
+    let unheard = (unheard_s / TUNABLES.persistence_s)
+        .clamp(0.0, 1.0)
+        .powi(3)
+        .max(silent.powi(3))
+        .max(scene.returned.powi(2));
     scene.watched_s =
         (scene.watched_s + elapsed_s.min(TUNABLES.usual_period_s.1)).min((-unheard.ln()).sqrt());
 }

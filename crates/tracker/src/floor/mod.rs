@@ -229,6 +229,10 @@ impl Floor {
                     && self.layout.regions[region].gateways == 1
                 {
                     *earlier = until.min(*earlier);
+                    // Nor is it known across a gap in the sweeps that is longer than that.
+                    if round.step.elapsed_s > rounds.cadence.patience().as_secs_f64() {
+                        self.data[region] = Data::Lost(now);
+                    }
                 }
             }
             for answer in &round.answers {

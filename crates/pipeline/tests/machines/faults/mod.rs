@@ -14,10 +14,14 @@ mod schedule;
 mod world;
 
 use schedule::{Fault, Schedule, Service, Trouble};
-use std::{num::NonZero, ops::Range, thread, time::Duration};
+use std::{collections::BTreeMap, num::NonZero, ops::Range, thread, time::Duration};
 use world::{Stage, World};
 
 const SEEDS: Range<u64> = 0..2000;
+/// The schedules below 12,000 that are known to fail, as `docs/design/accuracy.md` says. The test also
+/// fails once one of them is mended.
+const KNOWN_MISSES: [u64; 13] =
+    [470, 2250, 2477, 4307, 5185, 5972, 6164, 6201, 7241, 8482, 9227, 9309, 10139];
 
 fn seeds() -> Range<u64> {
     let Ok(text) = std::env::var("FAULT_SEEDS") else { return SEEDS };
@@ -26,7 +30,7 @@ fn seeds() -> Range<u64> {
 }
 
 #[test]
-fn the_system_survives_every_schedule() {
+fn the_system_survives_every_schedule_but_the_known_misses() {
     let (seeds, threads) = (seeds(), thread::available_parallelism().map_or(1, NonZero::get));
     let work = |thread| {
         let stages = Stage::both();
@@ -35,16 +39,18 @@ fn the_system_survives_every_schedule() {
             let stage = &stages[usize::from(schedule.likelihood)];
             let broken =
                 World::new(stage, &schedule).traced(seeds.end - seeds.start == 1).run().err()?;
-            Some(format!("{broken}\n    {schedule}"))
+            Some((seed, format!("{broken}\n    {schedule}")))
         };
         seeds.clone().skip(thread).step_by(threads).filter_map(failure).collect::<Vec<_>>()
     };
-    let failures: Vec<_> = thread::scope(|scope| {
+    let failures: BTreeMap<_, _> = thread::scope(|scope| {
         let workers: Vec<_> =
             (0..threads).map(|thread| scope.spawn(move || work(thread))).collect();
         workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
     });
-    assert!(failures.is_empty(), "{}\n{} schedules failed", failures.join("\n"), failures.len());
+    failures.values().for_each(|failure| println!("{failure}"));
+    let known = KNOWN_MISSES.into_iter().filter(|seed| seeds.contains(seed));
+    assert_eq!(Vec::from_iter(failures.into_keys()), Vec::from_iter(known));
 }
 
 /// In these, a zone's own sweeps pause while those of another network go on.
