@@ -20,6 +20,8 @@ pub struct Case {
 /// What the tracker said of one sweep.
 pub struct Frame {
     pub people: Vec<Point>,
+    /// Whether it has just found a change in the room.
+    pub has_change: bool,
     pub truth: Option<Point>,
 }
 
@@ -82,6 +84,7 @@ impl Case {
             let people = positions.people.iter().map(|person| Point::new(person.x, person.y));
             frames.push(Frame {
                 people: people.collect(),
+                has_change: !positions.changes.is_empty(),
                 truth: self.truth.get(&sweep.time).copied(),
             });
         }

@@ -21,7 +21,7 @@ fn pairs_nearest(case: &Case, place: Point, count: usize) -> Vec<Link> {
 fn ghost_seconds(case: &Case, stepped: &[Link], step_db: f64) -> Option<f64> {
     let step = |s, link| if s >= STEP_AT_S && stepped.contains(&link) { step_db } else { 0.0 };
     let (frames, _) = case.play(300.0, step);
-    let is_disturbed = frames.iter().any(|it| !it.people.is_empty() || !it.changes.is_empty());
+    let is_disturbed = frames.iter().any(|it| !it.people.is_empty() || it.has_change);
     let last = frames.iter().rposition(|frame| !frame.people.is_empty());
     is_disturbed.then(|| last.map_or(0.0, |last| last as f64 * case.period_s - STEP_AT_S))
 }
