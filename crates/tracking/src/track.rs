@@ -125,7 +125,8 @@ impl Track {
     pub(crate) fn surroundings(&self, scene: &Scene, others: f64, p: &Parameters) -> Surroundings {
         let (away_m, anywhere) = match scene.entrance_m {
             Some(metres) => (metres, p.closed_share),
-            None => (scene.edge_m, p.open_share),
+            // Without change bits nobody is seen to walk to the edge.
+            None => (scene.edge_m, if scene.changes.is_some() { p.open_share } else { 1.0 }),
         };
         let within = |reach_m: f64| (-(away_m.max(0.0) / reach_m).powi(2)).exp();
         let entrance = within(self.uncertainty_m().max(TUNABLES.body_m)).max(anywhere);

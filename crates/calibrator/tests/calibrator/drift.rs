@@ -144,7 +144,7 @@ fn a_node_whose_gain_flips_is_named() {
     for (period_s, is_named) in [(1000.0, false), (30.0, true)] {
         let mut rig = rig(0.5);
         rig.run_altered(200.0, |time_s, link, rss| {
-            let is_low = (time_s / period_s) as u32 % 2 == 0;
+            let is_low = ((time_s / period_s) as u32).is_multiple_of(2);
             if is_low && (link.transmitter == 2 || link.receiver == 2) { rss - 6 } else { rss }
         });
         let advice = format!("The gain of node {} keeps", rig.site.networks[0].nodes[2].id);
