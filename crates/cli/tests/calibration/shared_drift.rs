@@ -8,17 +8,15 @@ const RAMP_S: f64 = 60.0;
 #[test]
 #[ignore = "needs ../shared"]
 fn drift_raises_no_ghost_in_an_empty_room() {
-    let mut ghosts_if_frozen = 0.0;
     for (folder, run) in [("rooftop-a", "nobody-1"), ("rooftop-b", "nobody-2")] {
         let case = Case::load(folder, "empty", run);
-        let [followed, frozen] = [&case, &case.frozen()].map(|case| {
-            ghosts(&case.play(90.0, |s, link| (s / RAMP_S).min(1.0) * full_drift_db(link)).0, 0)
-        });
-        println!("{folder}: ghosts in {followed:.3} of frames, {frozen:.3} if frozen");
-        assert!(followed <= 0.005);
-        ghosts_if_frozen += frozen;
+        let [followed, frozen] = [&case, &case.frozen()]
+            .map(|case| case.play(90.0, |s, link| (s / RAMP_S).min(1.0) * full_drift_db(link)).0);
+        let shares = [&followed, &frozen].map(|frames| ghosts(frames, 0));
+        println!("{folder}: ghosts in {:.3} of frames, {:.3} if frozen", shares[0], shares[1]);
+        assert!(shares[0] <= 0.005);
+        assert!(frozen.iter().any(|it| it.has_change), "the drift is too weak to test anything");
     }
-    assert!(ghosts_if_frozen > 0.01, "the drift is too weak to test anything");
 }
 
 #[test]
