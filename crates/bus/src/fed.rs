@@ -82,6 +82,10 @@ impl<M: Machine> Machine for Unfed<M> {
         self.0.health(now)
     }
 
+    fn losses(&self) -> Vec<String> {
+        self.0.losses()
+    }
+
     fn new_nodes(&self) -> Vec<String> {
         self.0.new_nodes()
     }

@@ -9,12 +9,14 @@
 //!
 //! It is the only crate that names the MQTT client. `examples/positions.rs` subscribes to positions.
 
+mod admission;
 mod broker;
 mod client;
 mod connection;
 mod counters;
 mod embedded;
 mod fed;
+mod http;
 mod monitor;
 mod overview;
 mod pacing;
@@ -37,6 +39,11 @@ pub use rti_wire::Saved;
 pub use service::{Role, Service};
 pub use sites::Sites;
 pub use tokio_util::sync::CancellationToken;
+
+/// For rti's own crates. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::http::serve_http;
+}
 
 use std::{
     fmt::Display,

@@ -1,8 +1,9 @@
 //! `/healthz` and Prometheus `/metrics` for the services of one process.
 
 use crate::{
-    Error,
+    CancellationToken, Error,
     counters::{Counters, LAG_BOUNDS_S},
+    http::serve_http,
     lock,
     report::Report,
 };
@@ -69,11 +70,12 @@ impl Monitor {
         lock(&self.0).len() > 1
     }
 
-    /// Succeeds if every service is connected and working. The error has a line for each other.
+    /// Succeeds if every service is connected, works, and can store its data. The error has a line for each other.
     pub fn health(&self) -> Result<(), Error> {
         let reports = lock(&self.0).clone();
         let line = |report: &Arc<Report>| {
-            Some(format!("{} {}: {}", report.role, report.instance, report.outage()?))
+            let cause = report.outage().or_else(|| report.losses().into_iter().next())?;
+            Some(format!("{} {}: {cause}", report.role, report.instance))
         };
         let outages: Vec<_> = reports.iter().filter_map(line).collect();
         match (reports.is_empty(), outages.is_empty()) {
@@ -131,7 +133,7 @@ impl Monitor {
             |error| Error::at(ErrorKind::Network, format!("cannot listen on {address}"), error);
         let listener = tokio::net::TcpListener::bind(address).await.map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
-        tokio::spawn(axum::serve(listener, self.routes()).into_future());
+        tokio::spawn(serve_http(listener, self.routes(), CancellationToken::new()));
         Ok(address)
     }
 }

@@ -4,6 +4,7 @@ use crate::{counters::Counters, lock};
 use rti_site::Name;
 use rti_wire::{Health, pb};
 use std::{
+    collections::BTreeSet,
     sync::{Arc, Mutex},
     time::{Duration, Instant},
 };
@@ -14,6 +15,7 @@ const STUCK_AFTER: Duration = Duration::from_secs(15);
 /// One thread's last report.
 pub(crate) struct Part {
     pub health: Health,
+    pub losses: Vec<String>,
     pub new_nodes: Vec<String>,
     /// Why it is not connected.
     pub outage: Option<String>,
@@ -37,6 +39,7 @@ impl Report {
     pub fn new(role: &'static str, instance: Name, threads: usize) -> Self {
         let starting = |_| Part {
             health: Health::default(),
+            losses: Vec::new(),
             new_nodes: Vec::new(),
             outage: Some("starting".into()),
             at: Instant::now(),
@@ -59,6 +62,12 @@ impl Report {
         lock(&self.parts).iter().find_map(Part::outage)
     }
 
+    /// Its problems by which data is lost.
+    pub fn losses(&self) -> Vec<String> {
+        let parts = lock(&self.parts);
+        Vec::from_iter(BTreeSet::from_iter(parts.iter().flat_map(|part| part.losses.clone())))
+    }
+
     /// A thread that is cut off or stuck serves nothing.
     pub fn health(&self) -> Health {
         let mut sum = Health::default();
@@ -77,7 +86,7 @@ impl Report {
     }
 
     pub fn status(&self) -> pb::Status {
-        let Health { serves, problems, nodes, .. } = self.health();
+        let (Health { serves, problems, nodes, .. }, losses) = (self.health(), self.losses());
         pb::Status {
             role: self.role.into(),
             instance: self.instance.to_string(),
@@ -85,6 +94,7 @@ impl Report {
             version: env!("CARGO_PKG_VERSION").into(),
             serves: serves.iter().map(Name::to_string).collect(),
             problems,
+            losses,
             nodes,
             new_nodes: lock(&self.parts).iter().flat_map(|part| part.new_nodes.clone()).collect(),
             broker: String::new(),
@@ -100,6 +110,7 @@ impl Report {
         pb::Status {
             online: false,
             problems,
+            losses: Vec::new(),
             nodes: Vec::new(),
             new_nodes: Vec::new(),
             ..self.status()

@@ -67,7 +67,13 @@ impl<M: Fed> Worker<M> {
         let health = machine.health(Duration::ZERO);
         report.set(
             index,
-            Part { health, new_nodes: Vec::new(), outage: outage.clone(), at: Instant::now() },
+            Part {
+                health,
+                losses: Vec::new(),
+                new_nodes: Vec::new(),
+                outage: outage.clone(),
+                at: Instant::now(),
+            },
         );
         Ok(Self {
             client: connect(&service, &report, index, &site, &filters),
@@ -223,13 +229,15 @@ impl<M: Fed> Worker<M> {
             client.discard_events();
         }
         let mut health = self.machine.health(self.now());
-        health.problems.extend(self.store.failure().map(|error| format!("cannot save {error}")));
+        let unsaved = self.store.failure().map(|error| format!("cannot save {error}"));
+        health.problems.extend(unsaved.clone());
         let refusal = |error| format!("runs on an earlier version of the site: {error}");
         health.problems.extend(self.refused_site.as_ref().map(refusal));
         self.report.set(
             self.index,
             Part {
                 health,
+                losses: self.machine.losses().into_iter().chain(unsaved).collect(),
                 new_nodes: self.machine.new_nodes(),
                 outage: self.outage.clone(),
                 at: Instant::now(),

@@ -120,9 +120,8 @@ pub async fn serve(console: Console, service: Service) -> Result<(), rti_bus::Er
     let stop = service.stop.child_token();
     let live = Arc::new(Mutex::new(Live::new(&service.sites.current())));
     let app = http::App::new(access, store.clone(), live.clone(), source, stop.clone());
-    let server = axum::serve(listener, app.routes(&service.monitor))
-        .with_graceful_shutdown(stop.clone().cancelled_owned());
-    let mut server = tokio::spawn(server.into_future());
+    let routes = app.routes(&service.monitor);
+    let mut server = tokio::spawn(rti_bus::internal::serve_http(listener, routes, stop.clone()));
     tokio::spawn(follow_site_file(store, stop.clone()));
     tokio::spawn(live::follow_details(live.clone(), service.broker.clone(), stop.clone()));
 

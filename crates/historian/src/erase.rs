@@ -1,12 +1,18 @@
 //! Gaps in the history: where recording stopped, what was erased, and what has expired.
 
 use crate::{
-    file::{Result, ids, until_ms},
+    file::{Result, ids, set_until_ms, until_ms},
+    progress::Progress,
     thinning::LOOK_BACK_MS,
 };
 use rusqlite::{Connection, OptionalExtension, params};
-use std::ops::Range;
+use std::{ops::Range, path::Path};
 
+/// The tables whose rows have a time, and the column that comes before it in their keys.
+pub(crate) const TABLES: [(&str, &str); 4] =
+    [("states", "zone"), ("events", "zone"), ("coverage", "floor"), ("positions", "floor")];
+
+const ERASED: &str = "erased";
 /// The most rows of one floor's positions, or of one zone's states, that expire at a time. It bounds
 /// how long the historian does not listen.
 const MAX_EXPIRED_ROWS: i64 = 2000;
@@ -19,6 +25,11 @@ pub(crate) fn begin_gap(db: &Connection, time_ms: i64, reason: &str) -> Result<(
                 ORDER BY time_ms DESC LIMIT 1)",
         params![time_ms, reason],
     )?;
+    end_positions(db, time_ms)
+}
+
+/// The same for the floors alone.
+pub(crate) fn end_positions(db: &Connection, time_ms: i64) -> Result<()> {
     db.execute(
         "INSERT OR IGNORE INTO coverage SELECT id, ?1, NULL FROM floors
          WHERE (SELECT unknown_regions IS NOT NULL FROM coverage WHERE floor = id AND time_ms < ?1
@@ -60,9 +71,7 @@ fn carry_over(db: &Connection, time_ms: i64) -> Result<()> {
 
 fn delete(db: &Connection, period: Range<i64>) -> Result<usize> {
     let mut rows = 0;
-    for (table, key) in
-        [("states", "zone"), ("events", "zone"), ("coverage", "floor"), ("positions", "floor")]
-    {
+    for (table, key) in TABLES {
         let keys = format!("SELECT id FROM {key}s");
         rows += db.execute(
             &format!(
@@ -74,29 +83,54 @@ fn delete(db: &Connection, period: Range<i64>) -> Result<usize> {
     Ok(rows)
 }
 
-/// Erases a period, which is unknown from then on. Returns the number of rows.
-pub(crate) fn erase(db: &Connection, period: Range<i64>) -> Result<usize> {
-    let until_ms = until_ms(db)?;
-    if period.is_empty() || period.start >= until_ms {
+/// Erases a period of the history at `path`, which is unknown from then on. Returns the number of rows.
+pub(crate) fn erase(db: &Connection, path: &Path, mut period: Range<i64>) -> Result<usize> {
+    let progress = Progress::read(db, path)?;
+    if period.is_empty() || period.start >= progress.zones_ms {
         return Ok(0);
     }
-    let rows = if period.end < until_ms {
-        carry_over(db, period.end)?;
-        // The length of a stay would tell when in the period it began.
-        db.execute(
-            "UPDATE events SET dwell_s = NULL WHERE zone IN (SELECT id FROM zones)
-             AND time_ms >= ?2 AND time_ms - 1000 * dwell_s BETWEEN ?1 AND ?2",
-            [period.start, period.end],
-        )?;
+    // A historian that runs sees that the end has changed. It drops what it has not yet committed,
+    // and records every state anew.
+    if period.end > progress.committed_ms {
+        progress.commit(db)?;
+    }
+    let rows = if period.end < progress.zones_ms {
+        keep_what_follows(db, period.clone())?;
         delete(db, period.clone())?
     } else {
-        // A historian that runs sees this, and records every state anew.
-        db.execute("UPDATE recording SET until_ms = ?1", [period.start.max(0)])?;
-        db.execute("DELETE FROM open_stays", [])?;
-        delete(db, period.start..i64::MAX)?
+        period.start -= i64::from(period.start == progress.committed_ms && period.start > 0);
+        cut_end(db, period.start)?
     };
-    begin_gap(db, period.start, "erased")?;
+    begin_gap(db, period.start, ERASED)?;
     Ok(rows)
+}
+
+/// Marks the start of a period as erased, so that its other rows can be deleted in order of time.
+pub(crate) fn begin(db: &Connection, period: Range<i64>) -> Result<usize> {
+    if period.end < until_ms(db)? {
+        keep_what_follows(db, period.clone())?;
+    }
+    let rows = delete(db, period.start..period.start + 1)?;
+    begin_gap(db, period.start, ERASED)?;
+    Ok(rows)
+}
+
+fn keep_what_follows(db: &Connection, period: Range<i64>) -> Result<()> {
+    carry_over(db, period.end)?;
+    // The length of a stay would tell when in the period it began.
+    db.execute(
+        "UPDATE events SET dwell_s = NULL WHERE zone IN (SELECT id FROM zones)
+         AND time_ms >= ?2 AND time_ms - 1000 * dwell_s BETWEEN ?1 AND ?2",
+        [period.start, period.end],
+    )?;
+    Ok(())
+}
+
+/// Lets the history end at `time_ms`. Returns the number of rows that were later.
+pub(crate) fn cut_end(db: &Connection, time_ms: i64) -> Result<usize> {
+    set_until_ms(db, time_ms.max(0))?;
+    db.execute("DELETE FROM open_stays", [])?;
+    delete(db, time_ms..i64::MAX)
 }
 
 /// Deletes some of what is older than `oldest_ms`. Returns whether that was all of it.

@@ -1,8 +1,9 @@
 //! The SQLite file: where it is, its version, and what can go wrong with it.
 
-use crate::ROLE;
+use crate::{ROLE, keeping};
 use rti_site::Name;
-use rusqlite::{Connection, ErrorCode, OpenFlags};
+use rusqlite::{Connection, ErrorCode, OpenFlags, ffi};
+use rustix::process::{Resource, getrlimit};
 use std::{
     fs, io,
     os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt},
@@ -13,9 +14,11 @@ use std::{
 const APPLICATION_ID: i32 = 0x5254_4948;
 /// `PRAGMA user_version`.
 const VERSION: i32 = 1;
-const OWNER_ONLY: u32 = 0o600;
-/// What the names of files that were set aside begin with.
-const DAMAGED: &str = "damaged-";
+pub(crate) const OWNER_ONLY: u32 = 0o600;
+/// What the name of a damaged file begins with, once it is set aside.
+pub(crate) const DAMAGED: &str = "damaged-";
+/// The same for the rows that were recorded while the clock was ahead.
+pub(crate) const AHEAD: &str = "ahead-";
 
 /// Why the history cannot be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -36,6 +39,9 @@ pub enum Error {
     /// There is no room for it.
     #[error("the disk is full")]
     DiskFull,
+    /// It would grow beyond the process's limit on the size of a file, which is so many bytes.
+    #[error("a file may have only {0} bytes: raise that limit, which `ulimit -f` shows")]
+    SizeLimit(u64),
     /// Another historian writes it.
     #[error("another historian writes this history")]
     InUse,
@@ -49,11 +55,23 @@ pub enum Error {
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
+impl Error {
+    pub(crate) fn is_lack_of_room(&self) -> bool {
+        matches!(self, Self::DiskFull | Self::SizeLimit(_))
+    }
+}
+
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
-        match error.sqlite_error_code() {
-            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => Self::Damaged(error),
-            Some(ErrorCode::DiskFull) => Self::DiskFull,
+        let Some(&ffi::Error { code, extended_code }) = error.sqlite_error() else {
+            return Self::Database(error);
+        };
+        match (code, extended_code, getrlimit(Resource::Fsize).current) {
+            (ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase, ..) => Self::Damaged(error),
+            (_, ffi::SQLITE_IOERR_WRITE | ffi::SQLITE_IOERR_SHMSIZE, Some(bytes)) => {
+                Self::SizeLimit(bytes)
+            }
+            (ErrorCode::DiskFull, ..) | (_, ffi::SQLITE_IOERR_SHMSIZE, _) => Self::DiskFull,
             _ => Self::Database(error),
         }
     }
@@ -99,12 +117,15 @@ pub(crate) fn create(path: &Path) -> Result<Connection> {
     let is_new = matches!(check(&db), Err(Error::Missing));
     if is_new {
         db.execute_batch(&format!(
-            "PRAGMA journal_mode = WAL; BEGIN; {}
+            "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL; BEGIN; {}
              PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION}; COMMIT",
             include_str!("schema.sql")
         ))?;
     }
-    prepare(db)
+    let db = prepare(db)?;
+    db.pragma_update_and_check(None, "journal_mode", "WAL", |_| Ok(()))?;
+    keeping::add_tables(&db)?;
+    Ok(db)
 }
 
 /// Opens a file that exists.
@@ -113,17 +134,27 @@ pub(crate) fn open(path: &Path) -> Result<Connection> {
         return Err(Error::Missing);
     }
     // Without the right to write, SQLite opens it for reading.
-    prepare(Connection::open_with_flags(
-        path,
-        OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE,
-    )?)
+    let connect =
+        || Connection::open_with_flags(path, OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE);
+    match prepare(connect()?) {
+        // Sharing the file takes a second one, for which there is no room. So nobody else has it open.
+        Err(error) if error.is_lack_of_room() => {
+            let db = connect()?;
+            db.pragma_update_and_check(None, "locking_mode", "EXCLUSIVE", |_| Ok(()))?;
+            prepare(db)
+        }
+        other => other,
+    }
 }
 
 /// With a write-ahead log, a commit survives a kill without waiting for the disk, and a power cut
-/// loses only the last commits. Deleted rows are overwritten, as they are private.
+/// loses only the last commits. Deleted rows are overwritten, as they are private. A container may have
+/// no folder for temporary files.
 fn prepare(db: Connection) -> Result<Connection> {
     check(&db)?;
-    db.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON")?;
+    db.execute_batch(
+        "PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY",
+    )?;
     db.set_prepared_statement_cache_capacity(32);
     Ok(db)
 }
@@ -138,9 +169,13 @@ fn check(db: &Connection) -> Result<()> {
     }
 }
 
+pub(crate) fn aside_path(path: &Path, prefix: &str, time_ms: i64) -> PathBuf {
+    folder(path).join(format!("{prefix}{time_ms}.sqlite"))
+}
+
 /// Renames a damaged file and its log, so that a new one can begin and nothing is lost.
 pub(crate) fn set_aside(path: &Path, time_ms: i64) -> io::Result<()> {
-    let new = folder(path).join(format!("{DAMAGED}{time_ms}.sqlite"));
+    let new = aside_path(path, DAMAGED, time_ms);
     for suffix in ["-wal", "-shm", ""] {
         let [from, to] = [path, &new].map(|path| path.with_extension(format!("sqlite{suffix}")));
         match fs::rename(from, to) {
@@ -151,19 +186,30 @@ pub(crate) fn set_aside(path: &Path, time_ms: i64) -> io::Result<()> {
     Ok(())
 }
 
-/// The files that were set aside.
-pub(crate) fn damaged_files(path: &Path) -> Vec<PathBuf> {
+/// The files that were set aside under this `prefix`.
+pub(crate) fn files_aside(path: &Path, prefix: &str) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder(path)).into_iter().flatten().flatten();
-    let is_damaged = |name: &str| name.starts_with(DAMAGED) && name.ends_with(".sqlite");
-    entries
-        .filter(|it| it.file_name().to_str().is_some_and(is_damaged))
-        .map(|it| it.path())
-        .collect()
+    let is_aside = |name: &str| name.starts_with(prefix) && name.ends_with(".sqlite");
+    entries.filter(|it| it.file_name().to_str().is_some_and(is_aside)).map(|it| it.path()).collect()
 }
 
 /// The time up to which the history was recorded. Every row is earlier, but for the marks of a gap.
 pub(crate) fn until_ms(db: &Connection) -> Result<i64> {
     Ok(db.prepare_cached("SELECT until_ms FROM recording")?.query_row([], |row| row.get(0))?)
+}
+
+pub(crate) fn set_until_ms(db: &Connection, time_ms: i64) -> Result<()> {
+    db.prepare_cached("UPDATE recording SET until_ms = ?1")?.execute([time_ms])?;
+    Ok(())
+}
+
+/// The time of the first row, or else the end of the history.
+pub(crate) fn first_ms(db: &Connection) -> Result<i64> {
+    let select = "SELECT min(first) FROM (
+        SELECT (SELECT min(time_ms) FROM states WHERE zone = id) AS first FROM zones UNION ALL
+        SELECT (SELECT min(time_ms) FROM coverage WHERE floor = id) FROM floors UNION ALL
+        SELECT until_ms FROM recording)";
+    Ok(db.query_row(select, [], |row| row.get(0))?)
 }
 
 /// The ids in the table `zones` or `floors`.

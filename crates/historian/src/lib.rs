@@ -2,13 +2,18 @@
 //!
 //! It is one more consumer of the tracker's messages, so nothing that happens to it can disturb
 //! positions. [`Historian`] writes the file and answers the console. [`History`] reads and erases
-//! it, whether or not the service runs. `schema.sql` describes the file.
+//! it, whether or not the service runs. `schema.sql` and `keeping.sql` describe the file.
 
+mod ahead;
+mod entry;
 mod erase;
 mod export;
 mod file;
+mod keeping;
+mod progress;
 mod query;
 mod reader;
+mod room;
 mod service;
 mod thinning;
 mod time;
@@ -22,3 +27,14 @@ pub use time::{InvalidTime, Unit, local_time, parse_time, unix_ms};
 
 /// The role in its status, and the name of its folder.
 pub const ROLE: &str = "historian";
+
+/// For rti's own crates. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::progress::Progress;
+
+    /// Tells a historian the name of its status, so that only one of several answers queries.
+    pub fn named(mut historian: crate::Historian, status_name: rti_site::Name) -> crate::Historian {
+        historian.name = Some(status_name);
+        historian
+    }
+}

@@ -1,8 +1,10 @@
 //! Reads and erases a history, whether or not the historian runs.
 
 use crate::{
-    erase,
     file::{self, Error},
+    keeping,
+    progress::Progress,
+    room,
     thinning::LOOK_BACK_MS,
     writer::NOT_RECORDED,
 };
@@ -81,15 +83,11 @@ impl History {
 
     /// From its first row to the last moment that was recorded. It is empty if there is none.
     pub fn recorded_ms(&self) -> Result<Range<i64>> {
-        let first: Option<i64> = self.db.query_row(
-            "SELECT min(first) FROM (
-                SELECT (SELECT min(time_ms) FROM states WHERE zone = id) AS first FROM zones UNION ALL
-                SELECT (SELECT min(time_ms) FROM coverage WHERE floor = id) FROM floors)",
-            [],
-            |row| row.get(0),
-        )?;
-        let until_ms = file::until_ms(&self.db)?;
-        Ok(first.unwrap_or(until_ms).min(until_ms)..until_ms)
+        Ok(file::first_ms(&self.db)?..self.progress()?.zones_ms)
+    }
+
+    fn progress(&self) -> Result<Progress> {
+        Progress::read(&self.db, &self.path)
     }
 
     /// Every zone that it has, with its last label.
@@ -118,7 +116,7 @@ impl History {
                 spans.push(span);
             }
         };
-        let until_ms = file::until_ms(&self.db)?;
+        let until_ms = self.progress()?.zones_ms;
         let mut select = self.db.prepare_cached(
             "SELECT time_ms, count, unsure, reason FROM zones CROSS JOIN states ON zone = id
              WHERE name = ?1 AND time_ms < ?3 AND time_ms >= coalesce(
@@ -186,7 +184,7 @@ impl History {
         floor: &str,
         period: Range<i64>,
     ) -> Result<Vec<(i64, Option<String>)>> {
-        let until_ms = file::until_ms(&self.db)?;
+        let until_ms = self.progress()?.floors_ms;
         let mut select = self.db.prepare_cached(
             "SELECT max(time_ms, ?2), unknown_regions FROM floors CROSS JOIN coverage ON floor = id
              WHERE name = ?1 AND time_ms < ?3 AND time_ms >= coalesce(
@@ -224,23 +222,29 @@ impl History {
         Ok(())
     }
 
-    /// Erases everything in `period`, which is unknown from then on. Returns the number of rows.
+    /// Erases everything in `period`, which is unknown from then on, and shrinks the file. It also
+    /// works on a full disk. Returns the number of rows.
     pub fn erase(&mut self, period: Range<i64>) -> Result<usize> {
+        room::erase(&mut self.db, &self.path, period)
+    }
+
+    /// Keeps only the last `keep_days` of recorded time from now on, without the warning that the
+    /// historian gives of a shorter time. Returns the number of rows that it erased.
+    pub fn expire(&mut self, keep_days: f64) -> Result<usize> {
+        keeping::add_tables(&self.db)?;
         let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
-        let rows = erase::erase(&db, period)?;
+        let oldest_ms = keeping::confirm(&db, keeping::days_to_ms(keep_days))?;
         db.commit()?;
-        // Until then, the rows are still in the file and in its log.
-        let is_blocked =
-            self.db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))?;
-        if is_blocked {
-            let cause = "a program that reads the history keeps the rows on the disk: close it, and erase again";
-            return Err(Error::Io(std::io::Error::other(cause)));
-        }
-        Ok(rows)
+        self.erase(0..oldest_ms)
     }
 
     /// The earlier histories that were damaged and set aside. Nothing is erased from them.
     pub fn damaged_files(&self) -> Vec<PathBuf> {
-        file::damaged_files(&self.path)
+        file::files_aside(&self.path, file::DAMAGED)
+    }
+
+    /// The histories of what was recorded while the clock was ahead. Nothing is erased from them.
+    pub fn files_ahead(&self) -> Vec<PathBuf> {
+        file::files_aside(&self.path, file::AHEAD)
     }
 }

@@ -1,31 +1,42 @@
 //! The state machine. Unlike the other services' it has a file of its own, and reads the wall clock.
 
 use crate::{
+    entry::{Entry, Event, State},
     file,
+    keeping::{self, DAY_MS, Notice},
     query::Queries,
     thinning::Thinning,
-    time::unix_ms,
-    writer::{Entry, Event, NOT_RECORDED, State, Writer},
+    time::{CLOCK_STEP_MS, local_time, unix_ms},
+    writer::{NOT_RECORDED, Writer},
 };
 use rti_site::{Name, Site};
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, TextTopic, pb,
 };
 use rti_zones::ZoneView;
-use std::{collections::BTreeMap, path::Path, sync::Arc, time::Duration};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::Path,
+    sync::Arc,
+    time::Duration,
+};
 
-/// A kill loses what came since the last commit.
+/// A kill loses the states and events that came since the last commit.
 const COMMIT_EVERY: Duration = Duration::from_millis(400);
 /// An answer that is ready goes out within this time.
 const ANSWER_WITHIN: Duration = Duration::from_millis(10);
-const EXPIRE_EVERY: Duration = Duration::from_secs(60);
+/// Each expiry writes a page for every zone. So it waits for a fifteenth of the time that is kept,
+/// within these limits.
+const EXPIRE_EVERY: [Duration; 2] = [Duration::from_secs(60), Duration::from_secs(3600)];
+const EXPIRIES_IN_KEPT_TIME: u64 = 15;
 /// A historian that has not run for this long may have missed something.
 const STALLED_AFTER: Duration = Duration::from_secs(5);
-/// A wall clock that moves by more than this against the steady clock has been set.
-const CLOCK_STEP_MS: u64 = 2000;
-/// For this long after a step nothing expires, so that a wrong date can be put right.
-const STEP_NOTICE: Duration = Duration::from_secs(3600);
-const MS_PER_DAY: f64 = 86_400_000.0;
+/// For this long the status tells of a step of the clock, or of a long gap before the start.
+const CLOCK_NOTICE: Duration = Duration::from_secs(3600);
+/// For this long it tells that a shorter setting has deleted much.
+const DELETION_NOTICE: Duration = Duration::from_secs(86_400);
+/// Bounds the memory that stray statuses can take.
+const MAX_HISTORIANS: usize = 16;
 /// Bounds what one state can cost.
 const MAX_STAYS: usize = 256;
 const MAX_REASON_CHARS: usize = 200;
@@ -49,6 +60,11 @@ pub struct Historian {
     step: Option<(Duration, i64)>,
     committed: Duration,
     expiry_due: Duration,
+    /// What a shorter `history.keep_days` costs, and since when that is known.
+    notice: Option<(Duration, Notice)>,
+    /// The name of its own status, and those of all historians that are online.
+    pub(crate) name: Option<Name>,
+    online: BTreeSet<Name>,
     frames: u64,
 }
 
@@ -80,6 +96,9 @@ impl Historian {
             step: None,
             committed: Duration::ZERO,
             expiry_due: Duration::ZERO,
+            notice: None,
+            name: None,
+            online: BTreeSet::new(),
             frames: 0,
         }
     }
@@ -89,23 +108,28 @@ impl Historian {
         if self.offset_ms.is_none() {
             self.committed = now;
         } else if now.saturating_sub(self.committed) > STALLED_AFTER {
-            self.writer.commit(self.time_ms);
+            self.commit(true);
             self.writer.interrupt(NOT_RECORDED);
             self.committed = now;
         }
         let steady_ms = now.as_millis() as i64;
         let offset_ms = *self.offset_ms.get_or_insert_with(|| (self.clock)() - steady_ms);
         self.time_ms = self.time_ms.max(offset_ms + steady_ms);
-        if self.writer.begin_again() {
+        if self.writer.begin_again(self.time_ms) {
             self.record_everything();
         }
+    }
+
+    fn commit(&mut self, all: bool) {
+        self.writer.commit(self.time_ms, all);
+        self.time_ms += 1;
     }
 
     fn follow_wall_clock(&mut self, now: Duration) {
         let wall_ms = (self.clock)();
         let offset_ms = wall_ms - now.as_millis() as i64;
         let step_ms = offset_ms - self.offset_ms.replace(offset_ms).unwrap_or(offset_ms);
-        if step_ms.unsigned_abs() > CLOCK_STEP_MS {
+        if step_ms.saturating_abs() > CLOCK_STEP_MS {
             tracing::warn!("the clock has stepped by {} s", step_ms / 1000);
             self.writer.interrupt("clock-step");
             (self.step, self.time_ms) = (Some((now, step_ms)), wall_ms);
@@ -197,24 +221,70 @@ impl Historian {
         self.advance(now);
         self.is_connected = is_connected;
         self.view.reset();
+        self.online.clear();
         self.end_floors(true);
         self.record_zones();
     }
 
     fn expire(&mut self, now: Duration) {
-        let is_in_doubt = self.recent_step_ms(now).is_some();
-        if now >= self.expiry_due && !is_in_doubt {
-            let keep_ms = (self.site.settings.history.keep_days * MS_PER_DAY) as i64;
-            let has_more = self.writer.expire(self.time_ms, self.time_ms - keep_ms);
-            self.expiry_due = if has_more { now } else { now + EXPIRE_EVERY };
-            self.writer.damaged_files.retain(|path| path.exists());
+        if let Some((_, Notice::Warning { .. })) = self.notice
+            && !self.writer.awaits_confirmation()
+        {
+            self.notice = None;
+        }
+        let keep_days = self.site.settings.history.keep_days;
+        if now < self.expiry_due {
+            return;
+        }
+        if self.writer.failures().next().is_none() {
+            self.commit(true);
+        }
+        let Some((has_more, notice)) = self.writer.expire(self.time_ms, keep_days) else { return };
+        let every =
+            Duration::from_millis(keeping::days_to_ms(keep_days) as u64 / EXPIRIES_IN_KEPT_TIME);
+        self.expiry_due =
+            if has_more { now } else { now + every.clamp(EXPIRE_EVERY[0], EXPIRE_EVERY[1]) };
+        self.notice.take_if(|(since, told)| {
+            matches!(told, Notice::Warning { .. }) || now > *since + DELETION_NOTICE
+        });
+        if let Some(notice) = notice {
+            if !has_more || matches!(notice, Notice::Deleted { .. }) {
+                tracing::warn!("{}", notice.describe(keep_days));
+            }
+            self.notice = Some((now, notice));
         }
     }
 
-    fn recent_step_ms(&self, now: Duration) -> Option<i64> {
-        self.step
-            .filter(|(at, _)| now.saturating_sub(*at) < STEP_NOTICE)
-            .map(|(_, step_ms)| step_ms)
+    fn take_status(&mut self, name: &Name, body: &Body) {
+        match body {
+            Body::Status(status) if status.online => {
+                if name.as_str().starts_with("historian-") && self.online.len() < MAX_HISTORIANS {
+                    self.online.insert(name.clone());
+                }
+            }
+            Body::Status(_) | Body::Cleared(Kind::Status) => drop(self.online.remove(name)),
+            _ => {}
+        }
+    }
+
+    /// Of several historians the first by name answers, so that they do not take turns.
+    fn answers_queries(&self) -> bool {
+        self.name.as_ref().zip(self.online.first()).is_none_or(|(own, first)| own <= first)
+    }
+
+    fn clock_notice(&self, now: Duration) -> Option<String> {
+        let is_recent = |at: Duration| now.saturating_sub(at) < CLOCK_NOTICE;
+        if let Some((_, step_ms)) = self.step.filter(|&(at, _)| is_recent(at)) {
+            return Some(format!(
+                "the clock has stepped by {} s: check that it is right",
+                step_ms / 1000
+            ));
+        }
+        let gap = self.writer.first_gap.as_ref().filter(|_| is_recent(Duration::ZERO))?;
+        (gap.start > 0 && gap.end - gap.start > DAY_MS).then(|| {
+            let (days, end) = ((gap.end - gap.start + DAY_MS / 2) / DAY_MS, local_time(gap.start));
+            format!("by the clock, nothing was recorded for {days} days after {end}: check that it is right")
+        })
     }
 }
 
@@ -242,10 +312,17 @@ impl Machine for Historian {
     ) -> Result<(), Rejected> {
         self.advance(now);
         match message {
-            Message::Foreign(packet) => self.queries.ask(&self.site, packet, out),
+            Message::Foreign(_) if !self.answers_queries() => Ok(()),
+            Message::Foreign(packet) => {
+                if self.writer.pending() > 0 && self.writer.failures().next().is_none() {
+                    self.commit(true);
+                }
+                self.queries.ask(&self.site, packet, out)
+            }
             Message::Rti { name, body: Body::Positions(it) } => self.record_positions(name, it),
             Message::Rti { name, body: Body::ZoneEvent(it) } => self.record_event(name, it),
             Message::Rti { name, body } => {
+                self.take_status(name, body);
                 self.view.handle(name, body).iter().for_each(|zone| self.record_zone(zone));
                 Ok(())
             }
@@ -260,10 +337,12 @@ impl Machine for Historian {
         if now.saturating_sub(self.committed) >= COMMIT_EVERY {
             self.committed = now;
             self.end_floors(false);
-            self.writer.commit(self.time_ms);
-            self.time_ms += 1;
+            self.commit(false);
             self.follow_wall_clock(now);
             self.expire(now);
+            if !self.writer.damaged_files.is_empty() || !self.writer.files_ahead.is_empty() {
+                self.writer.list_files_aside();
+            }
         }
     }
 
@@ -284,8 +363,13 @@ impl Machine for Historian {
     }
 
     fn before_stop(&mut self, _: &mut Outbox) {
-        self.writer.commit(self.time_ms);
-        self.time_ms += 1;
+        self.commit(true);
+        if self.writer.pending() > 0 {
+            tracing::warn!(
+                "{} rows are not yet written, and a stop loses them",
+                self.writer.pending()
+            );
+        }
     }
 
     fn next_tick_in(&self, now: Duration) -> Duration {
@@ -306,14 +390,25 @@ impl Machine for Historian {
                 path.display()
             )
         });
-        let step = self.recent_step_ms(now).map(|step_ms| {
+        let ahead = self.writer.files_ahead.iter().map(|path| {
             format!(
-                "the clock has stepped by {} s; nothing expires for an hour, in case it is now wrong",
-                step_ms / 1000
+                "the clock was far ahead; what was recorded then is in {}, which never expires, so \
+                 read or delete it",
+                path.display()
             )
         });
-        let failure = self.writer.failure().map(str::to_owned);
-        let problems = failure.into_iter().chain(damaged).chain(step).collect();
+        let several = self.online.first().filter(|_| self.online.len() > 1).map(|first| {
+            let names = Vec::from_iter(self.online.iter().map(Name::as_str)).join(", ");
+            format!("several historians run ({names}), and only {first} answers: stop all but one")
+        });
+        let notice = self.notice.map(|(_, it)| it.describe(self.site.settings.history.keep_days));
+        let notices = several.into_iter().chain(notice).chain(self.clock_notice(now));
+        let problems =
+            self.losses().into_iter().chain(damaged).chain(ahead).chain(notices).collect();
         Health { problems, frames: self.frames, ..Health::default() }
+    }
+
+    fn losses(&self) -> Vec<String> {
+        self.writer.failures().collect()
     }
 }

@@ -1,6 +1,6 @@
 //! Chooses which of a floor's positions are kept.
 
-use crate::writer::Entry;
+use crate::entry::Entry;
 use rti_model::PersonState;
 use rti_wire::pb;
 use std::collections::BTreeMap;

@@ -11,6 +11,9 @@ const DAY_MS: i64 = 24 * HOUR_MS;
 /// The times that are taken: the years 1970 to 2199.
 pub(crate) const VALID_MS: Range<i64> = 0..7_258_118_400_000;
 
+/// A wall clock that moves by more than this against the steady clock has been set.
+pub(crate) const CLOCK_STEP_MS: i64 = 2000;
+
 /// A text that is no time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(

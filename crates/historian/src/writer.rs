@@ -1,124 +1,131 @@
 //! Collects entries, and commits them to the file.
 
 use crate::{
+    ahead,
+    entry::{self, Entry},
     erase,
     file::{self, Error, Result},
-    thinning::Place,
-    time::local_time,
+    keeping::{self, Notice},
+    progress::Progress,
+    room,
+    time::{CLOCK_STEP_MS, local_time},
 };
 use rti_site::Name;
-use rti_wire::pb;
-use rusqlite::{Connection, TransactionBehavior, params};
-use std::{fs::File, mem, path::PathBuf, time::Duration};
+use rusqlite::{Connection, TransactionBehavior};
+use std::{fs::File, mem, ops::Range, path::PathBuf, time::Duration};
 
-/// The most entries that wait while the file cannot be written. Beyond it, there is a gap.
+/// The most entries that wait while the file cannot be written. Later ones leave a gap.
 const MAX_PENDING: usize = 200_000;
-/// An event that comes again within this time is a repeat.
-const REPEAT_WITHIN_MS: i64 = 3_600_000;
-/// A clock that is behind the history by less than this is waited for without a warning.
-const NOTABLE_LAG_MS: i64 = 2000;
+/// How long positions wait for a commit, in milliseconds. A commit writes about 12 kB, so these come
+/// to 17 MB a day.
+const POSITIONS_WAIT_MS: i64 = 60_000;
 /// Why a zone is unknown while the historian does not run.
 pub(crate) const NOT_RECORDED: &str = "not-recorded";
 
-/// A zone's state, as far as it is kept.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum State {
-    Known { count: u32, unsure: bool },
-    Unknown(String),
-}
-
-/// Something to keep of a zone or a floor.
-pub(crate) enum Entry {
-    Label(String),
-    State(State),
-    /// The stays that are open now. Events that were missed follow from them.
-    Stays(Vec<pb::Stay>),
-    Event(Event),
-    /// The floor's unknown regions, or nothing if it has no positions.
-    Coverage(Option<String>),
-    /// A track's place, or its end.
-    Position(u64, Option<Place>),
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Event {
-    pub is_enter: bool,
-    pub stay: i64,
-    pub track: i64,
-    pub dwell_s: Option<f64>,
-}
-
-/// Whether the next entries follow on those before.
-#[derive(Clone, Copy, PartialEq)]
-enum Run {
-    /// They do, if the file still ends at this time.
-    Until(i64),
-    /// There is a gap before them, for this reason.
-    AfterGap(&'static str),
+/// Entries without a gap between them.
+struct Run {
+    /// Why there is a gap before it. Without one, the file has to end where the run starts.
+    gap: Option<&'static str>,
+    time_ms: Range<i64>,
+    entries: Vec<(i64, Name, Entry)>,
+    /// Whether it has more than positions.
+    is_urgent: bool,
 }
 
 pub(crate) struct Writer {
     pub path: PathBuf,
     db: Option<Connection>,
     lock: Option<File>,
-    pending: Vec<(i64, Name, Entry)>,
-    run: Run,
-    /// Set when entries were dropped, so that every state has to be given again.
-    needs_everything: bool,
+    /// What is not yet in the file. Entries are added to the last.
+    runs: Vec<Run>,
+    /// Why entries are dropped, until every state is given again.
+    interrupted: Option<&'static str>,
+    pending: usize,
     /// Why the last commit failed.
     failure: Option<String>,
+    /// Why rows do not expire.
+    expiry_failure: Option<String>,
+    /// The time between the end of the file and the first commit.
+    pub first_gap: Option<Range<i64>>,
     pub damaged_files: Vec<PathBuf>,
+    pub files_ahead: Vec<PathBuf>,
 }
 
 impl Writer {
     pub fn new(path: PathBuf) -> Self {
-        Self {
-            damaged_files: file::damaged_files(&path),
+        let mut writer = Self {
             path,
             db: None,
             lock: None,
-            pending: Vec::new(),
-            run: Run::AfterGap(NOT_RECORDED),
-            needs_everything: true,
+            runs: Vec::new(),
+            interrupted: Some(NOT_RECORDED),
+            pending: 0,
             failure: None,
-        }
+            expiry_failure: None,
+            first_gap: None,
+            damaged_files: Vec::new(),
+            files_ahead: Vec::new(),
+        };
+        writer.list_files_aside();
+        writer
+    }
+
+    pub fn list_files_aside(&mut self) {
+        self.damaged_files = file::files_aside(&self.path, file::DAMAGED);
+        self.files_ahead = file::files_aside(&self.path, file::AHEAD);
     }
 
     pub fn add(&mut self, time_ms: i64, name: &Name, entry: Entry) {
-        if self.pending.len() >= MAX_PENDING {
+        if self.pending >= MAX_PENDING {
             self.interrupt(NOT_RECORDED);
         }
-        if !self.needs_everything {
-            self.pending.push((time_ms, name.clone(), entry));
+        if let (None, Some(run)) = (self.interrupted, self.runs.last_mut()) {
+            run.is_urgent |= !entry.is_of_floor();
+            run.time_ms.end = run.time_ms.end.max(time_ms + 1);
+            run.entries.push((time_ms, name.clone(), entry));
+            self.pending += 1;
         }
     }
 
-    /// Leaves a gap from the last commit on.
+    /// Leaves a gap after what was added, which is still written.
     pub fn interrupt(&mut self, reason: &'static str) {
-        self.pending.clear();
-        self.needs_everything = true;
-        if let Run::Until(_) = self.run {
-            self.run = Run::AfterGap(reason);
+        self.interrupted.get_or_insert(reason);
+    }
+
+    /// Ends a gap at `time_ms`, and returns whether it did. Every state has to be added again then.
+    pub fn begin_again(&mut self, time_ms: i64) -> bool {
+        let has_room = self.pending < MAX_PENDING;
+        let Some(reason) = self.interrupted.take_if(|_| has_room) else { return false };
+        let (gap, entries) = (Some(reason), Vec::new());
+        self.runs.push(Run { gap, time_ms: time_ms..time_ms, entries, is_urgent: true });
+        self.pending += 1;
+        true
+    }
+
+    /// Why history is lost, or kept for too long.
+    pub fn failures(&self) -> impl Iterator<Item = String> {
+        let full = (self.pending >= MAX_PENDING && self.failure.is_some())
+            .then(|| format!("{MAX_PENDING} rows wait to be written, and later ones are lost"));
+        self.failure.clone().into_iter().chain(full).chain(self.expiry_failure.clone())
+    }
+
+    /// The entries that a stop would lose.
+    pub fn pending(&self) -> usize {
+        self.runs.iter().map(|run| run.entries.len()).sum()
+    }
+
+    /// Records that nothing else has happened up to `time_ms`, and commits what cannot wait, or `all`.
+    /// What cannot be written is kept for the next time.
+    pub fn commit(&mut self, time_ms: i64, all: bool) {
+        if let (None, Some(run)) = (self.interrupted, self.runs.last_mut()) {
+            run.time_ms.end = run.time_ms.end.max(time_ms + 1);
         }
-    }
-
-    /// Whether every state has to be added again. Entries are dropped until this is asked.
-    pub fn begin_again(&mut self) -> bool {
-        mem::take(&mut self.needs_everything)
-    }
-
-    pub fn failure(&self) -> Option<&str> {
-        self.failure.as_deref()
-    }
-
-    /// Writes what was added. If that fails, it is kept for the next time.
-    pub fn commit(&mut self, time_ms: i64) {
-        if self.needs_everything {
+        if self.runs.is_empty() || !all && self.note_progress() {
             return;
         }
         let failure = match self.write(time_ms) {
             Ok(None) => None,
-            Ok(Some(until_ms)) => (until_ms - time_ms > NOTABLE_LAG_MS).then(|| {
+            Ok(Some(until_ms)) => (until_ms - time_ms > CLOCK_STEP_MS).then(|| {
                 format!(
                     "the clock is behind the history, which ends at {}, so nothing is recorded until \
                      then; if those times are wrong, run `rti history --erase --from now`",
@@ -133,26 +140,56 @@ impl Writer {
         self.failure = failure;
     }
 
-    /// Deletes some of what is older than `oldest_ms`. Returns whether more is left to do at once.
-    pub fn expire(&mut self, time_ms: i64, oldest_ms: i64) -> bool {
-        let Some(db) = &mut self.db else { return true };
+    /// Does without a commit if it can, and returns whether it could.
+    fn note_progress(&self) -> bool {
+        let ([run], Some(db), None) = (&self.runs[..], &self.db, self.interrupted) else {
+            return false;
+        };
+        let Range { start: committed_ms, end: zones_ms } = run.time_ms;
+        let waiting_ms = run.entries.iter().map(|&(time_ms, ..)| time_ms).min();
+        let floors_ms = waiting_ms.unwrap_or(zones_ms).max(committed_ms);
+        !run.is_urgent
+            && self.failure.is_none()
+            && zones_ms - committed_ms < POSITIONS_WAIT_MS
+            && self.path.exists()
+            && file::until_ms(db).is_ok_and(|until_ms| until_ms == committed_ms)
+            && Progress { committed_ms, floors_ms, zones_ms }.write(&self.path).is_ok()
+    }
+
+    /// Deletes some of what has expired. Gives whether more is left to do at once, and any notice.
+    pub fn expire(&mut self, time_ms: i64, keep_days: f64) -> Option<(bool, Option<Notice>)> {
+        let db = self.db.as_mut().filter(|_| self.failure.is_none())?;
         let mut expire = || {
             let db = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
-            // Rows of a later time than it has would be in the way of the next commit.
-            let is_done = erase::expire(&db, oldest_ms.min(file::until_ms(&db)?))?;
+            let keeping = keeping::follow(&db, keeping::days_to_ms(keep_days))?;
+            let has_more = !erase::expire(&db, keeping.oldest_ms)? || room::shrink_a_little(&db)?;
             db.commit()?;
-            Ok(!is_done)
+            Ok((has_more, keeping.notice))
         };
-        expire().unwrap_or_else(|error| {
-            self.failure = Some(self.fail(error, time_ms));
-            true
-        })
+        let result = expire();
+        self.take_reserve();
+        self.expiry_failure = None;
+        result.map_err(|error| self.expiry_failure = Some(self.fail(error, time_ms))).ok()
+    }
+
+    /// The reserve is a help, which not every file system gives.
+    fn take_reserve(&self) {
+        let _ = room::reserve(&self.path);
+    }
+
+    /// Whether a warning of a shorter time still holds, which another program can confirm.
+    pub fn awaits_confirmation(&self) -> bool {
+        let select = "SELECT shorter_ms IS NOT NULL FROM keeping";
+        self.db.as_ref().is_none_or(|db| db.query_row(select, [], |row| row.get(0)).unwrap_or(true))
     }
 
     fn fail(&mut self, error: Error, time_ms: i64) -> String {
         let text = format!("cannot write {}: {error}", self.path.display());
         if let Error::Damaged(_) = error {
             self.set_aside(time_ms);
+        } else if let Some(db) = self.db.as_ref().filter(|_| error.is_lack_of_room()) {
+            // If this fails too, so does the next commit.
+            let _ = room::reuse_log(db);
         }
         text
     }
@@ -161,8 +198,10 @@ impl Writer {
     pub fn set_aside(&mut self, time_ms: i64) {
         self.db = None;
         if self.lock.is_some() && file::set_aside(&self.path, time_ms).is_ok() {
-            self.damaged_files = file::damaged_files(&self.path);
+            self.list_files_aside();
             self.interrupt(NOT_RECORDED);
+            // The new file takes what waits, and knows nothing of the time before it.
+            self.runs.iter_mut().for_each(|run| run.gap = run.gap.or(Some(NOT_RECORDED)));
         }
     }
 
@@ -174,116 +213,64 @@ impl Writer {
         if self.lock.is_none() {
             self.lock = Some(file::lock(&self.path)?);
         }
-        let db = match &mut self.db {
-            Some(db) => db,
-            None => self.db.insert(file::create(&self.path)?),
+        let db = match self.db {
+            Some(ref mut db) => db,
+            None => {
+                let db = file::create(&self.path)?;
+                self.take_reserve();
+                self.db.insert(db)
+            }
         };
         // While somebody erases, the entries wait here and the broker is still heard.
         db.busy_timeout(Duration::from_millis(100))?;
+        let is_after_gap = self.runs.first().is_some_and(|run| run.gap.is_some());
+        if is_after_gap && ahead::set_aside(db, &self.path, time_ms)? {
+            self.files_ahead = file::files_aside(&self.path, file::AHEAD);
+        }
         let db = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
-        let until_ms = file::until_ms(&db)?;
-        let is_in_order = self.pending.first().is_none_or(|(first_ms, ..)| *first_ms >= until_ms);
-        match self.run {
-            Run::Until(expected_ms) if expected_ms == until_ms => {}
-            Run::AfterGap(reason) if is_in_order => erase::begin_gap(&db, until_ms, reason)?,
-            _ => {
-                drop(db);
-                self.interrupt(NOT_RECORDED);
-                return Ok(Some(until_ms));
+        if is_after_gap {
+            Progress::read(&db, &self.path)?.commit(&db)?;
+        }
+        let first_until_ms = file::until_ms(&db)?;
+        let (mut until_ms, mut is_written) = (first_until_ms, true);
+        for run in &self.runs {
+            is_written = match run.gap {
+                Some(_) => run.time_ms.start >= until_ms,
+                None => run.time_ms.start == until_ms,
+            };
+            if is_written {
+                write_run(&db, until_ms, run)?;
+                until_ms = run.time_ms.end;
+            } else if run.gap.is_none() {
+                // The end was erased, and what waits belongs to it.
+                break;
             }
         }
-        for (time_ms, name, entry) in &self.pending {
-            write_entry(&db, *time_ms, name, entry)?;
-        }
-        db.prepare_cached("UPDATE recording SET until_ms = ?1")?.execute([time_ms + 1])?;
         db.commit()?;
-        self.pending.clear();
-        self.run = Run::Until(time_ms + 1);
+        let runs = mem::take(&mut self.runs);
+        self.pending = 0;
+        if !is_written {
+            self.interrupt(NOT_RECORDED);
+            return Ok(Some(until_ms));
+        }
+        self.first_gap
+            .get_or_insert(first_until_ms..runs.first().map_or(0, |run| run.time_ms.start));
+        if self.interrupted.is_none() {
+            let (time_ms, entries) = (until_ms..until_ms, Vec::new());
+            self.runs.push(Run { gap: None, time_ms, entries, is_urgent: false });
+        }
         Ok(None)
     }
 }
 
-fn write_entry(db: &Connection, time_ms: i64, name: &Name, entry: &Entry) -> Result<()> {
-    let is_of_floor = matches!(entry, Entry::Coverage(_) | Entry::Position(..));
-    let id = id_of(db, if is_of_floor { "floors" } else { "zones" }, name)?;
-    let run = |sql, values: &[&dyn rusqlite::ToSql]| db.prepare_cached(sql)?.execute(values);
-    match entry {
-        Entry::Label(label) => {
-            run("UPDATE zones SET label = ?2 WHERE id = ?1", params![id, label])?
-        }
-        Entry::State(state) => {
-            let (count, unsure, reason) = match state {
-                State::Known { count, unsure } => (Some(count), *unsure, None),
-                State::Unknown(reason) => (None, false, Some(reason)),
-            };
-            let values = params![id, time_ms, count, unsure, reason];
-            run("REPLACE INTO states VALUES (?1, ?2, ?3, ?4, ?5)", values)?
-        }
-        Entry::Stays(stays) => return write_missed_events(db, id, time_ms, stays),
-        Entry::Event(event) => return write_event(db, id, time_ms, *event, false),
-        Entry::Coverage(unknown) => {
-            run("REPLACE INTO coverage VALUES (?1, ?2, ?3)", params![id, time_ms, unknown])?
-        }
-        Entry::Position(track, place) => {
-            let (x, y) = place.map(|it| (it.x_cm, it.y_cm)).unzip();
-            let state = place.and_then(|it| it.state).map(|it| it.as_str());
-            let values = params![id, time_ms, *track as i64, x, y, state];
-            run("REPLACE INTO positions VALUES (?1, ?2, ?3, ?4, ?5, ?6)", values)?
-        }
-    };
-    Ok(())
-}
-
-fn id_of(db: &Connection, table: &str, name: &Name) -> Result<i64> {
-    let mut select = db.prepare_cached(&format!("SELECT id FROM {table} WHERE name = ?1"))?;
-    if let Some(row) = select.query([name.as_str()])?.next()? {
-        return Ok(row.get(0)?);
+/// Writes a run to a file that ends at `until_ms`.
+fn write_run(db: &Connection, until_ms: i64, run: &Run) -> Result<()> {
+    if let Some(reason) = run.gap {
+        erase::begin_gap(db, until_ms, reason)?;
+        keeping::add_gap(db, until_ms..run.time_ms.start)?;
     }
-    db.execute(&format!("INSERT INTO {table} (name) VALUES (?1)"), [name.as_str()])?;
-    Ok(db.last_insert_rowid())
-}
-
-/// Brings the zone's open stays in line with those of its state.
-fn write_missed_events(db: &Connection, zone: i64, time_ms: i64, stays: &[pb::Stay]) -> Result<()> {
-    let mut select = db.prepare_cached("SELECT stay, track FROM open_stays WHERE zone = ?1")?;
-    let open = select.query_map([zone], |row| Ok((row.get(0)?, row.get(1)?)))?;
-    let open: Vec<(i64, i64)> = open.collect::<rusqlite::Result<_>>()?;
-    let now: Vec<_> = stays.iter().map(|stay| (stay.id as i64, stay.track as i64)).collect();
-    for (is_enter, these, others) in [(false, &open, &now), (true, &now, &open)] {
-        for &(stay, track) in these.iter().filter(|it| others.iter().all(|other| other.0 != it.0)) {
-            write_event(db, zone, time_ms, Event { is_enter, stay, track, dwell_s: None }, true)?;
-        }
+    for (time_ms, name, entry) in &run.entries {
+        entry::write(db, *time_ms, name, entry)?;
     }
-    Ok(())
-}
-
-/// A tracker may send an event again, and a state may have told of it already.
-fn write_event(
-    db: &Connection,
-    zone: i64,
-    time_ms: i64,
-    event: Event,
-    is_late: bool,
-) -> Result<()> {
-    let Event { is_enter, stay, track, dwell_s } = event;
-    let kind = if is_enter { "enter" } else { "leave" };
-    let mut repeat = db.prepare_cached(
-        "SELECT 1 FROM events WHERE zone = ?1 AND time_ms > ?2 AND stay = ?3 AND event = ?4",
-    )?;
-    if repeat.exists(params![zone, time_ms - REPEAT_WITHIN_MS, stay, kind])? {
-        return Ok(());
-    }
-    if !is_enter {
-        db.prepare_cached("DELETE FROM open_stays WHERE zone = ?1 AND stay = ?2")?
-            .execute([zone, stay])?;
-    } else if db
-        .prepare_cached("INSERT OR IGNORE INTO open_stays VALUES (?1, ?2, ?3)")?
-        .execute([zone, stay, track])?
-        == 0
-    {
-        return Ok(());
-    }
-    db.prepare_cached("INSERT INTO events VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)")?
-        .execute(params![zone, time_ms, stay, kind, track, dwell_s, is_late])?;
-    Ok(())
+    file::set_until_ms(db, run.time_ms.end)
 }

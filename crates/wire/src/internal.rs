@@ -66,3 +66,13 @@ pub fn encode_vector(Point { x, y }: Point) -> Option<pb::Vector> {
 pub fn decode_vector(field: Option<pb::Vector>) -> Option<Point> {
     field.map(|pb::Vector { x, y }| Point::new(x, y))
 }
+
+/// The payload on a zone's `clear` topic that takes a clearing back.
+pub const UNDO: &str = "undo";
+/// For how long that can be done. Only then does the calibrator begin to learn what is there.
+pub const UNDO_WITHIN: std::time::Duration = std::time::Duration::from_secs(90);
+
+/// How a tracker's problem begins that names the regions in which nobody can be seen.
+pub const WITHOUT_DATA: &str = "regions without data";
+/// How a gateway's problem begins that names groups of nodes between which nobody can be seen.
+pub const SPLIT: &str = "the network has split";

@@ -61,6 +61,11 @@ pub trait Machine {
     /// What to show in its status and metrics.
     fn health(&self, now: Duration) -> Health;
 
+    /// Those of its problems by which data that it has to keep is lost. They fail `/healthz`.
+    fn losses(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The addresses of radios that it hears, and that its site does not have. They go into its status.
     fn new_nodes(&self) -> Vec<String> {
         Vec::new()

@@ -1184,6 +1184,9 @@ pub struct Status {
     /// The broker that it is connected to, as a URL without a login. Of a cluster, the member in use.
     #[prost(string, tag = "12")]
     pub broker: ::prost::alloc::string::String,
+    /// Those of `problems` by which data is lost, such as a file that cannot be written.
+    #[prost(string, repeated, tag = "13")]
+    pub losses: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
 }
 /// A zone's present state. It holds only while an online tracker serves the zone's floor.
 #[derive(serde::Serialize)]

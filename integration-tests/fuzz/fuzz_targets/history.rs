@@ -1,8 +1,8 @@
-//! Any text as a time, and as a query to a historian that has a file.
+//! Any text as a time, as the file of a historian's progress, and as a query to a historian that has a file.
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use rti_historian::{Historian, local_time, parse_time};
+use rti_historian::{Historian, internal::Progress, local_time, parse_time};
 use rti_site::Site;
 use rti_wire::{Machine, Message, Outbox, Output, TextTopic};
 use std::{cell::RefCell, time::Duration};
@@ -23,6 +23,7 @@ fuzz_target!(|text: &str| {
     if let Ok(time_ms) = parse_time(text, NOW_MS) {
         assert_eq!(parse_time(&local_time(time_ms), NOW_MS), Ok(time_ms));
     }
+    assert!(Progress::parse(text.as_bytes()).is_none_or(|it| it.committed_ms <= it.zones_ms));
     HISTORIAN.with_borrow_mut(|(site, historian)| {
         let (query, mut out) =
             (TextTopic::HistoryQuery.message(&site.id, &site.id, text), Outbox::default());

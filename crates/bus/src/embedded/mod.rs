@@ -8,7 +8,7 @@ mod router;
 mod session;
 mod tree;
 
-use crate::{Broker, Credentials, Error};
+use crate::{Broker, Credentials, Error, admission::Admission};
 use router::Router;
 use rti_model::error::ErrorKind;
 use session::{Login, Shared};
@@ -17,16 +17,15 @@ use std::{
     net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr},
     sync::{Arc, Mutex},
     thread,
-    time::Duration,
 };
-use tokio::{net::TcpSocket, sync::Semaphore};
+use tokio::net::TcpSocket;
 
 /// A gateway or a service's thread has one or two.
 const MAX_CONNECTIONS: usize = 20_000;
 /// The connections that may wait to be accepted, as when all services start at once.
 const BACKLOG: u32 = 4096;
-/// The pause after a connection could not be accepted, as when no file can be opened.
-const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+/// It takes at most one in so many of the process's files.
+const SHARE_OF_FILES: u64 = 2;
 
 /// A broker for MQTT 3.1.1 and 5 on one port, with clean sessions and without persistence.
 ///
@@ -78,7 +77,11 @@ impl EmbeddedBroker {
 
     fn serve(address: SocketAddr, login: Option<Login>) -> Result<Self, Error> {
         let (report, started) = std::sync::mpsc::channel();
-        let shared = Arc::new(Shared { router: Mutex::new(Router::default()), login });
+        let shared = Arc::new(Shared {
+            router: Mutex::new(Router::default()),
+            login,
+            unfinished_bytes: Default::default(),
+        });
         let run = move || {
             let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
             let outcome = runtime.and_then(|runtime| {
@@ -110,20 +113,14 @@ fn listen(address: SocketAddr) -> io::Result<tokio::net::TcpListener> {
 
 /// Each client has a task of its own, so that nothing it sends can end another's connection.
 async fn accept(listener: tokio::net::TcpListener, shared: Arc<Shared>) {
-    let permits = Arc::new(Semaphore::new(MAX_CONNECTIONS));
+    let admission = Admission::new(listener, MAX_CONNECTIONS, SHARE_OF_FILES);
     loop {
-        let Ok((stream, peer)) = listener.accept().await else {
-            tokio::time::sleep(ACCEPT_PAUSE).await;
-            continue;
-        };
-        let (Ok(permit), shared) = (permits.clone().try_acquire_owned(), shared.clone()) else {
-            continue;
-        };
+        let ((stream, peer, admitted), shared) = (admission.accept().await, shared.clone());
         tokio::spawn(async move {
-            if let Err(cause) = session::serve(stream, &shared).await {
+            let session = session::serve(stream, &shared, &admitted);
+            if let Some(Err(cause)) = admitted.evicted.run_until_cancelled(session).await {
                 tracing::debug!("the embedded broker dropped {peer}: {cause}");
             }
-            drop(permit);
         });
     }
 }

@@ -7,12 +7,18 @@ use super::{
     router::{Delivery, Key, Registration, Router},
     tree::is_topic,
 };
-use crate::lock;
+use crate::{admission::Admitted, lock};
 use rmqtt_codec::{
     types::{Publish, QoS},
     v5::{self, Packet},
 };
-use std::{sync::Mutex, time::Duration};
+use std::{
+    sync::{
+        Mutex,
+        atomic::{AtomicUsize, Ordering::Relaxed},
+    },
+    time::Duration,
+};
 use subtle::ConstantTimeEq;
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
@@ -32,6 +38,10 @@ const ONE_YEAR: Duration = Duration::from_secs(365 * 86_400);
 const BATCH_BYTES: usize = 16 << 10;
 /// A client that leaves this many bytes of answers unread is dropped.
 const MAX_UNSENT_BYTES: usize = 2 * MAX_PACKET_BYTES as usize;
+/// The time for sending one packet.
+const PACKET_TIME: Duration = Duration::from_secs(30);
+/// What all clients together may have sent of large packets that they have not finished, in bytes.
+const MAX_UNFINISHED_BYTES: usize = 8 * MAX_PACKET_BYTES as usize;
 
 pub(super) struct Login {
     pub user: String,
@@ -42,6 +52,7 @@ pub(super) struct Login {
 pub(super) struct Shared {
     pub router: Mutex<Router>,
     pub login: Option<Login>,
+    pub unfinished_bytes: AtomicUsize,
 }
 
 impl Login {
@@ -55,6 +66,8 @@ impl Login {
 /// A client that has logged in. However it ends, it leaves the router and its will goes out.
 struct Session<'a> {
     router: &'a Mutex<Router>,
+    /// Its part of the unfinished bytes, and all of them.
+    unfinished_bytes: (usize, &'a AtomicUsize),
     key: Key,
     will: Option<Publish>,
     codec: Codec,
@@ -62,7 +75,11 @@ struct Session<'a> {
 }
 
 /// Serves a connection to its end. The error says why it was dropped.
-pub(super) async fn serve(mut stream: TcpStream, shared: &Shared) -> Result<(), String> {
+pub(super) async fn serve(
+    mut stream: TcpStream,
+    shared: &Shared,
+    admitted: &Admitted,
+) -> Result<(), String> {
     stream.set_nodelay(true).map_err(|error| error.to_string())?;
     let (mut codec, mut unread, mut unsent) = (Codec::new(), BytesMut::new(), BytesMut::new());
     let first = timeout(LOGIN_TIMEOUT, first_packet(&mut stream, &mut codec, &mut unread));
@@ -90,12 +107,19 @@ pub(super) async fn serve(mut stream: TcpStream, shared: &Shared) -> Result<(), 
         return Err("its will has no valid topic".into());
     }
 
+    admitted.prove();
     let assigned = connect.client_id.is_empty().then(|| format!("{:016x}", rand::random::<u64>()));
     let registration =
         lock(&shared.router).join(assigned.clone().unwrap_or(connect.client_id.to_string()));
     codec.admit(connect.max_packet_size.map_or(0, u32::from));
-    let mut session =
-        Session { router: &shared.router, key: registration.key, will, codec, unsent };
+    let mut session = Session {
+        router: &shared.router,
+        unfinished_bytes: (0, &shared.unfinished_bytes),
+        key: registration.key,
+        will,
+        codec,
+        unsent,
+    };
     session.answer(Packet::ConnectAck(Box::new(v5::ConnectAck {
         session_expiry_interval_secs: Some(0),
         max_packet_size: Some(MAX_PACKET_BYTES),
@@ -140,16 +164,21 @@ impl Session<'_> {
     ) -> Result<(), String> {
         let (mut reader, mut writer) = stream.split();
         let mut heard = Instant::now();
-        let mut silence = std::pin::pin!(sleep_until(heard + silence_limit));
+        // When the packet that is not yet whole began to arrive.
+        let mut begun = None;
+        let mut silence = std::pin::pin!(sleep_until(heard + silence_limit.min(PACKET_TIME)));
         // A client that has hung up may still have sent its last messages.
         let mut can_write = true;
         loop {
             while let Some(packet) = self.codec.read(&mut unread)? {
+                begun = None;
                 if !self.take(packet)? {
                     let _ = writer.try_write(&self.unsent);
                     return Ok(());
                 }
             }
+            begun = (!unread.is_empty()).then(|| begun.unwrap_or(heard));
+            self.count_unfinished(&mut unread)?;
             while self.unsent.len() < BATCH_BYTES
                 && let Ok(delivery) = registration.deliveries.try_recv()
             {
@@ -172,12 +201,31 @@ impl Session<'_> {
                     can_write = expect_bytes(written).is_ok();
                 }
                 Some(delivery) = registration.deliveries.recv(), if self.unsent.is_empty() => self.deliver(delivery),
-                () = &mut silence => match heard + silence_limit {
-                    due if due > Instant::now() => silence.as_mut().reset(due),
-                    _ => return Err("it fell silent".into()),
-                },
+                () = &mut silence => {
+                    let now = Instant::now();
+                    let due = (heard + silence_limit).min(begun.unwrap_or(now) + PACKET_TIME);
+                    if due <= now {
+                        return Err("it fell silent, or did not finish a packet".into());
+                    }
+                    silence.as_mut().reset(due);
+                }
                 () = registration.ended.cancelled() => return Err("it fell behind, or its id was taken".into()),
             }
+        }
+    }
+
+    /// Bounds the memory of large packets. Small ones always pass.
+    fn count_unfinished(&mut self, unread: &mut BytesMut) -> Result<(), String> {
+        let (own, all) = &mut self.unfinished_bytes;
+        let bytes = unread.len().saturating_sub(BATCH_BYTES);
+        let before = std::mem::replace(own, bytes);
+        let others = all.fetch_add(bytes.wrapping_sub(before), Relaxed) - before;
+        if before > 0 && bytes == 0 {
+            *unread = BytesMut::from(&unread[..]);
+        }
+        match bytes > before && others + bytes > MAX_UNFINISHED_BYTES {
+            true => Err("too many large packets are unfinished".into()),
+            false => Ok(()),
         }
     }
 
@@ -255,6 +303,7 @@ impl Session<'_> {
 
 impl Drop for Session<'_> {
     fn drop(&mut self) {
+        self.unfinished_bytes.1.fetch_sub(self.unfinished_bytes.0, Relaxed);
         let mut router = lock(self.router);
         router.leave(self.key);
         self.will.take().into_iter().for_each(|will| router.publish(self.key, will));

@@ -50,6 +50,12 @@ pub struct Args {
     /// Erase the period for good: states, events and positions. It needs --from or --to
     #[arg(long, requires = "period", conflicts_with_all = ["zone", "by", "events", "json"])]
     erase: bool,
+    /// Confirm a shorter history.keep_days, and erase what is older now
+    #[arg(long, conflicts_with_all = ["period", "zone", "by", "events", "json", "erase"])]
+    expire: bool,
+    /// Read this file, such as one that was set aside, in place of the site's history
+    #[arg(long, value_name = "FILE")]
+    file: Option<PathBuf>,
     /// The historian's state folder [default: rti-state beside the site file]
     #[arg(long, env = "RTI_STATE", value_name = "DIR")]
     state: Option<PathBuf>,
@@ -67,8 +73,12 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         ensure!(from < to, "--from {} is not before --to {}", local_time(from), local_time(to));
     }
     let path = rti_historian::path(&args.site.state_folder(args.state.as_ref()), &site.id);
-    let work =
-        |history| if args.erase { erase(history, &args) } else { export(&history, &site, &args) };
+    let path = args.file.clone().unwrap_or(path);
+    let work = |history| match args {
+        Args { erase: true, .. } => erase(history, &args),
+        Args { expire: true, .. } => expire(history, site.settings.history.keep_days),
+        _ => export(&history, &site, &args),
+    };
     History::open(&path)
         .map_err(Into::into)
         .and_then(work)
@@ -107,6 +117,11 @@ fn export(history: &History, site: &Site, args: &Args) -> anyhow::Result<()> {
     }
 }
 
+fn expire(mut history: History, keep_days: f64) -> anyhow::Result<()> {
+    let rows = history.expire(keep_days)?;
+    Ok(writeln!(io::stdout(), "Erased {rows} rows. The history now keeps {keep_days} days.")?)
+}
+
 fn erase(mut history: History, args: &Args) -> anyhow::Result<()> {
     // The historian goes on recording, so what was now a moment ago would leave a last row.
     let to = args.to.filter(|&to| !(0..RUNNING_MS).contains(&(unix_ms() - to)));
@@ -119,6 +134,9 @@ fn erase(mut history: History, args: &Args) -> anyhow::Result<()> {
     )?;
     for path in history.damaged_files() {
         tracing::warn!("{} is an earlier, damaged history, and is left as it is", path.display());
+    }
+    for path in history.files_ahead() {
+        tracing::warn!("{} has rows with wrong times, and is left as it is", path.display());
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use rti_calibrator::Calibrator;
 use rti_historian::Historian;
 use rti_homeassistant::HomeAssistant;
 use rti_reconstructor::Reconstructor;
-use rti_site::Shard;
+use rti_site::{Name, Shard};
 use rti_tracker::Tracker;
 use std::{convert::Infallible, num::NonZeroUsize, path::PathBuf, thread};
 
@@ -48,6 +48,12 @@ pub async fn home_assistant(service: Service) -> Result<(), Error> {
 }
 
 pub async fn historian(service: Service, state: PathBuf) -> Result<(), Error> {
-    let build = move |site: &_, _: &_| Ok::<_, Infallible>(Historian::new(site, &state));
+    let name = Name::lossy(&format!("{}-{}", rti_historian::ROLE, service.instance));
+    let build = move |site: &_, _: &_| {
+        Ok::<_, Infallible>(rti_historian::internal::named(
+            Historian::new(site, &state),
+            name.clone(),
+        ))
+    };
     service.run_as(rti_historian::ROLE, build).await
 }

@@ -11,6 +11,7 @@ pub use access::Token;
 use crate::{Refusal, Source, live::Live, site::SiteStore};
 use axum::{
     Router,
+    body::HttpBody,
     extract::{DefaultBodyLimit, Request, State},
     http::{HeaderMap, HeaderValue, StatusCode},
     middleware::{Next, from_fn_with_state},
@@ -18,8 +19,11 @@ use axum::{
     routing::{get, post},
 };
 use rti_bus::{CancellationToken, Monitor};
-use std::sync::{Arc, Mutex};
-use tokio::sync::Semaphore;
+use std::{
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+use tokio::{sync::Semaphore, time::timeout};
 
 /// Room for a change to every node of the largest site.
 const MAX_JSON_BYTES: usize = 4 << 20;
@@ -28,6 +32,11 @@ const MAX_LOGIN_BYTES: usize = 4 << 10;
 const MAX_QUERY_BYTES: usize = 1 << 10;
 const MAX_STREAMS: usize = 64;
 const MAX_WORKERS: usize = 2;
+/// A request with a larger body, or one of unknown length, is an upload.
+const SMALL_BODY_BYTES: u64 = 64 << 10;
+/// The uploads that are read at a time, and how long a further one waits for its turn.
+const MAX_UPLOADS: usize = 3;
+const UPLOAD_WAIT: Duration = Duration::from_secs(1);
 
 const HEADERS: [(&str, &str); 7] = [
     (
@@ -56,6 +65,8 @@ pub(crate) struct App {
     permits: Arc<Semaphore>,
     /// One for each piece of slow work.
     workers: Arc<Semaphore>,
+    /// One for each upload.
+    uploads: Semaphore,
 }
 
 impl App {
@@ -67,7 +78,16 @@ impl App {
         stop: CancellationToken,
     ) -> Self {
         let [permits, workers] = [MAX_STREAMS, MAX_WORKERS].map(Semaphore::new).map(Arc::new);
-        Self { access, store, live, source, stop, permits, workers }
+        Self {
+            access,
+            store,
+            live,
+            source,
+            stop,
+            permits,
+            workers,
+            uploads: Semaphore::new(MAX_UPLOADS),
+        }
     }
 
     pub fn routes(self, monitor: &Monitor) -> Router {
@@ -87,6 +107,7 @@ impl App {
             .route("/api/link/{node}/{other}", get(api::link))
             .route("/api/history", post(api::history).layer(DefaultBodyLimit::max(MAX_QUERY_BYTES)))
             .layer(DefaultBodyLimit::max(MAX_JSON_BYTES))
+            .route_layer(from_fn_with_state(app.clone(), limit_uploads))
             .route_layer(from_fn_with_state(app.clone(), require_token));
         Router::new()
             .route("/", get(page))
@@ -118,6 +139,20 @@ async fn require_token(
     next: Next,
 ) -> Result<Response, Refusal> {
     app.access.check_token(request.headers())?;
+    Ok(next.run(request).await)
+}
+
+async fn limit_uploads(
+    State(app): State<Arc<App>>,
+    request: Request,
+    next: Next,
+) -> Result<Response, Refusal> {
+    let is_small = request.body().size_hint().upper().is_some_and(|it| it <= SMALL_BODY_BYTES);
+    let busy = |_| Refusal::Unavailable("too many uploads are under way: try again in a minute");
+    let _turn = match is_small {
+        true => None,
+        false => Some(timeout(UPLOAD_WAIT, app.uploads.acquire()).await.map_err(busy)?),
+    };
     Ok(next.run(request).await)
 }
 

@@ -4,8 +4,9 @@ use crate::{
     recording::one_visit,
     rig::{Rig, at},
 };
-use rti_historian::{Error, Historian, History};
-use rti_wire::{Machine, Outbox};
+use rti_historian::{Error, Historian, History, internal::named};
+use rti_site::Name;
+use rti_wire::{Body, Machine, Message, Outbox, TextTopic, pb};
 use serde_json::json;
 use std::{fs, time::Duration};
 
@@ -91,6 +92,58 @@ fn entries_wait_while_the_file_cannot_be_written() {
     drop(other);
     rig.run(1);
     assert_eq!((rig.problems(), rig.states(131..142)), ("".into(), "131:0 140:1".into()));
+}
+
+#[test]
+fn they_also_outlast_a_pause_and_a_step_of_the_clock() {
+    let mut rig = one_visit("");
+    let other = rusqlite::Connection::open(rig.path()).unwrap();
+    other.execute_batch("BEGIN IMMEDIATE").unwrap();
+    rig.enter(2);
+    rig.run(1);
+    rig.pause(6000);
+    rig.run(1);
+    rig.leave(2, 8.0);
+    rig.step_clock(100);
+    rig.run(2);
+    drop(other);
+    rig.run(1);
+    assert_eq!(
+        rig.states(131..251),
+        "131:0 140:1 141:not-recorded 147:1 148:0 148:clock-step 248:0"
+    );
+    assert_eq!(rig.events(), "enter 1, leave 1 120.0, enter 2, leave 2 8.0");
+}
+
+#[test]
+fn two_historians_are_flagged_and_one_answers() {
+    let mut rig = one_visit("");
+    let status = |online| Body::Status(pb::Status { online, ..Default::default() });
+    let mut second =
+        named(Historian::new(&rig.site, &rig.folder.path().join("b")), Name::lossy("historian-b"));
+    let out = &mut Outbox::default();
+    for name in ["historian-a", "historian-b"] {
+        rig.send(name, status(true));
+        second
+            .handle(
+                Duration::ZERO,
+                &Message::Rti { name: Name::lossy(name), body: status(true) },
+                out,
+            )
+            .unwrap();
+    }
+    assert!(rig.problems().contains("several historians run (historian-a, historian-b)"));
+    let query = TextTopic::HistoryQuery.message(&rig.site.id, &Name::lossy("q"), "{}");
+    second.handle(Duration::ZERO, &query, out).unwrap();
+    assert_eq!(out.drain().count(), 0);
+    assert!(rig.ask_text("{}")["error"].is_string());
+    rig.send("historian-b", status(false));
+    assert_eq!(rig.problems(), "");
+}
+
+#[test]
+fn sqlite_is_without_the_bug_that_corrupts_a_file_with_two_writers() {
+    assert!(rusqlite::version_number() >= 3_051_003);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod faults;
+mod keeping;
 mod queries;
 mod recording;
 mod rig;

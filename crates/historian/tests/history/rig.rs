@@ -125,10 +125,20 @@ impl Rig {
         }
     }
 
+    /// Lets hours pass in steps of four seconds, without positions.
+    pub fn idle(&mut self, hours: i64) {
+        (0..900 * hours).for_each(|_| self.pause(4000));
+    }
+
     /// Lets half a second pass.
     pub fn tick(&mut self) {
-        self.now += Duration::from_millis(500);
-        self.wall_ms.fetch_add(500, Relaxed);
+        self.pause(500);
+    }
+
+    /// Lets time pass, in which the historian does not run.
+    pub fn pause(&mut self, ms: i64) {
+        self.now += Duration::from_millis(ms as u64);
+        self.wall_ms.fetch_add(ms, Relaxed);
         self.historian.tick(self.now, &mut self.out);
     }
 
