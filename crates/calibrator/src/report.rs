@@ -167,7 +167,16 @@ impl Assessment {
             );
         }
         let is_lossy = |channel: &Channel| (1..window.sweeps / 2).contains(&channel.packets);
-        if links.share(is_lossy) >= 0.25 {
+        let (lossy, used) = (links.share(is_lossy), links.share(|channel| channel.packets > 0));
+        // Wi-Fi spares some channels, and the shorter links.
+        if lossy >= 0.25_f64.min(used) && lossy > 0.8 * used {
+            self.add(
+                Quality::Poor,
+                "The sweeps of the window were mostly empty, on nearly all links. Check that the nodes \
+                 report at one rate and on one clock. For a recording, `rti inspect` names the likely cause."
+                    .into(),
+            );
+        } else if lossy >= 0.25 {
             self.add(
                 Quality::Fair,
                 "Many links lost over half their packets during the \

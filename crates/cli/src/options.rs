@@ -31,7 +31,11 @@ impl SettingsArgs {
 
     /// Lays the settings file, the environment and the flags over a site's settings.
     pub fn apply(&self, mut site: Site) -> anyhow::Result<Site> {
-        let read = |path: &PathBuf| rti_text::read(path).map(|text| (path.clone(), text));
+        let read = |path: &PathBuf| {
+            let text = rti_text::read(path)?;
+            rti_site::internal::check_toml_size(&text, path)?;
+            anyhow::Ok((path.clone(), text))
+        };
         let layers = Layers {
             file: self.config.as_ref().map(read).transpose()?,
             environment: std::env::vars_os()

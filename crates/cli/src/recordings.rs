@@ -2,8 +2,11 @@
 
 use anyhow::{Context, anyhow, bail, ensure};
 use clap::builder::PossibleValuesParser;
-use rti_recording::{Column, Format, Hints, LogFormat, NodeNames, Options, Reader, TimeUnit};
-use rti_site::{Name, Network, Site, SiteFile, read_node_list};
+use rti_recording::{
+    Column, Format, Hints, LogFormat, NodeNames, Options, Reader,
+    internal::{Unit, set_time_unit},
+};
+use rti_site::{Name, Network, Site, SiteFile, internal::NodeList};
 use std::path::{Path, PathBuf};
 
 /// A node list names no channels, so they are numbered from the first of IEEE 802.15.4.
@@ -19,9 +22,9 @@ pub struct FormatArgs {
         value_parser = PossibleValuesParser::new(Format::NAMES.into_iter().chain(LogFormat::ALL.iter().map(|log| log.name())))
     )]
     format: Option<String>,
-    /// The unit of times that are plain numbers: ms or s [default: told by content]
+    /// The unit of times that are plain numbers: s, ms, us or ns [default: told by content]
     #[arg(long, value_name = "UNIT")]
-    time_unit: Option<TimeUnit>,
+    time_unit: Option<Unit>,
     /// The title of the column with the time
     #[arg(long, value_name = "TITLE", help_heading = COLUMNS)]
     time_column: Option<String>,
@@ -53,7 +56,7 @@ impl FormatArgs {
 
     fn any_channels(&self, nodes: usize) -> Options {
         let format = self.format.as_ref().and_then(|name| name.parse().ok());
-        Options { format, time_unit: self.time_unit, ..Options::new(nodes) }
+        Options { format, ..Options::new(nodes) }
     }
 
     fn hints_of(&self, nodes: NodeNames, channels: &[u8]) -> Hints {
@@ -71,6 +74,7 @@ impl FormatArgs {
             .into_iter()
             .filter_map(|(column, title)| Some((column, title.clone()?)))
             .collect();
+        set_time_unit(&mut hints, self.time_unit);
         (hints.nodes, hints.channels) = (Some(nodes), channels.to_vec());
         hints
     }
@@ -122,9 +126,12 @@ impl RecordingArgs {
                 Ok((site, readers))
             }
             (None, Some(path)) => {
-                let nodes = read_node_list(path, self.feet)?;
+                let NodeList { nodes, addresses, .. } = NodeList::read(path, self.feet)?;
+                let addresses = addresses.unwrap_or_default();
                 let options = Options { progress, ..self.format.any_channels(nodes.len()) };
-                let names = NodeNames::new(nodes.iter().map(|node| (node.id, None)));
+                let names = NodeNames::new(
+                    nodes.iter().map(|node| (node.id, addresses.get(&node.id).copied())),
+                );
                 let readers = readers(paths, options, &self.format.hints_of(names, &[]))?;
                 let channels = (FIRST_CHANNEL..).take(readers.first().map_or(1, Reader::channels));
                 let file =

@@ -1,19 +1,88 @@
-//! The unit of a matrix's times, which the format leaves open.
+//! The unit of times that are plain numbers, which the formats leave open.
 
 use crate::TimeUnit;
 use rti_model::Timestamp;
-use std::ops::Range;
+use std::{ops::Range, str::FromStr};
 
 /// The years 2001 to 2286. As milliseconds, these are 12 to 116 days since a computer started.
 const UNIX_SECONDS: Range<f64> = 1e9..1e10;
 /// Sweeps are taken to be 0.1 s to 5 s apart, so the steps of the two units do not overlap.
 const LONGEST_STEP_S: f64 = 5.0;
 const SHORTEST_STEP_MS: f64 = 50.0;
+/// A matrix whose first steps are all as long counts in microseconds, and from a thousand times that on,
+/// in nanoseconds.
+const SHORTEST_STEP_US: f64 = 50_000.0;
+/// No timestamp is as far from zero, in microseconds. That is 3,000 years.
+pub(crate) const MAX_US: i64 = 100_000_000_000_000_000;
 /// Repeats, gaps and steps back tell nothing, so it may take a few lines to decide.
 const MAX_TIMES: usize = 6;
 
-/// The unit, going by the first times. `None` asks for one more, unless there is no `more`.
-pub(crate) fn unit(times: &[f64], more: bool) -> Option<TimeUnit> {
+/// A unit of time. [`TimeUnit`] is closed, and lacks the two smallest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    /// `s`
+    Seconds,
+    /// `ms`
+    Milliseconds,
+    /// `us`
+    Microseconds,
+    /// `ns`
+    Nanoseconds,
+}
+
+impl From<TimeUnit> for Unit {
+    fn from(unit: TimeUnit) -> Self {
+        match unit {
+            TimeUnit::Seconds => Self::Seconds,
+            TimeUnit::Milliseconds => Self::Milliseconds,
+        }
+    }
+}
+
+impl FromStr for Unit {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        match name {
+            "us" => Ok(Self::Microseconds),
+            "ns" => Ok(Self::Nanoseconds),
+            _ => name.parse::<TimeUnit>().map(Into::into).map_err(|_| "expected s, ms, us or ns"),
+        }
+    }
+}
+
+impl Unit {
+    /// That of a number which is too large to be anything but Unix time in a small unit.
+    pub(crate) fn of_size(number: f64) -> Option<Self> {
+        match number {
+            1e17.. => Some(Self::Nanoseconds),
+            1e14.. => Some(Self::Microseconds),
+            _ => None,
+        }
+    }
+}
+
+/// The unit of a matrix, going by the first times. `None` asks for one more, unless there is no `more`.
+pub(crate) fn unit(times: &[f64], more: bool) -> Option<Unit> {
+    let steps = times.windows(2).map(|pair| pair[1] - pair[0]);
+    let shortest = steps.fold(f64::INFINITY, f64::min);
+    match times.first().copied().and_then(Unit::of_size) {
+        Some(unit) => Some(unit),
+        None if shortest < SHORTEST_STEP_US => large_unit(times, more).map(Into::into),
+        None if more && times.len() < MAX_TIMES => None,
+        // One or two long steps may be gaps.
+        None if times.len() <= 3 => large_unit(times, false).map(Into::into),
+        None if shortest < 1e3 * SHORTEST_STEP_US => Some(Unit::Microseconds),
+        None => Some(Unit::Nanoseconds),
+    }
+}
+
+/// Whether a time is Unix milliseconds, or too small for the microseconds of a node that has started.
+pub(crate) fn is_likely_ms(time: f64) -> bool {
+    time < 1e6 || UNIX_SECONDS.contains(&(time / 1e3))
+}
+
+fn large_unit(times: &[f64], more: bool) -> Option<TimeUnit> {
     // A clock that is set from the network jumps here from near zero, but cannot be foreseen.
     if times.first().is_some_and(|first| !UNIX_SECONDS.contains(first)) {
         return Some(TimeUnit::Milliseconds);
@@ -33,19 +102,25 @@ pub(crate) fn unit(times: &[f64], more: bool) -> Option<TimeUnit> {
 }
 
 /// The timestamp of a number, unless it is too large for one.
-pub(crate) fn timestamp(value: f64, unit: TimeUnit) -> Option<Timestamp> {
-    let ms = if unit == TimeUnit::Seconds { value * 1e3 } else { value };
+pub(crate) fn timestamp(value: f64, unit: Unit) -> Option<Timestamp> {
+    let ms = match unit {
+        Unit::Seconds => value * 1e3,
+        Unit::Milliseconds => value,
+        Unit::Microseconds => value / 1e3,
+        Unit::Nanoseconds => value / 1e6,
+    };
     // Whole milliseconds stay exact where their microseconds would not fit a float.
     let micros = || ms.trunc() as i64 * 1000 + (ms.fract() * 1e3).round() as i64;
-    (ms.abs() < 1e14).then(|| Timestamp(micros()))
+    (ms.abs() < (MAX_US / 1000) as f64).then(|| Timestamp(micros()))
 }
 
-/// Notices times that were read as milliseconds, but are too close together for that.
+/// Notices times that were read as milliseconds, but are too close together or too far apart for that.
 #[derive(Default)]
 pub(crate) struct PaceCheck {
     previous: Option<Timestamp>,
     steps: u32,
     longest_ms: f64,
+    long_steps: u32,
 }
 
 impl PaceCheck {
@@ -59,6 +134,13 @@ impl PaceCheck {
         }
         self.steps += 1;
         self.longest_ms = self.longest_ms.max(step_ms);
+        self.long_steps += u32::from(step_ms >= SHORTEST_STEP_US);
+        if self.long_steps == Self::STEPS {
+            return Some(format!(
+                "read as milliseconds, sweeps are {:.0} s apart; if the times are microseconds, pass --time-unit us",
+                step_ms / 1e3
+            ));
+        }
         (self.steps == Self::STEPS && self.longest_ms <= LONGEST_STEP_S).then(|| {
             format!(
                 "read as milliseconds, sweeps are only {step_ms:.3} ms apart; \
@@ -71,7 +153,7 @@ impl PaceCheck {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use TimeUnit::*;
+    use Unit::*;
 
     #[test]
     fn the_unit_follows_from_size_and_steps() {
@@ -86,6 +168,10 @@ mod tests {
             (unix, &[0.41, 0.41, 90.0, 95.3], Seconds),
             (unix, &[0.0, 0.0, 1.0], Seconds),
             (unix, &[0.41], Seconds),
+            (41e6, &[0.0, 2e5, 4e5, 6e5], Microseconds),
+            (41e9, &[0.0, 2e8, 4e8, 6e8], Nanoseconds),
+            (unix * 1e6, &[0.0], Microseconds),
+            (0.0, &[0.0, 9e4, 18e4, 180_200.0], Milliseconds),
         ] {
             let times: Vec<_> = steps.iter().map(|step| start + step).collect();
             assert_eq!(unit(&times, false), Some(expected), "{times:?}");
@@ -101,11 +187,11 @@ mod tests {
     }
 
     #[test]
-    fn seconds_from_zero_raise_one_doubt() {
+    fn another_unit_from_zero_raises_one_doubt() {
         let doubts = |step_us: i64| {
             let mut check = PaceCheck::default();
             (0..20).filter_map(|sweep| check.warning(Timestamp(sweep * step_us))).count()
         };
-        assert_eq!((doubts(200), doubts(100_000)), (1, 0));
+        assert_eq!((doubts(200), doubts(100_000), doubts(200_000_000)), (1, 0, 1));
     }
 }

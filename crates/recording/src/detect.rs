@@ -6,7 +6,7 @@ use crate::{
     fields::{self, Shape},
     header::{self, Header},
     input::Input,
-    readings::{self, Columns},
+    readings::Syntax,
     skips::LINES_OF_ANOTHER_SHAPE,
     xandem,
 };
@@ -17,10 +17,13 @@ const MAX_PREAMBLE_LINES: usize = 1000;
 /// A Xandem gateway's chatter has lines of three numbers, which are not failed data.
 const MAX_CHATTER_COLUMNS: usize = 3;
 
+const TRY_READINGS: &str = "any log can be rewritten in the readings format: a header \
+    `time,tx,rx,rssi`, and then a line for each packet";
+
 /// How the lines of data look.
 pub(crate) enum Content {
     Numbers(Kind, Shape),
-    Readings(Columns),
+    Readings(Syntax),
 }
 
 pub(crate) struct Detected {
@@ -50,13 +53,12 @@ pub(crate) fn detect(
     let (mut header, mut comments, mut first_text) = (None, Vec::new(), None);
     let mut candidates: Vec<Candidate> = Vec::new();
     for index in 0..MAX_PREAMBLE_LINES {
-        let Some(line) = input.peek(index)? else { break };
-        let may_be_readings =
-            options.format.is_none() && hints.format != Some(LogFormat::MultiSpinText);
-        if let (true, line) = (may_be_readings && !fields::is_numeric(line.bytes), line.number)
-            && let Some(columns) = readings::header(input, index, hints)?
+        let Some(line) = input.peek(index)?.map(|line| line.number) else { break };
+        if options.format.is_none()
+            && hints.format != Some(LogFormat::MultiSpinText)
+            && let Some(syntax) = Syntax::of(input, index, options.nodes, hints)?
         {
-            return Ok(Detected { content: Content::Readings(columns), line, header, comments });
+            return Ok(Detected { content: Content::Readings(syntax), line, header, comments });
         }
         let Some(line) = input.peek(index)? else { break };
         let (number, bytes) = (line.number, line.bytes);
@@ -108,7 +110,7 @@ pub(crate) fn detect(
         }
         (None, Some((line, text))) => Err(input.error(
             line,
-            format!("not a recording: expected lines of signal strengths, but found {text}"),
+            format!("not a recording: expected lines of signal strengths, but found {text}; {TRY_READINGS}"),
         )),
         (None, None) => Err(input.error(1, "the recording is empty")),
     }

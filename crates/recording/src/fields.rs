@@ -11,6 +11,12 @@ pub(crate) enum Flaw {
     Columns { found: usize, expected: usize },
     #[error("column {}: {cause}", index + 1)]
     Value { index: usize, cause: String },
+    #[error("{}: {cause}", excerpt(key))]
+    Key { key: String, cause: String },
+    #[error("it is no JSON object with a reading")]
+    NotJson,
+    #[error("it has no time")]
+    NoTime,
     #[error("it holds bytes that are not text")]
     NotText,
     #[error("it is torn or damaged, and precedes the first whole line")]

@@ -7,7 +7,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LogFormat {
-    /// A time, a transmitter, a receiver and a signal strength, under a header.
+    /// A time, a transmitter, a receiver and a signal strength: under a header, or as JSON.
     Readings,
     /// The frames of a multi-Spin listener, printed as text.
     MultiSpinText,
@@ -79,4 +79,6 @@ pub struct Hints {
     pub channels: Vec<u8>,
     /// The titles of columns.
     pub columns: Vec<(Column, String)>,
+    /// The unit of times, where [`Options`](crate::Options) has none.
+    pub(crate) time_unit: Option<crate::clock::Unit>,
 }

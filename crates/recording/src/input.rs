@@ -1,6 +1,6 @@
 //! The lines of a recording, with a bounded look ahead, since a pipe cannot be read twice.
 
-use crate::RecordingError;
+use crate::{RecordingError, prefix};
 use rti_text::{Line, Lines};
 use std::{collections::VecDeque, fmt::Display, io::Read};
 
@@ -26,6 +26,7 @@ pub(crate) struct Input {
     held: VecDeque<Held>,
     held_bytes: usize,
     current: Held,
+    has_ended: bool,
 }
 
 impl Input {
@@ -36,17 +37,35 @@ impl Input {
             held: VecDeque::new(),
             held_bytes: 0,
             current: Held::default(),
+            has_ended: false,
         })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     pub fn error(&self, line: u64, cause: impl Display) -> RecordingError {
         RecordingError::in_line(&self.name, line, cause)
     }
 
-    /// A line that [`Self::take`] has yet to give; `None` beyond the end or the limit.
+    /// Like [`Self::peek_whole`], without the time that a terminal has put before the line.
     pub fn peek(&mut self, index: usize) -> Result<Option<Line<'_>>, RecordingError> {
+        Ok(self.peek_whole(index)?.map(prefix::strip))
+    }
+
+    /// Whether looking ahead has met the end.
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// A line that [`Self::take`] has yet to give; `None` beyond the end or the limit.
+    pub fn peek_whole(&mut self, index: usize) -> Result<Option<Line<'_>>, RecordingError> {
         while self.held.len() <= index.min(MAX_HELD_LINES) && self.held_bytes < MAX_HELD_BYTES {
-            let Some(line) = read(&mut self.lines, &self.name)? else { break };
+            let Some(line) = read(&mut self.lines, &self.name)? else {
+                self.has_ended = true;
+                break;
+            };
             self.held_bytes += line.bytes.len();
             let (number, bytes, ended) = (line.number, line.bytes.to_vec(), line.ended);
             self.held.push_back(Held { number, bytes, ended });

@@ -30,6 +30,7 @@ mod input;
 mod matrix;
 mod multispin;
 mod options;
+mod prefix;
 mod reader;
 mod readings;
 mod reciprocity;
@@ -47,6 +48,20 @@ pub use rti_model::error::ErrorKind;
 pub use skips::Skipped;
 pub use summary::{NodeSummary, Summary};
 pub use writer::MatrixWriter;
+
+/// For rti's own crates. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::{
+        clock::Unit,
+        readings::{JitterBuffer, Reading, own_time},
+        summary::why_mostly_empty,
+    };
+
+    /// Tells a reader the unit of times that are plain numbers.
+    pub fn set_time_unit(hints: &mut crate::Hints, unit: Option<Unit>) {
+        hints.time_unit = unit;
+    }
+}
 
 use rti_model::Timestamp;
 

@@ -1,8 +1,8 @@
 //! The matrix format: a line per sweep.
 
 use crate::{
-    RecordingError, RssSweep, TimeUnit,
-    clock::{self, PaceCheck},
+    RecordingError, RssSweep,
+    clock::{self, PaceCheck, Unit},
     fields::{CutCheck, Flaw, Shape, is_too_strong},
     input::Input,
 };
@@ -14,7 +14,7 @@ const BLOCK: usize = 16;
 
 pub(crate) struct Matrix {
     shape: Shape,
-    unit: TimeUnit,
+    unit: Unit,
     cut: CutCheck,
     /// Each of these warns once.
     pace: Option<PaceCheck>,
@@ -22,11 +22,13 @@ pub(crate) struct Matrix {
 }
 
 impl Matrix {
-    /// Without a `unit`, looks at the first times.
+    /// Without a `unit`, looks at the first times. A source that `is_live` is not waited for unless the
+    /// first leaves a doubt.
     pub fn new(
         input: &mut Input,
         shape: Shape,
-        mut unit: Option<TimeUnit>,
+        mut unit: Option<Unit>,
+        is_live: bool,
     ) -> Result<Self, RecordingError> {
         let pace = unit.is_none().then(PaceCheck::default);
         let (mut times, mut rss, mut index) = (Vec::new(), Vec::new(), 0);
@@ -43,7 +45,10 @@ impl Matrix {
             let line = input.peek(index)?;
             let parsed = line.and_then(|line| parse(line.bytes, shape, &mut rss).ok());
             times.extend(parsed.map(|(time, _)| time));
-            unit = clock::unit(&times, line.is_some());
+            unit = match times[..] {
+                [first] if is_live && clock::is_likely_ms(first) => Some(Unit::Milliseconds),
+                _ => clock::unit(&times, line.is_some()),
+            };
             index += 1;
         }
     }

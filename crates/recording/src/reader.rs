@@ -1,8 +1,9 @@
 //! Streams the sweeps of a recording in any format.
 
 use crate::{
-    Format, Hints, LogFormat, MAX_NODES, Options, RecordingError, RssSweep, Skipped, TimeUnit,
+    Format, Hints, LogFormat, MAX_NODES, Options, RecordingError, RssSweep, Skipped,
     classify::Kind,
+    clock::Unit,
     detect::{Content, Detected, detect},
     fields,
     header::{self, Header},
@@ -10,6 +11,7 @@ use crate::{
     link_count,
     matrix::Matrix,
     multispin::MultiSpin,
+    prefix,
     readings::Readings,
     rows::Rows,
     skips::Skips,
@@ -69,16 +71,16 @@ impl Reader {
                 file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
             (Box::new(file), name, size)
         };
-        let mut reader = if options.progress && io::stderr().is_terminal() {
+        let live = size.is_none();
+        let reader = if options.progress && io::stderr().is_terminal() {
             let progress = progress_bar(&name, size);
-            let mut reader = Self::new_with(progress.wrap_read(source), &name, options, hints)?;
+            let mut reader = Self::start(progress.wrap_read(source), &name, live, options, hints)?;
             // Drawn only once sweeps are read, so that two open files do not share a line.
             reader.skips.progress = Some(progress);
             reader
         } else {
-            Self::new_with(source, &name, options, hints)?
+            Self::start(source, &name, live, options, hints)?
         };
-        reader.live = size.is_none();
         Ok(reader)
     }
 
@@ -98,19 +100,31 @@ impl Reader {
         options: &Options,
         hints: &Hints,
     ) -> Result<Self, RecordingError> {
+        Self::start(source, name, true, options, hints)
+    }
+
+    fn start(
+        source: impl Read + Send + 'static,
+        name: &str,
+        live: bool,
+        options: &Options,
+        hints: &Hints,
+    ) -> Result<Self, RecordingError> {
         let nodes = options.nodes;
         if !(2..=MAX_NODES).contains(&nodes) {
             let cause = format!("{name}: a recording has 2 to {MAX_NODES} nodes, not {nodes}");
             return Err(RecordingError::new(ErrorKind::Invalid, cause));
         }
         let mut input = Input::new(source, name)?;
-        let Detected { content, mut line, header, comments } = detect(&mut input, options, hints)?;
-        let unit = options.time_unit.or(header.map(|_| TimeUnit::Milliseconds));
+        let Detected { content, line, header, comments } = detect(&mut input, options, hints)?;
+        let unit = options.time_unit.map(Unit::from).or(hints.time_unit);
+        let unit = unit.or(header.map(|_| Unit::Milliseconds));
         let (channels, decoder) = match content {
-            Content::Readings(columns) => {
-                let readings = Readings::new(&mut input, columns, line, options, hints)?;
-                while input.take()?.is_some_and(|above| above.number < line) {}
-                line += 1;
+            Content::Readings(syntax) => {
+                let readings = Readings::new(&mut input, (syntax, line), live, options, hints)?;
+                while input.peek(0)?.is_some_and(|above| above.number < line) {
+                    input.take()?;
+                }
                 (readings.channels(), Decoder::Readings(readings.into()))
             }
             Content::Numbers(Kind::MultiSpin, shape) => {
@@ -118,7 +132,7 @@ impl Reader {
                 (frames.channels(), Decoder::MultiSpin(frames))
             }
             Content::Numbers(Kind::Matrix, shape) => {
-                let matrix = Matrix::new(&mut input, shape, unit)?;
+                let matrix = Matrix::new(&mut input, shape, unit, live)?;
                 ((shape.columns - 1) / link_count(nodes), Decoder::Matrix(matrix))
             }
             Content::Numbers(Kind::Rows, shape) => {
@@ -145,7 +159,7 @@ impl Reader {
             first_line: line,
             comments,
             skips: Skips::new(name),
-            live: true,
+            live,
             sweeps: 0,
             ended: false,
         })
@@ -212,14 +226,15 @@ impl Reader {
         loop {
             let ended = match &mut self.decoder {
                 Decoder::MultiSpin(frames) => frames.pop(),
-                Decoder::Readings(readings) => readings.pop(),
+                Decoder::Readings(readings) => readings.pop()?,
                 _ => None,
             };
             if let Some(ended) = ended {
                 *sweep = ended;
                 return Ok(true);
             }
-            let Some(line) = self.input.take()? else { break };
+            let Some(whole) = self.input.take()? else { break };
+            let line = prefix::strip(whole);
             let (number, bytes) = (line.number, line.bytes);
             if let Some(comment) = header::comment(bytes) {
                 // A recording that was appended to has a header in its middle.
@@ -239,7 +254,7 @@ impl Reader {
                 Decoder::Rows(rows) => rows.read(line, sweep),
                 Decoder::Xandem(log) => log.read(line).map(|()| false),
                 Decoder::MultiSpin(frames) => frames.read(line).map(|()| false),
-                Decoder::Readings(readings) => readings.read(line).map(|()| false),
+                Decoder::Readings(readings) => readings.read(whole).map(|()| false),
             };
             let mut complete = read == Ok(true);
             match read {
@@ -268,7 +283,7 @@ impl Reader {
             return Ok(true);
         }
         if let Decoder::Readings(readings) = &mut self.decoder
-            && let Some(last) = readings.finish()
+            && let Some(last) = readings.finish()?
         {
             *sweep = last;
             return Ok(true);

@@ -1,7 +1,7 @@
 //! Sums a recording up, in constant memory.
 
 use crate::{RssSweep, link_count};
-use rti_model::{NOT_HEARD, Timestamp};
+use rti_model::{NOT_HEARD, SWEEP_PERIOD_S, Timestamp};
 
 /// What the sweeps of a recording add up to.
 #[derive(Clone, Debug, PartialEq)]
@@ -103,6 +103,37 @@ impl Summary {
     fn loss_of(&self, heard: u64, values: usize) -> f64 {
         1.0 - heard as f64 / (self.sweeps as f64 * values as f64).max(1.0)
     }
+}
+
+/// The likely cause, if the sweeps lack most of their values.
+pub fn why_mostly_empty(summary: &Summary) -> Option<String> {
+    /// Sweeps that lack less than this share are of use. Radios in range seldom lose as much.
+    const MOSTLY: f64 = 0.5;
+    let mut counts = Vec::from_iter(summary.heard.iter().copied().filter(|&count| count > 0));
+    counts.sort_unstable();
+    let usual = *counts.get(counts.len() / 2).filter(|_| summary.loss() > MOSTLY)? as f64;
+    let (interval_s, slowest_s) = (summary.duration_s / usual, SWEEP_PERIOD_S.1);
+    let cause = if usual >= MOSTLY * summary.sweeps as f64 {
+        format!(
+            "only {} of {} links are ever read: check that the node list is this network's, and \
+             that every node reports",
+            counts.len(),
+            summary.heard.len()
+        )
+    } else if summary.steps_back > 1 {
+        "the times keep going back: give all receivers one clock, or sort the lines by time".into()
+    } else if interval_s > slowest_s {
+        format!(
+            "each link is read only every {interval_s:.0} s, and locating needs a rate of once in \
+             {slowest_s} s or more; if the radios are faster than that, set --time-unit"
+        )
+    } else {
+        format!(
+            "a link is in only {:.0}% of them: check that the nodes report at one rate, on one clock",
+            100.0 * usual / summary.sweeps as f64
+        )
+    };
+    Some(format!("the sweeps are mostly empty, as {cause}"))
 }
 
 #[cfg(test)]

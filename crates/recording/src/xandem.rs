@@ -1,7 +1,7 @@
 //! The log of a Xandem gateway: a line per receiver and channel.
 
 use crate::{
-    MAX_CHANNELS, RecordingError, RssSweep, TimeUnit,
+    MAX_CHANNELS, RecordingError, RssSweep,
     assembly::Assembly,
     clock,
     fields::{self, CutCheck, Flaw, Shape},
@@ -69,7 +69,7 @@ pub(crate) fn parse(
         } else if values.contains(&cell.index) {
             heard[cell.index - kit.first_value] = cell.dbm()?;
         } else if cell.index == shape.columns - 1 {
-            let time = clock::timestamp(cell.number()?, TimeUnit::Seconds);
+            let time = clock::timestamp(cell.number()?, clock::Unit::Seconds);
             report.time = time.ok_or_else(|| cell.flaw("a time in Unix seconds"))?;
             report.last_cell_len = cell.text.len();
         } else if cell.index >= values.end && cell.number()? < 0.0 {

@@ -1,11 +1,11 @@
 //! A new site file, with comments that explain it.
 
 use crate::Error;
-use rti_model::Point;
 use rti_model::error::ErrorKind;
-use rti_site::{AreaEntry, Name, NodeEntry, SITE_FORMAT, Site, SiteFile};
+use rti_model::{Address, Point};
+use rti_site::{AreaEntry, Floor, Name, NodeEntry, SITE_FORMAT, Site, SiteFile};
 use rti_zones::Footprint;
-use std::fmt;
+use std::{collections::BTreeMap, fmt};
 
 /// A checked site of one floor and one gateway. It displays as its site file.
 pub struct Template {
@@ -25,6 +25,22 @@ impl Template {
         let site = Site::from_file(&file).ok().filter(is_covered).unwrap_or(bare);
         file.zones.truncate(site.zones.len());
         Ok(Self { file, site })
+    }
+
+    /// The same with the nodes' addresses, by id, and with the name of their floor.
+    pub fn with_details(
+        mut self,
+        addresses: BTreeMap<u32, Address>,
+        floor: Option<&str>,
+    ) -> Result<Self, Error> {
+        self.file.settings.addresses = addresses;
+        self.file.floors.extend(floor.map(|label| {
+            let id = label.parse().unwrap_or_else(|_| Name::lossy("ground"));
+            Floor { id, label: Some(label.into()), plan: None }
+        }));
+        self.site =
+            Site::from_file(&self.file).map_err(|flaw| Error::of(ErrorKind::Invalid, flaw))?;
+        Ok(self)
     }
 
     /// The site that the file describes.
@@ -83,6 +99,10 @@ impl fmt::Display for Template {
         for gateway in &self.file.gateways {
             writeln!(f, "[[gateway]]\nid = \"{}\"\nchannels = {:?}", gateway.id, gateway.channels)?;
         }
+        for Floor { id, label, .. } in &self.file.floors {
+            let label = toml::Value::from(label.as_deref().unwrap_or_default());
+            writeln!(f, "\n[[floor]]\nid = \"{id}\"\nlabel = {label}")?;
+        }
         writeln!(f, "{ZONES}")?;
         for zone in &self.file.zones {
             let label = zone.label.as_deref().unwrap_or_default();
@@ -92,6 +112,9 @@ impl fmt::Display for Template {
         write!(f, "{OPTIONS}")?;
         for NodeEntry { id, x, y, .. } in &self.file.nodes {
             writeln!(f, "\n[[node]]\nid = {id}\nx = {x:?}\ny = {y:?}")?;
+            if let Some(address) = self.file.settings.addresses.get(id) {
+                writeln!(f, "address = \"{address}\"")?;
+            }
         }
         Ok(())
     }

@@ -15,6 +15,7 @@ mod regions;
 mod resolve;
 mod shard;
 mod site;
+mod size;
 mod written;
 
 pub use file::*;
@@ -28,3 +29,8 @@ pub use rti_model::error::ErrorKind;
 pub use shard::{InvalidShard, Shard};
 pub use site::*;
 pub use written::{NodeRow, ZoneRow};
+
+/// For rti's own crates. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::{node_list::NodeList, size::check_toml_size};
+}

@@ -1,8 +1,9 @@
 //! Lists of node coordinates: `id,x,y` with a header, or bare `x y` lines.
 
-use crate::{Name, NodeEntry, Site, SiteError, SiteFile};
+use crate::{Name, NodeEntry, Site, SiteError, SiteFile, size::check_list_size};
+use rti_model::Address;
 use rti_text::{Row, Table, excerpt};
-use std::path::Path;
+use std::{collections::BTreeMap, path::Path};
 
 const FOOT_M: f64 = 0.3048;
 /// A row with one of these is a header that lacks a column, and not a title.
@@ -20,12 +21,59 @@ pub fn read_node_list(path: &Path, feet: bool) -> Result<Vec<NodeEntry>, SiteErr
 
 /// As [`read_node_list`], from the text of a file. Errors name `path`.
 pub fn parse_node_list(text: &str, path: &Path, feet: bool) -> Result<Vec<NodeEntry>, SiteError> {
-    nodes(&Table::parse(text), feet).map_err(|(line, cause)| SiteError::in_line(path, line, cause))
+    Ok(NodeList::parse(text, path, feet)?.nodes)
+}
+
+/// All that a node list says.
+#[non_exhaustive]
+pub struct NodeList {
+    /// In the order of their ids.
+    pub nodes: Vec<NodeEntry>,
+    /// By id. A fault here matters only to those who need them.
+    pub addresses: Result<BTreeMap<u32, Address>, SiteError>,
+    /// The floor that all are on.
+    pub floor: Option<String>,
+    /// The titles of the columns that hold anything else.
+    pub unused: Vec<String>,
+}
+
+impl NodeList {
+    /// As [`read_node_list`].
+    pub fn read(path: &Path, feet: bool) -> Result<Self, SiteError> {
+        Self::parse(&rti_text::read_lossy(path)?, path, feet)
+    }
+
+    fn parse(text: &str, path: &Path, feet: bool) -> Result<Self, SiteError> {
+        let at = |(line, cause): Fault| SiteError::in_line(path, line, cause);
+        check_list_size(text).map_err(at)?;
+        let table = Table::parse(text);
+        let (columns, rows) = columns(&table, feet).map_err(at)?;
+        let mut nodes = nodes(&table, &columns, &rows).map_err(at)?;
+        let addresses = addresses(&columns, &rows, &nodes).map_err(at);
+        nodes.sort_by_key(|node| node.id);
+        let floor = columns.floor.map(|index| rows[0].cell(index).to_owned());
+        let used = [columns.id, Some(columns.x), Some(columns.y), columns.address, columns.floor];
+        let is_unused = |index: usize| {
+            !used.contains(&Some(index)) && rows.iter().any(|row| !row.cell(index).is_empty())
+        };
+        let titles =
+            table.header(&["x", "y"]).into_iter().flat_map(|row| row.cells.iter().enumerate());
+        let unused = titles.filter(|(index, _)| is_unused(*index)).map(|(_, title)| title.clone());
+        Ok(Self {
+            nodes,
+            addresses,
+            floor: floor.filter(|it| !it.is_empty()),
+            unused: unused.collect(),
+        })
+    }
 }
 
 /// Which cell holds what.
+#[derive(Default)]
 struct Columns {
     id: Option<usize>,
+    address: Option<usize>,
+    floor: Option<usize>,
     x: usize,
     y: usize,
     count: usize,
@@ -33,13 +81,16 @@ struct Columns {
     unit_m: [f64; 2],
 }
 
-fn nodes(table: &Table, feet: bool) -> Result<Vec<NodeEntry>, Fault> {
+/// The columns, and the rows with nodes.
+fn columns(table: &Table, feet: bool) -> Result<(Columns, Vec<&Row>), Fault> {
     let has_numbers =
         |row: &Row, least| row.cells.iter().filter(|c| table.number(c).is_ok()).count() >= least;
-    let (columns, rows) = match table.header(&["x", "y"]) {
+    Ok(match table.header(&["x", "y"]) {
         Some(header) => {
-            let rows: Vec<_> = table.rows_below(header).collect();
-            (named_columns(header, &rows, feet)?, rows)
+            let mut rows = table.rows_below(header).peekable();
+            let units = rows.next_if(|row| !has_numbers(row, 1) && is_row_of_units(header, row));
+            let rows: Vec<_> = rows.collect();
+            (named_columns(header, units, &rows, feet)?, rows)
         }
         None => {
             // A title has words. A damaged first node has not, or has numbers as well.
@@ -56,12 +107,16 @@ fn nodes(table: &Table, feet: bool) -> Result<Vec<NodeEntry>, Fault> {
             {
                 return Err((above.line, "the header needs the columns x and y".into()));
             }
-            (bare_columns(&rows, feet)?, rows)
+            (bare_columns(table, &rows, feet)?, rows)
         }
-    };
-    check_decimal_marks(&rows, &columns)?;
+    })
+}
+
+/// The nodes, in the order of their rows.
+fn nodes(table: &Table, columns: &Columns, rows: &[&Row]) -> Result<Vec<NodeEntry>, Fault> {
+    check_decimal_marks(rows, columns)?;
     let entry = |(row, place): (&&Row, u32)| {
-        node(table, row, &columns, place).map_err(|cause| (row.line, cause))
+        node(table, row, columns, place).map_err(|cause| (row.line, cause))
     };
     let entries = rows.iter().zip(1..).map(entry).collect::<Result<Vec<_>, _>>()?;
     if entries.len() < 2 {
@@ -76,11 +131,50 @@ fn nodes(table: &Table, feet: bool) -> Result<Vec<NodeEntry>, Fault> {
     {
         return Err((rows.get(flaw.index).map_or(1, |row| row.line), flaw.cause));
     }
-    file.nodes.sort_by_key(|node| node.id);
     Ok(file.nodes)
 }
 
-fn named_columns(header: &Row, rows: &[&Row], feet: bool) -> Result<Columns, Fault> {
+fn addresses(
+    columns: &Columns,
+    rows: &[&Row],
+    nodes: &[NodeEntry],
+) -> Result<BTreeMap<u32, Address>, Fault> {
+    let mut owners = BTreeMap::new();
+    for (row, node) in rows.iter().zip(nodes) {
+        let Some(text) = columns.address.map(|index| row.cell(index)).filter(|it| !it.is_empty())
+        else {
+            continue;
+        };
+        let address: Address =
+            text.parse().map_err(|error| (row.line, format!("address: {error}")))?;
+        if let Some(other) = owners.insert(address, node.id) {
+            return Err((row.line, format!("node {} has the address of node {other}", node.id)));
+        }
+    }
+    Ok(owners.into_iter().map(|(address, id)| (id, address)).collect())
+}
+
+/// The unit of length that a row gives in a column. There, `in` can be nothing else.
+fn unit_in(row: &Row, index: usize) -> Option<f64> {
+    let words = row.words(index);
+    words
+        .iter()
+        .find_map(|word| unit_m(word))
+        .or_else(|| (words == ["in"]).then(|| unit_m("inch"))?)
+}
+
+fn is_row_of_units(header: &Row, row: &Row) -> bool {
+    ["x", "y"]
+        .iter()
+        .all(|axis| header.column(axis).and_then(|index| unit_in(row, index)).is_some())
+}
+
+fn named_columns(
+    header: &Row,
+    units: Option<&Row>,
+    rows: &[&Row],
+    feet: bool,
+) -> Result<Columns, Fault> {
     let fault = |cause: String| (header.line, cause);
     let axis = |name| {
         let index = header.column(name).ok_or_else(|| fault(format!("no column {name}")))?;
@@ -88,8 +182,13 @@ fn named_columns(header: &Row, rows: &[&Row], feet: bool) -> Result<Columns, Fau
         if (index + 1..header.cells.len()).any(|other| header.words(other) == words) {
             return Err(fault(format!("two columns are named {name}")));
         }
-        let title = excerpt(header.cell(index));
-        match words.iter().skip(1).find_map(|word| unit_m(word)) {
+        let title = excerpt(units.unwrap_or(header).cell(index));
+        let titled = words.iter().skip(1).find_map(|word| unit_m(word));
+        let below = units.and_then(|row| unit_in(row, index));
+        if titled.zip(below).is_some_and(|(titled, below)| titled != below) {
+            return Err(fault(format!("{name} has one unit here, and another in the row below")));
+        }
+        match titled.or(below) {
             Some(unit) if feet && unit != FOOT_M => {
                 Err(fault(format!("feet were asked for, but the column is {title}")))
             }
@@ -98,14 +197,24 @@ fn named_columns(header: &Row, rows: &[&Row], feet: bool) -> Result<Columns, Fau
         }
     };
     let ((x, x_unit), (y, y_unit)) = (axis("x")?, axis("y")?);
-    if let Some(floor) = header.column("floor")
+    let floor = header.column("floor");
+    if let Some(floor) = floor
         && let Some(row) = rows.iter().find(|row| row.cell(floor) != rows[0].cell(floor))
     {
         return Err((row.line, "a node list covers one floor: use a site file for more".into()));
     }
     let names = ["id", "node id", "node", "sensor", "radio", "number", "no", "nr"];
     let id = names.iter().find_map(|name| header.column(name));
-    Ok(Columns { id, x, y, count: header.cells.len(), unit_m: [x_unit, y_unit] })
+    // An address may also be that of a house, or of the Internet Protocol.
+    let is_address = |&index: &usize| {
+        let words = header.words(index);
+        let has = |titles: &[&str]| words.iter().any(|word| titles.contains(&word.as_str()));
+        has(&["address", "addr", "mac", "eui", "eui64"])
+            && rows.iter().any(|row| row.cell(index).parse::<Address>().is_ok())
+    };
+    let address = (0..header.cells.len()).find(is_address);
+    let id = id.filter(|&id| Some(id) != address);
+    Ok(Columns { id, address, floor, x, y, count: header.cells.len(), unit_m: [x_unit, y_unit] })
 }
 
 fn unit_m(word: &str) -> Option<f64> {
@@ -119,16 +228,21 @@ fn unit_m(word: &str) -> Option<f64> {
     }
 }
 
-fn bare_columns(rows: &[&Row], feet: bool) -> Result<Columns, Fault> {
+fn bare_columns(table: &Table, rows: &[&Row], feet: bool) -> Result<Columns, Fault> {
     let unit_m = [if feet { FOOT_M } else { 1.0 }; 2];
     let Some(first) = rows.first() else {
         return Err((1, "no nodes: expected a header `id,x,y`, or lines of `x y`".into()));
     };
-    let ids: Option<Vec<u32>> = rows.iter().map(|row| row.cell(0).parse().ok()).collect();
+    // NumPy writes every number with an exponent. With decimals alone, it is rather an x.
+    let id = |cell: &str| {
+        let number = table.number(cell).ok().filter(|_| cell.contains(['e', 'E']));
+        cell.parse().ok().or(number.filter(|&id| f64::from(id as u32) == id).map(|id| id as u32))
+    };
+    let ids: Option<Vec<u32>> = rows.iter().map(|row| id(row.cell(0))).collect();
     let cause = match first.cells.len() {
-        2 => return Ok(Columns { id: None, x: 0, y: 1, count: 2, unit_m }),
+        2 => return Ok(Columns { x: 0, y: 1, count: 2, unit_m, ..Columns::default() }),
         3 if ids.is_some_and(|ids| ids.is_sorted_by(|a, b| a < b)) => {
-            return Ok(Columns { id: Some(0), x: 1, y: 2, count: 3, unit_m });
+            return Ok(Columns { id: Some(0), x: 1, y: 2, count: 3, unit_m, ..Columns::default() });
         }
         3 => "three columns may be `id x y` or `x y z`: add a header that names them".into(),
         count => format!("{count} columns, but a list without a header `id,x,y` has `x y`"),
@@ -200,6 +314,9 @@ mod tests {
             "# the hall\n 0.00  0.50\n 3.25 -1.00 # door",
             "Floor 2\n0 0,5\n3,25 -1\n",
             "1,0,0.5\n2,3.25,-1\n",
+            "id,x,y\n-,cm,[mm]\n1,0,500\n2,325,-1000\n",
+            "id;x;y\n1E+00;0;5E-01\n2,00E+00;3.25;-1\n",
+            "1.000e+00 0.000e+00 5.000e-01\n2.000e+00 3.250e+00 -1.000e+00\n",
             "id,x,y\nB,3.25,-1\na,0,0.5\n",
         ] {
             assert_eq!(parse(text, false), Ok(vec![(1, 0.0, 0.5), (2, 3.25, -1.0)]), "{text}");
@@ -227,6 +344,7 @@ mod tests {
             ("id,x\n1,0\n2,3\n", "n:1: the header needs the columns x and y"),
             ("0.5 0 1\n2.5 0 1\n", "n:1: three columns may be"),
             ("NaN 0\n1 0\n2 0\n", "n:1: x: \"NaN\""),
+            ("x (m),y (m)\ncm,cm\n0,0\n1,1\n", "n:1: x has one unit here"),
             ("x,y,floor\n0,0,a\n1,1,b\n", "n:3: a node list covers one floor"),
         ] {
             let error = parse(text, false).unwrap_err();

@@ -6,13 +6,13 @@ use crate::{
 use rti_model::{NodeId, Point};
 use std::collections::{HashMap, HashSet};
 
-const MAX_NODES: usize = 60_000;
-const MAX_ENTRIES: usize = 5_000;
+pub(crate) const MAX_NODES: usize = 60_000;
+pub(crate) const MAX_ENTRIES: usize = 5_000;
 const MAX_NETWORK_NODES: usize = 255;
 const MAX_CHANNELS: usize = 16;
 /// Keeps a calibration well inside one message.
 const MAX_NETWORK_BITS: usize = 65_536;
-const MAX_CORNERS: usize = 256;
+pub(crate) const MAX_CORNERS: usize = 256;
 /// Leaves room in a [`Name`] for the prefixes and suffixes that are added to ids.
 const MAX_ID_LEN: usize = 64;
 const MAX_LABEL_LEN: usize = 200;

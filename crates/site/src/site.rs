@@ -93,6 +93,7 @@ impl Site {
         };
         let syntax =
             |error: toml::de::Error| at(error.span().map_or(0, |span| span.start), error.message());
+        crate::size::check_toml_size(text, path)?;
         let root = toml::de::DeTable::parse(text).map_err(syntax)?;
         // A later format may have keys that are unknown here, and they are not the cause.
         if let Some(format) = root.get_ref().get("format")

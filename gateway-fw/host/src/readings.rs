@@ -5,7 +5,10 @@ use crate::{
     unknown_nodes::{UnknownNodes, list},
 };
 use rti_model::{Address, NOT_HEARD};
-use rti_recording::{Assembler, NodeNames, RssSweep};
+use rti_recording::{
+    NodeNames, RssSweep,
+    internal::{JitterBuffer, Reading, own_time},
+};
 use rti_site::{Network, Site};
 use rti_text::excerpt;
 use rti_wire::{Filter, Rejected, TextTopic};
@@ -28,19 +31,24 @@ pub struct Readings {
     topic: String,
     names: NodeNames,
     channels: Vec<u8>,
-    assembler: Assembler,
+    buffer: JitterBuffer,
     clock: SteadyClock,
     last_message: Instant,
     unknown_nodes: UnknownNodes<String>,
     bad_count: u64,
     last_bad: Option<(Rejected, Instant)>,
+    dropped_count: u64,
+    last_dropped: Option<(String, Instant)>,
 }
 
 /// What a message says.
 struct Message {
     receiver: String,
+    /// By the receiver's clock.
+    time: Option<f64>,
     channel: usize,
-    rss: Vec<(String, i8)>,
+    /// Each transmitter's value, or what stands in its place.
+    rss: Vec<(String, Result<i8, String>)>,
 }
 
 impl Readings {
@@ -51,12 +59,14 @@ impl Readings {
             topic: TextTopic::Readings.topic(&site.id, network.gateway.as_str()),
             names: NodeNames::new(ids.zip(site.addresses(network))),
             channels: network.channels.clone(),
-            assembler: Assembler::new(network.nodes.len(), network.channels.len(), MIN_SWEEP_S),
+            buffer: JitterBuffer::new(network.nodes.len(), network.channels.len(), MIN_SWEEP_S),
             clock: SteadyClock::start(),
             last_message: Instant::now(),
             unknown_nodes: UnknownNodes::default(),
             bad_count: 0,
             last_bad: None,
+            dropped_count: 0,
+            last_dropped: None,
         }
     }
 
@@ -73,12 +83,12 @@ impl Readings {
         Filter::Foreign(self.topic.clone())
     }
 
-    /// Takes a message that has just arrived, and gives the sweep that it ends. Values of unknown
-    /// nodes are counted and left out.
+    /// Takes a message that has just arrived, and gives the next sweep that has ended. Values of
+    /// unknown nodes, and those that are no signal strength, are counted and left out.
     pub fn take(&mut self, payload: &[u8]) -> Result<Option<RssSweep>, Rejected> {
         let now = Instant::now();
         self.last_message = now;
-        let Message { receiver, channel, rss } =
+        let Message { receiver, time, channel, rss } =
             self.parse(payload).map_err(Rejected).inspect_err(|cause| {
                 (self.bad_count, self.last_bad) = (self.bad_count + 1, Some((cause.clone(), now)));
             })?;
@@ -91,23 +101,36 @@ impl Readings {
             }
             place
         };
-        let (receiver, time, mut ended) = (find(&receiver), self.clock.stamp(), None);
-        for (transmitter, rss) in rss {
-            if let Some(link) = find(&transmitter).zip(receiver) {
-                ended = self.assembler.add(time, link.into(), channel, rss).or(ended);
+        let (receiver, arrival) = (find(&receiver), self.clock.stamp());
+        for (name, rss) in rss {
+            match (find(&name).zip(receiver), rss) {
+                (Some((transmitter, receiver)), Ok(rss)) => {
+                    let (link, channel) = ([transmitter as u8, receiver as u8], channel as u8);
+                    self.buffer.add(arrival, time, Reading { link, channel, rss });
+                }
+                (_, Err(value)) => {
+                    self.dropped_count += 1;
+                    self.last_dropped = Some((format!("{value} of node {}", excerpt(&name)), now));
+                }
+                (None, Ok(_)) => {}
             }
         }
-        Ok(ended)
+        Ok(self.buffer.pop())
     }
 
-    /// The unfinished sweep, once the messages have stopped.
-    pub(crate) fn take_stalled(&mut self) -> Option<RssSweep> {
-        (self.last_message.elapsed() >= STALL).then(|| self.finish())?
+    /// The next sweep that has ended by now. The last one does once the messages have stopped.
+    pub(crate) fn take_due(&mut self) -> Option<RssSweep> {
+        if self.last_message.elapsed() >= STALL {
+            return self.finish();
+        }
+        self.buffer.advance(self.clock.stamp());
+        self.buffer.pop()
     }
 
-    /// The unfinished sweep.
+    /// Gives the remaining sweeps one by one.
     pub(crate) fn finish(&mut self) -> Option<RssSweep> {
-        self.assembler.finish()
+        self.buffer.finish();
+        self.buffer.pop()
     }
 
     /// What has lately been wrong with the messages, in words.
@@ -127,6 +150,14 @@ impl Readings {
         if let Some((cause, _)) = self.last_bad.as_ref().filter(|(_, at)| now - *at < BAD_SHOWN_FOR)
         {
             problems.push(format!("bad readings: {}; the last: {cause}", self.bad_count));
+        }
+        if let Some((value, _)) =
+            self.last_dropped.as_ref().filter(|(_, at)| now - *at < BAD_SHOWN_FOR)
+        {
+            let count = self.dropped_count;
+            problems.push(format!(
+                "values left out, as they are not -128 to -1 dBm: {count}; the last: {value}"
+            ));
         }
         problems
     }
@@ -172,16 +203,13 @@ impl Readings {
         let Some(Value::Object(values)) = fields.remove("rssi") else {
             return Err("`rssi` must be an object with a value in dBm for each transmitter".into());
         };
-        let rss = values.into_iter().map(|(name, value)| match value.as_f64().map(f64::round) {
-            Some(dbm @ -128.0..0.0) => Ok((name, dbm as i8)),
-            _ if value.is_null() || value == NOT_HEARD => Ok((name, NOT_HEARD)),
-            _ => Err(format!(
-                "{} of node {} is not a number of dBm from -128 to -1",
-                shown(&value),
-                excerpt(&name)
-            )),
-        });
-        Ok(Message { receiver, channel, rss: rss.collect::<Result<_, _>>()? })
+        let dbm = |value: &Value| match value.as_f64().map(f64::round) {
+            Some(dbm @ -128.0..0.0) => Ok(dbm as i8),
+            _ if value.is_null() || *value == NOT_HEARD => Ok(NOT_HEARD),
+            _ => Err(shown(value)),
+        };
+        let rss = values.into_iter().map(|(name, value)| (name, dbm(&value))).collect();
+        Ok(Message { receiver, time: own_time(&fields), channel, rss })
     }
 }
 

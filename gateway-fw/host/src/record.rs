@@ -91,7 +91,7 @@ pub async fn record_readings(
                 _ => {}
             }
         }
-        if let Some(sweep) = readings.finish() {
+        while let Some(sweep) = readings.finish() {
             let _ = sender.send(input(sweep)).await;
         }
         readings.problems().iter().for_each(|problem| tracing::warn!("{problem}"));

@@ -216,7 +216,7 @@ impl Machine for Hosted {
     }
 
     fn tick(&mut self, now: Duration, out: &mut Outbox) {
-        if let Some(sweep) = self.readings.as_mut().and_then(Readings::take_stalled) {
+        while let Some(sweep) = self.readings.as_mut().and_then(Readings::take_due) {
             // It cannot be rejected, as it was made for this network.
             let _ = self.gateway.sweep(now, sweep.time, &sweep.rss, out);
         }

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, bail, ensure};
 use rti_setup::{ESPHOME_SECRETS, Report, Room, Template, esphome_files};
-use rti_site::{Name, NodeEntry, Site};
+use rti_site::{Name, Site, internal::NodeList};
 use std::{
     fs::{self, File},
     io::{self, Write},
@@ -68,7 +68,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     let usual_channels = if args.esphome { &ESPHOME_CHANNELS[..] } else { &CHANNELS };
     let channels = args.channels.clone().unwrap_or(usual_channels.to_vec());
-    let template = Template::new(args.name.clone(), args.node_entries()?, channels)?;
+    let template = args.template(channels)?;
     let report = Report::new(template.site(), &args.file)?;
     if to_stdout {
         return Ok(write!(out, "{template}")?);
@@ -99,12 +99,24 @@ Next:
 }
 
 impl Args {
-    fn node_entries(&self) -> anyhow::Result<Vec<NodeEntry>> {
+    fn template(&self, channels: Vec<u8>) -> anyhow::Result<Template> {
         let count = self.count.or(self.esphome.then_some(ESPHOME_NODES));
+        let new = |nodes| Template::new(self.name.clone(), nodes, channels);
         Ok(match (self.room, &self.nodes) {
-            (Some(room), _) if self.feet => room.feet_to_metres().nodes(count)?,
-            (Some(room), _) => room.nodes(count)?,
-            (None, Some(path)) => rti_site::read_node_list(path, self.feet)?,
+            (Some(room), _) if self.feet => new(room.feet_to_metres().nodes(count)?)?,
+            (Some(room), _) => new(room.nodes(count)?)?,
+            (None, Some(path)) => {
+                let NodeList { nodes, addresses, floor, unused, .. } =
+                    NodeList::read(path, self.feet)?;
+                for title in unused {
+                    tracing::warn!(
+                        "{}: the column {} is left out",
+                        path.display(),
+                        rti_text::excerpt(&title)
+                    );
+                }
+                new(nodes)?.with_details(addresses?, floor.as_deref())?
+            }
             (None, None) => bail!("give --room or --nodes"),
         })
     }
@@ -119,8 +131,21 @@ impl Args {
             }
         }
         let secrets = folder.join("secrets.yaml");
-        if !secrets.exists() {
-            self.save(&secrets, ESPHOME_SECRETS)?;
+        match fs::read_to_string(&secrets) {
+            Err(_) if !secrets.exists() => self.save(&secrets, ESPHOME_SECRETS)?,
+            // The user's own file, which may be from before a key was needed.
+            kept => {
+                let kept = kept.unwrap_or_default();
+                let keys =
+                    ESPHOME_SECRETS.lines().filter_map(|line| Some(line.split_once(": \"")?.0));
+                for key in keys.filter(|key| !kept.lines().any(|line| line.starts_with(key))) {
+                    writeln!(
+                        out,
+                        "warning: {} lacks `{key}`, which the nodes need",
+                        secrets.display()
+                    )?;
+                }
+            }
         }
         let (path, secrets) = (self.file.display(), secrets.display());
         let first = folder.join(files.first().map_or("", |(name, _)| name));
@@ -129,7 +154,7 @@ impl Args {
             "Wrote {} ESPHome configurations. Such nodes tell motion and presence, not positions.
 
 Next:
-  1. Enter your Wi-Fi and your broker in {secrets}.
+  1. Enter your Wi-Fi, its access point, your broker and a password for updates in {secrets}.
   2. Write each board:           esphome run {}
   3. With the room empty, start: rti up --site {path} --broker mqtt://BROKER --readings
      To be the broker, replace --broker with: --broker-listen 0.0.0.0:1883 --username NAME --password-file FILE",

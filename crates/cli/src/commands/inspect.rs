@@ -1,7 +1,7 @@
 //! `rti inspect`.
 
 use crate::recordings::RecordingArgs;
-use rti_recording::{NodeSummary, Reader, RssSweep, Summary};
+use rti_recording::{NodeSummary, Reader, RssSweep, Summary, internal::why_mostly_empty};
 use rti_site::Node;
 use std::{
     io::{self, Write},
@@ -13,8 +13,8 @@ Examples:
   rti inspect --nodes nodes.csv walk.txt
   rti inspect --site site.toml --gateway hall gateway.log";
 
-/// A node that loses this share of its packets is of no use, even if a stray one arrives.
-const DEAD_LOSS: f64 = 0.99;
+/// A node with less than this share of the best node's packets is of no use, even if a stray one arrives.
+const DEAD_SHARE: f64 = 0.01;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -40,7 +40,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     writeln!(out, "\n node  loss sending  loss receiving")?;
     for (node, losses) in nodes.iter().zip(summary.nodes()) {
         let (sending, receiving) = (percent(losses.loss_sending), percent(losses.loss_receiving));
-        let state = fault(losses).map_or(String::new(), |fault| format!("  {fault}"));
+        let state = fault(losses, &summary).map_or(String::new(), |fault| format!("  {fault}"));
         writeln!(out, "{:>5}  {sending:>12}  {receiving:>14}{state}", node.id)?;
     }
     Ok(())
@@ -70,7 +70,11 @@ fn facts(reader: &Reader, summary: &Summary, nodes: &[Node]) -> Vec<(&'static st
     if reader.channels() > 1 {
         facts.push(("  by channel", list(summary.channel_losses().into_iter().map(percent))));
     }
-    let dead = nodes.iter().zip(summary.nodes()).filter(|&(_, losses)| fault(losses) == Some(DEAD));
+    facts.extend(why_mostly_empty(summary).map(|cause| ("note", cause)));
+    let dead = nodes
+        .iter()
+        .zip(summary.nodes())
+        .filter(|&(_, losses)| fault(losses, summary) == Some(DEAD));
     facts.push(("dead nodes", list(dead.map(|(node, _)| node.id))));
     let skipped = reader.skipped();
     let more = if skipped.count > skipped.first_lines.len() as u64 {
@@ -84,8 +88,12 @@ fn facts(reader: &Reader, summary: &Summary, nodes: &[Node]) -> Vec<(&'static st
 
 const DEAD: &str = "dead";
 
-fn fault(losses: NodeSummary) -> Option<&'static str> {
-    match (losses.loss_sending >= DEAD_LOSS, losses.loss_receiving >= DEAD_LOSS) {
+/// Where all links are read seldom, no node is at fault.
+fn fault(losses: NodeSummary, summary: &Summary) -> Option<&'static str> {
+    let all = summary.nodes().into_iter().flat_map(|it| [it.loss_sending, it.loss_receiving]);
+    let best = 1.0 - all.fold(1.0, f64::min);
+    let is_lost = |loss: f64| 1.0 - loss <= DEAD_SHARE * best;
+    match (is_lost(losses.loss_sending), is_lost(losses.loss_receiving)) {
         (true, true) => Some(DEAD),
         (true, false) => Some("not heard by the others"),
         (false, true) => Some("reports nothing"),

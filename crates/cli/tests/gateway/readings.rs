@@ -63,7 +63,6 @@ fn readings_become_sweeps_and_their_faults_are_named() {
         ("[1]".into(), "it is not a JSON object"),
         (r#"{"rssi":{}}"#.into(), "`rx` must be"),
         (r#"{"rx":"3","rssi":-61}"#.into(), "`rssi` must be"),
-        (r#"{"rx":"3","rssi":{"1":61}}"#.into(), r#""61" of node "1" is not a number of dBm"#),
         (r#"{"rx":"3","rssi":{},"channel":6}"#.into(), "is not among the gateway's: 11, 26"),
         (" ".repeat(20_000), "above the limit of 16384"),
     ];
@@ -76,8 +75,19 @@ fn readings_become_sweeps_and_their_faults_are_named() {
     assert!(rig.shows(r#"unknown nodes: "hall" (2×), a4:cf:12:0b:3e:7e (1×)"#), "{:?}", rig.status);
     assert_eq!(
         (rig.status.bad_messages, &rig.status.new_nodes[..]),
-        (7, &["a4:cf:12:0b:3e:7e".to_owned()][..])
+        (6, &["a4:cf:12:0b:3e:7e".to_owned()][..])
     );
+}
+
+#[test]
+fn a_value_that_is_no_signal_strength_costs_only_itself() {
+    let scene = scene();
+    let site = rti_site::Site::load(&scene.folder().join("site.toml")).unwrap();
+    let mut readings = rti_gateway_host::Readings::new(&site, &site.networks[0]);
+    let message = br#"{"rx":1,"rssi":{"2":-61,"3":0,"4":-152,"5":"?","6":-62}}"#;
+    let sweep = wait_for("a sweep", || readings.take(message).unwrap());
+    assert_eq!(Vec::from_iter(sweep.rss.into_iter().filter(|&rss| rss != NOT_HEARD)), [-61, -62]);
+    assert!(readings.problems()[0].ends_with(r#"the last: "?" of node "5""#));
 }
 
 #[test]

@@ -13,6 +13,7 @@ const HARNESS: &str = r#"
 #include <string>
 #define id(name) name
 std::string heard;
+uint32_t millis() { return 4000000000u; }
 struct {
   bool is_connected() { return true; }
   void publish(const std::string &topic, const std::string &text) { std::cout << topic << ' ' << text << '\n'; }
@@ -47,7 +48,9 @@ fn esphome_accepts_each_file() {
     assert_eq!(nodes.len(), 4);
     for node in nodes {
         let config = stdout_of(Command::new("esphome").arg("config").arg(node));
-        assert!(config.contains("on_unknown_peer"), "{config}");
+        for part in ["on_unknown_peer", "post_connect_roaming: false", "bssid: ", "\nota:"] {
+            assert!(config.contains(part), "{part}: {config}");
+        }
     }
 }
 
@@ -71,7 +74,7 @@ fn the_lambdas_publish_what_a_gateway_takes() {
     let foreign = ["rti/office/main/3", "rti/home/main/3\"", "rti/home/main/", ""];
     let published =
         stdout_of(Command::new(folder.path("node")).args([packet(2), packet(4)]).args(foreign));
-    let message = r#"{"rx":"1","rssi":{"2":-61,"4":-62}}"#;
+    let message = r#"{"rx":"1","time_ms":4000000000,"rssi":{"2":-61,"4":-62}}"#;
     assert_eq!(published, format!("rti/v1/home/readings/main {message}\n"));
     let site = Site::load(&folder.path("site.toml")).unwrap();
     let mut readings = Readings::new(&site, &site.networks[0]);
@@ -87,6 +90,6 @@ fn edited_files_and_secrets_are_kept() {
     let edited = ["esphome/secrets.yaml", "esphome/rti-home-2.yaml"].map(|file| folder.path(file));
     edited.iter().for_each(|path| fs::write(path, "mine").unwrap());
     folder.refuse("rti init --esphome", "rti-home-2.yaml exists");
-    folder.run("rti init --esphome --force");
+    assert!(folder.run("rti init --esphome --force").contains("lacks `wifi_bssid`"));
     assert_eq!(edited.map(|path| fs::read(path).unwrap() == b"mine"), [true, false]);
 }

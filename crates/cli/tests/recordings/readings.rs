@@ -104,3 +104,68 @@ fn nodes_go_by_their_addresses_in_a_site_file() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_inputs_give_their_stated_values() {
+    let inputs = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/inputs");
+    for name in [
+        "microseconds.csv",
+        "boot-clocks.csv",
+        "own-readings.log",
+        "esp32-names.csv",
+        "empty-channel.k7",
+        "time-first-rows.txt",
+    ] {
+        let text = stdout_of(&inputs, &format!("inspect --nodes nodes.csv {name}"));
+        let duration =
+            if name.ends_with(".csv") || name.ends_with(".log") { "0.8 s" } else { "4.0 s" };
+        for fact in ["channels      1\n", "sweeps        5\n", "loss          0.0%", duration] {
+            assert!(text.contains(fact), "{name}: {text}");
+        }
+    }
+    assert!(
+        run(&inputs, "inspect --nodes nodes.csv scan-blocks.txt")
+            .stderr
+            .contains("readings format")
+    );
+    let slow = stdout_of(&inputs, "inspect --nodes nodes-7.csv slow-survey.k7");
+    assert!(
+        slow.contains("dead nodes    none") && slow.contains("each link is read only every"),
+        "{slow}"
+    );
+    assert_eq!(
+        stdout_of(&inputs, "init --nodes nodes-with-addresses.csv -")
+            .matches("\naddress = ")
+            .count(),
+        3
+    );
+}
+
+#[test]
+fn a_node_list_passes_its_addresses_and_its_floor_on_and_names_what_is_left_out() {
+    let folder = folder("time,tx,rx,rssi", |s, a, b, dbm| {
+        format!("{},02:00:00:00:00:0{a},02:00:00:00:00:0{b},{dbm}", 1_700_000_000 + s)
+    });
+    let list = "id,MAC,x,y,floor,colour\n3,02:00:00:00:00:03,2,3,Top floor,red\n\
+                1,02-00-00-00-00-01,0,0,Top floor,\n2,02:00:00:00:00:02,4,0,Top floor,\n";
+    fs::write(folder.path().join("nodes.csv"), list).unwrap();
+    expect_matrix(&folder, "");
+    let ran = run(folder.path(), "init --nodes nodes.csv");
+    assert!(
+        ran.succeeded && ran.stderr.contains(r#"the column "colour" is left out"#),
+        "{}",
+        ran.stderr
+    );
+    let site = rti_site::Site::load(&folder.path().join("site.toml")).unwrap();
+    assert_eq!(site.settings.addresses[&3].to_string(), "02:00:00:00:00:03");
+    assert_eq!(
+        (site.settings.addresses.len(), site.floors[0].label.as_deref()),
+        (3, Some("Top floor"))
+    );
+
+    fs::write(folder.path().join("nodes.csv"), list.replace(":02,", ":0x,")).unwrap();
+    assert!(
+        run(folder.path(), "init --nodes nodes.csv -").stderr.contains("nodes.csv:4: address: ")
+    );
+}

@@ -17,6 +17,9 @@ const TIMEOUT_INTERVALS: f64 = 1.25;
 const MAX_TIMEOUT_S: f64 = 5.0;
 /// The weight of the latest interval in a link's usual one.
 const SMOOTHING: f64 = 0.3;
+/// A reading that follows the last within this many seconds, and within this share of the usual
+/// interval, was delivered in a bunch with it. It says nothing of when the next one is due.
+const BUNCH: (f64, f64) = (0.02, 0.1);
 /// The expected links are counted again after this many seconds, which bounds the work.
 const RECOUNT_S: f64 = 0.01;
 
@@ -89,7 +92,11 @@ impl Assembler {
         }
         let interval_s = timing.map(|LinkTiming { last, interval_s: usual_s, .. }| {
             let latest_s = time.seconds_since(last).abs().min(MAX_TIMEOUT_S);
-            usual_s.map_or(latest_s, |usual_s| usual_s + SMOOTHING * (latest_s - usual_s))
+            match usual_s {
+                Some(usual_s) if latest_s < BUNCH.0.min(BUNCH.1 * usual_s) => usual_s,
+                Some(usual_s) => usual_s + SMOOTHING * (latest_s - usual_s),
+                None => latest_s,
+            }
         });
         self.timings[column] = Some(LinkTiming { last: time, interval_s, is_early });
         ended

@@ -1,18 +1,26 @@
 //! Which column of a header holds what.
 
-use crate::{Column, Hints, TimeUnit};
+use crate::{Column, Hints, clock::Unit};
 use rti_text::{Separator, excerpt};
 
 /// Words that say nothing of what a column holds.
-const FILLERS: [&str; 21] = [
-    "id", "node", "mac", "addr", "address", "name", "no", "nr", "in", "dbm", "db", "ms", "s", "us",
-    "ns", "sec", "utc", "iso", "unix", "epoch", "value",
+const FILLERS: [&str; 16] = [
+    "id", "node", "mac", "addr", "address", "name", "no", "nr", "in", "dbm", "db", "utc", "iso",
+    "unix", "epoch", "value",
+];
+
+/// The words for each unit of time.
+const UNITS: [(&[&str], Unit); 4] = [
+    (&["ms", "msec", "millis", "milliseconds"], Unit::Milliseconds),
+    (&["us", "µs", "μs", "usec", "micros", "microseconds"], Unit::Microseconds),
+    (&["ns", "nsec", "nanos", "nanoseconds"], Unit::Nanoseconds),
+    (&["s", "sec", "seconds"], Unit::Seconds),
 ];
 
 /// The titles of a column, in small letters and without fillers.
 fn usual_titles(column: Column) -> &'static [&'static str] {
     match column {
-        Column::Time => &["time", "timestamp", "ts", "t", "datetime", "millis", "seconds"],
+        Column::Time => &["time", "timestamp", "ts", "t", "datetime", "uptime"],
         Column::Transmitter => &["tx", "source", "src", "from", "transmitter", "sender"],
         Column::Receiver => &["rx", "target", "to", "receiver", "dst", "dest", "destination"],
         Column::Rss => &["rssi", "rss", "rxpower", "signal", "signalstrength"],
@@ -44,9 +52,15 @@ impl<'a> Title<'a> {
 
     /// Whether it is one of the usual titles.
     fn is(&self, column: Column) -> bool {
-        let telling = self.words.iter().map(String::as_str).filter(|word| !FILLERS.contains(word));
+        let is_unit = |word: &&str| UNITS.iter().any(|(words, _)| words.contains(word));
+        let telling = self.words.iter().map(String::as_str);
+        let telling = telling.filter(|word| !FILLERS.contains(word) && !is_unit(word));
         match telling.collect::<String>().as_str() {
-            "" if column == Column::Time => self.has(&["unix", "epoch", "ms"]),
+            // The shortest of the units' words, such as `s` and `us`, may mean anything by themselves.
+            "" if column == Column::Time => {
+                self.has(&["unix", "epoch", "ms"])
+                    || self.words.iter().any(|word| word.len() > 3 && is_unit(&word.as_str()))
+            }
             "" => column == Column::Rss && self.has(&["dbm"]),
             telling => usual_titles(column).contains(&telling),
         }
@@ -69,9 +83,10 @@ pub(crate) struct Columns {
     pub count: usize,
     /// The date, if it stands apart from the time.
     pub date: Option<usize>,
-    pub time: usize,
+    /// Without it, the time stands before the line.
+    pub time: Option<usize>,
     /// The unit that the time's title names.
-    pub unit: Option<TimeUnit>,
+    pub unit: Option<Unit>,
     pub link: [usize; 2],
     pub rss: usize,
     pub channel: Option<usize>,
@@ -88,14 +103,30 @@ pub(crate) fn shape(line: &str) -> (Separator, usize) {
 }
 
 impl Columns {
-    /// The columns of a header, or what is wrong with it. `None` if the line is no header.
-    pub fn of(line: &str, hints: &Hints) -> Option<Result<Self, String>> {
+    /// The columns of a header, or what is wrong with it. `None` if the line is no header. Lines that
+    /// have a time before them are `stamped`, and need no column for it.
+    pub fn of(line: &str, stamped: bool, hints: &Hints) -> Option<Result<Self, String>> {
         let (separator, _) = shape(line);
-        let header = Header { titles: separator.split(line).map(Title::new).collect(), hints };
+        Self::of_titles(separator.split(line), separator, stamped, hints)
+    }
+
+    /// The same from the titles.
+    pub fn of_titles<'a>(
+        titles: impl Iterator<Item = &'a str>,
+        separator: Separator,
+        stamped: bool,
+        hints: &Hints,
+    ) -> Option<Result<Self, String>> {
+        let header = Header { titles: titles.map(Title::new).collect(), hints };
         let needed = [Column::Time, Column::Transmitter, Column::Receiver, Column::Rss];
         let found = needed.iter().filter(|&&column| !header.candidates(column).is_empty()).count();
-        (found >= 2 && header.titles.len() >= 3).then(|| header.columns(separator))
+        (found >= 2 && header.titles.len() >= 3).then(|| header.columns(separator, stamped))
     }
+}
+
+/// Whether a title is a usual one of a `column`.
+pub(super) fn is_usual(title: &str, column: Column) -> bool {
+    Title::new(title).is(column)
 }
 
 struct Header<'a> {
@@ -149,8 +180,10 @@ impl Header<'_> {
         })
     }
 
-    fn columns(&self, separator: Separator) -> Result<Columns, String> {
-        let (time, rss) = (self.required(Column::Time)?, self.required(Column::Rss)?);
+    fn columns(&self, separator: Separator, stamped: bool) -> Result<Columns, String> {
+        let time =
+            if stamped { self.optional(Column::Time)? } else { Some(self.required(Column::Time)?) };
+        let rss = self.required(Column::Rss)?;
         let others: Vec<_> = self
             .matching(|title| title.mentions(Column::Rss))
             .into_iter()
@@ -160,22 +193,17 @@ impl Header<'_> {
             let (taken, others, flag) = (self.list([rss]), self.list(others), Column::Rss.flag());
             format!("the signal strength is taken from {taken}, not from {others}; {flag} chooses")
         });
-        let units = [
-            (&["ms", "millis"][..], TimeUnit::Milliseconds),
-            (&["s", "sec", "seconds"], TimeUnit::Seconds),
-        ];
+        let unit =
+            time.and_then(|time| UNITS.iter().find(|(words, _)| self.titles[time].has(words)));
         Ok(Columns {
             separator,
             count: self.titles.len(),
             date: self
                 .matching(|title| title.words == ["date"])
                 .into_iter()
-                .find(|&date| date != time),
+                .find(|&date| Some(date) != time),
             time,
-            unit: units
-                .iter()
-                .find(|(words, _)| self.titles[time].has(words))
-                .map(|(_, unit)| *unit),
+            unit: unit.map(|(_, unit)| *unit),
             link: [self.required(Column::Transmitter)?, self.required(Column::Receiver)?],
             rss,
             channel: self.optional(Column::Channel)?,

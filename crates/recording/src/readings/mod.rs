@@ -1,235 +1,98 @@
-//! A line per packet, under a header, as home-made networks log them.
+//! Single readings, as home-made networks log them.
+//!
+//! A line becomes readings in `syntax`, their times become one clock in `times`, `order` and
+//! `joined`, and `jitter` and `assembler` join them into sweeps.
 
 mod assembler;
 mod columns;
+mod jitter;
+mod joined;
+mod json;
 mod names;
+mod order;
+mod sample;
+mod syntax;
 mod times;
 
 pub use assembler::Assembler;
-pub(crate) use columns::Columns;
+pub use jitter::{JitterBuffer, Reading};
+pub use json::own_time;
 pub use names::NodeNames;
+pub(crate) use syntax::Syntax;
 
 use crate::{
-    Hints, MAX_CHANNELS, Options, RecordingError, RssSweep,
-    fields::{self, Flaw},
-    header,
-    input::Input,
+    Hints, MAX_CHANNELS, Options, RecordingError, RssSweep, Summary, clock::Unit, fields::Flaw,
+    input::Input, summary::why_mostly_empty,
 };
-use rti_model::NOT_HEARD;
-use rti_text::{Line, Separator, excerpt};
-use std::collections::{BTreeSet, HashMap};
+use joined::{Collected, Merged};
+use order::Order;
+use rti_model::Timestamp;
+use rti_text::Line;
+use sample::{Sample, unknown_node};
+use std::{collections::BTreeSet, io};
+use syntax::{Node, Row};
 use times::{Clock, Time};
 
-/// The reader looks ahead until it has this many lines for each link and channel that it has seen,
-/// and at least this many in all.
-const LOOK_AHEAD: (usize, usize) = (3, 100);
+/// In a stream, a new receiver whose first time is this many seconds back begins a log of its own.
+const NEW_LOG_S: f64 = 5.0;
 
-/// The cells of one line.
-struct Row<'a> {
-    time: Time,
-    link: [&'a str; 2],
-    channel: Option<u8>,
-    rss: i8,
-}
-
-/// The columns of the line at `index`, if it is a header with a line of its width below it.
-pub(crate) fn header(
-    input: &mut Input,
-    index: usize,
-    hints: &Hints,
-) -> Result<Option<Columns>, RecordingError> {
-    let Some(line) = input.peek(index)? else { return Ok(None) };
-    let text =
-        header::comment(line.bytes).unwrap_or_else(|| String::from_utf8_lossy(line.bytes).into());
-    let Some(columns) = Columns::of(&text, hints) else { return Ok(None) };
-    let (number, (separator, count)) = (line.number, columns::shape(&text));
-    // A title can have the words "from" and "to" too.
-    let mut below = (index + 1..).take(LOOK_AHEAD.1);
-    let fits = loop {
-        let Some(line) = below.next().map(|index| input.peek(index)).transpose()?.flatten() else {
-            break true;
-        };
-        let text = String::from_utf8_lossy(line.bytes);
-        if text.contains(|c: char| c.is_ascii_digit()) && header::comment(line.bytes).is_none() {
-            let cells = separator.split(&text).count();
-            break (3..=count + 1).contains(&cells) && (columns.is_ok() || cells >= count);
-        }
-    };
-    fits.then(|| columns.map_err(|cause| input.error(number, cause))).transpose()
-}
-
-impl Columns {
-    fn row<'a>(&self, bytes: &'a [u8]) -> Result<Row<'a>, Flaw> {
-        let text = str::from_utf8(bytes).map_err(|_| Flaw::NotText)?;
-        let mut cells: Vec<_> = self.separator.split(text).collect();
-        // Where spaces part the cells, they also part a date from its time.
-        let is_parted = self.separator == Separator::Space && cells.len() == self.count + 1;
-        let date = if is_parted {
-            Some(cells.remove(self.time))
-        } else {
-            self.date.and_then(|date| cells.get(date).copied())
-        };
-        let needed =
-            self.link.into_iter().chain([self.time]).chain(self.channel).max().unwrap_or(0);
-        if cells.len() > self.count || cells.len() <= needed {
-            return Err(Flaw::Columns { found: cells.len(), expected: self.count });
-        }
-        // A line may leave out the empty cells at its end.
-        cells.resize(self.count, "");
-        let flaw = |index: usize, meaning: &str| Flaw::Value {
-            index,
-            cause: format!("{} is not {meaning}", excerpt(cells[index])),
-        };
-        let number = |index: usize| {
-            self.separator.number(cells[index].trim_end_matches("dBm").trim_end()).ok()
-        };
-
-        let time = match date.filter(|_| cells[self.time].contains(':')) {
-            Some(date) => Time::parse(&format!("{date} {}", cells[self.time]), self.separator),
-            None => Time::parse(cells[self.time], self.separator),
-        };
-        let is_lost = ["", "nan", "na", "n/a", "null", "127"]
-            .iter()
-            .any(|word| cells[self.rss].eq_ignore_ascii_case(word));
-        let rss = match number(self.rss).map(f64::round) {
-            _ if is_lost => NOT_HEARD,
-            Some(dbm @ -128.0..0.0) => dbm as i8,
-            _ => return Err(flaw(self.rss, "a signal strength in dBm")),
-        };
-        let channel = self.channel.map(|index| {
-            let whole = number(index).filter(|&number| f64::from(number as u8) == number);
-            whole.map(|number| number as u8).ok_or_else(|| flaw(index, "a channel from 0 to 255"))
-        });
-        Ok(Row {
-            time: time.map_err(|meaning| flaw(self.time, meaning))?,
-            link: self.link.map(|index| cells[index]),
-            channel: channel.transpose()?,
-            rss,
-        })
-    }
-}
-
-/// What the first lines show.
-#[derive(Default)]
-struct Sample {
-    rows: usize,
-    flaws: Vec<(u64, Flaw)>,
-    /// Each name, and the first line that has it.
-    names: Vec<(String, u64)>,
-    channels: BTreeSet<u8>,
-    first: Option<Time>,
-    /// The steps of the time between two readings of one link.
-    intervals: Vec<f64>,
-}
-
-impl Sample {
-    fn take(
-        input: &mut Input,
-        columns: &Columns,
-        header_line: u64,
-    ) -> Result<Self, RecordingError> {
-        let (mut sample, mut last_times) = (Self::default(), HashMap::new());
-        for index in 0.. {
-            let is_enough = sample.rows + sample.flaws.len()
-                >= LOOK_AHEAD.1.max(LOOK_AHEAD.0 * last_times.len());
-            let Some(line) = (if is_enough { None } else { input.peek(index)? }) else { break };
-            if line.number <= header_line
-                || fields::is_blank(line.bytes)
-                || header::comment(line.bytes).is_some()
-            {
-                continue;
-            }
-            let row = match columns.row(line.bytes) {
-                Ok(row) => row,
-                Err(flaw) => {
-                    sample.flaws.push((line.number, flaw));
-                    continue;
-                }
-            };
-            sample.rows += 1;
-            sample.channels.extend(row.channel);
-            sample.first.get_or_insert(row.time);
-            let time = match row.time {
-                Time::Number(number) => number,
-                Time::Date(time) => time.0 as f64,
-                Time::OfDay(us) => us as f64,
-            };
-            match last_times.insert((row.link.map(str::to_owned), row.channel), time) {
-                Some(last) => {
-                    sample.intervals.extend(Some(time - last).filter(|&step| step != 0.0))
-                }
-                None => sample.names.extend(row.link.map(|name| (name.to_owned(), line.number))),
-            }
-        }
-        sample.intervals.sort_by(f64::total_cmp);
-        Ok(sample)
-    }
-
-    fn interval(&self) -> Option<f64> {
-        self.intervals.get(self.intervals.len() / 2).copied()
-    }
-
-    /// The names that fit the readings: those given, or the same nodes counted from 0.
-    fn names(&self, given: NodeNames, count: usize) -> Result<NodeNames, (u64, String)> {
-        let unknown = |names: &NodeNames| -> Vec<_> {
-            self.names.iter().filter(|(name, _)| names.find(name).is_none()).collect()
-        };
-        let (from_zero, unknown_names) = (NodeNames::numbered(0, count), unknown(&given));
-        let has_zero = self.names.iter().any(|(name, _)| from_zero.find(name) == Some(0));
-        if has_zero && given == NodeNames::numbered(1, count) && unknown(&from_zero).is_empty() {
-            return Ok(from_zero);
-        }
-        match unknown_names.first() {
-            Some((name, line)) if 2 * unknown_names.len() > self.names.len() => Err((
-                *line,
-                format!(
-                    "{}, nor are most others: name nodes by their ids, or by their addresses in a site file",
-                    unknown_node(name)
-                ),
-            )),
-            _ => Ok(given),
-        }
-    }
-}
-
-fn unknown_node(name: &str) -> String {
-    format!("{} is not one of the nodes", excerpt(name))
+/// Where readings go before they are joined into sweeps.
+enum Stage {
+    /// Nowhere. It has the receivers so far, and the last time.
+    Streaming(BTreeSet<u8>, Option<Timestamp>),
+    /// Some nodes have not reported yet, and their logs may follow.
+    Collecting(Collected),
+    Merging(Merged),
+    Ended,
 }
 
 pub(crate) struct Readings {
-    columns: Columns,
+    name: String,
+    syntax: Syntax,
+    hints: Hints,
     names: NodeNames,
-    /// Empty if the file has no such column.
+    /// Empty if the file has none.
     channels: Vec<u8>,
     clock: Clock,
-    assembler: Assembler,
-    ended: Option<RssSweep>,
+    /// Whether times may count from a node's start.
+    from_start: bool,
+    order: Order,
+    stage: Stage,
+    /// The readings of the last line, each with its time and its receiver's own.
+    read: Vec<(Timestamp, Option<f64>, Reading)>,
+    line: u64,
+    buffer: JitterBuffer,
+    summary: Summary,
 }
 
 impl Readings {
-    /// Looks ahead for the nodes' names, the channels and the unit of time.
+    /// Looks ahead from the line that gave the `syntax`. A source that `is_live` is never read to its
+    /// end before the first sweep.
     pub fn new(
         input: &mut Input,
-        columns: Columns,
-        header_line: u64,
+        (mut syntax, line): (Syntax, u64),
+        is_live: bool,
         options: &Options,
         hints: &Hints,
     ) -> Result<Self, RecordingError> {
-        let sample = Sample::take(input, &columns, header_line)?;
+        let first_columns = syntax.columns().cloned();
+        let sample = Sample::take(input, &mut syntax, line, hints)?;
+        if let (Syntax::Table(columns), Some(first)) = (&mut syntax, &first_columns) {
+            columns.clone_from(first);
+        }
         if let Some((line, flaw)) =
-            sample.flaws.first().filter(|_| sample.flaws.len() > sample.rows)
+            sample.flaws.first().filter(|_| sample.flaws.len() > sample.readings.len())
         {
             return Err(input.error(*line, flaw));
         }
         if sample.interval().is_some_and(|interval| interval < 0.0) {
-            return Err(input.error(
-                header_line,
-                "the readings run backwards: sort them by time, the oldest first",
-            ));
+            return Err(input
+                .error(line, "the readings run backwards: sort them by time, the oldest first"));
         }
         let given = hints.nodes.clone().unwrap_or_else(|| NodeNames::numbered(1, options.nodes));
-        let names =
-            sample.names(given, options.nodes).map_err(|(line, cause)| input.error(line, cause))?;
+        let names = sample.names(given, options.nodes);
+        let names = names.and_then(|names| sample.check_names_differ(&names).map(|()| names));
+        let names = names.map_err(|(line, cause)| input.error(line, cause))?;
         let is_known = !sample.channels.is_empty()
             && sample.channels.iter().all(|channel| hints.channels.contains(channel));
         let channels = if is_known {
@@ -240,51 +103,171 @@ impl Readings {
         if channels.len() > MAX_CHANNELS {
             let cause =
                 format!("it has {} channels, above the limit of {MAX_CHANNELS}", channels.len());
-            return Err(input.error(header_line, cause));
+            return Err(input.error(line, cause));
         }
-        let first = if let Some(Time::Number(first)) = sample.first { first } else { 0.0 };
-        let unit =
-            options.time_unit.or(columns.unit).unwrap_or(times::unit(first, sample.interval()));
-        if let Some(remark) = &columns.remark {
-            tracing::warn!("{}", input.error(header_line, remark));
+        if let Some(remark) = first_columns.as_ref().and_then(|it| it.remark.as_ref()) {
+            tracing::warn!("{}", input.error(line, remark));
         }
-        let assembler = Assembler::new(options.nodes, channels.len().max(1), 0.0);
-        Ok(Self { columns, names, channels, clock: Clock::new(unit), assembler, ended: None })
+
+        let has_arrivals = matches!(&syntax, Syntax::Json(json) if json.has_arrivals);
+        let first = if let Some(Time::Number(first)) = sample.first { Some(first) } else { None };
+        let titled = first_columns.and_then(|it| it.unit).filter(|_| !has_arrivals);
+        let told = options.time_unit.map(Unit::from).or(hints.time_unit).or(titled);
+        let unit = told.unwrap_or(times::unit(first.unwrap_or(0.0), sample.interval()));
+        let mut clock = Clock::new(unit);
+        let start = first.and_then(|first| clock.timestamp(Time::Number(first)));
+        let order = if has_arrivals {
+            Order::Sorted
+        } else {
+            Order::of(&sample.readings, sample.interval())
+        };
+        let may_be_joined = sample.receivers.len() < options.nodes || input.has_ended();
+        let name = input.name().to_owned();
+        let stage = match may_be_joined && !has_arrivals && (!is_live || input.has_ended()) {
+            true => Stage::Collecting(Collected::new().map_err(|error| unwritable(&name, error))?),
+            false => Stage::Streaming(BTreeSet::new(), None),
+        };
+        Ok(Self {
+            name,
+            syntax,
+            hints: hints.clone(),
+            names,
+            clock,
+            from_start: start.is_some_and(|start| start.0 < times::FIRST_DATE_US),
+            order,
+            stage,
+            read: Vec::new(),
+            line,
+            buffer: JitterBuffer::new(options.nodes, channels.len().max(1), 0.0),
+            summary: Summary::new(options.nodes, channels.len().max(1)),
+            channels,
+        })
     }
 
     pub fn channels(&self) -> usize {
         self.channels.len().max(1)
     }
 
+    /// Takes a line, whose readings go on with the next [`Self::pop`].
     pub fn read(&mut self, line: Line) -> Result<(), Flaw> {
-        let row = self.columns.row(line.bytes)?;
-        let node = |end: usize| {
-            let flaw = || Flaw::Value {
-                index: self.columns.link[end],
-                cause: unknown_node(row.link[end]),
+        self.line = line.number;
+        let [time_index, channel_index] = self
+            .syntax
+            .columns()
+            .map_or([None; 2], |it| [it.time, it.channel])
+            .map(Option::unwrap_or_default);
+        let mut visit = |row: Row| {
+            let place = |node| match node {
+                Node::At(place) => Ok(place as u8),
+                Node::Named(name, index) => (self.names.find(name).map(|place| place as u8))
+                    .ok_or_else(|| Flaw::Value { index, cause: unknown_node(name) }),
             };
-            self.names.find(row.link[end]).ok_or_else(flaw)
+            let link = [place(row.link[0])?, place(row.link[1])?];
+            let channel = match row.channel {
+                None if self.channels.len() <= 1 => Ok(0),
+                None => Err("the channel is missing".into()),
+                Some(channel) => (self.channels.iter().position(|&known| known == channel))
+                    .ok_or_else(|| format!("the log began without channel {channel}")),
+            };
+            let channel =
+                channel.map_err(|cause| Flaw::Value { index: channel_index, cause })? as u8;
+            let too_large =
+                || Flaw::Value { index: time_index, cause: "the time is too large".into() };
+            let time = self.clock.timestamp(row.time).ok_or_else(too_large)?;
+            self.read.push((time, row.own_time, Reading { link, channel, rss: row.rss }));
+            Ok(())
         };
-        let link = [node(0)?, node(1)?];
-        let channel = row.channel.zip(self.columns.channel).map_or(Ok(0), |(channel, index)| {
-            let flaw =
-                || Flaw::Value { index, cause: format!("the log began without channel {channel}") };
-            self.channels.iter().position(|&known| known == channel).ok_or_else(flaw)
-        })?;
-        let too_large =
-            || Flaw::Value { index: self.columns.time, cause: "the time is too large".into() };
-        let time = self.clock.timestamp(row.time).ok_or_else(too_large)?;
-        self.ended = self.assembler.add(time, link, channel, row.rss);
+        self.syntax.read(line.bytes, &self.hints, &mut visit)
+    }
+
+    /// The next sweep that has ended.
+    pub fn pop(&mut self) -> Result<Option<RssSweep>, RecordingError> {
+        let mut read = std::mem::take(&mut self.read);
+        read.drain(..).try_for_each(|(time, own, reading)| self.pass_on(time, own, reading))?;
+        self.read = read;
+        loop {
+            if let Some(sweep) = self.buffer.pop() {
+                self.summary.add(&sweep);
+                return Ok(Some(sweep));
+            }
+            let Stage::Merging(merged) = &mut self.stage else { return Ok(None) };
+            match merged.next().map_err(|error| unwritable(&self.name, error))? {
+                Some((time, reading)) => self.assemble(time, None, reading),
+                None => {
+                    self.stage = Stage::Ended;
+                    self.buffer.finish();
+                }
+            }
+        }
+    }
+
+    fn pass_on(
+        &mut self,
+        mut time: Timestamp,
+        own: Option<f64>,
+        reading: Reading,
+    ) -> Result<(), RecordingError> {
+        let [_, receiver] = reading.link;
+        if let Order::OwnClocks(clocks) = &mut self.order {
+            time = clocks.time(receiver, time);
+        }
+        if let Stage::Collecting(collected) = &mut self.stage {
+            return collected.add(time, reading).map_err(|error| unwritable(&self.name, error));
+        }
+        if let Stage::Streaming(receivers, last) = &mut self.stage
+            && let (true, Some(last)) = (receivers.insert(receiver), last.replace(time))
+            && last.seconds_since(time) > NEW_LOG_S
+        {
+            let cause = "another receiver's log seems to begin here, with earlier times: such joined \
+                         logs can be read from a file, but not from a pipe";
+            return Err(RecordingError::in_line(&self.name, self.line, cause));
+        }
+        self.assemble(time, own, reading);
         Ok(())
     }
 
-    /// The sweep that the last line ended.
-    pub fn pop(&mut self) -> Option<RssSweep> {
-        self.ended.take()
+    fn assemble(&mut self, time: Timestamp, own: Option<f64>, reading: Reading) {
+        match (&self.syntax, &self.order) {
+            (Syntax::Json(json), _) if json.has_arrivals => self.buffer.add(time, own, reading),
+            (_, Order::Late) => self.buffer.add_out_of_order(time, reading),
+            _ => self.buffer.add_in_order(time, reading),
+        }
     }
 
-    /// The last sweep.
-    pub fn finish(&mut self) -> Option<RssSweep> {
-        self.assembler.finish()
+    /// Gives the remaining sweeps one by one, after the last line.
+    pub fn finish(&mut self) -> Result<Option<RssSweep>, RecordingError> {
+        self.stage = match std::mem::replace(&mut self.stage, Stage::Ended) {
+            Stage::Collecting(collected) => {
+                let merged = collected
+                    .merge(self.from_start)
+                    .map_err(|error| unwritable(&self.name, error))?;
+                if merged.is_shifted() {
+                    tracing::warn!(
+                        "{}: the receivers' logs have no common clock, so they are taken to begin together",
+                        self.name
+                    );
+                }
+                Stage::Merging(merged)
+            }
+            Stage::Streaming(..) => {
+                self.buffer.finish();
+                Stage::Ended
+            }
+            other => other,
+        };
+        let sweep = self.pop()?;
+        if sweep.is_none()
+            && let Some(cause) = why_mostly_empty(&self.summary)
+        {
+            tracing::warn!("{}: {cause}", self.name);
+        }
+        Ok(sweep)
     }
+}
+
+fn unwritable(name: &str, error: io::Error) -> RecordingError {
+    RecordingError::io(
+        format!("{name}: the temporary file for merging its receivers, in TMPDIR"),
+        error,
+    )
 }

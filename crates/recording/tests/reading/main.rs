@@ -3,6 +3,7 @@
 
 mod damage;
 mod formats;
+mod logs;
 mod properties;
 
 use rti_recording::{Options, Reader, RssSweep};

@@ -11,6 +11,10 @@ const MAX_NAME_LEN: usize = 31;
 pub const ESPHOME_SECRETS: &str = r#"# Enter your own. ESP32s need a network at 2.4 GHz.
 wifi_ssid: "your network"
 wifi_password: "its password"
+# The address of the one access point that all nodes join. A Wi-Fi scanner lists it as the BSSID.
+wifi_bssid: "02:00:00:00:00:00"
+# Whoever knows this can replace a node's firmware over Wi-Fi.
+ota_password: "choose a long one"
 # The MQTT broker's address, as the nodes reach it, and a user that may publish readings.
 rti_broker: "broker.local"
 rti_username: "its user"

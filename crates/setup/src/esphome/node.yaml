@@ -13,10 +13,19 @@ logger:
   level: WARN
 
 wifi:
-  ssid: !secret wifi_ssid
-  password: !secret wifi_password
+  networks:
+    - ssid: !secret wifi_ssid
+      password: !secret wifi_password
+      bssid: !secret wifi_bssid
   # A sleeping radio would miss the broadcasts.
   power_save_mode: none
+  # A node that moved to another access point would leave the others' channel.
+  post_connect_roaming: false
+
+# After the first time, `esphome run` writes the board over Wi-Fi.
+ota:
+  - platform: esphome
+    password: !secret ota_password
 
 mqtt:
   id: broker
@@ -51,6 +60,7 @@ interval:
           wait_for_sent: false
       - lambda: |-
           if (!id(heard).empty() && id(broker).is_connected()) {
-            id(broker).publish("@TOPIC@", "{\"rx\":\"@NODE@\",\"rssi\":{" + id(heard).substr(1) + "}}");
+            const std::string start = "{\"rx\":\"@NODE@\",\"time_ms\":" + std::to_string(millis());
+            id(broker).publish("@TOPIC@", start + ",\"rssi\":{" + id(heard).substr(1) + "}}");
           }
           id(heard).clear();
