@@ -8,6 +8,7 @@ use rti_tracking::internal::Parameters;
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
     evidence::{decode_area, decode_peak},
+    internal::{UNDO, WITHOUT_DATA},
     pb,
 };
 use std::{collections::BTreeMap, time::Duration};
@@ -84,14 +85,19 @@ impl Tracker {
     }
 
     /// A retained request would clear its zone again with every connection.
-    fn clear(&mut self, packet: &Packet, out: &mut Outbox) -> Result<(), Rejected> {
+    fn clear(&mut self, now: Duration, packet: &Packet, out: &mut Outbox) -> Result<(), Rejected> {
         let zone = TextTopic::Clear.name_in(&self.site, &packet.topic);
         let zone = zone.ok_or_else(|| Rejected::unwanted(ROLE))?;
         if packet.retain {
             return Err(Rejected("a request to clear a zone must not be retained".into()));
         }
-        tracing::info!(%zone, "told that nobody is there");
-        self.floors.iter_mut().for_each(|floor| floor.clear(&zone, out));
+        if packet.payload[..] == *UNDO.as_bytes() {
+            tracing::info!(%zone, "told to undo the clearing");
+            self.floors.iter_mut().for_each(|floor| floor.undo_clearing(now, &zone, out));
+        } else {
+            tracing::info!(%zone, "told that nobody is there");
+            self.floors.iter_mut().for_each(|floor| floor.clear(now, &zone, out));
+        }
         Ok(())
     }
 
@@ -148,7 +154,7 @@ impl Tracker {
     ) -> Result<(), Rejected> {
         match self.snapshots.requested(packet) {
             Some(name) => self.send_snapshot(now, name?, out),
-            None => self.clear(packet, out),
+            None => self.clear(now, packet, out),
         }
     }
 
@@ -280,7 +286,7 @@ impl Machine for Tracker {
             }
             _ => Some(unknown.join(", ")),
         };
-        let without_data = problem.map(|list| format!("regions without data: {list}"));
+        let without_data = problem.map(|list| format!("{WITHOUT_DATA}: {list}"));
         let files = self.floors.iter().flat_map(Floor::file_problems);
         Health {
             serves: self.floors.iter().map(|floor| floor.id.clone()).collect(),

@@ -14,6 +14,7 @@ use crate::{
     scene::Scene,
     seat::lasting,
     track::{Company, Track},
+    tracks::MIN_PROBABILITY,
     tunables::TUNABLES,
 };
 use rti_model::{PeakEvidence, Point, SWEEP_PERIOD_S};
@@ -169,6 +170,25 @@ impl Filter {
             empty,
             Classes { walking: NATS, still: NATS, hidden: NATS, ..Classes::default() },
         );
+    }
+
+    /// Copies of the tracks that are probably people, at the places that `within` picks.
+    pub fn people_within(&self, within: impl Fn(Point) -> bool) -> Vec<Track> {
+        let is_meant =
+            |it: &&Track| within(it.motion.position) && it.belief.person() > MIN_PROBABILITY;
+        self.tracks.iter().filter(is_meant).cloned().collect()
+    }
+
+    /// Takes back a denial of these `people`. One who has walked since is found already, and stays as is.
+    pub fn put_back(&mut self, people: Vec<Track>) {
+        for person in people {
+            match self.tracks.iter().position(|track| track.continues(&person)) {
+                Some(index) if self.tracks[index].belief.person() > MIN_PROBABILITY => {}
+                Some(index) => self.tracks[index] = person,
+                None if self.tracks.len() < MAX_TRACKS => self.tracks.push(person),
+                None => {}
+            }
+        }
     }
 
     /// The other tracks that share links with the one at `index`, each with its index.

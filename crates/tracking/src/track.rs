@@ -108,8 +108,16 @@ impl Track {
         self.motion.uncertainty_m(self.spacing_variance)
     }
 
+    /// Whether it is what has become of an `earlier` track.
+    pub fn continues(&self, earlier: &Self) -> bool {
+        match self.id.zip(earlier.id) {
+            Some((own, other)) if own == other => true,
+            _ => self.motion.position.distance(earlier.motion.position) < TUNABLES.body_m,
+        }
+    }
+
     /// How far from its position the body may be, in metres.
-    pub(crate) fn reach_m(&self) -> f64 {
+    pub fn reach_m(&self) -> f64 {
         TUNABLES.body_m + self.uncertainty_m()
     }
 

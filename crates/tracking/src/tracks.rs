@@ -13,7 +13,7 @@ use rti_model::{Peak, PeakEvidence, Person, Point};
 use serde::{Deserialize, Serialize};
 
 /// A track counts as a person from this probability on, as by the default of `zones.min_probability`.
-const MIN_PROBABILITY: f64 = 0.3;
+pub(crate) const MIN_PROBABILITY: f64 = 0.3;
 
 /// The people on one floor, and the changes in the room that look like people.
 ///

@@ -4,7 +4,7 @@ use crate::services::{self, ClientArgs};
 use anyhow::Context;
 use rti_bus::{Client, Event};
 use rti_site::{Area, Name, Site};
-use rti_wire::{Body, Message, STATUS_EVERY, TextTopic};
+use rti_wire::{Body, Message, STATUS_EVERY, TextTopic, internal::UNDO};
 use rti_zones::ZoneView;
 use std::{
     io::{self, Write},
@@ -18,6 +18,7 @@ Somebody who is there after all is found again once they walk.
 
 Examples:
   rti clear kitchen
+  rti clear kitchen --undo
   rti clear bed --site home.toml --broker mqtt://broker:1883";
 
 /// Enough for a tracker's next status, or for a standby to take over.
@@ -28,6 +29,9 @@ const TIMEOUT: Duration = STATUS_EVERY.saturating_add(Duration::from_secs(2));
 pub struct Args {
     /// The zone's id
     zone: Name,
+    /// Put back whoever was cleared from it in the last 90 s
+    #[arg(long)]
+    undo: bool,
     #[command(flatten)]
     client: ClientArgs,
 }
@@ -41,17 +45,18 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     services::block_on(async |process| {
         let work = async {
             let mut client = args.client.connect(&site, &ZoneView::subscriptions()).await?;
-            let cleared = clear(&mut client, &site, zone).await;
+            let cleared = clear(&mut client, &site, zone, args.undo).await;
             client.close().await;
             cleared
         };
         process.stop.run_until_cancelled(work).await.context("interrupted")?
     })?;
-    Ok(writeln!(io::stdout(), "Zone {id} is cleared.")?)
+    let state = if args.undo { "occupied" } else { "cleared" };
+    Ok(writeln!(io::stdout(), "Zone {id} is {state}.")?)
 }
 
 /// The tracker answers with the zone's state, even if that has not changed.
-async fn clear(client: &mut Client, site: &Site, zone: &Area) -> anyhow::Result<()> {
+async fn clear(client: &mut Client, site: &Site, zone: &Area, undo: bool) -> anyhow::Result<()> {
     let mut view = ZoneView::new(site);
     let Area { id: zone, floor, .. } = zone;
     let mut has_state = false;
@@ -63,7 +68,20 @@ async fn clear(client: &mut Client, site: &Site, zone: &Area) -> anyhow::Result<
     tracked
         .await
         .with_context(|| format!("no tracker serves floor `{floor}`: see `rti status`"))?;
-    client.publisher().send(&TextTopic::Clear.message(&site.id, zone, ""));
+    client.publisher().send(&TextTopic::Clear.message(
+        &site.id,
+        zone,
+        if undo { UNDO } else { "" },
+    ));
+    if undo {
+        let is_back = |name: &Name, body: &Body| {
+            name == zone && matches!(body, Body::Zone(state) if state.occupied)
+        };
+        let is_occupied = view.state(zone).is_some_and(|state| state.occupied);
+        let back = if is_occupied { Some(()) } else { await_message(client, is_back).await };
+        return back
+            .context("the zone is still empty: nobody was cleared from it in the last 90 s");
+    }
     let answer = await_message(client, |name, body| {
         name == zone
             && matches!(body, Body::Zone(state) if state.stays.is_empty() && !state.occupied)

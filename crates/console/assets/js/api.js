@@ -55,6 +55,9 @@ export const calibrate = (gateways) => post("calibrate", { gateways });
 /** @type {(zone: string) => Promise<void>} */
 export const clear = (zone) => post("clear", { zone });
 
+/** @type {(zone: string) => Promise<void>} */
+export const undoClearing = (zone) => post("clear", { zone, undo: true });
+
 /** @type {(gateway: string, address: string) => Promise<void>} */
 export const identify = (gateway, address) => post("identify", { gateway, address });
 

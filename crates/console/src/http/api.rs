@@ -63,6 +63,8 @@ pub(super) struct Identify {
 #[serde(deny_unknown_fields)]
 pub(super) struct Clear {
     zone: Name,
+    #[serde(default)]
+    undo: bool,
 }
 
 pub(super) async fn login(
@@ -177,7 +179,7 @@ pub(super) async fn clear(
     State(app): Shared,
     Json(request): Json<Clear>,
 ) -> Result<StatusCode, Refusal> {
-    locked(&app.live).clear(Instant::now(), request.zone)?;
+    locked(&app.live).clear(Instant::now(), request.zone, request.undo)?;
     Ok(StatusCode::NO_CONTENT)
 }
 

@@ -45,6 +45,7 @@ const FILES: &[(&str, &str)] = embed![
     "js/history/time-spent.js",
     "js/history/timeline.js",
     "js/history/view.js",
+    "js/live/clearing.js",
     "js/live/draw.js",
     "js/live/explanation.js",
     "js/live/panel.js",

@@ -26,7 +26,7 @@ use rti_site::{Area, Name, Site};
 use rti_wire::{Body, Filter, Message, Rejected, pb};
 use rti_zones::ZoneView;
 use std::{
-    collections::{BTreeMap, BTreeSet, HashMap},
+    collections::{BTreeMap, HashMap},
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -65,7 +65,7 @@ pub(crate) struct Live {
     /// The same for nodes that are to blink, by their gateway.
     to_identify: BTreeMap<Name, Address>,
     /// The same for zones in which nobody is.
-    to_clear: BTreeSet<Name>,
+    to_clear: BTreeMap<Name, &'static str>,
     queries: history::Queries,
 }
 
@@ -103,7 +103,7 @@ impl Live {
             wanted: HashMap::new(),
             unsent: BTreeMap::new(),
             to_identify: BTreeMap::new(),
-            to_clear: BTreeSet::new(),
+            to_clear: BTreeMap::new(),
             queries: history::Queries::default(),
         }
     }
@@ -200,15 +200,15 @@ impl Live {
         Ok(())
     }
 
-    /// Tells the tracker that nobody is in a zone.
-    pub fn clear(&mut self, now: Instant, zone: Name) -> Result<(), Refusal> {
+    /// Tells the tracker that nobody is in a zone, or to `undo` that.
+    pub fn clear(&mut self, now: Instant, zone: Name, undo: bool) -> Result<(), Refusal> {
         let area = self.site.zones.iter().find(|area| area.id == zone);
         let area = area.ok_or_else(|| Refusal::NotFound(format!("zone `{zone}`")))?;
         self.expect_broker(now)?;
         if !self.zones.is_tracked(&area.floor) {
             return Err(Refusal::Unavailable("no tracker serves this floor"));
         }
-        self.to_clear.insert(zone);
+        self.to_clear.insert(zone, if undo { rti_wire::internal::UNDO } else { "" });
         Ok(())
     }
 

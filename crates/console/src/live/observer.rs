@@ -60,8 +60,8 @@ impl Machine for Observer {
                 &node.to_string(),
             )));
         }
-        for zone in std::mem::take(&mut live.to_clear) {
-            out.push(Output::Publish(TextTopic::Clear.message(&live.site.id, &zone, "")));
+        for (zone, payload) in std::mem::take(&mut live.to_clear) {
+            out.push(Output::Publish(TextTopic::Clear.message(&live.site.id, &zone, payload)));
         }
     }
 

@@ -133,6 +133,26 @@ fn nobody_is_here_settles_a_ghost_and_leaves_others_alone() {
 }
 
 #[test]
+fn a_sleeper_who_was_cleared_by_mistake_can_be_put_back_for_a_while() {
+    for (after_s, is_back) in [(2.0, true), (80.0, true), (100.0, false)] {
+        let mut home = home("");
+        home.go_to_bed();
+        home.wait(60.0);
+        for _ in 0..2 {
+            home.clear("bed");
+            home.wait(1.0);
+        }
+        home.wait(after_s);
+        assert!(!home.zones["bed"].occupied);
+        home.undo_clearing("bed");
+        for seconds in [5.0, 1200.0] {
+            home.wait(seconds);
+            assert_eq!(home.zones["bed"].count, u32::from(is_back), "{after_s} {seconds}");
+        }
+    }
+}
+
+#[test]
 fn nobody_is_reported_in_an_ignored_area() {
     let mut home =
         home("ignore = [{ id = 'fan', polygon = [[0.2, 0], [1.6, 0], [1.6, 1.4], [0.2, 1.4]] }]");

@@ -107,6 +107,10 @@ impl Home {
         self.deliver(&TextTopic::Clear.message(&self.site.id, &Name::lossy(zone), ""));
     }
 
+    pub fn undo_clearing(&mut self, zone: &str) {
+        self.deliver(&TextTopic::Clear.message(&self.site.id, &Name::lossy(zone), "undo"));
+    }
+
     /// Begins a capture of a room without areas. Its snapshots are taken during the next sweeps.
     pub fn begin_capture(&mut self) {
         let file = toml::from_str(&site_text(self.site.nodes.len() as u32, "")).unwrap();

@@ -1,5 +1,6 @@
 //! One floor: which regions have data, and when its positions go out.
 
+mod clearing;
 mod old_snapshot;
 mod predictions;
 mod snapshot;
@@ -20,7 +21,7 @@ use rti_site::{Name, RegionPlan, Site};
 use rti_tracking::internal::Parameters;
 use rti_wire::{Body, Outbox, Rejected, Saved, pb};
 use rti_zones::Zones;
-use std::{mem, time::Duration};
+use std::{collections::BTreeMap, mem, time::Duration};
 
 /// With up to this many gateways, every sweep gets positions of its own.
 const FEW_GATEWAYS: usize = 3;
@@ -63,6 +64,8 @@ pub(crate) struct Floor {
     people: People,
     zones: Zones,
     ignored: Ignored,
+    /// What can still be undone, by zone.
+    clearings: BTreeMap<Name, clearing::Clearing>,
     file: Option<FloorFile>,
     stays: Option<StaysFile>,
     /// The sweeps taken in since positions were last due.
@@ -93,6 +96,7 @@ impl Floor {
             layout,
             zones: Zones::new(site, id),
             ignored: Ignored::default(),
+            clearings: BTreeMap::new(),
             file: None,
             stays: None,
             role: Role::new(instance),
@@ -174,16 +178,6 @@ impl Floor {
     /// Takes a zone's retained state.
     pub fn zone(&mut self, name: &Name, body: &Body, out: &mut Outbox) {
         self.with_zones(out, |zones, out| zones.handle(name, body, out));
-    }
-
-    /// Takes a user's word that nobody is in a zone, if the floor has it.
-    pub fn clear(&mut self, zone: &Name, out: &mut Outbox) {
-        let mut extent = None;
-        self.with_zones(out, |zones, out| extent = zones.clear(zone, out));
-        if let Some((extent, followed)) = extent.zip(self.people.followed()) {
-            followed.filter.deny(extent);
-            self.save(out);
-        }
     }
 
     pub fn tick(&mut self, now: Duration, out: &mut Outbox) {
@@ -315,6 +309,7 @@ impl Floor {
         // The calibrator must not learn these either.
         let ignored = self.ignored.take_out(&self.layout.ignored, &mut positions.people);
         positions.resting_places.extend(ignored);
+        self.protect_cleared(now, &mut positions);
         self.with_zones(out, |zones, out| zones.update(now, &positions, out));
         self.offer(now, positions, out);
     }

@@ -78,6 +78,14 @@ impl Browser {
         self.use_element(&format!("//*[{control}][text()='{text}']"), "click", json!({}));
     }
 
+    /// Answers the question that the page asks, and gives its text.
+    pub fn answer_dialog(&self, accept: bool) -> String {
+        let request = format!("GET {}/alert/text", self.session);
+        let text = send(self.address, &request, &[], b"").json()["value"].take();
+        self.command(if accept { "alert/accept" } else { "alert/dismiss" }, json!({})).unwrap();
+        text.as_str().unwrap().into()
+    }
+
     /// Chooses an option in the list with that label.
     pub fn choose(&self, list: &str, option: &str) {
         self.use_element(

@@ -72,8 +72,16 @@ fn faults_are_shown_plainly_after_signing_in() {
     let tracker =
         Observer::with_filters(&fixture.broker.broker(), &fixture.site, &[topic]).unwrap();
     fixture.seat_somebody();
-    browser.click("Nobody is here");
+    browser.click("Mark as empty…");
+    assert!(browser.answer_dialog(false).starts_with("Mark <b>Sofa</b> & co as empty?"));
+    fixture.seat_somebody();
+    browser.click("Mark as empty…");
+    browser.answer_dialog(true);
     wait_for("the request to clear", || tracker.texts().pop()).unwrap();
+    browser.click("Undo");
+    let requests =
+        wait_for("the undo", || Some(tracker.texts()).filter(|it| it.len() > 1)).unwrap();
+    assert_eq!(requests, ["", "undo"]);
 
     browser.click("Health");
     browser.expect("#problems", "Regions that no reconstructor serves: kitchen");

@@ -4,6 +4,7 @@
 import * as api from "../api.js";
 import { h } from "../dom.js";
 import { button, checkbox, counted, note, percentage, pill, section } from "../widgets.js";
+import { clearButton } from "./clearing.js";
 import { STATES, explanation } from "./explanation.js";
 
 /** @typedef {import("./scene.js").Scene} Scene */
@@ -61,14 +62,13 @@ const probable = (probability) => probability !== undefined && `${percentage(pro
 function zoneRow(zone, state, silent) {
   const name = zone.label || zone.id;
   const count = state?.occupied ? pill("good", state.count ? counted(state.count, "person", "people") : "Occupied") : pill("muted", "Empty");
-  const clear = () => api.clear(zone.id).catch((error) => alert(api.explain(error)));
   const lost = Array.isArray(silent) && (silent.length ? `Silent nodes: ${silent.join(", ")}` : "Too few of its links work");
   // The button is always there, so that no row moves under the pointer.
   return h("li.zone", { key: zone.id },
     h("div.spread", {}, h("span", {}, name), state ? count : pill("warn", "Unknown")),
     h("div.spread", {},
       h("span.muted", {}, lost || [probable(state?.probability), state?.motion && "Motion", state?.unsure && "Unsure"].filter(Boolean).join(", ")),
-      button("Nobody is here", clear, { class: "small", disabled: !state?.occupied && !lost, title: `Count whatever shows in ${name} as a change in the room` })));
+      clearButton(zone.id, name, Boolean(state?.occupied || lost))));
 }
 
 /**

@@ -1,0 +1,27 @@
+// @ts-check
+// The button that marks a zone as empty, and then offers to undo that.
+
+import * as api from "../api.js";
+import { button } from "../widgets.js";
+
+/** The tracker can undo it for a little longer. */
+const UNDO_FOR_MS = 60_000;
+
+/** @type {Map<string, number>} When this page cleared each zone. */
+const cleared = new Map();
+
+/**
+ * @param {string} zone Its id.
+ * @param {string} name
+ * @param {boolean} hasSomebody Whether there is anybody to clear.
+ */
+export function clearButton(zone, name, hasSomebody) {
+  const fail = (/** @type {unknown} */ error) => alert(api.explain(error));
+  if (Date.now() - (cleared.get(zone) ?? -Infinity) < UNDO_FOR_MS) {
+    const undo = () => api.undoClearing(zone).then(() => cleared.delete(zone), fail);
+    return button("Undo", undo, { class: "small", disabled: false, "aria-label": `Undo marking ${name} as empty` });
+  }
+  const question = `Mark ${name} as empty?\n\nDo this only if you know that nobody is there. Somebody who lies still there is not seen again until they walk. You can undo it for a minute.`;
+  const clear = () => confirm(question) && api.clear(zone).then(() => cleared.set(zone, Date.now()), fail);
+  return button("Mark as empty…", clear, { class: "small", disabled: !hasSomebody, "aria-label": `Mark ${name} as empty` });
+}
