@@ -53,8 +53,8 @@ FIFO, FIFO_STATE, CAN_WRITE, CAN_READ = 0x00, 0x04, 2, 4
 # Registers that tell that the clocks are calibrated: the PLL's, and the slow clock's with a count.
 CALIBRATED = {0x600A_F818: 1 << 24, 0x6000_8068: 1 << 15, 0x6000_806C: 300_000 << 7}
 INTERRUPTS_ON = 1 << 3
-# The delay that esp-radio sets for both directions.
-RAMP_UP_US = 50
+# The radio's ramp-ups, as ESP-IDF gives them.
+SEND_RAMP_UP_US, RECEIVE_RAMP_UP_US = 98, 146
 CHECKSUM_BYTES = 2
 # The time that each reading of the clock takes, and the instructions between two looks at the air.
 READING_US, SLICE = 20, 400
@@ -177,7 +177,8 @@ class Chip:
 
     def _command(self, opcode: int) -> None:
         radio = self._pages[RADIO]
-        channel, ready = 11 + (radio[CHANNEL] - 3) // 5, self._now + RAMP_UP_US
+        channel = 11 + (radio[CHANNEL] - 3) // 5
+        ready = self._now + (SEND_RAMP_UP_US if opcode == SEND else RECEIVE_RAMP_UP_US)
         self._listens = (channel, ready) if opcode == RECEIVE else None
         if opcode == SEND:
             length = self._cpu.mem_read(radio[TX_BUFFER], 1)[0] - CHECKSUM_BYTES

@@ -6,8 +6,8 @@ use esp_hal::peripherals::IEEE802154;
 use esp_radio::ieee802154::{Config, Ieee802154};
 use rti_gateway_core::air::{MAX_FRAME_LEN, Reception, airtime_us, has_passed};
 
-/// The driver's own delay of 50 µs before it sends, and an estimate for the work before that.
-pub const SEND_DELAY_US: u32 = 70;
+/// The radio's ramp-up of 98 µs, as ESP-IDF gives it, and an estimate for the work before that.
+pub const SEND_DELAY_US: u32 = 98 + 20;
 const CHECKSUM_LEN: usize = 2;
 /// The radio's commands, as esp-radio gives them.
 const START_RECEIVING: u8 = 0x42;

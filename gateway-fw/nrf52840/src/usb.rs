@@ -10,7 +10,9 @@ use usb_device::{
 };
 use usbd_serial::{SerialPort, USB_CLASS_CDC};
 
-/// The ids that pid.codes sets aside for tests. Systems choose the driver by the class.
+/// FOR TESTS ONLY. pid.codes sets 1209:0001 aside for private testing: it is not unique, and must not be
+/// on any device that is sold, manufactured or passed on. Put an id of your own here for those. Systems
+/// choose the driver by the class, so nothing else has to change.
 const IDS: UsbVidPid = UsbVidPid(0x1209, 0x0001);
 /// The bytes that can wait in each direction: several rounds' worth.
 const BUFFER_LEN: usize = 2048;

@@ -85,9 +85,20 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             "--port is for the esp32c6, and --drive for the nrf52840"
         );
         device.write(&args.image(device.board(), &key_path, &mut out)?)?;
-        writeln!(out, "Wrote {device}. Its LED is lit until it finds its network.")?;
+        writeln!(out, "{}", advice(&device))?;
     }
     Ok(())
+}
+
+fn advice(device: &Device) -> String {
+    // A reset over USB cannot leave the download mode that BOOT has begun.
+    let restart = match device {
+        Device::Port(_) => {
+            " If you held BOOT, unplug the board and plug it in again, or it will not start."
+        }
+        _ => "",
+    };
+    format!("Wrote {device}.{restart} Its LED is lit until it finds its network.")
 }
 
 impl Args {
@@ -112,5 +123,16 @@ impl Args {
             )?;
         }
         Ok(Image::load(&path, board, &key)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_esp32c6_has_to_be_plugged_in_again() {
+        let devices = [Device::Port("a".into()), Device::Drive("b".into())];
+        assert_eq!(devices.map(|it| advice(&it).contains("plug it in again")), [true, false]);
     }
 }

@@ -23,6 +23,9 @@ const LISTEN_US: i32 = 1_000_000;
 const GATEWAY_TIMEOUT_US: i32 = 10_000_000;
 /// How often it tells a gateway its address, and the longest that it sleeps, in microseconds.
 const PRESENT_EVERY_US: u32 = 250_000;
+/// After this many microseconds without a frame it starts its receiver again, as some radios stop
+/// after a damaged one. That is longer than a sweep, so it happens only out of a network's reach.
+const REARM_AFTER_US: i32 = 500_000;
 /// How long it blinks when it is identified, and how long each flash is, in microseconds.
 const IDENTIFY_US: i32 = 10_000_000;
 const FLASH_US: i32 = 250_000;
@@ -52,6 +55,8 @@ pub struct Node {
     /// A frame that waits to be decrypted.
     received: Option<([u8; MAX_FRAME_LEN], Reception)>,
     tuned: Option<u8>,
+    /// When the receiver last started, or gave a frame.
+    armed_us: u32,
     deframer: Deframer,
     announced_us: Option<u32>,
     identified_us: Option<u32>,
@@ -69,6 +74,7 @@ impl Node {
             sealed: None,
             received: None,
             tuned: None,
+            armed_us: 0,
             deframer: Deframer::default(),
             announced_us: None,
             identified_us: None,
@@ -92,6 +98,7 @@ impl Node {
             return due_us;
         }
         if let Some((mut frame, reception)) = self.received.take() {
+            self.armed_us = now_us;
             self.hear(board, frame.get_mut(..reception.len).unwrap_or_default(), &reception);
         }
         let has_more = self.read_gateway(board, now_us);
@@ -99,7 +106,7 @@ impl Node {
         if self.member.as_ref().is_some_and(|member| has_passed(member.round_end_us(), now_us)) {
             self.next_round(board);
         }
-        self.tune(board);
+        self.tune(board, now_us);
         self.seal_next();
         self.show(board, now_us);
 
@@ -267,13 +274,15 @@ impl Node {
         }
     }
 
-    fn tune(&mut self, board: &mut impl Board) {
+    fn tune(&mut self, board: &mut impl Board, now_us: u32) {
         let channel = match (&self.member, &self.relay) {
             (Some(member), _) => member.channel(),
             (None, Some(relay)) => relay.schedule.channel(0),
             (None, None) => CALL_CHANNEL,
         };
-        if self.tuned.replace(channel) != Some(channel) {
+        let may_be_deaf = elapsed_us(self.armed_us, now_us) >= REARM_AFTER_US;
+        if self.tuned.replace(channel) != Some(channel) || may_be_deaf {
+            self.armed_us = now_us;
             board.listen(channel);
         }
     }

@@ -45,6 +45,14 @@ fn every_size_runs_through_loss_and_timer_wraps() {
 }
 
 #[test]
+fn a_searching_node_whose_receiver_has_stopped_still_finds_its_network() {
+    let mut air = Air::network(4, 4, &CHANNELS);
+    air.run(SECOND / 2);
+    air.deafen(2);
+    expect_all_back(&mut air);
+}
+
+#[test]
 fn any_node_may_die_and_is_back_within_five_seconds() {
     let mut air = Air::network(3, 6, &CHANNELS);
     air.loss = 0.2;

@@ -287,6 +287,11 @@ impl Air {
         (station.node, station.wake, station.hardware.tuned) = (None, u64::MAX, None);
     }
 
+    /// Its receiver stops, without the node's knowledge, until it is started again.
+    pub fn deafen(&mut self, index: usize) {
+        self.stations[index].hardware.tuned = None;
+    }
+
     pub fn gateway(&self, station: usize) -> &Gateway {
         self.stations[station].gateway.as_ref().unwrap()
     }
