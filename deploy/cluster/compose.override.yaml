@@ -6,9 +6,7 @@ x-members: &members
   MEMBER_2: ${MEMBER_2:-nats://nats-2:6222}
   MEMBER_3: ${MEMBER_3:-nats://nats-3:6222}
 
-x-member: &member
-  image: ${NATS_IMAGE:-nats:2.9}
-  command: [--config, /config/nats.conf]
+x-broker: &broker
   user: ${BROKER_USER:-1883:1883}
   restart: unless-stopped
   read_only: true
@@ -17,6 +15,11 @@ x-member: &member
   logging:
     driver: json-file
     options: { max-size: 10m, max-file: "3" }
+
+x-member: &member
+  <<: *broker
+  image: ${NATS_IMAGE:-nats:2.9}
+  command: [--config, /config/nats.conf]
 
 x-client: &client
   environment:
@@ -55,6 +58,19 @@ services:
       - ./certs/broker:/certs:ro
       - ./member-certs/member:/member-certs:ro
       - ./nats-data/3:/data
+
+  # Home Assistant connects here.
+  mqtt-bridge:
+    <<: *broker
+    image: ${MOSQUITTO_IMAGE:-eclipse-mosquitto:2.0}
+    entrypoint: [/usr/sbin/mosquitto, -c, /mosquitto/config/bridge.conf]
+    ports:
+      - ${PASSWORD_PORT:-8884}:8884
+    volumes:
+      - ./mosquitto:/mosquitto/config:ro
+      - ./certs/broker:/mosquitto/certs:ro
+      - ./certs/hass:/certs:ro
+    profiles: [homeassistant]
 
   broker:
     profiles: [mosquitto]

@@ -1,6 +1,6 @@
 //! The stack on the NATS cluster of `deploy/cluster`, with a real walk.
 
-use crate::stack::{Stack, login};
+use crate::stack::{HASS_PASSWORD, Stack, login};
 use rti_integration_tests::{Heard, Observer, Running, free_port, rooftop, stdout_of, wait_for};
 use rti_wire::{Body, Kind, TextTopic};
 use std::{
@@ -75,6 +75,7 @@ fn each_member_is_killed_in_turn_and_the_access_rules_hold() {
     let (started, ports) = (Instant::now(), [(); 3].map(|()| free_port().unwrap()));
     let stack = prepare(ports);
     stack.build_image();
+    stack.add_password("hass", HASS_PASSWORD);
     stack.compose("up --detach");
     accepting(&stack, &ports);
     let members = ports.map(|port| format!("127.0.0.1:{port}")).join(",");
@@ -127,6 +128,37 @@ fn each_member_is_killed_in_turn_and_the_access_rules_hold() {
         []
     );
     assert_rules_hold(&stack, ports[0], &members, &viewer);
+    assert_home_assistant_is_served(&stack);
+}
+
+/// With MQTT 5, through the bridge, which has lost its member by now.
+fn assert_home_assistant_is_served(stack: &Stack) {
+    let hass = stack.home_assistant("mqtt-bridge");
+    let publish = |topic: &str, payload| {
+        let mut command = stack.as_home_assistant("mosquitto_pub", "mqtt-bridge");
+        stdout_of(command.args(["-t", topic, "-m", payload])).unwrap();
+        thread::sleep(Duration::from_millis(500));
+    };
+    let wanted = [
+        ("/zone-roof/config ", "occupancy"),
+        ("/state ", r#""occupied":true"#),
+        ("/bridge ", "online"),
+    ];
+    wait_for("the answers to a birth message", || {
+        publish("homeassistant/status", "online");
+        let heard = hass.stdout();
+        let has = |(topic, text): &(&str, &str)| {
+            heard.lines().any(|it| it.contains(topic) && it.contains(text))
+        };
+        wanted.iter().all(has).then_some(())
+    })
+    .unwrap();
+    assert!(!hass.stdout().contains("rti/v1/"));
+    wait_for("a button to reach the tracker", || {
+        publish(&format!("rti-ha/{}/zone-roof/press", stack.site.id), "PRESS");
+        stack.compose("logs tracker").find("told that nobody is there")
+    })
+    .unwrap();
 }
 
 /// A gateway can neither read positions nor write a zone, not even as a retained message.

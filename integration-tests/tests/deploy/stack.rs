@@ -20,6 +20,7 @@ use testcontainers::Image;
 
 pub const CERTIFICATE_PORT: u16 = 8883;
 pub const PASSWORD_PORT: u16 = 8884;
+pub const HASS_PASSWORD: &str = "test-password-of-hass";
 
 /// A file in `deploy/`.
 pub fn deploy(file: &str) -> PathBuf {
@@ -48,6 +49,7 @@ impl Stack {
     pub fn with_cluster(folder: TempDir, ports: [u16; 3]) -> Self {
         let stack = Self::of(folder, "cluster/prepare.sh");
         stack.build_image_of("nats-server", |program| format!("ENTRYPOINT [{program:?}]"));
+        stack.build_broker_image();
         let mut env = fs::read_to_string(stack.path(".env")).unwrap_or_default();
         env.extend(
             (1..).zip(ports).map(|(member, port)| format!("NATS_{member}_PORT=127.0.0.1:{port}\n")),
@@ -87,20 +89,46 @@ impl Stack {
         let base = image(&format!("rti-test-{name}"), &files).unwrap();
         let context = tempfile::tempdir().unwrap();
         fs::create_dir(context.path().join("data")).unwrap();
-        let (name, tag) = (base.name(), base.tag());
-        let recipe = format!("FROM {name}:{tag}\n{last_line}\n");
+        let recipe = format!("FROM {}:{}\n{last_line}\n", base.name(), base.tag());
         fs::write(context.path().join("Dockerfile"), recipe).unwrap();
-        docker(&["build", "-qt", &self.broker_image(), context.path().to_str().unwrap()]).unwrap();
+        docker(&["build", "-qt", &self.image_of(name), context.path().to_str().unwrap()]).unwrap();
     }
 
-    fn broker_image(&self) -> String {
-        format!("{}-broker", self.project)
+    fn image_of(&self, program: &str) -> String {
+        format!("{}-{program}", self.project)
     }
 
     pub fn add_password(&self, user: &str, password: &str) {
         let passwords = self.path("mosquitto/passwords");
         stdout_of(Command::new("mosquitto_passwd").arg("-b").arg(passwords).args([user, password]))
             .unwrap();
+    }
+
+    /// One of Mosquitto's clients, which logs in at a `service` as Home Assistant does.
+    pub fn as_home_assistant(&self, program: &str, service: &str) -> Command {
+        let port = self.address(service, PASSWORD_PORT).port().to_string();
+        let mut command = Command::new(program);
+        command.args([
+            "-V",
+            "mqttv5",
+            "-h",
+            "127.0.0.1",
+            "-p",
+            &port,
+            "-u",
+            "hass",
+            "-P",
+            HASS_PASSWORD,
+        ]);
+        command.arg("--cafile").arg(self.path("certs/ca.pem"));
+        command
+    }
+
+    /// Listens there to all that Home Assistant may read.
+    pub fn home_assistant(&self, service: &str) -> Running {
+        let mut command = self.as_home_assistant("mosquitto_sub", service);
+        command.args(["-v", "-t", "#"]);
+        Running::start(command).unwrap()
     }
 
     /// Runs Compose. `arguments` are split at spaces.
@@ -119,7 +147,8 @@ impl Stack {
             .current_dir(self.folder.path())
             .env("COMPOSE_HTTP_TIMEOUT", "300")
             .env("RTI_IMAGE", &self.project)
-            .envs(["MOSQUITTO_IMAGE", "NATS_IMAGE"].map(|name| (name, self.broker_image())))
+            .env("MOSQUITTO_IMAGE", self.image_of("mosquitto"))
+            .env("NATS_IMAGE", self.image_of("nats-server"))
             // Free ports on loopback.
             .envs(["CERTIFICATE_PORT", "PASSWORD_PORT", "CONSOLE_PORT"].map(|v| (v, "127.0.0.1:")));
         command
@@ -177,6 +206,7 @@ impl Drop for Stack {
             eprintln!("--- logs of the stack\n{}", logs.unwrap_or_default());
         }
         self.compose_command("down --volumes --timeout 2").output().ok();
-        docker(&["rmi", &self.project, &self.broker_image()]).ok();
+        docker(&["rmi", &self.project, &self.image_of("mosquitto"), &self.image_of("nats-server")])
+            .ok();
     }
 }

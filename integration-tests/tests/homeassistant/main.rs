@@ -105,13 +105,23 @@ fn ran_in_isolation() -> bool {
 
 #[test]
 #[ignore = "needs Home Assistant, mosquitto, network namespaces and ../shared"]
-fn homeassistant_follows_a_real_walk_a_power_cut_and_an_edit() {
+fn homeassistant_at_its_oldest() {
+    follows_a_real_walk_a_power_cut_and_an_edit("oldest");
+}
+
+#[test]
+#[ignore = "needs Home Assistant, mosquitto, network namespaces and ../shared"]
+fn homeassistant_at_its_newest() {
+    follows_a_real_walk_a_power_cut_and_an_edit("newest");
+}
+
+fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
     if ran_in_isolation() {
         return;
     }
     let roof = Roof::new();
     let broker = roof.broker();
-    let home = HomeAssistant::start(&roof.0.path().join("home"), PASSWORD);
+    let home = HomeAssistant::start(version, &roof.0.path().join("home"), PASSWORD);
     let services = roof.services();
     home.expect(OCCUPANCY, "unavailable");
     home.expect(PROBLEM, "on");

@@ -20,5 +20,7 @@ async def serve() -> int:
     return await hass.async_run()
 
 
+if hasattr(runner, "create_event_loop"):
+    raise SystemExit(asyncio.run(serve(), loop_factory=runner.create_event_loop))
 asyncio.set_event_loop_policy(runner.HassEventLoopPolicy(debug=False))
 raise SystemExit(asyncio.run(serve()))

@@ -2,7 +2,7 @@
 
 use rti_integration_tests::{Running, request, wait_for};
 use serde_json::{Value, json};
-use std::{env, fs, net::SocketAddr, path::Path, process::Command};
+use std::{fs, net::SocketAddr, path::Path, process::Command};
 
 const ADDRESS: &str = "127.0.0.1:8123";
 
@@ -12,12 +12,14 @@ pub struct HomeAssistant {
 }
 
 impl HomeAssistant {
-    /// It logs in as `hass` at the broker on this machine.
-    pub fn start(folder: &Path, password: &str) -> Self {
+    /// Starts the `oldest` or the `newest` version, which speaks its default version of MQTT. It logs in as
+    /// `hass` at the broker on this machine.
+    pub fn start(version: &str, folder: &Path, password: &str) -> Self {
+        let protocol = if version == "oldest" { "3.1.1" } else { "5" };
         let entry = json!({
             "entry_id": "mqtt", "domain": "mqtt", "title": "MQTT", "source": "user", "version": 1,
             "options": {},
-            "data": { "broker": "127.0.0.1", "port": 1883, "username": "hass", "password": password },
+            "data": { "broker": "127.0.0.1", "port": 1883, "username": "hass", "password": password, "protocol": protocol },
         });
         let entries =
             json!({ "version": 1, "key": "core.config_entries", "data": { "entries": [entry] } });
@@ -27,8 +29,7 @@ impl HomeAssistant {
             .unwrap();
 
         let package = Path::new(env!("CARGO_MANIFEST_DIR"));
-        let python = env::var_os("TEST_HOMEASSISTANT_PYTHON")
-            .map_or(package.join("../target/homeassistant/bin/python"), Into::into);
+        let python = package.join(format!("../target/homeassistant-{version}/bin/python"));
         let mut command = Command::new(python);
         command.arg(package.join("tests/homeassistant/server.py")).current_dir(folder);
         command.env_remove("PYTHONDONTWRITEBYTECODE");
