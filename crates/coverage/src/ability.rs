@@ -1,9 +1,9 @@
 //! What a layout of nodes can do in an area, going by subsets of the real networks.
 
-use crate::map::{may_reach, node_pairs};
+use crate::map::{is_first_of_pair, may_reach};
 use rti_model::{Point, Segment};
 use rti_site::{Area, Network, Site};
-use std::{f64::consts::FRAC_PI_4, fmt};
+use std::{collections::BTreeSet, f64::consts::FRAC_PI_4, fmt};
 
 /// An area is judged at this many places along each side of the rectangle around it.
 const PLACES_ALONG: u32 = 12;
@@ -22,6 +22,9 @@ const MIN_STILL_SHARE: f64 = 0.8;
 /// A pair counts for the root of its channels, up to this many. No real recording of a still
 /// person has more.
 const MAX_CHANNELS: usize = 4;
+/// What a pair counts for that is measured in one direction only. With its root, real layouts with few
+/// receivers were promised a still person whom they missed.
+const ONE_WAY_WEIGHT: f64 = 0.5;
 /// With fewer pairs than six nodes have, a position says little more than the room.
 const PLACING_PAIRS: usize = 15;
 /// Each pair counts towards the density of pairs within this excess path, in metres.
@@ -48,11 +51,7 @@ impl Ability {
         let (min, max) = area.polygon.bounds();
         let networks = site.networks.iter().filter(|network| network.floor == area.floor);
         let near = networks.filter(|network| may_reach(network, MOTION_M, min, max));
-        let weighed = |network| {
-            let weight = channel_weight(network);
-            node_pairs(network).map(move |pair| (pair, weight))
-        };
-        let pairs: Vec<(Segment, f64)> = near.flat_map(weighed).collect();
+        let pairs: Vec<_> = near.flat_map(weighed_pairs).collect();
 
         let places = places(area);
         let (mut with_motion, mut with_still, mut density) = (0.0, 0.0, 0.0);
@@ -88,8 +87,14 @@ impl Ability {
     }
 }
 
-fn channel_weight(network: &Network) -> f64 {
-    (network.channels.len().min(MAX_CHANNELS) as f64).sqrt()
+/// Each pair of nodes, with what it counts for.
+fn weighed_pairs(network: &Network) -> impl Iterator<Item = (Segment, f64)> {
+    let channels = network.channels.len().min(MAX_CHANNELS) as f64;
+    let links = BTreeSet::from_iter(network.links.iter().map(|it| (it.transmitter, it.receiver)));
+    network.links.iter().copied().filter(is_first_of_pair()).map(move |link| {
+        let is_mutual = links.contains(&(link.receiver, link.transmitter));
+        (network.segment(link), channels.sqrt() * if is_mutual { 1.0 } else { ONE_WAY_WEIGHT })
+    })
 }
 
 /// Places that are spread evenly over an area. One too thin to hold any gets its corners.
@@ -149,6 +154,27 @@ mod tests {
             "motion, but not always a still person; positions to about 0.8 m"
         );
         assert_eq!(ability(20, 0.0, 6.0), "motion and a still person; positions to about 0.3 m");
+    }
+
+    #[test]
+    fn four_receivers_of_24_nodes_are_promised_no_still_person() {
+        let on_wall = |node: u32| {
+            let along = f64::from(node % 6) * 0.8;
+            let (x, y) = [(along, 0.0), (4.8, along), (4.8 - along, 4.8), (0.0, 4.8 - along)]
+                [node as usize / 6];
+            rti_site::NodeEntry { id: node, x, y, floor: None }
+        };
+        let id = rti_site::Name::lossy("a");
+        let mut file = rti_site::SiteFile::single_network(
+            id,
+            (0..24).map(on_wall).collect(),
+            vec![11, 16, 21, 26],
+        );
+        for (receivers, expected) in [(None, true), (Some(vec![0, 6, 12, 18]), false)] {
+            file.gateways[0].receivers = receivers;
+            let site = Site::from_file(&file).unwrap();
+            assert_eq!(Ability::of(&site, &site.regions()[0]).still, expected);
+        }
     }
 
     #[test]

@@ -10,7 +10,9 @@ use rti_cadence::SweepClock;
 use rti_calibration::{Shape, StateFile, window_seconds};
 use rti_model::{Timestamp, bits};
 use rti_site::{Name, Site};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, pb};
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, internal::SPLIT, pb,
+};
 use std::time::Duration;
 
 /// A gateway id that the site file does not have.
@@ -316,6 +318,14 @@ impl Gateway {
             some => {
                 problems.push(format!("nodes {} are silent: check their power", some.join(", ")));
             }
+        }
+        if let Some(parts) = self.nodes.parts(self.silent_after_s) {
+            let list = |ids: &Vec<u32>| Vec::from_iter(ids.iter().map(u32::to_string)).join(", ");
+            let parts = Vec::from_iter(parts.iter().map(list)).join(" | ");
+            problems.push(format!(
+                "{SPLIT} into groups that do not hear each other ({parts}): check that all nodes are \
+                 on one channel and one access point, and what stands between them"
+            ));
         }
         if self.calibration.is_none() {
             problems.push(match self.windows.last_id() {

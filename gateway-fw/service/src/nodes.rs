@@ -26,6 +26,10 @@ pub(crate) struct Nodes {
     links: Vec<Link>,
     channels: usize,
     sweeps: u64,
+    /// The sweeps' own clock, and by it when each link was last heard, and when all were.
+    time_s: f64,
+    links_heard_s: Vec<f64>,
+    all_heard_s: f64,
     /// Nodes that no link uses, of which nothing can be said.
     unused: Vec<u32>,
 }
@@ -40,6 +44,9 @@ impl Nodes {
             links: network.links.clone(),
             channels: network.channels.len(),
             sweeps: 0,
+            time_s: 0.0,
+            links_heard_s: vec![0.0; network.links.len()],
+            all_heard_s: 0.0,
             unused: ids.zip(used).filter(|(_, used)| !used).map(|(id, _)| id).collect(),
         }
     }
@@ -48,8 +55,10 @@ impl Nodes {
     pub fn observe(&mut self, now: Duration, period_s: f64, heard: Option<&[u8]>) {
         let all = u32::from(heard.is_none());
         self.nodes.iter_mut().for_each(|node| (node.arrived, node.expected) = (all, all));
-        if let Some(heard) = heard {
-            self.count(heard);
+        self.time_s += period_s;
+        match heard {
+            Some(heard) => self.count(heard),
+            None => self.all_heard_s = self.time_s,
         }
         self.sweeps += 1;
         let weight = 1.0 / self.sweeps.min(LOSS_SWEEPS) as f32;
@@ -64,8 +73,12 @@ impl Nodes {
     }
 
     fn count(&mut self, heard: &[u8]) {
-        for (link, flags) in self.links.iter().zip(heard.chunks_exact(self.channels)) {
+        let links = self.links.iter().zip(&mut self.links_heard_s);
+        for ((link, heard_s), flags) in links.zip(heard.chunks_exact(self.channels)) {
             let arrived: u32 = flags.iter().copied().map(u32::from).sum();
+            if arrived > 0 {
+                *heard_s = self.time_s;
+            }
             ends(link).into_iter().for_each(|end| self.nodes[end].arrived += arrived);
         }
         // A dead neighbour is no fault of the node at the link's other end.
@@ -74,6 +87,37 @@ impl Nodes {
                 ends.into_iter().for_each(|end| self.nodes[end].expected += self.channels as u32);
             }
         }
+    }
+
+    /// The ids in each group of nodes that hear each other, if links between the groups have all been
+    /// silent for so long. A node that is silent itself is in none.
+    pub fn parts(&self, silent_after_s: f64) -> Option<Vec<Vec<u32>>> {
+        let is_recent = |heard_s: f64| self.time_s - heard_s < silent_after_s;
+        if is_recent(self.all_heard_s) {
+            return None;
+        }
+        let is_alive = |node: usize| self.nodes[node].unheard_s < silent_after_s;
+        let links = self.links.iter().map(ends).zip(&self.links_heard_s);
+        let alive = links.filter(|(ends, _)| ends.iter().all(|&end| is_alive(end)));
+        let heard = alive.clone().filter(|(_, heard_s)| is_recent(**heard_s));
+        let parts = self.connected(heard.map(|(ends, _)| ends));
+        (parts.len() > self.connected(alive.map(|(ends, _)| ends)).len()).then_some(parts)
+    }
+
+    /// The ids in each group of nodes that these links join.
+    fn connected(&self, links: impl Iterator<Item = [usize; 2]>) -> Vec<Vec<u32>> {
+        // Each node's group goes by its first node.
+        let mut firsts: Vec<_> = (0..self.nodes.len()).collect();
+        for [one, other] in links {
+            let (low, high) = (firsts[one].min(firsts[other]), firsts[one].max(firsts[other]));
+            if low != high {
+                firsts.iter_mut().filter(|first| **first == high).for_each(|first| *first = low);
+            }
+        }
+        let mut groups = vec![Vec::new(); firsts.len()];
+        firsts.into_iter().zip(&self.nodes).for_each(|(first, node)| groups[first].push(node.id));
+        groups.retain(|group| group.len() > 1);
+        groups
     }
 
     /// Every node's health, for a gateway that has run since `started`.

@@ -230,3 +230,26 @@ fn wrong_or_late_input_leaves_the_calibration_in_force() {
     assert_eq!(bench.gateway.calibration(), Some(&bench.calibration()));
     assert!(bench.published().is_empty());
 }
+
+#[test]
+fn halves_that_no_longer_hear_each_other_are_a_problem_and_a_dead_node_is_another() {
+    for (is_lost, expected) in [
+        (
+            (|[a, b]| (a < 3) != (b < 3)) as fn([u16; 2]) -> bool,
+            "groups that do not hear each other (1, 2, 3 | 4, 5, 6, 7)",
+        ),
+        (|ends| ends.contains(&2), "node 3 is silent"),
+    ] {
+        let mut bench = Bench::calibrated();
+        let mut rss = vec![-60; 126];
+        for &link in bench.network.links.iter().filter(|it| is_lost([it.receiver, it.transmitter]))
+        {
+            (0..3).for_each(|channel| rss[bench.network.matrix_column(link, channel)] = NOT_HEARD);
+        }
+        (0..60).for_each(|second| drop(bench.sweep(second, &rss)));
+        let problems = bench.gateway.health(Duration::ZERO).problems;
+        assert!(problems.len() == 1 && problems[0].contains(expected), "{problems:?}");
+        bench.sweep(60, &[-60; 126]);
+        assert_eq!(bench.gateway.health(Duration::ZERO).problems, [""; 0]);
+    }
+}

@@ -41,6 +41,36 @@ fn status_names_what_nobody_serves() {
 }
 
 #[test]
+fn the_check_fails_while_a_gateway_has_another_site() {
+    let (flat, started) = (Flat::new(120.0), Instant::now());
+    let (broker, watch) = flat.embedded();
+    let _services = ["calibrator", "reconstructor", "tracker", &flat.gateway(0, true)]
+        .map(|it| flat.start(&broker, it));
+    let second = flat.start(&broker, &flat.gateway(1, true));
+    watch.located(&flat.rooms, started);
+    let check = || {
+        rti(flat.folder(), &format!("status --check --broker {broker}")).unwrap().output().unwrap()
+    };
+    wait_for("the check to pass", || check().status.success().then_some(())).unwrap();
+
+    drop(second);
+    let site = fs::read_to_string(flat.folder().join("site.toml")).unwrap();
+    fs::write(flat.folder().join("other.toml"), site.replace("[11, 26]", "[12, 26]")).unwrap();
+    let since = Instant::now();
+    let other = format!("{} --site other.toml --state other", flat.gateway(1, true));
+    let _other = flat.start(&broker, &other);
+    let expected = format!("Zones that are unknown: {} (no-data)", flat.rooms[1]);
+    wait_for("the check to fail", || {
+        watch.status(&format!("gateway-{}", flat.rooms[1]), since, |it| it.online);
+        let output = check();
+        let text = String::from_utf8(output.stdout).unwrap();
+        (!output.status.success() && text.contains(&expected) && !text.contains("offline"))
+            .then_some(())
+    })
+    .unwrap();
+}
+
+#[test]
 fn calibrate_collects_a_new_window_and_names_a_gateway_that_is_offline() {
     let (flat, started) = (Flat::new(120.0), Instant::now());
     let (broker, watch) = flat.embedded();

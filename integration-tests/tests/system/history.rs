@@ -3,7 +3,7 @@
 use crate::{flat::Flat, watch::Watch};
 use rti_bus::EmbeddedBroker;
 use rti_integration_tests::{
-    Host, Mosquitto, Observer, Running, rooftop, rti, stdout_of, unique_name, wait_for,
+    Host, Mosquitto, Observer, Running, rooftop, rti, rti_path, stdout_of, unique_name, wait_for,
 };
 use rti_site::Site;
 use rti_wire::{Body, Kind};
@@ -11,6 +11,7 @@ use serde_json::Value;
 use std::{
     fs,
     path::Path,
+    process::Command,
     time::{Duration, Instant},
 };
 
@@ -161,10 +162,53 @@ fn docker_a_full_disk_shows_in_the_status_and_positions_go_on() {
     let arguments =
         format!("historian --instance a --state /dev/shm --broker {}", mosquitto.inner_url());
     let _historian =
-        Host::rti_with_shared_memory(&network, flat.folder(), &arguments, 200 << 10).unwrap();
+        Host::rti_with_shared_memory(&network, flat.folder(), &arguments, 100 << 10).unwrap();
     let is_full = |problem: &String| problem.ends_with("history.sqlite: the disk is full");
     watch.status("historian-a", started, |status| {
         status.online && status.problems.iter().any(is_full)
     });
     watch.located(&flat.rooms[..1], Instant::now());
+}
+
+/// Runs a script in a folder `disk` that holds 4 MiB, where `fill` takes all room that is left.
+fn on_small_disk(folder: &Path, script: &str) -> String {
+    let start = r#"mkdir -p disk && mount -t tmpfs -o size=4m none disk && export RTI_STATE=disk &&
+        rti() { "$0" "$@"; } && fill() { ! cat /dev/zero >>disk/filler 2>/dev/null; } &&
+        history=disk/simulated-flat/historian/history.sqlite && set -e"#;
+    let mut command = Command::new("unshare");
+    command.args(["--map-root-user", "--mount", "sh", "-c", &format!("{start}\n{script}")]);
+    stdout_of(command.arg(rti_path().unwrap()).current_dir(folder)).unwrap()
+}
+
+#[test]
+#[ignore = "needs mount namespaces"]
+fn docker_erasing_works_on_a_full_disk_and_gives_room_back() {
+    let flat = Flat::new(0.0);
+    let released = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../crates/historian/tests/release-bf03e17.sqlite");
+    let path = flat.folder().join("large.sqlite");
+    fs::copy(released, &path).unwrap();
+    // Made-up rows, one for each of 140,000 tenths of a second.
+    let grow = "WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 140000)
+        INSERT OR IGNORE INTO states SELECT 1, 1800000200000 + 100 * i, i % 2, 0, NULL FROM n";
+    rusqlite::Connection::open(&path).unwrap().execute_batch(grow).unwrap();
+    let erase = r#"fill; wc -c <$history; rti history --erase --to "2027-01-15T11:50:00Z" >/dev/null
+        wc -c <$history; rti history --from 2027-01-01 --to 2027-02-01 | wc -l"#;
+    let place = "mkdir -p ${history%/*}; cp large.sqlite $history";
+    // This one has the file open, and has taken its reserve. Its clock is behind the history.
+    let broker = EmbeddedBroker::start(0).unwrap().broker();
+    let running = format!(
+        r#"rti history --erase --from "2027-01-15T12:00:00Z" >/dev/null
+        "$0" historian --broker {broker} 2>/dev/null & trap "kill $!" EXIT
+        for try in $(seq 200); do [ -s ${{history%/*}}/reserve ] || sleep 0.1; done"#
+    );
+    for before in ["", &running] {
+        let text = on_small_disk(flat.folder(), &format!("{place}\n{before}\n{erase}"));
+        let [full, erased, rows] =
+            Vec::from_iter(text.lines().map(|it| it.parse::<u64>().unwrap()))[..]
+        else {
+            panic!("{text}")
+        };
+        assert!(full > 2_000_000 && erased < full / 5 && (3000..5000).contains(&rows), "{text}");
+    }
 }

@@ -10,6 +10,8 @@ mod docker_faults;
 mod flat;
 mod history;
 mod lifecycle;
+#[cfg(target_os = "linux")]
+mod limits;
 mod one_process;
 mod parity;
 mod watch;

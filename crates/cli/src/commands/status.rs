@@ -2,9 +2,13 @@
 
 use crate::services::{self, ClientArgs, Survey, printable};
 use anyhow::{Context, ensure};
-use rti_bus::{Client, Role};
+use rti_bus::{Client, Overview, Role};
 use rti_site::{Name, Site};
-use rti_wire::{Body, Kind, Message, pb};
+use rti_wire::{
+    Body, Filter, Kind, Message,
+    internal::{SPLIT, WITHOUT_DATA},
+    pb,
+};
 use serde::Serialize;
 use std::{
     collections::BTreeMap,
@@ -14,7 +18,7 @@ use std::{
 const EXAMPLES: &str = "Examples:
   rti status --site site.toml --broker mqtt://broker:1883
   rti status --json
-  rti status --check || echo 'part of the site is not served'";
+  rti status --check || echo 'rti needs attention'";
 
 /// A longer list of what a service serves is given as a count.
 const MAX_LISTED: usize = 4;
@@ -25,7 +29,7 @@ pub struct Args {
     /// Write one JSON object
     #[arg(long)]
     json: bool,
-    /// Fail if a gateway or the calibrator is offline, or nobody serves a region or a floor
+    /// Fail if a service is missing, a zone or a region is unknown, or data is being lost
     #[arg(long)]
     check: bool,
     /// First remove the statuses of offline services, such as those of a retired machine
@@ -44,6 +48,10 @@ struct Summary<'a> {
     offline_gateways: Vec<Name>,
     unserved_regions: Vec<Name>,
     unserved_floors: Vec<Name>,
+    /// Each with its reason.
+    unknown_zones: BTreeMap<&'a Name, &'a str>,
+    /// What else leaves part of the site unseen, or loses data.
+    failures: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -57,7 +65,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let site = args.client.site.load()?;
     let survey = services::block_on(async |process| {
         let work = async {
-            let mut client = args.client.connect(&site, &Survey::FILTERS).await?;
+            let filters = [&Survey::FILTERS[..], &[Filter::All(Kind::Zone)]].concat();
+            let mut client = args.client.connect(&site, &filters).await?;
             let mut survey = Survey::read(&mut client).await;
             if args.forget {
                 forget_offline(&client, &mut survey);
@@ -74,7 +83,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     } else {
         summary.write(&mut out)?;
     }
-    ensure!(!args.check || summary.gaps().is_empty(), "part of the site is not served");
+    ensure!(
+        !args.check || summary.gaps().is_empty(),
+        "part of the site is not served, or data is lost"
+    );
     Ok(())
 }
 
@@ -87,8 +99,31 @@ fn forget_offline(client: &Client, survey: &mut Survey) {
     }
 }
 
+fn failures(site: &Site, overview: &Overview) -> Vec<String> {
+    let statuses = || overview.services().map(|(_, status)| status);
+    let mut failures = Vec::new();
+    for pb::Status { role, instance, problems, losses, .. } in statuses().filter(|it| it.online) {
+        let unseen = problems
+            .iter()
+            .filter(|problem| [WITHOUT_DATA, SPLIT].iter().any(|start| problem.starts_with(start)));
+        let lines = losses.iter().chain(unseen);
+        failures.extend(lines.map(|problem| format!("The {role} {instance} reports: {problem}")));
+    }
+    // One that was stopped on purpose names no problem.
+    let historians = || statuses().filter(|status| status.role == rti_historian::ROLE);
+    let is_wanted = site.settings.history.enabled || historians().any(|it| !it.problems.is_empty());
+    if is_wanted && !historians().any(|status| status.online) {
+        failures.push("No historian is online, so no history is recorded.".into());
+    }
+    failures
+}
+
 impl<'a> Summary<'a> {
-    fn new(site: &'a Site, Survey { overview, reports }: &'a Survey) -> Self {
+    fn new(site: &'a Site, Survey { overview, reports, zones }: &'a Survey) -> Self {
+        let unknown = |id| match zones.get(id) {
+            Some(state) => (!state.available).then_some((id, state.reason.as_str())),
+            None => Some((id, "no-data")),
+        };
         let is_gateway = |status: &pb::Status| {
             status.role == Role::Gateway.as_str() && site.network(&status.instance).is_some()
         };
@@ -102,6 +137,8 @@ impl<'a> Summary<'a> {
             offline_gateways: overview.missing_gateways(site),
             unserved_regions: overview.unserved_regions(site),
             unserved_floors: overview.unserved_floors(site),
+            unknown_zones: site.zones.iter().filter_map(|zone| unknown(&zone.id)).collect(),
+            failures: failures(site, overview),
         }
     }
 
@@ -116,7 +153,11 @@ impl<'a> Summary<'a> {
             (!names.is_empty()).then(|| format!("{title}: {}", names.join(", ")))
         };
         let calibrator = (!self.calibrator_online).then(|| "No calibrator is online.".to_owned());
-        lists.into_iter().filter_map(line).chain(calibrator).collect()
+        let zones = self.unknown_zones.iter().map(|(id, reason)| format!("{id} ({reason})"));
+        let zones = zones.reduce(|first, second| format!("{first}, {second}"));
+        let zones = zones.map(|list| format!("Zones that are unknown: {list}"));
+        let others = calibrator.into_iter().chain(zones).chain(self.failures.iter().cloned());
+        lists.into_iter().filter_map(line).chain(others).map(|line| printable(&line)).collect()
     }
 
     fn write(&self, out: &mut impl Write) -> io::Result<()> {
@@ -158,6 +199,9 @@ impl Gateway<'_> {
             [] => "-".to_owned(),
             all => format!("{} of {}", all.iter().filter(|node| !node.silent).count(), all.len()),
         };
+        let is_split =
+            self.status.is_some_and(|it| it.problems.iter().any(|it| it.starts_with(SPLIT)));
+        let nodes = if is_split { nodes + ", but split" } else { nodes };
         let calibration = match self.calibration {
             Some(report) if report.collecting && self.status.is_some_and(|it| it.online) => {
                 format!("collecting, {:.0}%", report.progress * 100.0)

@@ -15,6 +15,8 @@ const LONGEST_READ: Duration = Duration::from_secs(10);
 pub struct Survey {
     pub overview: Overview,
     pub reports: BTreeMap<Name, pb::CalibrationReport>,
+    /// Only a client that has also subscribed to them gets these.
+    pub zones: BTreeMap<Name, pb::ZoneState>,
 }
 
 impl Survey {
@@ -46,6 +48,9 @@ impl Survey {
             Event::Message(Message::Rti { name, body: Body::Quality(report) }) => {
                 self.reports.insert(name, report);
             }
+            Event::Message(Message::Rti { name, body: Body::Zone(state) }) => {
+                self.zones.insert(name, state);
+            }
             Event::Message(message) => self.overview.take(&message),
             Event::Connected | Event::Disconnected(_) => {}
         }
@@ -56,7 +61,7 @@ impl Survey {
     }
 
     fn topics(&self) -> usize {
-        self.overview.services().len() + self.reports.len()
+        self.overview.services().len() + self.reports.len() + self.zones.len()
     }
 }
 

@@ -5,8 +5,9 @@ use rti_coverage::Ability;
 use rti_evaluate::{Case, Evaluation, Figures, Method, Trial};
 use rti_site::{Link, Name, NodeEntry, Site, SiteFile};
 
-/// Keeps `count` nodes, spread evenly around the network. Their values are not altered.
-fn keep_nodes(trial: &mut Trial, count: usize) {
+/// Keeps `count` nodes, spread evenly around the network, of which so many are `receivers`. Their values
+/// are not altered.
+fn keep_nodes(trial: &mut Trial, (count, receivers): (usize, usize)) {
     let old = trial.network().clone();
     let (min, max) = old.bounds();
     let angle = |&node: &usize| {
@@ -22,7 +23,9 @@ fn keep_nodes(trial: &mut Trial, count: usize) {
         NodeEntry { id: node.id.0, x: node.position.x, y: node.position.y, floor: None }
     };
     let nodes = kept.iter().map(entry).collect();
-    let file = SiteFile::single_network(Name::lossy("subset"), nodes, old.channels.clone());
+    let mut file = SiteFile::single_network(Name::lossy("subset"), nodes, old.channels.clone());
+    let receivers = (0..receivers).map(|step| file.nodes[step * count / receivers].id);
+    file.gateways[0].receivers = Some(receivers.collect());
     trial.site = Site::from_file(&file).unwrap();
     let new = trial.network().clone();
     let mut sources = vec![0; new.matrix_len()];
@@ -41,10 +44,15 @@ fn keep_nodes(trial: &mut Trial, count: usize) {
 
 /// For each number of nodes, the claim and the result on a group's runs in one folder.
 fn claims_and_results(group: &str, folder: &str, counts: &[usize]) -> Vec<(Ability, Figures)> {
+    with_receivers(group, folder, &Vec::from_iter(counts.iter().map(|&count| (count, count))))
+}
+
+/// The same for each number of nodes and of receivers among them.
+fn with_receivers(group: &str, folder: &str, counts: &[(usize, usize)]) -> Vec<(Ability, Figures)> {
     let mut cases = Case::read_all(&shared("recordings/cases.csv")).unwrap();
     cases.retain(|case| case.group == group && case.run.parent().unwrap().ends_with(folder));
     let trials: Vec<_> = cases.iter().map(|case| case.load().unwrap()).collect();
-    let of_count = |&count: &usize| {
+    let of_count = |&count: &(usize, usize)| {
         let (mut evaluation, mut claim) =
             (Evaluation::new(&[Method::Likelihood]), Ability::default());
         for mut trial in trials.iter().cloned() {
@@ -56,7 +64,7 @@ fn claims_and_results(group: &str, folder: &str, counts: &[usize]) -> Vec<(Abili
         let (found, mean_m) =
             (100.0 * figures.found.unwrap(), figures.error.as_ref().map(|error| error.mean_m));
         println!(
-            "{group}, {count} nodes: \"{claim}\"; found {found:.0}%, mean error {mean_m:.2?} m"
+            "{group}, {count:?} nodes and receivers: \"{claim}\"; found {found:.0}%, mean error {mean_m:.2?} m"
         );
         (claim, figures)
     };
@@ -91,4 +99,18 @@ fn a_still_person_is_claimed_exactly_where_they_are_found() {
             assert_error_is_as_claimed(&claim, &figures);
         }
     }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn few_receivers_are_promised_no_still_person_whom_they_miss() {
+    let counts = [2, 3, 4, 5, 6, 8, 12, 16]
+        .map(|receivers| [(24, receivers), (28, receivers), (20, receivers)]);
+    let results = with_receivers("utah-still", "utah", counts.as_flattened());
+    let is_miss =
+        |(claim, figures): &(Ability, Figures)| claim.still && figures.found.unwrap() < 0.9;
+    let misses = counts.as_flattened().iter().zip(&results).filter(|(_, result)| is_miss(result));
+    // A known miss: it finds 89%.
+    assert_eq!(Vec::from_iter(misses.map(|(count, _)| *count)), [(20, 16)]);
+    assert!(results.iter().any(|(claim, _)| claim.still));
 }
