@@ -27,8 +27,8 @@ use tokio::{
 use tokio_util::sync::CancellationToken;
 
 const FIRST_BACKOFF: Duration = Duration::from_millis(50);
-/// With the probes below, a client is back within 4 s of its broker.
-const MAX_BACKOFF: Duration = Duration::from_secs(1);
+/// With the probes below, a client is back within 4 s of its broker, and mostly within this time.
+const MAX_BACKOFF: Duration = Duration::from_millis(500);
 /// The time for the name look-up, the TLS handshake and the login together, in seconds.
 pub(crate) const CONNECT_TIMEOUT_S: u64 = 30;
 /// The time for one write, in seconds.

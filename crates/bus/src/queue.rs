@@ -12,6 +12,9 @@ use tokio::sync::Notify;
 
 /// The most bytes in each of a queue's two FIFOs.
 const FIFO_BYTES: usize = 16 << 20;
+/// Once a queue has had to drop, and until it is empty, packets are too old so many times sooner. A
+/// backlog that stays would only delay every packet, also after the overload has ended.
+const OVERLOAD_HASTE: u32 = 8;
 /// What an entry costs beside its topic and payload.
 const ENTRY_BYTES: usize = 128;
 
@@ -67,6 +70,8 @@ struct Fifos {
     /// Everything else.
     reliable: Fifo,
     pushed: u64,
+    /// Whether the stream has dropped a packet since it was last empty.
+    is_overloaded: bool,
 }
 
 /// First in, first out, except that stream packets are dropped when too many or too old.
@@ -100,7 +105,7 @@ impl Queue {
         let mut dropped = 0;
         while fifos.stream.entries.len() > self.max_stream_len || fifos.stream.bytes > FIFO_BYTES {
             fifos.stream.pop();
-            dropped += 1;
+            (dropped, fifos.is_overloaded) = (dropped + 1, true);
         }
         drop(fifos);
         self.counters.count_dropped(dropped);
@@ -111,15 +116,20 @@ impl Queue {
     pub fn try_pop(&self) -> Option<(Item, Instant)> {
         let mut fifos = lock(&self.fifos);
         let mut dropped = 0;
-        while fifos.stream.entries.front().is_some_and(|e| e.since.elapsed() > self.stale_after) {
+        let is_stale = |fifos: &Fifos| {
+            let limit = self.stale_after / if fifos.is_overloaded { OVERLOAD_HASTE } else { 1 };
+            fifos.stream.entries.front().is_some_and(|entry| entry.since.elapsed() > limit)
+        };
+        while is_stale(&fifos) {
             fifos.stream.pop();
-            dropped += 1;
+            (dropped, fifos.is_overloaded) = (dropped + 1, true);
         }
         let entry = if fifos.stream.next_number() < fifos.reliable.next_number() {
             fifos.stream.pop()
         } else {
             fifos.reliable.pop()
         };
+        fifos.is_overloaded &= !fifos.stream.entries.is_empty();
         drop(fifos);
         self.counters.count_dropped(dropped);
         entry.map(|entry| (entry.item, entry.since))
@@ -266,5 +276,22 @@ mod tests {
         queue.compact();
         assert!(!queue.is_full());
         assert_eq!(first_bytes(&queue), [1, 2, 5, 6]);
+    }
+
+    #[test]
+    fn after_an_overload_only_fresh_packets_are_left() {
+        let queue = queue(16, 12.0);
+        let push = |number, age_ms| {
+            queue.push(packet("a", vec![number], false, false));
+            let mut fifos = lock(&queue.fifos);
+            let since = &mut fifos.stream.entries.back_mut().unwrap().since;
+            *since = since.checked_sub(Duration::from_millis(age_ms)).unwrap();
+        };
+        let left = || std::iter::from_fn(|| queue.try_pop()).count();
+        for (count, expected) in [(16, 16), (17, 1), (16, 16)] {
+            (1..count).for_each(|number| push(number, 2000));
+            push(count, 0);
+            assert_eq!(left(), expected);
+        }
     }
 }

@@ -13,6 +13,9 @@ const PIPE_TIMEOUT: Duration = Duration::from_secs(10);
 const CONSUMERS_TIMEOUT: Duration = Duration::from_secs(5);
 /// How long a replay waits for the calibrator before it says so.
 const QUIET_WAIT: Duration = Duration::from_secs(5);
+/// For this long after a lost connection, a replay does not wait for the calibrator. That waits for the
+/// positions of sweeps which may have been lost, and only later sweeps can end its wait.
+const AFTER_OUTAGE: Duration = Duration::from_secs(5);
 
 /// How far a source can be held up.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +42,8 @@ impl MaxWait {
 pub(crate) struct Gate {
     max_wait: MaxWait,
     connected: bool,
+    /// When the connection last came back.
+    reconnected: Option<Duration>,
     /// When the source was last neither held up by the broker nor by the calibrator.
     last_ready: Duration,
     has_warned: bool,
@@ -81,6 +86,7 @@ impl Gate {
         Self {
             max_wait,
             connected: false,
+            reconnected: None,
             last_ready: Duration::ZERO,
             has_warned: false,
             consumers,
@@ -91,7 +97,8 @@ impl Gate {
         (self.max_wait == MaxWait::Unlimited).then_some(Filter::All(Kind::Status))
     }
 
-    pub fn connected(&mut self) {
+    pub fn connected(&mut self, now: Duration) {
+        self.reconnected = self.connected.then_some(now);
         self.connected = true;
     }
 
@@ -111,7 +118,7 @@ impl Gate {
     }
 
     pub fn tick(&mut self, now: Duration, gateway: &Gateway) {
-        if self.is_ready(gateway) {
+        if self.is_ready(now, gateway) {
             (self.last_ready, self.has_warned) = (now, false);
         } else if self.max_wait == MaxWait::Unlimited
             && self.connected
@@ -137,18 +144,19 @@ impl Gate {
         match self.max_wait {
             MaxWait::None => true,
             MaxWait::Brief => {
-                self.is_ready(gateway) || now.saturating_sub(self.last_ready) >= PIPE_TIMEOUT
+                self.is_ready(now, gateway) || now.saturating_sub(self.last_ready) >= PIPE_TIMEOUT
             }
             MaxWait::Unlimited => {
                 let awaited = self.consumers.as_ref().is_some_and(|consumers| consumers.needed);
-                flowing && self.is_ready(gateway) && !(awaited && gateway.settled())
+                flowing && self.is_ready(now, gateway) && !(awaited && gateway.settled())
             }
         }
     }
 
-    fn is_ready(&self, gateway: &Gateway) -> bool {
+    fn is_ready(&self, now: Duration, gateway: &Gateway) -> bool {
+        let follows_outage = self.reconnected.is_some_and(|at| now < at + AFTER_OUTAGE);
         let calibrated = match self.max_wait {
-            MaxWait::Unlimited => gateway.settled(),
+            MaxWait::Unlimited if !follows_outage => gateway.settled(),
             _ => gateway.calibration().is_some(),
         };
         self.connected && (calibrated || gateway.wants_rss())

@@ -195,7 +195,7 @@ impl Machine for Hosted {
     }
 
     fn connected(&mut self, now: Duration, out: &mut Outbox) {
-        self.gate.connected();
+        self.gate.connected(now);
         self.gateway.connected(now, out);
     }
 

@@ -345,6 +345,7 @@ impl Machine for Gateway {
 
     fn connected(&mut self, now: Duration, out: &mut Outbox) {
         self.started.get_or_insert(now);
+        self.summaries.may_be_lost();
         if self.must_send_window() {
             self.windows.offer(now, out);
         }

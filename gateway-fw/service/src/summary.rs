@@ -23,6 +23,8 @@ struct Unanswered {
     summary: pb::Summary,
     sent: Duration,
     retry: Retry,
+    /// Whether it is probably lost, so that it is sent again without the timer's wait.
+    is_lost: bool,
     /// The version that the calibrator's report named, once that has come.
     answer: Option<u32>,
 }
@@ -116,7 +118,8 @@ impl Summaries {
     /// Notes that `summary` went out.
     pub fn sent(&mut self, now: Duration, summary: pb::Summary) {
         let retry = Retry::after(now);
-        self.unanswered = Some(Unanswered { summary, sent: now, retry, answer: None });
+        self.unanswered =
+            Some(Unanswered { summary, sent: now, retry, is_lost: false, answer: None });
     }
 
     /// Takes the calibrator's report, which names the last summary that it took in.
@@ -126,7 +129,15 @@ impl Summaries {
             && report.summary_sequence == summary.sequence
         {
             *answer = Some(report.version);
+        } else {
+            // A calibrator reports when it has connected.
+            self.may_be_lost();
         }
+    }
+
+    /// Notes that one side has lacked its connection.
+    pub fn may_be_lost(&mut self) {
+        self.unanswered.iter_mut().for_each(|last| last.is_lost = true);
     }
 
     /// Whether the last summary has had its full effect, with `version` in force.
@@ -139,6 +150,6 @@ impl Summaries {
         let answered = self.is_answered(version);
         self.unanswered.take_if(|last| answered || now.saturating_sub(last.sent) >= GIVE_UP_AFTER);
         let last = self.unanswered.as_mut()?;
-        last.retry.due(now).then(|| last.summary.clone())
+        (last.retry.due(now) | std::mem::take(&mut last.is_lost)).then(|| last.summary.clone())
     }
 }

@@ -253,3 +253,21 @@ fn halves_that_no_longer_hear_each_other_are_a_problem_and_a_dead_node_is_anothe
         assert_eq!(bench.gateway.health(Duration::ZERO).problems, [""; 0]);
     }
 }
+
+#[test]
+fn a_lost_summary_is_sent_again_as_soon_as_either_side_has_connected() {
+    let mut bench = Bench::calibrated();
+    let is_summary = |body: &Body| matches!(body, Body::Summary(_));
+    (0..).find(|&second| bench.sweep(second, &[-60; 126]).iter().any(is_summary));
+    let repeats = |bench: &mut Bench| {
+        bench.gateway.tick(Duration::ZERO, &mut bench.out);
+        bench.published().iter().filter(|body| is_summary(body)).count()
+    };
+    assert_eq!(repeats(&mut bench), 0);
+    bench.gateway.connected(Duration::ZERO, &mut bench.out);
+    assert_eq!([repeats(&mut bench), repeats(&mut bench)], [1, 0]);
+    let report =
+        Message::Rti { name: Name::lossy("main"), body: Body::Quality(Default::default()) };
+    bench.gateway.handle(Duration::ZERO, &report, &mut bench.out).unwrap();
+    assert_eq!([repeats(&mut bench), repeats(&mut bench)], [1, 0]);
+}
