@@ -72,7 +72,10 @@ impl Progress {
         if self.floors_ms < self.zones_ms {
             erase::end_positions(db, self.floors_ms)?;
         }
-        file::set_until_ms(db, self.zones_ms)
+        if self.committed_ms < self.zones_ms {
+            file::set_until_ms(db, self.zones_ms)?;
+        }
+        Ok(())
     }
 }
 

@@ -17,8 +17,10 @@ use std::{fs::File, mem, ops::Range, path::PathBuf, time::Duration};
 /// The most entries that wait while the file cannot be written. Later ones leave a gap.
 const MAX_PENDING: usize = 200_000;
 /// How long positions wait for a commit, in milliseconds. A commit writes about 12 kB, so these come
-/// to 17 MB a day.
+/// to at most 17 MB a day.
 const POSITIONS_WAIT_MS: i64 = 60_000;
+/// The longest time between two commits, in milliseconds.
+const COMMIT_WITHIN_MS: i64 = 600_000;
 /// Why a zone is unknown while the historian does not run.
 pub(crate) const NOT_RECORDED: &str = "not-recorded";
 
@@ -150,7 +152,8 @@ impl Writer {
         let floors_ms = waiting_ms.unwrap_or(zones_ms).max(committed_ms);
         !run.is_urgent
             && self.failure.is_none()
-            && zones_ms - committed_ms < POSITIONS_WAIT_MS
+            && zones_ms - floors_ms < POSITIONS_WAIT_MS
+            && zones_ms - committed_ms < COMMIT_WITHIN_MS
             && self.path.exists()
             && file::until_ms(db).is_ok_and(|until_ms| until_ms == committed_ms)
             && Progress { committed_ms, floors_ms, zones_ms }.write(&self.path).is_ok()
@@ -223,14 +226,15 @@ impl Writer {
         };
         // While somebody erases, the entries wait here and the broker is still heard.
         db.busy_timeout(Duration::from_millis(100))?;
-        let is_after_gap = self.runs.first().is_some_and(|run| run.gap.is_some());
-        if is_after_gap && ahead::set_aside(db, &self.path, time_ms)? {
-            self.files_ahead = file::files_aside(&self.path, file::AHEAD);
+        if self.runs.first().is_some_and(|run| run.gap.is_some()) {
+            let before = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            Progress::read(&before, &self.path)?.commit(&before)?;
+            before.commit()?;
+            if ahead::set_aside(db, &self.path, time_ms)? {
+                self.files_ahead = file::files_aside(&self.path, file::AHEAD);
+            }
         }
         let db = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
-        if is_after_gap {
-            Progress::read(&db, &self.path)?.commit(&db)?;
-        }
         let first_until_ms = file::until_ms(&db)?;
         let (mut until_ms, mut is_written) = (first_until_ms, true);
         for run in &self.runs {

@@ -37,7 +37,7 @@ fn starts_with_the_clock_a_year_ahead_delete_nothing_and_recording_goes_on_once_
     let year = at(365 * DAY_S + 140);
     let spans = rti_historian::History::open(&ahead)
         .unwrap()
-        .spans("bed", year + 101_000..year + 7_000_000);
+        .spans("bed", year + 110_000..year + 7_299_000);
     assert_eq!(Vec::from_iter(spans.unwrap().iter().map(|span| span.count)), [Some(1)]);
 }
 
@@ -139,6 +139,7 @@ fn a_day_of_a_home_writes_under_50_mb_and_a_kill_loses_no_event() {
     }
     // The system writes the small file of the progress out as a whole page, twice a minute.
     let megabytes = (written_bytes() - before + 2880 * 4096) / 1_000_000;
+    println!("{megabytes} MB");
     assert!(megabytes < 50, "{megabytes}");
     rig.tick();
     rig.restart(0);
