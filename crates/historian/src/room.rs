@@ -47,24 +47,49 @@ pub(crate) fn reserve(history: &Path) -> io::Result<()> {
 /// Erases a period with whatever room there is, and shrinks the file. Returns the number of rows.
 pub(crate) fn erase(db: &mut Connection, path: &Path, period: Range<i64>) -> Result<usize> {
     let mut rows = 0;
-    let mut erased = erase_at_once(db, path, &period, &mut rows).and_then(|()| shrink(db));
+    let (mut has_failed, mut is_erased) = (false, false);
+    let done = with_room(db, path, |db| {
+        if std::mem::replace(&mut has_failed, true) {
+            empty_log(db)?;
+            if !is_erased {
+                erase_in_steps(db, path, &period, &mut rows)?;
+            }
+        } else {
+            erase_at_once(db, path, &period, &mut rows)?;
+        }
+        is_erased = true;
+        shrink(db)
+    });
+    match done {
+        Err(error) if !is_erased => return Err(error),
+        Err(error) => {
+            tracing::warn!("the file keeps its size, and uses the freed room itself: {error}")
+        }
+        Ok(()) => {}
+    }
+    empty_log(db).map(|()| rows)
+}
+
+/// Tries `work` again with ever more room, for as long as it lacks some.
+fn with_room(
+    db: &mut Connection,
+    path: &Path,
+    mut work: impl FnMut(&mut Connection) -> Result<()>,
+) -> Result<()> {
     let is_full = |result: &Result<()>| result.as_ref().is_err_and(Error::is_lack_of_room);
-    let mut in_steps = |db: &mut Connection| {
-        empty_log(db)?;
-        erase_in_steps(db, path, &period, &mut rows).and_then(|()| shrink(db))
-    };
-    if is_full(&erased) {
+    let mut done = work(db);
+    if is_full(&done) {
         // There may be none.
         let _ = fs::remove_file(reserve_path(path));
-        erased = in_steps(db);
+        done = work(db);
     }
     // Without a log on the disk no room is needed, but a power cut could damage the file. SQLite
     // refuses this while anything else has the file open.
-    if is_full(&erased) && set_journal(db, "memory").is_ok_and(|is_set| is_set) {
-        erased = in_steps(db);
+    if is_full(&done) && set_journal(db, "memory").is_ok_and(|is_set| is_set) {
+        done = work(db);
         set_journal(db, "wal")?;
     }
-    erased.map(|()| rows)
+    done
 }
 
 fn set_journal(db: &Connection, mode: &str) -> Result<bool> {
@@ -167,7 +192,7 @@ fn shrink(db: &Connection) -> Result<()> {
                 shrink_a_little(db)?;
             }
             Ok(true) => {}
-            other => return other.and_then(|_| empty_log(db)),
+            other => return other.map(drop),
         }
     }
 }

@@ -256,11 +256,11 @@ impl Historian {
     }
 
     fn take_status(&mut self, name: &Name, body: &Body) {
+        let has_room = self.online.len() < MAX_HISTORIANS;
         match body {
+            _ if !name.as_str().starts_with("historian-") => {}
             Body::Status(status) if status.online => {
-                if name.as_str().starts_with("historian-") && self.online.len() < MAX_HISTORIANS {
-                    self.online.insert(name.clone());
-                }
+                self.online.extend(has_room.then(|| name.clone()))
             }
             Body::Status(_) | Body::Cleared(Kind::Status) => drop(self.online.remove(name)),
             _ => {}

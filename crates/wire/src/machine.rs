@@ -109,6 +109,7 @@ pub struct Health {
 
 /// Something that a machine wants done.
 #[derive(Clone, Debug, PartialEq)]
+#[allow(clippy::large_enum_variant, reason = "it is released, and the large one is the usual one")]
 pub enum Output {
     /// Publish a message.
     Publish(Message),

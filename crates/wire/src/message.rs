@@ -135,6 +135,7 @@ pub struct Packet {
 
 /// What a machine takes and gives.
 #[derive(Clone, Debug, PartialEq)]
+#[allow(clippy::large_enum_variant, reason = "it is released, and the large one is the usual one")]
 pub enum Message {
     /// One of ours.
     Rti {

@@ -122,7 +122,8 @@ impl<'a> Summary<'a> {
     fn new(site: &'a Site, Survey { overview, reports, zones }: &'a Survey) -> Self {
         let unknown = |id| match zones.get(id) {
             Some(state) => (!state.available).then_some((id, state.reason.as_str())),
-            None => Some((id, "no-data")),
+            // Access rules of the first release let an operator read no zone.
+            None => (!zones.is_empty()).then_some((id, "no-data")),
         };
         let is_gateway = |status: &pb::Status| {
             status.role == Role::Gateway.as_str() && site.network(&status.instance).is_some()

@@ -1,7 +1,6 @@
 // @ts-check
 // The panel beside the live map. It says in words what the map shows.
 
-import * as api from "../api.js";
 import { h } from "../dom.js";
 import { button, checkbox, counted, note, percentage, pill, section } from "../widgets.js";
 import { clearButton } from "./clearing.js";
