@@ -144,6 +144,7 @@ fn a_sleeper_who_was_cleared_by_mistake_can_be_put_back_for_a_while() {
         }
         home.wait(after_s);
         assert!(!home.zones["bed"].occupied);
+        assert!(home.zones["bed"].probability < Some(0.1));
         home.undo_clearing("bed");
         for seconds in [5.0, 1200.0] {
             home.wait(seconds);

@@ -309,8 +309,8 @@ impl Floor {
         // The calibrator must not learn these either.
         let ignored = self.ignored.take_out(&self.layout.ignored, &mut positions.people);
         positions.resting_places.extend(ignored);
-        self.protect_cleared(now, &mut positions);
         self.with_zones(out, |zones, out| zones.update(now, &positions, out));
+        self.protect_cleared(now, &mut positions);
         self.offer(now, positions, out);
     }
 
