@@ -58,6 +58,8 @@ SEND_RAMP_UP_US, RECEIVE_RAMP_UP_US = 98, 146
 CHECKSUM_BYTES = 2
 # The time that each reading of the clock takes, and the instructions between two looks at the air.
 READING_US, SLICE = 20, 400
+# While it sends it only reads its clock, so a whole slice would put the interrupt off by 200 µs.
+SENDING_SLICE = 40
 HANDLER_RETURN = 0x5000_3000
 
 
@@ -97,6 +99,7 @@ class Chip:
         self._node, self._air, self._now = node, node.air, node.air.now
         # The channel, and since when it listens there.
         self._listens: tuple[int, float] | None = None
+        self._sends_until = 0.0
         self._incoming = b""
         self._cycles = 0
         self._cpu = cpu = Uc(UC_ARCH_RISCV, UC_MODE_RISCV32)
@@ -185,6 +188,7 @@ class Chip:
             data = bytes(self._cpu.mem_read(radio[TX_BUFFER] + 1, length))
             frame = Frame(self._node.index, channel, ready, data)
             self._air.send(frame)
+            self._sends_until = frame.end
             self._air.at(frame.end, lambda: radio.__setitem__(EVENTS, radio[EVENTS] | SENT))
 
     def hear(self, frame: Frame, dbm: int) -> None:
@@ -204,5 +208,6 @@ class Chip:
             cpu.reg_write(UC_RISCV_REG_SP, cpu.reg_read(UC_RISCV_REG_SP) - 256)
             cpu.emu_start(self._handler, HANDLER_RETURN)
             cpu.context_restore(interrupted)
-        cpu.emu_start(cpu.reg_read(UC_RISCV_REG_PC), 0, count=SLICE)
+        count = SENDING_SLICE if self._now <= self._sends_until else SLICE
+        cpu.emu_start(cpu.reg_read(UC_RISCV_REG_PC), 0, count=count)
         self._air.at(self._now, self._run)

@@ -7,7 +7,7 @@ use std::path::Path;
 
 fuzz_target!(|bytes: &[u8]| {
     // Only a long file is checked for its size.
-    let long = String::from_utf8_lossy(bytes) + "\n#" + "-".repeat(10_000).as_str();
+    let long = format!("{}\n#{}", String::from_utf8_lossy(bytes), "-".repeat(10_000));
     let checked = rti_site::internal::check_toml_size(&long, Path::new("fuzz"));
     assert!(checked.is_ok() || Site::parse(&long, Path::new("fuzz")).is_err());
     match Site::parse(&String::from_utf8_lossy(bytes), Path::new("fuzz")) {

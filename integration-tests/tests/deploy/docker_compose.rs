@@ -145,7 +145,7 @@ fn give_history(stack: &Stack) {
     let mut copy = Command::new("sh");
     copy.args([
         "-c",
-        r#"tar -C "$0" --owner=65532 --group=65532 -c . | docker cp --archive - "$1":/var/lib/rti"#,
+        r#"tar -C "$0" --owner=65532 --group=65532 -c . | docker cp - "$1":/var/lib/rti"#,
     ]);
     stdout_of(copy.arg(old).arg(container.trim())).unwrap();
 }

@@ -85,6 +85,9 @@ impl Stack {
         let program = program_on_path(name).unwrap();
         let last_line = last_line(&program);
         let mut files = libraries(&program).unwrap();
+        // The C library loads this when a thread ends, as Mosquitto's for looking a name up does.
+        let ours = libraries(rti_path().unwrap()).unwrap().into_iter();
+        files.extend(ours.filter(|library| library.ends_with("libgcc_s.so.1")));
         files.push(program);
         let base = image(&format!("rti-test-{name}"), &files).unwrap();
         let context = tempfile::tempdir().unwrap();
