@@ -179,7 +179,11 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
     home.press("button.gateway_main_recalibrate");
     gateway.wait_for_log("asked to calibrate").unwrap();
 
-    // 2024.11 warns of the empty discovery message, which later versions need.
+    // It warns of the empty discovery message, which removes a device, and of the power cut.
     let log = home.process.log().replace("components.mqtt.discovery] No device components", "");
+    let log = log.replace(
+        "components.mqtt.client] Error returned from MQTT server: The connection was lost",
+        "",
+    );
     assert!(!log.contains("components.mqtt") && !log.contains("template"), "{log}");
 }
