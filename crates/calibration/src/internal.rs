@@ -1,5 +1,10 @@
 //! What only rti's own crates call. It carries no promise, and may change in any release.
 
+/// Lessons as they are made, stored and sent.
+pub mod lesson {
+    pub use crate::lesson::*;
+}
+
 use crate::snapshot::Sender;
 use rti_settings::Settings;
 use rti_site::Name;

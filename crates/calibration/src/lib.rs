@@ -4,6 +4,7 @@
 
 pub mod histogram;
 pub mod internal;
+mod lesson;
 mod retry;
 mod shape;
 pub mod snapshot;

@@ -1,9 +1,11 @@
 //! The calibrator's state machine, which hands each message to its gateway's session.
 
-use crate::{model::follows_drift, session::Session};
+use crate::{lessons::Lessons, model::follows_drift, session::Session};
 use rti_settings::Settings;
 use rti_site::{Name, Network, Site};
-use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, pb};
+use rti_wire::{
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, TextTopic, pb,
+};
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 const ROLE: &str = "calibrator";
@@ -15,6 +17,7 @@ pub struct Calibrator {
     /// What each session was built from, beside the settings: its network, and the regions that hear it.
     bases: BTreeMap<Name, (Network, Vec<Name>)>,
     settings: Arc<Settings>,
+    lessons: Lessons,
 }
 
 impl Calibrator {
@@ -23,7 +26,12 @@ impl Calibrator {
     /// A file that cannot be read shows in [`Machine::health`].
     pub fn new(site: &Site, saved: &Saved) -> Self {
         let settings = Arc::new(site.settings.clone());
-        let mut calibrator = Self { sessions: BTreeMap::new(), bases: BTreeMap::new(), settings };
+        let mut calibrator = Self {
+            sessions: BTreeMap::new(),
+            bases: BTreeMap::new(),
+            settings,
+            lessons: Lessons::new(site, saved),
+        };
         calibrator.set_sessions(site, saved, |_| {});
         calibrator
     }
@@ -69,11 +77,13 @@ impl Machine for Calibrator {
     fn subscriptions(&self) -> Vec<Filter> {
         let kinds = [Kind::Calibration, Kind::Calibrate, Kind::Window, Kind::Summary];
         let positions = follows_drift(&self.settings).then_some(Kind::Positions);
-        kinds.into_iter().chain(positions).map(Filter::All).collect()
+        let lessons = TextTopic::Teach.filter(&self.lessons.site.id);
+        kinds.into_iter().chain(positions).map(Filter::All).chain([lessons]).collect()
     }
 
     fn connected(&mut self, now: Duration, out: &mut Outbox) {
         self.sessions.values_mut().for_each(|session| session.connected(now, out));
+        self.lessons.publish_all(out);
     }
 
     fn handle(
@@ -82,7 +92,17 @@ impl Machine for Calibrator {
         message: &Message,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
-        let Message::Rti { name, body } = message else { return Err(Rejected::unwanted(ROLE)) };
+        let (name, body) = match message {
+            Message::Rti { name, body } => (name, body),
+            Message::Foreign(packet) => {
+                let gateway = TextTopic::Teach.name_in(&self.lessons.site.id, &packet.topic);
+                return self.lessons.take(
+                    &gateway.ok_or_else(|| Rejected::unwanted(ROLE))?,
+                    packet,
+                    out,
+                );
+            }
+        };
         match body {
             Body::Positions(positions) => self.positions(now, positions, out),
             Body::Window(window) => self.session(name)?.window(now, window, out)?,
@@ -108,6 +128,7 @@ impl Machine for Calibrator {
         let follows = site.settings.senses_like(&self.settings);
         if follows {
             self.set_sessions(site, saved, |session| session.connected(now, out));
+            self.lessons = Lessons::new(site, saved);
         }
         follows
     }
@@ -126,7 +147,11 @@ impl Machine for Calibrator {
         let oldest = sessions.clone().filter_map(|session| session.confirmed).min();
         Health {
             serves: self.sessions.keys().cloned().collect(),
-            problems: sessions.filter_map(|s| s.file.problem()).map(Into::into).collect(),
+            problems: sessions
+                .filter_map(|s| s.file.problem())
+                .chain(self.lessons.problems())
+                .map(Into::into)
+                .collect(),
             calibration_age: oldest.map(|then| now.saturating_sub(then)),
             ..Health::default()
         }

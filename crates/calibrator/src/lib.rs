@@ -1,4 +1,4 @@
-//! The calibrator service: thresholds, blacklists and drift.
+//! The calibrator service: thresholds, blacklists and drift. It also keeps the lessons.
 //!
 //! [`Calibrator`] has no I/O. `docs/design/calibration.md` describes what it does.
 
@@ -7,6 +7,7 @@ mod band;
 mod calibrator;
 mod drift;
 mod intake;
+mod lessons;
 mod model;
 mod occupants;
 mod parameters;

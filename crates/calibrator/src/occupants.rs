@@ -51,11 +51,13 @@ impl Occupants {
         let within =
             |value, low: f64, high: f64| (low - OUTSIDE_M..=high + OUTSIDE_M).contains(&value);
         let is_near = |at: &Point| within(at.x, min.x, max.x) && within(at.y, min.y, max.y);
+        // The links that somebody disturbs are those at their peak, even if a wall stands before it.
+        let shown_at = |it: &pb::Person| it.behind_wall.as_ref().map_or(it.position(), Point::from);
         let in_state = |state| {
             let people = positions.people.iter().filter(move |it| it.known_state() == Some(state));
-            people.map(pb::Person::position).filter(is_near)
+            people.map(shown_at).filter(is_near)
         };
-        let people = positions.people.iter().map(|it| (it.position(), it.probability));
+        let people = positions.people.iter().map(|it| (shown_at(it), it.probability));
         let others = positions.resting_places.iter().map(|it| (it.into(), it.probability));
         let all = people.chain(others).filter(|(at, _)| is_near(at)).take(MAX_PLACES);
         // Nobody is certain, so only a lack of data gives a link no weight at all.

@@ -1,4 +1,4 @@
-//! The web console: a live view, the site's health, and an editor of the site file.
+//! The web console: a live view, the site's health, teaching, and an editor of the site file.
 //!
 //! It is one more MQTT client. [`Console::bind`] takes the address, and [`serve`] runs it.
 //! The pages are the plain files in `assets/`, built into the program. They are ES modules, typed with JSDoc and checked by
@@ -9,6 +9,7 @@ mod live;
 mod refusal;
 mod shapes;
 mod site;
+mod teach;
 
 pub use http::Token;
 pub use rti_model::error::ErrorKind;

@@ -5,6 +5,8 @@ use axum::{
     response::{IntoResponse, Response},
 };
 
+use rti_calibration::internal::lesson::LessonError;
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Refusal {
     #[error("this console needs its access token")]
@@ -27,6 +29,12 @@ pub(crate) enum Refusal {
     Unavailable(&'static str),
     #[error("{0}")]
     Failed(String),
+}
+
+impl From<LessonError> for Refusal {
+    fn from(cause: LessonError) -> Self {
+        Self::Invalid(format!("nothing was changed, because {cause}"))
+    }
 }
 
 impl IntoResponse for Refusal {

@@ -1,7 +1,7 @@
 //! Where a site's links can see a person, and where they are blind.
 //!
 //! A pair of nodes covers the points within `imaging.excess_path_m` of its line of sight.
-//! [`Ability`] says what that is enough for. This is geometry alone, and knows nothing of walls.
+//! [`Ability`] says what that is enough for. Both are geometry alone, as radio passes walls.
 //! [`Working`] takes away the links that are lost.
 //!
 //! `rti check`, the console and the zones use it.
@@ -9,6 +9,7 @@
 mod ability;
 mod ellipse;
 mod map;
+mod propose;
 mod spots;
 mod working;
 
@@ -16,3 +17,8 @@ pub use ability::Ability;
 pub use map::{Cell, Coverage, Level, Summary};
 pub use spots::BlindSpot;
 pub use working::Working;
+
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::propose::{MAX_PROPOSED, Planner};
+}

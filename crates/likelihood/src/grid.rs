@@ -94,10 +94,41 @@ impl Grid {
         Spot { x: along(self.origin.x, column), y: along(self.origin.y, row) }
     }
 
+    /// How many blocks it has.
+    pub fn blocks(&self) -> usize {
+        self.width.div_ceil(SIDE) * self.height.div_ceil(SIDE)
+    }
+
+    /// The block that holds a cell.
+    #[inline(always)]
+    pub fn block(&self, column: usize, row: usize) -> usize {
+        row / SIDE * self.width.div_ceil(SIDE) + column / SIDE
+    }
+
+    /// The cell that is nearest to a spot: its block, and its point in that.
+    pub fn cell_at(&self, spot: Spot) -> (usize, usize) {
+        let index =
+            |offset_m: f32, count: usize| ((offset_m / self.cell_m) as usize).min(count - 1);
+        let column = index(spot.x - self.origin.x, self.width);
+        let row = index(spot.y - self.origin.y, self.height);
+        (self.block(column, row), row % SIDE * SIDE + column % SIDE)
+    }
+
+    /// Whether a spot is on the grid, or within `reach_m` of it.
+    pub fn is_near(&self, spot: Spot, reach_m: f32) -> bool {
+        self.bounds.nearest(spot).distance(spot) <= reach_m
+    }
+
+    /// The rings of a block, for each of so many pairs.
+    #[inline(always)]
+    pub fn rings_of_block(&self, block: usize, pairs: usize) -> &[Block] {
+        &self.rings[block * pairs..][..pairs]
+    }
+
     /// The rings of the block that begins at this cell, for each of so many pairs.
     #[inline(always)]
     pub fn rings_at(&self, column: usize, row: usize, pairs: usize) -> &[Block] {
-        &self.rings[(row / SIDE * self.width.div_ceil(SIDE) + column / SIDE) * pairs..][..pairs]
+        self.rings_of_block(self.block(column, row), pairs)
     }
 
     pub fn whole(&self) -> Window {
@@ -130,7 +161,7 @@ impl Grid {
 
     /// The part of a field of log-likelihood ratios that lies in `area`, shaded up to its peak.
     pub fn heat_map(&self, field: &[f32], area: Bounds) -> HeatMap {
-        /// Weaker peaks stay dim, so that noise does not make_image like a person.
+        /// Weaker peaks stay dim, so that noise does not look like a person.
         const MIN_FULL_SCALE: f32 = 20.0;
         let span = |from: f32, to: f32, origin: f32, count: usize| {
             let first = (((from - origin) / self.cell_m).round() as usize).min(count - 1);

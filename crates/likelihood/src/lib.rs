@@ -28,14 +28,17 @@ mod search;
 mod shape;
 mod simd;
 mod tally;
+mod taught;
 mod tunables;
 
 /// What only rti's own crates use. It carries no promise, and may change in any release.
 pub mod internal {
     pub use crate::imager::{
         expect,
+        lesson::{later_steps, move_lessons, restore_later_steps, stale_share, teach},
         state::{from_parts, into_parts, parts::*},
     };
+    pub use crate::taught::{LaterSteps, Step};
 }
 
 pub use grid::HeatMap;

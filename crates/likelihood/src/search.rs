@@ -7,6 +7,7 @@ use crate::{
     mesh::Mesh,
     projection::Projection,
     rings::{BLOCK, Block, SIDE},
+    taught::{Maps, Tables},
     tunables::TUNABLES,
 };
 use rti_settings::Settings;
@@ -77,6 +78,9 @@ pub(crate) struct Search<'a> {
     pub scales: Scales,
     pub grid: &'a Grid,
     pub projection: &'a Projection,
+    pub taught: Option<(&'a Maps, &'a mut Tables)>,
+    /// Whether the peak of the last image is the lesson's.
+    pub is_taught: bool,
     pub prior: Prior<'a>,
     pub buffers: &'a mut Buffers,
 }
@@ -110,7 +114,7 @@ impl Search<'_> {
     #[inline(always)]
     pub fn coarse(&mut self, window: Window) -> Estimate {
         self.buffers.window = window.clone();
-        let Buffers { image, spots, posterior, .. } = &mut *self.buffers;
+        let Buffers { window: cells, image, spots, posterior, .. } = &mut *self.buffers;
         let (width, Window { columns, rows }) = (window.columns.len(), window);
         // The last block of a row may reach into the start of the next row, so it is written first.
         image.resize(width * rows.len() + SIDE, 0.0);
@@ -125,6 +129,10 @@ impl Search<'_> {
             }
         }
         image.truncate(width * rows.len());
+        self.is_taught = match &mut self.taught {
+            Some((maps, tables)) => maps.mix(tables, self.grid, cells, image),
+            None => false,
+        };
         spots.clear();
         for row in rows {
             spots.extend(columns.clone().map(|column| self.grid.centre(column, row)));
@@ -142,7 +150,8 @@ impl Search<'_> {
     #[inline(always)]
     pub fn refine(&mut self, mesh: &Mesh, coarse: Estimate) -> Estimate {
         let Scales { sharpness, pixel_m, mode_radius_m } = self.scales;
-        if !coarse.is_sharp() || pixel_m >= self.grid.cell_m {
+        // A lesson's maps are no finer than the cells.
+        if self.is_taught || !coarse.is_sharp() || pixel_m >= self.grid.cell_m {
             return coarse;
         }
         let offset = |index: usize| (index as f32 - (SIDE - 1) as f32 / 2.0) * pixel_m;

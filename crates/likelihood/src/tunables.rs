@@ -189,4 +189,31 @@ rti_model::tunables! {
     spacing_m2_per_m: f32 = 0.5,
     /// The most that this variance can be. *Fitted.*
     max_spacing_m2: f32 = 1.3,
+
+    // Lessons.
+    /// A step counts for the places around it under a Gaussian kernel of this width: about a body's, and
+    /// the error of a tap. *Fitted.*
+    kernel_m: f32 = 0.25,
+    /// The weight of the curve by ring at each place, as a number of steps. *Fitted.*
+    prior_steps: f32 = 1.5,
+    /// A place at which the steps have less of the weight than this is not taught. *Chosen.*
+    min_cover: f32 = 0.1,
+    /// The probability that the maps hold at a place that is fully taught, and not the rings. *Fitted.*
+    lesson_trust: f32 = 0.5,
+    /// A strong peak of the rings is kept if it has this share of the maps' evidence. *Fitted.*
+    rings_share: f32 = 0.6,
+    /// A body sets a bit at this rate from anywhere, so only higher rates make a place visible. *Fitted.*
+    faint_rate: f32 = 0.1,
+    /// A peak moves freely from this share of the changes that a walker at its place gives. *Fitted.*
+    walker_activity: f32 = 0.7,
+    /// As `margin_factor`. Maps rest on few steps, so they leave more of a body unexplained. *Fitted.*
+    taught_margin_factor: f32 = 1.7,
+    /// A walker is learned from if the tracker gives them this probability. *Chosen.*
+    sure_walker: f32 = 0.9,
+    /// And if their peak has less variance than this. *Chosen.*
+    sure_m2: f32 = 0.2,
+    /// The maps are fitted again at most this often, as a fit costs as much as a thousand images. *Chosen.*
+    refit_lesson_s: f32 = 1800.0,
+    /// A link's lesson is stale if later walkers give this much evidence for the curve against it. *Chosen.*
+    stale_nats: f32 = 2.0,
 }

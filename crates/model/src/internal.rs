@@ -1,5 +1,7 @@
 //! What only rti's own crates use. It carries no promise, and may change in any release.
 
+pub use crate::walls::{crossing, stop_at_walls, walls_between};
+
 use crate::{Motion, Point};
 
 /// What the tracker expects of one track. The three probabilities add up to that of its existence.

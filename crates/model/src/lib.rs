@@ -40,6 +40,7 @@ mod presence;
 pub mod reflection;
 mod tunables;
 mod units;
+mod walls;
 
 pub use address::{Address, InvalidAddress};
 pub use detector::{Band, LinkState, Votes};

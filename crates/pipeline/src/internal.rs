@@ -1,5 +1,8 @@
 //! What only rti's own crates use. It carries no promise, and may change in any release.
 
+pub use crate::lesson::{Teacher, problems, teach};
+pub use rti_calibration::internal::lesson;
+
 use crate::{Pipeline, PipelineError};
 use rti_model::internal::Fitted;
 use rti_site::Site;

@@ -38,6 +38,7 @@
 pub mod capture;
 mod csv;
 pub mod internal;
+mod lesson;
 mod pipeline;
 mod services;
 

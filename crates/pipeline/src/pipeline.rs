@@ -11,7 +11,7 @@ use rti_model::Timestamp;
 use rti_reconstructor::Reconstructor;
 use rti_site::{Name, Shard, Site, TooLarge};
 use rti_tracker::Tracker;
-use rti_wire::{Body, Filter, Machine, Message, Outbox, Rejected, pb};
+use rti_wire::{Body, Filter, Machine, Message, Outbox, Output, Rejected, pb};
 use std::{collections::BTreeMap, time::Duration};
 
 /// Why a pipeline cannot go on.
@@ -37,6 +37,7 @@ struct Source {
     gateway: Gateway,
     filters: Vec<Filter>,
     report: Option<pb::CalibrationReport>,
+    last_sweep: Option<pb::Sweep>,
     clock: ReplayClock,
 }
 
@@ -56,7 +57,7 @@ pub struct Pipeline {
 impl Pipeline {
     /// Builds and connects the machines. The site's settings must be final.
     pub fn new(site: &Site) -> Result<Self, PipelineError> {
-        Self::with_parameters(site, &Parameters::default())
+        Parameters::default().pipeline(site)
     }
 
     pub(crate) fn with_parameters(
@@ -78,7 +79,7 @@ impl Pipeline {
             let id = network.gateway.clone();
             let gateway = Gateway::new(site, &id, boot_id, &nothing_saved)?;
             let (filters, clock) = (gateway.subscriptions(), ReplayClock::default());
-            sources.push(Source { id, gateway, filters, report: None, clock });
+            sources.push(Source { id, gateway, filters, report: None, last_sweep: None, clock });
         }
         let mut pipeline = Self {
             sources,
@@ -128,6 +129,11 @@ impl Pipeline {
         self.sources[network].gateway.calibration()
     }
 
+    /// The bitmaps that a network's gateway last published.
+    pub(crate) fn last_sweep(&self, network: usize) -> Option<&pb::Sweep> {
+        self.sources[network].last_sweep.as_ref()
+    }
+
     /// What the calibrator last said of a network's quality.
     pub fn report(&self, network: usize) -> Option<&pb::CalibrationReport> {
         self.sources[network].report.as_ref()
@@ -136,6 +142,16 @@ impl Pipeline {
     /// What the tracker last said of a zone.
     pub fn zone(&self, id: &Name) -> Option<&pb::ZoneState> {
         self.zones.get(id)
+    }
+
+    /// Delivers a message from outside.
+    pub(crate) fn publish(&mut self, message: Message) -> Result<(), Rejected> {
+        self.services.out.push(Output::Publish(message));
+        self.deliver()
+    }
+
+    pub(crate) fn problems(&self) -> Vec<String> {
+        self.services.problems(self.now)
     }
 
     fn on_every_machine(
@@ -173,6 +189,11 @@ impl Pipeline {
             Message::Rti { name, body: Body::Quality(report) } => {
                 if let Some(source) = self.sources.iter_mut().find(|source| source.id == name) {
                     source.report = Some(report);
+                }
+            }
+            Message::Rti { name, body: Body::Detections(sweep) } => {
+                if let Some(source) = self.sources.iter_mut().find(|source| source.id == name) {
+                    source.last_sweep = Some(sweep);
                 }
             }
             Message::Rti { name, body: Body::Zone(state) } => drop(self.zones.insert(name, state)),

@@ -19,6 +19,10 @@ impl Services {
         self.machines.iter_mut().for_each(|(_, machine)| act(machine.as_mut(), &mut self.out));
     }
 
+    pub fn problems(&self, now: Duration) -> Vec<String> {
+        self.machines.iter().flat_map(|(_, machine)| machine.health(now).problems).collect()
+    }
+
     /// The oldest message that was published and not yet taken. Nothing is saved.
     pub fn next_message(&mut self) -> Option<Message> {
         self.queue.extend(self.out.drain().filter_map(|output| match output {

@@ -7,6 +7,7 @@ pub(crate) mod state;
 use crate::{feed::Feed, record::Record};
 use likelihood::Likelihood;
 use paper::Paper;
+
 use rti_model::{AreaEvidence, PeakEvidence};
 use rti_settings::Method;
 use rti_site::{RegionPlan, Site};
@@ -22,6 +23,29 @@ pub(crate) trait Imager: Send {
 
     /// Takes the tracks that the tracker expects. They hold until the next call.
     fn expect(&mut self, _tracks: &[pb::Prediction]) {}
+
+    /// Takes the lesson of its network number `network`, if the method can use one.
+    fn teach(&mut self, _network: usize, _revision: u32, _steps: &[pb::LessonStep]) {}
+
+    /// What it has added to its lessons, if it has had any.
+    fn later_steps(&self) -> Option<pb::LaterSteps> {
+        None
+    }
+
+    /// Takes what it had added before. Returns whether that fits.
+    fn restore_later_steps(&mut self, _later: pb::LaterSteps) -> bool {
+        false
+    }
+
+    /// Changes whenever its maps take more of those.
+    fn lesson_revision(&self) -> u64 {
+        0
+    }
+
+    /// The share of its lessons' links that later walkers have contradicted, if it is taught.
+    fn stale_share(&self) -> Option<f32> {
+        None
+    }
 
     /// The changes in the whole of the last image, if the method counts them.
     fn area_evidence(&self) -> Option<AreaEvidence> {

@@ -9,6 +9,7 @@ mod basis;
 mod feed;
 mod heat_map;
 mod imager;
+mod lesson;
 mod outage;
 mod record;
 mod region;

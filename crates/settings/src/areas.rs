@@ -13,6 +13,8 @@ pub struct Areas {
     pub ignored: Vec<Outline>,
     /// Where people come and go.
     pub entrances: Vec<Outline>,
+    /// What nobody walks through.
+    pub walls: Vec<Wall>,
 }
 
 /// The values of [`ZoneSettings`] that one zone has of its own.
@@ -43,6 +45,17 @@ pub struct Outline {
     pub floor: Option<String>,
     /// Its corners, in order.
     pub polygon: Vec<[f64; 2]>,
+}
+
+/// A wall as the site file has it, not yet checked.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Wall {
+    /// Its floor. May be left out if there is only one.
+    pub floor: Option<String>,
+    /// Its ends, and any corners between them.
+    pub points: Vec<[f64; 2]>,
 }
 
 impl ZoneOverrides {

@@ -61,7 +61,7 @@ pub struct Settings {
     /// no other source can.
     #[serde(skip)]
     pub addresses: BTreeMap<u32, Address>,
-    /// The zones' own settings, the areas to ignore and the entrances.
+    /// The zones' own settings, the areas to ignore, the entrances and the walls.
     #[serde(skip)]
     pub areas: Areas,
 }

@@ -94,16 +94,18 @@ impl<'a> AccessRules<'a> {
             .reads
             .extend([TextTopic::Clear, TextTopic::Snapshot, TextTopic::Predictions].map(any));
         capture.writes.push(any(TextTopic::Capture));
-        users.extend([
-            self.service(
-                "calibrator",
-                &[Calibration, Calibrate, Window, Summary, Positions],
-                &[Calibration, Quality, Collect],
-            ),
-            reconstructor,
-            tracker,
-            console,
-        ]);
+        let mut calibrator = self.service(
+            "calibrator",
+            &[Calibration, Calibrate, Window, Summary, Positions],
+            &[Calibration, Quality, Collect],
+        );
+        console.writes.push(any(TextTopic::Teach));
+        calibrator.reads.push(any(TextTopic::Teach));
+        calibrator.writes.push(any(TextTopic::Lesson));
+        for user in [&mut reconstructor, &mut console, &mut capture] {
+            user.reads.push(any(TextTopic::Lesson));
+        }
+        users.extend([calibrator, reconstructor, tracker, console]);
         users.extend(self.home_assistant());
         users.extend([self.historian(), viewer, operator, capture]);
         users.extend(self.site.networks.iter().map(|network| self.radios(&network.gateway)));

@@ -7,6 +7,7 @@ mod esphome;
 mod nats;
 mod report;
 mod room;
+mod suggestion;
 mod template;
 mod text_map;
 
@@ -21,4 +22,10 @@ pub use text_map::TextMap;
 rti_model::error_type! {
     /// Why a site file cannot be written.
     Error
+}
+
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::{suggestion::Suggestion, template::imported};
+    pub use rti_coverage::internal::MAX_PROPOSED;
 }

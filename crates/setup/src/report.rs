@@ -1,14 +1,22 @@
 //! What a valid site covers, and what an installer should look at.
 
 use rti_coverage::{Ability, BlindSpot, Coverage, Summary};
+use rti_model::{Point, internal::walls_between};
 use rti_settings::Method;
-use rti_site::{Area, Name, Site, TooLarge};
+use rti_site::{
+    Area, Name, Site, TooLarge,
+    internal::{Floorplan, rooms},
+};
 use rti_zones::Footprint;
 use std::{collections::BTreeSet, fmt, ops::RangeInclusive, path::Path};
 
 /// A smaller blind spot is not worth another node, in square metres.
 const NOTABLE_SPOT_M2: f64 = 1.0;
 const MAX_SPOTS: usize = 3;
+/// The entrances of a floor from which ways to its rooms are looked for.
+const MAX_STARTS: usize = 16;
+/// Brick walls take about 5 dB each, so more than this many leave little of a link's margin.
+const MAX_WALLS: usize = 3;
 const RADIO_CHANNELS: RangeInclusive<u8> = 11..=26;
 
 /// A site's size and coverage, with warnings. It displays as a few tables.
@@ -36,6 +44,7 @@ impl<'a> Report<'a> {
         let mut report = Self { site, rows: Vec::new(), warnings: Vec::new() };
         report.examine_networks();
         report.examine_floors(path);
+        site.floors.iter().for_each(|floor| report.examine_walls(&floor.id));
         for plan in plans.iter().filter(|plan| plan.networks.is_empty()) {
             let id = &plan.area.id;
             report
@@ -102,6 +111,40 @@ impl<'a> Report<'a> {
         }
     }
 
+    fn examine_walls(&mut self, floor: &Name) {
+        let Some(plan) = Floorplan::new(self.site, floor) else { return };
+        let rooms = rooms(self.site, floor);
+        let entrances = self.site.entrances().into_iter().filter(|area| area.floor == *floor);
+        let mut starts = Vec::from_iter(entrances.take(MAX_STARTS));
+        if starts.is_empty() {
+            starts.extend(
+                rooms.iter().max_by(|a, b| a.polygon.area().total_cmp(&b.polygon.area())).cloned(),
+            );
+        }
+        let mut closed = if starts.is_empty() { Vec::new() } else { rooms };
+        for start in &starts {
+            let (min, max) = start.polygon.bounds();
+            let middle = Point::new(min.x.midpoint(max.x), min.y.midpoint(max.y));
+            closed = plan.cut_off(middle, &closed).into_iter().cloned().collect();
+        }
+        for room in closed {
+            self.warnings.push(format!(
+                "no door leads from `{}` to `{}`. Leave a gap of 0.6 m or more in a wall.",
+                starts[0].id, room.id
+            ));
+        }
+        for network in self.site.networks.iter().filter(|network| network.floor == *floor) {
+            for node in &network.nodes {
+                let mut others = network.nodes.iter().filter(|other| other.id != node.id);
+                if others.all(|other| {
+                    walls_between(&plan.walls, node.position, other.position) > MAX_WALLS
+                }) {
+                    self.warnings.push(format!("node {} is behind more than {MAX_WALLS} walls from every other, so it may not be heard.", node.id));
+                }
+            }
+        }
+    }
+
     fn examine_area(&mut self, kind: &'static str, area: &Area) {
         let coverage = Coverage::of_area(self.site, area);
         let mut spots = coverage.blind_spots(&area.polygon);
@@ -140,8 +183,13 @@ impl fmt::Display for Report<'_> {
             (self.rows.len() - zones.len(), "region"),
             (zones.len(), "zone"),
         ];
-        let counts = counts.map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" }));
-        writeln!(f, "Site `{id}` is valid: {}.\n", counts.join(", "))?;
+        let walls =
+            Some((self.site.settings.areas.walls.len(), "wall")).filter(|walls| walls.0 > 0);
+        let counts = counts
+            .into_iter()
+            .chain(walls)
+            .map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" }));
+        writeln!(f, "Site `{id}` is valid: {}.\n", Vec::from_iter(counts).join(", "))?;
 
         let ids = self.rows.iter().map(|row| &row.id).chain(networks.iter().map(|n| &n.gateway));
         let (ids, floors) =

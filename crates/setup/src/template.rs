@@ -3,14 +3,18 @@
 use crate::Error;
 use rti_model::error::ErrorKind;
 use rti_model::{Address, Point};
-use rti_site::{AreaEntry, Floor, Name, NodeEntry, SITE_FORMAT, Site, SiteFile};
+use rti_site::{
+    AreaEntry, Floor, Name, NodeEntry, SITE_FORMAT, Site, SiteFile, internal::Companion,
+};
 use rti_zones::Footprint;
 use std::{collections::BTreeMap, fmt};
 
-/// A checked site of one floor and one gateway. It displays as its site file.
+/// A checked new site. It displays as its site file.
 pub struct Template {
     file: SiteFile,
     site: Site,
+    /// What the nodes were called elsewhere, if they were.
+    names: Vec<String>,
 }
 
 impl Template {
@@ -24,7 +28,7 @@ impl Template {
         };
         let site = Site::from_file(&file).ok().filter(is_covered).unwrap_or(bare);
         file.zones.truncate(site.zones.len());
-        Ok(Self { file, site })
+        Ok(Self { file, site, names: Vec::new() })
     }
 
     /// The same with the nodes' addresses, by id, and with the name of their floor.
@@ -47,6 +51,16 @@ impl Template {
     pub fn site(&self) -> &Site {
         &self.site
     }
+}
+
+/// The site that was read from a file of ESPresense-companion.
+pub fn imported(Companion { mut file, names, .. }: Companion) -> Result<Template, Error> {
+    if file.floors.len() == 1 {
+        file.nodes.iter_mut().for_each(|node| node.floor = None);
+        file.zones.iter_mut().for_each(|zone| zone.floor = None);
+    }
+    let site = Site::from_file(&file).map_err(|flaw| Error::of(ErrorKind::Invalid, flaw))?;
+    Ok(Template { file, site, names })
 }
 
 fn room((min, max): (Point, Point)) -> AreaEntry {
@@ -78,6 +92,10 @@ const OPTIONS: &str = r#"
 # label = "Sofa"
 # polygon = [[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]]
 
+# A wall, which nobody walks through. Leave a gap between two for each door.
+# [[wall]]
+# points = [[3.0, 0.0], [3.0, 2.5]]
+
 # A plan picture for the console, beside this file. With several floors, each
 # node and zone names its own, as in `floor = "ground"`.
 # [[floor]]
@@ -98,6 +116,7 @@ impl fmt::Display for Template {
         writeln!(f, "# The site's id in MQTT topics.\nsite = \"{}\"\n{GATEWAYS}", self.file.site)?;
         for gateway in &self.file.gateways {
             writeln!(f, "[[gateway]]\nid = \"{}\"\nchannels = {:?}", gateway.id, gateway.channels)?;
+            gateway.nodes.iter().try_for_each(|nodes| writeln!(f, "nodes = {nodes:?}"))?;
         }
         for Floor { id, label, .. } in &self.file.floors {
             let label = toml::Value::from(label.as_deref().unwrap_or_default());
@@ -105,13 +124,19 @@ impl fmt::Display for Template {
         }
         writeln!(f, "{ZONES}")?;
         for zone in &self.file.zones {
-            let label = zone.label.as_deref().unwrap_or_default();
-            writeln!(f, "[[zone]]\nid = \"{}\"\nlabel = {label:?}", zone.id)?;
+            let label = toml::Value::from(zone.label.as_deref().unwrap_or_default());
+            writeln!(f, "[[zone]]\nid = \"{}\"\nlabel = {label}", zone.id)?;
+            zone.floor.iter().try_for_each(|floor| writeln!(f, "floor = \"{floor}\""))?;
             writeln!(f, "polygon = {:?}", zone.polygon)?;
         }
         write!(f, "{OPTIONS}")?;
-        for NodeEntry { id, x, y, .. } in &self.file.nodes {
-            writeln!(f, "\n[[node]]\nid = {id}\nx = {x:?}\ny = {y:?}")?;
+        for (index, NodeEntry { id, x, y, floor }) in self.file.nodes.iter().enumerate() {
+            let name = self.names.get(index).filter(|name| !name.is_empty());
+            let remark = name
+                .map(|name| format!(" # {}", name.replace(char::is_control, " ")))
+                .unwrap_or_default();
+            writeln!(f, "\n[[node]]{remark}\nid = {id}\nx = {x:?}\ny = {y:?}")?;
+            floor.iter().try_for_each(|floor| writeln!(f, "floor = \"{floor}\""))?;
             if let Some(address) = self.file.settings.addresses.get(id) {
                 writeln!(f, "address = \"{address}\"")?;
             }

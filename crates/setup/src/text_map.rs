@@ -6,6 +6,8 @@ use rti_site::{Name, Site};
 use std::fmt::{self, Write};
 
 const MAX_COLUMNS: usize = 78;
+/// A wall is drawn in at most so many steps, however far it reaches beyond the map.
+const MAX_WALL_STEPS: f64 = 1000.0;
 
 /// A map of each floor of a site, for a terminal.
 pub struct TextMap<'a>(pub &'a Site);
@@ -17,7 +19,8 @@ impl fmt::Display for TextMap<'_> {
                 self.draw(f, &floor.id, &coverage)?;
             }
         }
-        writeln!(f, "O node   # good   + weak   . blind")
+        let walls = if self.0.settings.areas.walls.is_empty() { "" } else { "   X wall" };
+        writeln!(f, "O node   # good   + weak   . blind{walls}")
     }
 }
 
@@ -38,6 +41,16 @@ impl TextMap<'_> {
             *level = cell.level().min(*level);
         }
         let mut marks: Vec<_> = levels.into_iter().map(mark).collect();
+        for wall in self.0.walls(floor) {
+            let steps = (wall.length() / step_m).ceil().min(MAX_WALL_STEPS);
+            for share in (0..=steps as u32).map(|step| f64::from(step) / steps) {
+                let along = |from: f64, to: f64| from + share * (to - from);
+                marks[place(Point::new(
+                    along(wall.from.x, wall.to.x),
+                    along(wall.from.y, wall.to.y),
+                ))] = 'X';
+            }
+        }
         for node in self.0.nodes.iter().filter(|node| node.floor == *floor) {
             marks[place(node.position)] = 'O';
         }

@@ -17,6 +17,7 @@
 
 mod dataset;
 mod environment;
+mod flat;
 mod people;
 mod radio;
 mod random;
@@ -30,3 +31,11 @@ pub use people::{Person, Route, Stop, Truth};
 pub use setups::Setup;
 pub use simulator::{Scenario, Simulator};
 pub use sites::{building, demo_building};
+
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::{
+        flat::*,
+        simulator::{move_furniture, set_people},
+    };
+}

@@ -2,9 +2,12 @@
 
 use crate::random::Random;
 use rand::{RngExt, rngs::ChaCha8Rng};
-use rti_model::Point;
-use rti_site::{Name, Network};
-use std::f64::consts::TAU;
+use rti_model::{
+    Point,
+    internal::{stop_at_walls, walls_between},
+};
+use rti_site::{Name, Network, internal::Floorplan};
+use std::{f64::consts::TAU, sync::Arc};
 
 /// How close the centres of two bodies come.
 const PERSONAL_SPACE_M: f64 = 0.6;
@@ -100,13 +103,24 @@ pub(crate) struct Walker {
     /// The stop that they are walking to or waiting at, with the wait that is left.
     goal: Stop,
     stops_taken: usize,
+    /// The stops that lead round the walls to the next stop of their route, which is the first of these.
+    detour: Vec<Stop>,
+    plan: Option<Arc<Floorplan>>,
     random: Random,
 }
 
 impl Walker {
-    pub fn new(person: Person, random: Random) -> Self {
+    pub fn new(person: Person, plan: Option<Arc<Floorplan>>, random: Random) -> Self {
         let goal = Stop::leave(0.0, 0.0, person.enters_s);
-        let mut walker = Self { person, position: goal.position, goal, stops_taken: 0, random };
+        let mut walker = Self {
+            person,
+            position: goal.position,
+            goal,
+            stops_taken: 0,
+            detour: Vec::new(),
+            plan,
+            random,
+        };
         walker.position = walker.stop(0).position;
         walker.goal.position = walker.position;
         walker
@@ -129,9 +143,32 @@ impl Walker {
                 return;
             }
             seconds -= self.goal.wait_s;
-            self.goal = self.stop(self.stops_taken);
-            self.stops_taken += 1;
+            self.goal = self.detour.pop().unwrap_or_else(|| self.set_out());
         }
+    }
+
+    /// Takes the next stop of their route, and gives the first on the way there. They stay where they are
+    /// if no door leads there.
+    fn set_out(&mut self) -> Stop {
+        let stop = self.stop(self.stops_taken);
+        self.stops_taken += 1;
+        let plan = self.plan.as_ref();
+        let Some(plan) =
+            plan.filter(|it| walls_between(&it.walls, self.position, stop.position) > 0)
+        else {
+            return stop;
+        };
+        let Some(corners) = plan.route(self.position, stop.position) else {
+            return Stop { position: self.position, wait_s: stop.wait_s.max(1.0), ..stop };
+        };
+        self.detour.push(stop);
+        self.detour.extend(corners.iter().rev().map(|corner| Stop::pass(corner.x, corner.y)));
+        Stop::pass(self.position.x, self.position.y)
+    }
+
+    /// Where they end if they step aside towards a place.
+    pub fn step_aside(&self, to: Point) -> Point {
+        self.plan.as_ref().map_or(to, |plan| stop_at_walls(&plan.walls, self.position, to))
     }
 
     pub fn truth(&self, person: usize) -> Option<Truth> {
@@ -200,7 +237,7 @@ mod tests {
 
     fn walker(route: Route, enters_s: f64) -> Walker {
         let person = Person { floor: Name::lossy("ground"), route, speed_m_per_s: 1.0, enters_s };
-        Walker::new(person, Random::new(1, 0))
+        Walker::new(person, None, Random::new(1, 0))
     }
 
     #[test]

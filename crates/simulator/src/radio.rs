@@ -4,12 +4,14 @@
 //! off fixed things. The echoes add up differently on each channel, which gives the fade
 //! levels. A body shadows whichever of these paths it stands in, so a link in a deep fade
 //! may well grow stronger, and may react to someone far from its line of sight.
+//!
+//! An inner wall weakens the pairs that it parts, and the reflection off a body behind it.
 
 use crate::{Environment, people::towards, random::Random};
 use num_complex::Complex64;
 use rand::{RngExt, rngs::ChaCha8Rng};
 use rand_distr::StandardNormal;
-use rti_model::{NOT_HEARD, Point, reflection};
+use rti_model::{NOT_HEARD, Point, Segment, internal::walls_between, reflection};
 use rti_site::{Link, Network};
 use std::f64::consts::{LN_10, TAU};
 
@@ -24,6 +26,8 @@ const SHADOW_WIDTH_M: f64 = 0.04;
 const REFLECTION_REACH_M: f64 = 2.5;
 /// How far beyond the outermost nodes the walls stand. Bodies outside them have no effect.
 const WALL_M: f64 = 1.0;
+/// What an inner wall takes from a path through it, in decibels: between plasterboard and brick.
+const INNER_WALL_DB: f64 = 3.5;
 /// The standard deviation of a receiver's gain, which makes a pair's directions differ.
 const RECEIVER_GAIN_DB: f64 = 1.0;
 /// The standard deviation of a measured amplitude, as a share of it.
@@ -41,6 +45,7 @@ pub(crate) struct Radios {
     bounds: (Point, Point),
     wavelengths: Vec<f64>,
     pairs: Vec<Pair>,
+    walls: Vec<Segment>,
     matrix_len: usize,
     /// The distance between a link's values on neighbouring channels, in matrix order.
     channel_stride: usize,
@@ -69,6 +74,7 @@ impl Radios {
             bounds: network.bounds(),
             wavelengths: network.channels.iter().map(wavelength).collect(),
             pairs: Vec::new(),
+            walls: Vec::new(),
             matrix_len: network.matrix_len(),
             channel_stride: network.matrix_len() / network.channels.len(),
             random,
@@ -80,6 +86,32 @@ impl Radios {
             }
         }
         radios
+    }
+
+    /// The same radios with inner `walls`.
+    pub fn among(mut self, walls: Vec<Segment>) -> Self {
+        for Pair { ends: [from, to], directions, .. } in &mut self.pairs {
+            let passed = through_walls(walls_between(&walls, *from, *to)).powi(2);
+            directions.iter_mut().for_each(|(_, mean_mw)| *mean_mw *= passed);
+        }
+        Self { walls, ..self }
+    }
+
+    /// Gives this `share` of the echoes another place and phase.
+    pub fn move_echoes(&mut self, share: f64) {
+        let (random, (min, max)) = (&mut self.random.0, self.bounds);
+        for pair in &mut self.pairs {
+            for echo in 0..ECHOES {
+                if random.random::<f64>() < share {
+                    pair.bounces[echo] = Point::new(
+                        random.random_range(min.x..=max.x),
+                        random.random_range(min.y..=max.y),
+                    );
+                    let turn = Complex64::from_polar(1.0, TAU * random.random::<f64>());
+                    pair.echoes.iter_mut().for_each(|fields| fields[echo] *= turn);
+                }
+            }
+        }
     }
 
     fn pair(&mut self, network: &Network, link: Link, gains_db: &[f64]) -> Pair {
@@ -121,7 +153,7 @@ impl Radios {
         let mut rss = vec![NOT_HEARD; self.matrix_len];
         let mut fields = vec![Complex64::ZERO; self.wavelengths.len()];
         for pair in &self.pairs {
-            pair.fields(&self.environment, &self.wavelengths, &bodies, &mut fields);
+            pair.fields(&self.environment, &self.walls, &self.wavelengths, &bodies, &mut fields);
             for (channel, field) in fields.iter().enumerate() {
                 let amplitude = field.norm_sqr().sqrt();
                 for (column, mean_mw) in pair.directions {
@@ -139,6 +171,7 @@ impl Pair {
     fn fields(
         &self,
         environment: &Environment,
+        walls: &[Segment],
         wavelengths: &[f64],
         bodies: &[Point],
         fields: &mut [Complex64],
@@ -150,12 +183,17 @@ impl Pair {
             });
             (-environment.body_loss_db * LN_10 / 20.0 * shadows.sum::<f64>()).exp()
         };
+        let further_walls = |body| {
+            (walls_between(walls, from, body) + walls_between(walls, body, to))
+                .saturating_sub(walls_between(walls, from, to))
+        };
         // To first order, reflections add; as a product they also hold for two bodies on the line.
         fields.fill(((1.0 - environment.echo_share).sqrt() * passed(&[(from, to)])).into());
         for &body in bodies {
             let excess = excess_path(from, to, reflection_point(from, to, body));
             let amplitude = environment.reflection().amplitude(distance(from, to), excess)
-                * (-(excess / REFLECTION_REACH_M).powi(2)).exp();
+                * (-(excess / REFLECTION_REACH_M).powi(2)).exp()
+                * through_walls(further_walls(body));
             for (field, wavelength) in fields.iter_mut().zip(wavelengths) {
                 *field *= 1.0 - Complex64::from_polar(amplitude, -TAU * excess / wavelength);
             }
@@ -176,6 +214,11 @@ fn measure(environment: &Environment, amplitude: f64, mean_mw: f64, random: &mut
     let dbm = 10.0 * (signal_mw + noise_mw).log10();
     let lost = random.random::<f64>() < environment.packet_loss;
     if lost || dbm < SENSITIVITY_DBM { NOT_HEARD } else { dbm.round().min(-1.0) as i8 }
+}
+
+/// The share of an amplitude that passes so many inner walls.
+fn through_walls(count: usize) -> f64 {
+    if count == 0 { 1.0 } else { (-INNER_WALL_DB * LN_10 / 20.0 * count as f64).exp() }
 }
 
 /// The share of its full loss that a body causes at an excess path.
@@ -218,7 +261,7 @@ mod tests {
             let surface = 0.02 * f64::from(step);
             let mut field = [Complex64::ZERO];
             let body = Point::new(2.0, surface + BODY_RADIUS_M);
-            pair.fields(&environment, &[0.123], &[body], &mut field);
+            pair.fields(&environment, &[], &[0.123], &[body], &mut field);
             let excess = 2.0 * surface.hypot(2.0) - 4.0;
             let expected = environment.reflection().gain_db(4.0, excess, 0.123);
             assert!((10.0 * field[0].norm_sqr().log10() - expected).abs() < 0.03, "{surface}");

@@ -7,7 +7,8 @@ use crate::{
     random::Random,
 };
 use rti_model::Timestamp;
-use rti_site::{Name, Site};
+use rti_site::{Name, Site, internal::Floorplan};
+use std::{collections::BTreeMap, sync::Arc};
 
 /// What happens on a site.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,18 +47,17 @@ pub struct Simulator {
 impl Simulator {
     /// A simulator at time zero, with nobody there yet.
     pub fn new(site: &Site, scenario: &Scenario, seed: u64) -> Self {
-        let random = |stream| Random::new(seed, stream);
         let networks = site.networks.iter().zip((0..).step_by(2)).map(|(network, stream)| {
-            (network.floor.clone(), Radios::new(network, scenario.environment, random(stream)))
+            let (walls, random) = (site.walls(&network.floor), Random::new(seed, stream));
+            (network.floor.clone(), Radios::new(network, scenario.environment, random).among(walls))
         });
-        let walkers = (scenario.people.iter().zip((1..).step_by(2)))
-            .map(|(person, stream)| Walker::new(person.clone(), random(stream)));
+        let walkers = walkers(site, &scenario.people, seed);
         Self {
             period_s: scenario.period_s,
             steps: 0,
             networks: networks.collect(),
-            walkers: walkers.clone().collect(),
-            walkers_at_start: walkers.collect(),
+            walkers: walkers.clone(),
+            walkers_at_start: walkers,
             people: Vec::new(),
         }
     }
@@ -70,6 +70,9 @@ impl Simulator {
             self.people.extend(walker.truth(index));
         }
         people::keep_apart(&mut self.people);
+        for truth in &mut self.people {
+            truth.position = self.walkers[truth.person].step_aside(truth.position);
+        }
         time
     }
 
@@ -107,6 +110,27 @@ impl Simulator {
         let here = self.people.iter().filter(|person| person.floor == *floor);
         radios.sweep(here.map(|person| person.position))
     }
+}
+
+fn walkers(site: &Site, people: &[Person], seed: u64) -> Vec<Walker> {
+    let mut plans = BTreeMap::new();
+    let walker = |(person, stream): (&Person, u64)| {
+        let plan = plans
+            .entry(person.floor.clone())
+            .or_insert_with(|| Floorplan::new(site, &person.floor).map(Arc::new));
+        Walker::new(person.clone(), plan.clone(), Random::new(seed, stream))
+    };
+    people.iter().zip((1..).step_by(2)).map(walker).collect()
+}
+
+/// Puts other `people` in the place of a simulator's own. The radios and the clock go on.
+pub fn set_people(simulator: &mut Simulator, site: &Site, people: &[Person], seed: u64) {
+    simulator.walkers = walkers(site, people, seed);
+}
+
+/// Gives this `share` of all echoes another place and phase, as moving furniture does.
+pub fn move_furniture(simulator: &mut Simulator, share: f64) {
+    simulator.networks.iter_mut().for_each(|(_, radios)| radios.move_echoes(share));
 }
 
 #[cfg(test)]

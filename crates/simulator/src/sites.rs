@@ -94,16 +94,22 @@ pub(crate) fn perimeter(corner: Point, count: u32) -> impl Iterator<Item = Point
     })
 }
 
-fn floor(id: &str, label: &str) -> Floor {
+pub(crate) fn floor(id: &str, label: &str) -> Floor {
     Floor { id: Name::lossy(id), label: Some(label.into()), plan: None }
 }
 
-fn gateway(id: &str, nodes: std::ops::Range<u32>, channels: &[u8]) -> GatewayEntry {
+pub(crate) fn gateway(id: &str, nodes: std::ops::Range<u32>, channels: &[u8]) -> GatewayEntry {
     let mesh = GatewayEntry::full_mesh(Name::lossy(id), channels.to_vec());
     GatewayEntry { nodes: Some(nodes.collect()), ..mesh }
 }
 
-fn rectangle(id: &str, label: &str, floor: Option<Name>, min: Point, max: Point) -> AreaEntry {
+pub(crate) fn rectangle(
+    id: &str,
+    label: &str,
+    floor: Option<Name>,
+    min: Point,
+    max: Point,
+) -> AreaEntry {
     let polygon = vec![[min.x, min.y], [max.x, min.y], [max.x, max.y], [min.x, max.y]];
     AreaEntry { id: Name::lossy(id), label: Some(label.into()), floor, polygon }
 }

@@ -4,7 +4,9 @@
 //!
 //! Every service is built from a [`Site`].
 
+mod companion;
 mod file;
+mod floorplan;
 mod name;
 mod network;
 mod node_list;
@@ -32,5 +34,10 @@ pub use written::{NodeRow, ZoneRow};
 
 /// For rti's own crates. It carries no promise, and may change in any release.
 pub mod internal {
-    pub use crate::{node_list::NodeList, size::check_toml_size};
+    pub use crate::{
+        companion::{Companion, MAX_COMPANION_BYTES},
+        floorplan::{Floorplan, rooms},
+        node_list::NodeList,
+        size::check_toml_size,
+    };
 }

@@ -43,7 +43,8 @@ impl NodeList {
         Self::parse(&rti_text::read_lossy(path)?, path, feet)
     }
 
-    fn parse(text: &str, path: &Path, feet: bool) -> Result<Self, SiteError> {
+    /// As [`parse_node_list`].
+    pub fn parse(text: &str, path: &Path, feet: bool) -> Result<Self, SiteError> {
         let at = |(line, cause): Fault| SiteError::in_line(path, line, cause);
         check_list_size(text).map_err(at)?;
         let table = Table::parse(text);

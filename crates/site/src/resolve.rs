@@ -4,6 +4,7 @@ use crate::{
     Area, AreaEntry, Flaw, Floor, GatewayEntry, Link, Name, Network, Node, Polygon, Site, SiteFile,
 };
 use rti_model::{NodeId, Point};
+use rti_settings::Wall;
 use std::collections::{HashMap, HashSet};
 
 pub(crate) const MAX_NODES: usize = 60_000;
@@ -13,6 +14,8 @@ const MAX_CHANNELS: usize = 16;
 /// Keeps a calibration well inside one message.
 const MAX_NETWORK_BITS: usize = 65_536;
 pub(crate) const MAX_CORNERS: usize = 256;
+/// Each track is compared with every piece of its floor in each sweep.
+const MAX_WALL_PIECES: usize = 20_000;
 /// Leaves room in a [`Name`] for the prefixes and suffixes that are added to ids.
 const MAX_ID_LEN: usize = 64;
 const MAX_LABEL_LEN: usize = 200;
@@ -56,6 +59,10 @@ pub(crate) fn site(file: &SiteFile) -> Result<Site, Flaw> {
     })?;
     areas("ignore", &file.ignored())?;
     areas("entrance", &file.entrances())?;
+    let mut pieces = 0;
+    each("wall", &file.settings.areas.walls, MAX_ENTRIES, |entry| {
+        wall(entry, &floors, &mut pieces)
+    })?;
     Ok(Site {
         id: file.site.clone(),
         floors,
@@ -233,6 +240,27 @@ pub(crate) fn area(entry: &AreaEntry, floors: &[Floor]) -> Result<Area, String> 
         floor: floor_of(entry.floor.as_ref(), floors)?,
         polygon: Polygon::new(corners)?,
     })
+}
+
+/// Checks a wall, and adds its straight `pieces` to those of the walls before it.
+fn wall(entry: &Wall, floors: &[Floor], pieces: &mut usize) -> Result<(), String> {
+    if !(2..=MAX_CORNERS).contains(&entry.points.len()) {
+        return Err(format!("needs from 2 to {MAX_CORNERS} points"));
+    }
+    *pieces += entry.points.len() - 1;
+    if *pieces > MAX_WALL_PIECES {
+        return Err(format!(
+            "brings the site above its limit of {MAX_WALL_PIECES} straight pieces of wall"
+        ));
+    }
+    entry.points.iter().try_for_each(|&corner| point(corner).map(drop))?;
+    if entry.points.iter().all(|corner| *corner == entry.points[0]) {
+        return Err("has no length".into());
+    }
+    let floor = entry.floor.as_ref().map(|id| {
+        id.parse().map_err(|_| format!("is on floor {id:?}, which the site does not have"))
+    });
+    floor_of(floor.transpose()?.as_ref(), floors).map(drop)
 }
 
 fn label(text: Option<&str>, id: &Name) -> Result<String, String> {

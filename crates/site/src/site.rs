@@ -2,7 +2,7 @@
 
 use crate::{Floor, Name, Network, Polygon, SITE_FORMAT, SiteFile, regions, resolve, written};
 use rti_model::error::ErrorKind;
-use rti_model::{Address, NodeId, Point};
+use rti_model::{Address, NodeId, Point, Segment};
 use rti_settings::{Outline, Settings, ZoneSettings};
 use serde::Deserialize;
 use std::{fmt::Display, path::Path};
@@ -152,6 +152,15 @@ impl Site {
     /// The areas in which people come and go.
     pub fn entrances(&self) -> Vec<Area> {
         self.areas(&self.settings.areas.entrances)
+    }
+
+    /// The straight pieces of a floor's walls.
+    pub fn walls(&self, floor: &Name) -> Vec<Segment> {
+        let walls = self.settings.areas.walls.iter();
+        let here = walls.filter(|wall| wall.floor.as_ref().is_none_or(|id| id == floor.as_str()));
+        let point = |[x, y]: [f64; 2]| Point::new(x, y);
+        let pieces = here.flat_map(|wall| wall.points.windows(2)).filter(|ends| ends[0] != ends[1]);
+        pieces.map(|ends| Segment { from: point(ends[0]), to: point(ends[1]) }).collect()
     }
 
     fn areas(&self, outlines: &[Outline]) -> Vec<Area> {

@@ -13,7 +13,7 @@ const MAX_ITEMS: usize = 5_000_000;
 /// The same without the lists of corners and of gateways' nodes. The largest site has half as many.
 const MAX_OTHER_ITEMS: usize = 1_500_000;
 /// The keys of those lists.
-const LISTS: [&str; 4] = ["polygon", "pairs", "nodes", "receivers"];
+const LISTS: [&str; 5] = ["polygon", "points", "pairs", "nodes", "receivers"];
 /// A node list's lines with anything on them, and its cells. Both leave room for remarks.
 const MAX_LIST_LINES: usize = MAX_NODES + 10_000;
 const MAX_LIST_CELLS: usize = 25 * MAX_NODES;
@@ -22,7 +22,7 @@ const MAX_LIST_CELLS: usize = 25 * MAX_NODES;
 fn limit(key: &str) -> Option<(usize, String)> {
     match key {
         "node" => Some((MAX_NODES, format!("a site has at most {MAX_NODES} nodes"))),
-        "floor" | "gateway" | "region" | "zone" | "ignore" | "entrance" => {
+        "floor" | "gateway" | "region" | "zone" | "ignore" | "entrance" | "wall" => {
             Some((MAX_ENTRIES, format!("a site has at most {MAX_ENTRIES} {key}s")))
         }
         _ => None,

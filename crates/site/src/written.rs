@@ -2,7 +2,7 @@
 
 use crate::{AreaEntry, Floor, GatewayEntry, Name, NodeEntry, SiteFile};
 use rti_model::Address;
-use rti_settings::{Outline, Settings, ZoneOverrides};
+use rti_settings::{Outline, Settings, Wall, ZoneOverrides};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 
 /// A node as the file has it: a [`NodeEntry`] with its address.
@@ -180,6 +180,8 @@ pub(crate) struct Written {
     ignore: Vec<AreaEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     entrance: Vec<AreaEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    wall: Vec<Wall>,
     #[serde(default, skip_serializing_if = "is_default")]
     settings: Settings,
 }
@@ -204,6 +206,7 @@ impl From<Written> for SiteFile {
         file.set_zone_rows(written.zone);
         file.set_ignored(written.ignore);
         file.set_entrances(written.entrance);
+        file.settings.areas.walls = written.wall;
         file
     }
 }
@@ -215,6 +218,7 @@ impl From<SiteFile> for Written {
             zone: file.zone_rows(),
             ignore: file.ignored(),
             entrance: file.entrances(),
+            wall: file.settings.areas.walls.clone(),
             format: file.format,
             site: file.site,
             floor: file.floors,

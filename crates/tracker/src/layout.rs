@@ -1,7 +1,7 @@
-//! Where a floor's regions, entrances and ignored areas lie.
+//! Where a floor's regions, entrances, walls and ignored areas lie.
 
 use crate::tunables::TUNABLES;
-use rti_model::Point;
+use rti_model::{Point, Segment};
 use rti_site::{Name, Polygon, Rectangle, RegionPlan};
 
 pub(crate) struct Region {
@@ -22,6 +22,7 @@ pub(crate) struct Layout {
     pub regions: Vec<Region>,
     pub entrances: Vec<Polygon>,
     pub ignored: Vec<Polygon>,
+    pub walls: Vec<Segment>,
     /// The rectangles around the floor's networks.
     pub networks: Vec<(Point, Point)>,
     /// The probability from which a person is reported, and the zones that have their own.

@@ -131,6 +131,7 @@ impl Classes {
 
     /// Takes it that its person is elsewhere, with this probability. What casts a shadow is then an object.
     pub(crate) fn lose_person(&mut self, chance: f64) {
+        let chance = chance.min(1.0);
         self.object += chance * (self.walking + self.still);
         self.absent += chance * self.hidden;
         for class in [&mut self.walking, &mut self.still, &mut self.hidden] {
@@ -140,6 +141,8 @@ impl Classes {
 
     /// Takes it that what it shows is a person, with this probability at least.
     pub(crate) fn gain_person(&mut self, chance: f64) {
+        // A sum of probabilities may have been rounded to more than 1.
+        let chance = chance.min(1.0);
         self.walking += chance * self.flutter;
         self.still += chance * self.object;
         self.flutter *= 1.0 - chance;
@@ -159,5 +162,25 @@ impl Classes {
         const LEAST: f64 = 1e-30;
         let total = self.absent + self.existence();
         self.each().into_iter().for_each(|class| *class = (*class / total).max(LEAST));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chance_that_was_rounded_up_leaves_no_negative_probability() {
+        let even = Classes {
+            walking: 0.25,
+            still: 0.25,
+            object: 0.25,
+            flutter: 0.25,
+            ..Classes::default()
+        };
+        let (mut gained, mut lost) = (even, even);
+        gained.gain_person(1.0 + f64::EPSILON);
+        lost.lose_person(1.0 + f64::EPSILON);
+        assert_eq!((gained.thing(), lost.person()), (0.0, 0.0));
     }
 }

@@ -17,7 +17,7 @@ use crate::{
     tracks::MIN_PROBABILITY,
     tunables::TUNABLES,
 };
-use rti_model::{PeakEvidence, Point, SWEEP_PERIOD_S};
+use rti_model::{PeakEvidence, Point, SWEEP_PERIOD_S, Segment};
 
 /// The most tracks that are kept. Further peaks start none.
 pub const MAX_TRACKS: usize = 4096;
@@ -50,6 +50,18 @@ impl Filter {
     /// `scene_at` gives the scene of the region around a place, with this sweep in it.
     pub fn observe(
         &mut self,
+        time_s: f64,
+        peaks: &[PeakEvidence],
+        observed: impl Fn(Point) -> bool,
+        scene_at: impl Fn(Point) -> Scene,
+    ) {
+        self.observe_among(&[], time_s, peaks, observed, scene_at);
+    }
+
+    /// Like [`Filter::observe`], on a floor with `walls`.
+    pub fn observe_among(
+        &mut self,
+        walls: &[Segment],
         time_s: f64,
         peaks: &[PeakEvidence],
         observed: impl Fn(Point) -> bool,
@@ -98,6 +110,7 @@ impl Filter {
                 None if track.belief.walking > 0.5 => track.motion = predicted(track),
                 None => {}
             }
+
             (track.period_s, track.time_s) = (since(track), time_s);
             let peak = matched.map(|it| it.evidence);
             peak.inspect(|peak| track.note_coverage(peak, 0.3));
@@ -138,6 +151,7 @@ impl Filter {
             // Where nothing shows, a peak is noise, and says nothing of where somebody is.
             let Classes { hidden, .. } = track.belief;
             track.motion.blend(before, 1.0 - hidden / track.belief.existence());
+            track.stop_at(walls, before);
             let least = NEGLIGIBLE * (1.0 + 9.0 * lasting(track.seat.unseen_s / 2.0));
             is_kept[index] =
                 peak.is_some() && track.id.is_none() || track.belief.existence() > least;

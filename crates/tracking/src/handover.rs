@@ -53,6 +53,7 @@ impl Track {
                 },
                 motion: Motion { position, velocity: Point::default(), ..self.motion },
                 rest: position,
+                stopped: None,
                 birth: None,
                 // It is not missed before the imager has been told of it.
                 visibility: 0.0,

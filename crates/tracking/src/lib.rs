@@ -22,6 +22,7 @@ mod track;
 mod tracks;
 mod tunables;
 mod verdict;
+mod walls;
 
 pub use memory::Memory;
 pub use rti_model::Person;
@@ -41,5 +42,6 @@ pub mod internal {
         seat::Seat,
         track::{Clues, Track},
         tracks::filter_of,
+        walls::Stopped,
     };
 }

@@ -10,6 +10,7 @@ use crate::{
     seat::{Seat, lasting},
     tunables::TUNABLES,
     verdict::{Arrival, Cause, Place, Verdict},
+    walls::Stopped,
 };
 use rti_model::{Peak, PeakEvidence, Person, PersonState, Point};
 
@@ -57,6 +58,8 @@ pub struct Track {
     pub motion: Motion,
     /// Its mean position over the last seconds.
     pub rest: Point,
+    /// Where a wall has stopped it, if one has.
+    pub stopped: Option<Stopped>,
     /// The evidence so far.
     pub clues: Clues,
     /// Its motion over the last seconds, in nats a sweep.
@@ -89,6 +92,7 @@ impl Track {
             belief: Classes::ABSENT,
             motion: Motion::new(peak, speed_m_per_s),
             rest: peak.position,
+            stopped: None,
             clues: Clues::default(),
             recent_motion: 0.0,
             uncounted: [1.0; 4],

@@ -399,6 +399,87 @@ pub struct HeatMap {
     #[prost(bytes = "vec", tag = "5")]
     pub cells: ::prost::alloc::vec::Vec<u8>,
 }
+/// A walk with known places, from which the reconstructor learns where a body sets each bit.
+///
+/// It holds what was measured, and nothing that was learned from that. So it outlasts changes to
+/// the regions and to the method.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Lesson {
+    /// The nodes, as they were during the walk.
+    #[prost(message, repeated, tag = "1")]
+    pub nodes: ::prost::alloc::vec::Vec<LessonNode>,
+    /// The channels, in hopping order.
+    #[prost(bytes = "vec", tag = "2")]
+    pub channels: ::prost::alloc::vec::Vec<u8>,
+    /// The id of each link's receiver, in the order of the bitmaps.
+    #[prost(uint32, repeated, tag = "3")]
+    pub receivers: ::prost::alloc::vec::Vec<u32>,
+    /// The same of its transmitter.
+    #[prost(uint32, repeated, tag = "4")]
+    pub transmitters: ::prost::alloc::vec::Vec<u32>,
+    /// The sweeps in which one person was at a known place.
+    #[prost(message, repeated, tag = "5")]
+    pub steps: ::prost::alloc::vec::Vec<LessonStep>,
+}
+/// A node of a lesson.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct LessonNode {
+    /// Its id.
+    #[prost(uint32, tag = "1")]
+    pub id: u32,
+    /// Metres to the right of the floor's origin.
+    #[prost(double, tag = "2")]
+    pub x: f64,
+    /// Metres up the plan from the floor's origin.
+    #[prost(double, tag = "3")]
+    pub y: f64,
+    /// The address of its chip. Empty if it had none.
+    #[prost(string, tag = "4")]
+    pub address: ::prost::alloc::string::String,
+}
+/// One sweep of a lesson. The bitmaps are as in Sweep, but never empty.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct LessonStep {
+    /// Where the person was, in metres to the right of the floor's origin.
+    #[prost(float, tag = "1")]
+    pub x: f32,
+    /// The same, up the plan.
+    #[prost(float, tag = "2")]
+    pub y: f32,
+    /// Set where a packet arrived on a channel that was not blacklisted.
+    #[prost(bytes = "vec", tag = "3")]
+    pub usable: ::prost::alloc::vec::Vec<u8>,
+    /// Set where the signal left its band.
+    #[prost(bytes = "vec", tag = "4")]
+    pub detecting: ::prost::alloc::vec::Vec<u8>,
+    /// Set where the signal changed.
+    #[prost(bytes = "vec", tag = "5")]
+    pub changed: ::prost::alloc::vec::Vec<u8>,
+}
+/// What a region has added to its lessons, from walkers of whom the tracker was sure. These steps
+/// have the bitmaps of all the region's gateways end to end, each filled up to eight bytes.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct LaterSteps {
+    /// Per gateway, the checksum of the lesson to which they were added, or zero.
+    #[prost(fixed32, repeated, tag = "1")]
+    pub revisions: ::prost::alloc::vec::Vec<u32>,
+    /// The steps that are in the maps, the oldest first.
+    #[prost(message, repeated, tag = "2")]
+    pub fitted: ::prost::alloc::vec::Vec<LessonStep>,
+    /// Those that wait for the next fit.
+    #[prost(message, repeated, tag = "3")]
+    pub new: ::prost::alloc::vec::Vec<LessonStep>,
+    /// The seconds until that may be.
+    #[prost(float, tag = "4")]
+    pub wait_s: f32,
+    /// As in ImagerState.
+    #[prost(fixed32, tag = "5")]
+    pub geometry: u32,
+}
 /// What a reconstructor carries from one sweep of a region to the next.
 #[derive(serde::Serialize)]
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -415,6 +496,9 @@ pub struct RegionState {
     /// Absent if the capture holds no predictions. The region then waits for none.
     #[prost(message, optional, tag = "4")]
     pub questions: ::core::option::Option<QuestionsState>,
+    /// Absent if the region has had no lesson.
+    #[prost(message, optional, tag = "5")]
+    pub later_steps: ::core::option::Option<LaterSteps>,
 }
 /// A region's questions for the tracker's Predictions.
 #[derive(serde::Serialize)]
@@ -719,6 +803,12 @@ pub struct TrackState {
     /// The seconds since its birth.
     #[prost(double, tag = "17")]
     pub birth_since_s: f64,
+    /// Where it is reported while a wall lies between that place and its position.
+    #[prost(message, optional, tag = "18")]
+    pub stopped: ::core::option::Option<Vector>,
+    /// The seconds for which it has been behind that wall.
+    #[prost(double, tag = "19")]
+    pub behind_wall_s: f64,
 }
 /// The probability of each class of track.
 #[derive(serde::Serialize)]
@@ -959,6 +1049,10 @@ pub struct Person {
     #[prost(message, repeated, tag = "12")]
     #[serde(skip)]
     pub clues: ::prost::alloc::vec::Vec<Clue>,
+    /// Where the signals put them, while a wall keeps x and y from following. Left out of the JSON.
+    #[prost(message, optional, tag = "13")]
+    #[serde(skip)]
+    pub behind_wall: ::core::option::Option<Place>,
 }
 /// One kind of evidence about a track.
 #[derive(serde::Serialize)]

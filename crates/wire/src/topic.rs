@@ -22,8 +22,8 @@ impl Kind {
     }
 }
 
-/// A topic whose messages are [`Message::Foreign`]. All but [`TextTopic::Snapshot`] and
-/// [`TextTopic::Predictions`] carry text, so that any MQTT client can write them.
+/// A topic whose messages are [`Message::Foreign`]. Most carry text, so that any MQTT client can write
+/// them. Snapshots, predictions and lessons do not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TextTopic {
@@ -43,10 +43,14 @@ pub enum TextTopic {
     Snapshot,
     /// The tracker's [`Predictions`](crate::pb::Predictions), under the id of the region that asked.
     Predictions,
+    /// A lesson's file, which the calibrator is to keep for the gateway of this name. Empty to forget it.
+    Teach,
+    /// The file of a gateway's lesson in force. It is retained.
+    Lesson,
 }
 
 impl TextTopic {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 10] = [
         Self::Readings,
         Self::Identify,
         Self::Clear,
@@ -55,6 +59,8 @@ impl TextTopic {
         Self::Capture,
         Self::Snapshot,
         Self::Predictions,
+        Self::Teach,
+        Self::Lesson,
     ];
 
     fn level(self) -> &'static str {
@@ -67,6 +73,8 @@ impl TextTopic {
             Self::Capture => "capture",
             Self::Snapshot => "snapshot",
             Self::Predictions => "predictions",
+            Self::Teach => "teach",
+            Self::Lesson => "lesson",
         }
     }
 

@@ -2,7 +2,10 @@
 
 use crate::services::SiteArgs;
 use anyhow::Context;
-use rti_setup::{Report, TextMap};
+use rti_setup::{
+    Report, TextMap,
+    internal::{MAX_PROPOSED, Suggestion},
+};
 use std::{
     io::{self, Write},
     path::PathBuf,
@@ -14,6 +17,7 @@ Coverage is geometry alone. Dead nodes and faded links show in `rti status` and 
 Examples:
   rti check
   rti check office.toml --map
+  rti check --suggest 12
   rti check --site office.toml --strict";
 
 #[derive(clap::Args)]
@@ -24,6 +28,9 @@ pub struct Args {
     /// Draw each floor's coverage
     #[arg(long)]
     map: bool,
+    /// Propose places for this many radios on each floor, from its zones and walls
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=MAX_PROPOSED as i64))]
+    suggest: Option<u8>,
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
@@ -39,6 +46,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     write!(out, "{report}")?;
     if args.map {
         write!(out, "\n{}", TextMap(&site))?;
+    }
+    if let Some(count) = args.suggest {
+        write!(out, "{}", Suggestion(&site, count.into()))?;
     }
     let passes = !args.strict || report.warnings().is_empty();
     anyhow::ensure!(passes, "{} has warnings, which --strict does not allow", path.display());

@@ -1,5 +1,6 @@
 //! `rti demo`.
 
+mod lesson;
 mod radios;
 mod table;
 
@@ -12,8 +13,8 @@ use anyhow::Context;
 use radios::Radios;
 use rti_bus::{Client, EmbeddedBroker, Event, Role, Service};
 use rti_console::Source;
-use rti_simulator::{Dataset, Setup, Simulator};
-use rti_site::Site;
+use rti_simulator::{Dataset, Scenario, Simulator, internal::demo};
+use rti_site::{Name, Site, SiteFile};
 use rti_wire::{Body, Filter, Kind, Message, pb};
 use std::{
     io::{self, Write},
@@ -29,7 +30,6 @@ const EXAMPLES: &str = "Examples:
   rti demo --seconds 20 --method paper
   rti demo --broker mqtt://127.0.0.1:1883 --http 127.0.0.1:9000";
 
-const SETUP: Setup = Setup::Demo;
 const SEED: u64 = 1;
 const FIRST_POSITIONS_WITHIN: Duration = Duration::from_secs(60);
 
@@ -54,7 +54,9 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<()> {
     services::block_on(async |process| {
         let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
-        let file = SiteArgs { site: write_site(folder.path())?, settings: args.settings };
+        let (file, scenario) = demo();
+        let file =
+            SiteArgs { site: write_site(folder.path(), file, &scenario)?, settings: args.settings };
         let sites = file.follow()?;
         let site = sites.current();
         let broker = match args.broker.named()? {
@@ -67,13 +69,14 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         writeln!(
             io::stdout(),
             "A simulated building of {regions} regions and {nodes} radios. All of its data is simulated.\n\
+             Its floor `flat` has five rooms and twelve radios, and is taught by a simulated walk.\n\
              Broker:  {broker}\nConsole: {}\n",
             console.url()
         )?;
 
         let mut stack = Stack::start(&process, broker, sites, None, folder.path().into(), console);
-        let simulator = Simulator::new(&site, &SETUP.scenario(), SEED);
-        let radios = Radios::new(simulator.clone(), SETUP.scenario().period_s);
+        let simulator = Simulator::new(&site, &scenario, SEED);
+        let radios = Radios::new(simulator.clone(), scenario.period_s);
         for (index, network) in site.networks.iter().enumerate() {
             let gateway =
                 Service { instance: network.gateway.clone(), ..stack.service(Role::Gateway) };
@@ -83,6 +86,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
                 Some(radios.empty(index)),
             ));
         }
+        stack.spawn(lesson::teach_flat(
+            stack.service(Role::Console),
+            simulator.clone(),
+            radios.window_sweeps(),
+        ));
         let mut table = Table::new(simulator);
         let showing = async {
             let shown =
@@ -97,8 +105,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 /// The console's editor works on a file, so the built-in site gets one.
-fn write_site(folder: &Path) -> anyhow::Result<PathBuf> {
-    let (mut file, scenario) = (SETUP.site_file(), &SETUP.scenario());
+fn write_site(folder: &Path, mut file: SiteFile, scenario: &Scenario) -> anyhow::Result<PathBuf> {
     file.settings.history.enabled = true;
     let site = &Site::from_file(&file)?;
     let dataset =
@@ -118,7 +125,7 @@ async fn show(
     let end = sleep(length.unwrap_or(Duration::MAX));
     tokio::pin!(end);
     loop {
-        table.write(&positions, &mut io::stdout())?;
+        table.write(&positions.0, &positions.1, &mut io::stdout())?;
         tokio::select! {
             next = next_positions(&mut client) => positions = next,
             () = &mut end => return Ok(()),
@@ -126,14 +133,14 @@ async fn show(
     }
 }
 
-/// The next positions that answer a sweep.
-async fn next_positions(client: &mut Client) -> pb::Positions {
+/// The next positions that answer a sweep, after their floor.
+async fn next_positions(client: &mut Client) -> (Name, pb::Positions) {
     loop {
-        if let Event::Message(Message::Rti { body: Body::Positions(positions), .. }) =
+        if let Event::Message(Message::Rti { name, body: Body::Positions(positions) }) =
             client.recv().await
             && !positions.sweeps.is_empty()
         {
-            return positions;
+            return (name, positions);
         }
     }
 }

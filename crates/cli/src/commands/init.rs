@@ -1,8 +1,11 @@
 //! `rti init`.
 
 use anyhow::{Context, bail, ensure};
-use rti_setup::{ESPHOME_SECRETS, Report, Room, Template, esphome_files};
-use rti_site::{Name, Site, internal::NodeList};
+use rti_setup::{ESPHOME_SECRETS, Report, Room, Template, esphome_files, internal::imported};
+use rti_site::{
+    Name, Site,
+    internal::{Companion, NodeList},
+};
 use std::{
     fs::{self, File},
     io::{self, Write},
@@ -13,6 +16,7 @@ const EXAMPLES: &str = "Examples:
   rti init --room 6x4
   rti init --room 30x20 --feet --count 24 --name office office.toml
   rti init --nodes nodes.csv --channels 15,20,25,26
+  rti init --nodes espresense/config.yaml
   rti init --room 5x4 --esphome";
 
 /// Four channels across the band of IEEE 802.15.4.
@@ -29,7 +33,7 @@ pub struct Args {
     /// Place nodes along the walls of a room of this size, in metres
     #[arg(long, value_name = "WIDTHxDEPTH", conflicts_with = "nodes")]
     room: Option<Room>,
-    /// Take the nodes from a list of id, x and y
+    /// Take the nodes from a list of id, x and y, or floors, rooms and nodes from ESPresense-companion's YAML
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
     /// How many nodes the room has [default: one for each 1.2 m of wall, from 8 to 32; 4 for ESPHome]
@@ -101,13 +105,25 @@ Next:
 impl Args {
     fn template(&self, channels: Vec<u8>) -> anyhow::Result<Template> {
         let count = self.count.or(self.esphome.then_some(ESPHOME_NODES));
-        let new = |nodes| Template::new(self.name.clone(), nodes, channels);
+        let new = |nodes| Template::new(self.name.clone(), nodes, channels.clone());
         Ok(match (self.room, &self.nodes) {
             (Some(room), _) if self.feet => new(room.feet_to_metres().nodes(count)?)?,
             (Some(room), _) => new(room.nodes(count)?)?,
             (None, Some(path)) => {
+                let text = rti_text::read_lossy(path)?;
+                if Companion::is_meant(&text, path) {
+                    ensure!(
+                        !self.feet,
+                        "ESPresense-companion's lengths are metres: leave out --feet"
+                    );
+                    let read = Companion::parse(&text, path, self.name.clone(), &channels)?;
+                    read.remarks
+                        .iter()
+                        .for_each(|remark| tracing::warn!("{}: {remark}", path.display()));
+                    return Ok(imported(read)?);
+                }
                 let NodeList { nodes, addresses, floor, unused, .. } =
-                    NodeList::read(path, self.feet)?;
+                    NodeList::parse(&text, path, self.feet)?;
                 for title in unused {
                     tracing::warn!(
                         "{}: the column {} is left out",

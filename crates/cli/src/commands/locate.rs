@@ -6,9 +6,11 @@ use clap::builder::Resettable;
 use rti_pipeline::{
     CsvWriter, Pipeline,
     capture::{Capture, CaptureError, MAGIC},
+    internal::{lesson, problems, teach},
 };
 use rti_recording::{Reader, RssSweep};
 use rti_settings::Method;
+use rti_site::Site;
 use std::{
     fs::File,
     io::{self, BufReader, BufWriter, IsTerminal, Read, Write},
@@ -29,7 +31,7 @@ Examples:
   rti locate ghost.rti";
 
 /// The site is narrowed to the network that was recorded.
-const NETWORK: usize = 0;
+pub(super) const NETWORK: usize = 0;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -40,6 +42,9 @@ pub struct Args {
     /// A recording to calibrate from, best of the empty room
     #[arg(long, value_name = "EMPTY")]
     calibration: Option<PathBuf>,
+    /// A file of `rti teach`
+    #[arg(long, value_name = "FILE", requires = "calibration")]
+    taught: Option<PathBuf>,
     /// The recording in which to locate people, - for standard input, or a file of `rti capture`
     run: PathBuf,
     #[command(flatten)]
@@ -64,7 +69,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let (site, [window, mut run]) =
         args.network.open_with_progress([calibration, &args.run], progress)?;
     let site = args.settings.apply(site)?;
-    let mut pipeline = Pipeline::new(&site)?;
+    let mut pipeline = match &args.taught {
+        Some(path) => taught(&site, path).with_context(|| path.display().to_string())?,
+        None => Pipeline::new(&site)?,
+    };
     calibrate(&mut pipeline, window)?;
     let mut advised = Vec::new();
     advise(&pipeline, &mut advised);
@@ -82,7 +90,19 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     csv.flush()?;
     advise(&pipeline, &mut advised);
+    let of_lesson =
+        problems(&pipeline).into_iter().filter(|problem| problem.starts_with("the lesson"));
+    of_lesson.for_each(|problem| tracing::warn!("{problem}"));
     Ok(())
+}
+
+fn taught(site: &Site, path: &Path) -> anyhow::Result<Pipeline> {
+    ensure!(site.settings.method != Method::Paper, "the paper's method cannot be taught");
+    let mut bytes = Vec::new();
+    File::open(path)?.take(lesson::MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    let mut pipeline = Pipeline::new(site)?;
+    teach(&mut pipeline, site, NETWORK, bytes)?;
+    Ok(pipeline)
 }
 
 fn csv_writer(method: Method) -> io::Result<CsvWriter<impl Write>> {
@@ -128,7 +148,7 @@ fn replay(path: &Path, settings: &SettingsArgs) -> anyhow::Result<()> {
     Ok(end?)
 }
 
-fn calibrate(pipeline: &mut Pipeline, mut window: Reader) -> anyhow::Result<()> {
+pub(super) fn calibrate(pipeline: &mut Pipeline, mut window: Reader) -> anyhow::Result<()> {
     let mut sweep = RssSweep::default();
     while window.read_into(&mut sweep)? {
         pipeline.window_sweep(NETWORK, sweep.time, &sweep.rss);

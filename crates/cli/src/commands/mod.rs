@@ -24,6 +24,7 @@ mod reconstructor;
 mod record;
 mod simulate;
 mod status;
+mod teach;
 mod tracker;
 mod up;
 mod watch;
@@ -55,6 +56,8 @@ pub enum Command {
     Capture(capture::Args),
     /// Locate people in a recording or a capture, and write CSV
     Locate(locate::Args),
+    /// Learn from a recorded walk with known places, for `rti locate --taught`
+    Teach(teach::Args),
     /// Compare methods on a recording with known positions
     Evaluate(evaluate::Args),
     /// Sum a recording up: nodes, channels, rate and loss
@@ -103,6 +106,7 @@ impl Command {
             Self::History(args) => history::run(args),
             Self::Capture(args) => capture::run(args),
             Self::Locate(args) => locate::run(args),
+            Self::Teach(args) => teach::run(args),
             Self::Evaluate(args) => evaluate::run(args),
             Self::Inspect(args) => inspect::run(args),
             Self::Convert(args) => convert::run(args),

@@ -27,10 +27,16 @@ fn people_who_stay_have_only_the_known_miss() {
 
 #[test]
 #[ignore = "needs ../shared, python3 and NumPy"]
-fn somebody_who_lives_alone_in_the_simulated_flat_is_in_their_room() {
+fn the_simulated_flat_has_only_the_known_miss() {
     let flat = shared("flats/five-rooms.json");
-    let arguments = [flat.as_ref(), "--only=alone".as_ref(), "--".as_ref(), RTI.as_ref()];
-    assert_eq!(misses("flat.py", &arguments), [""; 0]);
+    assert_eq!(misses("flat.py", &[flat.as_ref(), "--".as_ref(), RTI.as_ref()]), ["taught-couple"]);
+}
+
+#[test]
+#[ignore = "needs ../shared, python3 and NumPy"]
+fn a_lesson_lowers_the_error_of_real_walks() {
+    let recordings = shared("recordings");
+    assert_eq!(misses("taught.py", &[recordings.as_ref(), "--".as_ref(), RTI.as_ref()]), [""; 0]);
 }
 
 /// The bounds are those of the flat's group `alone`.

@@ -9,3 +9,4 @@ mod esphome_files;
 mod folder;
 mod getting_started;
 mod manual;
+mod whole_home;

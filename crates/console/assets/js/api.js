@@ -37,6 +37,33 @@ export const save = (revision, changes) => post("site", { revision, changes });
 /** @type {(revision: string, changes: Changes, floor: string) => Promise<Preview>} */
 export const preview = (revision, changes, floor) => post(`preview/${floor}`, { revision, changes });
 
+/** @type {(revision: string, changes: Changes, floor: string, count: number) => Promise<Point[]>} */
+export const propose = (revision, changes, floor, count) => post(`propose/${floor}/${count}`, { revision, changes });
+
+/** @type {(file: Blob) => Promise<Imported>} */
+export const importCompanion = (file) => request("import", { method: "POST", body: file });
+
+/** @type {(floor: string) => Promise<Teaching>} */
+export const teaching = (floor) => request(`teach/${floor}`);
+
+/** @type {(floor: string) => Promise<{ walk: number }>} */
+export const startWalk = (floor) => post(`teach/${floor}/start`, {});
+
+/** @type {(floor: string) => Promise<void>} */
+export const cancelWalk = (floor) => post(`teach/${floor}/cancel`, {});
+
+/** @type {(floor: string, walk: number, room: string | null, taps: { x: number, y: number, age_s: number }[]) => Promise<LessonReport>} */
+export const finishWalk = (floor, walk, room, taps) => post(`teach/${floor}/finish`, { walk, room, taps });
+
+/** @type {(gateway: string) => string} */
+export const lessonAddress = (gateway) => `api/lesson/${gateway}`;
+
+/** @type {(gateway: string, file: Blob) => Promise<void>} */
+export const uploadLesson = (gateway, file) => request(`lesson/${gateway}`, { method: "POST", body: file });
+
+/** @type {(gateway: string) => Promise<void>} */
+export const forgetLesson = (gateway) => post(`lesson/${gateway}/forget`, {});
+
 /** @type {(image: Blob) => Promise<{ image: string }>} */
 export const uploadPlan = (image) => request("plan", { method: "POST", body: image });
 

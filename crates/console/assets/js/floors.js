@@ -3,7 +3,7 @@
 
 import { boxAround } from "./map/geometry.js";
 
-/** @typedef {{ floor: Floor, nodes: Radio[], regions: Area[], zones: Area[], entrances: Area[], ignored: Area[] }} FloorContents */
+/** @typedef {{ floor: Floor, nodes: Radio[], regions: Area[], zones: Area[], entrances: Area[], ignored: Area[], walls: Wall[] }} FloorContents */
 
 /**
  * @param {string | undefined} name
@@ -37,9 +37,9 @@ export const floorsOf = (tables) => (tables.floor.length ? tables.floor : [{ id:
 export function contentsOf(tables, id) {
   const floors = floorsOf(tables);
   const floor = floors.find((floor) => floor.id === id) ?? floors[0];
-  const here = (/** @type {Radio | Area} */ entry) => (entry.floor ?? floors[0].id) === floor.id;
+  const here = (/** @type {Radio | Area | Wall} */ entry) => (entry.floor ?? floors[0].id) === floor.id;
   const [regions, zones, entrances, ignored] = [tables.region, tables.zone, tables.entrance, tables.ignore].map((areas) => areas.filter(here));
-  return { floor, nodes: tables.node.filter(here), regions, zones, entrances, ignored };
+  return { floor, nodes: tables.node.filter(here), regions, zones, entrances, ignored, walls: tables.wall.filter(here) };
 }
 
 /**
@@ -51,6 +51,7 @@ export function contentsOf(tables, id) {
 export function extentOf(contents, plan) {
   const points = areasOf(contents).flatMap(({ area }) => area.polygon);
   for (const node of contents.nodes) points.push([node.x, node.y]);
+  for (const wall of contents.walls) points.push(...wall.points);
   if (plan) points.push([plan.left, plan.bottom], [plan.right, plan.top]);
   return points.length ? boxAround(points) : { left: 0, bottom: 0, right: 10, top: 7 };
 }

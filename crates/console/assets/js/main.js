@@ -9,12 +9,14 @@ import { HealthView } from "./health/view.js";
 import { HistoryView } from "./history/view.js";
 import { LiveView } from "./live/view.js";
 import { Stream } from "./stream.js";
+import { TeachView } from "./teach/view.js";
 
 /** @type {Site | undefined} */
 let site;
 /** @type {Status | "connecting" | "lost"} */
 let status = "connecting";
 let loading = false;
+let shownTab = "";
 
 const stream = new Stream({
   status(latest) {
@@ -25,18 +27,27 @@ const stream = new Stream({
     views.editor?.setNewNodes(latest.new_nodes);
     showHeader(site, status, currentTab());
   },
-  frame: (frame) => views.live.setFrame(frame),
+  frame(frame) {
+    if (shownTab === "live") views.live.setFrame(frame);
+    if (shownTab === "teach") views.teach.setPeople(frame.people);
+    if (shownTab === "editor") views.editor?.setPeople(frame.people);
+  },
   lost() {
     status = "lost";
     views.live.forget();
+    views.teach.setPeople([]);
+    views.editor?.setPeople([]);
     showHeader(site, status, currentTab());
     // A stream does not tell why it failed. A request does, if the token is wanted again.
     loadSite();
   },
 });
 
-/** @type {{ live: LiveView, history: HistoryView, health: HealthView, editor?: EditorView }} The editor waits for a site. */
-const views = { live: new LiveView((view) => stream.follow(view)), history: new HistoryView(), health: new HealthView() };
+/** @type {(tab: string) => (view: Record<string, string>) => void} Only the tab that is shown chooses the frames. */
+const followFor = (tab) => (view) => tab === shownTab && stream.follow(view);
+
+/** @type {{ live: LiveView, history: HistoryView, health: HealthView, teach: TeachView, editor?: EditorView }} The editor waits for a site. */
+const views = { live: new LiveView(followFor("live")), history: new HistoryView(), health: new HealthView(), teach: new TeachView(followFor("teach")) };
 
 function currentTab() {
   const tab = location.hash.slice(1);
@@ -44,6 +55,8 @@ function currentTab() {
 }
 
 function showTab() {
+  if (shownTab !== currentTab()) stream.follow({});
+  shownTab = currentTab();
   for (const [id, view] of Object.entries(views)) {
     const shown = id === currentTab();
     find(`#${id}`, HTMLElement).hidden = !shown;
@@ -62,7 +75,8 @@ async function loadSite() {
   site = latest;
   views.live.setSite(site);
   views.history.setSite(site);
-  views.editor ??= new EditorView(site);
+  views.teach.setSite(site);
+  views.editor ??= new EditorView(site, followFor("editor"));
   views.editor.setSite(site);
   showTab();
 }

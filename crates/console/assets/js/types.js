@@ -9,6 +9,7 @@
 /** @typedef {{ id: number, x: number, y: number, floor?: string | null, address?: string | null }} Radio */
 /** @typedef {{ address: string, gateway: string }} NewNode A radio that waits to be adopted. */
 /** @typedef {{ id: string, label?: string | null, floor?: string | null, polygon: Point[] }} Area */
+/** @typedef {{ id: string, floor?: string | null, points: Point[] }} Wall Its id is only the editor's. */
 /** @typedef {"enter_s" | "leave_s" | "hold_s" | "hysteresis_m" | "min_probability"} ZoneKey */
 /** @typedef {Area & { [K in ZoneKey]?: number | null }} Zone */
 /**
@@ -21,7 +22,7 @@
  * @property {[number, number][] | null} [pairs]
  */
 
-/** @typedef {{ floor: Floor, node: Radio, gateway: Gateway, region: Area, zone: Zone, ignore: Area, entrance: Area }} Entries */
+/** @typedef {{ floor: Floor, node: Radio, gateway: Gateway, region: Area, zone: Zone, ignore: Area, entrance: Area, wall: Wall }} Entries */
 /** @typedef {"region" | "zone" | "ignore" | "entrance"} AreaTable */
 /** @typedef {keyof Entries} Table */
 /** @typedef {string | number} Id */
@@ -120,3 +121,9 @@
  */
 /** @typedef {{ x: number, y: number, cell_m: number, width: number, seconds: number[], known_ms: number }} TimeSpent */
 /** @typedef {{ timeline: { zones: Record<string, ZoneTimeline> }, playback: PlaybackRows, heat: TimeSpent }} HistoryAnswers */
+
+/** @typedef {{ id: string, is_taught: boolean, problem: string | null }} GatewayLesson */
+/** @typedef {{ rooms: Area[], gateways: GatewayLesson[], taught: Point[], walk: { id: number, sweeps: number, is_full: boolean } | null }} Teaching */
+/** @typedef {{ error_m: number | null, right: number } | null} RoomScore */
+/** @typedef {{ rooms: { id: string, label: string, taught: RoomScore, untaught: RoomScore }[], radio: { x: number, y: number, room: string } | null }} LessonReport */
+/** @typedef {{ tables: Pick<Tables, "floor" | "node" | "gateway" | "zone">, remarks: string[] }} Imported */

@@ -89,3 +89,18 @@ export function strip(shades, props, ...marks) {
   });
   return h("svg.strip", { viewBox: `0 0 ${shades.length} 1`, preserveAspectRatio: "none", role: "img", ...props }, runs, ...marks);
 }
+
+/**
+ * A button that asks for a file.
+ * @param {string} id Of its hidden input.
+ * @param {string} text
+ * @param {string} accept
+ * @param {(file: File) => void} take
+ */
+export function fileButton(id, text, accept, take) {
+  const onchange = (/** @type {{ target: HTMLInputElement }} */ { target }) => {
+    if (target.files?.length) take(target.files[0]);
+    target.value = "";
+  };
+  return [h("input", { id, type: "file", accept, hidden: true, onchange }), button(text, () => document.getElementById(id)?.click())];
+}

@@ -6,7 +6,7 @@ use crate::{
     live::{BlacklistedLink, Health, LinksExplanation, PersonExplanation},
     locked,
     shapes::outline,
-    site::{Changes, MAX_PLAN_BYTES, PlanImage, Preview, SavedSite, SiteStore},
+    site::{Changes, MAX_PLAN_BYTES, PlanImage, Preview, SavedSite, SiteStore, wall_id},
 };
 use axum::{
     Json,
@@ -15,7 +15,8 @@ use axum::{
     http::{HeaderMap, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use rti_site::Name;
+use rti_coverage::internal::{MAX_PROPOSED, Planner};
+use rti_site::{Name, internal::Companion};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::{
@@ -23,7 +24,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-type Shared = State<Arc<App>>;
+pub(super) type Shared = State<Arc<App>>;
 
 /// Longer than the historian works on a query.
 const HISTORIAN_TIMEOUT: Duration = Duration::from_secs(12);
@@ -96,6 +97,10 @@ pub(super) async fn save(
 /// Of the settings, the pages need only the zones'. Others name files with secrets.
 fn describe(saved: &SavedSite, source: crate::Source) -> Response {
     let file = &saved.file;
+    let walls = file.settings.areas.walls.iter().enumerate();
+    let walls = walls.map(
+        |(index, wall)| json!({ "id": wall_id(index), "floor": wall.floor, "points": wall.points }),
+    );
     let site = json!({
         "id": file.site,
         "revision": saved.revision,
@@ -108,6 +113,7 @@ fn describe(saved: &SavedSite, source: crate::Source) -> Response {
             "zone": file.zone_rows(),
             "ignore": file.ignored(),
             "entrance": file.entrances(),
+            "wall": Vec::from_iter(walls),
         },
         "zone_defaults": file.settings.zones,
         "regions": saved.regions.iter().map(outline).collect::<Vec<_>>(),
@@ -126,6 +132,39 @@ pub(super) async fn preview(
         Ok(Json(Preview::new(saved.site_with(draft.changes), &floor)))
     })
     .await
+}
+
+/// Places for so many radios on a floor of a draft.
+pub(super) async fn propose(
+    State(app): Shared,
+    Path((floor, count)): Path<(Name, usize)>,
+    Json(draft): Json<Draft>,
+) -> Result<Json<Vec<[f64; 2]>>, Refusal> {
+    if !(2..=MAX_PROPOSED).contains(&count) {
+        return Err(Refusal::Invalid(format!(
+            "places are proposed for 2 to {MAX_PROPOSED} radios"
+        )));
+    }
+    on_store(&app, move |store| {
+        let saved = store.current();
+        saved.expect_revision(&draft.revision)?;
+        let site = saved.site_with(draft.changes).map_err(Refusal::Invalid)?;
+        let places = Planner::new(&site, &floor, |_| 1.0).propose(&[], count);
+        Ok(Json(places.iter().map(|place| [place.x, place.y]).collect()))
+    })
+    .await
+}
+
+/// The tables that a file of ESPresense-companion gives. Nothing is saved.
+pub(super) async fn import(State(app): Shared, text: String) -> Result<Json<Value>, Refusal> {
+    on_store(&app, move |store| {
+let site = &store.current().site;
+let channels = site.networks.first().map_or(&[][..], |network| &network.channels);
+let read = Companion::parse(&text, "the file".as_ref(), site.id.clone(), channels);
+let Companion { file, remarks, .. } = read.map_err(|cause| Refusal::Invalid(cause.to_string()))?;
+let tables = json!({ "floor": file.floors, "node": file.nodes, "gateway": file.gateways, "zone": file.zones });
+Ok(Json(json!({ "tables": tables, "remarks": remarks })))
+}).await
 }
 
 pub(super) async fn upload(State(app): Shared, body: Body) -> Result<Json<Value>, Refusal> {
@@ -222,7 +261,7 @@ pub(super) async fn history(
 }
 
 /// Runs slow work off the threads that move packets, and only a little of it at a time.
-async fn on_store<T: Send + 'static>(
+pub(super) async fn on_store<T: Send + 'static>(
     app: &App,
     work: impl FnOnce(&SiteStore) -> Result<T, Refusal> + Send + 'static,
 ) -> Result<T, Refusal> {

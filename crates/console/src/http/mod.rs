@@ -4,6 +4,7 @@ mod access;
 mod api;
 mod assets;
 mod events;
+mod teach;
 
 pub(crate) use access::Access;
 pub use access::Token;
@@ -19,6 +20,7 @@ use axum::{
     routing::{get, post},
 };
 use rti_bus::{CancellationToken, Monitor};
+use rti_site::internal::MAX_COMPANION_BYTES;
 use std::{
     sync::{Arc, Mutex},
     time::Duration,
@@ -96,6 +98,17 @@ impl App {
             .route("/api/events", get(events::events))
             .route("/api/site", get(api::site).post(api::save))
             .route("/api/preview/{floor}", post(api::preview))
+            .route("/api/propose/{floor}/{count}", post(api::propose))
+            .route(
+                "/api/import",
+                post(api::import).layer(DefaultBodyLimit::max(MAX_COMPANION_BYTES)),
+            )
+            .route("/api/teach/{floor}", get(teach::state))
+            .route("/api/teach/{floor}/start", post(teach::start))
+            .route("/api/teach/{floor}/finish", post(teach::finish))
+            .route("/api/teach/{floor}/cancel", post(teach::cancel))
+            .route("/api/lesson/{gateway}", get(teach::download).post(teach::upload))
+            .route("/api/lesson/{gateway}/forget", post(teach::forget))
             .route("/api/plan", get(api::plan).post(api::upload))
             .route("/api/health", get(api::health))
             .route("/api/blacklist/{gateway}", get(api::blacklist))

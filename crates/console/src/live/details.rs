@@ -52,6 +52,7 @@ pub(crate) async fn follow_details(
 fn review(subscription: &mut Option<Subscription>, live: &Mutex<Live>, broker: &Broker) {
     let (site, filters): (_, HashSet<_>) = {
         let mut live = locked(live);
+        live.want_walked_sweeps(Instant::now());
         live.wanted.retain(|_, needed| needed.elapsed() < KEEP_FOR);
         live.gateways.values_mut().for_each(|gateway| gateway.recent.expire(Instant::now()));
         (live.site.clone(), live.wanted.keys().cloned().collect())

@@ -18,7 +18,7 @@ const OUTCOME_SHOWN: Duration = Duration::from_secs(60);
 
 pub(super) struct Gateway {
     pub network: Network,
-    layout: u32,
+    pub layout: u32,
     pub recent: Recent,
     /// Empty if there is none.
     pub calibration: pb::Calibration,

@@ -8,6 +8,7 @@ mod health;
 mod history;
 mod observer;
 mod recent;
+mod teaching;
 #[cfg(test)]
 mod tests;
 
@@ -67,6 +68,7 @@ pub(crate) struct Live {
     /// The same for zones in which nobody is.
     to_clear: BTreeMap<Name, &'static str>,
     queries: history::Queries,
+    teaching: teaching::Teaching,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -105,6 +107,7 @@ impl Live {
             to_identify: BTreeMap::new(),
             to_clear: BTreeMap::new(),
             queries: history::Queries::default(),
+            teaching: teaching::Teaching::default(),
         }
     }
 
@@ -136,6 +139,7 @@ impl Live {
         self.zones.reset();
         self.positions.clear();
         self.heat.clear();
+        self.teaching.forget_lessons();
     }
 
     /// Whether the broker should be shown as out of reach.
@@ -153,6 +157,7 @@ impl Live {
             Message::Rti { name, body } => (name, body),
             Message::Foreign(packet) => {
                 self.queries.take_answer(&self.site.id, packet);
+                self.take_lesson(packet);
                 return Ok(());
             }
         };
@@ -176,6 +181,7 @@ impl Live {
             _ => {
                 if let Some(gateway) = self.gateways.get_mut(name) {
                     gateway.take(now, body)?;
+                    self.teaching.record(now, gateway, body);
                 }
             }
         }

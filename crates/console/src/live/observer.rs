@@ -30,8 +30,9 @@ impl Observer {
 impl Machine for Observer {
     fn subscriptions(&self) -> Vec<Filter> {
         let kinds = [Kind::Status, Kind::Zone, Kind::Quality, Kind::Calibration, Kind::Positions];
-        let answers = TextTopic::HistoryAnswer.filter(&self.site);
-        kinds.into_iter().map(Filter::All).chain([answers]).collect()
+        let others =
+            [TextTopic::HistoryAnswer, TextTopic::Lesson].map(|topic| topic.filter(&self.site));
+        kinds.into_iter().map(Filter::All).chain(others).collect()
     }
 
     fn connected(&mut self, _: Duration, _: &mut Outbox) {
@@ -50,6 +51,7 @@ impl Machine for Observer {
     fn tick(&mut self, _: Duration, out: &mut Outbox) {
         let mut live = locked(&self.live);
         live.queries.publish(&self.site, out);
+        live.teaching.publish(&self.site, out);
         for (gateway, request) in std::mem::take(&mut live.unsent) {
             out.publish(&gateway, Body::Calibrate(request));
         }

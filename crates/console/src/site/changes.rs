@@ -1,5 +1,6 @@
 //! What the editor changed, entry by entry.
 
+use rti_settings::Wall;
 use rti_site::{AreaEntry, Floor, GatewayEntry, Name, NodeRow, SiteFile, ZoneRow};
 use serde::{Deserialize, Serialize};
 use std::{collections::HashMap, fmt::Display, hash::Hash};
@@ -16,6 +17,22 @@ pub(crate) struct Changes {
     zone: Vec<Change<Name, ZoneRow>>,
     ignore: Vec<Change<Name, AreaEntry>>,
     entrance: Vec<Change<Name, AreaEntry>>,
+    wall: Vec<Change<String, WallRow>>,
+}
+
+/// A wall as the editor has it. The file gives it no id, so that is its number there.
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct WallRow {
+    #[serde(skip_serializing)]
+    id: String,
+    floor: Option<String>,
+    points: Vec<[f64; 2]>,
+}
+
+/// The id of the wall with this index in the file.
+pub(crate) fn wall_id(index: usize) -> String {
+    format!("wall-{}", index + 1)
 }
 
 #[derive(Debug, Deserialize)]
@@ -37,7 +54,7 @@ pub(super) enum Edit {
 /// A changed site, not yet checked, and the steps that lead there, by table.
 pub(super) struct Applied {
     pub file: SiteFile,
-    pub edits: [(&'static str, Vec<Edit>); 7],
+    pub edits: [(&'static str, Vec<Edit>); 8],
 }
 
 impl Changes {
@@ -45,6 +62,9 @@ impl Changes {
         let (mut file, mut nodes) = (saved.clone(), saved.node_rows());
         let (mut zones, mut ignored, mut entrances) =
             (saved.zone_rows(), saved.ignored(), saved.entrances());
+        let row =
+            |(index, Wall { floor, points, .. })| WallRow { id: wall_id(index), floor, points };
+        let mut walls = saved.settings.areas.walls.iter().cloned().enumerate().map(row).collect();
         let edits = [
             apply("floor", &mut file.floors, self.floor, |floor| floor.id.clone())?,
             apply("node", &mut nodes, self.node, |node| node.id)?,
@@ -53,11 +73,18 @@ impl Changes {
             apply("zone", &mut zones, self.zone, |area| area.id.clone())?,
             apply("ignore", &mut ignored, self.ignore, |area| area.id.clone())?,
             apply("entrance", &mut entrances, self.entrance, |area| area.id.clone())?,
+            apply("wall", &mut walls, self.wall, |wall| wall.id.clone())?,
         ];
         file.set_node_rows(nodes);
         file.set_zone_rows(zones);
         file.set_ignored(ignored);
         file.set_entrances(entrances);
+        let wall = |WallRow { floor, points, .. }| {
+            let mut wall = Wall::default();
+            (wall.floor, wall.points) = (floor, points);
+            wall
+        };
+        file.settings.areas.walls = walls.into_iter().map(wall).collect();
         Ok(Applied { file, edits })
     }
 }

@@ -7,7 +7,7 @@ mod preview;
 mod rewrite;
 mod saved;
 
-pub(crate) use changes::Changes;
+pub(crate) use changes::{Changes, wall_id};
 pub(crate) use plans::{MAX_PLAN_BYTES, PlanImage};
 pub(crate) use preview::Preview;
 pub(crate) use saved::SavedSite;

@@ -2,6 +2,7 @@
 
 use super::{Changes, changes::inline, fingerprint, rewrite};
 use crate::{Overrides, Refusal};
+use rti_settings::Settings;
 use rti_site::{Area, Site, SiteFile};
 use std::path::Path;
 
@@ -49,7 +50,7 @@ impl SavedSite {
     /// Refuses whatever the services would.
     fn check(&self, file: &SiteFile) -> Result<Site, String> {
         let mut site = Site::from_file(file).map_err(|flaw| flaw.cause)?;
-        site.settings = self.site.settings.clone();
+        site.settings = Settings { areas: site.settings.areas, ..self.site.settings.clone() };
         site.imaging_plan().map_err(|error| error.to_string())?;
         Ok(site)
     }

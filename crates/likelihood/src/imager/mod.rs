@@ -1,5 +1,6 @@
 //! One area's imaging, sweep by sweep.
 
+pub(crate) mod lesson;
 mod predictions;
 pub(crate) mod state;
 
@@ -25,6 +26,7 @@ use crate::{
     shape::{Shape, Sweep},
     simd,
     tally::Tally,
+    taught::{Other, Tables, Taught},
     tunables::TUNABLES,
 };
 use rti_model::{AreaEvidence, Motion, Peak, PeakEvidence, Point, SWEEP_PERIOD_S};
@@ -42,6 +44,7 @@ struct Scratch {
     evidence: Evidence,
     projection: Projection,
     search: Buffers,
+    taught: Tables,
 }
 
 thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
@@ -56,6 +59,7 @@ pub struct Imager {
     gate: Gate,
     background: Background,
     response: Response,
+    taught: Taught,
     scales: Scales,
     /// The seconds until the next search for new peaks.
     search_in_s: f32,
@@ -94,6 +98,7 @@ impl Imager {
             gate: Gate::default(),
             background: Background::new(&mesh),
             response: Response::new(pairs, &settings.likelihood),
+            taught: Taught::new(networks.len()),
             scales: Scales::new(&grid, settings),
             search_in_s: 0.0,
             followed: Vec::new(),
@@ -168,6 +173,9 @@ impl Imager {
                 },
             )
         });
+        if self.taught.maps.is_some() {
+            self.taught.learn(&self.mesh, &self.grid, self.sure_walker(), elapsed_s);
+        }
         self.mesh.end_sweep();
         self.shape.end_sweep();
         self.peaks.clear();
@@ -228,6 +236,9 @@ impl Imager {
         if self.motion.is_on() {
             scratch.evidence.weigh_changes(&self.mesh, &self.changes, nearest);
         }
+        if let Some(maps) = &self.taught.maps {
+            maps.weigh(&self.mesh, &self.background, self.motion.is_on(), &mut scratch.taught);
+        }
         let is_first = |peak: &FollowedPeak| {
             peak.is_believed() && peak.explains() && peak.track.is_some_and(|it| it.thing < 0.5)
         };
@@ -247,7 +258,7 @@ impl Imager {
             self.search_in_s =
                 if self.followed.len() > known { 0.0 } else { TUNABLES.search_every_s };
         }
-        self.report(&scratch.evidence.tallies, elapsed_s);
+        self.report(scratch, elapsed_s);
         self.learn(&mut scratch.evidence.tallies, elapsed_s);
     }
 
@@ -257,6 +268,7 @@ impl Imager {
     fn place(&mut self, scratch: &mut Scratch, index: usize, elapsed_s: f32) -> bool {
         self.nearest.fill(NOBODY);
         self.spots.clear();
+        let mut others = Vec::new();
         for (rank, other) in self.followed.iter().enumerate() {
             // A stronger body counts as one ring nearer, so that the edge of its shadow is not taken
             // for a weaker one.
@@ -266,9 +278,18 @@ impl Imager {
             {
                 lower(&mut self.nearest, &other.rings, u8::from(stronger));
                 self.spots.push(other.estimate.spot);
+                others.extend(self.taught.maps.is_some().then(|| Other {
+                    cell: self.grid.cell_at(other.estimate.spot),
+                    rings: &other.rings,
+                    walks: other.resting_track().is_none(),
+                }));
             }
         }
-        let Scratch { evidence, projection, search: buffers } = scratch;
+        let Scratch { evidence, projection, search: buffers, taught: tables } = scratch;
+        if let Some(maps) = &self.taught.maps {
+            maps.prepare(&others, &mut self.nearest, tables);
+        }
+        let taught = self.taught.maps.as_ref().zip(Some(tables));
         projection.prepare(&evidence.likelihoods, &self.nearest);
         let has_walker =
             self.followed.iter().any(|it| it.track.is_some() && it.resting_track().is_none());
@@ -277,9 +298,18 @@ impl Imager {
             track.walking > track.still + track.thing
                 || track.walking + track.still > track.thing && self.motion.is_on() && !has_walker
         });
+        // Maps explain much of a walker from a seat too, so a seat that still shows does not prove them there.
+        let may_have_left = taught.is_some() && self.motion.is_on();
         let prior = known.map_or(Prior::New(&self.spots), |peak| peak.prior(elapsed_s));
-        let mut search =
-            Search { scales: self.scales, grid: &self.grid, projection, prior, buffers };
+        let mut search = Search {
+            scales: self.scales,
+            grid: &self.grid,
+            projection,
+            taught,
+            is_taught: false,
+            prior,
+            buffers,
+        };
         let nearby = match known {
             Some(it)
                 if it.seat.is_some()
@@ -289,7 +319,8 @@ impl Imager {
                 let Seat { spot, usual, .. } = it.seat.unwrap_or_default();
                 search.prior = Prior::At(spot, TUNABLES.jitter_m.powi(2));
                 let seated = search.coarse(self.grid.around(spot, TUNABLES.nearby_m));
-                let stays = !may_walk || seated.evidence > TUNABLES.follow_nats.max(0.7 * usual);
+                let stays = !may_walk
+                    || !may_have_left && seated.evidence > TUNABLES.follow_nats.max(0.7 * usual);
                 if stays {
                     Some(seated)
                 } else {
@@ -318,7 +349,10 @@ impl Imager {
         {
             return false;
         }
-        let estimate = search.refine(&self.mesh, coarse);
+        let mut estimate = search.refine(&self.mesh, coarse);
+        if let Some(peak) = known {
+            estimate.spot = self.taught_step(&scratch.taught, peak, estimate.spot);
+        }
         match self.followed.get_mut(index) {
             Some(peak) => peak.follow(estimate),
             None => {
@@ -338,16 +372,17 @@ impl Imager {
     }
 
     /// Reports each peak with the bits around it, and drops those that are gone.
-    fn report(&mut self, tallies: &[Tally], elapsed_s: f32) {
+    fn report(&mut self, scratch: &Scratch, elapsed_s: f32) {
         let strongest = self.followed.iter().map(|peak| peak.strength).fold(0.0, f32::max);
+        let factor = if self.taught.maps.is_some() {
+            TUNABLES.taught_margin_factor
+        } else {
+            TUNABLES.margin_factor
+        };
         for index in 0..self.followed.len() {
             let peak = &self.followed[index];
             let Estimate { spot, evidence, .. } = peak.estimate;
-            let margin = if peak.strength < strongest {
-                TUNABLES.margin_factor * strongest.sqrt()
-            } else {
-                0.0
-            };
+            let margin = if peak.strength < strongest { factor * strongest.sqrt() } else { 0.0 };
             if self.area.nearest(spot).distance(spot) < self.grid.cell_m {
                 let mut report = PeakEvidence::from(peak.peak(evidence - margin));
                 report.margin = margin;
@@ -367,7 +402,7 @@ impl Imager {
                 }
                 let sweep = Sweep {
                     mesh: &self.mesh,
-                    tallies,
+                    tallies: &scratch.evidence.tallies,
                     changes: &self.changes,
                     ages: &self.ages,
                     quiet: &self.response.quiet,
@@ -375,6 +410,7 @@ impl Imager {
                     walkers: &self.walkers,
                 };
                 self.shape.count(&sweep, &peak.rings, &mut report);
+                self.add_taught_evidence(&scratch.taught, spot, &mut report);
                 self.reports.push(report);
             }
             let is_merged = (self.followed[..index].iter())

@@ -53,11 +53,17 @@ impl<W: Write> Recorder<W> {
         let floors: BTreeSet<_> = networks.clone().map(|network| &network.floor).collect();
         let unheard: BTreeSet<_> = networks.map(|network| network.gateway.clone()).collect();
         let of_gateways = |kind| unheard.iter().map(move |id| Filter::One(kind, id.clone()));
-        let filters = ([Kind::Calibration, Kind::Summary, Kind::Detections]
-            .into_iter()
-            .flat_map(of_gateways))
-        .chain(floors.iter().map(|&id| Filter::One(Kind::Positions, id.clone())))
-        .chain([TextTopic::Clear, TextTopic::Snapshot].map(|topic| topic.filter(&site.id)));
+        let lessons = unheard
+            .iter()
+            .map(|id| Filter::Foreign(TextTopic::Lesson.topic(&site.id, id.as_str())));
+        let filters = lessons
+            .chain(
+                [Kind::Calibration, Kind::Summary, Kind::Detections]
+                    .into_iter()
+                    .flat_map(of_gateways),
+            )
+            .chain(floors.iter().map(|&id| Filter::One(Kind::Positions, id.clone())))
+            .chain([TextTopic::Clear, TextTopic::Snapshot].map(|topic| topic.filter(&site.id)));
         let mut regions = site.regions();
         regions.retain(|region| floors.contains(&region.floor));
         let predictions = regions.iter().map(|region| {
@@ -97,7 +103,8 @@ impl<W: Write> Recorder<W> {
         let packet = message.encode(&self.site);
         let Some(name) = TextTopic::Snapshot.name_in(&self.site, &packet.topic) else {
             // The tracker refuses a retained request to clear a zone.
-            let is_refused = matches!(message, Message::Foreign(_)) && packet.retain;
+            let is_refused =
+                packet.retain && TextTopic::Clear.name_in(&self.site, &packet.topic).is_some();
             return if is_refused { Ok(()) } else { self.write(now, packet.topic, packet.payload) };
         };
         if let Some(whole) = self.asked.get_mut(&name).and_then(|(_, it)| it.add(&packet.payload)) {

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rti_calibrator::Calibrator;
 use rti_gateway::Gateway;
 use rti_model::{Point, Segment, Timestamp};
-use rti_pipeline::capture::Recorder;
+use rti_pipeline::{capture::Recorder, internal::lesson::step_of};
 use rti_reconstructor::Reconstructor;
 use rti_site::{Name, Shard, Site};
 use rti_tracker::Tracker;
@@ -28,11 +28,16 @@ pub const SERVICES: [Service; 4] =
     [Service::Gateway, Service::Calibrator, Service::Reconstructor, Service::Tracker];
 
 pub struct Home {
-    site: Site,
+    pub site: Site,
     gateway: Gateway,
     others: [Box<dyn Machine>; 3],
     pub disk: BTreeMap<Name, Vec<u8>>,
     calibration: Option<Message>,
+    /// The lesson that the broker retains.
+    pub lesson: Option<Message>,
+    /// Each sweep with a walker, as a step of a lesson.
+    pub steps: Vec<pb::LessonStep>,
+    walker: Option<Point>,
     recorder: Option<Recorder<Vec<u8>>>,
     pub now: Duration,
     random: ChaCha8Rng,
@@ -74,6 +79,9 @@ impl Home {
             site,
             disk,
             calibration: None,
+            lesson: None,
+            steps: Vec::new(),
+            walker: None,
             recorder: None,
             now,
             random: ChaCha8Rng::seed_from_u64(1),
@@ -116,6 +124,7 @@ impl Home {
         let file = toml::from_str(&site_text(self.site.nodes.len() as u32, "")).unwrap();
         let mut recorder = Recorder::new(&file, None, Vec::new()).unwrap();
         recorder.handle(self.now, self.calibration.as_ref().unwrap()).unwrap();
+        self.lesson.iter().for_each(|retained| recorder.handle(self.now, retained).unwrap());
         self.recorder = Some(recorder);
     }
 
@@ -146,7 +155,8 @@ impl Home {
             self.gateway = Gateway::new(&self.site, id, self.random.random(), &self.disk).unwrap();
         }
         self.drive(service, |machine, now, out| machine.connected(now, out));
-        self.calibration.clone().into_iter().for_each(|retained| self.deliver(&retained));
+        let retained = self.lesson.clone().into_iter().chain(self.calibration.clone());
+        retained.for_each(|retained| self.deliver(&retained));
     }
 
     pub fn wait(&mut self, seconds: f64) {
@@ -176,6 +186,7 @@ impl Home {
     }
 
     fn sweep(&mut self, walker: Option<Point>) {
+        self.walker = walker;
         let network = self.site.networks[0].clone();
         let mut rss = vec![0; network.matrix_len()];
         for &link in network.links.iter().filter(|link| link.receiver < link.transmitter) {
@@ -242,6 +253,16 @@ impl Home {
     }
 
     fn overhear(&mut self, message: &mut Message) {
+        if matches!(message, Message::Foreign(packet) if packet.retain) {
+            self.lesson = Some(message.clone());
+        }
+        if let (Message::Rti { body: Body::Detections(sweep), .. }, Some(at)) =
+            (&*message, self.walker)
+        {
+            let step = step_of(&self.site.networks[0], sweep, self.gateway.calibration().unwrap());
+            self.steps.push(pb::LessonStep { x: at.x as f32, y: at.y as f32, ..step });
+        }
+
         let Message::Rti { name, body } = message else { return };
         if matches!(body, Body::Zone(_) | Body::ZoneEvent(_)) {
             self.zone_log.push((name.clone(), body.clone()));
@@ -256,7 +277,7 @@ impl Home {
         }
     }
 
-    fn deliver(&mut self, message: &Message) {
+    pub fn deliver(&mut self, message: &Message) {
         if let Some(recorder) = &mut self.recorder
             && recorder.subscriptions().iter().any(|filter| filter.matches(message))
         {

@@ -5,6 +5,8 @@ mod areas;
 mod captures;
 mod faults;
 mod home;
+mod kept_lessons;
+mod lessons;
 mod lived_in;
 mod pipeline;
 mod restarts;

@@ -3,10 +3,11 @@
 use super::{Imager, state};
 use crate::{
     feed::{Calibration, Feed},
+    lesson::{decode_later, decode_step, encode_later},
     record::Record,
 };
 use rti_calibration::checksum;
-use rti_likelihood::{HeatMap, Links};
+use rti_likelihood::{HeatMap, Links, internal};
 use rti_model::{AreaEvidence, PeakEvidence};
 use rti_settings::Settings;
 use rti_site::{Network, Rectangle};
@@ -58,7 +59,9 @@ impl Likelihood {
         }
         // What was learned about the links held for the baselines of the old window.
         let Rectangle { min, max } = self.window;
-        self.imager = rti_likelihood::Imager::new(min, max, &self.settings, &self.links);
+        let mut new = rti_likelihood::Imager::new(min, max, &self.settings, &self.links);
+        internal::move_lessons(&mut self.imager, &mut new);
+        self.imager = new;
         for (network, calibration) in self.calibrations.iter().enumerate() {
             if let Some(calibration) = calibration {
                 apply(&mut self.imager, network, calibration);
@@ -88,7 +91,34 @@ impl Imager for Likelihood {
 
     fn expect(&mut self, tracks: &[pb::Prediction]) {
         let tracks = Vec::from_iter(tracks.iter().map(state::decode_prediction));
-        rti_likelihood::internal::expect(&mut self.imager, &tracks);
+        internal::expect(&mut self.imager, &tracks);
+    }
+
+    fn teach(&mut self, network: usize, revision: u32, steps: &[pb::LessonStep]) {
+        let steps = steps.iter().cloned().map(decode_step).collect();
+        internal::teach(&mut self.imager, network, revision, steps);
+    }
+
+    fn later_steps(&self) -> Option<pb::LaterSteps> {
+        let (later, _) = internal::later_steps(&self.imager);
+        later
+            .revisions
+            .iter()
+            .any(|&it| it != 0)
+            .then(|| encode_later(later.clone(), self.geometry()))
+    }
+
+    fn restore_later_steps(&mut self, later: pb::LaterSteps) -> bool {
+        later.geometry == self.geometry()
+            && internal::restore_later_steps(&mut self.imager, decode_later(later))
+    }
+
+    fn lesson_revision(&self) -> u64 {
+        internal::later_steps(&self.imager).1
+    }
+
+    fn stale_share(&self) -> Option<f32> {
+        internal::stale_share(&self.imager)
     }
 
     fn image(&mut self, elapsed_s: f64) -> &[PeakEvidence] {

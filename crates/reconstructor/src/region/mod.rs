@@ -8,6 +8,7 @@ use crate::{
     feed::{Feed, bitmap},
     heat_map::{self, Schedule},
     imager::{self, Imager},
+    lesson::{MAX_STALE_SHARE, StepsFile},
     outage::Pairs,
     record::RegionFile,
     tunables::TUNABLES,
@@ -51,8 +52,9 @@ pub(crate) struct Region {
     pairs: Pairs,
     /// The time since the last image, going by the sweeps since then.
     unimaged_s: f64,
-    imager: Box<dyn Imager>,
+    pub imager: Box<dyn Imager>,
     file: Option<RegionFile>,
+    steps_file: Option<StepsFile>,
 }
 
 impl Region {
@@ -96,6 +98,7 @@ impl Region {
             unimaged_s: 0.0,
             imager: imager::new(site, plan).ok_or_else(too_long)?,
             file: None,
+            steps_file: None,
         })
     }
 
@@ -127,15 +130,29 @@ impl Region {
     /// Carries on from what it `saved`, and saves from now on.
     pub fn open_file(&mut self, saved: &Saved) {
         self.file = Some(RegionFile::open(&self.id, saved, self.imager.as_mut()));
+        self.steps_file = Some(StepsFile::open(&self.id, saved, self.imager.as_mut()));
     }
 
     pub fn save(&mut self, out: &mut Outbox) {
         self.file.iter_mut().for_each(|file| file.save(self.imager.as_ref(), out));
     }
 
-    /// Why its file could not be read.
-    pub fn file_problem(&self) -> Option<String> {
-        self.file.as_ref()?.file.problem().map(Into::into)
+    /// Why its files could not be read, and whether its lesson has gone stale.
+    pub fn problems(&self) -> impl Iterator<Item = String> {
+        let files =
+            self.file.iter().map(|it| &it.file).chain(self.steps_file.iter().map(|it| &it.file));
+        let stale = self.imager.stale_share().filter(|&share| share > MAX_STALE_SHARE).map(|share| {
+format!("the lesson no longer fits region `{}`: walkers contradict it on {:.0}% of its links, which \
+                 do without it. Teach it again", self.id, 100.0 * share)
+});
+        files.filter_map(|file| file.problem().map(Into::into)).chain(stale)
+    }
+
+    /// Takes the lesson of the feed with this index.
+    pub fn teach(&mut self, feed: usize, revision: u32, steps: &[pb::LessonStep]) {
+        if let Some(network) = self.sources.iter().position(|source| source.feed == feed) {
+            self.imager.teach(network, revision, steps);
+        }
     }
 
     /// Whether no link comes near it.
@@ -193,6 +210,7 @@ impl Region {
             out.publish(&self.id, Body::HeatMap(heat_map::shrink(self.imager.heat_map())));
         }
         self.file.iter_mut().for_each(|file| file.save_if_due(now, self.imager.as_ref(), out));
+        self.steps_file.iter_mut().for_each(|file| file.save_if_changed(self.imager.as_ref(), out));
     }
 
     /// Whether another gateway's sweep is about to arrive. Gateways that share nodes report the

@@ -26,5 +26,5 @@ pub(super) fn decode(bytes: &[u8]) -> Result<pb::RegionState, Rejected> {
     let imager = imager.map(|it| {
         imager::state::encode(it.geometry, &it.window_versions, &it.summaries, it.imager)
     });
-    Ok(pb::RegionState { imager, unimaged_s, fresh, questions: None })
+    Ok(pb::RegionState { imager, unimaged_s, fresh, questions: None, later_steps: None })
 }

@@ -17,6 +17,7 @@ impl Region {
             unimaged_s: self.unimaged_s,
             fresh: self.sources.iter().map(|source| source.fresh).collect(),
             questions: Some(self.questions.state()),
+            later_steps: self.imager.later_steps(),
         };
         pb::Snapshot { sweeps: sweeps.collect(), region: Some(state), ..Default::default() }
     }
@@ -30,7 +31,8 @@ impl Region {
             Questions::from_state(state.questions.unwrap_or_default()).ok_or_else(unfit)?;
         let fits = is_amount(state.unimaged_s)
             && state.fresh.len() == self.sources.len()
-            && self.imager.resume(state.imager);
+            && self.imager.resume(state.imager)
+            && state.later_steps.is_none_or(|later| self.imager.restore_later_steps(later));
         if !fits {
             return Err(unfit());
         }

@@ -1,9 +1,12 @@
 //! The state machine.
 
 mod intake;
+mod lessons;
 
 use crate::{backlog::Backlog, basis::Basis, feed::Feed, region::Region};
+use lessons::Lessons;
 use rti_calibration::{internal, snapshot};
+use rti_settings::Method;
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic, pb,
@@ -28,6 +31,7 @@ pub struct Reconstructor {
     has_files: bool,
     site: Name,
     snapshots: snapshot::Sender,
+    lessons: Lessons,
 }
 
 impl Reconstructor {
@@ -45,6 +49,7 @@ impl Reconstructor {
         let feed_of = |network: usize| feed_of_gateway[&site.networks[network].gateway];
         let regions = build_on_all_cores(&basis.plans, |plan| Region::new(site, plan, feed_of))?;
         Ok(Self {
+            lessons: Lessons::new(site, &feeds),
             basis,
             feeds,
             regions,
@@ -60,12 +65,16 @@ impl Reconstructor {
     }
 
     /// Keeps the regions and the feeds that an edit of the site has not touched.
-    fn follow(&mut self, site: &Site, saved: &Saved) -> Result<(), TooLarge> {
+    /// It cannot where a lesson has to be fitted anew, as only a new connection brings that again.
+    fn follow(&mut self, site: &Site, saved: &Saved) -> Result<bool, TooLarge> {
         let basis = Basis::new(site, self.basis.shard, self.basis.part, self.basis.parts)?;
         let (mut feeds, feed_of_gateway) = feeds(site, &basis.plans);
         let feed_of = |network: usize| feed_of_gateway[&site.networks[network].gateway];
         let is_new = |plan: &&RegionPlan| self.basis.find(plan, &basis).is_none();
         let changed: Vec<_> = basis.plans.iter().filter(is_new).cloned().collect();
+        if !self.lessons.follow(site, &feeds, changed.is_empty()) {
+            return Ok(false);
+        }
         let mut built = build_on_all_cores(&changed, |plan| Region::new(site, plan, feed_of))?;
         if self.has_files {
             built.iter_mut().for_each(|region| region.open_file(saved));
@@ -88,7 +97,7 @@ impl Reconstructor {
         }
         self.backlog.retain(|gateway| feed_of_gateway.contains_key(gateway));
         (self.basis, self.feeds, self.feed_of_gateway) = (basis, feeds, feed_of_gateway);
-        Ok(())
+        Ok(true)
     }
 
     /// Carries on from the files that it `saved`, and saves what it learns from now on.
@@ -137,7 +146,7 @@ impl Reconstructor {
 
 impl Machine for Reconstructor {
     fn subscriptions(&self) -> Vec<Filter> {
-        // Calibrations come first, so that the retained ones arrive before any sweep.
+        // Lessons and calibrations come first, so that the retained ones arrive before any sweep.
         let of_gateways =
             |kind| self.feeds.iter().map(move |feed| Filter::One(kind, feed.gateway.clone()));
         let watches = self.regions.iter().map(|region| Filter::One(Kind::Watch, region.id.clone()));
@@ -145,9 +154,16 @@ impl Machine for Reconstructor {
             self.regions.iter().filter(|region| region.uses_predictions).map(|region| {
                 Filter::Foreign(TextTopic::Predictions.topic(&self.site, region.id.as_str()))
             });
-        [Kind::Calibration, Kind::Summary, Kind::Detections]
-            .into_iter()
-            .flat_map(of_gateways)
+        let lessons =
+            self.feeds.iter().filter(|_| self.basis.settings.method == Method::Likelihood).map(
+                |feed| Filter::Foreign(TextTopic::Lesson.topic(&self.site, feed.gateway.as_str())),
+            );
+        lessons
+            .chain(
+                [Kind::Calibration, Kind::Summary, Kind::Detections]
+                    .into_iter()
+                    .flat_map(of_gateways),
+            )
             .chain(watches)
             .chain(predictions)
             .chain([TextTopic::Capture.filter(&self.site)])
@@ -171,6 +187,10 @@ impl Machine for Reconstructor {
         let (name, body) = match message {
             Message::Rti { name, body } => (name, body),
             Message::Foreign(packet) => {
+                if let Some(gateway) = TextTopic::Lesson.name_in(&self.site, &packet.topic) {
+                    return self.take_lesson(&gateway, &packet.payload);
+                }
+
                 return match TextTopic::Predictions.name_in(&self.site, &packet.topic) {
                     Some(region) => self.take_predictions(now, &region, packet, out),
                     None => self.send_snapshot(now, packet, out),
@@ -195,7 +215,7 @@ impl Machine for Reconstructor {
     }
 
     fn follow_site(&mut self, _: Duration, site: &Site, saved: &Saved, _: &mut Outbox) -> bool {
-        site.settings.senses_like(&self.basis.settings) && self.follow(site, saved).is_ok()
+        site.settings.senses_like(&self.basis.settings) && self.follow(site, saved) == Ok(true)
     }
 
     fn before_stop(&mut self, out: &mut Outbox) {
@@ -212,11 +232,11 @@ impl Machine for Reconstructor {
             format!("no link comes near region `{}`, so it stays unknown", region.id)
         });
         let feeds = self.feeds.iter().filter_map(|feed| feed.problem(now));
-        let files = self.regions.iter().filter_map(Region::file_problem);
+        let regions = self.regions.iter().flat_map(Region::problems);
         let confirmed = self.feeds.iter().filter_map(|feed| feed.calibration_confirmed).min();
         Health {
             serves: self.regions.iter().map(|region| region.id.clone()).collect(),
-            problems: unlinked.chain(feeds).chain(files).collect(),
+            problems: unlinked.chain(feeds).chain(regions).chain(self.lessons.problems()).collect(),
             frames: self.frames,
             missed: self.missed,
             calibration_age: confirmed.map(|at| now.saturating_sub(at)),

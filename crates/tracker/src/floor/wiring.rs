@@ -31,6 +31,7 @@ pub(super) fn wire(site: &Site, floor: &Name, plans: &[&RegionPlan]) -> (Layout,
         zones,
         entrances: outlines(site.entrances()),
         ignored: outlines(site.ignored()),
+        walls: site.walls(floor),
         ..Layout::new(plans, listeners.values().map(Vec::as_slice))
     };
     (layout, listeners.into_iter().map(|(id, list)| Rounds::new(id.clone(), list)).collect())

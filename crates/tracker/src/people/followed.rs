@@ -9,7 +9,7 @@ use crate::{
     layout::{Layout, Region},
     rounds::Round,
 };
-use rti_model::{Person, Point};
+use rti_model::{Person, Point, internal::stop_at_walls};
 use rti_tracking::{
     Scene, Verdict,
     internal::{Filter, Parameters, Track, add_after_outage, with_edge},
@@ -59,7 +59,13 @@ impl Followed {
             let scene = layout.home(point).map(|home| self.scenes[home]).unwrap_or_default();
             with_edge(scene.with_entrance(layout.entrance_m(point)), layout.edge_m(point))
         };
-        self.filter.observe(time_s, &seams::merge(layout, &round.answers), observed, scene_at);
+        self.filter.observe_among(
+            &layout.walls,
+            time_s,
+            &seams::merge(layout, &round.answers),
+            observed,
+            scene_at,
+        );
     }
 
     pub fn rearrange(&mut self, layout: &Layout, earlier: &[Option<usize>]) {
@@ -100,15 +106,18 @@ impl Followed {
             {
                 let id = self.ids.of(place.track.id);
                 let (reason, state_s) = self.verdicts.note(floor, Some(id), &place, time_s);
-                let home =
-                    layout.home(place.track.position).filter(|&it| known(it)).unwrap_or(home);
+                let position =
+                    stop_at_walls(&layout.walls, track.reported_position(), place.track.position);
+                let home = layout.home(position).filter(|&it| known(it)).unwrap_or(home);
                 positions.people.push(pb::Person {
                     reason: reason.into(),
                     state_s: state_s as f32,
                     probability: unreported.probability,
                     clues: clues(track),
+                    behind_wall: (position != place.track.position)
+                        .then(|| place.track.position.into()),
                     ..pb::Person::new(
-                        Person { id, ..place.track },
+                        Person { id, position, ..place.track },
                         &layout.regions[home].id,
                         Some(state),
                     )

@@ -1,6 +1,6 @@
 //! One track, to and from its message.
 
-use rti_tracking::internal::{Birth, Classes, Clues, Motion, Seat, Track};
+use rti_tracking::internal::{Birth, Classes, Clues, Motion, Seat, Stopped, Track};
 use rti_wire::{
     internal::{decode_vector, encode_vector, is_amount},
     pb,
@@ -25,6 +25,7 @@ pub(crate) fn encode_track(track: &Track) -> pb::TrackState {
                 free_variance,
             },
         rest,
+        stopped,
         clues: Clues { origin, shadow, motion, shape, echoes, life, other },
         recent_motion,
         uncounted,
@@ -49,6 +50,8 @@ pub(crate) fn encode_track(track: &Track) -> pb::TrackState {
             free_variance,
         }),
         rest: encode_vector(rest),
+        stopped: stopped.and_then(|it| encode_vector(it.position)),
+        behind_wall_s: stopped.map_or(0.0, |it| it.behind_s),
         clues: Some(pb::TrackClues { origin, shadow, motion, shape, echoes, life, other }),
         recent_motion,
         uncounted: uncounted.into(),
@@ -95,7 +98,7 @@ pub(super) fn decode_track(state: &pb::TrackState) -> Option<Track> {
     let seconds =
         [age_s, time_s, period_s, quiet_s, stirred_s, unseen_s, since_s, stayed_s, shown_s];
     let nats = [origin, shadow, motion, shape, other, recent_motion, visibility];
-    let vectors = [position, velocity, seat, state.rest, state.birth];
+    let vectors = [position, velocity, seat, state.rest, state.birth, state.stopped];
     let mut signed = vectors.into_iter().flatten().flat_map(|it| [it.x, it.y]).chain(nats);
     let is_possible =
         classes.iter().chain(&state.uncounted).all(|it| (0.0..=1.0 + ROUNDING).contains(it))
@@ -103,7 +106,7 @@ pub(super) fn decode_track(state: &pb::TrackState) -> Option<Track> {
             && variances
                 .into_iter()
                 .chain(seconds)
-                .chain([state.birth_entrance, state.birth_since_s])
+                .chain([state.birth_entrance, state.birth_since_s, state.behind_wall_s])
                 .all(is_amount)
             && covariance.powi(2) <= position_variance * velocity_variance + ROUNDING
             && signed.all(|it| is_amount(it.abs()))
@@ -123,6 +126,8 @@ pub(super) fn decode_track(state: &pb::TrackState) -> Option<Track> {
             free_variance,
         },
         rest: decode_vector(state.rest)?,
+        stopped: decode_vector(state.stopped)
+            .map(|position| Stopped { position, behind_s: state.behind_wall_s }),
         clues: Clues { origin, shadow, motion, shape, echoes, life, other },
         recent_motion,
         uncounted: std::array::from_fn(|index| state.uncounted.get(index).copied().unwrap_or(0.0)),

@@ -128,6 +128,28 @@ impl Browser {
         self.command("goog/cdp/execute", request).unwrap();
     }
 
+    /// Loads the page again.
+    pub fn reload(&self) {
+        self.command("refresh", json!({})).unwrap();
+    }
+
+    /// Cuts the page's connection, or gives it back.
+    pub fn set_offline(&self, offline: bool) {
+        let params = json!({ "offline": offline, "latency": 0, "downloadThroughput": -1, "uploadThroughput": -1 });
+        for (cmd, params) in
+            [("Network.enable", json!({})), ("Network.emulateNetworkConditions", params)]
+        {
+            self.command("goog/cdp/execute", json!({ "cmd": cmd, "params": params })).unwrap();
+        }
+    }
+
+    pub fn shot(&self, name: &str) {
+        let data = send(self.address, &format!("GET {}/screenshot", self.session), &[], b"").json()
+            ["value"]
+            .take();
+        std::fs::write(format!("/tmp/h/{name}.b64"), data.as_str().unwrap()).unwrap();
+    }
+
     /// Drags on the editor's map, in pixels from its centre. Without a move, that is a click.
     pub fn drag(&self, from: [i32; 2], to: [i32; 2]) {
         self.drag_from("#editor canvas", from, to);
@@ -146,7 +168,7 @@ impl Browser {
     fn drag_between(&self, from: (&str, [i32; 2]), to: (&str, [i32; 2])) {
         let go = |(selector, [x, y]): (&str, [i32; 2])| {
             let origin = self.run(&format!("return document.querySelector({selector:?})"));
-            json!({ "type": "pointerMove", "origin": origin, "x": x, "y": y })
+            json!({ "type": "pointerMove", "duration": 0, "origin": origin, "x": x, "y": y })
         };
         let button = |action| json!({ "type": action, "button": 0 });
         let steps = [go(from), button("pointerDown"), go(to), button("pointerUp")];

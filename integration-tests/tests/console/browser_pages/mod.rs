@@ -3,6 +3,8 @@
 mod driver;
 mod explanations;
 mod history;
+mod planning;
+mod teaching;
 
 use crate::fixture::{Fixture, GIF, SITE, online};
 use driver::{Browser, ENTER};

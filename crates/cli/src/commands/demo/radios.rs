@@ -25,12 +25,17 @@ impl Radios {
         Self { simulator, period_s, start: Arc::default() }
     }
 
+    /// The sweeps of a calibration window.
+    pub fn window_sweeps(&self) -> usize {
+        (WINDOW_S / self.period_s) as usize
+    }
+
     /// A network's sweeps of the empty building.
     pub fn empty(&self, network: usize) -> Sweeps {
         let mut simulator = self.simulator.clone();
         let sweep =
             move || RssSweep { time: simulator.step_empty(), rss: simulator.sweep(network) };
-        let count = (WINDOW_S / self.period_s) as usize;
+        let count = self.window_sweeps();
         Sweeps::new("the simulated empty building", iter::repeat_with(sweep).take(count))
     }
 

@@ -3,8 +3,12 @@
 use crate::services::printable;
 use rti_model::Point;
 use rti_simulator::Simulator;
+use rti_site::Name;
 use rti_wire::pb;
-use std::io::{self, Write};
+use std::{
+    collections::BTreeMap,
+    io::{self, Write},
+};
 
 const HEADER: &str =
     "time (s)  track  region      located x, y (m)   simulated truth x, y (m)   error (m)";
@@ -18,9 +22,10 @@ const PAIRED_WITHIN_M: f64 = 2.0;
 type Pair<'a> = (Option<&'a pb::Person>, Option<Point>);
 
 pub struct Table {
-    /// Walks the same paths as the simulators behind the gateways.
-    truth: Simulator,
-    next_rows_us: i64,
+    start: Simulator,
+    /// By floor: when its next rows are due, and a simulator that walks the same paths as those behind the gateways.
+    floors: BTreeMap<Name, (i64, Simulator)>,
+    has_header: bool,
     found: u64,
     missed: u64,
     ghosts: u64,
@@ -28,10 +33,11 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(truth: Simulator) -> Self {
+    pub fn new(start: Simulator) -> Self {
         Self {
-            truth,
-            next_rows_us: ROWS_EVERY_US,
+            start,
+            floors: BTreeMap::new(),
+            has_header: false,
             found: 0,
             missed: 0,
             ghosts: 0,
@@ -39,20 +45,29 @@ impl Table {
         }
     }
 
-    /// Writes a row for each person and each track, if rows are due.
-    pub fn write(&mut self, positions: &pb::Positions, out: &mut impl Write) -> io::Result<()> {
+    /// Writes a row for each person and each track of a floor, if rows are due.
+    pub fn write(
+        &mut self,
+        floor: &Name,
+        positions: &pb::Positions,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         let time_us = positions.time_us;
-        if !(self.next_rows_us..self.next_rows_us + LONGEST_STEP_US).contains(&time_us) {
+        let (next_us, truth) =
+            self.floors.entry(floor.clone()).or_insert_with(|| (ROWS_EVERY_US, self.start.clone()));
+        if !(*next_us..*next_us + LONGEST_STEP_US).contains(&time_us) {
             return Ok(());
         }
-        if self.next_rows_us == ROWS_EVERY_US {
+        if !std::mem::replace(&mut self.has_header, true) {
             writeln!(out, "{HEADER}")?;
         }
-        self.next_rows_us = (time_us / ROWS_EVERY_US + 1) * ROWS_EVERY_US;
-        while self.truth.time().0 < time_us {
-            self.truth.step();
+        *next_us = (time_us / ROWS_EVERY_US + 1) * ROWS_EVERY_US;
+        while truth.time().0 < time_us {
+            truth.step();
         }
-        let people = self.truth.people().iter().map(|person| person.position).collect();
+
+        let here = truth.people().iter().filter(|person| person.floor == *floor);
+        let people = here.map(|person| person.position).collect();
         for (track, person) in pair(&positions.people, people) {
             let error = track.zip(person).map(|(track, person)| place(track).distance(person));
             self.count((track, person), error);

@@ -5,6 +5,7 @@ import * as api from "../api.js";
 import { h } from "../dom.js";
 import { palette, rasterize } from "../map/raster.js";
 import { checkbox, counted, section } from "../widgets.js";
+import { areaText, inUnit } from "./units.js";
 
 /** The pause between two questions, which bounds their rate during a drag. */
 const PAUSE_MS = 150;
@@ -63,7 +64,7 @@ export class CoverageCheck {
         h("span.muted", {}, ` covered, ${counted(spots.length, "blind spot")}`)),
       h("div.row", {}, key.map(([tone, text]) => h("span", {}, h(`i.swatch.${tone}`), text))),
       spots.length > 0 && h("ul.muted", {}, spots.slice(0, MOST_SPOTS).map(({ x, y, area_m2 }) =>
-        h("li", {}, `${area_m2.toFixed(1)} m² blind around ${x.toFixed(1)}, ${y.toFixed(1)}`))),
+        h("li", {}, `${areaText(area_m2)} blind around ${inUnit(x).toFixed(1)}, ${inUnit(y).toFixed(1)}`))),
       h("div", { id: "abilities" }, (this.preview?.abilities ?? []).map(({ label, senses }) =>
         h("p", {}, `${label}: `, h("span.muted", {}, senses)))),
       checkbox("Show on the map", this.shown, (shown) => {

@@ -4,7 +4,7 @@
 /** @typedef {Entries[Table] & { was?: Id }} Entry */
 
 /** @type {Table[]} */
-const TABLES = ["floor", "node", "gateway", "region", "zone", "ignore", "entrance"];
+const TABLES = ["floor", "node", "gateway", "region", "zone", "ignore", "entrance", "wall"];
 const MOST_STEPS = 200;
 
 /**

@@ -2,13 +2,12 @@
 // Draws the draft, the selection, and what is being drawn.
 
 import { edges, midpoint } from "../map/geometry.js";
-import { drawMarkedAreas, drawName, drawNodes, drawRegions, drawScaleBar, drawZone } from "../map/layers.js";
+import { drawMarkedAreas, drawName, drawNodes, drawRegions, drawScaleBar, drawWalls, drawZone } from "../map/layers.js";
 import { entryOf, nodesOf } from "./edits.js";
+import { unit } from "./units.js";
 
 /** @typedef {import("../map/painter.js").Painter} Painter */
 /** @typedef {import("./session.js").Session} Session */
-
-const CROSSHAIR = 10;
 
 /**
  * @param {Painter} painter
@@ -21,6 +20,7 @@ export function drawDraft(painter, session, regions, pointer) {
   drawRegions(painter, regions);
   drawMarkedAreas(painter, session.contents);
   for (const zone of zones) drawZone(painter, zone, false);
+  drawWalls(painter, session.contents.walls);
   const heard = new Set(gateways.flatMap((gateway) => nodesOf(tables, gateway)));
   drawNodes(painter, nodes.filter((node) => heard.has(node.id)), "map-node", true);
   drawNodes(painter, nodes.filter((node) => !heard.has(node.id)), "bad", true);
@@ -31,7 +31,7 @@ export function drawDraft(painter, session, regions, pointer) {
   for (const zone of zones) drawName(painter, zone, "zone");
   drawSelection(painter, session);
   drawMarks(painter, session, pointer);
-  drawScaleBar(painter);
+  drawScaleBar(painter, unit());
 }
 
 /**
@@ -49,6 +49,8 @@ function drawSelection(painter, { selected, selectedArea, tables, contents }) {
     painter.dots(polygon.filter((_, index) => index === selected.corner), 6, { fill: "accent" });
     return;
   }
+  const wall = selected.table === "wall" && entryOf(tables, "wall", selected.id);
+  if (wall) return painter.lines([wall.points], { stroke: "accent", width: 7 });
   const gateway = selected.table === "gateway" && entryOf(tables, "gateway", selected.id);
   /** @type {Id[]} */
   const ids = gateway ? nodesOf(tables, gateway) : [selected.id];
@@ -65,14 +67,4 @@ function drawMarks(painter, { marks, tool }, pointer) {
   const complete = tool === "scale" && marks.length === 2;
   painter.lines([pointer && !complete ? [...marks, pointer] : marks], { stroke: "accent", width: 2 });
   painter.dots(marks, 5, { fill: "surface", stroke: "accent", width: 2 });
-}
-
-/**
- * Marks the centre, where Enter acts.
- * @param {Painter} painter
- */
-export function drawCrosshair(painter) {
-  const { centre: [x, y], scale } = painter.camera;
-  const arm = CROSSHAIR / scale;
-  painter.lines([[[x - arm, y], [x + arm, y]], [[x, y - arm], [x, y + arm]]], { stroke: "text", width: 1.5 });
 }

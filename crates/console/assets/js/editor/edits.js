@@ -62,7 +62,7 @@ export function gatewaysOn(tables, floor) {
 }
 
 /** @type {(tables: Tables, floor: string) => string | null} With one floor, entries do not name it. */
-const floorField = (tables, floor) => (tables.floor.length > 1 ? floor : null);
+export const floorField = (tables, floor) => (tables.floor.length > 1 ? floor : null);
 
 /** @type {(tables: Tables) => Gateway[]} Gateways that no longer take every new node. */
 const withListedNodes = (tables) => tables.gateway.map((gateway) => ({ ...gateway, nodes: nodesOf(tables, gateway) }));
@@ -150,10 +150,10 @@ export function addGateway(tables, id) {
  * @returns {Tables}
  */
 function mapFloorFields(tables, change) {
-  /** @type {<T extends Radio | Area>(entry: T) => T} */
+  /** @type {<T extends Radio | Area | Wall>(entry: T) => T} */
   const move = (entry) => ({ ...entry, floor: change(entry.floor) });
   return { ...tables, node: tables.node.map(move), region: tables.region.map(move), zone: tables.zone.map(move),
-    ignore: tables.ignore.map(move), entrance: tables.entrance.map(move) };
+    ignore: tables.ignore.map(move), entrance: tables.entrance.map(move), wall: tables.wall.map(move) };
 }
 
 /**
@@ -189,7 +189,7 @@ export function remove(tables, table, id) {
   const rest = { ...tables, [table]: entries.filter((entry) => entry.id !== id) };
   if (table === "node") return { ...rest, gateway: tables.gateway.map((gateway) => without(gateway, Number(id))) };
   if (table !== "floor") return rest;
-  const elsewhere = (/** @type {Radio | Area} */ entry) => entry.floor !== id;
+  const elsewhere = (/** @type {Radio | Area | Wall} */ entry) => entry.floor !== id;
   const gone = gatewaysOn(tables, String(id));
   return {
     ...rest,
@@ -199,5 +199,6 @@ export function remove(tables, table, id) {
     ignore: tables.ignore.filter(elsewhere),
     entrance: tables.entrance.filter(elsewhere),
     zone: tables.zone.filter(elsewhere),
+    wall: tables.wall.filter(elsewhere),
   };
 }

@@ -3,6 +3,7 @@
 
 import { explain } from "../api.js";
 import { h } from "../dom.js";
+import { inUnit, readMetres, unit } from "./units.js";
 
 /**
  * @param {string} label
@@ -33,7 +34,7 @@ export function readNumber(text) {
 
 /** @param {string} text */
 export function readLength(text) {
-  const metres = readNumber(text);
+  const metres = readMetres(text);
   if (metres <= 0) throw new Error("enter a length above zero");
   return metres;
 }
@@ -78,11 +79,28 @@ export function unused(id, entries, owner) {
 }
 
 /**
- * @param {string} text A corner to a line.
- * @returns {Point[]}
+ * A field for a length, in the unit that is shown.
+ * @param {string} label
+ * @param {number | null | undefined} metres
+ * @param {(text: string) => void} take
+ * @param {Record<string, unknown>} props
  */
-export function readCorners(text) {
-  const rows = text.split("\n").map((line) => line.split(/[\s,;]+/).filter(Boolean)).filter((row) => row.length);
-  if (rows.length < 3 || rows.some((row) => row.length !== 2)) throw new Error("enter three corners or more, one to a line, such as 1.5, 4");
-  return rows.map(([x, y]) => [readNumber(x), readNumber(y)]);
+export const lengthField = (label, metres, take, props = {}) => field(`${label} (${unit().name})`, metres == null ? "" : inUnit(metres), take, props);
+
+/**
+ * A field for the points of an outline or a wall, one to a line.
+ * @param {string} label
+ * @param {Point[]} points
+ * @param {number} fewest
+ * @param {(points: Point[]) => void} take
+ */
+export function pointsField(label, points, fewest, take) {
+  const read = (/** @type {string} */ text) => {
+    const lines = text.split("\n").map((line) => line.trim()).filter(Boolean);
+    const rows = lines.map((line) => line.split(/[,;]/.test(line) ? /[,;]/ : /\s+/).filter(Boolean));
+    if (rows.length < fewest || rows.some((row) => row.length !== 2)) throw new Error(`enter ${fewest} points or more, one to a line, such as 1.5, 4`);
+    take(rows.map(([x, y]) => [readMetres(x), readMetres(y)]));
+  };
+  const text = points.map((point) => point.map(inUnit).join(", ")).join("\n");
+  return field(`${label}: x, y in ${unit().metres === 1 ? "metres" : "feet"}`, text, read, { rows: 4 });
 }

@@ -4,10 +4,10 @@
 import { h } from "../dom.js";
 import { floorsOf } from "../floors.js";
 import { distance } from "../map/geometry.js";
-import { button, counted, section, select } from "../widgets.js";
+import { button, counted, fileButton, section, select } from "../widgets.js";
 import { addFloor, addGateway, freeId, remove, renameFloor, update } from "./edits.js";
-import { field, readId, readLength, unused } from "./fields.js";
-import { tidy } from "./tools.js";
+import { field, lengthField, readId, readLength, unused } from "./fields.js";
+import { inUnit, tidy } from "./units.js";
 
 /** @typedef {import("./session.js").Session} Session */
 
@@ -38,18 +38,13 @@ export function floorForm(session) {
  */
 export function planForm(session, load) {
   const { plan } = session.floor;
-  const onchange = (/** @type {{ target: HTMLInputElement }} */ { target }) => {
-    if (target.files?.length) load(target.files[0]);
-    target.value = "";
-  };
   const accept = "image/png,image/jpeg,image/webp,image/gif,image/svg+xml";
   return section("Plan",
-    h("input", { id: "plan-file", type: "file", accept, hidden: true, onchange }),
     h("div.row", {},
-      button(plan ? "Replace image" : "Load a plan image", () => document.getElementById("plan-file")?.click()),
+      fileButton("plan-file", plan ? "Replace image" : "Load a plan image", accept, load),
       plan && button("Remove", () => setPlan(session, null), { class: "danger" })),
     plan && h("div.row", {}, button("Set scale", () => session.useTool("scale")), button("Move plan", () => session.useTool("align"))),
-    plan && field("Width of the image (m)", plan.width_m, (text) => setPlan(session, { ...plan, width_m: readLength(text) })));
+    plan && lengthField("Width of the image", plan.width_m, (text) => setPlan(session, { ...plan, width_m: readLength(text) })));
 }
 
 /**
@@ -68,11 +63,11 @@ export function scaleForm(session, scaled) {
   const { marks, floor: { plan } } = session;
   const measured = marks.length === 2 ? distance(marks[0], marks[1]) : 0;
   if (!plan || !measured) return section("Scale", h("p.muted", {}, "Click two points on the plan whose distance you know."));
-  return section("Scale", field("Their real distance (m)", "", (text) => {
+  return section("Scale", lengthField("Their real distance", null, (text) => {
     setPlan(session, { ...plan, width_m: tidy((plan.width_m * readLength(text)) / measured) });
     session.useTool("select");
     scaled();
-  }, { id: "distance", placeholder: `Now ${measured.toFixed(2)}. Type, then Enter.` }));
+  }, { id: "distance", placeholder: `Now ${inUnit(measured).toFixed(2)}. Type, then Enter.` }));
 }
 
 /** @param {Session} session */
@@ -96,9 +91,9 @@ function addGatewayButton(session) {
  * @param {Session} session
  */
 export function outline(session) {
-  const { contents: { nodes, regions, zones, entrances, ignored }, gateways, selected } = session;
+  const { contents: { nodes, regions, zones, entrances, ignored, walls }, gateways, selected } = session;
   /** @type {[Table, { id: Id, label?: string | null }[]][]} */
-  const groups = [["gateway", gateways], ["node", nodes], ["region", regions], ["zone", zones], ["entrance", entrances], ["ignore", ignored]];
+  const groups = [["gateway", gateways], ["node", nodes], ["region", regions], ["zone", zones], ["entrance", entrances], ["ignore", ignored], ["wall", walls]];
   const pickers = groups.filter(([, entries]) => entries.length).map(([table, entries]) => {
     const noun = table === "ignore" ? "ignored area" : table;
     const options = [{ id: "", label: counted(entries.length, noun) }, ...entries.map(({ id, label }) => ({ id: String(id), label }))];

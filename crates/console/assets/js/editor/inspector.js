@@ -6,7 +6,8 @@ import { h } from "../dom.js";
 import { areaOf } from "../map/geometry.js";
 import { button, checkbox, note } from "../widgets.js";
 import { assign, entryOf, nodesOf, remove, renumberNode, update } from "./edits.js";
-import { field, readAddress, readCorners, readId, readLength, readList, readNumber, readWhole, unused } from "./fields.js";
+import { field, lengthField, pointsField, readAddress, readId, readLength, readList, readNumber, readWhole, unused } from "./fields.js";
+import { areaText, inUnit, readMetres } from "./units.js";
 
 /** @typedef {import("./session.js").Session} Session */
 
@@ -26,6 +27,7 @@ export function inspector(session) {
       button("Delete", () => session.edit(remove(session.tables, table, id)), { class: "danger" })),
     "x" in entry && nodeForm(session, entry),
     "channels" in entry && gatewayForm(session, entry),
+    "points" in entry && pointsField("Points", entry.points, 2, (points) => session.edit(update(session.tables, "wall", id, { points }))),
     "polygon" in entry && areaForm(session, table, entry),
     "polygon" in entry && table === "zone" && zoneForm(session, entry));
 }
@@ -49,8 +51,8 @@ function nodeForm(session, node) {
   return [
     h("div.row", {},
       field("Number", node.id, renumber),
-      field("x (m)", node.x, (text) => set({ x: readNumber(text) })),
-      field("y (m)", node.y, (text) => set({ y: readNumber(text) }))),
+      lengthField("x", node.x, (text) => set({ x: readMetres(text) })),
+      lengthField("y", node.y, (text) => set({ y: readMetres(text) }))),
     h("div.row.bottom", {},
       field("Address", node.address ?? "", (text) => set({ address: text ? readAddress(text) : null }), { placeholder: "None" }),
       node.address && button("Identify", identify)),
@@ -82,7 +84,7 @@ function gatewayForm(session, gateway) {
     idField(session, "gateway", gateway),
     field("Channels, in hopping order", gateway.channels.join(", "), (text) => set({ channels: readList(text, MOST_CHANNEL) })),
     field("Nodes, in the radios' order", nodes.join(", "), (text) => set({ nodes: readList(text) }), { rows: 3 }),
-    field("Longest link (m)", gateway.range_m ?? "", (text) => set({ range_m: text ? readLength(text) : null }), { placeholder: "No limit" }),
+    lengthField("Longest link", gateway.range_m, (text) => set({ range_m: text ? readLength(text) : null }), { placeholder: "No limit" }),
     button("Place its nodes", () => session.useTool("node")),
   ];
 }
@@ -95,11 +97,10 @@ function gatewayForm(session, gateway) {
 function areaForm(session, table, area) {
   const set = (/** @type {Partial<Area>} */ fields) =>
     session.edit(update(session.tables, table, area.id, fields), { select: { table, id: fields.id ?? area.id } });
-  const corners = area.polygon.map((corner) => corner.join(", ")).join("\n");
   return [
     h("div.row", {}, field("Name", area.label ?? "", (text) => set({ label: text || null, id: idFor(session.tables[table], area, text) })), idField(session, table, area)),
-    field("Corners: x, y in metres", corners, (text) => set({ polygon: readCorners(text) }), { rows: 4 }),
-    h("p.muted", {}, `${areaOf(area.polygon).toFixed(1)} m²`),
+    pointsField("Corners", area.polygon, 3, (polygon) => set({ polygon })),
+    h("p.muted", {}, areaText(areaOf(area.polygon))),
   ];
 }
 
@@ -118,7 +119,8 @@ function zoneForm(session, zone) {
       own("leave_s", "Leave after (s)", "How long somebody must be seen outside to have left")),
     h("div.row", {},
       own("hold_s", "Hold (s)", "How long somebody who vanished inside still counts"),
-      own("hysteresis_m", "Hysteresis (m)", "How far beyond the edge somebody is still inside")),
+      lengthField("Hysteresis", zone.hysteresis_m, (text) => session.edit(update(session.tables, "zone", zone.id, { hysteresis_m: text ? readMetres(text) : null })),
+        { placeholder: String(inUnit(session.draft.zoneDefaults.hysteresis_m)), title: "How far beyond the edge somebody is still inside" })),
     own("min_probability", "Report from probability", "From 0.01 to 0.99. A lower value misses fewer people and gives more ghosts"),
   ];
 }
@@ -129,7 +131,7 @@ function zoneForm(session, zone) {
  * @param {Area & { was?: Id }} area
  * @param {string} name
  */
-function idFor(entries, area, name) {
+export function idFor(entries, area, name) {
   const words = name.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().match(/[a-z0-9]+/g) ?? [];
   const id = words.join("-").slice(0, MOST_ID_LENGTH);
   const unnamed = area.was === undefined && /^(zone|region|ignore|entrance)-\d+$/.test(area.id);

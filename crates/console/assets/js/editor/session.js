@@ -5,7 +5,7 @@ import { contentsOf, isAreaTable } from "../floors.js";
 import { Draft } from "./draft.js";
 import { entryOf, gatewaysOn } from "./edits.js";
 
-/** @typedef {"select" | "node" | AreaTable | "scale" | "align"} Tool */
+/** @typedef {"select" | "node" | AreaTable | "wall" | "door" | "scale" | "align"} Tool */
 
 export class Session {
   /** @type {Tool} */

@@ -13,6 +13,8 @@ const TOOLS = [
   ["node", "Node", "Place nodes"],
   ["region", "Region", "Draw an area that is imaged as one"],
   ["zone", "Zone", "Draw an area in which people are counted"],
+  ["wall", "Wall", "Draw a wall, which nobody walks through"],
+  ["door", "Door", "Cut a door into a wall"],
   ["entrance", "Entrance", "Draw an area in which people come and go"],
   ["ignore", "Ignore", "Draw an area in which nobody is reported"],
 ];
@@ -28,7 +30,7 @@ export function toolbar(session, saved, actions) {
   const tools = TOOLS.map(([id, text, title]) => button(text, () => session.useTool(id), { title, "aria-pressed": String(id === tool) }));
   return [
     h("div.row", { role: "group", "aria-label": "Tools" }, tools,
-      tool !== "scale" && marks.length >= 3 && button("Finish", actions.finishOutline, { class: "primary" })),
+      tool !== "scale" && marks.length >= (tool === "wall" ? 2 : 3) && button("Finish", actions.finishOutline, { class: "primary" })),
     h("div.row", {},
       button("Undo", () => session.undo(), { disabled: !draft.canUndo && !marks.length, title: "Ctrl+Z" }),
       button("Redo", () => session.redo(), { disabled: !draft.canRedo, title: "Ctrl+Shift+Z" }),
@@ -41,6 +43,8 @@ export function toolbar(session, saved, actions) {
 /** @param {Session} session */
 export function hint({ tool, marks, selectedArea }) {
   if (tool === "node") return "Click to place a node.";
+  if (tool === "door") return "Click a wall where its door is.";
+  if (tool === "wall") return marks.length < 2 ? "Click the wall's ends and corners in turn." : "Click the last point again to end the wall.";
   if (tool === "align") return "Drag the plan into place, then choose Select.";
   if (tool === "scale") return ["Click one end of a known distance.", "Click its other end.", "Enter the real distance."][marks.length];
   if (tool !== "select") return marks.length < 3 ? `Click the ${tool === "ignore" ? "area" : tool}'s corners in turn.` : "Click the first corner to close the outline.";

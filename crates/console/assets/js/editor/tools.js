@@ -5,6 +5,8 @@ import { areasOf, isAreaTable } from "../floors.js";
 import { areaOf, contains, distance, edges, midpoint } from "../map/geometry.js";
 import { ARROWS } from "../map/gestures.js";
 import { addArea, addNode, entryOf, freeId, freeNodeId, nodesOf, remove, update } from "./edits.js";
+import { tidy } from "./units.js";
+import { addWalls, cutDoor, distanceToWall } from "./walls.js";
 
 /** @typedef {import("../map/gestures.js").Drag} Drag */
 
@@ -12,9 +14,6 @@ import { addArea, addNode, entryOf, freeId, freeNodeId, nodesOf, remove, update 
 const REACH = 12;
 const NUDGE_M = 0.1;
 const FINE_NUDGE_M = 0.01;
-
-/** @type {(metres: number) => number} To the millimetre, which keeps the site file readable. */
-export const tidy = (metres) => Math.round(metres * 1000) / 1000;
 
 /** @type {(point: Point, by: Point) => Point} */
 const shifted = ([x, y], [dx, dy]) => [tidy(x + dx), tidy(y + dy)];
@@ -36,7 +35,8 @@ export class Tools {
   tap(point) {
     const session = this.#session;
     const { tool, marks } = session;
-    if (tool === "select") session.select(this.#cornerAt(point) ?? this.#nodeAt(point) ?? this.#areaAt(point));
+    if (tool === "select") session.select(this.#cornerAt(point) ?? this.#nodeAt(point) ?? this.#wallAt(point) ?? this.#areaAt(point));
+    else if (tool === "door") this.#cutDoor(point);
     else if (tool === "node") this.#placeNode(point);
     else if (tool === "scale") session.mark(marks.length === 1 ? [marks[0], point] : [point]);
     else if (tool === "align") this.#movePlan(this.#snap(point));
@@ -59,6 +59,8 @@ export class Tools {
     if (tool !== "select" && tool !== "node") return undefined;
     const handle = this.#cornerAt(point) ?? this.#nodeAt(point);
     if (handle) return this.#drag(handle, point);
+    const wall = this.#wallAt(point);
+    if (wall && wall.id === session.selected?.id) return this.#drag(wall, point);
     if (!session.selected || !selectedArea) return undefined;
     const edge = edges(selectedArea.polygon).findIndex((ends) => this.#near(midpoint(...ends), point));
     if (edge >= 0) return this.#dragCorner(selectedArea.polygon, { ...session.selected, corner: edge + 1 }, 0);
@@ -86,6 +88,10 @@ export class Tools {
   finishOutline() {
     const session = this.#session;
     const { tool: table, marks: polygon, tables } = session;
+    if (table === "wall" && polygon.length >= 2) {
+      session.mark([]);
+      session.edit(addWalls(tables, session.floor.id, [polygon]));
+    }
     if (!isAreaTable(table) || polygon.length < 3) return;
     const id = freeId(tables[table], table);
     session.useTool("select");
@@ -123,6 +129,19 @@ export class Tools {
       : addNode(tables, { id, x, y, address, floor: session.floor.id }, gateway);
     session.edit(edited, { select: { table: "node", id } });
     return under ? "replaced" : "placed";
+  }
+
+  /** @param {Point} point */
+  #cutDoor(point) {
+    const session = this.#session;
+    const wall = entryOf(session.tables, "wall", this.#wallAt(point)?.id ?? "");
+    if (wall) session.edit(cutDoor(session.tables, session.floor.id, wall, point));
+  }
+
+  /** @type {(point: Point) => Selected | undefined} */
+  #wallAt(point) {
+    const [wall] = [...this.#session.contents.walls].sort((a, b) => distanceToWall(a, point) - distanceToWall(b, point));
+    return wall && distanceToWall(wall, point) * this.#camera.scale <= REACH ? { table: "wall", id: wall.id } : undefined;
   }
 
   /** @param {Point} point */
@@ -191,7 +210,7 @@ export class Tools {
   #snapCorner(point) {
     const { contents, selectedArea } = this.#session;
     const corners = areasOf(contents).map(({ area }) => area).filter((area) => area !== selectedArea).flatMap((area) => area.polygon);
-    return corners.find((corner) => this.#near(corner, point)) ?? this.#snap(point);
+    return [...corners, ...contents.walls.flatMap((wall) => wall.points)].find((corner) => this.#near(corner, point)) ?? this.#snap(point);
   }
 
   /** @type {(point: Point) => Selected | undefined} */
@@ -219,7 +238,7 @@ export class Tools {
 }
 
 /**
- * Moves a node, an outline, or one corner of it.
+ * Moves a node, a wall, an outline, or one corner of that.
  * @param {Tables} tables
  * @param {Selected} selected
  * @param {Point} by
@@ -230,6 +249,7 @@ function shift(tables, { table, id, corner }, by) {
     const polygon = entry.polygon.map((point, index) => (index === (corner ?? index) ? shifted(point, by) : point));
     return update(tables, table, id, { polygon });
   }
+  if (entry && "points" in entry) return update(tables, "wall", id, { points: entry.points.map((point) => shifted(point, by)) });
   if (!entry || !("x" in entry)) return tables;
   const [x, y] = shifted([entry.x, entry.y], by);
   return update(tables, "node", id, { x, y });

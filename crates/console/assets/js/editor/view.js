@@ -4,20 +4,23 @@
 import * as api from "../api.js";
 import { find, h, render } from "../dom.js";
 import { extentOf, floorsOf } from "../floors.js";
+import { drawPerson } from "../live/draw.js";
 import { listen } from "../map/gestures.js";
-import { drawGround } from "../map/layers.js";
+import { drawCrosshair, drawGround } from "../map/layers.js";
 import { PlanPicture } from "../map/plan.js";
 import { Surface } from "../map/surface.js";
 import { button, note } from "../widgets.js";
 import { CoverageCheck } from "./coverage.js";
 import { Draft } from "./draft.js";
-import { drawCrosshair, drawDraft } from "./draw.js";
+import { drawDraft } from "./draw.js";
 import { floorForm, nodeToolForm, outline, planForm, scaleForm, setPlan } from "./floor-panel.js";
 import { inspector } from "./inspector.js";
 import { NewNodes } from "./new-nodes.js";
+import { Planning } from "./planning.js";
 import { Session } from "./session.js";
 import { hint, toolbar } from "./toolbar.js";
-import { Tools, tidy } from "./tools.js";
+import { Tools } from "./tools.js";
+import { tidy } from "./units.js";
 import { upload } from "./upload.js";
 
 export class EditorView {
@@ -27,6 +30,10 @@ export class EditorView {
   #tools;
   #surface;
   #newNodes;
+  #planning;
+  #follow;
+  /** @type {Person[]} */
+  #people = [];
   #plan = new PlanPicture(() => this.#settlePlan());
   #coverage = new CoverageCheck(() => this.#render());
   /** @type {Point | undefined} */
@@ -37,9 +44,13 @@ export class EditorView {
   #saved = false;
   #refusal = "";
 
-  /** @param {Site} site */
-  constructor(site) {
+  /**
+   * @param {Site} site
+   * @param {(view: Record<string, string>) => void} follow Asks the server for frames.
+   */
+  constructor(site, follow) {
     this.#site = site;
+    this.#follow = follow;
     this.#session = new Session(site, () => {
       this.#refusal = "";
       this.#render();
@@ -50,13 +61,21 @@ export class EditorView {
     });
     this.#tools = new Tools(this.#session, this.#surface.camera);
     this.#newNodes = new NewNodes(this.#surface, (node, point) => this.#adopt(node, point), () => this.#render());
+    this.#planning = new Planning(this.#session, () => this.#render());
     this.#listen();
   }
 
   /** @param {boolean} shown */
   setShown(shown) {
     this.#shown = shown;
+    if (!shown) this.#people = [];
     this.#render();
+  }
+
+  /** @param {Person[]} people Those on the floor that is shown. */
+  setPeople(people) {
+    this.#people = people;
+    this.#surface.redraw();
   }
 
   /** @param {Site} site */
@@ -181,6 +200,7 @@ export class EditorView {
     if (raster && shown && tool !== "scale" && tool !== "align") painter.image(raster.picture, raster.box);
     const byKeyboard = this.#surface.canvas.matches(":focus-visible");
     drawDraft(painter, this.#session, regions, byKeyboard ? painter.camera.centre : this.#pointer);
+    for (const person of this.#people) drawPerson(painter, person);
     if (byKeyboard) drawCrosshair(painter);
   }
 
@@ -191,6 +211,7 @@ export class EditorView {
     this.#plan.show(floor.plan);
     if (floor.id !== this.#floor) this.#surface.fit();
     this.#floor = floor.id;
+    this.#follow({ floor: floor.id });
     this.#coverage.follow(session);
     // An edit made while saving would be lost when the saved site comes back.
     find("#editor .map", HTMLElement).inert = find("#editor aside", HTMLElement).inert = this.#saving;
@@ -211,6 +232,7 @@ export class EditorView {
       this.#newNodes.panel(session),
       inspector(session),
       !selected && tool !== "scale" && planForm(session, (file) => this.#loadPlan(file)),
+      !selected && this.#planning.panel(),
       this.#coverage.panel(),
       outline(session),
       !selected && floorForm(session),

@@ -2,7 +2,7 @@
 // Draws the live view.
 
 import { boxAround } from "../map/geometry.js";
-import { drawMarkedAreas, drawName, drawNodes, drawRegions, drawScaleBar, drawZone } from "../map/layers.js";
+import { drawMarkedAreas, drawName, drawNodes, drawRegions, drawScaleBar, drawWalls, drawZone } from "../map/layers.js";
 
 /** @typedef {import("../map/painter.js").Painter} Painter */
 /** @typedef {import("./scene.js").Scene} Scene */
@@ -30,6 +30,7 @@ export function drawScene(painter, scene, layers, silent) {
   drawRegions(painter, regions);
   drawMarkedAreas(painter, scene.contents);
   for (const zone of zones) drawZone(painter, zone, scene.count(zone)?.occupied ?? false);
+  drawWalls(painter, scene.contents.walls);
   const detailed = painter.camera.scale >= DETAIL_SCALE;
   if (detailed) drawNodes(painter, nodes.filter((node) => !silent.has(node.id)), "map-node", layers.numbers);
   drawSilent(painter, nodes.filter((node) => silent.has(node.id)));
@@ -88,7 +89,7 @@ function drawTrail(painter, scene, { track, x, y }) {
  * @param {Painter} painter
  * @param {Person} person
  */
-function drawPerson(painter, { x, y, uncertainty_m, state }) {
+export function drawPerson(painter, { x, y, uncertainty_m, state }) {
   const { scale } = painter.camera;
   const [radius, doubt] = [scale < 15 ? 4.5 : 7, uncertainty_m * scale];
   if (doubt > radius) {

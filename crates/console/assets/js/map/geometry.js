@@ -56,3 +56,38 @@ export function distanceToLine(point, [a, b]) {
   const along = Math.min(Math.max(((point[0] - a[0]) * dx + (point[1] - a[1]) * dy) / (dx * dx + dy * dy || 1), 0), 1);
   return distance(point, [a[0] + along * dx, a[1] + along * dy]);
 }
+
+/**
+ * The corners of the smallest convex polygon around some points, anticlockwise.
+ * @param {Point[]} points
+ */
+export function hull(points) {
+  const sorted = [...points].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  const half = (/** @type {Point[]} */ ordered) => {
+    /** @type {Point[]} */
+    const chain = [];
+    for (const point of ordered) {
+      while (chain.length > 1 && leftOf(point, chain.slice(-2)) <= 0) chain.pop();
+      chain.push(point);
+    }
+    return chain.slice(0, -1);
+  };
+  return [...half(sorted), ...half(sorted.reverse())];
+}
+
+/**
+ * How far a point lies to the left of the line through two others.
+ * @param {Point} point
+ * @param {Point[]} line
+ */
+export const leftOf = ([x, y], [a, b]) => ((b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0])) / (distance(a, b) || 1);
+
+/**
+ * How far along the line from one point to another a third lies.
+ * @param {Point} point
+ * @param {Point[]} line
+ */
+export const along = ([x, y], [a, b]) => ((b[0] - a[0]) * (x - a[0]) + (b[1] - a[1]) * (y - a[1])) / (distance(a, b) || 1);
+
+/** @type {(a: Point, b: Point, share: number) => Point} */
+export const between = (a, b, share) => [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])];

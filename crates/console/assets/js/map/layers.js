@@ -7,6 +7,7 @@ import { boxAround } from "./geometry.js";
 
 /** Node ids are written once a metre is this many pixels. */
 const NODE_LABEL_SCALE = 45;
+const CROSSHAIR_PIXELS = 10;
 
 /**
  * The grid, the regions' floors, and the plan.
@@ -33,6 +34,14 @@ export function drawGround(painter, regions, plan) {
  */
 export function drawRegions(painter, regions) {
   for (const region of regions) painter.polygon(region.polygon, { stroke: "map-wall", width: 1.5 });
+}
+
+/**
+ * @param {Painter} painter
+ * @param {Wall[]} walls
+ */
+export function drawWalls(painter, walls) {
+  painter.lines(walls.map((wall) => wall.points), { stroke: "map-node", width: Math.min(Math.max(painter.camera.scale / 12, 1.5), 6) });
 }
 
 /**
@@ -98,13 +107,27 @@ export function drawNodes(painter, nodes, colour, numbered) {
   }
 }
 
-/** @param {Painter} painter */
-export function drawScaleBar(painter) {
+/**
+ * @param {Painter} painter
+ * @param {{ name: string, metres: number }} unit
+ */
+export function drawScaleBar(painter, unit = { name: "m", metres: 1 }) {
   const { camera } = painter;
-  const metres = camera.roundLength(36);
+  const length = camera.roundLength(36 / unit.metres);
+  const metres = length * unit.metres;
   const [end, y] = [16 + metres * camera.scale, camera.height - 18];
   /** @type {Point[]} */
   const bracket = [[16, y - 5], [16, y], [end, y], [end, y - 5]];
   painter.lines([bracket.map((pixel) => camera.toFloor(pixel))], { stroke: "muted", width: 1.5 });
-  painter.label(`${metres} m`, camera.toFloor([(16 + end) / 2, y - 11]), { size: 11 });
+  painter.label(`${length} ${unit.name}`, camera.toFloor([(16 + end) / 2, y - 11]), { size: 11 });
+}
+
+/**
+ * Marks the centre, where Enter acts.
+ * @param {Painter} painter
+ */
+export function drawCrosshair(painter) {
+  const { centre: [x, y], scale } = painter.camera;
+  const arm = CROSSHAIR_PIXELS / scale;
+  painter.lines([[[x - arm, y], [x + arm, y]], [[x, y - arm], [x, y + arm]]], { stroke: "text", width: 1.5 });
 }
