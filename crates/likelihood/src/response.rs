@@ -119,6 +119,13 @@ impl Response {
         }
     }
 
+    /// Goes back to the first curves.
+    pub fn forget(&mut self) {
+        (self.site_counts, self.site) = (Default::default(), self.first);
+        self.groups.fill(Counts::default());
+        self.fit_groups();
+    }
+
     /// Every count, those of the site first.
     pub fn counts(&self) -> impl Iterator<Item = f32> + '_ {
         let all = self.site_counts.iter().chain(&self.groups);

@@ -212,6 +212,8 @@ rti_model::tunables! {
     sure_walker: f32 = 0.9,
     /// And if their peak has less variance than this. *Chosen.*
     sure_m2: f32 = 0.2,
+    /// The weight of such a step, whose place is only an estimate, against one of the lesson. *Fitted.*
+    later_weight: f32 = 0.5,
     /// The maps are fitted again at most this often, as a fit costs as much as a thousand images. *Chosen.*
     refit_lesson_s: f32 = 1800.0,
     /// A link's lesson is stale if later walkers give this much evidence for the curve against it. *Chosen.*

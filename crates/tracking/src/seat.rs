@@ -49,7 +49,9 @@ impl Seat {
         // A few slow sweeps may all have shown somebody who was passing.
         self.shown_s +=
             still * period_s.min(2.0 * TUNABLES.usual_period_s.1) - self.shown_s * hidden * recent;
-        self.unseen_s = if hidden > 0.5 { self.unseen_s + period_s } else { 0.0 };
+        // One doubtful sweep, as when somebody else comes in, does not undo a long time unseen.
+        self.unseen_s =
+            if hidden > 0.5 { self.unseen_s + period_s } else { self.unseen_s * hidden };
         self.stirred_s += undisturbed * period_s * (walking + flutter) * lasting(self.quiet_s);
         self.quiet_s += undisturbed * period_s * (1.0 - walking - flutter).max(0.0);
     }

@@ -119,8 +119,9 @@ fn a_simulated_walk_teaches_and_bad_input_leaves_the_lesson_as_it_is() {
     assert_ne!(folder.run(&format!("{locate} --taught home.lesson")), folder.run(&locate));
 
     let rows = (0..120).map(|sweep| format!("{},{},2\n", 250 * sweep, 1 + sweep % 5));
-fs::write(folder.path("invented.csv"), format!("time_ms,x,y\n{}", String::from_iter(rows))).unwrap();
-folder.refuse(&teach("invented.csv", "empty.txt"), "either nobody walked");
+    fs::write(folder.path("invented.csv"), format!("time_ms,x,y\n{}", String::from_iter(rows)))
+        .unwrap();
+    folder.refuse(&teach("invented.csv", "empty.txt"), "either nobody walked");
     fs::write(folder.path("late.csv"), "time_ms,x,y\n999000,1,1\n").unwrap();
     folder.refuse(&teach("late.csv", "run.txt"), "only 0 sweeps");
     assert_eq!(fs::read(folder.path("home.lesson")).unwrap(), file);

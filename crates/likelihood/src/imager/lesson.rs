@@ -12,6 +12,11 @@ use rti_model::{Count, PeakEvidence};
 /// Has `imager` use these `steps` for one of its networks, in place of an earlier lesson. They have that
 /// network's bitmaps. `revision` tells one lesson from another.
 pub fn teach(imager: &mut Imager, network: usize, revision: u32, steps: Vec<Step>) {
+    // The rings were fitted to the places that the earlier lesson gave, and would keep its errors.
+    if imager.taught.replaces(network, revision) {
+        imager.response.forget();
+    }
+
     imager.taught.teach(&imager.mesh, &imager.grid, network, revision, steps);
 }
 

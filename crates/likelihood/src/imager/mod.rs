@@ -298,8 +298,10 @@ impl Imager {
             track.walking > track.still + track.thing
                 || track.walking + track.still > track.thing && self.motion.is_on() && !has_walker
         });
+        let is_taught = taught.is_some();
         // Maps explain much of a walker from a seat too, so a seat that still shows does not prove them there.
-        let may_have_left = taught.is_some() && self.motion.is_on();
+        let may_have_left = is_taught && self.motion.is_on();
+
         let prior = known.map_or(Prior::New(&self.spots), |peak| peak.prior(elapsed_s));
         let mut search = Search {
             scales: self.scales,
@@ -339,10 +341,25 @@ impl Imager {
             }
             _ => None,
         };
-        let coarse = match nearby {
+        let mut coarse = match nearby {
             Some(estimate) => estimate,
             None => search.coarse(self.grid.whole()),
         };
+        // Who still shows at their place has not jumped to a stronger peak. That is somebody else.
+        if let Some(peak) = known.filter(|it| {
+            is_taught
+                && it.is_believed()
+                && it.estimate.spot.distance(coarse.spot) > TUNABLES.nearby_m
+        }) {
+            let far = (search.prior, search.is_taught);
+            search.prior = Prior::At(peak.estimate.spot, TUNABLES.jitter_m.powi(2));
+            let near = search.coarse(self.grid.around(peak.estimate.spot, TUNABLES.nearby_m));
+            if near.evidence > TUNABLES.follow_nats {
+                coarse = near
+            } else {
+                (search.prior, search.is_taught) = far
+            }
+        }
         self.grid.raise(&mut self.field, &search.buffers.window, &search.buffers.image);
         // Among few links a walker may shadow none. The likeliest place is then all there is to give.
         if known.is_none() && coarse.evidence < TUNABLES.follow_nats && !self.explains_motion(index)

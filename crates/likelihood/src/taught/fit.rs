@@ -130,7 +130,9 @@ impl Maps {
                 sums.fill([0.0; 2]);
             }
             verdicts[usize::from(gain < 0.0)] += f32::from(sign == 0 && gain.abs() > stale_nats);
-            later.iter().for_each(|step| step.spread(step.count(bits, sign), &mut sums));
+            later.iter().for_each(|step| {
+                step.spread(step.count(bits, sign).map(|it| it * TUNABLES.later_weight), &mut sums)
+            });
             for (index, block) in maps.blocks.iter_mut().enumerate() {
                 let cell = |point| index * BLOCK + point;
                 let level = |point| levels::level_of(rate(sums[cell(point)], cell(point)));

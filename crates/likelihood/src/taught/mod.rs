@@ -80,6 +80,12 @@ impl Taught {
         self.fit(mesh, grid);
     }
 
+    /// Whether a network has a lesson in use, of another than this `revision`.
+    pub fn replaces(&self, network: usize, revision: u32) -> bool {
+        self.lessons.get(network).is_some_and(|steps| !steps.is_empty())
+            && self.later.revisions[network] != revision
+    }
+
     pub fn later(&self) -> &LaterSteps {
         &self.later
     }

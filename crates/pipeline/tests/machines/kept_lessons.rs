@@ -31,7 +31,7 @@ fn is_taught(home: &mut Home) -> bool {
     for _ in 0..4 {
         home.walk(DOOR, BED);
         home.walk(BED, Point::new(-0.4, 0.5));
-        println!("DBG {:?}", Vec::from_iter(home.peaks.iter().map(|p|(p.x,p.y))));offset_m += (home.peaks[0].x + 0.4) / 4.0;
+        offset_m += (home.peaks[0].x + 0.4) / 4.0;
         home.walk(Point::new(-0.4, 0.5), DOOR);
     }
     offset_m > 0.5
@@ -39,6 +39,7 @@ fn is_taught(home: &mut Home) -> bool {
 
 #[test]
 fn a_lesson_outlasts_every_restart_and_a_broker_that_lost_it_until_it_is_forgotten() {
+    assert!(!is_taught(&mut Home::new(6, &[])));
     let (mut home, file) = taught();
     assert!(is_taught(&mut home));
     home.lesson = None;
