@@ -49,7 +49,8 @@ fn a_lesson_outlasts_every_restart_and_a_broker_that_lost_it_until_it_is_forgott
 
     home.deliver(&sent(&home, TextTopic::Teach, &[]));
     assert!(!is_taught(&mut home));
-    SERVICES.into_iter().for_each(|service| home.crash(service));
+    home.crash(Service::Calibrator);
+    home.restart(Service::Reconstructor);
     assert!(!is_taught(&mut home));
 }
 

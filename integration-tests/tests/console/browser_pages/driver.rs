@@ -143,13 +143,6 @@ impl Browser {
         }
     }
 
-    pub fn shot(&self, name: &str) {
-        let data = send(self.address, &format!("GET {}/screenshot", self.session), &[], b"").json()
-            ["value"]
-            .take();
-        std::fs::write(format!("/tmp/h/{name}.b64"), data.as_str().unwrap()).unwrap();
-    }
-
     /// Drags on the editor's map, in pixels from its centre. Without a move, that is a click.
     pub fn drag(&self, from: [i32; 2], to: [i32; 2]) {
         self.drag_from("#editor canvas", from, to);

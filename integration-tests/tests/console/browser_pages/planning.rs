@@ -40,13 +40,12 @@ fn an_imported_home_gets_walls_a_door_and_radios_and_takes_feet() {
     browser.type_into("Radios", &format!("{SELECT_ALL}8{ENTER}"));
     browser.click("Propose places");
     browser.expect("#planned", "Placed 8 nodes");
-    browser.click("Fit");
+    browser.press_on("//*[@id='editor']//button[text()='Fit']", ENTER);
     browser.click("Door");
     browser.press(ENTER);
     browser.click("Wall");
     [[-200, 0], [-200, 90], [-200, 90]].into_iter().for_each(|at| browser.drag(at, at));
     browser.click("Select");
-    browser.shot("5");
 
     browser.press_on("//label[text()='Show feet']/input", " ");
     browser.choose("Select a node", "1");

@@ -11,11 +11,15 @@ use rti_simulator::{
 };
 use rti_site::Site;
 use rti_wire::{Body, Kind};
-use std::{fs, io, time::Instant};
+use std::{
+    fs, io,
+    time::{Duration, Instant},
+};
 
 const MAP: &str = "#teach canvas";
 /// The user taps after so many sweeps, which is about a metre.
 const SWEEPS_PER_TAP: usize = 6;
+const TAP_PAUSE: Duration = Duration::from_millis(150);
 
 /// The flat's radios, which feed `rti up` as fast as it answers.
 struct Radios {
@@ -65,6 +69,8 @@ impl Radios {
                 MAP,
                 [at.x - 5.0, 3.25 - at.y].map(|metres| (metres * scale).round() as i32),
             );
+            // A tap's time is known only to within a request's delay, and the next sweeps must come after it.
+            std::thread::sleep(TAP_PAUSE);
         }
     }
 }
@@ -113,7 +119,6 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     browser.resize(390, 844);
     browser.click("Teach");
     browser.expect("#lessons", "not taught");
-    browser.shot("1");
     browser.click("Start the walk");
     browser.expect("#room", "Living room");
     browser.press_on("//*[@id='teach']//canvas", ENTER);
@@ -123,7 +128,6 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     radios.follow(teacher());
     radios.tap(&browser, 35, |at| at);
     browser.expect("#teach aside", "This room is covered");
-    browser.shot("2");
     browser.click("Next room");
     browser.reload();
     browser.expect("#room", "Sleeping room");
@@ -139,7 +143,6 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     browser.click("Finish");
     browser.expect("#scores", "Bathroom");
     browser.expect("#radio", "One more radio would help most");
-    browser.shot("3");
     assert!(!browser.text("#scores").contains("Not walked"));
     assert_eq!(browser.run("return document.documentElement.scrollWidth <= innerWidth"), true);
     browser.click("Done");
@@ -177,9 +180,8 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     for _ in 0..30 {
         radios.sweep(2);
         // The page is sent ten frames a second.
-        std::thread::sleep(std::time::Duration::from_millis(100));
+        std::thread::sleep(Duration::from_millis(100));
     }
-    browser.shot("4");
     browser.click("Save zone");
     let path = folder.path().join("site.toml");
     let find = || Site::load(&path).ok()?.zones.into_iter().find(|zone| zone.id.as_str() == "sofa");
