@@ -40,6 +40,7 @@ pub(crate) struct Projection {
 impl Projection {
     fn resize(&mut self, pairs: usize) {
         const GOLDEN: f64 = 0.618_033_988_749_895;
+        self.gains.reserve_exact(pairs.saturating_sub(self.gains.len()));
         self.gains.resize(pairs, [0.0; RINGS]);
         self.tables.resize(pairs, [0; RINGS]);
         self.dither.extend(
@@ -54,7 +55,11 @@ impl Projection {
     /// Builds the tables. `explained` is each pair's innermost ring with another body in it. A
     /// pair responds to its nearest body, so a further one neither gains nor loses by it.
     #[inline(always)]
-    pub fn prepare(&mut self, likelihoods: &[PerRing], explained: &[u8]) {
+    pub fn prepare(
+        &mut self,
+        likelihoods: impl ExactSizeIterator<Item = PerRing>,
+        explained: &[u8],
+    ) {
         let (mut most, mut least) = ([0.0; RINGS], [0.0; RINGS]);
         self.resize(likelihoods.len());
         let mut offset = 0.0;
@@ -65,7 +70,7 @@ impl Projection {
             let reference = explained.min(OUTERMOST);
             let (far, inside) =
                 (likelihood[usize::from(reference)], INSIDE[usize::from(reference)]);
-            let likelihood = *likelihood;
+
             if explained == NOBODY {
                 offset += far - likelihood[usize::from(NOBODY)];
             }
@@ -124,7 +129,7 @@ mod tests {
             let pack = |rings: [u8; BLOCK]| std::array::from_fn(|point| rings[point] | rings[point + BLOCK / 2] << 4);
             let rings: Vec<_> = pairs.iter().map(|pair| pack(pair.2)).collect();
             let mut projection = Projection::default();
-            projection.prepare(&likelihoods, &explained);
+            projection.prepare(likelihoods.into_iter(), &explained);
             for (point, ratio) in projection.block(&rings).into_iter().enumerate() {
                 let gain = |(table, other, rings): &(PerRing, u8, [u8; BLOCK])| {
                     table[usize::from(rings[point].min(*other))] - table[usize::from(*other)]

@@ -37,12 +37,15 @@ pub(crate) struct Recorded {
     pub old: Option<Arc<[u8]>>,
 }
 
+/// Lessons, each with its gateway.
+type NewFiles = Vec<(Name, Vec<u8>)>;
+
 /// Each gateway's new file, and the report. `now` is when the `taps` came.
 pub(crate) fn finish(
     walked: Walked,
     taps: &Taps,
     now: Instant,
-) -> Result<(Vec<(Name, Vec<u8>)>, Report), Refusal> {
+) -> Result<(NewFiles, Report), Refusal> {
     let Walked { site, floor, networks } = walked;
     let (rooms, walls) = (rti_site::internal::rooms(&site, &floor), site.walls(&floor));
     let find = |id: &Name| {

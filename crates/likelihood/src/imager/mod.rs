@@ -290,7 +290,7 @@ impl Imager {
             maps.prepare(&others, &mut self.nearest, tables);
         }
         let taught = self.taught.maps.as_ref().zip(Some(tables));
-        projection.prepare(&evidence.likelihoods, &self.nearest);
+        projection.prepare(evidence.likelihoods.iter().copied(), &self.nearest);
         let has_walker =
             self.followed.iter().any(|it| it.track.is_some() && it.resting_track().is_none());
         let known = self.followed.get(index);

@@ -11,7 +11,7 @@ use crate::{
     math::{self, larger},
     mesh::{KINDS, Mesh},
     projection::Projection,
-    rings::{BLOCK, Block, NOBODY, OUTERMOST, PerRing, RINGS, SIDE},
+    rings::{BLOCK, Block, NOBODY, OUTERMOST, RINGS, SIDE},
     tunables::TUNABLES,
 };
 
@@ -62,8 +62,8 @@ pub(crate) struct Other<'a> {
 pub(crate) struct Tables {
     /// Per map: its bits that are set, and those that were heard.
     counts: Vec<[f32; 2]>,
-    /// Per map: the log-likelihood of its bits at each level.
-    likelihoods: Vec<PerRing>,
+    /// Per map: its set and its quiet bits, weighted, and their log-likelihood without any body.
+    weighed: Vec<[f32; 3]>,
     /// Per map: the level that it has without any body, and with the other bodies.
     background: Vec<u8>,
     explained: Vec<u8>,
@@ -78,7 +78,7 @@ impl Maps {
     /// Weighs a sweep. Changes count only if something `moves`.
     #[inline(always)]
     pub fn weigh(&self, mesh: &Mesh, background: &Background, moves: bool, tables: &mut Tables) {
-        let Tables { counts, likelihoods, background: levels, changes, .. } = tables;
+        let Tables { counts, weighed, background: levels, changes, .. } = tables;
         *changes = 0.0;
         let paths = self.paths.len();
         counts.clear();
@@ -100,11 +100,9 @@ impl Maps {
         let change_share =
             bitmap::count(&mesh.changed) as f32 / bitmap::count(&mesh.heard).max(1) as f32;
         let change_share = change_share.clamp(RATES[usize::from(OUTERMOST)], RATES[0]);
-        let (when_set, when_quiet) = (RATES.map(math::ln), RATES.map(|rate| math::ln(1.0 - rate)));
-        likelihoods.resize(counts.len(), [0.0; RINGS]);
+        weighed.clear();
         levels.resize(counts.len(), NOBODY);
         for (map, &[set, heard]) in counts.iter().enumerate() {
-            math::one_table_at_a_time();
             let path = self.paths.get(map);
             let usual = path.map_or(change_share, |bits| {
                 bits.iter().map(|&bit| background.rates[bit as usize]).sum::<f32>() / 2.0
@@ -113,12 +111,7 @@ impl Maps {
             let weight = mesh.pairs[self.pairs[map] as usize].weight;
             let (set, quiet) = (weight * set, weight * (heard - set));
             *changes += if path.is_none() { set } else { 0.0 };
-            let mut likelihood = [0.0; RINGS];
-            for level in 0..RINGS {
-                likelihood[level] = set * when_set[level] + quiet * when_quiet[level];
-            }
-            likelihood[usize::from(NOBODY)] = set * math::ln(usual) + quiet * math::ln(1.0 - usual);
-            likelihoods[map] = likelihood;
+            weighed.push([set, quiet, set * math::ln(usual) + quiet * math::ln(1.0 - usual)]);
         }
     }
 
@@ -127,7 +120,7 @@ impl Maps {
     /// made of the first one's echoes.
     #[inline(always)]
     pub fn prepare(&self, others: &[Other], nearest: &mut [u8], tables: &mut Tables) {
-        let Tables { likelihoods, background, explained, projection, .. } = tables;
+        let Tables { weighed, background, explained, projection, .. } = tables;
         explained.clone_from(background);
         let paths = self.paths.len();
         for &Other { cell: (block, point), rings, walks } in others {
@@ -149,6 +142,21 @@ impl Maps {
                 }
             }
         }
+        let (when_set, when_quiet) = (RATES.map(math::ln), RATES.map(|rate| math::ln(1.0 - rate)));
+        let likelihoods = weighed.iter().map(
+            #[inline(always)]
+            |&[set, quiet, without]| {
+                let mut likelihood = [0.0; RINGS];
+                for level in 0..RINGS {
+                    likelihood[level] = if level == usize::from(NOBODY) {
+                        without
+                    } else {
+                        set * when_set[level] + quiet * when_quiet[level]
+                    };
+                }
+                likelihood
+            },
+        );
         projection.prepare(likelihoods, explained);
     }
 
