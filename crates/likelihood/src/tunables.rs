@@ -207,7 +207,7 @@ rti_model::tunables! {
     /// A peak moves freely from this share of the changes that a walker at its place gives. *Fitted.*
     walker_activity: f32 = 0.7,
     /// As `margin_factor`. Maps rest on few steps, so they leave more of a body unexplained. *Fitted.*
-    taught_margin_factor: f32 = 1.7,
+    taught_margin_factor: f32 = 2.0,
     /// A walker is learned from if the tracker gives them this probability. *Chosen.*
     sure_walker: f32 = 0.9,
     /// And if their peak has less variance than this. *Chosen.*

@@ -27,9 +27,9 @@ fn people_who_stay_have_only_the_known_miss() {
 
 #[test]
 #[ignore = "needs ../shared, python3 and NumPy"]
-fn the_simulated_flat_has_only_the_known_miss() {
+fn the_simulated_flat_holds_every_bound() {
     let flat = shared("flats/five-rooms.json");
-    assert_eq!(misses("flat.py", &[flat.as_ref(), "--".as_ref(), RTI.as_ref()]), ["taught-couple"]);
+    assert_eq!(misses("flat.py", &[flat.as_ref(), "--".as_ref(), RTI.as_ref()]), [""; 0]);
 }
 
 #[test]
