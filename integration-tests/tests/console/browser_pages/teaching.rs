@@ -19,6 +19,8 @@ use std::{
 const MAP: &str = "#teach canvas";
 /// The user taps after so many sweeps, which is about a metre.
 const SWEEPS_PER_TAP: usize = 6;
+/// The error that is counted for somebody who is not reported, or is further off.
+const LOST_M: f64 = 3.0;
 const TAP_PAUSE: Duration = Duration::from_millis(150);
 
 /// The flat's radios, which feed `rti up` as fast as it answers.
@@ -39,7 +41,10 @@ impl Radios {
         let (time_us, at) = (self.simulator.time().0, self.simulator.people()[0].position);
         let error_m = self.bus.first("positions", since, |heard| match &heard.body {
             Body::Positions(it) if it.time_us == time_us => Some(
-                it.people.iter().map(|it| at.distance(Point::new(it.x, it.y))).fold(3.0, f64::min),
+                it.people
+                    .iter()
+                    .map(|it| at.distance(Point::new(it.x, it.y)))
+                    .fold(LOST_M, f64::min),
             ),
             _ => None,
         });
@@ -50,7 +55,21 @@ impl Radios {
         set_people(&mut self.simulator, &self.site, &[person], 1);
     }
 
-    /// The mean error over a round of the rooms, which ends at the front door.
+    /// The user walks on to the front door, where a round begins, and is not lost on the way.
+    fn walk_to_the_door(&mut self) {
+        let (from, door) = (self.simulator.people()[0].position, Point::new(5.7, 6.0));
+        let stops = [from, door].map(|it| Stop::pass(it.x, it.y));
+        self.follow(Person::on_round(&self.site.floors[0].id, 0.7, stops));
+        loop {
+            let (at, error_m) = self.sweep(1);
+            assert!(error_m < LOST_M, "lost at {at:?}");
+            if at.distance(door) < 0.3 {
+                return;
+            }
+        }
+    }
+
+    /// The mean error over a round of the rooms, from the front door.
     fn error_m(&mut self) -> f64 {
         self.follow(resident(2.0));
         (0..50).map(|_| self.sweep(SWEEPS_PER_TAP).1).sum::<f64>() / 50.0
@@ -146,6 +165,7 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     assert!(!browser.text("#scores").contains("Not walked"));
     assert_eq!(browser.run("return document.documentElement.scrollWidth <= innerWidth"), true);
     browser.click("Done");
+    radios.walk_to_the_door();
     let taught_m = radios.error_m();
     println!("simulated: {untaught_m:.2} m untaught, {taught_m:.2} m taught");
     assert!(taught_m < 0.7 * untaught_m);
