@@ -43,7 +43,10 @@ const CHANNELS: [u8; 4] = [12, 17, 21, 24];
 const FRONT_DOOR: [f64; 4] = [5.2, 5.7, 6.2, 6.5];
 /// The walk of a lesson keeps this many metres from the walls, and between its lanes.
 const LANE_M: f64 = 0.6;
-const WALKING_M_PER_S: f64 = 0.7;
+/// The pace of everybody in the flat.
+pub const WALKING_M_PER_S: f64 = 0.7;
+/// The place inside the front door at which each round begins.
+pub const AT_THE_DOOR: Point = Point::new(5.7, 6.0);
 
 /// The flat as a site of its own.
 pub fn flat() -> SiteFile {
@@ -73,14 +76,15 @@ pub fn alone(person: Person) -> Scenario {
 /// Somebody who comes in, and goes round the rooms with a pause of so many seconds in each.
 pub fn resident(pause_s: f64) -> Person {
     let seats = [(1.5, 1.3), (4.1, 2.4), (1.4, 5.1), (8.9, 5.3), (8.3, 1.3), (6.6, 2.6)];
-    let stops =
-        [Stop::pass(5.7, 6.0)].into_iter().chain(seats.map(|(x, y)| Stop::stand(x, y, pause_s)));
+    let stops = [Stop::pass(AT_THE_DOOR.x, AT_THE_DOOR.y)]
+        .into_iter()
+        .chain(seats.map(|(x, y)| Stop::stand(x, y, pause_s)));
     Person::on_round(&Name::lossy(FLAT), WALKING_M_PER_S, Vec::from_iter(stops))
 }
 
 /// Somebody who walks up and down each room in turn. A round takes about three minutes.
 pub fn teacher() -> Person {
-    let mut stops = vec![Stop::pass(5.7, 6.0)];
+    let mut stops = vec![Stop::pass(AT_THE_DOOR.x, AT_THE_DOOR.y)];
     for (.., [left, bottom, right, top]) in ROOMS {
         let lanes = ((top - bottom - 2.0 * LANE_M) / LANE_M).round();
         for lane in 0..=lanes as u32 {

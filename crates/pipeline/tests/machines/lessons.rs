@@ -11,7 +11,7 @@ use rti_pipeline::{
 };
 use rti_simulator::{
     Person, Simulator, Stop,
-    internal::{alone, flat, move_furniture, resident, set_people, teacher},
+    internal::{AT_THE_DOOR, alone, flat, move_furniture, resident, set_people, teacher},
 };
 use rti_site::{Site, SiteFile};
 use rti_wire::pb;
@@ -121,8 +121,10 @@ fn place(person: &pb::Person) -> Point {
 fn one_walker_teaches_for_several_people_and_for_still_ones() {
     let (flat, file) = Flat::taught();
     let mut sleeper = resident(0.0);
-    sleeper.route =
-        rti_simulator::Route::Round(vec![Stop::pass(5.7, 6.0), Stop::stand(8.9, 0.9, 1e6)]);
+    sleeper.route = rti_simulator::Route::Round(vec![
+        Stop::pass(AT_THE_DOOR.x, AT_THE_DOOR.y),
+        Stop::stand(8.9, 0.9, 1e6),
+    ]);
     let couple = [sleeper, Person { enters_s: 30.0, ..resident(20.0) }];
     // The sleeper lies in a corner that few links see, and is lost for a while with or without a lesson.
     for (people, share) in [(&[resident(10.0)][..], 0.7), (&couple, 1.0)] {

@@ -7,7 +7,7 @@ use rti_model::Point;
 use rti_recording::MatrixWriter;
 use rti_simulator::{
     Dataset, Person, Simulator, Stop,
-    internal::{alone, flat, resident, set_people, teacher},
+    internal::{AT_THE_DOOR, WALKING_M_PER_S, alone, flat, resident, set_people, teacher},
 };
 use rti_site::Site;
 use rti_wire::{Body, Kind};
@@ -57,13 +57,13 @@ impl Radios {
 
     /// The user walks on to the front door, where a round begins, and is not lost on the way.
     fn walk_to_the_door(&mut self) {
-        let (from, door) = (self.simulator.people()[0].position, Point::new(5.7, 6.0));
-        let stops = [from, door].map(|it| Stop::pass(it.x, it.y));
-        self.follow(Person::on_round(&self.site.floors[0].id, 0.7, stops));
+        let stops =
+            [self.simulator.people()[0].position, AT_THE_DOOR].map(|it| Stop::pass(it.x, it.y));
+        self.follow(Person::on_round(&self.site.floors[0].id, WALKING_M_PER_S, stops));
         loop {
             let (at, error_m) = self.sweep(1);
             assert!(error_m < LOST_M, "lost at {at:?}");
-            if at.distance(door) < 0.3 {
+            if at.distance(AT_THE_DOOR) < 0.3 {
                 return;
             }
         }
@@ -178,7 +178,7 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     let floor = &radios.site.floors[0].id.clone();
     let round = |[left, bottom, right, top]: [f64; 4]| {
         let corners = [(left, bottom), (right, bottom), (right, top), (left, top)];
-        Person::on_round(floor, 0.7, corners.map(|(x, y)| Stop::pass(x, y)))
+        Person::on_round(floor, WALKING_M_PER_S, corners.map(|(x, y)| Stop::pass(x, y)))
     };
     radios.follow(round([1.0, 1.0, 2.4, 2.6]));
     radios.tap(&browser, 12, |at| Point::new(at.x + 7.0, at.y + 3.4));
