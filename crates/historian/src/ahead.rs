@@ -49,7 +49,7 @@ fn copy(db: &mut Connection, from_ms: i64) -> Result<()> {
          INSERT OR IGNORE INTO ahead.floors SELECT * FROM main.floors;
          UPDATE ahead.recording SET until_ms = (SELECT until_ms FROM main.recording)",
     )?;
-    for (table, key) in erase::TABLES {
+    for (table, key) in erase::tables(&db)? {
         let insert = format!(
             "INSERT OR IGNORE INTO ahead.{table} SELECT * FROM main.{table}
              WHERE {key} IN (SELECT id FROM main.{key}s) AND time_ms >= ?1"

@@ -22,6 +22,8 @@ pub(crate) enum Entry {
     /// The stays that are open now. Events that were missed follow from them.
     Stays(Vec<pb::Stay>),
     Event(Event),
+    /// The breaths a minute in the zone.
+    Breath(f32),
     /// The floor's unknown regions, or nothing if it has no positions.
     Coverage(Option<String>),
     /// A track's place, or its end.
@@ -39,6 +41,11 @@ pub(crate) struct Event {
 impl Entry {
     pub fn is_of_floor(&self) -> bool {
         matches!(self, Self::Coverage(_) | Self::Position(..))
+    }
+
+    /// Whether it comes so often that a commit for each would wear a disk out.
+    pub fn can_wait(&self) -> bool {
+        self.is_of_floor() || matches!(self, Self::Breath(_))
     }
 }
 
@@ -59,6 +66,10 @@ pub(crate) fn write(db: &Connection, time_ms: i64, name: &Name, entry: &Entry) -
         }
         Entry::Stays(stays) => return write_missed_events(db, id, time_ms, stays),
         Entry::Event(event) => return write_event(db, id, time_ms, *event, false),
+        Entry::Breath(per_min) => {
+            let tenths = (10.0 * f64::from(*per_min)).round() / 10.0;
+            run("REPLACE INTO breaths VALUES (?1, ?2, ?3)", params![id, time_ms, tenths])?
+        }
         Entry::Coverage(unknown) => {
             run("REPLACE INTO coverage VALUES (?1, ?2, ?3)", params![id, time_ms, unknown])?
         }

@@ -1,7 +1,7 @@
 //! Gaps in the history: where recording stopped, what was erased, and what has expired.
 
 use crate::{
-    file::{Result, ids, set_until_ms, until_ms},
+    file::{Result, has_table, ids, set_until_ms, until_ms},
     progress::Progress,
     thinning::LOOK_BACK_MS,
 };
@@ -9,8 +9,12 @@ use rusqlite::{Connection, OptionalExtension, params};
 use std::{ops::Range, path::Path};
 
 /// The tables whose rows have a time, and the column that comes before it in their keys.
-pub(crate) const TABLES: [(&str, &str); 4] =
-    [("states", "zone"), ("events", "zone"), ("coverage", "floor"), ("positions", "floor")];
+pub(crate) fn tables(db: &Connection) -> Result<Vec<(&'static str, &'static str)>> {
+    let mut tables =
+        vec![("states", "zone"), ("events", "zone"), ("coverage", "floor"), ("positions", "floor")];
+    tables.extend(has_table(db, "breaths")?.then_some(("breaths", "zone")));
+    Ok(tables)
+}
 
 const ERASED: &str = "erased";
 /// The most rows of one floor's positions, or of one zone's states, that expire at a time. It bounds
@@ -71,7 +75,7 @@ fn carry_over(db: &Connection, time_ms: i64) -> Result<()> {
 
 fn delete(db: &Connection, period: Range<i64>) -> Result<usize> {
     let mut rows = 0;
-    for (table, key) in TABLES {
+    for (table, key) in tables(db)? {
         let keys = format!("SELECT id FROM {key}s");
         rows += db.execute(
             &format!(

@@ -23,6 +23,8 @@ pub enum Table {
     Events,
     /// Each zone in each hour or day.
     Summary(Unit),
+    /// Each zone's breathing rate, once a minute while it had one.
+    Breaths,
 }
 
 /// How the rows are written.
@@ -41,12 +43,12 @@ enum Cell<'a> {
     Plain(&'a str),
     Text(&'a str),
     Whole(i64),
-    Seconds(f64),
+    Tenths(f64),
     Flag(bool),
 }
 
 fn seconds(ms: i64) -> Cell<'static> {
-    Cell::Seconds(ms as f64 / 1000.0)
+    Cell::Tenths(ms as f64 / 1000.0)
 }
 
 fn count(count: Option<u32>) -> Cell<'static> {
@@ -82,7 +84,7 @@ impl History {
                 |zone| self.events(zone, period.clone()),
                 |event| event.time_ms,
                 |it| {
-                    let dwell = it.dwell_s.map_or(Cell::Unknown, Cell::Seconds);
+                    let dwell = it.dwell_s.map_or(Cell::Unknown, Cell::Tenths);
                     [
                         Cell::Text(&it.event),
                         Cell::Whole(it.stay),
@@ -91,6 +93,12 @@ impl History {
                         Cell::Flag(it.is_late),
                     ]
                 },
+            ),
+            Table::Breaths => sheet.write(
+                ["breaths_per_min"],
+                |zone| self.breaths(zone, period.clone()),
+                |&(time_ms, _)| time_ms,
+                |&(_, per_min)| [Cell::Tenths(per_min)],
             ),
             Table::Summary(unit) => {
                 let most = MAX_PERIODS / zones.len().max(1);
@@ -203,7 +211,7 @@ impl<W: Write> Sheet<'_, W> {
     fn number(&mut self, cell: &Cell) -> io::Result<()> {
         match cell {
             Cell::Whole(number) => write!(self.out, "{number}"),
-            Cell::Seconds(seconds) => write!(self.out, "{seconds:.1}"),
+            Cell::Tenths(number) => write!(self.out, "{number:.1}"),
             Cell::Flag(flag) => write!(self.out, "{flag}"),
             Cell::Unknown | Cell::Plain(_) | Cell::Text(_) => Ok(()),
         }

@@ -125,6 +125,7 @@ pub(crate) fn create(path: &Path) -> Result<Connection> {
     let db = prepare(db)?;
     db.pragma_update_and_check(None, "journal_mode", "WAL", |_| Ok(()))?;
     keeping::add_tables(&db)?;
+    db.execute_batch(include_str!("breaths.sql"))?;
     Ok(db)
 }
 
@@ -210,6 +211,11 @@ pub(crate) fn first_ms(db: &Connection) -> Result<i64> {
         SELECT (SELECT min(time_ms) FROM coverage WHERE floor = id) FROM floors UNION ALL
         SELECT until_ms FROM recording)";
     Ok(db.query_row(select, [], |row| row.get(0))?)
+}
+
+/// Whether the file has a table. One that only earlier releases have written lacks some.
+pub(crate) fn has_table(db: &Connection, table: &str) -> Result<bool> {
+    Ok(db.prepare_cached("SELECT 1 FROM main.sqlite_schema WHERE name = ?1")?.exists([table])?)
 }
 
 /// The ids in the table `zones` or `floors`.

@@ -5,6 +5,7 @@
 //! it, whether or not the service runs. `schema.sql` and `keeping.sql` describe the file.
 
 mod ahead;
+mod breaths;
 mod entry;
 mod erase;
 mod export;

@@ -178,6 +178,20 @@ impl History {
         Ok(rows.collect::<rusqlite::Result<_>>()?)
     }
 
+    /// A zone's breathing rates in `period`, each with its time.
+    pub(crate) fn breaths(&self, zone: &str, period: Range<i64>) -> Result<Vec<(i64, f64)>> {
+        if !file::has_table(&self.db, "breaths")? {
+            return Ok(Vec::new());
+        }
+        let mut select = self.db.prepare_cached(
+            "SELECT time_ms, breaths_per_min FROM zones CROSS JOIN breaths ON zone = id
+             WHERE name = ?1 AND time_ms >= ?2 AND time_ms < ?3 ORDER BY time_ms",
+        )?;
+        let rows =
+            select.query_map(params![zone, period.start, period.end], |row| row.try_into())?;
+        Ok(rows.collect::<rusqlite::Result<_>>()?)
+    }
+
     /// A floor's unknown regions at the start of `period`, and after each change in it.
     pub(crate) fn coverage(
         &self,

@@ -137,7 +137,7 @@ fn erase_in_steps(
         *rows += erase::begin(&first, period.clone())?;
         first.commit()?;
     }
-    for (table, key) in erase::TABLES {
+    for (table, key) in erase::tables(db)? {
         let within = format!("FROM {table} WHERE {key} = ?1 AND time_ms > ?2 AND time_ms < ?3");
         let last =
             format!("SELECT time_ms {within} ORDER BY time_ms LIMIT 1 OFFSET {ROWS_AT_A_TIME}");

@@ -1,6 +1,7 @@
 //! The state machine. Unlike the other services' it has a file of its own, and reads the wall clock.
 
 use crate::{
+    breaths::Breaths,
     entry::{Entry, Event, State},
     file,
     keeping::{self, DAY_MS, Notice},
@@ -49,6 +50,7 @@ pub struct Historian {
     /// What was last recorded of each zone: its state, and the ids of its stays.
     zones: BTreeMap<Name, (Option<State>, Option<Vec<u64>>)>,
     floors: BTreeMap<Name, Thinning>,
+    breaths: Breaths,
     writer: Writer,
     queries: Queries,
     clock: Box<dyn FnMut() -> i64 + Send>,
@@ -88,6 +90,7 @@ impl Historian {
             is_connected: false,
             zones: BTreeMap::new(),
             floors: BTreeMap::new(),
+            breaths: Breaths::default(),
             queries: Queries::new(path.clone()),
             writer: Writer::new(path),
             clock: Box::new(clock),
@@ -337,6 +340,9 @@ impl Machine for Historian {
         if now.saturating_sub(self.committed) >= COMMIT_EVERY {
             self.committed = now;
             self.end_floors(false);
+            for (zone, per_min) in self.breaths.due(self.time_ms, &self.site, &self.view) {
+                self.writer.add(self.time_ms, zone, Entry::Breath(per_min));
+            }
             self.commit(false);
             self.follow_wall_clock(now);
             self.expire(now);

@@ -30,7 +30,7 @@ struct Run {
     gap: Option<&'static str>,
     time_ms: Range<i64>,
     entries: Vec<(i64, Name, Entry)>,
-    /// Whether it has more than positions.
+    /// Whether it has more than positions and breathing rates.
     is_urgent: bool,
 }
 
@@ -82,7 +82,7 @@ impl Writer {
             self.interrupt(NOT_RECORDED);
         }
         if let (None, Some(run)) = (self.interrupted, self.runs.last_mut()) {
-            run.is_urgent |= !entry.is_of_floor();
+            run.is_urgent |= !entry.can_wait();
             run.time_ms.end = run.time_ms.end.max(time_ms + 1);
             run.entries.push((time_ms, name.clone(), entry));
             self.pending += 1;

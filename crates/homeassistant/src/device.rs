@@ -34,6 +34,7 @@ impl Subject {
                 ("motion", "binary_sensor"),
                 ("unsure", "binary_sensor"),
                 ("probability", "sensor"),
+                ("breathing", "sensor"),
                 ("clear", "button"),
             ],
             Self::Gateway => &[("problem", "binary_sensor"), ("recalibrate", "button")],
@@ -54,14 +55,22 @@ pub(crate) struct Device {
     label: String,
     /// Whether people have states and probabilities. With the paper's method they have neither.
     has_states: bool,
+    /// Whether breathing rates are published.
+    has_rates: bool,
 }
 
 impl Device {
     /// Every device of a site.
     pub fn all(site: &Site) -> impl Iterator<Item = Self> + '_ {
         let has_states = site.settings.method != Method::Paper;
-        let device =
-            move |subject, id: &Name, label| Self { subject, id: id.clone(), label, has_states };
+        let has_rates = has_states && site.settings.breathing.publish_rate;
+        let device = move |subject, id: &Name, label| Self {
+            subject,
+            id: id.clone(),
+            label,
+            has_states,
+            has_rates,
+        };
         let zones = site.zones.iter().map(move |z| device(Subject::Zone, &z.id, z.label.clone()));
         let gateways = site.networks.iter().map(move |network| {
             device(Subject::Gateway, &network.gateway, format!("Gateway {}", network.gateway))
@@ -93,7 +102,13 @@ impl Device {
         let subject = [Subject::Zone, Subject::Gateway, Subject::Floor]
             .into_iter()
             .find(|it| it.word() == word)?;
-        let device = Self { subject, id: id.parse().ok()?, label: id.into(), has_states: false };
+        let device = Self {
+            subject,
+            id: id.parse().ok()?,
+            label: id.into(),
+            has_states: false,
+            has_rates: false,
+        };
         Some(device.discovery(topics, |_| None))
     }
 
@@ -165,6 +180,10 @@ impl Device {
             "probability" if self.has_states => sensor(
                 "{{ (100 * value_json.probability) | round | int if 'probability' in value_json else None }}".into(),
                 json!({ "name": "Probability", "icon": "mdi:percent", "unit_of_measurement": "%", "state_class": "measurement", "suggested_display_precision": 0 }),
+            ),
+            "breathing" if self.has_rates => sensor(
+                "{{ value_json.breaths_per_min if 'breaths_per_min' in value_json else None }}".into(),
+                json!({ "name": "Breathing rate", "icon": "mdi:lungs", "unit_of_measurement": "breaths/min", "state_class": "measurement", "suggested_display_precision": 0 }),
             ),
             "clear" => button("Nobody is here", "mdi:account-off"),
             "problem" => flag(

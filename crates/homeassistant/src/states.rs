@@ -1,6 +1,7 @@
 //! What each device's state is, going by the messages of the other services.
 
 use crate::device::{Device, Subject};
+use rti_model::internal::BREATHS_PER_MIN;
 use rti_site::{Name, Site};
 use rti_wire::{Body, Kind, pb};
 use rti_zones::ZoneView;
@@ -18,6 +19,7 @@ pub(crate) struct States {
     /// Each floor's last positions, and when they came.
     floors: BTreeMap<Name, Option<(Duration, pb::Positions)>>,
     stale_after: Duration,
+    publishes_rate: bool,
 }
 
 #[derive(Default)]
@@ -36,6 +38,7 @@ impl States {
             gateways: gateways.map(|id| (id, Gateway::default())).collect(),
             floors: site.floors.iter().map(|floor| (floor.id.clone(), None)).collect(),
             stale_after: Duration::from_secs_f64(site.settings.zones.stale_after_s),
+            publishes_rate: site.settings.breathing.publish_rate,
         }
     }
 
@@ -50,6 +53,7 @@ impl States {
         }
         (self.gateways, self.floors, self.stale_after) =
             (new.gateways, new.floors, new.stale_after);
+        self.publishes_rate = new.publishes_rate;
         self.zones.follow_site(site);
     }
 
@@ -84,40 +88,58 @@ impl States {
         match device.subject {
             Subject::Zone => {
                 let state = self.zones.state(&device.id).filter(|state| state.available)?;
-                let pb::ZoneState { occupied, count, motion, unsure, probability, .. } = state;
+                let pb::ZoneState {
+                    occupied,
+                    count,
+                    motion,
+                    unsure,
+                    probability,
+                    breaths_per_min,
+                    ..
+                } = state;
                 let state = json!({ "occupied": occupied, "count": count, "motion": motion, "unsure": unsure });
-                Some(with_probability(state, probability))
+                Some(self.with_figures(state, probability, breaths_per_min))
             }
             Subject::Gateway => self.gateways.get(&device.id).map(Gateway::state),
             Subject::Floor => {
                 let (at, positions) = self.floors.get(&device.id)?.as_ref()?;
                 let fresh = now.saturating_sub(*at) < self.stale_after;
                 let known = !positions.people.is_empty() || positions.unknown_regions.is_empty();
-                (fresh && known && self.zones.is_tracked(&device.id)).then(|| people(positions))
+                (fresh && known && self.zones.is_tracked(&device.id))
+                    .then(|| self.people(positions))
             }
         }
+    }
+
+    /// Rates are whole, as every change is a row in Home Assistant's database.
+    fn with_figures(
+        &self,
+        mut object: Value,
+        probability: Option<f32>,
+        rate: Option<f32>,
+    ) -> Value {
+        if let Some(probability) = probability.filter(|it| it.is_finite()) {
+            object["probability"] = rounded(probability.into()).into();
+        }
+        if let Some(rate) = rate.filter(|it| self.publishes_rate && BREATHS_PER_MIN.contains(it)) {
+            object["breaths_per_min"] = (rate.round() as u32).into();
+        }
+        object
+    }
+
+    fn people(&self, positions: &pb::Positions) -> Value {
+        let person = |p: &pb::Person| {
+            let place = json!({ "track": p.track, "x": rounded(p.x), "y": rounded(p.y) });
+            self.with_figures(place, p.probability, p.breaths_per_min)
+        };
+        let people: Vec<_> = positions.people.iter().take(MAX_PEOPLE).map(person).collect();
+        json!({ "count": positions.people.len(), "people": people })
     }
 }
 
 /// Rounds to a tenth. Finer steps would only record an estimate's jitter.
 fn rounded(value: f64) -> f64 {
     (value * 10.0).round() / 10.0
-}
-
-fn with_probability(mut object: Value, probability: Option<f32>) -> Value {
-    if let Some(probability) = probability.filter(|it| it.is_finite()) {
-        object["probability"] = rounded(probability.into()).into();
-    }
-    object
-}
-
-fn people(positions: &pb::Positions) -> Value {
-    let person = |p: &pb::Person| {
-        let place = json!({ "track": p.track, "x": rounded(p.x), "y": rounded(p.y) });
-        with_probability(place, p.probability)
-    };
-    let people: Vec<_> = positions.people.iter().take(MAX_PEOPLE).map(person).collect();
-    json!({ "count": positions.people.len(), "people": people })
 }
 
 impl Gateway {

@@ -12,26 +12,26 @@ const COLUMNS: &str = "time_ms,track,x,y,vx,vy,uncertainty_m,region,unknown_regi
 pub struct CsvWriter<W> {
     out: W,
     has_states: bool,
-    has_probabilities: bool,
+    has_rates: bool,
 }
 
 impl<W: Write> CsvWriter<W> {
     /// Writes the header, without the column `state`.
     pub fn new(mut out: W) -> io::Result<Self> {
         writeln!(out, "{COLUMNS}")?;
-        Ok(Self { out, has_states: false, has_probabilities: false })
+        Ok(Self { out, has_states: false, has_rates: false })
     }
 
     /// Writes the header, with each person's `state` as the last column.
     pub fn with_states(mut out: W) -> io::Result<Self> {
         writeln!(out, "{COLUMNS},state")?;
-        Ok(Self { out, has_states: true, has_probabilities: false })
+        Ok(Self { out, has_states: true, has_rates: false })
     }
 
-    /// Writes the header, with each person's `state` and `probability` as the last columns.
-    pub fn with_probabilities(mut out: W) -> io::Result<Self> {
-        writeln!(out, "{COLUMNS},state,probability")?;
-        Ok(Self { out, has_states: true, has_probabilities: true })
+    /// Writes the header, with each person's `state`, `probability` and `breaths_per_min` as the last columns.
+    pub fn with_rates(mut out: W) -> io::Result<Self> {
+        writeln!(out, "{COLUMNS},state,probability,breaths_per_min")?;
+        Ok(Self { out, has_states: true, has_rates: true })
     }
 
     /// Writes one frame.
@@ -57,9 +57,13 @@ impl<W: Write> CsvWriter<W> {
             let state = person.and_then(pb::Person::known_state);
             write!(self.out, ",{}", state.map_or("", PersonState::as_str))?;
         }
-        if self.has_probabilities {
+        if self.has_rates {
             match person.and_then(|person| person.probability) {
                 Some(probability) => write!(self.out, ",{probability:.3}")?,
+                None => write!(self.out, ",")?,
+            }
+            match person.and_then(|person| person.breaths_per_min) {
+                Some(rate) => write!(self.out, ",{rate:.1}")?,
                 None => write!(self.out, ",")?,
             }
         }

@@ -5,6 +5,7 @@
 //! A site carries its settings, and hands them to every service.
 
 mod areas;
+mod breathing;
 mod broker;
 mod calibration;
 mod gateway;
@@ -17,6 +18,7 @@ mod tracking;
 mod zones;
 
 pub use areas::*;
+pub use breathing::*;
 pub use broker::*;
 pub use calibration::*;
 pub use gateway::*;
@@ -47,6 +49,8 @@ pub struct Settings {
     pub calibration: CalibrationSettings,
     /// The motion of people.
     pub tracking: TrackingSettings,
+    /// What is told of breathing.
+    pub breathing: BreathingSettings,
     /// Entering and leaving zones.
     pub zones: ZoneSettings,
     /// The gateway's input.

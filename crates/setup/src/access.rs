@@ -60,7 +60,7 @@ impl<'a> AccessRules<'a> {
         );
         tracker.writes.extend(self.json_twins());
         let any = |topic: TextTopic| topic.topic(&self.site.id, "+");
-        tracker.reads.push(any(TextTopic::Clear));
+        tracker.reads.extend([TextTopic::Clear, TextTopic::Rhythms].map(any));
         let mut viewer = self.user("viewer", "`rti watch`, and programs that use positions");
         viewer.reads = self.topics(&[Positions, Zone, ZoneEvent, Status, Quality], "+");
         viewer.reads.extend(self.json_twins());
@@ -73,7 +73,7 @@ impl<'a> AccessRules<'a> {
             &[Status, Quality, Calibration, Detections, Summary, HeatMap, Positions, Zone],
             &[Watch, Calibrate],
         );
-        console.reads.push(any(TextTopic::HistoryAnswer));
+        console.reads.extend([TextTopic::HistoryAnswer, TextTopic::Rhythms].map(any));
         console
             .writes
             .extend([TextTopic::Identify, TextTopic::Clear, TextTopic::HistoryQuery].map(any));
@@ -90,9 +90,10 @@ impl<'a> AccessRules<'a> {
         }
         let mut capture = self.user("capture", "`rti capture`");
         capture.reads = self.topics(&[Calibration, Detections, Summary, Positions], "+");
-        capture
-            .reads
-            .extend([TextTopic::Clear, TextTopic::Snapshot, TextTopic::Predictions].map(any));
+        capture.reads.extend(
+            [TextTopic::Clear, TextTopic::Snapshot, TextTopic::Predictions, TextTopic::Rhythms]
+                .map(any),
+        );
         capture.writes.push(any(TextTopic::Capture));
         let mut calibrator = self.service(
             "calibrator",
@@ -118,6 +119,7 @@ impl<'a> AccessRules<'a> {
         let mut user = self.user(&name, "`rti gateway`");
         user.reads = self.topics(&[Kind::Calibration, Kind::Collect, Kind::Quality], id.as_str());
         user.writes = self.topics(&[Kind::Detections, Kind::Window, Kind::Summary], id.as_str());
+        user.writes.push(TextTopic::Rhythms.topic(&self.site.id, id.as_str()));
         let texts = [TextTopic::Readings, TextTopic::Identify];
         user.reads.extend(texts.map(|text| text.topic(&self.site.id, id.as_str())));
         user.reads.push(status.clone());

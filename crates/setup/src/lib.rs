@@ -5,6 +5,7 @@
 mod access;
 mod esphome;
 mod nats;
+mod pace;
 mod report;
 mod room;
 mod suggestion;

@@ -1,5 +1,6 @@
 //! What a valid site covers, and what an installer should look at.
 
+use crate::pace::Pace;
 use rti_coverage::{Ability, BlindSpot, Coverage, Summary};
 use rti_model::{Point, internal::walls_between};
 use rti_settings::Method;
@@ -216,6 +217,9 @@ impl fmt::Display for Report<'_> {
             writeln!(f, "\nWhat this layout can sense:")?;
             for Row { kind, id, ability, .. } in &self.rows {
                 writeln!(f, "{kind:9}{id:ids$}  {ability}")?;
+            }
+            for network in networks {
+                writeln!(f, "gateway  {:ids$}  {}", network.gateway, Pace::of(network))?;
             }
         }
         self.warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))

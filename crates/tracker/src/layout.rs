@@ -15,6 +15,8 @@ pub(crate) struct Region {
     pub group: usize,
     /// How many gateways it hears.
     pub gateways: usize,
+    /// Whether all of its links are between the same two nodes.
+    pub is_one_pair: bool,
 }
 
 #[derive(Default)]
@@ -28,6 +30,8 @@ pub(crate) struct Layout {
     /// The probability from which a person is reported, and the zones that have their own.
     pub min_probability: f64,
     pub zones: Vec<(Polygon, f64)>,
+    /// Whether people are given their breathing rates.
+    pub publishes_rate: bool,
 }
 
 impl Layout {
@@ -40,6 +44,7 @@ impl Layout {
             reach: Rectangle::from(plan.area.polygon.bounds()).grown(TUNABLES.reach_m),
             group,
             gateways: plan.networks.len(),
+            is_one_pair: false,
         };
         let mut regions: Vec<Region> = plans.iter().enumerate().map(region).collect();
         for listeners in listeners.filter(|listeners| listeners.len() > 1) {

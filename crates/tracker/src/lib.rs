@@ -8,6 +8,7 @@ mod ignored;
 mod layout;
 mod people;
 mod record;
+mod rhythms;
 mod rounds;
 mod service;
 mod standby;

@@ -1,6 +1,6 @@
 //! What the tracker stores of one floor.
 
-use crate::people::MAX_ID;
+use crate::people::{MAX_ID, decode_breath, encode_breath};
 use rti_calibration::StateFile;
 use rti_model::Point;
 use rti_site::Name;
@@ -8,7 +8,7 @@ use rti_tracking::{
     Memory,
     internal::{Classes, Filter, Track},
 };
-use rti_wire::{Outbox, Saved};
+use rti_wire::{Outbox, Saved, pb};
 
 /// A place is saved again when it has moved this far, in metres.
 const MOVED_M: f64 = 0.5;
@@ -40,6 +40,9 @@ struct Place {
     /// The probabilities of absent, still, hidden, object and flutter. Earlier releases wrote none.
     #[prost(double, repeated, tag = "6")]
     classes: Vec<f64>,
+    /// The breath that it has shown there, without its rate. Earlier releases wrote none.
+    #[prost(message, optional, tag = "7")]
+    breath: Option<pb::TrackBreath>,
 }
 
 impl Place {
@@ -52,6 +55,7 @@ impl Place {
             strength: track.visibility,
             is_person: track.has_walked(),
             classes: vec![absent, walking + still, hidden, object, flutter],
+            breath: track.breath.map(encode_breath),
         })
     }
 
@@ -60,6 +64,7 @@ impl Place {
         (memory.id, memory.position) = (self.track, Point::new(self.x, self.y));
         (memory.strength, memory.is_person) = (self.strength, self.is_person);
         let mut track = filter.recall(memory);
+        track.breath = self.breath.as_ref().and_then(decode_breath);
         if let [absent, still, hidden, object, flutter] = self.classes[..] {
             track.belief = Classes { absent, walking: 0.0, still, hidden, object, flutter };
         }
@@ -76,7 +81,10 @@ impl Place {
     /// Still and hidden count as one here, as a faint shadow comes and goes all night.
     fn is_like(&self, other: &Self) -> bool {
         let person = |place: &Self| place.classes.iter().skip(1).take(2).sum::<f64>();
-        (self.track, self.is_person) == (other.track, other.is_person)
+        // A breath is saved again whenever the time for which it was seen has doubled.
+        let doublings = |place: &Self| place.breath.as_ref().map(|it| it.seen_s.log2() as i32);
+        doublings(self) == doublings(other)
+            && (self.track, self.is_person) == (other.track, other.is_person)
             && (self.x - other.x).hypot(self.y - other.y) < MOVED_M
             && (person(self) - person(other)).abs() < CHANGED
     }

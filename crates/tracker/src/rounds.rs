@@ -1,8 +1,9 @@
 //! Gathers the answers of all regions to each of one gateway's sweeps.
 
+use crate::rhythms::Rhythms;
 use rti_cadence::{Cadence, Stamp, Step};
-use rti_model::{AreaEvidence, PeakEvidence};
-use rti_site::Name;
+use rti_model::{AreaEvidence, Count, PeakEvidence};
+use rti_site::{Name, Network};
 use rti_wire::pb;
 use std::{
     collections::{BTreeSet, VecDeque},
@@ -28,6 +29,17 @@ pub(crate) struct Answer {
     pub outage: Option<pb::Outage>,
 }
 
+impl Answer {
+    /// A channel in a fade changes by itself. Among many pairs that is known as noise or flutter, but one
+    /// pair has no others to compare with. So there, motion takes more than one channel.
+    pub fn allow_for_one_pair(&mut self) {
+        let of_peaks = self.peaks.iter_mut().map(|peak| &mut peak.changes);
+        for changes in self.area.iter_mut().map(|area| &mut area.changes).chain(of_peaks) {
+            *changes = *changes - Count { set: 1.0, of: 0.0 };
+        }
+    }
+}
+
 /// One sweep, and the answers to it in the order of their regions.
 pub(crate) struct Round {
     pub stamp: Stamp,
@@ -45,6 +57,7 @@ pub(crate) struct Rounds {
     /// The regions that hear the gateway, in rising order.
     pub listeners: Vec<usize>,
     pub cadence: Cadence,
+    pub rhythms: Rhythms,
     /// Per listener, whether rounds wait for it.
     awaited: Vec<bool>,
     open: VecDeque<Round>,
@@ -55,10 +68,11 @@ pub(crate) struct Rounds {
 }
 
 impl Rounds {
-    pub fn new(gateway: Name, listeners: Vec<usize>) -> Self {
+    pub fn new(network: &Network, listeners: Vec<usize>) -> Self {
         let awaited = vec![true; listeners.len()];
         Self {
-            gateway,
+            gateway: network.gateway.clone(),
+            rhythms: Rhythms::new(network),
             listeners,
             cadence: Cadence::default(),
             awaited,
@@ -71,6 +85,7 @@ impl Rounds {
     /// Carries on after the sweep with this stamp.
     pub fn resume(&mut self, now: Duration, stamp: Stamp) {
         self.cadence.accept(now, stamp);
+        self.rhythms.skip_to(stamp);
         (self.closed, self.resumed_after) = (Some(stamp), Some(stamp));
     }
 

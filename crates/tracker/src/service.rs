@@ -8,7 +8,7 @@ use rti_tracking::internal::Parameters;
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
     evidence::{decode_area, decode_peak},
-    internal::{UNDO, WITHOUT_DATA},
+    internal::{UNDO, WITHOUT_DATA, decode_rhythms},
     pb,
 };
 use std::{collections::BTreeMap, time::Duration};
@@ -145,13 +145,17 @@ impl Tracker {
         )
     }
 
-    /// Takes a request for a snapshot, or to clear a zone.
+    /// Takes a gateway's rhythms, or a request for a snapshot or to clear a zone.
     fn request(
         &mut self,
         now: Duration,
         packet: &Packet,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
+        if let Some(gateway) = TextTopic::Rhythms.name_in(&self.site, &packet.topic) {
+            let rhythms = self.floors.iter_mut().find_map(|floor| floor.rhythms_of(&gateway));
+            return rhythms.ok_or_else(|| Rejected::unwanted(ROLE))?.add(decode_rhythms(packet)?);
+        }
         match self.snapshots.requested(packet) {
             Some(name) => self.send_snapshot(now, name?, out),
             None => self.clear(now, packet, out),
@@ -199,7 +203,7 @@ impl Tracker {
         }
         let window = floor.layout.regions[region].window.grown(WINDOW_SLACK_M);
         let peaks = occupancy.peaks.iter().map(|peak| decode_peak(peak, &window));
-        let answer = Answer {
+        let mut answer = Answer {
             region,
             unknown: occupancy.unknown,
             deferred: occupancy.deferred,
@@ -208,6 +212,9 @@ impl Tracker {
             area: decode_area(occupancy)?,
             outage: occupancy.outage.clone(),
         };
+        if floor.layout.regions[region].is_one_pair {
+            answer.allow_for_one_pair();
+        }
         floor.answer(now, sweep, answer, out)
     }
 }
@@ -218,10 +225,14 @@ impl Machine for Tracker {
         let trackers =
             self.floors.iter().map(|floor| Filter::One(Kind::Positions, floor.id.clone()));
         let regions = self.regions.keys().map(|id| Filter::One(Kind::Occupancy, id.clone()));
+        let gateways = self.floors.iter().flat_map(Floor::gateways);
+        let rhythms =
+            gateways.map(|id| Filter::Foreign(TextTopic::Rhythms.topic(&self.site, id.as_str())));
         [Kind::Status, Kind::Zone]
             .map(Filter::All)
             .into_iter()
             .chain(trackers)
+            .chain(rhythms)
             .chain(regions)
             .chain([TextTopic::Clear, TextTopic::Capture].map(|topic| topic.filter(&self.site)))
             .collect()

@@ -38,6 +38,10 @@ pub(crate) struct Surroundings {
     pub others: f64,
     /// The evidence that the levels of the links around it give for a body, in nats.
     pub echoes: f64,
+    /// For how long somebody is expected to stay whose breath was seen there, in seconds. Otherwise 0.
+    pub stay_s: f64,
+    /// How sure it is that a breath would show whether somebody who moves there has stayed, from 0 to 1.
+    pub breathed: f64,
 }
 
 /// The chance that something with this rate happens within so many seconds.
@@ -70,25 +74,37 @@ impl Classes {
         [absent, walking, still, hidden, object, flutter]
     }
 
-    /// Lets `elapsed_s` pass.
+    /// Lets `elapsed_s` pass. Returns the probability of a departure that is left for the breath to decide.
     pub(crate) fn predict(
         &mut self,
         elapsed_s: f64,
         place: &Surroundings,
         parameters: &Parameters,
-    ) {
+    ) -> f64 {
         let Self { absent, walking, still, hidden, object, flutter } = *self;
         let (p, within) = (parameters, |rate: f64| chance(rate, elapsed_s));
-        let Surroundings { entrance, exit, hiding, unheard, settled, unannounced, echoes, others } =
-            *place;
+        let Surroundings {
+            entrance,
+            exit,
+            hiding,
+            unheard,
+            settled,
+            unannounced,
+            echoes,
+            others,
+            stay_s,
+            breathed,
+        } = *place;
 
         let stop_rate = 1.0 / TUNABLES.persistence_s;
         let leave_rate = p.leave_rate * exit * (1.0 - settled);
         let ended = walking * within(leave_rate + stop_rate).min(0.5);
-        let left = ended * leave_rate / (leave_rate + stop_rate);
+        let leaving = ended * leave_rate / (leave_rate + stop_rate);
+        let left = leaving * (1.0 - breathed);
         let stopped = ended - left;
+        let slip_rate = p.slip_rate / (1.0 + p.slip_rate * stay_s);
         let slipped =
-            hidden * within(p.slip_rate * entrance * entrance * (-2.0 * echoes.max(0.0)).exp());
+            hidden * within(slip_rate * entrance * entrance * (-2.0 * echoes.max(0.0)).exp());
         let shift = within(p.shift_rate);
         let (faded, shown) = (still * shift * hiding.sqrt(), (hidden - slipped) * shift);
         let calmed = flutter * within(stop_rate).min(0.5);
@@ -114,6 +130,7 @@ impl Classes {
             flutter: flutter - calmed + object * stir + began * (0.05 + others) + left_behind,
         };
         self.normalize();
+        leaving - left
     }
 
     /// Allows for a time in which a `share` of the links were not heard. A person may have gone, or

@@ -8,6 +8,7 @@
 use crate::{
     association::{self, Match},
     belief::Classes,
+    breath::Breath,
     likelihood::Sweep,
     motion::Motion,
     parameters::Parameters,
@@ -37,12 +38,21 @@ pub struct Filter {
     pub last_id: u64,
     /// The time of its last sweep.
     pub time_s: Option<f64>,
+    /// The rhythms of which a user has said that they are nobody's.
+    pub denied: Vec<Breath>,
 }
 
 impl Filter {
     /// No tracks yet, of people who walk at about this speed.
     pub fn new(speed_m_per_s: f64, parameters: Parameters) -> Self {
-        Self { parameters, speed_m_per_s, tracks: Vec::new(), last_id: 0, time_s: None }
+        Self {
+            parameters,
+            speed_m_per_s,
+            tracks: Vec::new(),
+            last_id: 0,
+            time_s: None,
+            denied: Vec::new(),
+        }
     }
 
     /// Takes one sweep's peaks. The sweep speaks for the places that are `observed`: a track
@@ -180,6 +190,10 @@ impl Filter {
     /// evidence. What disturbs the links there is an object, until it walks.
     pub fn deny(&mut self, empty: impl Fn(Point) -> bool) {
         const NATS: f64 = -100.0;
+        for track in self.tracks.iter_mut().filter(|track| empty(track.motion.position)) {
+            self.denied.extend(track.breath.take().map(|it| Breath { missed_s: 0.0, ..it }));
+        }
+        self.denied.truncate(MAX_TRACKS);
         self.weigh(
             empty,
             Classes { walking: NATS, still: NATS, hidden: NATS, ..Classes::default() },
@@ -232,7 +246,8 @@ impl Filter {
         track
             .belief
             .gain_person(scene.returned * against.exp() * (1.0 - lasting(track.age_s / 6.0)));
-        track.belief.predict(track.period_s, &place, p);
+        let spared = track.belief.predict(track.period_s, &place, p);
+        track.breath.iter_mut().for_each(|breath| breath.doubt += spared * (1.0 - breath.doubt));
         track.note_birth(&belief, place.entrance + place.unheard / p.birth_rate);
     }
 

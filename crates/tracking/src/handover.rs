@@ -55,6 +55,8 @@ impl Track {
                 rest: position,
                 stopped: None,
                 birth: None,
+                breath: None,
+                rate: None,
                 // It is not missed before the imager has been told of it.
                 visibility: 0.0,
                 ..self.clone()

@@ -9,12 +9,14 @@
 
 mod association;
 mod belief;
+mod breath;
 mod filter;
 mod handover;
 mod likelihood;
 mod memory;
 mod motion;
 mod parameters;
+mod rhythms;
 mod scene;
 mod seat;
 mod stored;
@@ -34,10 +36,12 @@ pub use verdict::{Arrival, Cause, Place, Verdict};
 pub mod internal {
     pub use crate::{
         belief::Classes,
+        breath::{Breath, Rate},
         filter::{Filter, MAX_TRACKS},
         handover::Birth,
         motion::Motion,
         parameters::Parameters,
+        rhythms::{Carrier, Rhythm, Search},
         scene::{add_after_outage, scene_fields, with_edge},
         seat::Seat,
         track::{Clues, Track},

@@ -2,6 +2,7 @@
 
 use crate::{
     belief::{Classes, Surroundings},
+    breath::{Breath, Rate},
     handover::Birth,
     likelihood::Sweep,
     motion::{Motion, between},
@@ -76,6 +77,10 @@ pub struct Track {
     pub age_s: f64,
     /// Where it has lately stayed.
     pub seat: Seat,
+    /// The breath that it has shown there, if any.
+    pub breath: Option<Breath>,
+    /// Its last breathing rate, if rates are told. It is never stored.
+    pub rate: Option<Rate>,
     /// The group of its region.
     pub group: usize,
     /// The time of its last sweep.
@@ -101,6 +106,8 @@ impl Track {
             birth: None,
             age_s: 0.0,
             seat: Seat::at(peak.position),
+            breath: None,
+            rate: None,
             group: 0,
             time_s: 0.0,
             period_s: 0.0,
@@ -154,6 +161,8 @@ impl Track {
             echoes: self.clues.echoes,
             unannounced: self.unannounced(scene, p),
             settled: lasting(self.seat.stayed_s),
+            stay_s: self.breath.map_or(0.0, |it| it.stay_s()),
+            breathed: self.breath.map_or(0.0, |it| it.certainty()),
         }
     }
 
@@ -173,7 +182,8 @@ impl Track {
         let visibility = peak.and_then(|it| it.visibility).map_or(self.visibility, f64::from);
         let resident = self.belief.person() * self.clues.motion.clamp(0.0, 1.0);
         let [walker, shadow] = sweep.shadow(peak, visibility, resident);
-        let motion = sweep.motion(peak, others.moves);
+        let breathed = if self.breathes() { TUNABLES.breath_changes } else { 0.0 };
+        let motion = sweep.motion(peak, others.moves, breathed);
         // What was not there has not come from anywhere.
         self.rest = between(self.rest, self.motion.position, self.belief.absent);
         let travel = sweep.travel(self.rest.distance(self.motion.position), self.uncertainty_m());
@@ -202,9 +212,12 @@ impl Track {
 
         self.age_s += self.period_s;
         if self.has_left_seat() {
-            (self.seat, self.uncounted) = (Seat::at(self.motion.position), [1.0; 4]);
+            (self.seat, self.uncounted, self.rate) =
+                (Seat::at(self.motion.position), [1.0; 4], None);
             self.clues = Clues { shape: 0.0, echoes: 0.0, life: 0.0, ..self.clues };
         }
+        let (position, reach_m) = (self.motion.position, self.reach_m());
+        self.breath.take_if(|breath| breath.position.distance(position) > reach_m);
         let undisturbed = if sweep.scene.changes.is_some() { 1.0 - others.walks } else { 0.0 };
         self.seat.add(self.period_s, self.motion.position, &self.belief, undisturbed);
         let recent = (self.period_s / TUNABLES.persistence_s).min(1.0);
@@ -232,6 +245,11 @@ impl Track {
         self.seat.position.distance(self.motion.position) > self.reach_m()
     }
 
+    /// Whether it has moved about within the seconds in which a breath could have shown.
+    pub(crate) fn is_stirred(&self) -> bool {
+        self.has_walked() && self.seat.since_s < 2.0 * TUNABLES.settling_s
+    }
+
     /// Whether it has shown the motion of a person.
     pub fn has_walked(&self) -> bool {
         self.clues.motion > 1.0
@@ -247,6 +265,7 @@ impl Track {
             uncertainty_m: self.uncertainty_m(),
         };
         let arrival = match () {
+            () if self.breathes() => Arrival::Breathing,
             () if belief.hidden > belief.still + belief.walking => Arrival::Missing,
             () if self.has_walked() => Arrival::Walked,
             () if clues.origin < 0.0 => Arrival::WithoutMotion,
@@ -262,7 +281,7 @@ impl Track {
             })
         } else if belief.walking > belief.still + belief.hidden {
             Verdict::Person(PersonState::Moving)
-        } else if arrival == Arrival::Walked {
+        } else if matches!(arrival, Arrival::Walked | Arrival::Breathing) {
             Verdict::Person(PersonState::Still)
         } else {
             Verdict::Person(PersonState::Unsure)

@@ -19,6 +19,25 @@ rti_model::tunables! {
     body_m: f64 = 0.6,
     /// The time over which a pattern counts as lasting: a shadow at one place, or flutter. *Chosen.*
     settling_s: f64 = 10.0,
+    /// A link shows a breath less by a factor of e with each such excess of the path by the person. *Chosen.*
+    breath_excess_m: f64 = 0.5,
+    /// Echoes show it on any link with this share of that chance. *Chosen.*
+    breath_echo_share: f64 = 0.1,
+    /// A breath changes up to this many pairs and channels in a sweep, where they are in a fade. *Measured.*
+    breath_changes: f32 = 2.0,
+    /// Of several people, one gets a rhythm only if it is this many times as likely theirs. *Chosen.*
+    clear_odds: f64 = 3.0,
+    /// The chance that somebody lies in a network whom no track stands for. *Chosen.*
+    unseen_breather_chance: f64 = 0.02,
+    /// The chance that a rhythm comes from what was taken for a thing, against one from a known person. *Chosen.*
+    breathing_thing_share: f64 = 0.2,
+    /// Somebody whose breath vanishes while nothing moves stays this many times as long as it was seen.
+    /// In a real recording it showed for four minutes, and then not for nine. *Measured.*
+    breath_stay_factor: f64 = 8.0,
+    /// The mean time until a breath shows again after somebody has turned over, beyond one window. *Chosen.*
+    breath_return_s: f64 = 50.0,
+    /// A rhythm that a user has denied is forgotten once it has been missing for this long. *Chosen.*
+    denied_breath_s: f64 = 600.0,
     /// Sleepers turn over, so each such time without any motion is a nat against a person. *Chosen.*
     lifeless_s: f64 = 10_800.0,
 }

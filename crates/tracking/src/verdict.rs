@@ -77,4 +77,6 @@ pub enum Arrival {
     WithoutMotion,
     /// Somebody was last seen there, away from every entrance. It is not disturbed now.
     Missing,
+    /// Whichever way it came, it breathes.
+    Breathing,
 }

@@ -1,7 +1,7 @@
 //! What only rti's own crates call. It carries no promise, and may change in any release.
 
-pub use crate::clue::ClueSentences;
 use crate::{Message, Packet, Rejected, TextTopic, pb};
+pub use crate::{clue::ClueSentences, rhythms::*};
 use prost::Message as _;
 use rti_model::Point;
 use rti_site::{Name, Rectangle};

@@ -24,6 +24,7 @@ mod machine;
 mod message;
 mod people;
 mod reason;
+mod rhythms;
 mod topic;
 
 pub use liveness::{Liveness, NO_SIGN_OF_LIFE, STATUS_EVERY, STATUS_LIFETIME};

@@ -23,7 +23,7 @@ impl Kind {
 }
 
 /// A topic whose messages are [`Message::Foreign`]. Most carry text, so that any MQTT client can write
-/// them. Snapshots, predictions and lessons do not.
+/// them. Snapshots, predictions, lessons and rhythms do not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TextTopic {
@@ -47,10 +47,12 @@ pub enum TextTopic {
     Teach,
     /// The file of a gateway's lesson in force. It is retained.
     Lesson,
+    /// A gateway's [`Rhythms`](crate::pb::Rhythms).
+    Rhythms,
 }
 
 impl TextTopic {
-    const ALL: [Self; 10] = [
+    const ALL: [Self; 11] = [
         Self::Readings,
         Self::Identify,
         Self::Clear,
@@ -61,6 +63,7 @@ impl TextTopic {
         Self::Predictions,
         Self::Teach,
         Self::Lesson,
+        Self::Rhythms,
     ];
 
     fn level(self) -> &'static str {
@@ -75,6 +78,7 @@ impl TextTopic {
             Self::Predictions => "predictions",
             Self::Teach => "teach",
             Self::Lesson => "lesson",
+            Self::Rhythms => "rhythms",
         }
     }
 

@@ -23,6 +23,7 @@ fn the_rust_types_are_those_of_the_proto_files() {
         .field_attribute("Person.clues", "#[serde(skip)]")
         .field_attribute("Person.behind_wall", "#[serde(skip)]")
         .field_attribute("probability", r#"#[serde(skip_serializing_if = "Option::is_none")]"#)
+        .field_attribute("breaths_per_min", r#"#[serde(skip_serializing_if = "Option::is_none")]"#)
         .field_attribute("Positions.changes", r#"#[serde(skip_serializing_if = "Vec::is_empty")]"#)
         .field_attribute(
             "Positions.resting_places",

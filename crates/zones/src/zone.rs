@@ -43,6 +43,8 @@ pub(crate) struct Zone {
     has_probability: bool,
     probability: Probability,
     phase: Phase,
+    /// That of the one person in it who has a rate.
+    breaths_per_min: Option<f32>,
     visits: Visits,
     /// Since when its links have been too few.
     weak_since: Option<Moment>,
@@ -67,6 +69,7 @@ impl Zone {
             probability: Probability::default(),
             phase: Phase::NoData,
             visits: Visits::default(),
+            breaths_per_min: None,
             weak_since: None,
             moved: None,
             published: None,
@@ -98,6 +101,9 @@ impl Zone {
         if positions.people.iter().filter(moves).any(|person| self.has_inside(person)) {
             self.moved = Some(at);
         }
+        let inside = positions.people.iter().filter(|person| self.has_inside(person));
+        let rates = Vec::from_iter(inside.filter_map(|person| person.breaths_per_min));
+        self.breaths_per_min = if let [only] = rates[..] { Some(only) } else { None };
         if is_weak {
             let since = *self.weak_since.get_or_insert(at);
             if self.phase != Phase::Working || at.since(since) >= TUNABLES.loss_grace_s {
@@ -269,6 +275,7 @@ impl Zone {
                 motion: self.moved.is_some_and(|moved| at.since(moved) < TUNABLES.motion_hold_s),
                 unsure: self.visits.is_unsure(at),
                 probability: self.has_probability.then_some(self.probability.shown),
+                breaths_per_min: self.breaths_per_min.filter(|_| !stays.is_empty()),
                 label: label.clone(),
                 ..Default::default()
             },

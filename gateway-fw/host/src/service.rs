@@ -140,7 +140,8 @@ impl Hosted {
     }
 
     fn ask_for_rss(&self) {
-        self.shared.demand.send_modify(|demand| demand.raw = self.gateway.wants_rss());
+        let raw = self.gateway.wants_rss() || self.gateway.wants_rss_for_breathing();
+        self.shared.demand.send_modify(|demand| demand.raw = raw);
     }
 
     fn end(&mut self, now: Duration, out: &mut Outbox) {

@@ -1,6 +1,7 @@
 //! The gateway's state machine.
 
 use crate::{
+    breathing::Breathing,
     detector::{Frame, bitmap},
     nodes::Nodes,
     summary::Summaries,
@@ -9,9 +10,12 @@ use crate::{
 use rti_cadence::SweepClock;
 use rti_calibration::{Shape, StateFile, window_seconds};
 use rti_model::{Timestamp, bits};
+use rti_settings::Method;
 use rti_site::{Name, Site};
 use rti_wire::{
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, internal::SPLIT, pb,
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Rejected, Saved,
+    internal::{SPLIT, encode_rhythms},
+    pb,
 };
 use std::time::Duration;
 
@@ -20,9 +24,10 @@ use std::time::Duration;
 #[error("the site has no gateway `{0}`")]
 pub struct UnknownGateway(pub Name);
 
-/// Turns one network's sweeps into bitmaps, calibration windows and summaries.
+/// Turns one network's sweeps into bitmaps, calibration windows, summaries and rhythms.
 #[derive(Debug)]
 pub struct Gateway {
+    site: Name,
     id: Name,
     boot_id: u32,
     shape: Shape,
@@ -41,6 +46,8 @@ pub struct Gateway {
     nodes: Nodes,
     windows: Windows,
     summaries: Summaries,
+    /// The paper's method has no use for it.
+    breathing: Option<Breathing>,
 }
 
 impl Gateway {
@@ -59,6 +66,7 @@ impl Gateway {
         let mut windows = Windows::new(id, shape, boot_id, saved);
         windows.version_seen = stored.as_ref().map_or(0, |stored| stored.version);
         Ok(Self {
+            site: site.id.clone(),
             id: id.clone(),
             boot_id,
             shape,
@@ -76,6 +84,8 @@ impl Gateway {
             nodes: Nodes::new(network),
             windows,
             summaries: Summaries::new(network),
+            breathing: (site.settings.method != Method::Paper)
+                .then(|| Breathing::new(network, site.settings.breathing.publish_rate)),
         })
     }
 
@@ -100,7 +110,9 @@ impl Gateway {
         let period_s = self.take_in(now, time);
         if let Some(calibration) = &self.calibration {
             self.frame.detect(calibration);
-            self.publish_bits(time, calibration.version, out);
+            let version = calibration.version;
+            self.find_rhythms(period_s, true, out);
+            self.publish_bits(time, version, out);
             self.summarize(now, period_s, true, out);
         }
         if self.lacks_first_window() {
@@ -145,6 +157,7 @@ impl Gateway {
         }
         self.frame.load_bits(detecting, heard, changed);
         let period_s = self.take_in(now, time);
+        self.find_rhythms(period_s, false, out);
         self.publish_bits(time, calibration_version, out);
         self.summarize(now, period_s, false, out);
         Ok(())
@@ -176,6 +189,11 @@ impl Gateway {
         self.windows.collecting().is_some()
             || self.lacks_first_window()
             || self.summaries.lacks_rss()
+    }
+
+    /// Whether such nodes should also do so because somebody may be breathing there. No bit shows a breath.
+    pub fn wants_rss_for_breathing(&self) -> bool {
+        self.breathing.as_ref().is_some_and(Breathing::wants_rss)
     }
 
     /// Whether there is a calibration, and the calibrator has answered the last window and
@@ -212,6 +230,16 @@ impl Gateway {
         let heard = (!self.frame.is_complete()).then_some(&self.frame.heard[..]);
         self.nodes.observe(now, period_s, heard);
         period_s
+    }
+
+    /// Rhythms go out before the bitmaps of their last sweep, so the tracker has them when that comes.
+    fn find_rhythms(&mut self, period_s: f64, has_rss: bool, out: &mut Outbox) {
+        let breathing = self.breathing.as_mut();
+        if let Some(found) = breathing.and_then(|it| it.add(period_s, &self.frame, has_rss)) {
+            let rhythms =
+                pb::Rhythms { boot_id: self.boot_id, sequence: self.sequence + 1, ..found };
+            out.push(Output::Publish(encode_rhythms(&self.site, &self.id, &rhythms)));
+        }
     }
 
     fn publish_bits(&mut self, time: Timestamp, calibration_version: u32, out: &mut Outbox) {

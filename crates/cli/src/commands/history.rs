@@ -44,10 +44,13 @@ pub struct Args {
     /// List who entered and left, in place of the changes
     #[arg(long, conflicts_with = "by")]
     events: bool,
+    /// List the breathing rates, in place of the changes
+    #[arg(long, conflicts_with_all = ["by", "events", "erase", "expire"])]
+    breathing: bool,
     /// Write JSON, not CSV
     #[arg(long)]
     json: bool,
-    /// Erase the period for good: states, events and positions. It needs --from or --to
+    /// Erase the period for good: states, events, positions and rates. It needs --from or --to
     #[arg(long, requires = "period", conflicts_with_all = ["zone", "by", "events", "json"])]
     erase: bool,
     /// Confirm a shorter history.keep_days, and erase what is older now
@@ -102,6 +105,7 @@ fn export(history: &History, site: &Site, args: &Args) -> anyhow::Result<()> {
         Some("hour") => Table::Summary(Unit::Hour),
         Some(_) => Table::Summary(Unit::Day),
         None if args.events => Table::Events,
+        None if args.breathing => Table::Breaths,
         None => Table::Changes,
     };
     let format = if args.json { Format::Json } else { Format::Csv };

@@ -20,9 +20,9 @@ use tracing::{Level, subscriber::NoSubscriber};
 
 const EXAMPLES: &str = "\
 The output has a row per person per sweep, with the columns time_ms, track, x, y, vx, vy,
-uncertainty_m, region, unknown_regions, state (moving, still or unsure) and probability (from 0 to 1).
-The paper's method has no state and no probability. A sweep with nobody has one row with track, x and
-y empty.
+uncertainty_m, region, unknown_regions, state (moving, still or unsure), probability (from 0 to 1) and
+breaths_per_min (empty where rti cannot tell). The paper's method lacks the last three. A sweep with
+nobody has one row with track, x and y empty.
 
 Examples:
   rti locate --nodes nodes.csv --calibration empty.txt walk.txt > positions.csv
@@ -68,7 +68,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let progress = !io::stdout().is_terminal();
     let (site, [window, mut run]) =
         args.network.open_with_progress([calibration, &args.run], progress)?;
-    let site = args.settings.apply(site)?;
+    let mut site = args.settings.apply(site)?;
+    // Whoever holds a recording holds its rates, and nothing is published here.
+    site.settings.breathing.publish_rate = true;
     let mut pipeline = match &args.taught {
         Some(path) => taught(&site, path).with_context(|| path.display().to_string())?,
         None => Pipeline::new(&site)?,
@@ -109,7 +111,7 @@ fn csv_writer(method: Method) -> io::Result<CsvWriter<impl Write>> {
     let out = BufWriter::new(io::stdout().lock());
     match method {
         Method::Paper => CsvWriter::new(out),
-        Method::Likelihood => CsvWriter::with_probabilities(out),
+        Method::Likelihood => CsvWriter::with_rates(out),
     }
 }
 
@@ -124,6 +126,7 @@ fn is_capture(path: &Path) -> bool {
 fn replay(path: &Path, settings: &SettingsArgs) -> anyhow::Result<()> {
     let mut capture = Capture::open(BufReader::new(File::open(path)?))?;
     capture.site = settings.apply(capture.site)?;
+    capture.site.settings.breathing.publish_rate = true;
     let method = capture.site.settings.method;
     let (mut replay, mut csv) = (capture.replay()?, csv_writer(method)?);
     replay.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));

@@ -56,8 +56,10 @@
  */
 
 /** @typedef {{ x: number, y: number, cell_m: number, width: number, cells: string }} Grid Bytes in Base64, from the lower edge. */
-/** @typedef {{ track: string, x: number, y: number, uncertainty_m: number, region: string, state: "moving" | "still" | "unsure" | null, probability?: number }} Person */
-/** @typedef {{ occupied: boolean, count: number, motion: boolean, unsure: boolean, probability?: number }} ZoneCount */
+/** @typedef {{ track: string, x: number, y: number, uncertainty_m: number, region: string, state: "moving" | "still" | "unsure" | null, probability?: number, breaths_per_min?: number }} Person */
+/** @typedef {{ occupied: boolean, count: number, motion: boolean, unsure: boolean, probability?: number, breaths_per_min?: number }} ZoneCount */
+/** @typedef {{ nodes: [number, number], breaths_per_min: number | null, seconds: number, samples_db: number[] }} Wave */
+/** @typedef {{ gateway: string, status: "found" | "machine" | "beat" | "not-found" | "too-slow" | "waiting", waves: Wave[] }} Breathing */
 /**
  * @typedef {object} Frame
  * @property {Person[]} people
@@ -66,6 +68,7 @@
  * @property {Record<string, number[]>} lost_zones Those that have lost their links, with the silent nodes.
  * @property {[number, number][]} links Pairs of node ids.
  * @property {Record<string, Grid | null>} heat By region; null where the last one still holds.
+ * @property {Breathing[]} [breathing] Of the networks in view, if it was asked for.
  * @property {boolean} too_wide Whether too much is in view for links and heat maps.
  */
 
@@ -110,7 +113,7 @@
 
 /** @typedef {[number, number]} Period Its start and its end, in milliseconds of Unix time. */
 /** @typedef {{ recorded_ms: Period, has_positions: boolean }} Recorded */
-/** @typedef {{ counts: (number | null)[], unknown_ms: number, occupied_ms: number, visits: number, most: number | null }} ZoneTimeline */
+/** @typedef {{ counts: (number | null)[], unknown_ms: number, occupied_ms: number, visits: number, most: number | null, breaths_per_min?: (number | null)[] }} ZoneTimeline */
 /**
  * Rows that each begin with their time, and hold until the next of their track, floor or zone.
  * @typedef {object} PlaybackRows

@@ -75,6 +75,9 @@ export const counted = (count, one, many = `${one}s`) => `${count.toLocaleString
 /** @param {number} share From 0 to 1. */
 export const percentage = (share) => `${Math.round(100 * share)}%`;
 
+/** @param {number | null | undefined} rate Breaths a minute, if rti can tell. */
+export const breathRate = (rate) => typeof rate === "number" && `${Math.round(rate)} breaths a minute`;
+
 /**
  * A bar of equal steps, each shaded from 0 to 1. The hatched background shows where one is unknown.
  * @param {(number | null)[]} shades

@@ -1,6 +1,6 @@
 //! What one browser is sent of the floor that it shows.
 
-use super::{Live, gateway::Gateway};
+use super::{Live, breathing::Breathing, gateway::Gateway};
 use crate::shapes::Grid;
 use rti_model::{PersonState, Point};
 use rti_site::Name;
@@ -29,6 +29,7 @@ pub(crate) struct View {
     top: Option<f64>,
     heat: bool,
     links: bool,
+    breathing: bool,
 }
 
 impl View {
@@ -53,6 +54,9 @@ pub(crate) struct Frame {
     links: Vec<[u32; 2]>,
     /// By region; nothing where the last one that was sent still holds.
     heat: BTreeMap<Name, Option<Grid>>,
+    /// Of the networks in view, if it was asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    breathing: Vec<Breathing>,
     /// Whether too much is in view for links and heat maps.
     too_wide: bool,
 }
@@ -69,6 +73,8 @@ struct Person {
     state: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     probability: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    breaths_per_min: Option<f32>,
 }
 
 #[derive(Clone, PartialEq, Serialize)]
@@ -79,6 +85,8 @@ struct ZoneCount {
     unsure: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     probability: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    breaths_per_min: Option<f32>,
 }
 
 /// One browser's view, and what it has been sent.
@@ -103,9 +111,17 @@ impl Viewer {
         let regions =
             regions.filter(|area| view.heat && view.shows(&area.floor, area.polygon.bounds()));
         let regions: Vec<_> = regions.map(|area| area.id.clone()).collect();
-        let networks = live.site.networks.iter().filter(|net| view.links && net.floor == floor);
-        let networks = networks.filter(|net| view.shows(&floor, net.bounds()));
-        let gateways: Vec<_> = networks.map(|net| net.gateway.clone()).collect();
+        let networks = live
+            .site
+            .networks
+            .iter()
+            .filter(|net| (view.links || view.breathing) && net.floor == floor);
+        let in_view =
+            networks.filter(|net| view.shows(&floor, net.bounds())).map(|net| &net.gateway);
+        let searches =
+            in_view.clone().filter(|_| view.breathing).filter_map(|id| live.breathing(now, id));
+        frame.breathing = searches.take(MAX_DETAILED).collect();
+        let gateways: Vec<_> = in_view.filter(|_| view.links).cloned().collect();
 
         frame.too_wide = regions.len().max(gateways.len()) > MAX_DETAILED;
         if !frame.too_wide {
@@ -163,6 +179,7 @@ fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
         region: person.region.clone(),
         state: person.known_state().map(PersonState::as_str),
         probability: person.probability.map(hundredths),
+        breaths_per_min: person.breaths_per_min,
     });
     let (mut zones, mut lost_zones) = (BTreeMap::new(), BTreeMap::new());
     for id in live.site.zones.iter().filter(|zone| zone.floor == *floor).map(|zone| &zone.id) {
@@ -174,10 +191,13 @@ fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
                 motion,
                 unsure,
                 probability,
+                breaths_per_min,
                 ..
             }) => {
-                zones
-                    .insert(id.clone(), ZoneCount { occupied, count, motion, unsure, probability });
+                zones.insert(
+                    id.clone(),
+                    ZoneCount { occupied, count, motion, unsure, probability, breaths_per_min },
+                );
             }
             Some(state) if !state.silent_nodes.is_empty() || state.reason == "weak-links" => {
                 lost_zones.insert(id.clone(), state.silent_nodes);

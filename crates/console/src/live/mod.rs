@@ -1,5 +1,6 @@
 //! What the broker has told the console, and what browsers are looking at.
 
+mod breathing;
 mod details;
 mod explain;
 mod frame;
@@ -59,6 +60,8 @@ pub(crate) struct Live {
     positions: HashMap<Name, Heard<pb::Positions>>,
     /// By region.
     heat: HashMap<Name, Heard<Grid>>,
+    /// By gateway.
+    rhythms: HashMap<Name, Heard<pb::Rhythms>>,
     /// The subscriptions that viewers need, and when one last needed each.
     wanted: HashMap<Filter, Instant>,
     /// Requests to calibrate that are still to be published.
@@ -102,6 +105,7 @@ impl Live {
             zones: ZoneView::new(site),
             positions: HashMap::new(),
             heat: HashMap::new(),
+            rhythms: HashMap::new(),
             wanted: HashMap::new(),
             unsent: BTreeMap::new(),
             to_identify: BTreeMap::new(),
@@ -139,6 +143,7 @@ impl Live {
         self.zones.reset();
         self.positions.clear();
         self.heat.clear();
+        self.rhythms.clear();
         self.teaching.forget_lessons();
     }
 
@@ -158,7 +163,7 @@ impl Live {
             Message::Foreign(packet) => {
                 self.queries.take_answer(&self.site.id, packet);
                 self.take_lesson(packet);
-                return Ok(());
+                return self.take_rhythms(now, packet);
             }
         };
         self.overview.take(message);

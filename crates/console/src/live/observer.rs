@@ -30,8 +30,8 @@ impl Observer {
 impl Machine for Observer {
     fn subscriptions(&self) -> Vec<Filter> {
         let kinds = [Kind::Status, Kind::Zone, Kind::Quality, Kind::Calibration, Kind::Positions];
-        let others =
-            [TextTopic::HistoryAnswer, TextTopic::Lesson].map(|topic| topic.filter(&self.site));
+        let others = [TextTopic::HistoryAnswer, TextTopic::Lesson, TextTopic::Rhythms]
+            .map(|topic| topic.filter(&self.site));
         kinds.into_iter().map(Filter::All).chain(others).collect()
     }
 

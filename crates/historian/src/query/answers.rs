@@ -89,7 +89,7 @@ impl Query {
     }
 
     /// Each zone's totals, and its highest count in each step. A step in which nobody was seen is
-    /// unknown if any part of it is.
+    /// unknown if any part of it is. A zone with breathing rates also has their mean in each step.
     fn timeline(
         &self,
         history: &History,
@@ -108,13 +108,17 @@ impl Query {
             let periods = history.periods(zone.id.as_str(), &edges_ms)?;
             let counts =
                 periods.iter().map(|it| it.most.filter(|&most| most > 0 || it.unknown_ms == 0));
-            let row = json!({
+            let mut row = json!({
                 "counts": Vec::from_iter(counts),
                 "unknown_ms": periods.iter().map(|it| it.unknown_ms).sum::<i64>(),
                 "occupied_ms": periods.iter().map(|it| it.occupied_ms).sum::<i64>(),
                 "visits": periods.iter().map(|it| it.visits).sum::<u32>(),
                 "most": periods.iter().filter_map(|it| it.most).max(),
             });
+            let breaths = history.breaths(zone.id.as_str(), self.period())?;
+            if !breaths.is_empty() {
+                row["breaths_per_min"] = json!(means(&breaths, &edges_ms));
+            }
             rows.insert(&zone.id, row);
         }
         Ok(json!({ "zones": rows }))
@@ -196,4 +200,15 @@ impl Query {
             "known_ms": known.map(|((start_ms, _), end_ms)| end_ms - start_ms).sum::<i64>(),
         }))
     }
+}
+
+/// The mean of the `rates`, which are in the order of their times, between each two of `edges_ms`.
+fn means(rates: &[(i64, f64)], edges_ms: &[i64]) -> Vec<Option<f64>> {
+    let first_from = |edge_ms: i64| rates.partition_point(|&(time_ms, _)| time_ms < edge_ms);
+    let mean = |edges_ms: &[i64]| {
+        let within = &rates[first_from(edges_ms[0])..first_from(edges_ms[1])];
+        let sum: f64 = within.iter().map(|&(_, rate)| rate).sum();
+        (!within.is_empty()).then(|| (10.0 * sum / within.len() as f64).round() / 10.0)
+    };
+    edges_ms.windows(2).map(mean).collect()
 }

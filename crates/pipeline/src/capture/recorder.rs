@@ -53,10 +53,11 @@ impl<W: Write> Recorder<W> {
         let floors: BTreeSet<_> = networks.clone().map(|network| &network.floor).collect();
         let unheard: BTreeSet<_> = networks.map(|network| network.gateway.clone()).collect();
         let of_gateways = |kind| unheard.iter().map(move |id| Filter::One(kind, id.clone()));
-        let lessons = unheard
-            .iter()
-            .map(|id| Filter::Foreign(TextTopic::Lesson.topic(&site.id, id.as_str())));
-        let filters = lessons
+        let foreign = |topic: TextTopic| unheard.iter().map(move |id| (topic, id));
+        let filters = [TextTopic::Lesson, TextTopic::Rhythms]
+            .into_iter()
+            .flat_map(foreign)
+            .map(|(topic, id)| Filter::Foreign(topic.topic(&site.id, id.as_str())))
             .chain(
                 [Kind::Calibration, Kind::Summary, Kind::Detections]
                     .into_iter()

@@ -92,7 +92,7 @@ fn the_probability_follows_the_state_and_is_empty_if_there_is_none() {
     let person =
         |probability| pb::Person { state: "still".into(), probability, ..Default::default() };
     let mut csv = Vec::new();
-    let mut writer = CsvWriter::with_probabilities(&mut csv).unwrap();
+    let mut writer = CsvWriter::with_rates(&mut csv).unwrap();
     for people in [vec![person(Some(0.8126)), person(None)], Vec::new()] {
         writer.write(&pb::Positions { people, ..Default::default() }).unwrap();
     }

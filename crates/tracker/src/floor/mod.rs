@@ -11,6 +11,7 @@ use crate::{
     layout::Layout,
     people::People,
     record::FloorFile,
+    rhythms::Rhythms,
     rounds::{Answer, Rounds},
     standby::{Role, Turn},
     stays::StaysFile,
@@ -165,6 +166,17 @@ impl Floor {
         Ok(())
     }
 
+    /// The rhythms of a gateway, if the floor hears it.
+    pub fn rhythms_of(&mut self, gateway: &Name) -> Option<&mut Rhythms> {
+        let index = self.gateways.binary_search_by(|known| known.gateway.cmp(gateway)).ok()?;
+        Some(&mut self.gateways[index].rhythms)
+    }
+
+    /// The gateways that it hears.
+    pub fn gateways(&self) -> impl Iterator<Item = &Name> {
+        self.gateways.iter().map(|rounds| &rounds.gateway)
+    }
+
     /// Takes positions that a tracker, perhaps this one, has published.
     pub fn positions(&mut self, now: Duration, positions: &pb::Positions) {
         let stands_by = self.role.heard(now, &positions.tracker);
@@ -249,6 +261,11 @@ impl Floor {
             let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
             if !round.answers.is_empty() {
                 self.people.update(&self.layout, time_s, &round);
+            }
+            if let Some(followed) = self.people.followed() {
+                self.gateways[gateway]
+                    .rhythms
+                    .release(round.stamp, |search| followed.hear(&self.layout, search));
             }
             for &region in &round.askers {
                 self.send_predictions(region, &sweep, out);

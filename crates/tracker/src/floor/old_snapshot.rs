@@ -37,6 +37,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<pb::FloorState, Rejected> {
         let filter = filter_of(tracks);
         let published = published.into_iter().map(|(own, track)| pb::PublishedId { own, track });
         pb::FilterState {
+            denied: Vec::new(),
             tracks: filter.tracks.iter().map(encode_track).collect(),
             last_id: filter.last_id,
             time_s: None,

@@ -25,16 +25,22 @@ pub(super) fn wire(site: &Site, floor: &Name, plans: &[&RegionPlan]) -> (Layout,
         zones.clear();
     }
     let networks = site.networks.iter().filter(|network| network.floor == *floor);
-    let layout = Layout {
+    let mut layout = Layout {
         networks: networks.map(|network| network.bounds()).collect(),
         min_probability,
         zones,
         entrances: outlines(site.entrances()),
         ignored: outlines(site.ignored()),
         walls: site.walls(floor),
+        publishes_rate: site.settings.breathing.publish_rate,
         ..Layout::new(plans, listeners.values().map(Vec::as_slice))
     };
-    (layout, listeners.into_iter().map(|(id, list)| Rounds::new(id.clone(), list)).collect())
+    for (region, plan) in layout.regions.iter_mut().zip(plans) {
+        region.is_one_pair =
+            matches!(plan.networks[..], [only] if site.networks[only].nodes.len() == 2);
+    }
+    let rounds = |(id, list): (&Name, _)| Some(Rounds::new(site.network(id.as_str())?, list));
+    (layout, listeners.into_iter().filter_map(rounds).collect())
 }
 
 impl Floor {
@@ -60,6 +66,8 @@ impl Floor {
                 && old.listeners.iter().all(|&it| earlier[it] == Some(it))
             {
                 mem::swap(old, new);
+                // Nodes may have moved.
+                mem::swap(&mut old.rhythms, &mut new.rhythms);
             } else {
                 mem::swap(&mut old.cadence, &mut new.cadence);
             }

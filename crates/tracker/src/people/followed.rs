@@ -12,7 +12,7 @@ use crate::{
 use rti_model::{Person, Point, internal::stop_at_walls};
 use rti_tracking::{
     Scene, Verdict,
-    internal::{Filter, Parameters, Track, add_after_outage, with_edge},
+    internal::{Filter, Parameters, Search, Track, add_after_outage, with_edge},
 };
 use rti_wire::pb;
 
@@ -55,17 +55,19 @@ impl Followed {
                 last_s.map_or(f64::INFINITY, |it| time_s - it - period_s + round.skipped_s);
             add_after_outage(&mut self.scenes[answer.region], time_s, answer.area, unheard_s);
         }
-        let scene_at = |point| {
-            let scene = layout.home(point).map(|home| self.scenes[home]).unwrap_or_default();
-            with_edge(scene.with_entrance(layout.entrance_m(point)), layout.edge_m(point))
-        };
+
         self.filter.observe_among(
             &layout.walls,
             time_s,
             &seams::merge(layout, &round.answers),
             observed,
-            scene_at,
+            |point| scene_at(layout, &self.scenes, point),
         );
+    }
+
+    /// Takes a gateway's search for rhythms.
+    pub fn hear(&mut self, layout: &Layout, search: &Search) {
+        self.filter.hear(search, |point| scene_at(layout, &self.scenes, point));
     }
 
     pub fn rearrange(&mut self, layout: &Layout, earlier: &[Option<usize>]) {
@@ -114,6 +116,7 @@ impl Followed {
                     state_s: state_s as f32,
                     probability: unreported.probability,
                     clues: clues(track),
+                    breaths_per_min: track.breaths_per_min().filter(|_| layout.publishes_rate),
                     behind_wall: (position != place.track.position)
                         .then(|| place.track.position.into()),
                     ..pb::Person::new(
@@ -177,4 +180,10 @@ impl Followed {
             self.ids.adopt(places.map(|place| place.track), people);
         }
     }
+}
+
+/// The scene of the region around a `point`, as seen from there.
+fn scene_at(layout: &Layout, scenes: &[Scene], point: Point) -> Scene {
+    let scene = layout.home(point).map(|home| scenes[home]).unwrap_or_default();
+    with_edge(scene.with_entrance(layout.entrance_m(point)), layout.edge_m(point))
 }

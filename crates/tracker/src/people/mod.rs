@@ -14,7 +14,7 @@ pub(crate) use ids::MAX_ID;
 use modes::Modes;
 use rti_settings::{Method, Settings};
 use rti_wire::pb;
-pub(crate) use track_state::encode_track;
+pub(crate) use track_state::{decode_breath, encode_breath, encode_track};
 
 pub(crate) enum People {
     Likelihood(Box<Followed>),

@@ -13,28 +13,32 @@ impl Followed {
     /// All that decides the people after the next sweep, but for the site and its settings.
     pub fn state(&self) -> pb::FilterState {
         let Self { filter, scenes, answered_s, ids, verdicts: _ } = self;
-        let Filter { parameters: _, speed_m_per_s: _, ref tracks, last_id, time_s } = *filter;
+        let Filter { parameters: _, speed_m_per_s: _, ref tracks, last_id, time_s, ref denied } =
+            *filter;
         pb::FilterState {
             tracks: tracks.iter().map(track_state::encode_track).collect(),
             last_id,
             time_s,
             scenes: scenes.iter().zip(answered_s).map(|(&it, &at)| encode_scene(it, at)).collect(),
             ids: Some(ids.state()),
+            denied: denied.iter().copied().map(track_state::encode_breath).collect(),
         }
     }
 
     /// The same filter with that `state`, if it is a possible one for `layout`.
     pub fn resumed(&self, layout: &Layout, state: &pb::FilterState) -> Option<Self> {
-        let pb::FilterState { ref tracks, last_id, time_s, ref scenes, ref ids } = *state;
-        let fits = tracks.len() <= MAX_TRACKS
+        let pb::FilterState { ref tracks, last_id, time_s, ref scenes, ref ids, ref denied } =
+            *state;
+        let fits = tracks.len().max(denied.len()) <= MAX_TRACKS
             && scenes.len() == layout.regions.len()
             && time_s.is_none_or(is_amount);
         if !fits {
             return None;
         }
         let tracks = tracks.iter().map(track_state::decode_track).collect::<Option<_>>()?;
+        let denied = denied.iter().map(track_state::decode_breath).collect::<Option<_>>()?;
         Some(Self {
-            filter: Filter { tracks, last_id, time_s, ..self.filter.clone() },
+            filter: Filter { tracks, last_id, time_s, denied, ..self.filter.clone() },
             scenes: scenes.iter().zip(&layout.regions).map(decode_scene).collect::<Option<_>>()?,
             answered_s: scenes.iter().map(|scene| scene.answered_s).collect(),
             ids: Ids::from_state(ids.as_ref()?),

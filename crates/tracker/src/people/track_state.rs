@@ -1,6 +1,6 @@
 //! One track, to and from its message.
 
-use rti_tracking::internal::{Birth, Classes, Clues, Motion, Seat, Stopped, Track};
+use rti_tracking::internal::{Birth, Breath, Classes, Clues, Motion, Seat, Stopped, Track};
 use rti_wire::{
     internal::{decode_vector, encode_vector, is_amount},
     pb,
@@ -34,6 +34,8 @@ pub(crate) fn encode_track(track: &Track) -> pb::TrackState {
         birth,
         age_s,
         seat: Seat { position: seat, quiet_s, stirred_s, unseen_s, since_s, stayed_s, shown_s },
+        breath,
+        rate: _,
         group,
         time_s,
         period_s,
@@ -70,6 +72,7 @@ pub(crate) fn encode_track(track: &Track) -> pb::TrackState {
             stayed_s,
             shown_s,
         }),
+        breath: breath.map(encode_breath),
         group: group as u32,
         time_s,
         period_s,
@@ -148,8 +151,27 @@ pub(super) fn decode_track(state: &pb::TrackState) -> Option<Track> {
             stayed_s,
             shown_s,
         },
+        breath: state.breath.as_ref().map_or(Some(None), |it| decode_breath(it).map(Some))?,
+        rate: None,
         group: state.group as usize,
         time_s,
         period_s,
     })
+}
+
+pub(crate) fn encode_breath(breath: Breath) -> pb::TrackBreath {
+    let Breath { position, nodes, seen_s, missed_s, before, doubt, calm_s } = breath;
+    let (position, nodes) = (encode_vector(position), nodes.into());
+    pb::TrackBreath { position, nodes, seen_s, missed_s, before, doubt, calm_s }
+}
+
+/// The breath, unless the filter cannot have given its numbers.
+pub(crate) fn decode_breath(state: &pb::TrackBreath) -> Option<Breath> {
+    let pb::TrackBreath { position, ref nodes, seen_s, missed_s, before, doubt, calm_s } = *state;
+    let (position, nodes) = (decode_vector(position)?, nodes[..].try_into().ok()?);
+    let is_possible =
+        [position.x.abs(), position.y.abs(), seen_s, missed_s, calm_s].into_iter().all(is_amount)
+            && seen_s > 0.0
+            && [before, doubt].iter().all(|it| (0.0..=1.0 + ROUNDING).contains(it));
+    is_possible.then_some(Breath { position, nodes, seen_s, missed_s, before, doubt, calm_s })
 }

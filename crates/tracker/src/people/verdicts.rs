@@ -20,7 +20,7 @@ fn reason(place: &Place) -> Reason {
 }
 
 /// What speaks for and against a person at a track, the weightiest first.
-pub(super) fn clues(Track { clues, belief, .. }: &Track) -> Vec<Clue> {
+pub(super) fn clues(Track { clues, belief, breath, .. }: &Track) -> Vec<Clue> {
     /// Less evidence than this, in nats, is not worth its bytes.
     const MIN_WEIGHT: f64 = 0.25;
     let weights = [
@@ -31,6 +31,7 @@ pub(super) fn clues(Track { clues, belief, .. }: &Track) -> Vec<Clue> {
         (ClueKind::Life, clues.life),
         (ClueKind::Shape, clues.shape.min(0.0)),
         (ClueKind::Leaving, -(belief.absent / belief.person()).ln_1p()),
+        (ClueKind::Breath, breath.map_or(0.0, |it| it.nats())),
         (ClueKind::Other, clues.other),
     ];
     let weighty = weights.into_iter().filter(|(_, weight)| weight.abs() >= MIN_WEIGHT);

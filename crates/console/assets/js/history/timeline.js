@@ -4,6 +4,7 @@
 import { h } from "../dom.js";
 import { duration } from "../time.js";
 import { counted, note, strip } from "../widgets.js";
+import { breaths } from "./breaths.js";
 
 const DAY_MS = 86_400_000;
 const TICKS = 4;
@@ -21,14 +22,15 @@ export function timeline(zones, timelines, [from, to], moment, seek) {
     const { left, width } = event.currentTarget.getBoundingClientRect();
     seek(from + ((to - from) * (event.clientX - left)) / width);
   };
-  const rows = zones.filter(({ id }) => Object.hasOwn(timelines, id)).map(({ id, label }) => {
-    const { counts } = timelines[id];
+  const rows = zones.filter(({ id }) => Object.hasOwn(timelines, id)).flatMap(({ id, label }) => {
+    const { counts, breaths_per_min } = timelines[id];
     const mark = moment !== undefined && h("path.moment", { d: `M${(counts.length * (moment - from)) / (to - from)} 0v1` });
     const shades = counts.map((count) => count && Math.min(0.35 + 0.25 * count, 1));
-    return h("li", { key: id, "data-zone": id },
+    const row = h("li", { key: id, "data-zone": id },
       h("strong", {}, label || id),
       h("span.muted", {}, totals(timelines[id])),
       strip(shades, { onclick, "aria-label": `${label || id}: ${totals(timelines[id])}` }, mark));
+    return breaths_per_min ? [row, breaths(id, label || id, breaths_per_min)] : [row];
   });
   return h("ul", { id: "timeline" }, h("li", {}, legend(), axis(from, to)), rows);
 }

@@ -21,7 +21,7 @@ const DAY_MS = 86_400_000;
 const REFRESH_SHARE = 1 / 300;
 const LEAST_REFRESH_MS = 3000;
 const FRAME_MS = 100;
-const LAYERS = { heat: false, links: false, trails: true, numbers: false };
+const LAYERS = { heat: false, links: false, trails: true, numbers: false, breathing: false };
 
 export class HistoryView {
   /** @type {Site | undefined} */

@@ -6,7 +6,7 @@ import { drawMarkedAreas, drawName, drawNodes, drawRegions, drawScaleBar, drawWa
 
 /** @typedef {import("../map/painter.js").Painter} Painter */
 /** @typedef {import("./scene.js").Scene} Scene */
-/** @typedef {{ heat: boolean, links: boolean, trails: boolean, numbers: boolean }} Layers */
+/** @typedef {{ heat: boolean, links: boolean, trails: boolean, numbers: boolean, breathing: boolean }} Layers */
 
 /** A trail fades in this many steps. */
 const TRAIL_PARTS = 4;

@@ -2,7 +2,8 @@
 // The panel beside the live map. It says in words what the map shows.
 
 import { h } from "../dom.js";
-import { button, checkbox, counted, note, percentage, pill, section } from "../widgets.js";
+import { breathRate, button, checkbox, counted, note, percentage, pill, section } from "../widgets.js";
+import { breathing } from "./breathing.js";
 import { clearButton } from "./clearing.js";
 import { STATES, explanation } from "./explanation.js";
 
@@ -12,7 +13,7 @@ import { STATES, explanation } from "./explanation.js";
 const MOST_LISTED = 12;
 
 /** @type {[keyof Layers, string][]} */
-const LAYER_NAMES = [["heat", "Heat map"], ["links", "Detecting links"], ["trails", "Trails"], ["numbers", "Node numbers"]];
+const LAYER_NAMES = [["heat", "Heat map"], ["links", "Detecting links"], ["trails", "Trails"], ["numbers", "Node numbers"], ["breathing", "Breathing waves"]];
 
 /**
  * @param {Scene} scene
@@ -30,6 +31,7 @@ export function panel(scene, calibrating, layers, toggle, selection) {
     summary(scene, calibrating),
     zones.length > 0 && section("Zones", h("ul.list", { id: "zones" }, zones.map((zone) => zoneRow(zone, scene.count(zone), scene.frame?.lost_zones[zone.id])))),
     section("Show", h("div", {}, LAYER_NAMES.map(([layer, text]) => checkbox(text, layers[layer], (shown) => toggle(layer, shown))))),
+    layers.breathing && breathing(scene.frame?.breathing ?? []),
     // Last, because it grows and shrinks, and would move the rest about.
     scene.people.length > 0 && people(scene, pick),
   ];
@@ -66,7 +68,7 @@ function zoneRow(zone, state, silent) {
   return h("li.zone", { key: zone.id },
     h("div.spread", {}, h("span", {}, name), state ? count : pill("warn", "Unknown")),
     h("div.spread", {},
-      h("span.muted", {}, lost || [probable(state?.probability), state?.motion && "Motion", state?.unsure && "Unsure"].filter(Boolean).join(", ")),
+      h("span.muted", {}, lost || [probable(state?.probability), state?.motion && "Motion", state?.unsure && "Unsure", breathRate(state?.breaths_per_min)].filter(Boolean).join(", ")),
       clearButton(zone.id, name, Boolean(state?.occupied || lost))));
 }
 
@@ -80,12 +82,13 @@ function people({ people, contents }, pick) {
     pick({ track });
     document.getElementById("explanation")?.focus();
   };
-  const rows = people.slice(0, MOST_LISTED).map(({ track, x, y, uncertainty_m, region, state, probability }) =>
+  const rows = people.slice(0, MOST_LISTED).map(({ track, x, y, uncertainty_m, region, state, probability, breaths_per_min }) =>
     h("li.person", {},
       h("div.spread", {},
         h("span", {}, contents.regions.find(({ id }) => id === region)?.label || region, state && " ", state && pill(...STATES[state])),
         button("Why?", () => explain(track), { class: "small" })),
-      h("div.spread.muted", {}, h("span", {}, `${x.toFixed(1)}, ${y.toFixed(1)} ± ${uncertainty_m.toFixed(1)} m`), h("span", {}, probable(probability)))));
+      h("div.spread.muted", {}, h("span", {}, `${x.toFixed(1)}, ${y.toFixed(1)} ± ${uncertainty_m.toFixed(1)} m`), h("span", {}, probable(probability))),
+      h("div.muted", {}, breathRate(breaths_per_min))));
   return section("People", h("ul.list", { id: "people" }, rows),
     people.length > MOST_LISTED && h("p.muted", {}, `and ${people.length - MOST_LISTED} more`));
 }

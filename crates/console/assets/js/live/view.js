@@ -21,7 +21,7 @@ export class LiveView {
   /** @type {Scene | undefined} */
   #scene;
   /** @type {import("./draw.js").Layers} */
-  #layers = { heat: true, links: true, trails: true, numbers: false };
+  #layers = { heat: true, links: true, trails: true, numbers: false, breathing: false };
   /** @type {Set<number>} */
   #silent = new Set();
   #calibrating = false;
@@ -118,6 +118,7 @@ export class LiveView {
       top: top.toFixed(1),
       heat: String(this.#layers.heat),
       links: String(this.#layers.links),
+      breathing: String(this.#layers.breathing),
     });
   }
 

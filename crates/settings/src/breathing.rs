@@ -1,0 +1,12 @@
+//! The `[breathing]` table.
+
+use serde::{Deserialize, Serialize};
+
+/// What is told of breathing. Presence uses it whatever these say.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct BreathingSettings {
+    /// Whether rates and waves, which are health data, are published and stored.
+    pub publish_rate: bool,
+}

@@ -1,0 +1,156 @@
+//! What breathing says of one track.
+
+use crate::{
+    belief::Classes, parameters::Parameters, scene::Scene, track::Track, tunables::TUNABLES,
+};
+use rti_model::{
+    Point,
+    internal::{BREATH_SEARCH_S, BREATH_WINDOW_S},
+};
+
+/// A rate holds for this many searches, so that one lost message leaves no gap.
+const RATE_SEARCHES: f64 = 2.5;
+
+/// A track's breaths a minute, as one search found them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rate {
+    pub(crate) per_min: f32,
+    pub(crate) time_s: f64,
+    /// The ids of the two nodes that carried it best.
+    pub(crate) nodes: [u32; 2],
+}
+
+/// The breath that a track has shown at its place.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Breath {
+    /// Where the track was then.
+    pub position: Point,
+    /// The ids of the two nodes that last carried it best.
+    pub nodes: [u32; 2],
+    /// The seconds for which it was seen.
+    pub seen_s: f64,
+    /// The seconds for which it has since been missed, although those nodes were heard.
+    pub missed_s: f64,
+    /// The probability of a person before it was first seen.
+    pub before: f64,
+    /// The probability that the person has left since it was last seen. They may as well have turned
+    /// over, so this counts only as their breath fails to return.
+    pub doubt: f64,
+    /// The seconds for which its links have been searched since they last jumped.
+    pub calm_s: f64,
+}
+
+impl Breath {
+    /// How long somebody is expected to stay once their breath is no longer seen, in seconds.
+    pub(crate) fn stay_s(&self) -> f64 {
+        (TUNABLES.breath_stay_factor * self.seen_s).min(TUNABLES.lifeless_s)
+    }
+
+    /// How sure it is that it was a breath and no stray rhythm, from 0 to 1.
+    pub(crate) fn certainty(&self) -> f64 {
+        -(-self.seen_s / BREATH_WINDOW_S).exp_m1()
+    }
+
+    /// Whether every window that showed it began before its links jumped.
+    fn is_from_before_jump(&self) -> bool {
+        self.calm_s < self.missed_s + BREATH_WINDOW_S
+    }
+
+    /// The weight of its clue, in nats.
+    pub fn nats(&self) -> f64 {
+        ((BREATH_SEARCH_S + self.seen_s) / (BREATH_SEARCH_S + self.missed_s)).ln()
+    }
+}
+
+impl Track {
+    /// Its breaths a minute, unless they are unknown or stale, or it has moved since.
+    pub fn breaths_per_min(&self) -> Option<f32> {
+        let Rate { per_min, time_s, .. } = self.rate?;
+        (self.time_s - time_s < RATE_SEARCHES * BREATH_SEARCH_S && self.belief.walking < 0.5)
+            .then_some(per_min)
+    }
+
+    /// Whether the last search found its breath.
+    pub(crate) fn breathes(&self) -> bool {
+        self.breath.is_some_and(|breath| breath.missed_s == 0.0)
+    }
+
+    /// Takes a search that found a breath with this many `nats`, carried best by two `nodes`.
+    pub(crate) fn see_breath(&mut self, nats: f64, nodes: [u32; 2], p: &Parameters) {
+        let first =
+            Breath { before: self.belief.person(), calm_s: BREATH_WINDOW_S, ..Breath::default() };
+        let Breath { seen_s, before, doubt, calm_s, .. } = self.breath.unwrap_or(first);
+        self.breath = Some(Breath {
+            position: self.motion.position,
+            nodes,
+            seen_s: seen_s + BREATH_SEARCH_S,
+            missed_s: 0.0,
+            before,
+            // A window still shows the breath of somebody who has just got up.
+            doubt: doubt * f64::from(calm_s < BREATH_WINDOW_S),
+            calm_s: calm_s + BREATH_SEARCH_S,
+        });
+        // Somebody may have lain there all along, unseen or taken for a thing.
+        let Classes { absent, object, flutter, .. } = self.belief;
+        let chance = TUNABLES.unseen_breather_chance;
+        self.belief.hidden += chance * absent;
+        self.belief.still += chance * (object + flutter);
+        // Successive windows overlap, so all but the first count for less.
+        let nats = nats.min(p.sweep_nats / if seen_s > 0.0 { 2.0 } else { 1.0 });
+        self.belief.update(Classes {
+            walking: nats,
+            still: nats,
+            hidden: nats,
+            ..Classes::default()
+        });
+    }
+
+    /// The share of its probability of a person that its breath has given.
+    pub(crate) fn given(&self, breath: &Breath) -> f64 {
+        (1.0 - breath.before / self.belief.person()).max(0.0)
+    }
+
+    /// Notes that the links of its breath have jumped. The person may have left, if only their breath
+    /// showed them, or if links see too little of the place to show a departure.
+    pub(crate) fn doubt_breath(&mut self, scene: &Scene, p: &Parameters) {
+        let Some(breath) = self.breath else { return };
+        let place = self.surroundings(scene, 0.0, p);
+        let doubt = breath.doubt.max(self.given(&breath)).max(place.entrance * place.hiding);
+        // Further jumps do not put the verdict off. Whoever causes them is weighed as a walker.
+        let calm_s =
+            if breath.is_from_before_jump() && breath.missed_s > 0.0 { breath.calm_s } else { 0.0 };
+        self.breath = Some(Breath { doubt, calm_s, ..breath });
+    }
+
+    /// Takes a search that would have found its earlier breath, and did not. That takes back no more than
+    /// the breath gave, and the doubt that it held off.
+    pub(crate) fn miss_breath(&mut self) {
+        let Some(mut breath) = self.breath else { return };
+
+        breath.missed_s += BREATH_SEARCH_S;
+        breath.calm_s += BREATH_SEARCH_S;
+        // After a movement, a breath needs a window to show again.
+        let is_overdue = breath.calm_s.min(breath.missed_s) > BREATH_WINDOW_S;
+        let left =
+            f64::from(is_overdue) * breath.doubt * BREATH_SEARCH_S / TUNABLES.breath_return_s;
+        let gone = self.given(&breath) * BREATH_SEARCH_S / breath.stay_s();
+        // The calibration may have had them in it. Their absence then looks like an object.
+        let changed = self.belief.hidden * left / 2.0;
+        self.belief.lose_person(left + gone);
+        (self.belief.absent, self.belief.object) =
+            (self.belief.absent - changed, self.belief.object + changed);
+        breath.doubt = (breath.doubt - left) / (1.0 - left);
+        // A breath from before a movement soon says nothing of what is there now.
+        if is_overdue && breath.is_from_before_jump() {
+            breath.seen_s *= 1.0 - BREATH_SEARCH_S / TUNABLES.breath_return_s;
+        }
+        self.breath = Some(breath).filter(|breath| breath.stay_s() > BREATH_SEARCH_S);
+    }
+
+    /// Takes back what its breath gave, as that was a machine's rhythm.
+    pub(crate) fn forget_breath(&mut self) {
+        if let Some(breath) = self.breath.take() {
+            self.belief.lose_person(self.given(&breath));
+        }
+    }
+}

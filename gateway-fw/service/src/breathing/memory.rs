@@ -1,0 +1,93 @@
+//! What only time tells of a rhythm: noise does not keep one up, and no person keeps one rate for long.
+
+use super::tunables::TUNABLES;
+use rti_model::internal::{BREATH_SEARCH_S, BREATH_WINDOW_S};
+
+/// The most rhythms that are remembered. The one that was seen for the shortest time makes room.
+const MAX_REMEMBERED: usize = 8;
+/// A rhythm that was not seen for this many seconds is forgotten.
+const FORGET_AFTER_S: f64 = 86_400.0;
+/// A rate that is further from a remembered one, per minute, is another rhythm's.
+const SAME_PER_MIN: f32 = 1.5;
+
+/// What is known of one rhythm.
+#[derive(Debug, Default)]
+pub(super) struct Known {
+    /// The pairs that last carried it.
+    pairs: Vec<[u32; 2]>,
+    /// The mean and the variance of its rate, over about `steady_s`.
+    per_min: f32,
+    variance: f32,
+    seen_s: f64,
+    last_s: f64,
+    /// For how long it has been seen without a pause of a window's length.
+    lasted_s: f64,
+    /// The most that a cumulative-sum test for a breath has reached in that time, and where it is now.
+    most_nats: f32,
+    nats: f32,
+}
+
+impl Known {
+    /// Whether windows that share no sweep have shown it.
+    pub fn has_lasted(&self) -> bool {
+        self.lasted_s > BREATH_WINDOW_S
+    }
+
+    /// Whether it has been stronger for longer than the rhythms that noise makes among many links.
+    pub fn is_confirmed(&self) -> bool {
+        self.most_nats > TUNABLES.confirm_nats
+    }
+
+    /// Whether it is a machine's.
+    pub fn is_mechanical(&self) -> bool {
+        self.seen_s >= TUNABLES.steady_s && self.variance.sqrt() < TUNABLES.steady_per_min
+    }
+}
+
+/// The rhythms of the last day, so that a machine is known again when it restarts.
+#[derive(Debug, Default)]
+pub(super) struct Memory(Vec<Known>);
+
+impl Memory {
+    /// Whether a pair has carried one of them.
+    pub fn has_carried(&self, pair: [u32; 2]) -> bool {
+        self.0.iter().any(|known| known.pairs.contains(&pair))
+    }
+
+    /// Takes a rhythm that these `pairs` carry at `time_s`, the best of them with this `strength`.
+    pub fn note(
+        &mut self,
+        time_s: f64,
+        per_min: f32,
+        strength: f32,
+        pairs: Vec<[u32; 2]>,
+    ) -> &Known {
+        let shares_pairs = |old: &Known| pairs.iter().any(|pair| old.pairs.contains(pair));
+        let gap = |old: &Known| (old.per_min - per_min).abs();
+        self.0.retain(|old| time_s - old.last_s < FORGET_AFTER_S);
+        self.0.sort_by(|a, b| b.seen_s.total_cmp(&a.seen_s));
+        let same = self.0.iter().position(|old| shares_pairs(old) && gap(old) < SAME_PER_MIN);
+        let index = same.unwrap_or_else(|| {
+            // One that has only just begun is not dropped for the next.
+            let oldest = self.0.iter().rposition(|old| time_s - old.last_s > BREATH_WINDOW_S);
+            if self.0.len() >= MAX_REMEMBERED {
+                self.0.remove(oldest.unwrap_or(self.0.len() - 1));
+            }
+            self.0.push(Known { per_min, ..Known::default() });
+            self.0.len() - 1
+        });
+        let known = &mut self.0[index];
+        if time_s - known.last_s > BREATH_WINDOW_S {
+            (known.lasted_s, known.nats, known.most_nats) = (0.0, 0.0, 0.0);
+        }
+        known.seen_s += BREATH_SEARCH_S;
+        known.lasted_s += BREATH_SEARCH_S;
+        known.nats = (known.nats + (strength / TUNABLES.stray_strength).ln()).max(0.0);
+        known.most_nats = known.most_nats.max(known.nats);
+        let weight = (BREATH_SEARCH_S / known.seen_s.min(TUNABLES.steady_s)) as f32;
+        known.variance += weight * (gap(known).powi(2) - known.variance);
+        known.per_min += weight * (per_min - known.per_min);
+        (known.pairs, known.last_s) = (pairs, time_s);
+        known
+    }
+}

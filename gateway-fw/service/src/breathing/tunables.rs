@@ -1,0 +1,49 @@
+//! The numbers that decide what counts as a breath. [`rti_model::tunables`] explains the sources.
+
+rti_model::tunables! {
+    /// A link is cut off this far from its median, so that turning over does not drown a breath. Most
+    /// breaths move it by about 1 dB. *Measured.*
+    clip_db: f32 = 2.0,
+    /// The least noise that a link is taken to have. One that flickers a few times shows no rhythm. *Fitted.*
+    least_noise_db2: f32 = 0.003,
+    /// The noise at a rate is the mean power at the rates that are between these far from it. *Fitted.*
+    noise_span_per_min: (f32, f32) = (2.5, 12.0),
+    /// The number of independent powers in that mean. *Physics.*
+    noise_samples: f32 = 14.0,
+    /// The usual power of a breath on a link that carries it, as a multiple of the noise. *Fitted.*
+    usual_strength: f32 = 12.0,
+    /// The number of links and channels that usually carry one breath. *Measured.*
+    usual_carriers: f32 = 3.0,
+    /// The evidence that a new rhythm needs in two searches in a row. In half an hour, real noise
+    /// reaches the first about once. *Measured.*
+    begin_nats: (f32, f32) = (6.0, 9.0),
+    /// The evidence that it needs to go on. *Fitted.*
+    keep_nats: f32 = 1.5,
+    /// Among many links, real noise makes rhythms of up to about this strength. They seldom last a window. *Measured.*
+    stray_strength: f32 = 30.0,
+    /// A rhythm is confirmed once the logarithms of its strengths, as multiples of that, add up to this. Of
+    /// 3,600 stray ones in altered recordings the strongest reached 3.5. *Measured.*
+    confirm_nats: f32 = 5.0,
+    /// A rhythm has ended if the last third of the window has less than this share of its amplitude. *Chosen.*
+    least_recent_share: f32 = 0.3,
+    /// A link has jumped if it leaves its median by this much, and by so many of its median deviations more.
+    /// Getting up moves one by 4 to 15 dB. *Measured.*
+    jump_db: (f32, f32) = (2.5, 3.0),
+    /// The amplitude by which rounding to whole decibels can part the two directions of a link. *Physics.*
+    rounding_db: f32 = 0.35,
+    /// The share of a breath's amplitude by which their gains and their timing can part them. *Chosen.*
+    unequal_share: f32 = 0.4,
+    /// A beat hides the rates within this of its own, as mains frequency wanders. *Measured.*
+    beat_span_per_min: f32 = 2.5,
+    /// It does so for this long after it was last seen, as a walker can drown it. *Chosen.*
+    beat_memory_s: f64 = 600.0,
+    /// A machine's rate has a standard deviation below this. Free breathing varies ten times as much. *Chosen.*
+    steady_per_min: f32 = 0.1,
+    /// It takes this long to be sure. People have followed a metronome for 12 minutes. *Measured.*
+    steady_s: f64 = 1200.0,
+    /// Nodes that send bits are asked for signal strengths for this long after motion or a rhythm. In real
+    /// recordings a breath vanishes for up to nine minutes. *Measured.*
+    listen_after_s: f64 = 600.0,
+    /// Otherwise they are asked for the first of these times out of the second. *Chosen.*
+    listen_s: (f64, f64) = (60.0, 300.0),
+}
