@@ -127,6 +127,7 @@ impl Filter {
             old.belief
                 .gain_person(old.unannounced(&scene_at(old.motion.position), &self.parameters));
             (old.uncounted, old.clues.shape, old.clues.life) = ([0.0; 4], 0.0, 0.0);
+            (old.breath, old.rate) = (None, None);
         }
         if is_theirs {
             young.clues.motion = young.clues.motion.max(old.clues.motion);

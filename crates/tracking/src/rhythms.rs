@@ -188,9 +188,7 @@ impl Filter {
         let may_begin = rhythm.is_confirmed && !rhythm.is_mechanical && !is_stirred;
         match known {
             _ if !people.is_empty() => self.share(rhythm, &people),
-            Some((index, _)) if rhythm.is_confirmed || self.tracks[index].breath.is_some() => {
-                whole(index)
-            }
+            Some((index, _)) if rhythm.is_confirmed && !is_stirred => whole(index),
             None if may_begin && self.tracks.len() < MAX_TRACKS => {
                 let time_s = self.time_s.unwrap_or(0.0);
                 self.tracks.push(Track { time_s, ..Track::new(&peak, self.speed_m_per_s) });

@@ -13,7 +13,7 @@ use crate::{
     verdict::{Arrival, Cause, Place, Verdict},
     walls::Stopped,
 };
-use rti_model::{Peak, PeakEvidence, Person, PersonState, Point};
+use rti_model::{Peak, PeakEvidence, Person, PersonState, Point, internal::BREATH_WINDOW_S};
 
 /// The visibility that is assumed where an imager gives none, in nats: that of a dozen nodes.
 const ASSUMED_VISIBILITY: f64 = 8.0;
@@ -247,7 +247,7 @@ impl Track {
 
     /// Whether it has moved about within the seconds in which a breath could have shown.
     pub(crate) fn is_stirred(&self) -> bool {
-        self.has_walked() && self.seat.since_s < 2.0 * TUNABLES.settling_s
+        self.has_walked() && self.seat.since_s < BREATH_WINDOW_S
     }
 
     /// Whether it has shown the motion of a person.

@@ -2,6 +2,7 @@
 
 use super::tunables::TUNABLES;
 use rti_model::internal::{BREATH_SEARCH_S, BREATH_WINDOW_S};
+use std::collections::BTreeSet;
 
 /// The most rhythms that are remembered. The one that was seen for the shortest time makes room.
 const MAX_REMEMBERED: usize = 8;
@@ -52,6 +53,16 @@ impl Memory {
     /// Whether a pair has carried one of them.
     pub fn has_carried(&self, pair: [u32; 2]) -> bool {
         self.0.iter().any(|known| known.pairs.contains(&pair))
+    }
+
+    /// Notes that some pairs have `jumped`. What a window still shows of their rhythms may be of somebody who
+    /// has left, so those have to be confirmed again.
+    pub fn doubt(&mut self, jumped: &BTreeSet<[u32; 2]>) {
+        for known in
+            self.0.iter_mut().filter(|it| it.pairs.iter().any(|pair| jumped.contains(pair)))
+        {
+            (known.nats, known.most_nats) = (0.0, 0.0);
+        }
     }
 
     /// Takes a rhythm that these `pairs` carry at `time_s`, the best of them with this `strength`.

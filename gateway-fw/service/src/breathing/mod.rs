@@ -129,6 +129,11 @@ impl Breathing {
         let is_ready = self.is_fast_enough() && self.time_s >= BREATH_WINDOW_S / 2.0;
         let links = self.links.iter().filter(|_| is_ready);
         let heard = Vec::from_iter(links.filter_map(|link| self.hear(link)));
+        let known = self.links.iter().filter(|link| self.memory.has_carried(link.nodes));
+        let stirred =
+            known.filter(|link| has_jumped(&link.values.map(|value| self.window.of(value))));
+        let stirred = BTreeSet::from_iter(stirred.map(|link| link.nodes));
+        self.memory.doubt(&stirred);
         let found = self.search.rhythms(self.time_s, &heard);
         let rhythms = Vec::from_iter(found.iter().filter_map(|found| self.describe(found)));
         if found.len() > rhythms.iter().filter(|rhythm| rhythm.mechanical).count() {
@@ -136,10 +141,6 @@ impl Breathing {
         }
         let strength = |link: &Heard| link.spectrum.common.into_iter().fold(0.0, f32::max);
         let unclaimed = heard.iter().filter(|_| rhythms.is_empty() && self.publishes_rate);
-        let known = self.links.iter().filter(|link| self.memory.has_carried(link.nodes));
-        let stirred =
-            known.filter(|link| has_jumped(&link.values.map(|value| self.window.of(value))));
-        let stirred = BTreeSet::from_iter(stirred.map(|link| link.nodes));
         pb::Rhythms {
             sweep_period_s: self.period_s as f32,
             nodes: Vec::from_iter(BTreeSet::from_iter(heard.iter().flat_map(|link| link.nodes))),
@@ -165,26 +166,6 @@ impl Breathing {
                 let strength = best.spectrum.common[found.bin];
                 links.push(pb::RhythmLink { first, second, strength, breaths_per_min });
             }
-        }
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "R {:.0} {:.1} nats {:.0} n {} beats {:?} {:?}",
-                self.time_s,
-                found.per_min,
-                found.nats,
-                found.carriers.len(),
-                self.search.beats_per_min(),
-                found
-                    .carriers
-                    .iter()
-                    .take(4)
-                    .map(|it| (
-                        it.nodes,
-                        it.spectrum.common[found.bin] as u32,
-                        (100.0 * spectrum::amplitude_db(&it.trace, found.per_min)) as u32
-                    ))
-                    .collect::<Vec<_>>()
-            );
         }
         let pairs = links.iter().map(|link| [link.first, link.second]).collect();
         let known = self.memory.note(self.time_s, found.per_min, links.first()?.strength, pairs);
