@@ -75,7 +75,9 @@ impl Ability {
             with_still += f64::from(through >= STILL_PAIRS);
         }
         let count = places.len() as f64;
-        let motion = with_motion >= MIN_MOTION_SHARE * count;
+        // A lone pair needs several channels to tell motion from a fade.
+        let is_enough = pairs.len() > 1 || pairs.iter().any(|&(_, weight)| weight > 1.0);
+        let motion = is_enough && with_motion >= MIN_MOTION_SHARE * count;
         let can_place = motion
             && density > 0.0
             && is_used.iter().filter(|&&used| used).count() >= PLACING_PAIRS;

@@ -261,7 +261,7 @@ mod tests {
         let east = &users("", AccessOptions::default())[0];
         assert_eq!(
             (east.name.as_str(), east.reads.len(), east.writes.len()),
-            ("gateway-east", 6, 4)
+            ("gateway-east", 6, 5)
         );
         assert!(east.reads.iter().chain(&east.writes).all(|topic| topic.ends_with("east")));
     }

@@ -14,6 +14,8 @@ use rti_model::{Peak, Point, internal::BREATH_SEARCH_S};
 
 /// The places along each side of a network at which an unknown breather is tried.
 const GRID: usize = 15;
+/// The strongest carriers, which place a breather. Weaker ones are more often echoes.
+const PLACING_CARRIERS: usize = 8;
 
 /// A pair of nodes that carries a rhythm.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -99,6 +101,7 @@ impl Search<'_> {
 
 /// The likelihood of a breather at `place`. Links share their echoes, so many count as a few.
 fn fit(carriers: &[Carrier], place: (Point, f64)) -> f64 {
+    let carriers = &carriers[..carriers.len().min(PLACING_CARRIERS)];
     let product: f64 = carriers.iter().map(|carrier| carrier.nearness(place)).product();
     product.powf((carriers.len() as f64).sqrt().recip())
 }
@@ -228,7 +231,9 @@ impl Filter {
 /// The odds that a rhythm is a track's, but for a factor that all tracks share.
 fn odds(track: &Track, rhythm: &Rhythm) -> f64 {
     // Which links show a person changes slowly, so a rhythm mostly stays with its track.
-    let resumed = track.breath.filter(|it| rhythm.carriers.iter().any(|own| own.nodes == it.nodes));
+    let resumed = track.breath.filter(|it| {
+        rhythm.carriers.iter().take(PLACING_CARRIERS).any(|own| own.nodes == it.nodes)
+    });
     let prior = track.belief.person()
         + resumed.map_or(0.0, |it| it.certainty() / TUNABLES.breath_echo_share)
         + TUNABLES.breathing_thing_share * track.belief.thing();

@@ -43,7 +43,7 @@ pub struct Rhythm {
     /// Its log-likelihood ratio against noise, in nats.
     #[prost(float, tag = "2")]
     pub evidence: f32,
-    /// At most eight pairs of nodes that carry it, the strongest first.
+    /// At most 24 pairs of nodes that carry it, the strongest first.
     #[prost(message, repeated, tag = "3")]
     pub links: ::prost::alloc::vec::Vec<RhythmLink>,
     /// Set if its rate has been steadier for longer than a person's can be.

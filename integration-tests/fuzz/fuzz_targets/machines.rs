@@ -15,7 +15,7 @@ use rti_site::{Name, Shard, Site};
 use rti_tracker::Tracker;
 use rti_wire::{
     Body, Kind, Machine, Message, Outbox, Output, Packet, TextTopic,
-    internal::{decode_predictions, encode_predictions},
+    internal::{decode_predictions, encode_predictions, encode_rhythms},
     pb,
 };
 use std::{collections::BTreeMap, path::Path, sync::LazyLock, time::Duration};
@@ -61,6 +61,11 @@ enum Event {
     },
     Tamper {
         kind: u8,
+        changes: Vec<Change>,
+    },
+    /// Rhythms that are due with the next sweep: each a strength and a pair, and then these changes.
+    Rhythms {
+        links: Vec<(f32, [u8; 2])>,
         changes: Vec<Change>,
     },
     /// The next sweeps overtake the tracker's predictions, which then come with these tracks.
@@ -206,6 +211,36 @@ impl System {
                     &Name::lossy("hall"),
                     &predictions,
                 ));
+            }
+            Event::Rhythms { links, changes } => {
+                let last = &self.latest[&Some(Kind::Detections)];
+                let Ok(Message::Rti { name, body: Body::Detections(sweep) }) =
+                    Message::decode(&self.site.id, &last.topic, &last.payload)
+                else {
+                    return;
+                };
+                let rhythm = |&(strength, nodes): &(f32, [u8; 2])| {
+                    let [first, second] = nodes.map(|id| u32::from(id % 5));
+                    let links = vec![pb::RhythmLink {
+                        first,
+                        second,
+                        strength,
+                        breaths_per_min: Some(15.0),
+                    }];
+                    pb::Rhythm { links, evidence: strength, confirmed: true, ..Default::default() }
+                };
+                let rhythms = pb::Rhythms {
+                    boot_id: sweep.boot_id,
+                    sequence: sweep.sequence,
+                    nodes: vec![1, 2, 3, 4],
+                    rhythms: links.iter().map(rhythm).collect(),
+                    ..Default::default()
+                };
+                let mut packet =
+                    encode_rhythms(&self.site.id, &name, &rhythms).encode(&self.site.id);
+                changes.iter().for_each(|change| change.apply(&mut packet.payload));
+                self.receive(&packet.topic, &packet.payload);
+                self.play(&Event::Sweep { rss: [-50; LINKS], step_ms: 500, times: 0 });
             }
             Event::Tamper { kind, changes } => {
                 let mut packet = self.latest.values().cycle().nth(pick(*kind)).unwrap().clone();

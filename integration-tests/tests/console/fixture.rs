@@ -129,6 +129,7 @@ impl Fixture {
             occupied: true,
             count: 1,
             probability: person.probability,
+            breaths_per_min: person.breaths_per_min,
             ..Default::default()
         };
         self.publish("sofa", Body::Zone(state));

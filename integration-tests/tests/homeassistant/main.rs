@@ -120,6 +120,7 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
         return;
     }
     let roof = Roof::new();
+    roof.edit(|site| site + "\n[settings.breathing]\npublish_rate = true\n");
     let broker = roof.broker();
     let home = HomeAssistant::start(version, &roof.0.path().join("home"), PASSWORD);
     let services = roof.services();
@@ -136,6 +137,8 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
         home.expect("sensor.roof_probability", "0")["attributes"]["unit_of_measurement"],
         "%"
     );
+    let rate = home.expect("sensor.roof_breathing_rate", "unknown");
+    assert_eq!(rate["attributes"]["unit_of_measurement"], "breaths/min");
     home.expect("binary_sensor.corner_occupancy", "off");
 
     let device = home.render("{{ device_id('binary_sensor.corner_occupancy') }}");

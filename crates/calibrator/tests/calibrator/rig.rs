@@ -171,7 +171,8 @@ impl Rig {
     fn flush(&mut self) {
         for _ in 0..1000 {
             let Some(message) = self.queue.pop_front() else { return };
-            let Message::Rti { body, .. } = &message else { unreachable!() };
+            // Rhythms are the tracker's alone.
+            let Message::Rti { body, .. } = &message else { continue };
             self.log.push(body.clone());
             let fate = self.chaos.as_mut().map(|random| random.random_range(0..10));
             if matches!(fate, Some(0 | 1)) {

@@ -27,6 +27,12 @@ fn people_who_stay_have_only_the_known_miss() {
 
 #[test]
 #[ignore = "needs ../shared, python3 and NumPy"]
+fn breathing_holds_every_bound() {
+    assert_eq!(misses_on_recordings("breathing.py"), [""; 0]);
+}
+
+#[test]
+#[ignore = "needs ../shared, python3 and NumPy"]
 fn the_simulated_flat_holds_every_bound() {
     let flat = shared("flats/five-rooms.json");
     assert_eq!(misses("flat.py", &[flat.as_ref(), "--".as_ref(), RTI.as_ref()]), [""; 0]);

@@ -3,6 +3,7 @@
 #![cfg(test)]
 #![cfg(target_os = "linux")]
 
+mod breathing;
 #[path = "../common/mod.rs"]
 mod common;
 mod emulator_nodes;

@@ -37,6 +37,23 @@ fn zones_and_people_have_their_probability_in_tenths() {
 }
 
 #[test]
+fn a_zone_has_a_breathing_rate_only_with_the_setting_and_only_while_there_is_one() {
+    for is_on in [false, true] {
+        let mut site = site(&["hall"], "");
+        site.settings.breathing.publish_rate = is_on;
+        let mut rig = Rig::new(&site);
+        rig.tracker(true);
+        assert_eq!(rig.config("zone-hall")["cmps"]["breathing"].get("unique_id").is_some(), is_on);
+        for (breaths_per_min, shown) in [(Some(14.4), is_on.then_some(14)), (None, None)] {
+            let state = pb::ZoneState { available: true, breaths_per_min, ..Default::default() };
+            rig.send("hall", Body::Zone(state));
+            rig.wait(2);
+            assert_eq!(rig.shown("zone-hall").unwrap()["breaths_per_min"].as_u64(), shown);
+        }
+    }
+}
+
+#[test]
 fn entities_expire_unless_the_same_state_comes_again() {
     let mut rig = Rig::new(&site(&["hall"], ""));
     rig.tracker(true);

@@ -43,6 +43,8 @@ pub struct Home {
     random: ChaCha8Rng,
     /// The places of whatever stands still, be it a person or a thing.
     pub bodies: Vec<Point>,
+    /// Where something rises and falls, and how often a minute. It casts no shadow of its own.
+    pub breaths: Vec<(Point, f64)>,
     /// The pairs that pass this place flutter.
     pub fan: Option<Point>,
     /// The links of this node have stepped.
@@ -86,6 +88,7 @@ impl Home {
             now,
             random: ChaCha8Rng::seed_from_u64(1),
             bodies: bodies.to_vec(),
+            breaths: Vec::new(),
             fan: None,
             knocked: None,
             lacks_change_bits: false,
@@ -226,7 +229,13 @@ impl Home {
         let shadows_db: f64 = self.bodies.iter().chain(&walker).map(shadow_db).sum();
         let echo_db = walker.map_or(0.0, |walker| 3.5 * (-link.excess_path(walker) / 2.0).exp());
         let flutter_db = 5.0 * f64::from(self.fan.is_some_and(|fan| link.excess_path(fan) < 0.08));
+        let breath_db = |&(at, per_min): &(Point, f64)| {
+            let phase = std::f64::consts::TAU * per_min * self.now.as_secs_f64() / 60.0;
+            0.9 * phase.sin() * (-link.excess_path(at) / 0.2).exp()
+        };
+        let breaths_db: f64 = self.breaths.iter().map(breath_db).sum();
         -40.0 - 20.0 * link.length().log10() - shadows_db
+            + breaths_db
             + (echo_db + flutter_db) * self.random.random_range(-1.0..1.0)
     }
 

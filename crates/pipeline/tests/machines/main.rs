@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod areas;
+mod breathing;
 mod captures;
 mod faults;
 mod home;

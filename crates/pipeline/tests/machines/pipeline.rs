@@ -88,14 +88,21 @@ fn the_state_is_the_last_column_and_only_a_known_word() {
 }
 
 #[test]
-fn the_probability_follows_the_state_and_is_empty_if_there_is_none() {
-    let person =
-        |probability| pb::Person { state: "still".into(), probability, ..Default::default() };
+fn the_probability_and_the_rate_follow_the_state_and_are_empty_if_there_are_none() {
+    let person = |probability, breaths_per_min| pb::Person {
+        state: "still".into(),
+        probability,
+        breaths_per_min,
+        ..Default::default()
+    };
     let mut csv = Vec::new();
     let mut writer = CsvWriter::with_rates(&mut csv).unwrap();
-    for people in [vec![person(Some(0.8126)), person(None)], Vec::new()] {
+    for people in [vec![person(Some(0.8126), Some(14.2)), person(None, None)], Vec::new()] {
         writer.write(&pb::Positions { people, ..Default::default() }).unwrap();
     }
     let ends = str::from_utf8(&csv).unwrap().lines().map(|row| row.splitn(10, ',').last().unwrap());
-    assert_eq!(Vec::from_iter(ends), ["state,probability", "still,0.813", "still,", ","]);
+    assert_eq!(
+        Vec::from_iter(ends),
+        ["state,probability,breaths_per_min", "still,0.813,14.2", "still,,", ",,"]
+    );
 }

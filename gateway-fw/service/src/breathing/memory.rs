@@ -16,8 +16,9 @@ const SAME_PER_MIN: f32 = 1.5;
 pub(super) struct Known {
     /// The pairs that last carried it.
     pairs: Vec<[u32; 2]>,
-    /// The mean and the variance of its rate, over about `steady_s`.
+    /// Its last rate, and the mean and the variance of its rate over about `steady_s`.
     per_min: f32,
+    mean: f32,
     variance: f32,
     seen_s: f64,
     last_s: f64,
@@ -84,7 +85,7 @@ impl Memory {
             if self.0.len() >= MAX_REMEMBERED {
                 self.0.remove(oldest.unwrap_or(self.0.len() - 1));
             }
-            self.0.push(Known { per_min, ..Known::default() });
+            self.0.push(Known { mean: per_min, ..Known::default() });
             self.0.len() - 1
         });
         let known = &mut self.0[index];
@@ -96,9 +97,9 @@ impl Memory {
         known.nats = (known.nats + (strength / TUNABLES.stray_strength).ln()).max(0.0);
         known.most_nats = known.most_nats.max(known.nats);
         let weight = (BREATH_SEARCH_S / known.seen_s.min(TUNABLES.steady_s)) as f32;
-        known.variance += weight * (gap(known).powi(2) - known.variance);
-        known.per_min += weight * (per_min - known.per_min);
-        (known.pairs, known.last_s) = (pairs, time_s);
+        known.variance += weight * ((per_min - known.mean).powi(2) - known.variance);
+        known.mean += weight * (per_min - known.mean);
+        (known.pairs, known.per_min, known.last_s) = (pairs, per_min, time_s);
         known
     }
 }

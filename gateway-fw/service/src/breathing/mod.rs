@@ -30,6 +30,9 @@ use window::{POINTS, STEP_S, Window, has_jumped};
 /// The sweeps over which their period is averaged.
 const PERIOD_SWEEPS: f64 = 30.0;
 
+/// The strongest pairs of a rhythm, by which it is known again.
+const KNOWN_BY_LINKS: usize = 8;
+
 /// One pair of nodes on one channel.
 #[derive(Debug)]
 struct Link {
@@ -47,10 +50,11 @@ pub(crate) struct Breathing {
     search: Search,
     memory: Memory,
     motion: Motion,
-    /// The sweeps' own clock, and by it the next search, and the last motion or rhythm.
+    /// The sweeps' own clock, and by it the next search, the last motion and the last rhythm.
     time_s: f64,
     due_s: f64,
-    active_s: Option<f64>,
+    moved_s: Option<f64>,
+    found_s: Option<f64>,
     sweeps: f64,
     period_s: f64,
 }
@@ -78,7 +82,8 @@ impl Breathing {
             motion: Motion::default(),
             time_s: 0.0,
             due_s: BREATH_SEARCH_S,
-            active_s: None,
+            moved_s: None,
+            found_s: None,
             sweeps: 0.0,
             period_s: 0.0,
         }
@@ -98,12 +103,15 @@ impl Breathing {
         Some(self.rhythms())
     }
 
-    /// Whether signal strengths matter: after motion or a rhythm, and otherwise now and then, as
-    /// somebody may lie there unseen.
+    /// Whether signal strengths matter: while a rhythm comes and goes, once a walker has come to rest, and
+    /// otherwise now and then, as somebody may lie there unseen.
     pub fn wants_rss(&self) -> bool {
         let (listen_s, every_s) = TUNABLES.listen_s;
-        let is_active = self.active_s.is_some_and(|at| self.time_s - at < TUNABLES.listen_after_s);
-        self.is_fast_enough() && (is_active || self.time_s % every_s < listen_s)
+        let is_recent =
+            |at: Option<f64>| at.is_some_and(|at| self.time_s - at < TUNABLES.listen_after_s);
+        let calm_s = self.time_s - self.moved_s.unwrap_or(0.0) - TUNABLES.rest_s;
+        let may_breathe = calm_s >= 0.0 && (is_recent(self.moved_s) || calm_s % every_s < listen_s);
+        self.is_fast_enough() && (is_recent(self.found_s) || may_breathe)
     }
 
     fn is_fast_enough(&self) -> bool {
@@ -116,7 +124,7 @@ impl Breathing {
         let set = self.links.iter().map(both).sum::<u32>() as f32;
         self.motion.add(Count { set, of: self.links.len() as f32 }, period_s);
         if self.motion.is_on() {
-            self.active_s = Some(self.time_s);
+            self.moved_s = Some(self.time_s);
         }
     }
 
@@ -135,9 +143,11 @@ impl Breathing {
         let stirred = BTreeSet::from_iter(stirred.map(|link| link.nodes));
         self.memory.doubt(&stirred);
         let found = self.search.rhythms(self.time_s, &heard);
-        let rhythms = Vec::from_iter(found.iter().filter_map(|found| self.describe(found)));
+        let rhythms = Vec::from_iter(
+            found.iter().filter_map(|it| self.describe(it, MAX_RHYTHM_LINKS / found.len())),
+        );
         if found.len() > rhythms.iter().filter(|rhythm| rhythm.mechanical).count() {
-            self.active_s = Some(self.time_s);
+            self.found_s = Some(self.time_s);
         }
         let strength = |link: &Heard| link.spectrum.common.into_iter().fold(0.0, f32::max);
         let unclaimed = heard.iter().filter(|_| rhythms.is_empty() && self.publishes_rate);
@@ -153,13 +163,13 @@ impl Breathing {
     }
 
     /// A rhythm as it is sent, unless it may as yet be noise.
-    fn describe(&mut self, found: &Found) -> Option<pb::Rhythm> {
+    fn describe(&mut self, found: &Found, most_links: usize) -> Option<pb::Rhythm> {
         let told = |rate: f32| self.publishes_rate.then_some(rate);
         let mut links: Vec<pb::RhythmLink> = Vec::new();
         for best in &found.carriers {
             let [first, second] = best.nodes;
             let is_new = links.iter().all(|link| [link.first, link.second] != best.nodes);
-            if is_new && links.len() < MAX_RHYTHM_LINKS {
+            if is_new && links.len() < most_links {
                 let mut channels = found.carriers.clone();
                 channels.retain(|link| link.nodes == best.nodes);
                 let breaths_per_min = told(rate_on(&channels, found.bin).unwrap_or(found.per_min));
@@ -167,7 +177,8 @@ impl Breathing {
                 links.push(pb::RhythmLink { first, second, strength, breaths_per_min });
             }
         }
-        let pairs = links.iter().map(|link| [link.first, link.second]).collect();
+        let pairs =
+            links.iter().take(KNOWN_BY_LINKS).map(|link| [link.first, link.second]).collect();
         let known = self.memory.note(self.time_s, found.per_min, links.first()?.strength, pairs);
         // One pair has few channels for noise to choose from, and no other way to see somebody still.
         let is_one_pair = self.links.first()?.nodes == self.links.last()?.nodes;

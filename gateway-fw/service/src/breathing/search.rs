@@ -31,17 +31,16 @@ pub(super) struct Found<'a> {
 }
 
 impl Found<'_> {
-    /// Whether the last third of the window still has it.
-    fn goes_on(&self) -> bool {
-        let sum = |from: usize| -> f32 {
-            let weighed = |it: &&Heard| {
-                let share = amplitude_db(&it.trace[from..], self.per_min)
-                    / amplitude_db(&it.trace, self.per_min);
-                share * it.spectrum.common[self.bin]
-            };
-            self.carriers.iter().map(weighed).sum()
+    /// The share of its amplitude that the last third of the window still has.
+    fn recent_share(&self) -> f32 {
+        let strength = |link: &&Heard| link.spectrum.common[self.bin];
+        let recent_share = |link: &Heard| {
+            let amplitude_db = |points: &[f32]| amplitude_db(points, self.per_min);
+            let before_db = amplitude_db(&link.trace[..POINTS / 3]).max(amplitude_db(&link.trace));
+            amplitude_db(&link.trace[POINTS - POINTS / 3..]) / before_db
         };
-        sum(POINTS - POINTS / 3) >= TUNABLES.least_recent_share * sum(0)
+        let weighed: f32 = self.carriers.iter().map(|it| recent_share(it) * strength(it)).sum();
+        weighed / self.carriers.iter().map(strength).sum::<f32>()
     }
 }
 
@@ -110,8 +109,11 @@ impl Search {
             }
         }
         self.last_nats = all_nats;
+        let (to_begin, to_go_on) = TUNABLES.least_recent_share;
+        found.retain(|it| {
+            it.recent_share() >= if self.was_found(it.bin) { to_go_on } else { to_begin }
+        });
         self.last_bins = found.iter().map(|it| it.bin).collect();
-        found.retain(Found::goes_on);
         found
     }
 
@@ -129,6 +131,10 @@ impl Search {
         self.beats.truncate(MAX_RHYTHMS);
     }
 
+    fn was_found(&self, bin: usize) -> bool {
+        near(bin).any(|it| self.last_bins.contains(&it))
+    }
+
     fn is_hidden_by_beat(&self, bin: usize) -> bool {
         let span = bins(TUNABLES.beat_span_per_min);
         let hides =
@@ -142,9 +148,7 @@ impl Search {
             !self.is_hidden_by_beat(bin) && !found.iter().any(|it| is_multiple(bin, it.per_min))
         };
         let is_peak = |&bin: &usize| nats[bin] >= nats[bin - 1].max(nats[bin + 1]);
-        let goes_on = |bin: usize| {
-            nats[bin] > TUNABLES.keep_nats && near(bin).any(|it| self.last_bins.contains(&it))
-        };
+        let goes_on = |bin: usize| nats[bin] > TUNABLES.keep_nats && self.was_found(bin);
         let begins = |bin: usize| {
             // A strong rhythm has sidebands, so each further one needs more.
             let times = (found.len() + 1) as f32;

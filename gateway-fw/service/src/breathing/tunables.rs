@@ -24,8 +24,9 @@ rti_model::tunables! {
     /// A rhythm is confirmed once the logarithms of its strengths, as multiples of that, add up to this. Of
     /// 3,600 stray ones in altered recordings the strongest reached 3.5. *Measured.*
     confirm_nats: f32 = 5.0,
-    /// A rhythm has ended if the last third of the window has less than this share of its amplitude. *Chosen.*
-    least_recent_share: f32 = 0.3,
+    /// The share of a rhythm's amplitude that the last third of the window must have, for it to begin and
+    /// to go on. Otherwise a window would show it for long after it has ended. *Chosen.*
+    least_recent_share: (f32, f32) = (0.5, 0.3),
     /// A link has jumped if it leaves its median by this much, and by so many of its median deviations more.
     /// Getting up moves one by 4 to 15 dB. *Measured.*
     jump_db: (f32, f32) = (2.5, 3.0),
@@ -41,7 +42,9 @@ rti_model::tunables! {
     steady_per_min: f32 = 0.1,
     /// It takes this long to be sure. People have followed a metronome for 12 minutes. *Measured.*
     steady_s: f64 = 1200.0,
-    /// Nodes that send bits are asked for signal strengths for this long after motion or a rhythm. In real
+    /// A walker counts as at rest after this long without motion. *Chosen.*
+    rest_s: f64 = 15.0,
+    /// Nodes that send bits are asked for signal strengths for this long after that or a rhythm. In real
     /// recordings a breath vanishes for up to nine minutes. *Measured.*
     listen_after_s: f64 = 600.0,
     /// Otherwise they are asked for the first of these times out of the second. *Chosen.*

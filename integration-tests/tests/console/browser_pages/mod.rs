@@ -1,5 +1,6 @@
 //! The pages, used as a person would use them.
 
+mod breathing;
 mod driver;
 mod explanations;
 mod history;
