@@ -264,10 +264,11 @@ impl Track {
             velocity: self.motion.velocity,
             uncertainty_m: self.uncertainty_m(),
         };
+        let is_hidden = belief.hidden > belief.still + belief.walking;
         let arrival = match () {
+            () if self.has_walked() && !is_hidden => Arrival::Walked,
             () if self.breathes() => Arrival::Breathing,
-            () if belief.hidden > belief.still + belief.walking => Arrival::Missing,
-            () if self.has_walked() => Arrival::Walked,
+            () if is_hidden => Arrival::Missing,
             () if clues.origin < 0.0 => Arrival::WithoutMotion,
             () => Arrival::Unseen,
         };

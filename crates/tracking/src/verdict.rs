@@ -77,6 +77,6 @@ pub enum Arrival {
     WithoutMotion,
     /// Somebody was last seen there, away from every entrance. It is not disturbed now.
     Missing,
-    /// Whichever way it came, it breathes.
+    /// It was not seen to walk there, or is not disturbed now, but it breathes.
     Breathing,
 }

@@ -71,10 +71,9 @@ fn sentences(kind: ClueKind) -> [&'static str; 2] {
             "Something has moved here since the room came to rest.",
             "Nothing has moved here since the room came to rest.",
         ],
-        ClueKind::Breath => [
-            "The links around this place rise and fall as they do when somebody breathes.",
-            "A breath was seen here, but not any more.",
-        ],
+        ClueKind::Breath => {
+            ["A breath has been seen here.", "A breath was seen here, but not any more."]
+        }
         ClueKind::Other => [
             "A user or another sensor says that somebody is here.",
             "A user or another sensor says that nobody is here.",

@@ -16,6 +16,10 @@ pub const WAVE_STEPS_PER_DB: f32 = 32.0;
 /// A message with the most of everything, from a network of 255 nodes, is under half of this.
 const MAX_BYTES: usize = 4096;
 
+/// Why somebody is still who has no other reason.
+pub const BREATHES: &str =
+    "The links around this place rise and fall as they do when somebody breathes.";
+
 /// The message that carries a gateway's rhythms. It has QoS 0, as the next one replaces it.
 pub fn encode_rhythms(site: &Name, gateway: &Name, rhythms: &pb::Rhythms) -> Message {
     Message::Foreign(Packet {

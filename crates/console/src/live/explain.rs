@@ -9,7 +9,10 @@ use super::{
 use crate::Refusal;
 use rti_model::{Count, PersonState};
 use rti_site::{Link, Name};
-use rti_wire::internal::ClueSentences;
+use rti_wire::{
+    internal::{BREATHES, ClueSentences},
+    pb,
+};
 use serde::Serialize;
 use std::{collections::BTreeMap, time::Instant};
 
@@ -69,6 +72,12 @@ struct Row {
     blacklisted: BTreeMap<&'static str, usize>,
 }
 
+/// Whether only their breath makes a person sure. No [`pb::Reason`] says so, as that type is released.
+fn breathes(person: &pb::Person) -> bool {
+    person.reason() == pb::Reason::None
+        && person.clues.iter().any(|clue| clue.kind() == pb::ClueKind::Breath)
+}
+
 fn percent(count: Count) -> f32 {
     hundredths(count.share())
 }
@@ -99,7 +108,7 @@ impl Live {
         Ok(PersonExplanation {
             state,
             state_s: person.state_s,
-            reason: person.reason().sentence(),
+            reason: if breathes(&person) { BREATHES } else { person.reason().sentence() },
             probability: person.probability.map(hundredths),
             clues: ClueSentences::new(&person.clues),
             near,

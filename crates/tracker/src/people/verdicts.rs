@@ -2,7 +2,10 @@
 
 use rti_model::PersonState;
 use rti_tracking::{Arrival, Place, Verdict, internal::Track};
-use rti_wire::pb::{Clue, ClueKind, Reason};
+use rti_wire::{
+    internal::BREATHES,
+    pb::{Clue, ClueKind, Reason},
+};
 use std::{collections::BTreeMap, mem};
 
 /// Why the verdict on a `place` is that state of a person.
@@ -74,6 +77,9 @@ impl Verdicts {
         if old.is_none_or(|old| old.reason != reason) {
             let (name, why) = match verdict {
                 Verdict::Change(cause) => ("a change in the room", cause.sentence()),
+                Verdict::Person(state) if place.arrival == Arrival::Breathing => {
+                    (state.as_str(), BREATHES)
+                }
                 Verdict::Person(state) => (state.as_str(), reason.sentence()),
                 _ => ("unknown", ""),
             };

@@ -122,7 +122,7 @@ impl Search {
     fn note_beats(&mut self, time_s: f64, links: &[Heard]) {
         let mut nats = [0.0; BINS];
         links.iter().for_each(|link| self.evidence.add(&mut nats, &link.spectrum.opposed, 1.0));
-        let best = best_of(&nats, BAND).filter(|&bin| nats[bin] > TUNABLES.begin_nats.0);
+        let best = best_of(&nats, BAND).filter(|&bin| nats[bin] > TUNABLES.beat_nats);
         self.beats.retain(|&(bin, seen_s)| {
             time_s - seen_s < TUNABLES.beat_memory_s
                 && best.is_none_or(|best| best.abs_diff(bin) > NEAR_BINS)

@@ -14,8 +14,8 @@ rti_model::tunables! {
     usual_strength: f32 = 12.0,
     /// The number of links and channels that usually carry one breath. *Measured.*
     usual_carriers: f32 = 3.0,
-    /// The evidence that a new rhythm needs in two searches in a row. In half an hour, real noise
-    /// reaches the first about once. *Measured.*
+    /// The evidence that a new rhythm needs in two searches in a row. With less, real noise between two
+    /// radios gives ghosts. *Fitted.*
     begin_nats: (f32, f32) = (6.0, 9.0),
     /// The evidence that it needs to go on. *Fitted.*
     keep_nats: f32 = 1.5,
@@ -34,6 +34,8 @@ rti_model::tunables! {
     rounding_db: f32 = 0.35,
     /// The share of a breath's amplitude by which their gains and their timing can part them. *Chosen.*
     unequal_share: f32 = 0.4,
+    /// The evidence that one search must give for a beat. A false one would hide a real breath. *Chosen.*
+    beat_nats: f32 = 10.0,
     /// A beat hides the rates within this of its own, as mains frequency wanders. *Measured.*
     beat_span_per_min: f32 = 2.5,
     /// It does so for this long after it was last seen, as a walker can drown it. *Chosen.*
