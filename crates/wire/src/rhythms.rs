@@ -8,7 +8,7 @@ use rti_site::Name;
 /// The most rhythms in one message, and the most beats.
 pub const MAX_RHYTHMS: usize = 3;
 /// The most links in one rhythm. A gateway shares this many out among all of its rhythms.
-pub const MAX_RHYTHM_LINKS: usize = 24;
+pub const MAX_RHYTHM_LINKS: usize = 16;
 /// The most samples in one wave.
 pub const MAX_WAVE_SAMPLES: usize = 80;
 /// A wave's samples count in this many steps a decibel.
@@ -94,7 +94,7 @@ mod tests {
         let cause = |change: fn(&mut pb::Rhythms)| sent(change).unwrap_err().0;
         assert!(cause(|it| it.rhythms[0].breaths_per_min = Some(0.0)).contains("from 6 to 40"));
         assert!(cause(|it| it.rhythms[0].links[0].strength = f32::NAN).contains("not a number"));
-        assert!(cause(|it| it.rhythms[0].links.clear()).contains("1 to 24 links"));
+        assert!(cause(|it| it.rhythms[0].links.clear()).contains("1 to 16 links"));
         assert!(cause(|it| it.beats_per_min = vec![9.0; 4]).contains("more than 3"));
         assert!(cause(|it| it.nodes = vec![1; 5000]).contains("4096 bytes"));
     }

@@ -43,13 +43,13 @@ pub struct Rhythm {
     /// Its log-likelihood ratio against noise, in nats.
     #[prost(float, tag = "2")]
     pub evidence: f32,
-    /// At most 24 pairs of nodes that carry it, the strongest first.
+    /// At most 16 pairs of nodes that carry it, the strongest first.
     #[prost(message, repeated, tag = "3")]
     pub links: ::prost::alloc::vec::Vec<RhythmLink>,
     /// Set if its rate has been steadier for longer than a person's can be.
     #[prost(bool, tag = "4")]
     pub mechanical: bool,
-    /// The strongest link.
+    /// The strongest link. A third rhythm has none.
     #[prost(message, optional, tag = "5")]
     pub wave: ::core::option::Option<Wave>,
     /// Set if it is strong enough to show a person by itself. Otherwise it only gives a known person's rate.

@@ -32,6 +32,8 @@ const PERIOD_SWEEPS: f64 = 30.0;
 
 /// The strongest pairs of a rhythm, by which it is known again.
 const KNOWN_BY_LINKS: usize = 8;
+/// The most waves in a message. With more, it would add over a tenth to the traffic of 16 nodes.
+const MAX_WAVES: usize = 2;
 
 /// One pair of nodes on one channel.
 #[derive(Debug)]
@@ -143,9 +145,10 @@ impl Breathing {
         let stirred = BTreeSet::from_iter(stirred.map(|link| link.nodes));
         self.memory.doubt(&stirred);
         let found = self.search.rhythms(self.time_s, &heard);
-        let rhythms = Vec::from_iter(
+        let mut rhythms = Vec::from_iter(
             found.iter().filter_map(|it| self.describe(it, MAX_RHYTHM_LINKS / found.len())),
         );
+        rhythms.iter_mut().skip(MAX_WAVES).for_each(|rhythm| rhythm.wave = None);
         if found.len() > rhythms.iter().filter(|rhythm| rhythm.mechanical).count() {
             self.found_s = Some(self.time_s);
         }
