@@ -66,8 +66,7 @@ impl Track {
     /// Its breaths a minute, unless they are unknown or stale, or it has moved since.
     pub fn breaths_per_min(&self) -> Option<f32> {
         let Rate { per_min, time_s, .. } = self.rate?;
-        (self.time_s - time_s < RATE_SEARCHES * BREATH_SEARCH_S && self.belief.walking < 0.5)
-            .then_some(per_min)
+        (self.time_s - time_s < RATE_SEARCHES * BREATH_SEARCH_S && !self.moves()).then_some(per_min)
     }
 
     /// Whether the last search found its breath.
@@ -110,12 +109,17 @@ impl Track {
         (1.0 - breath.before / self.belief.person()).max(0.0)
     }
 
-    /// Notes that the links of its breath have jumped. The person may have left, if only their breath
-    /// showed them, or if links see too little of the place to show a departure.
-    pub(crate) fn doubt_breath(&mut self, scene: &Scene, p: &Parameters) {
-        let Some(breath) = self.breath else { return };
+    /// The probability that its person has left, if the links of its breath have jumped. They may have, if only
+    /// their breath showed them, or if links see too little of the place to show a departure.
+    pub(crate) fn chance_of_unseen_exit(&self, scene: &Scene, p: &Parameters) -> f64 {
         let place = self.surroundings(scene, 0.0, p);
-        let doubt = breath.doubt.max(self.given(&breath)).max(place.entrance * place.hiding);
+        self.breath.map_or(0.0, |breath| self.given(&breath)).max(place.entrance * place.hiding)
+    }
+
+    /// Notes a movement, with which its person has left with this `chance`.
+    pub(crate) fn doubt_breath(&mut self, chance: f64) {
+        let Some(breath) = self.breath else { return };
+        let doubt = breath.doubt.max(chance);
         // Further jumps do not put the verdict off. Whoever causes them is weighed as a walker.
         let calm_s =
             if breath.is_from_before_jump() && breath.missed_s > 0.0 { breath.calm_s } else { 0.0 };

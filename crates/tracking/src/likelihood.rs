@@ -51,12 +51,11 @@ impl Sweep<'_> {
     }
 
     /// For somebody who moves at the peak, against nobody there. `others` is the probability that
-    /// another track accounts for the motion in the region. A breath accounts for `breathed` changes.
-    pub fn motion(&self, peak: Option<&PeakEvidence>, others: f64, breathed: f32) -> f64 {
-        let unexplained = |changes: Count| changes - Count { set: breathed, of: 0.0 };
-        let Some(area) = self.scene.changes.map(unexplained) else { return 0.0 };
+    /// another track accounts for the motion in the region.
+    pub fn motion(&self, peak: Option<&PeakEvidence>, others: f64) -> f64 {
+        let Some(area) = self.scene.changes else { return 0.0 };
         let Parameters { quiet_share, motion_ratio, .. } = *self.parameters;
-        let near = peak.map(|it| unexplained(it.changes)).unwrap_or_default();
+        let near = peak.map(|it| it.changes).unwrap_or_default();
         // Somebody who shifts in a chair changes fewer pairs than a walker.
         let moves = |changes, ratio: f64| {
             either(

@@ -123,6 +123,7 @@ impl Filter {
         for denied in self.denied.iter_mut().filter(|it| is_among(it.nodes, search.searched)) {
             denied.missed_s += BREATH_SEARCH_S;
         }
+        let is_stirred = self.is_stirred(search);
         let (mut taken, mut seen) = (Vec::new(), Vec::new());
         for rhythm in &search.rhythms {
             for (index, carriers) in self.owners(search, rhythm, &taken) {
@@ -144,14 +145,22 @@ impl Filter {
         }
         for (index, track) in self.tracks.iter_mut().enumerate() {
             let Some(Breath { nodes, .. }) = track.breath else { continue };
-            if !seen.contains(&index) && is_among(nodes, search.searched) {
+            if !seen.contains(&index) && is_among(nodes, search.searched) && !is_stirred {
                 track.miss_breath();
             }
             if search.stirred.contains(&nodes) {
-                track.doubt_breath(&scene_at(track.motion.position), &self.parameters);
+                let scene = scene_at(track.motion.position);
+                track.doubt_breath(track.chance_of_unseen_exit(&scene, &self.parameters));
             }
         }
         self.denied.retain(|it| it.missed_s < TUNABLES.denied_breath_s);
+    }
+
+    /// Whether somebody has lately walked in the network. That drowns a breath, and pacing up and down has a
+    /// rhythm of its own. So no breath then begins, and none is missed.
+    fn is_stirred(&self, search: &Search) -> bool {
+        let walks = |it: &&Track| it.belief.person() > 0.5 && it.is_stirred();
+        self.tracks.iter().filter(walks).any(|it| search.covers(it.motion.position))
     }
 
     /// The tracks that a rhythm belongs to, each with its carriers. Tracks that are `taken` have another.
@@ -163,9 +172,7 @@ impl Filter {
     ) -> Vec<(usize, Vec<Carrier>)> {
         let here =
             || (0..self.tracks.len()).filter(|&it| search.covers(self.tracks[it].motion.position));
-        // A walker who paces up and down has a rhythm too, so none begins until all are at rest.
-        let is_stirred =
-            here().any(|it| self.tracks[it].belief.person() > 0.5 && self.tracks[it].is_stirred());
+        let is_stirred = self.is_stirred(search);
         let may_own = |index: &usize| {
             !taken.contains(index) && (!is_stirred || self.tracks[*index].breath.is_some())
         };

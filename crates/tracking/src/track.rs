@@ -182,8 +182,7 @@ impl Track {
         let visibility = peak.and_then(|it| it.visibility).map_or(self.visibility, f64::from);
         let resident = self.belief.person() * self.clues.motion.clamp(0.0, 1.0);
         let [walker, shadow] = sweep.shadow(peak, visibility, resident);
-        let breathed = if self.breathes() { TUNABLES.breath_changes } else { 0.0 };
-        let motion = sweep.motion(peak, others.moves, breathed);
+        let motion = sweep.motion(peak, others.moves);
         // What was not there has not come from anywhere.
         self.rest = between(self.rest, self.motion.position, self.belief.absent);
         let travel = sweep.travel(self.rest.distance(self.motion.position), self.uncertainty_m());
@@ -216,8 +215,6 @@ impl Track {
                 (Seat::at(self.motion.position), [1.0; 4], None);
             self.clues = Clues { shape: 0.0, echoes: 0.0, life: 0.0, ..self.clues };
         }
-        let (position, reach_m) = (self.motion.position, self.reach_m());
-        self.breath.take_if(|breath| breath.position.distance(position) > reach_m);
         let undisturbed = if sweep.scene.changes.is_some() { 1.0 - others.walks } else { 0.0 };
         self.seat.add(self.period_s, self.motion.position, &self.belief, undisturbed);
         let recent = (self.period_s / TUNABLES.persistence_s).min(1.0);
@@ -250,6 +247,13 @@ impl Track {
         self.has_walked() && self.seat.since_s < BREATH_WINDOW_S
     }
 
+    /// Whether it most likely moves, and by more than a breath explains.
+    pub(crate) fn moves(&self) -> bool {
+        let Classes { walking, still, hidden, .. } = self.belief;
+        let only_breathes = self.breathes() && self.recent_motion < TUNABLES.breath_motion_nats;
+        walking > still + hidden && !only_breathes
+    }
+
     /// Whether it has shown the motion of a person.
     pub fn has_walked(&self) -> bool {
         self.clues.motion > 1.0
@@ -280,7 +284,7 @@ impl Track {
                 () if arrival == Arrival::Walked => Cause::LeftBehind,
                 () => Cause::NobodyCame,
             })
-        } else if belief.walking > belief.still + belief.hidden {
+        } else if self.moves() {
             Verdict::Person(PersonState::Moving)
         } else if matches!(arrival, Arrival::Walked | Arrival::Breathing) {
             Verdict::Person(PersonState::Still)

@@ -23,8 +23,8 @@ rti_model::tunables! {
     breath_excess_m: f64 = 0.5,
     /// Echoes show it on any link with this share of that chance. *Chosen.*
     breath_echo_share: f64 = 0.1,
-    /// A breath changes up to this many pairs and channels in a sweep, where they are in a fade. *Measured.*
-    breath_changes: f32 = 2.0,
+    /// A breath changes links that are in a fade, which gives up to this much evidence of motion a sweep. *Fitted.*
+    breath_motion_nats: f64 = 1.0,
     /// Of several people, one gets a rhythm only if it is this many times as likely theirs. *Chosen.*
     clear_odds: f64 = 3.0,
     /// The chance that somebody lies in a network whom no track stands for. *Chosen.*

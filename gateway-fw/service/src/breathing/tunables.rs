@@ -21,9 +21,9 @@ rti_model::tunables! {
     keep_nats: f32 = 1.5,
     /// Among many links, real noise makes rhythms of up to about this strength. They seldom last a window. *Measured.*
     stray_strength: f32 = 30.0,
-    /// A rhythm is confirmed once the logarithms of its strengths, as multiples of that, add up to this. Of
-    /// 3,600 stray ones in altered recordings the strongest reached 3.5. *Measured.*
-    confirm_nats: f32 = 5.0,
+    /// A rhythm is confirmed once the logarithms of its strengths, as multiples of that, add up to this. With
+    /// less, real noise that is played over and over gives ghosts. *Fitted.*
+    confirm_nats: f32 = 8.0,
     /// The share of a rhythm's amplitude that the last third of the window must have, for it to begin and
     /// to go on. Otherwise a window would show it for long after it has ended. *Chosen.*
     least_recent_share: (f32, f32) = (0.5, 0.3),
