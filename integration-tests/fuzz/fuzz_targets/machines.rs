@@ -213,7 +213,7 @@ impl System {
                 ));
             }
             Event::Rhythms { links, changes } => {
-                let last = &self.latest[&Some(Kind::Detections)];
+                let Some(last) = self.latest.get(&Some(Kind::Detections)) else { return };
                 let Ok(Message::Rti { name, body: Body::Detections(sweep) }) =
                     Message::decode(&self.site.id, &last.topic, &last.payload)
                 else {
