@@ -1,7 +1,7 @@
 //! A gateway's rhythms, which wait for the sweep that they end with.
 
 use rti_cadence::Stamp;
-use rti_model::Point;
+use rti_model::{Point, Segment};
 use rti_site::Network;
 use rti_tracking::internal::{Carrier, Rhythm, Search};
 use rti_wire::{Rejected, pb};
@@ -66,13 +66,13 @@ impl Rhythms {
         let place = |id: u32| {
             let index = self.ids.iter().position(|&own| own == id);
             let unknown =
-                format!("the gateway has no node {id}: give every service the same site file");
-            index.map(|index| self.places[index]).ok_or(Rejected(unknown))
+                || format!("the gateway has no node {id}: give every service the same site file");
+            index.map(|index| self.places[index]).ok_or_else(|| Rejected(unknown()))
         };
         let carrier = |link: &pb::RhythmLink| {
             Ok(Carrier {
                 nodes: [link.first, link.second],
-                ends: [place(link.first)?, place(link.second)?],
+                line: Segment { from: place(link.first)?, to: place(link.second)? },
                 strength: link.strength.into(),
                 per_min: link.breaths_per_min,
             })

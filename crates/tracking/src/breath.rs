@@ -1,7 +1,8 @@
 //! What breathing says of one track.
 
 use crate::{
-    belief::Classes, parameters::Parameters, scene::Scene, track::Track, tunables::TUNABLES,
+    belief::Classes, filter::Filter, parameters::Parameters, scene::Scene, track::Track,
+    tunables::TUNABLES,
 };
 use rti_model::{
     Point,
@@ -69,7 +70,7 @@ impl Track {
         (self.time_s - time_s < RATE_SEARCHES * BREATH_SEARCH_S && !self.moves()).then_some(per_min)
     }
 
-    /// Whether the last search found its breath.
+    /// Whether the last search that could have found its breath did.
     pub(crate) fn breathes(&self) -> bool {
         self.breath.is_some_and(|breath| breath.missed_s == 0.0)
     }
@@ -130,7 +131,6 @@ impl Track {
     /// the breath gave, and the doubt that it held off.
     pub(crate) fn miss_breath(&mut self) {
         let Some(mut breath) = self.breath else { return };
-
         breath.missed_s += BREATH_SEARCH_S;
         breath.calm_s += BREATH_SEARCH_S;
         // After a movement, a breath needs a window to show again.
@@ -155,6 +155,45 @@ impl Track {
     pub(crate) fn forget_breath(&mut self) {
         if let Some(breath) = self.breath.take() {
             self.belief.lose_person(self.given(&breath));
+        }
+    }
+}
+
+impl Filter {
+    /// A walker who begins away from any entrance is probably somebody who lay there. Whether that is one
+    /// who was breathing nearby shows by whether their breath goes on.
+    pub(crate) fn doubt_breathers(&mut self, index: usize) {
+        let young = &self.tracks[index];
+        let is_walker = young.belief.walking > 0.9 && young.age_s < TUNABLES.settling_s;
+        let Some(birth) = young.birth.filter(|_| is_walker) else { return };
+        let doubt = young.belief.walking * (1.0 - birth.entrance.min(1.0));
+        let is_near =
+            |old: &Track| old.motion.position.distance(birth.position) < TUNABLES.jump_m / 1.5;
+        let near = self.around(index).filter(|(_, old)| old.breathes() && is_near(old));
+        for other in Vec::from_iter(near.map(|it| it.0)) {
+            self.tracks[other].doubt_breath(doubt);
+        }
+    }
+
+    /// Ends the breath of the track at `index` once that has left its place. A track that began there as the
+    /// person got up is probably no second one, which a missing breath will show.
+    pub(crate) fn leave_breath(&mut self, index: usize) {
+        let track = &mut self.tracks[index];
+        let (position, reach_m, person) =
+            (track.motion.position, track.reach_m(), track.belief.person());
+        // A track that was left behind wanders a little, and must keep its doubt.
+        let has_left = |it: &mut Breath| {
+            it.position.distance(position) > reach_m + it.doubt * TUNABLES.jump_m / 2.0
+        };
+        let Some(breath) = track.breath.take_if(has_left) else { return };
+        let is_heir = |it: &Track| {
+            it.breath.is_none()
+                && it.age_s < TUNABLES.settling_s
+                && it.motion.position.distance(breath.position) < TUNABLES.jump_m / 1.5
+        };
+        for other in Vec::from_iter(self.around(index).filter(|it| is_heir(it.1)).map(|it| it.0)) {
+            self.tracks[other].breath = Some(Breath { before: 1.0, ..breath });
+            self.tracks[other].doubt_breath(person);
         }
     }
 }

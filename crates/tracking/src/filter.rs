@@ -167,6 +167,8 @@ impl Filter {
                 peak.is_some() && track.id.is_none() || track.belief.existence() > least;
         }
         for index in 0..self.tracks.len() {
+            self.doubt_breathers(index);
+            self.leave_breath(index);
             self.hand_over(index, &scene_at);
             self.label(index);
         }

@@ -4,8 +4,8 @@
 //! probably an older one's person takes that probability from it, and its id.
 
 use crate::{
-    belief::Classes, breath::Breath, filter::Filter, motion::Motion, parameters::Parameters,
-    scene::Scene, seat::lasting, track::Track, tunables::TUNABLES,
+    belief::Classes, filter::Filter, motion::Motion, parameters::Parameters, scene::Scene,
+    seat::lasting, track::Track, tunables::TUNABLES,
 };
 use rti_model::Point;
 
@@ -114,47 +114,8 @@ impl Filter {
             .max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    /// A walker who begins away from any entrance is probably somebody who lay there. Whether that is one
-    /// who was breathing nearby shows by whether their breath goes on.
-    fn doubt_breathers(&mut self, index: usize) {
-        let young = &self.tracks[index];
-        let is_walker = young.belief.walking > 0.9 && young.age_s < TUNABLES.settling_s;
-        let Some(birth) = young.birth.filter(|_| is_walker) else { return };
-        let doubt = young.belief.walking * (1.0 - birth.entrance.min(1.0));
-        let is_near =
-            |old: &Track| old.motion.position.distance(birth.position) < TUNABLES.jump_m / 1.5;
-        let near = self.around(index).filter(|(_, old)| old.breathes() && is_near(old));
-        for other in Vec::from_iter(near.map(|it| it.0)) {
-            self.tracks[other].doubt_breath(doubt);
-        }
-    }
-
-    /// Ends the breath of the track at `index` once that has left its place. A track that began there as the
-    /// person got up is probably no second one, which a missing breath will show.
-    fn leave_breath(&mut self, index: usize) {
-        let track = &mut self.tracks[index];
-        let (position, reach_m, person) =
-            (track.motion.position, track.reach_m(), track.belief.person());
-        // A track that was left behind wanders a little, and must keep its doubt.
-        let has_left = |it: &mut Breath| {
-            it.position.distance(position) > reach_m + it.doubt * TUNABLES.jump_m / 2.0
-        };
-        let Some(breath) = track.breath.take_if(has_left) else { return };
-        let is_heir = |it: &Track| {
-            it.breath.is_none()
-                && it.age_s < TUNABLES.settling_s
-                && it.motion.position.distance(breath.position) < TUNABLES.jump_m / 1.5
-        };
-        for other in Vec::from_iter(self.around(index).filter(|it| is_heir(it.1)).map(|it| it.0)) {
-            self.tracks[other].breath = Some(Breath { before: 1.0, ..breath });
-            self.tracks[other].doubt_breath(person);
-        }
-    }
-
     /// Settles whose the track at `index` is, once that is probable or it is seen to walk.
     pub(crate) fn hand_over(&mut self, index: usize, scene_at: impl Fn(Point) -> Scene) {
-        self.doubt_breathers(index);
-        self.leave_breath(index);
         let Some((other, odds)) = self.predecessor(index) else { return };
         let Ok([old, young]) = self.tracks.get_disjoint_mut([other, index]) else { return };
         let is_theirs = odds > 1.0;

@@ -10,7 +10,7 @@ use crate::{
     track::Track,
     tunables::TUNABLES,
 };
-use rti_model::{Peak, Point, internal::BREATH_SEARCH_S};
+use rti_model::{Peak, Point, Segment, internal::BREATH_SEARCH_S};
 
 /// The places along each side of a network at which an unknown breather is tried.
 const GRID: usize = 15;
@@ -22,8 +22,8 @@ const PLACING_CARRIERS: usize = 8;
 pub struct Carrier {
     /// Their ids.
     pub nodes: [u32; 2],
-    /// Their places.
-    pub ends: [Point; 2],
+    /// The line between them.
+    pub line: Segment,
     /// The rhythm's power, as a multiple of the noise.
     pub strength: f64,
     /// The rate on this pair, if it is told.
@@ -33,11 +33,10 @@ pub struct Carrier {
 impl Carrier {
     /// How likely a breather within `error_m` of a `place` is to show on it, from near 0 to 1.
     fn nearness(&self, (place, error_m): (Point, f64)) -> f64 {
-        let [one, other] = self.ends;
-        let excess_m = place.distance(one) + place.distance(other) - one.distance(other);
+        let excess_m = self.line.excess_path(place);
         // That is about the excess of a place so far beside the middle of the link.
         let scale_m = TUNABLES.breath_excess_m
-            + error_m * error_m / one.distance(other).max(error_m + TUNABLES.body_m);
+            + error_m * error_m / self.line.length().max(error_m + TUNABLES.body_m);
         TUNABLES.breath_echo_share.max((-excess_m / scale_m).exp())
     }
 }

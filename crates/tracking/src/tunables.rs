@@ -32,7 +32,7 @@ rti_model::tunables! {
     /// The chance that a rhythm comes from what was taken for a thing, against one from a known person. *Chosen.*
     breathing_thing_share: f64 = 0.2,
     /// Somebody whose breath vanishes while nothing moves stays this many times as long as it was seen.
-    /// In a real recording it showed for four minutes, and then not for nine. *Measured.*
+    /// In a real recording it showed for two minutes, and then not for ten. *Measured.*
     breath_stay_factor: f64 = 8.0,
     /// The mean time until a breath shows again after somebody has turned over, beyond one window. *Chosen.*
     breath_return_s: f64 = 50.0,

@@ -13,7 +13,7 @@ pub const MAX_RHYTHM_LINKS: usize = 16;
 pub const MAX_WAVE_SAMPLES: usize = 80;
 /// A wave's samples count in this many steps a decibel.
 pub const WAVE_STEPS_PER_DB: f32 = 32.0;
-/// A message with the most of everything, from a network of 255 nodes, is under half of this.
+/// A message with the most of everything, from a network of 255 nodes, fits in this.
 const MAX_BYTES: usize = 4096;
 
 /// Why somebody is still who has no other reason.

@@ -148,10 +148,8 @@ impl Floor {
         answer: Answer,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
-        let found =
-            self.gateways.binary_search_by(|known| known.gateway.as_str().cmp(&sweep.gateway));
         let hears = |&gateway: &usize| self.gateways[gateway].listeners.contains(&answer.region);
-        let Some(gateway) = found.ok().filter(hears) else {
+        let Some(gateway) = self.find_gateway(&sweep.gateway).filter(hears) else {
             return Err(Rejected(
                 "the region does not hear that gateway: give every service the same site file"
                     .into(),
@@ -168,7 +166,7 @@ impl Floor {
 
     /// The rhythms of a gateway, if the floor hears it.
     pub fn rhythms_of(&mut self, gateway: &Name) -> Option<&mut Rhythms> {
-        let index = self.gateways.binary_search_by(|known| known.gateway.cmp(gateway)).ok()?;
+        let index = self.find_gateway(gateway.as_str())?;
         Some(&mut self.gateways[index].rhythms)
     }
 
@@ -223,6 +221,10 @@ impl Floor {
     pub fn unknown_regions(&self) -> impl Iterator<Item = &Name> {
         let regions = self.layout.regions.iter().zip(&self.data);
         regions.filter(|(_, data)| !matches!(data, Data::Known(_))).map(|(region, _)| &region.id)
+    }
+
+    fn find_gateway(&self, id: &str) -> Option<usize> {
+        self.gateways.binary_search_by(|known| known.gateway.as_str().cmp(id)).ok()
     }
 
     fn close_rounds(&mut self, now: Duration, gateway: usize, out: &mut Outbox) {

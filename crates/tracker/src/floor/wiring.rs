@@ -55,8 +55,7 @@ impl Floor {
             earlier.iter().map(|index| index.map_or(Data::Unheard, |it| self.data[it])).collect();
         self.people.rearrange(&self.layout, &earlier);
 
-        let find =
-            |new: &Rounds| self.gateways.binary_search_by(|it| it.gateway.cmp(&new.gateway)).ok();
+        let find = |new: &Rounds| self.find_gateway(new.gateway.as_str());
         let earlier_gateways: Vec<_> = gateways.iter().map(find).collect();
         self.timeline.rearrange(earlier_gateways.iter().copied());
         for (new, index) in gateways.iter_mut().zip(earlier_gateways) {

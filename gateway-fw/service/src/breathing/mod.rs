@@ -14,7 +14,7 @@ use crate::detector::Frame;
 use memory::Memory;
 use rti_model::{
     Count, Motion,
-    internal::{BREATH_SEARCH_S, BREATH_WINDOW_S, MAX_BREATH_SWEEP_S},
+    internal::{BREATH_SEARCH_S, MAX_BREATH_SWEEP_S},
 };
 use rti_site::Network;
 use rti_wire::{
@@ -136,8 +136,7 @@ impl Breathing {
     }
 
     fn rhythms(&mut self) -> pb::Rhythms {
-        let is_ready = self.is_fast_enough() && self.time_s >= BREATH_WINDOW_S / 2.0;
-        let links = self.links.iter().filter(|_| is_ready);
+        let links = self.links.iter().filter(|_| self.is_fast_enough());
         let heard = Vec::from_iter(links.filter_map(|link| self.hear(link)));
         let known = self.links.iter().filter(|link| self.memory.has_carried(link.nodes));
         let stirred =

@@ -47,7 +47,7 @@ rti_model::tunables! {
     /// A walker counts as at rest after this long without motion. *Chosen.*
     rest_s: f64 = 15.0,
     /// Nodes that send bits are asked for signal strengths for this long after that or a rhythm. In real
-    /// recordings a breath vanishes for up to nine minutes. *Measured.*
+    /// recordings a breath vanishes for about that long. *Measured.*
     listen_after_s: f64 = 600.0,
     /// Otherwise they are asked for the first of these times out of the second. *Chosen.*
     listen_s: (f64, f64) = (60.0, 300.0),
