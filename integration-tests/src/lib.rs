@@ -6,6 +6,7 @@
 mod container;
 mod http;
 mod image;
+mod inbox;
 mod observer;
 mod program;
 mod rooftop;
@@ -18,6 +19,11 @@ pub use observer::{Heard, Observer};
 pub use program::{Running, rti, rti_path, stdout_of};
 pub use rooftop::{recordings, rooftop};
 pub use wait::{TIMEOUT, free_port, wait_for};
+
+/// For rti's own tests. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::inbox::Inbox;
+}
 
 /// The released name of [`TIMEOUT`].
 #[deprecated(note = "use `TIMEOUT`")]

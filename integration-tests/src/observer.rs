@@ -25,7 +25,7 @@ pub struct Heard {
 /// Listens in the background until it is dropped.
 pub struct Observer {
     heard: Arc<Mutex<Vec<Heard>>>,
-    texts: Arc<Mutex<Vec<String>>>,
+    payloads: Arc<Mutex<Vec<Vec<u8>>>>,
     /// Sends on the same connection.
     pub publisher: Publisher,
     _runtime: Runtime,
@@ -48,8 +48,8 @@ impl Observer {
         })?;
         let publisher = client.publisher().clone();
         let heard: Arc<Mutex<Vec<Heard>>> = Arc::default();
-        let texts: Arc<Mutex<Vec<String>>> = Arc::default();
-        let (record, text_record) = (heard.clone(), texts.clone());
+        let payloads: Arc<Mutex<Vec<Vec<u8>>>> = Arc::default();
+        let (record, text_record) = (heard.clone(), payloads.clone());
         runtime.spawn(async move {
             loop {
                 match client.recv().await {
@@ -59,18 +59,23 @@ impl Observer {
                     }
                     Event::Message(Message::Foreign(packet)) => {
                         let mut record = text_record.lock().unwrap_or_else(PoisonError::into_inner);
-                        record.push(String::from_utf8_lossy(&packet.payload).into());
+                        record.push(packet.payload);
                     }
                     _ => {}
                 }
             }
         });
-        Ok(Self { heard, texts, publisher, _runtime: runtime })
+        Ok(Self { heard, payloads, publisher, _runtime: runtime })
     }
 
     /// The payloads so far on topics that carry no protobuf, oldest first.
     pub fn texts(&self) -> Vec<String> {
-        self.texts.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.payloads().iter().map(|it| String::from_utf8_lossy(it).into()).collect()
+    }
+
+    /// The payloads so far on topics that have no [`Kind`], oldest first.
+    pub fn payloads(&self) -> Vec<Vec<u8>> {
+        self.payloads.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// What `pick` makes of each message so far, oldest first.

@@ -70,6 +70,10 @@ impl<M: Machine> Machine for Unfed<M> {
         self.0.before_stop(out);
     }
 
+    fn at_stop(&mut self, out: &mut Outbox) {
+        self.0.at_stop(out);
+    }
+
     fn next_tick_in(&self, now: Duration) -> Duration {
         self.0.next_tick_in(now)
     }

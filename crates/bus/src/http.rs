@@ -7,7 +7,7 @@ use crate::{
 use axum::{
     Router,
     body::Body,
-    http::{Response, header},
+    http::{Request, Response, header},
 };
 use futures_util::{FutureExt, StreamExt};
 use hyper::{
@@ -19,6 +19,7 @@ use hyper_util::{
     service::TowerToHyperService,
 };
 use std::{
+    net::IpAddr,
     pin::pin,
     sync::{Arc, Mutex},
     time::Duration,
@@ -41,6 +42,10 @@ const REQUEST_TIME: Duration = Duration::from_secs(60);
 /// Bounds a request's headers, and what is buffered of a body.
 const BUFFER_BYTES: usize = 64 << 10;
 
+/// The address from which a request came. Every request has it among its extensions.
+#[derive(Clone, Copy)]
+pub struct Peer(pub IpAddr);
+
 struct Connection {
     admitted: Admitted,
     deadline: Instant,
@@ -49,14 +54,21 @@ struct Connection {
 /// Serves `routes` until `stop`, and then until the requests that are under way have ended.
 pub async fn serve_http(listener: TcpListener, routes: Router, stop: CancellationToken) {
     let admission = Admission::new(listener, MAX_CONNECTIONS, SHARE_OF_FILES);
-    while let Some((stream, _, admitted)) = stop.run_until_cancelled(admission.accept()).await {
-        tokio::spawn(serve_connection(stream, admitted, routes.clone(), stop.clone()));
+    while let Some((stream, peer, admitted)) = stop.run_until_cancelled(admission.accept()).await {
+        tokio::spawn(serve_connection(
+            stream,
+            Peer(peer.ip()),
+            admitted,
+            routes.clone(),
+            stop.clone(),
+        ));
     }
     admission.close().await;
 }
 
 async fn serve_connection(
     stream: TcpStream,
+    peer: Peer,
     admitted: Admitted,
     routes: Router,
     stop: CancellationToken,
@@ -65,7 +77,8 @@ async fn serve_connection(
     let shared =
         Arc::new(Mutex::new(Connection { admitted, deadline: Instant::now() + REQUEST_TIME }));
     let routes = TowerToHyperService::new(routes);
-    let service = service_fn(|request| {
+    let service = service_fn(|mut request: Request<_>| {
+        request.extensions_mut().insert(peer);
         let mut connection = lock(&shared);
         connection.deadline = Instant::now() + REQUEST_TIME;
         connection.admitted.give_way_last();

@@ -42,7 +42,7 @@ pub use tokio_util::sync::CancellationToken;
 
 /// For rti's own crates. It carries no promise, and may change in any release.
 pub mod internal {
-    pub use crate::http::serve_http;
+    pub use crate::http::{Peer, serve_http};
 }
 
 use std::{

@@ -128,6 +128,8 @@ impl<M: Fed> Worker<M> {
             }
         }
         self.save();
+        self.machine.at_stop(&mut self.out);
+        self.execute_outputs();
         self.publish_offline();
         let closing = self.publish_second_will();
         tokio::join!(self.client.close(), closing);

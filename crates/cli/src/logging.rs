@@ -33,7 +33,10 @@ impl LogArgs {
     pub fn start(&self) -> anyhow::Result<()> {
         // The MQTT client's line for every packet would hide the verdicts.
         let filter = if self.log == "debug" { "debug,rumqttc=info" } else { &self.log };
+        // The HTTP client's own lines hold addresses and tokens, which are secrets.
         let filter = EnvFilter::try_new(filter).context("--log")?;
+        let filter =
+            filter.add_directive("ureq=off".parse()?).add_directive("ureq_proto=off".parse()?);
         let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr);
         match self.log_format {
             Format::Text => logger.with_target(false).with_ansi(io::stderr().is_terminal()).init(),

@@ -1,4 +1,4 @@
-//! The web console: a live view, the site's health, teaching, and an editor of the site file.
+//! The web console: a carer's pages, a live view, the site's health, teaching, and an editor of the site file.
 //!
 //! It is one more MQTT client. [`Console::bind`] takes the address, and [`serve`] runs it.
 //! The pages are the plain files in `assets/`, built into the program. They are ES modules, typed with JSDoc and checked by
@@ -13,6 +13,33 @@ mod teach;
 
 pub use http::Token;
 pub use rti_model::error::ErrorKind;
+
+/// For rti's own crates. It carries no promise, and may change in any release.
+pub mod internal {
+    use crate::{Console, Error, Options, Source};
+    use std::{net::IpAddr, path::PathBuf};
+
+    /// What a console can be given beyond its [`Options`].
+    #[derive(Default)]
+    pub struct Extras {
+        /// The text of the site to begin with while there is no site file.
+        pub starter: Option<String>,
+        /// The folder of secrets, unless that is `secrets` beside the site file.
+        pub secrets: Option<PathBuf>,
+        /// The addresses of Home Assistant's ingress. With any, only they may ask, and need no token.
+        pub ingress: Vec<IpAddr>,
+    }
+
+    /// Like [`Console::bind`].
+    pub async fn bind(options: Options, extras: Extras) -> Result<Console, Error> {
+        Console::bind_with(options, extras).await
+    }
+
+    /// Where a console's measurements come from, and its folder of secrets.
+    pub fn source_and_secrets(console: &Console) -> (Source, PathBuf) {
+        (console.source, console.store.secrets.clone())
+    }
+}
 
 use live::Live;
 use refusal::Refusal;
@@ -81,11 +108,17 @@ pub struct Console {
 impl Console {
     /// Reads the site file and starts to listen.
     pub async fn bind(options: Options) -> Result<Self, Error> {
+        Self::bind_with(options, internal::Extras::default()).await
+    }
+
+    async fn bind_with(options: Options, extras: internal::Extras) -> Result<Self, Error> {
+        let internal::Extras { starter, secrets, ingress } = extras;
         let Options { address: asked, token, hosts, site_file, overrides, source } = options;
         let wanted = asked.unwrap_or((Ipv4Addr::LOCALHOST, DEFAULT_PORT).into());
-        let access = http::Access::new(wanted, token, hosts)?;
+        let access = http::Access::new(wanted, token, hosts, ingress)?;
+        let secrets = secrets.unwrap_or_else(|| site_file.with_file_name("secrets"));
         let store = Arc::new(
-            SiteStore::open(site_file, overrides)
+            SiteStore::open(site_file, overrides, starter, secrets)
                 .map_err(|cause| Error::new(ErrorKind::Format, cause))?,
         );
         let listener = match TcpListener::bind(wanted).await {

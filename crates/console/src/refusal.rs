@@ -17,6 +17,8 @@ pub(crate) enum Refusal {
     WrongHost,
     #[error("requests from other sites are refused")]
     CrossSite,
+    #[error("this console is reached through Home Assistant")]
+    NotIngress,
     #[error("there is no {0}")]
     NotFound(String),
     #[error("the site file was changed by somebody else meanwhile")]
@@ -44,7 +46,7 @@ impl IntoResponse for Refusal {
                 let challenge = [(header::WWW_AUTHENTICATE, "Bearer")];
                 return (StatusCode::UNAUTHORIZED, challenge, self.to_string()).into_response();
             }
-            Self::WrongHost | Self::CrossSite => StatusCode::FORBIDDEN,
+            Self::WrongHost | Self::CrossSite | Self::NotIngress => StatusCode::FORBIDDEN,
             Self::NotFound(_) => StatusCode::NOT_FOUND,
             Self::Conflict => StatusCode::CONFLICT,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,

@@ -1,12 +1,24 @@
 //! What is kept of a zone or a floor, and the rows that it becomes.
 
 use crate::{file::Result, thinning::Place};
-use rti_site::Name;
+use rti_site::internal::Scope;
 use rti_wire::pb;
 use rusqlite::{Connection, params};
+use std::ops::Range;
 
 /// An event that comes again within this time is a repeat.
 const REPEAT_WITHIN_MS: i64 = 3_600_000;
+
+/// How the name of a total begins. No zone's id has a colon.
+pub(crate) const TOTAL: &str = "total:";
+
+/// The name of a scope in the table `zones`.
+pub fn key_of(scope: &Scope) -> String {
+    match scope {
+        Scope::Zone(id) => id.to_string(),
+        total => format!("{TOTAL}{}", total.name()),
+    }
+}
 
 /// A zone's state, as far as it is kept.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +36,8 @@ pub(crate) enum Entry {
     Event(Event),
     /// The breaths a minute in the zone.
     Breath(f32),
+    /// A time in which somebody moved.
+    Motion(Range<i64>),
     /// The floor's unknown regions, or nothing if it has no positions.
     Coverage(Option<String>),
     /// A track's place, or its end.
@@ -45,11 +59,11 @@ impl Entry {
 
     /// Whether it comes so often that a commit for each would wear a disk out.
     pub fn can_wait(&self) -> bool {
-        self.is_of_floor() || matches!(self, Self::Breath(_))
+        self.is_of_floor() || matches!(self, Self::Breath(_) | Self::Motion(_))
     }
 }
 
-pub(crate) fn write(db: &Connection, time_ms: i64, name: &Name, entry: &Entry) -> Result<()> {
+pub(crate) fn write(db: &Connection, time_ms: i64, name: &str, entry: &Entry) -> Result<()> {
     let id = id_of(db, if entry.is_of_floor() { "floors" } else { "zones" }, name)?;
     let run = |sql, values: &[&dyn rusqlite::ToSql]| db.prepare_cached(sql)?.execute(values);
     match entry {
@@ -70,6 +84,9 @@ pub(crate) fn write(db: &Connection, time_ms: i64, name: &Name, entry: &Entry) -
             let tenths = (10.0 * f64::from(*per_min)).round() / 10.0;
             run("REPLACE INTO breaths VALUES (?1, ?2, ?3)", params![id, time_ms, tenths])?
         }
+        Entry::Motion(Range { start, end }) => {
+            run("REPLACE INTO motion VALUES (?1, ?2, ?3)", params![id, start, end - start])?
+        }
         Entry::Coverage(unknown) => {
             run("REPLACE INTO coverage VALUES (?1, ?2, ?3)", params![id, time_ms, unknown])?
         }
@@ -83,12 +100,12 @@ pub(crate) fn write(db: &Connection, time_ms: i64, name: &Name, entry: &Entry) -
     Ok(())
 }
 
-fn id_of(db: &Connection, table: &str, name: &Name) -> Result<i64> {
+fn id_of(db: &Connection, table: &str, name: &str) -> Result<i64> {
     let mut select = db.prepare_cached(&format!("SELECT id FROM {table} WHERE name = ?1"))?;
-    if let Some(row) = select.query([name.as_str()])?.next()? {
+    if let Some(row) = select.query([name])?.next()? {
         return Ok(row.get(0)?);
     }
-    db.execute(&format!("INSERT INTO {table} (name) VALUES (?1)"), [name.as_str()])?;
+    db.execute(&format!("INSERT INTO {table} (name) VALUES (?1)"), [name])?;
     Ok(db.last_insert_rowid())
 }
 

@@ -2,6 +2,7 @@
 
 use crate::{
     file::{Result, has_table, ids, set_until_ms, until_ms},
+    motion::LONGEST_ROW_MS,
     progress::Progress,
     thinning::LOOK_BACK_MS,
 };
@@ -13,6 +14,7 @@ pub(crate) fn tables(db: &Connection) -> Result<Vec<(&'static str, &'static str)
     let mut tables =
         vec![("states", "zone"), ("events", "zone"), ("coverage", "floor"), ("positions", "floor")];
     tables.extend(has_table(db, "breaths")?.then_some(("breaths", "zone")));
+    tables.extend(has_table(db, "motion")?.then_some(("motion", "zone")));
     Ok(tables)
 }
 
@@ -74,6 +76,13 @@ fn carry_over(db: &Connection, time_ms: i64) -> Result<()> {
 }
 
 fn delete(db: &Connection, period: Range<i64>) -> Result<usize> {
+    if has_table(db, "motion")? {
+        db.execute(
+            "UPDATE motion SET length_ms = ?1 - time_ms WHERE zone IN (SELECT id FROM zones)
+             AND time_ms >= ?2 AND time_ms < ?1 AND time_ms + length_ms > ?1",
+            [period.start, period.start.saturating_sub(LONGEST_ROW_MS)],
+        )?;
+    }
     let mut rows = 0;
     for (table, key) in tables(db)? {
         let keys = format!("SELECT id FROM {key}s");

@@ -2,8 +2,12 @@
 
 use crate::{
     Error, History, Period, Span,
-    time::{Unit, local_time},
+    days::{Day, Measure},
+    time::{Unit, time_in},
+    trial::Episode,
 };
+use rti_settings::internal::Calendar;
+use rti_zones::internal::Rule;
 use std::{
     collections::BTreeMap,
     io::{self, Write},
@@ -40,7 +44,7 @@ pub enum Format {
 enum Cell<'a> {
     Unknown,
     /// Text in which no character means anything to CSV, JSON or a spreadsheet.
-    Plain(&'a str),
+    Plain(String),
     Text(&'a str),
     Whole(i64),
     Tenths(f64),
@@ -64,7 +68,7 @@ impl History {
         period: Range<i64>,
         out: &mut impl Write,
     ) -> Result<(), Error> {
-        let sheet = Sheet { format, zones, out };
+        let sheet = ZoneSheet { sheet: Sheet { format, out }, zones, calendar: self.calendar };
         match table {
             Table::Changes => sheet.write(
                 ["count", "unsure", "reason"],
@@ -102,7 +106,8 @@ impl History {
             ),
             Table::Summary(unit) => {
                 let most = MAX_PERIODS / zones.len().max(1);
-                let edges_ms: Vec<_> = unit.edges_ms(period).take(most + 1).collect();
+                let edges_ms: Vec<_> =
+                    unit.edges_ms(self.calendar, period).take(most + 1).collect();
                 if edges_ms.len() > most {
                     let cause =
                         format!("that would be over {MAX_PERIODS} rows: choose a shorter period");
@@ -124,16 +129,62 @@ impl History {
     }
 }
 
-struct Sheet<'a, W> {
-    format: Format,
-    zones: &'a BTreeMap<String, String>,
-    out: &'a mut W,
+/// Writes a row for each of the `days`.
+pub fn export_days(days: &[Day], format: Format, out: &mut impl Write) -> Result<(), Error> {
+    let measures = Measure::ALL.map(Measure::column).into_iter().flat_map(|(name, unit)| {
+        ["", "_usual_from", "_usual_to"].map(|part| format!("{name}{part}{unit}"))
+    });
+    let columns = Vec::from_iter(["date".into(), "unknown_s".into()].into_iter().chain(measures));
+    let row = |day: &Day| {
+        let measures = Measure::ALL.into_iter().flat_map(|measure| {
+            let usual = day.usual[measure as usize];
+            let values =
+                [day.values[measure as usize], usual.map(|it| it[0]), usual.map(|it| it[1])];
+            values.map(|value| match value {
+                None => Cell::Unknown,
+                Some(value) if measure.is_time_of_day() => Cell::Plain(measure.text(value)),
+                Some(value) => Cell::Whole(value),
+            })
+        });
+        Vec::from_iter(
+            [Cell::Plain(day.date.to_string()), Cell::Whole(day.unknown_s)]
+                .into_iter()
+                .chain(measures),
+        )
+    };
+    Sheet { format, out }
+        .write(&Vec::from_iter(columns.iter().map(String::as_str)), days.iter().map(row))
 }
 
-impl<W: Write> Sheet<'_, W> {
+/// Writes a row for each of the `episodes` of some rules.
+pub fn export_episodes(
+    episodes: &[(&Rule, Episode)],
+    calendar: Calendar,
+    format: Format,
+    out: &mut impl Write,
+) -> Result<(), Error> {
+    let time = |time_ms| Cell::Plain(time_in(calendar, time_ms));
+    let rows = episodes.iter().map(|(rule, Episode { raised_ms, ended_ms })| {
+        [
+            time(*raised_ms),
+            Cell::Plain(rule.id.to_string()),
+            Cell::Text(&rule.label),
+            ended_ms.map_or(Cell::Unknown, time),
+        ]
+    });
+    Sheet { format, out }.write(&["time", "alert", "label", "until"], rows)
+}
+
+struct ZoneSheet<'a, W> {
+    sheet: Sheet<'a, W>,
+    zones: &'a BTreeMap<String, String>,
+    calendar: Calendar,
+}
+
+impl<W: Write> ZoneSheet<'_, W> {
     /// Every table begins with the columns `time`, `zone` and `label`.
     fn write<R, const N: usize>(
-        mut self,
+        self,
         columns: [&str; N],
         rows_of: impl Fn(&str) -> Result<Vec<R>, Error>,
         time_ms: impl Fn(&R) -> i64,
@@ -145,17 +196,34 @@ impl<W: Write> Sheet<'_, W> {
         }
         rows.sort_by_key(|(_, row)| time_ms(row));
         let columns = [&["time", "zone", "label"][..], &columns].concat();
+        let rows = rows.iter().map(|((zone, label), row)| {
+            let time = time_in(self.calendar, time_ms(row));
+            [Cell::Plain(time), Cell::Plain(zone.to_string()), Cell::Text(label)]
+                .into_iter()
+                .chain(cells(row))
+        });
+        self.sheet.write(&columns, rows)
+    }
+}
+
+struct Sheet<'a, W> {
+    format: Format,
+    out: &'a mut W,
+}
+
+impl<W: Write> Sheet<'_, W> {
+    fn write<'a>(
+        mut self,
+        columns: &'a [&str],
+        rows: impl Iterator<Item = impl IntoIterator<Item = Cell<'a>>>,
+    ) -> Result<(), Error> {
         match self.format {
             Format::Csv => writeln!(self.out, "{}", columns.join(","))?,
             Format::Json => write!(self.out, "[")?,
         }
-        for (index, ((zone, label), row)) in rows.iter().enumerate() {
-            let time = local_time(time_ms(row));
-            let cells = [Cell::Plain(&time), Cell::Plain(zone), Cell::Text(label)]
-                .into_iter()
-                .chain(cells(row));
+        for (index, cells) in rows.enumerate() {
             match self.format {
-                Format::Csv => self.csv_row(cells)?,
+                Format::Csv => self.csv_row(cells.into_iter())?,
                 Format::Json => self.json_row(index, columns.iter().zip(cells))?,
             }
         }
@@ -199,9 +267,8 @@ impl<W: Write> Sheet<'_, W> {
             write!(self.out, "{}\"{column}\":", if index == 0 { '{' } else { ',' })?;
             match cell {
                 Cell::Unknown => self.out.write_all(b"null")?,
-                Cell::Plain(text) | Cell::Text(text) => {
-                    serde_json::to_writer(&mut *self.out, text)?
-                }
+                Cell::Plain(text) => serde_json::to_writer(&mut *self.out, &text)?,
+                Cell::Text(text) => serde_json::to_writer(&mut *self.out, text)?,
                 other => self.number(&other)?,
             }
         }

@@ -126,6 +126,7 @@ pub(crate) fn create(path: &Path) -> Result<Connection> {
     db.pragma_update_and_check(None, "journal_mode", "WAL", |_| Ok(()))?;
     keeping::add_tables(&db)?;
     db.execute_batch(include_str!("breaths.sql"))?;
+    db.execute_batch(include_str!("motion.sql"))?;
     Ok(db)
 }
 

@@ -2,15 +2,17 @@
 //!
 //! It is one more consumer of the tracker's messages, so nothing that happens to it can disturb
 //! positions. [`Historian`] writes the file and answers the console. [`History`] reads and erases
-//! it, whether or not the service runs. `schema.sql` and `keeping.sql` describe the file.
+//! it, whether or not the service runs. The `.sql` files describe the file.
 
 mod ahead;
 mod breaths;
+mod days;
 mod entry;
 mod erase;
 mod export;
 mod file;
 mod keeping;
+mod motion;
 mod progress;
 mod query;
 mod reader;
@@ -18,6 +20,8 @@ mod room;
 mod service;
 mod thinning;
 mod time;
+mod times;
+mod trial;
 mod writer;
 
 pub use export::{Format, Table};
@@ -31,7 +35,23 @@ pub const ROLE: &str = "historian";
 
 /// For rti's own crates. It carries no promise, and may change in any release.
 pub mod internal {
-    pub use crate::progress::Progress;
+    pub use crate::{
+        days::{Day, Measure, days},
+        entry::key_of,
+        export::{export_days, export_episodes},
+        progress::Progress,
+        time::{parse_time_in, time_in},
+        trial::{Episode, episodes},
+    };
+
+    /// Gives a history the time zone of its exports.
+    pub fn in_time_zone(
+        mut history: crate::History,
+        calendar: rti_settings::internal::Calendar,
+    ) -> crate::History {
+        history.calendar = calendar;
+        history
+    }
 
     /// Tells a historian the name of its status, so that only one of several answers queries.
     pub fn named(mut historian: crate::Historian, status_name: rti_site::Name) -> crate::Historian {

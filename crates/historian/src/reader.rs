@@ -1,13 +1,16 @@
 //! Reads and erases a history, whether or not the historian runs.
 
 use crate::{
+    entry::TOTAL,
     file::{self, Error},
     keeping,
+    motion::LONGEST_ROW_MS,
     progress::Progress,
     room,
     thinning::LOOK_BACK_MS,
     writer::NOT_RECORDED,
 };
+use rti_settings::internal::Calendar;
 use rusqlite::{Connection, TransactionBehavior, params};
 use std::{
     collections::BTreeMap,
@@ -25,6 +28,8 @@ const TIMEOUT: Duration = Duration::from_secs(20);
 pub struct History {
     db: Connection,
     path: PathBuf,
+    /// The time zone of its exports.
+    pub(crate) calendar: Calendar,
 }
 
 /// A time in which a zone's state stayed the same.
@@ -78,7 +83,7 @@ impl History {
     pub fn open(path: &Path) -> Result<Self> {
         let db = file::open(path)?;
         db.busy_timeout(TIMEOUT)?;
-        Ok(Self { db, path: path.into() })
+        Ok(Self { db, path: path.into(), calendar: Calendar::default() })
     }
 
     /// From its first row to the last moment that was recorded. It is empty if there is none.
@@ -92,8 +97,10 @@ impl History {
 
     /// Every zone that it has, with its last label.
     pub fn zones(&self) -> Result<BTreeMap<String, String>> {
-        let mut select = self.db.prepare("SELECT name, coalesce(label, name) FROM zones")?;
-        let rows = select.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        let mut select = self
+            .db
+            .prepare("SELECT name, coalesce(label, name) FROM zones WHERE instr(name, ?1) = 0")?;
+        let rows = select.query_map([TOTAL], |row| Ok((row.get(0)?, row.get(1)?)))?;
         Ok(rows.collect::<rusqlite::Result<_>>()?)
     }
 
@@ -141,8 +148,14 @@ impl History {
         let mut periods = vec![Period::default(); edges_ms.len() - 1];
         let index_of =
             |time_ms| edges_ms.partition_point(|&edge| edge <= time_ms).saturating_sub(1);
+        let mut last_count = None;
         for Span { time_ms, count, .. } in self.spans(zone, first_ms..last_ms)? {
             let first = index_of(time_ms.start);
+            // A total has no events, so each rise of its count is a visit.
+            if let Some(count) = count.filter(|_| zone.starts_with(TOTAL)) {
+                periods[first].visits +=
+                    count.saturating_sub(last_count.replace(count).unwrap_or(count));
+            }
             let overlapping =
                 edges_ms[first..].windows(2).take_while(|edges| edges[0] < time_ms.end);
             for (period, edges) in periods[first..].iter_mut().zip(overlapping) {
@@ -189,6 +202,21 @@ impl History {
         )?;
         let rows =
             select.query_map(params![zone, period.start, period.end], |row| row.try_into())?;
+        Ok(rows.collect::<rusqlite::Result<_>>()?)
+    }
+
+    /// The times within `period` in which somebody moved in a zone, in order.
+    pub(crate) fn motion(&self, zone: &str, period: Range<i64>) -> Result<Vec<Range<i64>>> {
+        if !file::has_table(&self.db, "motion")? {
+            return Ok(Vec::new());
+        }
+        let mut select = self.db.prepare_cached(
+            "SELECT max(time_ms, ?2), min(time_ms + length_ms, ?3) FROM zones CROSS JOIN motion ON zone = id
+             WHERE name = ?1 AND time_ms >= ?2 - ?4 AND time_ms < ?3 AND time_ms + length_ms > ?2
+             ORDER BY time_ms",
+        )?;
+        let values = params![zone, period.start, period.end, LONGEST_ROW_MS];
+        let rows = select.query_map(values, |row| Ok(row.get(0)?..row.get(1)?))?;
         Ok(rows.collect::<rusqlite::Result<_>>()?)
     }
 

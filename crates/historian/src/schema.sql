@@ -4,6 +4,7 @@
 CREATE TABLE recording (until_ms INTEGER NOT NULL);
 INSERT INTO recording VALUES (0);
 
+-- Totals are among the zones, as total:site, total:floor-<id> and total:group-<id>. They have no events.
 CREATE TABLE zones (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, label TEXT);
 CREATE TABLE floors (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
 

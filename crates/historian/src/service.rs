@@ -2,19 +2,20 @@
 
 use crate::{
     breaths::Breaths,
-    entry::{Entry, Event, State},
+    entry::{Entry, Event, State, key_of},
     file,
     keeping::{self, DAY_MS, Notice},
+    motion::Motion,
     query::Queries,
     thinning::Thinning,
     time::{CLOCK_STEP_MS, local_time, unix_ms},
     writer::{NOT_RECORDED, Writer},
 };
-use rti_site::{Name, Site};
+use rti_site::{Name, Site, internal::Scope};
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Rejected, Saved, TextTopic, pb,
 };
-use rti_zones::ZoneView;
+use rti_zones::internal::ScopeView;
 use std::{
     collections::{BTreeMap, BTreeSet},
     path::Path,
@@ -45,12 +46,13 @@ const MAX_REASON_CHARS: usize = 200;
 /// Keeps a site's zone states, events and thinned positions, and answers the console's queries.
 pub struct Historian {
     site: Arc<Site>,
-    view: ZoneView,
+    view: ScopeView,
     is_connected: bool,
-    /// What was last recorded of each zone: its state, and the ids of its stays.
-    zones: BTreeMap<Name, (Option<State>, Option<Vec<u64>>)>,
+    /// What was last recorded of each zone and total: its state, and the ids of its stays.
+    zones: BTreeMap<Scope, (Option<State>, Option<Vec<u64>>)>,
     floors: BTreeMap<Name, Thinning>,
     breaths: Breaths,
+    motion: Motion,
     writer: Writer,
     queries: Queries,
     clock: Box<dyn FnMut() -> i64 + Send>,
@@ -86,11 +88,12 @@ impl Historian {
         let path = file::path(state, &site.id);
         Self {
             site: Arc::new(site.clone()),
-            view: ZoneView::new(site),
+            view: ScopeView::new(site),
             is_connected: false,
             zones: BTreeMap::new(),
             floors: BTreeMap::new(),
             breaths: Breaths::default(),
+            motion: Motion::default(),
             queries: Queries::new(path.clone()),
             writer: Writer::new(path),
             clock: Box::new(clock),
@@ -143,22 +146,36 @@ impl Historian {
         self.floors =
             self.site.floors.iter().map(|it| (it.id.clone(), Thinning::default())).collect();
         self.zones.clear();
+        self.motion = Motion::default();
         self.record_zones();
     }
 
     fn record_zones(&mut self) {
-        for zone in &self.site.clone().zones {
-            self.zones.entry(zone.id.clone()).or_default();
-            self.writer.add(self.time_ms, &zone.id, Entry::Label(zone.label.clone()));
-            self.record_zone(&zone.id);
+        let site = self.site.clone();
+        let zones = site.zones.iter().map(|it| (Scope::Zone(it.id.clone()), it.label.clone()));
+        for (scope, label) in
+            zones.chain(Scope::totals(&site).map(|it| (it.clone(), it.label(&site))))
+        {
+            self.zones.entry(scope.clone()).or_default();
+            self.writer.add(self.time_ms, &key_of(&scope), Entry::Label(label));
+            self.record_zone(&scope);
         }
     }
 
-    fn record_zone(&mut self, id: &Name) {
-        let (Some(state), Some((told, told_stays))) = (self.view.state(id), self.zones.get_mut(id))
+    fn record_motion(&mut self, all: bool) {
+        for (scope, row) in self.motion.ended(self.time_ms, all) {
+            self.writer.add(self.time_ms, &key_of(&scope), Entry::Motion(row));
+        }
+    }
+
+    fn record_zone(&mut self, scope: &Scope) {
+        let (Some(state), Some((told, told_stays))) =
+            (self.view.state(scope), self.zones.get_mut(scope))
         else {
             return;
         };
+        let id = &key_of(scope);
+        self.motion.take(self.time_ms, scope, state.available && state.motion);
         let kept = match &state {
             _ if !self.is_connected => State::Unknown("no-broker".into()),
             &pb::ZoneState { available: true, count, unsure, .. } => State::Known { count, unsure },
@@ -169,7 +186,9 @@ impl Historian {
         }
         let stays = Some(state.stays.iter().map(|stay| stay.id).collect());
         // The first release's trackers list no stays.
-        let lists_stays = state.available && state.stays.len() == state.count as usize;
+        let lists_stays = matches!(scope, Scope::Zone(_))
+            && state.available
+            && state.stays.len() == state.count as usize;
         if lists_stays && state.stays.len() <= MAX_STAYS && *told_stays != stays {
             *told_stays = stays;
             self.writer.add(self.time_ms, id, Entry::Stays(state.stays));
@@ -185,8 +204,8 @@ impl Historian {
         let stay = event.id.split(':').nth(1).and_then(|id| id.parse().ok()).unwrap_or(event.track);
         let dwell_s = Some(event.dwell_s).filter(|seconds| !is_enter && seconds.is_finite());
         let event = Event { is_enter, stay: stay as i64, track: event.track as i64, dwell_s };
-        if self.zones.contains_key(zone) {
-            self.writer.add(self.time_ms, zone, Entry::Event(event));
+        if self.zones.contains_key(&Scope::Zone(zone.clone())) {
+            self.writer.add(self.time_ms, zone.as_str(), Entry::Event(event));
         }
         Ok(())
     }
@@ -203,8 +222,9 @@ impl Historian {
         if let Some(thinning) =
             self.floors.get_mut(floor).filter(|_| self.site.settings.history.positions)
         {
-            thinning
-                .take(self.time_ms, positions, |entry| self.writer.add(self.time_ms, floor, entry));
+            thinning.take(self.time_ms, positions, |entry| {
+                self.writer.add(self.time_ms, floor.as_str(), entry)
+            });
         }
         Ok(())
     }
@@ -215,7 +235,7 @@ impl Historian {
             if let Some(time_ms) =
                 thinning.stale_since(self.time_ms).or(all.then_some(self.time_ms))
             {
-                thinning.end(|entry| self.writer.add(time_ms, floor, entry));
+                thinning.end(|entry| self.writer.add(time_ms, floor.as_str(), entry));
             }
         }
     }
@@ -296,7 +316,7 @@ impl Machine for Historian {
         let positions = self.site.settings.history.positions.then_some(Kind::Positions);
         let streams = positions.into_iter().chain([Kind::ZoneEvent]).map(Filter::All);
         let queries = TextTopic::HistoryQuery.filter(&self.site.id);
-        ZoneView::subscriptions().into_iter().chain(streams).chain([queries]).collect()
+        self.view.subscriptions().chain(streams).chain([queries]).collect()
     }
 
     fn connected(&mut self, now: Duration, _: &mut Outbox) {
@@ -314,8 +334,14 @@ impl Machine for Historian {
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
         self.advance(now);
+        self.view.handle(message)?.iter().for_each(|scope| self.record_zone(scope));
         match message {
-            Message::Foreign(_) if !self.answers_queries() => Ok(()),
+            Message::Foreign(packet)
+                if !self.answers_queries()
+                    || TextTopic::Totals.name_in(&self.site.id, &packet.topic).is_some() =>
+            {
+                Ok(())
+            }
             Message::Foreign(packet) => {
                 if self.writer.pending() > 0 && self.writer.failures().next().is_none() {
                     self.commit(true);
@@ -326,7 +352,7 @@ impl Machine for Historian {
             Message::Rti { name, body: Body::ZoneEvent(it) } => self.record_event(name, it),
             Message::Rti { name, body } => {
                 self.take_status(name, body);
-                self.view.handle(name, body).iter().for_each(|zone| self.record_zone(zone));
+
                 Ok(())
             }
         }
@@ -340,8 +366,9 @@ impl Machine for Historian {
         if now.saturating_sub(self.committed) >= COMMIT_EVERY {
             self.committed = now;
             self.end_floors(false);
-            for (zone, per_min) in self.breaths.due(self.time_ms, &self.site, &self.view) {
-                self.writer.add(self.time_ms, zone, Entry::Breath(per_min));
+            self.record_motion(false);
+            for (zone, per_min) in self.breaths.due(self.time_ms, &self.site, &self.view.zones) {
+                self.writer.add(self.time_ms, zone.as_str(), Entry::Breath(per_min));
             }
             self.commit(false);
             self.follow_wall_clock(now);
@@ -355,12 +382,17 @@ impl Machine for Historian {
     fn follow_site(&mut self, now: Duration, site: &Site, _: &Saved, _: &mut Outbox) -> bool {
         self.advance(now);
         self.end_floors(true);
-        let is_gone = |id: &Name| site.zones.iter().all(|zone| zone.id != *id);
-        for id in self.zones.keys().filter(|id| is_gone(id)) {
-            self.writer.add(self.time_ms, id, Entry::Stays(Vec::new()));
-            self.writer.add(self.time_ms, id, Entry::State(State::Unknown("removed".into())));
+        let scopes = BTreeSet::from_iter(Scope::all(site));
+        for gone in self.zones.keys().filter(|scope| !scopes.contains(scope)) {
+            self.motion.take(self.time_ms, gone, false);
+            self.writer.add(self.time_ms, &key_of(gone), Entry::Stays(Vec::new()));
+            self.writer.add(
+                self.time_ms,
+                &key_of(gone),
+                Entry::State(State::Unknown("removed".into())),
+            );
         }
-        self.zones.retain(|id, _| !is_gone(id));
+        self.zones.retain(|scope, _| scopes.contains(scope));
         self.floors = site.floors.iter().map(|it| (it.id.clone(), Thinning::default())).collect();
         self.view.follow_site(site);
         (self.site, self.expiry_due) = (Arc::new(site.clone()), now);
@@ -369,6 +401,7 @@ impl Machine for Historian {
     }
 
     fn before_stop(&mut self, _: &mut Outbox) {
+        self.record_motion(true);
         self.commit(true);
         if self.writer.pending() > 0 {
             tracing::warn!(

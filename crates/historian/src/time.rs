@@ -1,12 +1,11 @@
 //! Wall-clock times, as people write and read them in the local time zone.
 
-use chrono::{
-    DateTime, Local, NaiveDate, NaiveDateTime, NaiveTime, Offset, SecondsFormat, TimeZone,
-};
+use chrono::{DateTime, NaiveDate, NaiveTime, SecondsFormat};
+use rti_settings::internal::Calendar;
 use std::ops::Range;
 
-const MINUTE_MS: i64 = 60_000;
-const HOUR_MS: i64 = 60 * MINUTE_MS;
+pub(crate) const MINUTE_MS: i64 = 60_000;
+pub(crate) const HOUR_MS: i64 = 60 * MINUTE_MS;
 const DAY_MS: i64 = 24 * HOUR_MS;
 /// The times that are taken: the years 1970 to 2199.
 pub(crate) const VALID_MS: Range<i64> = 0..7_258_118_400_000;
@@ -38,32 +37,25 @@ pub fn unix_ms() -> i64 {
     rti_cadence::unix_time().0 / 1000
 }
 
-fn local(time_ms: i64) -> DateTime<Local> {
-    DateTime::from_timestamp_millis(time_ms).unwrap_or_default().with_timezone(&Local)
-}
-
 /// As in `2026-03-01T22:30:00.000+01:00`.
 pub fn local_time(time_ms: i64) -> String {
-    local(time_ms).to_rfc3339_opts(SecondsFormat::Millis, false)
+    time_in(Calendar::default(), time_ms)
 }
 
-/// A local time that occurs twice is the first. One that the clocks skip is the moment after that.
-fn from_local(time: NaiveDateTime) -> Option<i64> {
-    let quarters =
-        (0..=96).filter_map(|it| time.checked_add_signed(chrono::TimeDelta::minutes(15 * it)));
-    let found = quarters
-        .map(|time| Local.from_local_datetime(&time))
-        .find_map(|it| it.earliest().zip(it.latest()));
-    found.map(|(one, other)| one.min(other).timestamp_millis())
-}
-
-fn midnight(date: NaiveDate) -> Option<i64> {
-    from_local(date.and_time(NaiveTime::MIN))
+/// Like [`local_time`], in any time zone.
+pub fn time_in(calendar: Calendar, time_ms: i64) -> String {
+    calendar.local(time_ms).to_rfc3339_opts(SecondsFormat::Millis, false)
 }
 
 /// Reads a time as [`InvalidTime`] describes it. Without a time zone, it is local.
 pub fn parse_time(text: &str, now_ms: i64) -> Result<i64, InvalidTime> {
-    let (text, today) = (text.trim(), local(now_ms).date_naive());
+    parse_time_in(Calendar::default(), text, now_ms)
+}
+
+/// Like [`parse_time`], with any time zone as the local one.
+pub fn parse_time_in(calendar: Calendar, text: &str, now_ms: i64) -> Result<i64, InvalidTime> {
+    let (text, today) = (text.trim(), calendar.local(now_ms).date_naive());
+    let midnight = |date| calendar.midnight(date);
     let clock = |text| {
         ["%H:%M", "%H:%M:%S%.f"].iter().find_map(|it| NaiveTime::parse_from_str(text, it).ok())
     };
@@ -77,7 +69,7 @@ pub fn parse_time(text: &str, now_ms: i64) -> Result<i64, InvalidTime> {
     };
     let dated = || {
         let (day, time) = text.split_once(['T', ' '])?;
-        from_local(date(day)?.and_time(clock(time)?))
+        calendar.moment(date(day)?.and_time(clock(time)?))
     };
     let time_ms = match text {
         "now" => Some(now_ms),
@@ -86,7 +78,7 @@ pub fn parse_time(text: &str, now_ms: i64) -> Result<i64, InvalidTime> {
         _ => (DateTime::parse_from_rfc3339(text).ok().map(|time| time.timestamp_millis()))
             .or_else(dated)
             .or_else(|| midnight(date(text)?))
-            .or_else(|| from_local(today.and_time(clock(text)?)))
+            .or_else(|| calendar.moment(today.and_time(clock(text)?)))
             .or_else(ago),
     };
     time_ms.filter(|time_ms| VALID_MS.contains(time_ms)).ok_or(InvalidTime)
@@ -94,13 +86,17 @@ pub fn parse_time(text: &str, now_ms: i64) -> Result<i64, InvalidTime> {
 
 impl Unit {
     /// The two ends of `period`, and between them every start of an hour or a day.
-    pub(crate) fn edges_ms(self, period: Range<i64>) -> impl Iterator<Item = i64> {
+    pub(crate) fn edges_ms(
+        self,
+        calendar: Calendar,
+        period: Range<i64>,
+    ) -> impl Iterator<Item = i64> {
         let next = move |&time_ms: &i64| {
-            let time = local(time_ms);
-            let local_ms = time_ms + 1000 * i64::from(time.offset().fix().local_minus_utc());
+            let time = calendar.local(time_ms);
+            let local_ms = time_ms + 1000 * i64::from(time.offset().local_minus_utc());
             let next_ms = match self {
                 Self::Hour => time_ms + HOUR_MS - local_ms.rem_euclid(HOUR_MS),
-                Self::Day => midnight(time.date_naive().succ_opt()?)?.max(time_ms + 1),
+                Self::Day => calendar.midnight(time.date_naive().succ_opt()?)?.max(time_ms + 1),
             };
             (time_ms < period.end).then_some(next_ms.min(period.end))
         };

@@ -10,7 +10,7 @@ use crate::{
     room,
     time::{CLOCK_STEP_MS, local_time},
 };
-use rti_site::Name;
+
 use rusqlite::{Connection, TransactionBehavior};
 use std::{fs::File, mem, ops::Range, path::PathBuf, time::Duration};
 
@@ -29,8 +29,8 @@ struct Run {
     /// Why there is a gap before it. Without one, the file has to end where the run starts.
     gap: Option<&'static str>,
     time_ms: Range<i64>,
-    entries: Vec<(i64, Name, Entry)>,
-    /// Whether it has more than positions and breathing rates.
+    entries: Vec<(i64, String, Entry)>,
+    /// Whether it has more than positions, motion and breathing rates.
     is_urgent: bool,
 }
 
@@ -77,14 +77,14 @@ impl Writer {
         self.files_ahead = file::files_aside(&self.path, file::AHEAD);
     }
 
-    pub fn add(&mut self, time_ms: i64, name: &Name, entry: Entry) {
+    pub fn add(&mut self, time_ms: i64, name: &str, entry: Entry) {
         if self.pending >= MAX_PENDING {
             self.interrupt(NOT_RECORDED);
         }
         if let (None, Some(run)) = (self.interrupted, self.runs.last_mut()) {
             run.is_urgent |= !entry.can_wait();
             run.time_ms.end = run.time_ms.end.max(time_ms + 1);
-            run.entries.push((time_ms, name.clone(), entry));
+            run.entries.push((time_ms, name.into(), entry));
             self.pending += 1;
         }
     }

@@ -12,7 +12,7 @@ use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, Saved,
     TextTopic, pb,
 };
-use rti_zones::ZoneView;
+
 use serde_json::Value;
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -34,7 +34,7 @@ const SUBSCRIBING: Duration = Duration::from_secs(2);
 /// Enough to repeat the states of the largest site in time.
 const REPEATS_PER_TICK: usize = 16;
 
-/// Mirrors a site's zones and gateways as Home Assistant devices.
+/// Mirrors a site's zones, totals, gateways and alerts as Home Assistant devices.
 pub struct HomeAssistant {
     settings: HomeAssistantSettings,
     topics: Topics,
@@ -156,6 +156,13 @@ impl HomeAssistant {
             Some(Device { subject: Subject::Zone, id, .. }) => {
                 out.push(Output::Publish(TextTopic::Clear.message(&self.topics.site, id, "")));
             }
+            Some(Device { subject: Subject::Alert, id, .. }) => {
+                out.push(Output::Publish(TextTopic::Acknowledge.message(
+                    &self.topics.site,
+                    id,
+                    "",
+                )));
+            }
             Some(Device { subject: Subject::Gateway, id, .. }) => {
                 // The id has only to differ from the last one, and from zero.
                 let request =
@@ -235,7 +242,7 @@ impl Machine for HomeAssistant {
             self.topics.press("+"),
         ];
         let mut filters = Vec::from(foreign.map(Filter::Foreign));
-        filters.extend(ZoneView::subscriptions());
+        filters.extend(self.states.subscriptions());
         filters.push(Filter::All(Kind::Quality));
         filters.extend(self.settings.coordinates.then_some(Filter::All(Kind::Positions)));
         filters
@@ -260,12 +267,10 @@ impl Machine for HomeAssistant {
         message: &Message,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
+        let keys = self.states.handle(now, message)?;
+        self.update(now, keys, out);
         match message {
-            Message::Rti { name, body } => {
-                let keys = self.states.handle(now, name, body);
-                self.update(now, keys, out);
-                Ok(())
-            }
+            Message::Rti { .. } => Ok(()),
             Message::Foreign(packet)
                 if Filter::Foreign(self.topics.press("+")).matches(message) =>
             {

@@ -2,7 +2,8 @@
 
 use crate::Topics;
 use rti_settings::Method;
-use rti_site::{Name, Site};
+use rti_site::{Name, Site, internal::Scope};
+use rti_zones::internal::Rule;
 use serde_json::{Map, Value, json};
 
 /// An entity is unavailable when its state has not come for this many seconds.
@@ -13,7 +14,11 @@ const EXPIRE_AFTER_S: u32 = 30;
 pub(crate) enum Subject {
     Zone,
     Gateway,
+    /// The coordinates of a floor's people.
     Floor,
+    /// A group, a floor or the site, by its name in a topic.
+    Total,
+    Alert,
 }
 
 impl Subject {
@@ -22,6 +27,8 @@ impl Subject {
             Self::Zone => "zone",
             Self::Gateway => "gateway",
             Self::Floor => "floor",
+            Self::Total => "total",
+            Self::Alert => "alert",
         }
     }
 
@@ -35,14 +42,24 @@ impl Subject {
                 ("unsure", "binary_sensor"),
                 ("probability", "sensor"),
                 ("breathing", "sensor"),
+                ("moved", "sensor"),
                 ("clear", "button"),
             ],
             Self::Gateway => &[("problem", "binary_sensor"), ("recalibrate", "button")],
             Self::Floor => &[("people", "sensor")],
+            Self::Total => &[
+                ("occupancy", "binary_sensor"),
+                ("count", "sensor"),
+                ("motion", "binary_sensor"),
+                ("unsure", "binary_sensor"),
+                ("probability", "sensor"),
+                ("moved", "sensor"),
+            ],
+            Self::Alert => &[("alert", "binary_sensor"), ("acknowledge", "button")],
         }
     }
 
-    /// The topic level of the device for the zone, gateway or floor with this id.
+    /// The topic level of the device with this id.
     pub fn key(self, id: &Name) -> Name {
         Name::lossy(&format!("{}-{id}", self.word()))
     }
@@ -76,7 +93,25 @@ impl Device {
             device(Subject::Gateway, &network.gateway, format!("Gateway {}", network.gateway))
         });
         let floors = site.floors.iter().filter(|_| site.settings.homeassistant.coordinates);
-        zones.chain(gateways).chain(floors.map(move |floor| {
+        let totals = Scope::totals(site).map(move |scope| {
+            let noun = if scope == Scope::Site {
+                "Site "
+            } else if let Scope::Floor(_) = scope {
+                "Floor "
+            } else {
+                ""
+            };
+            let label = scope.label(site);
+            let is_bare = label == scope.id(site).as_str();
+            device(
+                Subject::Total,
+                &scope.name(),
+                if is_bare { format!("{noun}{label}") } else { label },
+            )
+        });
+        let alerts =
+            Rule::all(site).into_iter().map(move |it| device(Subject::Alert, &it.id, it.label));
+        zones.chain(gateways).chain(totals).chain(alerts).chain(floors.map(move |floor| {
             let label = floor.label.clone().filter(|label| !label.is_empty());
             device(
                 Subject::Floor,
@@ -99,9 +134,10 @@ impl Device {
     /// 2024.11 ignores an empty message on a topic like ours, so this goes first.
     pub fn removal(key: &Name, topics: &Topics) -> Option<Value> {
         let (word, id) = key.as_str().split_once('-')?;
-        let subject = [Subject::Zone, Subject::Gateway, Subject::Floor]
-            .into_iter()
-            .find(|it| it.word() == word)?;
+        let subject =
+            [Subject::Zone, Subject::Gateway, Subject::Floor, Subject::Total, Subject::Alert]
+                .into_iter()
+                .find(|it| it.word() == word)?;
         let device = Self {
             subject,
             id: id.parse().ok()?,
@@ -185,6 +221,15 @@ impl Device {
                 "{{ value_json.breaths_per_min if 'breaths_per_min' in value_json else None }}".into(),
                 json!({ "name": "Breathing rate", "icon": "mdi:lungs", "unit_of_measurement": "breaths/min", "state_class": "measurement", "suggested_display_precision": 0 }),
             ),
+            "moved" if self.has_states => sensor(
+                "{{ value_json.last_moved if 'last_moved' in value_json else None }}".into(),
+                json!({ "name": "Last moved", "device_class": "timestamp" }),
+            ),
+            "alert" => sensor(
+                "{{ {'on': 'ON', 'off': 'OFF'}.get(value_json.state) }}".into(),
+                json!({ "name": null, "device_class": "problem", "json_attributes_topic": state }),
+            ),
+            "acknowledge" => button("Acknowledge", "mdi:check"),
             "clear" => button("Nobody is here", "mdi:account-off"),
             "problem" => flag(
                 "problem",

@@ -1,10 +1,11 @@
 //! What each device's state is, going by the messages of the other services.
 
 use crate::device::{Device, Subject};
+use chrono::{DateTime, SecondsFormat};
 use rti_model::internal::BREATHS_PER_MIN;
-use rti_site::{Name, Site};
-use rti_wire::{Body, Kind, pb};
-use rti_zones::ZoneView;
+use rti_site::{Name, Site, internal::Scope};
+use rti_wire::{Body, Filter, Kind, Message, Rejected, pb};
+use rti_zones::internal::{AlertView, Rule, ScopeView};
 use serde_json::{Value, json};
 use std::{collections::BTreeMap, time::Duration};
 
@@ -14,7 +15,8 @@ const MAX_PROBLEM_CHARS: usize = 300;
 const MAX_PEOPLE: usize = 200;
 
 pub(crate) struct States {
-    zones: ZoneView,
+    scopes: ScopeView,
+    alerts: AlertView,
     gateways: BTreeMap<Name, Gateway>,
     /// Each floor's last positions, and when they came.
     floors: BTreeMap<Name, Option<(Duration, pb::Positions)>>,
@@ -34,7 +36,8 @@ impl States {
     pub fn new(site: &Site) -> Self {
         let gateways = site.networks.iter().map(|network| network.gateway.clone());
         Self {
-            zones: ZoneView::new(site),
+            scopes: ScopeView::new(site),
+            alerts: AlertView::new(site),
             gateways: gateways.map(|id| (id, Gateway::default())).collect(),
             floors: site.floors.iter().map(|floor| (floor.id.clone(), None)).collect(),
             stale_after: Duration::from_secs_f64(site.settings.zones.stale_after_s),
@@ -54,18 +57,29 @@ impl States {
         (self.gateways, self.floors, self.stale_after) =
             (new.gateways, new.floors, new.stale_after);
         self.publishes_rate = new.publishes_rate;
-        self.zones.follow_site(site);
+        self.scopes.follow_site(site);
+        self.alerts.rules = Rule::all(site);
+    }
+
+    pub fn subscriptions(&self) -> impl Iterator<Item = Filter> {
+        self.scopes.subscriptions().chain([self.alerts.subscription()])
     }
 
     pub fn reset(&mut self) {
-        self.zones.reset();
+        self.scopes.reset();
+        self.alerts.reset();
         self.gateways.values_mut().for_each(|gateway| *gateway = Gateway::default());
     }
 
-    /// Takes a message, and returns the keys of the zones and gateways that it may have changed.
-    pub fn handle(&mut self, now: Duration, name: &Name, body: &Body) -> Vec<Name> {
-        let zones = self.zones.handle(name, body);
-        let mut keys: Vec<_> = zones.iter().map(|zone| Subject::Zone.key(zone)).collect();
+    /// Takes a message, and returns the keys of the devices that it may have changed, but for the floors'.
+    pub fn handle(&mut self, now: Duration, message: &Message) -> Result<Vec<Name>, Rejected> {
+        let key = |scope: Scope| {
+            if let Scope::Zone(_) = scope { Subject::Zone } else { Subject::Total }
+                .key(&scope.name())
+        };
+        let mut keys = Vec::from_iter(self.scopes.handle(message)?.into_iter().map(key));
+        keys.extend(self.alerts.handle(message)?.iter().map(|id| Subject::Alert.key(id)));
+        let Message::Rti { name, body } = message else { return Ok(keys) };
         let gateway = match body.kind() {
             Kind::Status => name.as_str().strip_prefix("gateway-"),
             Kind::Quality => Some(name.as_str()),
@@ -80,35 +94,39 @@ impl States {
         if let (Body::Positions(positions), Some(last)) = (body, self.floors.get_mut(name)) {
             *last = Some((now, positions.clone()));
         }
-        keys
+        Ok(keys)
     }
 
     /// A device's state, or `None` if it is unavailable.
     pub fn of(&self, now: Duration, device: &Device) -> Option<Value> {
         match device.subject {
-            Subject::Zone => {
-                let state = self.zones.state(&device.id).filter(|state| state.available)?;
-                let pb::ZoneState {
-                    occupied,
-                    count,
-                    motion,
-                    unsure,
-                    probability,
-                    breaths_per_min,
-                    ..
-                } = state;
-                let state = json!({ "occupied": occupied, "count": count, "motion": motion, "unsure": unsure });
-                Some(self.with_figures(state, probability, breaths_per_min))
+            Subject::Zone => self.occupancy(&Scope::Zone(device.id.clone())),
+            Subject::Total => self.occupancy(&Scope::of_total(device.id.as_str())?),
+            Subject::Alert => {
+                let rule = self.alerts.rules.iter().find(|rule| rule.id == device.id)?;
+                let pb::Alert { state, acknowledged, .. } = self.alerts.alert(rule);
+                Some(json!({ "state": state, "acknowledged": acknowledged }))
             }
             Subject::Gateway => self.gateways.get(&device.id).map(Gateway::state),
             Subject::Floor => {
                 let (at, positions) = self.floors.get(&device.id)?.as_ref()?;
                 let fresh = now.saturating_sub(*at) < self.stale_after;
                 let known = !positions.people.is_empty() || positions.unknown_regions.is_empty();
-                (fresh && known && self.zones.is_tracked(&device.id))
+                (fresh && known && self.scopes.zones.is_tracked(&device.id))
                     .then(|| self.people(positions))
             }
         }
+    }
+
+    fn occupancy(&self, scope: &Scope) -> Option<Value> {
+        let state = self.scopes.state(scope).filter(|state| state.available)?;
+        let pb::ZoneState { occupied, count, motion, unsure, .. } = state;
+        let mut object =
+            json!({ "occupied": occupied, "count": count, "motion": motion, "unsure": unsure });
+        if let Some(time) = state.last_moved_us.and_then(DateTime::from_timestamp_micros) {
+            object["last_moved"] = time.to_rfc3339_opts(SecondsFormat::Secs, false).into();
+        }
+        Some(self.with_figures(object, state.probability, state.breaths_per_min))
     }
 
     /// Rates are whole, as every change is a row in Home Assistant's database.

@@ -1,6 +1,7 @@
 //! What a site file says of its areas, beyond its regions and the outlines of its zones.
 
 use crate::{Invalid, ZoneSettings};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The site file's tables give these, and no other source can.
@@ -15,6 +16,12 @@ pub struct Areas {
     pub entrances: Vec<Outline>,
     /// What nobody walks through.
     pub walls: Vec<Wall>,
+    /// What zones are used for, by their ids.
+    pub kinds: BTreeMap<String, ZoneKind>,
+    /// Zones that report as one.
+    pub groups: Vec<Group>,
+    /// Other sensors, which watch a zone or an entrance.
+    pub sensors: Vec<Sensor>,
 }
 
 /// The values of [`ZoneSettings`] that one zone has of its own.
@@ -48,7 +55,7 @@ pub struct Outline {
 }
 
 /// A wall as the site file has it, not yet checked.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Wall {
@@ -56,6 +63,55 @@ pub struct Wall {
     pub floor: Option<String>,
     /// Its ends, and any corners between them.
     pub points: Vec<[f64; 2]>,
+}
+
+/// What a zone is used for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ZoneKind {
+    /// A bed.
+    Bed,
+    /// A room with a bed. It stands for the bed where none is drawn.
+    Bedroom,
+    /// A bathroom or a toilet.
+    Bathroom,
+    /// A kitchen.
+    Kitchen,
+    /// A living room.
+    LivingRoom,
+    /// A hall or a corridor.
+    Hall,
+}
+
+/// A group of zones as the site file has it, not yet checked.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Group {
+    /// Its id.
+    pub id: String,
+    /// Its name as people read it.
+    pub label: Option<String>,
+    /// The ids of its zones.
+    pub zones: Vec<String>,
+}
+
+/// A sensor as the site file has it, not yet checked. It names a zone or an entrance.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Sensor {
+    /// Its id. Nothing refers to it.
+    pub id: Option<String>,
+    /// The MQTT topic on which it reports.
+    pub topic: String,
+    /// The zone in which it senses motion or presence.
+    pub zone: Option<String>,
+    /// The entrance whose door it is on.
+    pub entrance: Option<String>,
+    /// For how many seconds its last message holds, where that is not the usual time.
+    pub silent_after_s: Option<f64>,
 }
 
 impl ZoneOverrides {

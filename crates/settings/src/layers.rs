@@ -42,8 +42,10 @@ impl Layers {
             })?;
         }
         // Other `RTI_` variables belong to flags, or are set by Kubernetes for a service.
-        let ours =
-            |name: &str| name == "RTI_METHOD" || name.starts_with("RTI_") && name.contains("__");
+        let ours = |name: &str| {
+            ["RTI_METHOD", "RTI_TIME_ZONE"].contains(&name)
+                || name.starts_with("RTI_") && name.contains("__")
+        };
         for (name, value) in self.environment.iter().filter(|(name, _)| ours(name)) {
             let source = Environment::with_prefix("RTI")
                 .prefix_separator("_")
@@ -69,9 +71,11 @@ fn overlay(
 ) -> Result<Settings, SettingsError> {
     let merge =
         || add(Config::builder().add_source(Config::try_from(base)?))?.build()?.try_deserialize();
-    let settings: Settings =
+    let mut settings: Settings =
         merge().map_err(|error| SettingsError::at(ErrorKind::Invalid, place, error))?;
     settings.validate().map_err(|error| SettingsError::at(ErrorKind::Invalid, place, error))?;
+    (settings.alerts.rules, settings.alerts.targets) =
+        (base.alerts.rules.clone(), base.alerts.targets.clone());
     Ok(Settings { addresses: base.addresses.clone(), areas: base.areas.clone(), ..settings })
 }
 
@@ -83,8 +87,10 @@ impl crate::Invalid {
         if let Some(nested) = table.get("settings") {
             table = nested.get_ref().as_table()?;
         }
-        let (section, key) = self.key.split_once('.')?;
-        let value = table.get(section)?.get_ref().as_table()?.get(key)?;
+        let value = match self.key.split_once('.') {
+            Some((section, key)) => table.get(section)?.get_ref().as_table()?.get(key)?,
+            None => table.get(self.key)?,
+        };
         Some(text.get(..value.span().start)?.matches('\n').count() + 1)
     }
 }

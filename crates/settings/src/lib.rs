@@ -4,9 +4,11 @@
 //!
 //! A site carries its settings, and hands them to every service.
 
+mod alerts;
 mod areas;
 mod breathing;
 mod broker;
+mod calendar;
 mod calibration;
 mod gateway;
 mod history;
@@ -17,6 +19,7 @@ mod likelihood;
 mod tracking;
 mod zones;
 
+pub use alerts::*;
 pub use areas::*;
 pub use breathing::*;
 pub use broker::*;
@@ -31,6 +34,11 @@ pub use rti_model::error::ErrorKind;
 pub use tracking::*;
 pub use zones::*;
 
+/// For rti's own crates. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::calendar::Calendar;
+}
+
 use rti_model::Address;
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, ops::RangeInclusive};
@@ -41,6 +49,8 @@ use std::{collections::BTreeMap, ops::RangeInclusive};
 pub struct Settings {
     /// How bits become positions.
     pub method: Method,
+    /// The site's time zone, such as `Europe/Berlin`. If it is empty, that of each machine.
+    pub time_zone: String,
     /// The image.
     pub imaging: ImagingSettings,
     /// The default method's first assumptions.
@@ -61,11 +71,13 @@ pub struct Settings {
     pub homeassistant: HomeAssistantSettings,
     /// What the historian keeps.
     pub history: HistorySettings,
+    /// Alerts, and where their messages go.
+    pub alerts: AlertSettings,
     /// The address of each node's chip, by the node's id. A site file gives it with the node, and
     /// no other source can.
     #[serde(skip)]
     pub addresses: BTreeMap<u32, Address>,
-    /// The zones' own settings, the areas to ignore, the entrances and the walls.
+    /// What the site file says of its areas, beyond the regions and the zones' outlines.
     #[serde(skip)]
     pub areas: Areas,
 }
@@ -93,10 +105,12 @@ pub struct Invalid {
 
 impl Settings {
     /// Whether both lead from the same signals to the same peaks and tracks. They may differ in
-    /// zones, in other areas, in Home Assistant, in the history and in the nodes' addresses.
+    /// zones, in other areas, in the nodes' addresses, and in what is done with the results.
     pub fn senses_like(&self, other: &Self) -> bool {
-        let Self { zones, homeassistant, history, addresses, areas, .. } = other.clone();
-        Self { zones, homeassistant, history, addresses, areas, ..self.clone() } == *other
+        let Self { zones, homeassistant, history, alerts, time_zone, addresses, areas, .. } =
+            other.clone();
+        Self { zones, homeassistant, history, alerts, time_zone, addresses, areas, ..self.clone() }
+            == *other
     }
 
     /// Checks every value.
@@ -109,6 +123,11 @@ impl Settings {
         self.gateway.validate()?;
         self.broker.validate()?;
         self.history.validate()?;
+        self.alerts.validate()?;
+        if calendar::Calendar::named(&self.time_zone).is_none() {
+            let reason = "must be the name of a time zone, such as Europe/Berlin".into();
+            return Err(Invalid { key: "time_zone", reason });
+        }
         self.homeassistant.validate()
     }
 }

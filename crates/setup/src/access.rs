@@ -2,7 +2,7 @@
 
 use rti_homeassistant::Topics;
 use rti_site::{Name, Site};
-use rti_wire::{Kind, TextTopic};
+use rti_wire::{Kind, TextTopic, internal::WEEK_QUERY};
 use std::fmt;
 
 /// Choices about a site's access rules.
@@ -64,16 +64,33 @@ impl<'a> AccessRules<'a> {
         let mut viewer = self.user("viewer", "`rti watch`, and programs that use positions");
         viewer.reads = self.topics(&[Positions, Zone, ZoneEvent, Status, Quality], "+");
         viewer.reads.extend(self.json_twins());
+        let twins = |topic: TextTopic| [any(topic), topic.json_topic(&self.site.id, "+")];
+        viewer.reads.extend([TextTopic::Totals, TextTopic::Alerts].into_iter().flat_map(twins));
+        let sensors = self.site.settings.areas.sensors.iter().map(|sensor| sensor.topic.clone());
+        tracker.reads.extend(sensors.clone().chain([any(TextTopic::Totals)]));
+        tracker.writes.extend(twins(TextTopic::Totals));
+        let mut alerts = self.service("alerts", &[Status, Zone], &[]);
+        let requests = [TextTopic::Acknowledge, TextTopic::NotifyTest].map(any);
+        alerts.reads.extend(
+            [TextTopic::Totals, TextTopic::Alerts].map(any).into_iter().chain(requests.clone()),
+        );
+        alerts.reads.push(TextTopic::HistoryAnswer.topic(&self.site.id, WEEK_QUERY));
+        alerts
+            .writes
+            .extend(twins(TextTopic::Alerts).into_iter().chain([any(TextTopic::Delivery)]));
+        alerts.writes.push(TextTopic::HistoryQuery.topic(&self.site.id, WEEK_QUERY));
         let mut operator = self.user("operator", "`rti status`, `rti calibrate` and `rti clear`");
         operator.reads = self.topics(&[Status, Quality, Zone], "+");
         operator.writes = self.topics(&[Calibrate], "+");
-        operator.writes.push(any(TextTopic::Clear));
+        operator.writes.extend([TextTopic::Clear, TextTopic::Acknowledge].map(any));
         let mut console = self.service(
             "console",
             &[Status, Quality, Calibration, Detections, Summary, HeatMap, Positions, Zone],
             &[Watch, Calibrate],
         );
         console.reads.extend([TextTopic::HistoryAnswer, TextTopic::Rhythms].map(any));
+        console.reads.extend([TextTopic::Totals, TextTopic::Alerts, TextTopic::Delivery].map(any));
+        console.writes.extend(requests);
         console
             .writes
             .extend([TextTopic::Identify, TextTopic::Clear, TextTopic::HistoryQuery].map(any));
@@ -95,6 +112,10 @@ impl<'a> AccessRules<'a> {
                 .map(any),
         );
         capture.writes.push(any(TextTopic::Capture));
+        capture.reads.extend(sensors.clone());
+        let mut publisher =
+            self.user("sensors", "Zigbee2MQTT, or whatever else speaks for the site's sensors");
+        publisher.writes.extend(sensors);
         let mut calibrator = self.service(
             "calibrator",
             &[Calibration, Calibrate, Window, Summary, Positions],
@@ -108,7 +129,8 @@ impl<'a> AccessRules<'a> {
         }
         users.extend([calibrator, reconstructor, tracker, console]);
         users.extend(self.home_assistant());
-        users.extend([self.historian(), viewer, operator, capture]);
+        users.extend([self.historian(), alerts, viewer, operator, capture]);
+        users.extend(Some(publisher).filter(|it| !it.writes.is_empty()));
         users.extend(self.site.networks.iter().map(|network| self.radios(&network.gateway)));
         users
     }
@@ -155,7 +177,9 @@ impl<'a> AccessRules<'a> {
         let mut kinds = vec![Kind::Status, Kind::Zone, Kind::ZoneEvent];
         kinds.extend(self.site.settings.history.positions.then_some(Kind::Positions));
         let mut user = self.service("historian", &kinds, &[]);
-        user.reads.push(TextTopic::HistoryQuery.topic(&self.site.id, "+"));
+        user.reads.extend(
+            [TextTopic::HistoryQuery, TextTopic::Totals].map(|it| it.topic(&self.site.id, "+")),
+        );
         user.writes.push(TextTopic::HistoryAnswer.topic(&self.site.id, "+"));
         user
     }
@@ -169,7 +193,9 @@ impl<'a> AccessRules<'a> {
         kinds.extend(settings.coordinates.then_some(Kind::Positions));
 
         let mut bridge = self.service("homeassistant", &kinds, &[Kind::Calibrate]);
-        bridge.writes.push(TextTopic::Clear.topic(&self.site.id, "+"));
+        let any = |topic: TextTopic| topic.topic(&self.site.id, "+");
+        bridge.writes.extend([TextTopic::Clear, TextTopic::Acknowledge].map(any));
+        bridge.reads.extend([TextTopic::Totals, TextTopic::Alerts].map(any));
         bridge.reads.extend([
             settings.birth_topic.clone(),
             topics.bridge(),

@@ -27,6 +27,9 @@ rti_model::error_type! {
 
 /// What only rti's own crates use. It carries no promise, and may change in any release.
 pub mod internal {
-    pub use crate::{suggestion::Suggestion, template::imported};
+    pub use crate::{
+        suggestion::Suggestion,
+        template::{imported, starter},
+    };
     pub use rti_coverage::internal::MAX_PROPOSED;
 }

@@ -26,6 +26,8 @@ fn user(User { name, purpose, reads, writes }: &User) -> String {
 
 /// To NATS, an empty list allows everything.
 fn permission(topics: impl Iterator<Item = String>) -> String {
+    // A sensor's topic may have these. NATS would take them for wildcards or quotes, or cannot carry them.
+    let topics = topics.filter(|topic| !topic.contains(['*', '>', '"', '\\', ' ']));
     let subjects = Vec::from_iter(topics.map(|topic| format!("\"{}\"", subject(&topic))));
     match subjects.is_empty() {
         true => "{ deny: \">\" }".into(),

@@ -53,6 +53,16 @@ impl Template {
     }
 }
 
+/// The text of the site that stands in for a missing site file. A site needs two nodes, so it has them.
+pub fn starter(channels: &[u8], has_home_assistant: bool) -> String {
+    let bridge =
+        if has_home_assistant { "\n[settings.homeassistant]\nenabled = true\n" } else { "" };
+    format!(
+        "{HEADER}\nformat = {SITE_FORMAT}\nsite = \"home\"\n\n[[gateway]]\nid = \"main\"\nchannels = {channels:?}\n\n\
+         [[node]]\nid = 1\nx = 0.0\ny = 0.0\n\n[[node]]\nid = 2\nx = 10.0\ny = 7.0\n{bridge}"
+    )
+}
+
 /// The site that was read from a file of ESPresense-companion.
 pub fn imported(Companion { mut file, names, .. }: Companion) -> Result<Template, Error> {
     if file.floors.len() == 1 {

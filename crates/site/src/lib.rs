@@ -4,6 +4,7 @@
 //!
 //! Every service is built from a [`Site`].
 
+mod care;
 mod companion;
 mod file;
 mod floorplan;
@@ -15,6 +16,7 @@ mod polygon;
 mod rectangle;
 mod regions;
 mod resolve;
+mod scope;
 mod shard;
 mod site;
 mod size;
@@ -35,9 +37,11 @@ pub use written::{NodeRow, ZoneRow};
 /// For rti's own crates. It carries no promise, and may change in any release.
 pub mod internal {
     pub use crate::{
+        care::{OUTAGE_ALERT, check_alert, check_url, is_secret_name, target_id},
         companion::{Companion, MAX_COMPANION_BYTES},
         floorplan::{Floorplan, rooms},
         node_list::NodeList,
+        scope::Scope,
         size::check_toml_size,
     };
 }

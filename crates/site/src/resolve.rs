@@ -17,7 +17,7 @@ pub(crate) const MAX_CORNERS: usize = 256;
 /// Each track is compared with every piece of its floor in each sweep.
 const MAX_WALL_PIECES: usize = 20_000;
 /// Leaves room in a [`Name`] for the prefixes and suffixes that are added to ids.
-const MAX_ID_LEN: usize = 64;
+pub(crate) const MAX_ID_LEN: usize = 64;
 const MAX_LABEL_LEN: usize = 200;
 const MAX_COORDINATE_M: f64 = 10_000.0;
 const MIN_NODE_SPACING_M: f64 = 0.01;
@@ -63,7 +63,7 @@ pub(crate) fn site(file: &SiteFile) -> Result<Site, Flaw> {
     each("wall", &file.settings.areas.walls, MAX_ENTRIES, |entry| {
         wall(entry, &floors, &mut pieces)
     })?;
-    Ok(Site {
+    let site = Site {
         id: file.site.clone(),
         floors,
         nodes,
@@ -71,11 +71,12 @@ pub(crate) fn site(file: &SiteFile) -> Result<Site, Flaw> {
         drawn_regions,
         zones,
         settings: file.settings.clone(),
-    })
+    };
+    crate::care::check(&site).map(|()| site)
 }
 
 /// Resolves the entries of one table, and says which of them failed.
-fn each<'a, E, T>(
+pub(crate) fn each<'a, E, T>(
     table: &'static str,
     entries: &'a [E],
     limit: usize,
@@ -85,7 +86,10 @@ fn each<'a, E, T>(
         return Err(Flaw {
             table,
             index: limit,
-            cause: format!("a site has at most {limit} {table}s"),
+            cause: format!(
+                "a site has at most {limit} {table}{}",
+                if table == "notify" { " entries" } else { "s" }
+            ),
         });
     }
     let one = |(index, entry)| {
@@ -263,7 +267,7 @@ fn wall(entry: &Wall, floors: &[Floor], pieces: &mut usize) -> Result<(), String
     floor_of(floor.transpose()?.as_ref(), floors).map(drop)
 }
 
-fn label(text: Option<&str>, id: &Name) -> Result<String, String> {
+pub(crate) fn label(text: Option<&str>, id: &Name) -> Result<String, String> {
     match text {
         None | Some("") => Ok(id.to_string()),
         Some(text) if text.chars().count() > MAX_LABEL_LEN || text.contains(char::is_control) => {

@@ -2,7 +2,9 @@
 
 use crate::{AreaEntry, Floor, GatewayEntry, Name, NodeEntry, SiteFile};
 use rti_model::Address;
-use rti_settings::{Outline, Settings, Wall, ZoneOverrides};
+use rti_settings::{
+    Alert, Group, Notify, Outline, Sensor, Settings, Wall, ZoneKind, ZoneOverrides,
+};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 
 /// A node as the file has it: a [`NodeEntry`] with its address.
@@ -37,6 +39,9 @@ pub struct ZoneRow {
     pub floor: Option<Name>,
     /// Its corners, in order.
     pub polygon: Vec<[f64; 2]>,
+    /// What it is used for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kind: Option<ZoneKind>,
     /// How far beyond its edge a person must be to have left it, in metres.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hysteresis_m: Option<f64>,
@@ -111,6 +116,7 @@ impl SiteFile {
             let own = self.settings.areas.zones.get(id.as_str()).copied().unwrap_or_default();
             let ZoneOverrides { hysteresis_m, enter_s, leave_s, hold_s, min_probability, .. } = own;
             ZoneRow {
+                kind: self.settings.areas.kinds.get(id.as_str()).copied(),
                 id,
                 label,
                 floor,
@@ -135,6 +141,8 @@ impl SiteFile {
             (own != ZoneOverrides::default()).then(|| (row.id.to_string(), own))
         };
         self.settings.areas.zones = rows.iter().filter_map(overrides).collect();
+        self.settings.areas.kinds =
+            rows.iter().filter_map(|row| Some((row.id.to_string(), row.kind?))).collect();
         let entry =
             |ZoneRow { id, label, floor, polygon, .. }| AreaEntry { id, label, floor, polygon };
         self.zones = rows.into_iter().map(entry).collect();
@@ -182,6 +190,14 @@ pub(crate) struct Written {
     entrance: Vec<AreaEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     wall: Vec<Wall>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    group: Vec<Group>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    sensor: Vec<Sensor>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    alert: Vec<Alert>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    notify: Vec<Notify>,
     #[serde(default, skip_serializing_if = "is_default")]
     settings: Settings,
 }
@@ -207,13 +223,20 @@ impl From<Written> for SiteFile {
         file.set_ignored(written.ignore);
         file.set_entrances(written.entrance);
         file.settings.areas.walls = written.wall;
+        let Settings { areas, alerts, .. } = &mut file.settings;
+        (areas.groups, areas.sensors) = (written.group, written.sensor);
+        (alerts.rules, alerts.targets) = (written.alert, written.notify);
         file
     }
 }
 
 impl From<SiteFile> for Written {
-    fn from(file: SiteFile) -> Self {
+    fn from(mut file: SiteFile) -> Self {
         Self {
+            alert: std::mem::take(&mut file.settings.alerts.rules),
+            notify: std::mem::take(&mut file.settings.alerts.targets),
+            group: file.settings.areas.groups.clone(),
+            sensor: file.settings.areas.sensors.clone(),
             node: file.node_rows(),
             zone: file.zone_rows(),
             ignore: file.ignored(),

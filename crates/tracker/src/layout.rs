@@ -3,6 +3,7 @@
 use crate::tunables::TUNABLES;
 use rti_model::{Point, Segment};
 use rti_site::{Name, Polygon, Rectangle, RegionPlan};
+use rti_tracking::internal::Door;
 
 pub(crate) struct Region {
     pub id: Name,
@@ -23,6 +24,8 @@ pub(crate) struct Region {
 pub(crate) struct Layout {
     pub regions: Vec<Region>,
     pub entrances: Vec<Polygon>,
+    /// What sensors say of the door of each of them.
+    pub doors: Vec<Door>,
     pub ignored: Vec<Polygon>,
     pub walls: Vec<Segment>,
     /// The rectangles around the floor's networks.
@@ -73,9 +76,13 @@ impl Layout {
         around.map(|&(_, least)| least).reduce(f64::min).unwrap_or(self.min_probability)
     }
 
-    /// The metres from a point to the nearest entrance, if there is any.
-    pub fn entrance_m(&self, point: Point) -> Option<f64> {
-        self.entrances.iter().map(|entrance| entrance.signed_distance(point)).reduce(f64::min)
+    /// The metres from a point to the nearest entrance with each kind of [`Door`], if there is any entrance.
+    pub fn doors_m(&self, point: Point) -> Option<[f64; 3]> {
+        let mut nearest = [f64::INFINITY; 3];
+        for (entrance, &door) in self.entrances.iter().zip(&self.doors) {
+            nearest[door as usize] = entrance.signed_distance(point).min(nearest[door as usize]);
+        }
+        (!self.entrances.is_empty()).then_some(nearest)
     }
 
     /// The region that `point` is in, or else the nearest one that is within reach.

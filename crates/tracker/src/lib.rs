@@ -10,6 +10,7 @@ mod people;
 mod record;
 mod rhythms;
 mod rounds;
+mod sensors;
 mod service;
 mod standby;
 mod stays;
@@ -25,5 +26,14 @@ pub mod internal {
     /// Gives a tracker's filters other parameters.
     pub fn set_parameters(tracker: &mut crate::Tracker, parameters: &Parameters) {
         tracker.set_parameters(parameters);
+    }
+
+    /// Lets a tracker's zones say when somebody last moved.
+    pub fn with_wall_clock(
+        mut tracker: crate::Tracker,
+        clock: rti_wire::internal::WallClock,
+    ) -> crate::Tracker {
+        tracker.set_wall_clock(clock);
+        tracker
     }
 }

@@ -8,9 +8,10 @@ use rti_tracking::internal::Parameters;
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
     evidence::{decode_area, decode_peak},
-    internal::{UNDO, WITHOUT_DATA, decode_rhythms},
+    internal::{UNDO, WITHOUT_DATA, WallClock, decode_rhythms},
     pb,
 };
+use rti_zones::internal::{Sums, set_wall_clock};
 use std::{collections::BTreeMap, time::Duration};
 
 const ROLE: &str = "tracker";
@@ -34,6 +35,9 @@ pub struct Tracker {
     floors: Vec<Floor>,
     /// Per region, the index of its floor and its index there.
     regions: BTreeMap<Name, (usize, usize)>,
+    /// The totals that span floors. Only the shard of the site's first floor has them.
+    sums: Option<Sums>,
+    wall_clock: Option<WallClock>,
 }
 
 impl Tracker {
@@ -48,6 +52,8 @@ impl Tracker {
             has_files: false,
             floors: Vec::new(),
             regions: BTreeMap::new(),
+            sums: None,
+            wall_clock: None,
         };
         tracker.set_floors(site, &BTreeMap::new(), &mut Outbox::default())?;
         Ok(tracker)
@@ -56,6 +62,11 @@ impl Tracker {
     /// Gives its filters other `parameters`, until the site is edited.
     pub(crate) fn set_parameters(&mut self, parameters: &Parameters) {
         self.floors.iter_mut().for_each(|floor| floor.set_parameters(parameters));
+    }
+
+    pub(crate) fn set_wall_clock(&mut self, clock: WallClock) {
+        self.floors.iter_mut().for_each(|floor| set_wall_clock(&mut floor.zones, clock.clone()));
+        self.wall_clock = Some(clock);
     }
 
     /// Floors that it already has carry on.
@@ -81,6 +92,12 @@ impl Tracker {
             }));
         }
         old.values_mut().for_each(|floor| floor.follow_site(site, &[], out));
+        if let Some(clock) = self.wall_clock.take() {
+            self.set_wall_clock(clock);
+        }
+        self.sums.iter_mut().for_each(|sums| sums.follow_site(site));
+        let is_first = site.floors.first().is_some_and(|floor| self.shard.owns(&floor.id));
+        self.sums = is_first.then(|| self.sums.take().unwrap_or_else(|| Sums::new(site)));
         Ok(())
     }
 
@@ -140,12 +157,12 @@ impl Tracker {
             now,
             name,
             &self.settings,
-            || floor.snapshot(),
+            || floor.snapshot(now),
             out,
         )
     }
 
-    /// Takes a gateway's rhythms, or a request for a snapshot or to clear a zone.
+    /// Takes a gateway's rhythms, a sensor's message, or a request for a snapshot or to clear a zone.
     fn request(
         &mut self,
         now: Duration,
@@ -155,6 +172,13 @@ impl Tracker {
         if let Some(gateway) = TextTopic::Rhythms.name_in(&self.site, &packet.topic) {
             let rhythms = self.floors.iter_mut().find_map(|floor| floor.rhythms_of(&gateway));
             return rhythms.ok_or_else(|| Rejected::unwanted(ROLE))?.add(decode_rhythms(packet)?);
+        }
+        if TextTopic::Totals.name_in(&self.site, &packet.topic).is_some() {
+            return Ok(());
+        }
+        let hears = |floor: &&mut Floor| floor.sensors.topics().any(|topic| topic == packet.topic);
+        if let Some(floor) = self.floors.iter_mut().find(hears) {
+            return floor.sensor(now, packet);
         }
         match self.snapshots.requested(packet) {
             Some(name) => self.send_snapshot(now, name?, out),
@@ -228,6 +252,7 @@ impl Machine for Tracker {
         let gateways = self.floors.iter().flat_map(Floor::gateways);
         let rhythms =
             gateways.map(|id| Filter::Foreign(TextTopic::Rhythms.topic(&self.site, id.as_str())));
+        let sensors = self.floors.iter().flat_map(|floor| floor.sensors.topics());
         [Kind::Status, Kind::Zone]
             .map(Filter::All)
             .into_iter()
@@ -235,11 +260,15 @@ impl Machine for Tracker {
             .chain(rhythms)
             .chain(regions)
             .chain([TextTopic::Clear, TextTopic::Capture].map(|topic| topic.filter(&self.site)))
+            .chain(self.sums.iter().map(|_| TextTopic::Totals.filter(&self.site)))
+            .chain(sensors.map(|topic| Filter::Foreign(topic.into())))
             .collect()
     }
 
     fn connected(&mut self, now: Duration, _out: &mut Outbox) {
         self.floors.iter_mut().for_each(|floor| floor.role.connected(now));
+        self.floors.iter_mut().for_each(|floor| floor.sensors.forget());
+        self.sums.iter_mut().for_each(Sums::reset);
     }
 
     fn disconnected(&mut self, _now: Duration) {
@@ -252,6 +281,7 @@ impl Machine for Tracker {
         message: &Message,
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
+        self.sums.iter_mut().try_for_each(|sums| sums.handle(message))?;
         let (name, body) = match message {
             Message::Rti { name, body } => (name, body),
             Message::Foreign(packet) => return self.request(now, packet, out),
@@ -271,6 +301,13 @@ impl Machine for Tracker {
 
     fn tick(&mut self, now: Duration, out: &mut Outbox) {
         self.floors.iter_mut().for_each(|floor| floor.tick(now, out));
+        match self.sums.as_mut().zip(self.floors.first()) {
+            Some((sums, first)) if first.role.is_active() && !first.role.is_new(now) => {
+                sums.publish(now, out)
+            }
+            Some((sums, _)) => sums.stand_by(),
+            None => {}
+        }
     }
 
     fn follow_site(&mut self, _: Duration, site: &Site, saved: &Saved, out: &mut Outbox) -> bool {

@@ -3,7 +3,10 @@
 use rti_calibration::StateFile;
 use rti_site::Name;
 use rti_wire::{Outbox, Saved, pb};
-use rti_zones::Zones;
+use rti_zones::{Zones, internal::last_moved_us};
+
+/// When somebody last moved is saved again once it is later by this many microseconds.
+const MOVED_EVERY_US: i64 = 60_000_000;
 
 /// The content of the state file `zones-<floor>`.
 #[derive(Clone, PartialEq, prost::Message)]
@@ -28,6 +31,7 @@ pub(crate) struct StaysFile {
     pub file: StateFile,
     /// The [`Zones::progress`] that it holds.
     saved: Vec<(u64, usize)>,
+    moved_us: i64,
 }
 
 impl StaysFile {
@@ -37,7 +41,11 @@ impl StaysFile {
         for ZoneRecord { id, state, events } in record.unwrap_or_default().zones {
             zones.resume(&id, &state.unwrap_or_default(), events);
         }
-        Self { file, saved: zones.progress().collect() }
+        Self {
+            file,
+            saved: zones.progress().collect(),
+            moved_us: last_moved_us(zones).unwrap_or(0),
+        }
     }
 
     /// Saves if there has been an event. That must happen before the event goes out.
@@ -49,14 +57,17 @@ impl StaysFile {
 
     /// Also saves if the broker has confirmed events, so that a restart need not repeat them.
     pub fn save(&mut self, zones: &Zones, out: &mut Outbox) {
-        if !zones.progress().eq(self.saved.iter().copied()) {
+        let moved_us = last_moved_us(zones).unwrap_or(0);
+        if !zones.progress().eq(self.saved.iter().copied())
+            || moved_us.saturating_sub(self.moved_us) >= MOVED_EVERY_US
+        {
             let record = |(id, state, events): (&Name, _, _)| ZoneRecord {
                 id: id.to_string(),
                 state: Some(state),
                 events,
             };
             self.file.save(&Record { zones: zones.stays().map(record).collect() }, out);
-            self.saved = zones.progress().collect();
+            (self.saved, self.moved_us) = (zones.progress().collect(), moved_us);
         }
     }
 }

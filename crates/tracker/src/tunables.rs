@@ -14,4 +14,10 @@ rti_model::tunables! {
     ignored_hysteresis_m: f64 = 0.3,
     /// Two trackers' people who are further apart are not the same person. *Chosen.*
     same_person_m: f64 = 1.5,
+    /// A sensor's last message holds for this long. Zigbee sensors on a battery report about once an hour. *Chosen.*
+    sensor_silent_s: f64 = 7_200.0,
+    /// A sensor that has not changed for this long may be stuck. *Chosen.*
+    sensor_stuck_s: f64 = 172_800.0,
+    /// Somebody may pass a door for this long after it has opened or shut. *Chosen.*
+    door_used_s: f64 = 45.0,
 }

@@ -26,6 +26,8 @@ pub(crate) struct Surroundings {
     pub entrance: f64,
     /// The same for a walker who leaves.
     pub exit: f64,
+    /// The same for somebody who leaves while no link shows them.
+    pub slip: f64,
     /// The probability that somebody who is still there casts no shadow.
     pub hiding: f64,
     /// How much its links have lately gone unheard, from 0 to 1.
@@ -86,6 +88,8 @@ impl Classes {
         let Surroundings {
             entrance,
             exit,
+            slip,
+
             hiding,
             unheard,
             settled,
@@ -103,8 +107,7 @@ impl Classes {
         let left = leaving * (1.0 - breathed);
         let stopped = ended - left;
         let slip_rate = p.slip_rate / (1.0 + p.slip_rate * stay_s);
-        let slipped =
-            hidden * within(slip_rate * entrance * entrance * (-2.0 * echoes.max(0.0)).exp());
+        let slipped = hidden * within(slip_rate * slip * slip * (-2.0 * echoes.max(0.0)).exp());
         let shift = within(p.shift_rate);
         let (faded, shown) = (still * shift * hiding.sqrt(), (hidden - slipped) * shift);
         let calmed = flutter * within(stop_rate).min(0.5);

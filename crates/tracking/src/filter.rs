@@ -241,6 +241,7 @@ impl Filter {
         self.tracks[index].group = scene.group;
         let belief = self.tracks[index].belief;
         let (track, p) = (&mut self.tracks[index], &self.parameters);
+        track.note_doors(scene);
         let place = track.surroundings(scene, others, p);
         track.belief.allow_for_outage(scene.outage, place.hiding, p);
         // What passed for a thing while links were not heard may be somebody who came then.

@@ -19,6 +19,7 @@ mod parameters;
 mod rhythms;
 mod scene;
 mod seat;
+mod sensors;
 mod stored;
 mod track;
 mod tracks;
@@ -42,8 +43,9 @@ pub mod internal {
         motion::Motion,
         parameters::Parameters,
         rhythms::{Carrier, Rhythm, Search},
-        scene::{add_after_outage, scene_fields, with_edge},
+        scene::{add_after_outage, scene_fields, with_doors, with_edge},
         seat::Seat,
+        sensors::Door,
         track::{Clues, Track},
         tracks::filter_of,
         walls::Stopped,

@@ -19,6 +19,9 @@ pub struct Scene {
     pub(crate) outage: f64,
     /// The metres from the place in question to the nearest entrance, if the floor has any.
     pub(crate) entrance_m: Option<f64>,
+    /// The same for each kind of [`Door`], where the sensors of doors are asked.
+    #[serde(skip)]
+    pub(crate) doors_m: Option<[f64; 3]>,
     /// The metres from that place to the edge of the network.
     pub(crate) edge_m: f64,
     pub(crate) time_s: Option<f64>,
@@ -45,7 +48,7 @@ impl Scene {
     /// The scene as seen from a place this many metres from the nearest entrance, if there is any.
     #[must_use]
     pub fn with_entrance(self, entrance_m: Option<f64>) -> Self {
-        Self { entrance_m, ..self }
+        Self { entrance_m, doors_m: None, ..self }
     }
 
     /// Takes a sweep's evidence, if the region gives any.
@@ -91,6 +94,11 @@ pub fn add_after_outage(
         (scene.watched_s + elapsed_s.min(TUNABLES.usual_period_s.1)).min((-unheard.ln()).sqrt());
 }
 
+/// The `scene` as seen from a place this many metres from the nearest entrance with each kind of [`Door`].
+pub fn with_doors(scene: Scene, doors_m: Option<[f64; 3]>) -> Scene {
+    Scene { entrance_m: doors_m.and_then(|it| it.into_iter().reduce(f64::min)), doors_m, ..scene }
+}
+
 /// The `scene` as seen from a place this many metres inside the edge of the network.
 pub fn with_edge(scene: Scene, edge_m: f64) -> Scene {
     Scene { edge_m, ..scene }
@@ -106,6 +114,7 @@ pub fn scene_fields(scene: &mut Scene) -> (&mut Option<Count>, [&mut f64; 3], &m
         time_s,
         group: _,
         entrance_m: _,
+        doors_m: _,
         edge_m: _,
         before_s: _,
         returned: _,

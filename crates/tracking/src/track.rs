@@ -9,6 +9,7 @@ use crate::{
     parameters::Parameters,
     scene::Scene,
     seat::{Seat, lasting},
+    sensors::{Departure, near},
     tunables::TUNABLES,
     verdict::{Arrival, Cause, Place, Verdict},
     walls::Stopped,
@@ -61,6 +62,8 @@ pub struct Track {
     pub rest: Point,
     /// Where a wall has stopped it, if one has.
     pub stopped: Option<Stopped>,
+    /// Whether it may have gone out by a door that has a sensor.
+    pub departure: Departure,
     /// The evidence so far.
     pub clues: Clues,
     /// Its motion over the last seconds, in nats a sweep.
@@ -98,6 +101,7 @@ impl Track {
             motion: Motion::new(peak, speed_m_per_s),
             rest: peak.position,
             stopped: None,
+            departure: Departure::default(),
             clues: Clues::default(),
             recent_motion: 0.0,
             uncounted: [1.0; 4],
@@ -147,12 +151,22 @@ impl Track {
             // Without change bits nobody is seen to walk to the edge.
             None => (scene.edge_m, if scene.changes.is_some() { p.open_share } else { 1.0 }),
         };
-        let within = |reach_m: f64| (-(away_m.max(0.0) / reach_m).powi(2)).exp();
-        let entrance = within(self.uncertainty_m().max(TUNABLES.body_m)).max(anywhere);
+        let [unknown_m, shut_m, used_m] =
+            scene.doors_m.unwrap_or([away_m, f64::INFINITY, f64::INFINITY]);
+        let (reach_m, shut) = (self.uncertainty_m().max(TUNABLES.body_m), TUNABLES.shut_door_share);
+        let within = |open_m: f64, reach_m: f64| {
+            near(open_m, reach_m).max(shut * near(shut_m.min(used_m), reach_m))
+        };
+        // Whoever has just come in by a door does not slip out by it again.
+        let slip = within(unknown_m, reach_m).max(anywhere).max(self.departure.chance());
+        let entrance =
+            within(unknown_m, reach_m).max(anywhere).max((near(used_m, reach_m) / shut).min(1.0));
+        // A walker's peak is sometimes much further off than its uncertainty says.
+        let stray = p.hidden_share.sqrt() * within(unknown_m.min(used_m), TUNABLES.jump_m / 1.5);
         Surroundings {
             entrance,
-            // A walker's peak is sometimes much further off than its uncertainty says.
-            exit: entrance.max(p.hidden_share.sqrt() * within(TUNABLES.jump_m / 1.5)),
+            exit: slip.max(stray),
+            slip,
             hiding: (-self.visibility * (1.0 - 0.8 * others) / p.noise_nats)
                 .exp()
                 .max(p.hidden_share),

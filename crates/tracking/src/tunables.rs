@@ -38,6 +38,10 @@ rti_model::tunables! {
     breath_return_s: f64 = 50.0,
     /// A rhythm that a user has denied is forgotten once it has been missing for this long. *Chosen.*
     denied_breath_s: f64 = 600.0,
+    /// The chance that somebody passes a door whose sensor says that it stayed shut, against one without a sensor. *Chosen.*
+    shut_door_share: f64 = 0.01,
+    /// The chance that an occupancy sensor comes on without a person, as for a pet, against that with one. *Chosen.*
+    false_sensing_share: f64 = 0.05,
     /// Sleepers turn over, so each such time without any motion is a nat against a person. *Chosen.*
     lifeless_s: f64 = 10_800.0,
 }

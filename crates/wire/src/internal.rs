@@ -1,6 +1,6 @@
 //! What only rti's own crates call. It carries no promise, and may change in any release.
 
-use crate::{Message, Packet, Rejected, TextTopic, pb};
+use crate::{Message, Outbox, Output, Packet, Rejected, TextTopic, pb};
 pub use crate::{clue::ClueSentences, rhythms::*};
 use prost::Message as _;
 use rti_model::Point;
@@ -66,6 +66,41 @@ pub fn encode_vector(Point { x, y }: Point) -> Option<pb::Vector> {
 pub fn decode_vector(field: Option<pb::Vector>) -> Option<Point> {
     field.map(|pb::Vector { x, y }| Point::new(x, y))
 }
+
+/// Publishes a retained `state` of this `kind` and its JSON twin. Without one, it removes both.
+pub fn publish_state<M: prost::Message + serde::Serialize>(
+    kind: TextTopic,
+    site: &Name,
+    name: &Name,
+    state: Option<&M>,
+    out: &mut Outbox,
+) {
+    let json = state.and_then(|state| serde_json::to_vec(state).ok());
+    for (topic, payload) in [
+        (kind.topic(site, name.as_str()), state.map(M::encode_to_vec)),
+        (kind.json_topic(site, name.as_str()), json),
+    ] {
+        let payload = payload.unwrap_or_default();
+        out.push(Output::Publish(Message::Foreign(Packet {
+            topic,
+            payload,
+            retain: true,
+            reliable: true,
+        })));
+    }
+}
+
+/// The state in a `packet`, or nothing if it removes one.
+pub fn decode_state<M: prost::Message + Default>(packet: &Packet) -> Result<Option<M>, Rejected> {
+    let state = (!packet.payload.is_empty()).then(|| M::decode(&packet.payload[..]));
+    state.transpose().map_err(|error| Rejected(error.to_string()))
+}
+
+/// A wall clock. It is given the time of a machine, and gives milliseconds of Unix time.
+pub type WallClock = std::sync::Arc<dyn Fn(std::time::Duration) -> i64 + Send + Sync>;
+
+/// The name under which the alerts service asks the historian for the past week.
+pub const WEEK_QUERY: &str = "alerts-week";
 
 /// The payload on a zone's `clear` topic that takes a clearing back.
 pub const UNDO: &str = "undo";

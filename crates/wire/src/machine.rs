@@ -58,6 +58,9 @@ pub trait Machine {
     /// still be asked to carry on, and a crash skips this.
     fn before_stop(&mut self, _out: &mut Outbox) {}
 
+    /// Called after [`Machine::before_stop`] if it is not asked to carry on. What it publishes still goes out.
+    fn at_stop(&mut self, _out: &mut Outbox) {}
+
     /// What to show in its status and metrics.
     fn health(&self, now: Duration) -> Health;
 

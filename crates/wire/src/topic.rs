@@ -23,7 +23,7 @@ impl Kind {
 }
 
 /// A topic whose messages are [`Message::Foreign`]. Most carry text, so that any MQTT client can write
-/// them. Snapshots, predictions, lessons and rhythms do not.
+/// them. Those whose docs name a protobuf message or a file do not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TextTopic {
@@ -49,10 +49,20 @@ pub enum TextTopic {
     Lesson,
     /// A gateway's [`Rhythms`](crate::pb::Rhythms).
     Rhythms,
+    /// The [`ZoneState`](crate::pb::ZoneState) of `site`, `floor-<id>` or `group-<id>`. It is retained.
+    Totals,
+    /// An [`Alert`](crate::pb::Alert). It is retained.
+    Alerts,
+    /// Says that somebody knows of an alert. Its payload does not matter.
+    Acknowledge,
+    /// Asks for a test message to a `[[notify]]`. Its payload does not matter.
+    NotifyTest,
+    /// The [`Delivery`](crate::pb::Delivery) of a `[[notify]]`.
+    Delivery,
 }
 
 impl TextTopic {
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 16] = [
         Self::Readings,
         Self::Identify,
         Self::Clear,
@@ -64,6 +74,11 @@ impl TextTopic {
         Self::Teach,
         Self::Lesson,
         Self::Rhythms,
+        Self::Totals,
+        Self::Alerts,
+        Self::Acknowledge,
+        Self::NotifyTest,
+        Self::Delivery,
     ];
 
     fn level(self) -> &'static str {
@@ -79,12 +94,22 @@ impl TextTopic {
             Self::Teach => "teach",
             Self::Lesson => "lesson",
             Self::Rhythms => "rhythms",
+            Self::Totals => "totals",
+            Self::Alerts => "alerts",
+            Self::Acknowledge => "acknowledge",
+            Self::NotifyTest => "notify-test",
+            Self::Delivery => "delivery",
         }
     }
 
     /// The topic for `name`, which may be the wildcard `+`.
     pub fn topic(self, site: &Name, name: &str) -> String {
         format!("{ROOT}/{site}/{}/{name}", self.level())
+    }
+
+    /// The topic of the JSON twin, which totals and alerts have.
+    pub fn json_topic(self, site: &Name, name: &str) -> String {
+        format!("{ROOT}/{site}/json/{}/{name}", self.level())
     }
 
     /// The subscription to it, for every name.

@@ -17,6 +17,8 @@ fn the_rust_types_are_those_of_the_proto_files() {
         )
         .field_attribute("ZoneState.stays", "#[serde(skip)]")
         .field_attribute("ZoneState.sequence", "#[serde(skip)]")
+        .field_attribute("ZoneState.tracks", "#[serde(skip)]")
+        .field_attribute("last_moved_us", r#"#[serde(skip_serializing_if = "Option::is_none")]"#)
         .field_attribute("Person.state", r#"#[serde(skip_serializing_if = "String::is_empty")]"#)
         .field_attribute("Person.reason", "#[serde(skip)]")
         .field_attribute("Person.state_s", "#[serde(skip)]")

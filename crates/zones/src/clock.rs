@@ -11,6 +11,8 @@ use std::time::Duration;
 pub(crate) struct Moment {
     pub floor_us: i64,
     pub time_us: i64,
+    /// In Unix time, if the tracker has a wall clock.
+    pub unix_us: Option<i64>,
 }
 
 impl Moment {
@@ -22,7 +24,7 @@ impl Moment {
     /// The moment at which `Positions` gave `time_us`, or this one if that is not in the past.
     pub fn back_at(self, time_us: i64) -> Self {
         let ago_us = self.time_us.saturating_sub(time_us).max(0);
-        Self { floor_us: self.floor_us.saturating_sub(ago_us), time_us }
+        Self { floor_us: self.floor_us.saturating_sub(ago_us), time_us, unix_us: None }
     }
 }
 

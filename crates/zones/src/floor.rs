@@ -2,11 +2,12 @@
 
 use crate::{
     clock::{Clock, Moment},
+    totals::FloorTotal,
     zone::Zone,
 };
 use rti_model::Point;
 use rti_site::{Name, Site};
-use rti_wire::{Body, Kind, Outbox, pb};
+use rti_wire::{Body, Kind, Outbox, internal::WallClock, pb};
 use std::{
     collections::{BTreeMap, BTreeSet},
     time::Duration,
@@ -32,6 +33,8 @@ pub struct Zones {
     /// Every zone of the site. Only the first floor has this, and clears up for all.
     site_zones: Option<BTreeSet<Name>>,
     cleared: BTreeSet<Name>,
+    total: Option<FloorTotal>,
+    wall_clock: Option<WallClock>,
 }
 
 impl Zones {
@@ -49,6 +52,8 @@ impl Zones {
             stands_by: false,
             site_zones: None,
             cleared: BTreeSet::new(),
+            total: None,
+            wall_clock: None,
         };
         zones.follow_site(site, &mut Outbox::default());
         zones
@@ -57,15 +62,16 @@ impl Zones {
     /// Takes an edited site. Zones that remain keep their stays, and the others end theirs.
     pub fn follow_site(&mut self, site: &Site, out: &mut Outbox) {
         let areas: Vec<_> = site.zones.iter().filter(|zone| zone.floor == self.floor).collect();
-        let regions = if areas.is_empty() { Vec::new() } else { site.regions() };
+        let regions =
+            if areas.is_empty() && self.total.is_none() { Vec::new() } else { site.regions() };
         let mut old: BTreeMap<_, _> =
             self.zones.drain(..).map(|it| (it.area.id.clone(), it)).collect();
         for area in areas {
-            let kept = old.remove(&area.id).map(|mut zone| {
-                zone.follow(site, &regions, area);
-                zone
-            });
-            let mut zone = kept.unwrap_or_else(|| Zone::new(site, &regions, area));
+            let mut zone = Zone::new(site, &regions, area);
+            if let Some(mut kept) = old.remove(&area.id) {
+                kept.follow(zone);
+                zone = kept;
+            }
             take_outages(&mut zone, &self.outages);
             self.zones.push(zone);
         }
@@ -81,16 +87,30 @@ impl Zones {
         let is_first = site.floors.first().is_some_and(|first| first.id == self.floor);
         self.site_zones = is_first.then(|| site.zones.iter().map(|zone| zone.id.clone()).collect());
         self.stale_after_s = site.settings.zones.stale_after_s;
+        if let Some(total) = &mut self.total {
+            total.follow(FloorTotal::new(site, &self.floor, &regions));
+            self.outages.iter().for_each(|(region, it)| total.set_outage(region, Some(it)));
+        }
     }
 
     /// Takes the floor's newest positions, and publishes what changed.
     pub fn update(&mut self, now: Duration, positions: &pb::Positions, out: &mut Outbox) {
         (self.now, self.heard) = (now, Some(now));
         let floor_us = self.clock.advance(now, &positions.sweeps);
-        self.at = Moment { floor_us, time_us: positions.time_us };
+        let unix_us = self.wall_clock.as_ref().map(|clock| clock(now).saturating_mul(1000));
+        self.at = Moment { floor_us, time_us: positions.time_us, unix_us };
+        self.zones.iter_mut().for_each(|zone| zone.update(self.at, positions, self.stands_by));
+        self.total.iter_mut().for_each(|total| total.whole.update(self.at, positions, false));
+        self.publish_changes(out);
+    }
+
+    fn publish_changes(&mut self, out: &mut Outbox) {
+        let mut has_changed = false;
         for zone in &mut self.zones {
-            zone.update(self.at, positions, self.stands_by);
-            zone.publish_if_due(now, self.at, out);
+            has_changed |= zone.publish_if_due(self.now, self.at, out);
+        }
+        if let Some(total) = &mut self.total {
+            total.publish_if_due(self.now, self.at, &self.zones, has_changed, out);
         }
     }
 
@@ -111,6 +131,7 @@ impl Zones {
         };
         let zones = self.zones.iter_mut().filter(|zone| zone.footprint.regions.contains(region));
         zones.for_each(|zone| take_outages(zone, &self.outages));
+        self.total.iter_mut().for_each(|total| total.set_outage(region, outage));
     }
 
     /// Publishes every state, for a broker that may have lost them or hold another tracker's, and
@@ -122,14 +143,13 @@ impl Zones {
             zone.events.publish(now, true, out);
             zone.publish(now, self.at, out);
         }
+        self.total.iter_mut().for_each(|total| total.publish(self.at, &self.zones, out));
     }
 
     /// Makes every zone unavailable once positions have stopped.
     pub fn tick(&mut self, now: Duration, out: &mut Outbox) {
         if self.expire(now) {
-            for zone in &mut self.zones {
-                zone.publish_if_due(now, self.at, out);
-            }
+            self.publish_changes(out);
         }
     }
 
@@ -211,7 +231,8 @@ impl Zones {
         let stale =
             self.heard.take_if(|at| now.saturating_sub(*at).as_secs_f64() >= self.stale_after_s);
         if stale.is_some() {
-            self.zones.iter_mut().for_each(Zone::lose_data);
+            let whole = self.total.iter_mut().map(|total| &mut total.whole);
+            self.zones.iter_mut().chain(whole).for_each(Zone::lose_data);
         }
         stale.is_some()
     }
@@ -219,4 +240,19 @@ impl Zones {
 
 fn take_outages(zone: &mut Zone, outages: &BTreeMap<Name, pb::Outage>) {
     zone.links.set_outages(zone.footprint.regions.iter().filter_map(|region| outages.get(region)));
+}
+
+/// Like [`Zones::new`], and they also publish the floor's total.
+pub fn with_total(site: &Site, floor: &Name) -> Zones {
+    Zones { total: Some(FloorTotal::new(site, floor, &site.regions())), ..Zones::new(site, floor) }
+}
+
+/// Lets `zones` say when somebody last moved.
+pub fn set_wall_clock(zones: &mut Zones, clock: WallClock) {
+    zones.wall_clock = Some(clock);
+}
+
+/// When somebody last moved in any of the `zones`, in microseconds of Unix time.
+pub fn last_moved_us(zones: &Zones) -> Option<i64> {
+    zones.zones.iter().filter_map(|zone| zone.last_moved_us).max()
 }

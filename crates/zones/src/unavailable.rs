@@ -27,3 +27,10 @@ impl Unavailable {
         pb::ZoneState { label: label.into(), reason: reason.into(), ..Default::default() }
     }
 }
+
+/// The state of a zone that has lost too many links, of which these nodes are the cause, if any are.
+pub(crate) fn lost_links(label: &str, silent_nodes: Vec<u32>) -> pb::ZoneState {
+    let ids = Vec::from_iter(silent_nodes.iter().map(u32::to_string)).join(", ");
+    let reason = if ids.is_empty() { "weak-links".into() } else { format!("silent-nodes: {ids}") };
+    pb::ZoneState { label: label.into(), reason, silent_nodes, ..Default::default() }
+}

@@ -1,7 +1,7 @@
 //! Zones as a consumer should read them.
 
 use crate::Unavailable;
-use rti_site::{Area, Name, Site};
+use rti_site::{Name, Site, internal::Scope};
 use rti_wire::{Body, Filter, Kind, pb};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,7 +13,8 @@ const MAX_NAMES: usize = 10_000;
 /// A tracker that dies leaves its retained zone states behind. Its offline status is the only sign
 /// that they no longer hold.
 pub struct ZoneView {
-    zones: BTreeMap<Name, Area>,
+    /// The floor and the label of each.
+    zones: BTreeMap<Name, (Name, String)>,
     /// Also those of other zones, as a tracker may read an edit of the site sooner.
     states: BTreeMap<Name, pb::ZoneState>,
     /// The zones whose states are older than their floor's tracker. It replaces them at its start,
@@ -38,7 +39,22 @@ impl ZoneView {
 
     /// Takes an edited site, and keeps what it has heard.
     pub fn follow_site(&mut self, site: &Site) {
-        self.zones = site.zones.iter().map(|zone| (zone.id.clone(), zone.clone())).collect();
+        self.zones = site
+            .zones
+            .iter()
+            .map(|it| (it.id.clone(), (it.floor.clone(), it.label.clone())))
+            .collect();
+    }
+
+    /// Lets each floor of a site stand in the place of a zone.
+    pub(crate) fn follow_floors(&mut self, site: &Site) {
+        let floor = |id: &Name| (id.clone(), (id.clone(), Scope::Floor(id.clone()).label(site)));
+        self.zones = site.floors.iter().map(|it| floor(&it.id)).collect();
+    }
+
+    /// The floor of a zone.
+    pub(crate) fn floor_of(&self, zone: &Name) -> Option<&Name> {
+        self.zones.get(zone).map(|(floor, _)| floor)
     }
 
     /// The messages that it needs.
@@ -73,16 +89,16 @@ impl ZoneView {
 
     /// A zone's state, or `None` if the site has no such zone.
     pub fn state(&self, zone: &Name) -> Option<pb::ZoneState> {
-        let area = self.zones.get(zone)?;
+        let (floor, label) = self.zones.get(zone)?;
         Some(match self.states.get(zone) {
-            _ if !self.is_tracked(&area.floor) => Unavailable::NoTracker.state(&area.label),
-            Some(_) if self.outdated.contains(zone) => Unavailable::Starting.state(&area.label),
+            _ if !self.is_tracked(floor) => Unavailable::NoTracker.state(label),
+            Some(_) if self.outdated.contains(zone) => Unavailable::Starting.state(label),
             Some(state) => state.clone(),
-            None => Unavailable::NoData.state(&area.label),
+            None => Unavailable::NoData.state(label),
         })
     }
 
-    fn set_state(&mut self, zone: &Name, state: Option<pb::ZoneState>) -> Vec<Name> {
+    pub(crate) fn set_state(&mut self, zone: &Name, state: Option<pb::ZoneState>) -> Vec<Name> {
         self.outdated.remove(zone);
         let is_known = self.zones.contains_key(zone);
         match state.filter(|_| is_known || self.states.len() < MAX_NAMES) {
@@ -101,7 +117,7 @@ impl ZoneView {
         let floors: BTreeSet<Name> =
             serves.iter().take(MAX_NAMES).filter_map(|floor| floor.parse().ok()).collect();
         let mut affected = Vec::new();
-        for Area { id, floor, .. } in self.zones.values() {
+        for (id, (floor, _)) in &self.zones {
             let served = self.trackers.get(service).is_some_and(|floors| floors.contains(floor));
             if floors.contains(floor) != served || served && self.outdated.remove(id) {
                 affected.push(id.clone());

@@ -214,6 +214,11 @@ impl Visits {
         self.visits.iter().filter(|visit| visit.has_entered).map(|visit| visit.stay)
     }
 
+    /// The present track of each of those stays.
+    pub fn tracks(&self) -> impl Iterator<Item = u64> + '_ {
+        self.visits.iter().filter(|it| it.has_entered).map(|it| it.track.unwrap_or(it.stay.track))
+    }
+
     /// Where each person was last seen in the zone.
     pub fn places(&self) -> impl Iterator<Item = Point> + '_ {
         self.visits.iter().filter_map(|visit| Some(visit.last_inside?.1))

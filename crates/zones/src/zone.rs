@@ -7,6 +7,7 @@ use crate::{
     links::Links,
     probability::Probability,
     tunables::TUNABLES,
+    unavailable::lost_links,
     visits::{MAX_VISITS, Visits},
 };
 use rti_model::{PersonState, Point};
@@ -49,6 +50,8 @@ pub(crate) struct Zone {
     /// Since when its links have been too few.
     weak_since: Option<Moment>,
     moved: Option<Moment>,
+    /// The same in Unix time. It outlasts a clearing and a restart.
+    pub last_moved_us: Option<i64>,
     /// What consumers were last told, without its times, and when.
     published: Option<(pb::ZoneState, Moment)>,
     /// The newest state that came from the broker.
@@ -57,13 +60,24 @@ pub(crate) struct Zone {
 
 impl Zone {
     pub fn new(site: &Site, regions: &[Area], area: &Area) -> Self {
+        let (footprint, links) = (Footprint::new(site, regions, area), Links::new(site, area));
+        Self::with(site, area, footprint, links, site.zone_settings(&area.id))
+    }
+
+    pub fn with(
+        site: &Site,
+        area: &Area,
+        footprint: Footprint,
+        links: Links,
+        settings: ZoneSettings,
+    ) -> Self {
         let ignored = site.ignored().into_iter().filter(|ignored| ignored.floor == area.floor);
         Self {
             area: area.clone(),
-            footprint: Footprint::new(site, regions, area),
-            links: Links::new(site, area),
+            footprint,
+            links,
             events: EventLog::new(area.id.clone()),
-            settings: site.zone_settings(&area.id),
+            settings,
             ignored: ignored.map(|ignored| ignored.polygon).collect(),
             has_probability: site.settings.method != Method::Paper,
             probability: Probability::default(),
@@ -72,15 +86,15 @@ impl Zone {
             breaths_per_min: None,
             weak_since: None,
             moved: None,
+            last_moved_us: None,
             published: None,
             heard: None,
         }
     }
 
-    /// Takes the outline, the coverage and the settings of an edited site. Its stays go on.
-    pub fn follow(&mut self, site: &Site, regions: &[Area], area: &Area) {
-        let Self { area, footprint, links, settings, ignored, has_probability, .. } =
-            Self::new(site, regions, area);
+    /// Takes the outline, the coverage and the settings that it has in an edited site. Its stays go on.
+    pub fn follow(&mut self, edited: Self) {
+        let Self { area, footprint, links, settings, ignored, has_probability, .. } = edited;
         (self.area, self.footprint, self.settings) = (area, footprint, settings);
         (self.links, self.ignored, self.has_probability) = (links, ignored, has_probability);
     }
@@ -99,7 +113,7 @@ impl Zone {
         self.visits.observe(at, &positions.people, &self.area.polygon, &self.settings);
         let moves = |person: &&pb::Person| person.known_state() == Some(PersonState::Moving);
         if positions.people.iter().filter(moves).any(|person| self.has_inside(person)) {
-            self.moved = Some(at);
+            (self.moved, self.last_moved_us) = (Some(at), at.unix_us);
         }
         let inside = positions.people.iter().filter(|person| self.has_inside(person));
         let rates = Vec::from_iter(inside.filter_map(|person| person.breaths_per_min));
@@ -217,6 +231,7 @@ impl Zone {
 
     /// Carries on from a state, unless it knows of later events.
     pub fn resume(&mut self, state: &pb::ZoneState) {
+        self.last_moved_us = self.last_moved_us.max(state.last_moved_us);
         if (self.events.sequence + 1..=MAX_SEQUENCE).contains(&state.sequence) {
             self.events.sequence = state.sequence;
             self.visits.take_over(state);
@@ -233,8 +248,8 @@ impl Zone {
         }
     }
 
-    /// Publishes new events, and the state if it changed or its dwell time is due.
-    pub fn publish_if_due(&mut self, now: Duration, at: Moment, out: &mut Outbox) {
+    /// Publishes new events, and the state if it changed or its dwell time is due. Returns whether it did.
+    pub fn publish_if_due(&mut self, now: Duration, at: Moment, out: &mut Outbox) -> bool {
         let state = self.state_without_times(at);
         let is_current = self.published.as_ref().is_some_and(|(told, when)| {
             *told == state && !(state.occupied && at.since(*when) >= self.settings.dwell_every_s)
@@ -242,6 +257,7 @@ impl Zone {
         if !is_current {
             self.publish(now, at, out);
         }
+        !is_current
     }
 
     pub fn publish(&mut self, now: Duration, at: Moment, out: &mut Outbox) {
@@ -253,7 +269,7 @@ impl Zone {
     pub fn state(&self, at: Moment) -> pb::ZoneState {
         let state = self.state_without_times(at);
         let dwell_s = if state.occupied { self.visits.dwell_s(at) } else { 0.0 };
-        pb::ZoneState { dwell_s, time_us: at.time_us, ..state }
+        pb::ZoneState { dwell_s, time_us: at.time_us, last_moved_us: self.last_moved_us, ..state }
     }
 
     fn state_without_times(&self, at: Moment) -> pb::ZoneState {
@@ -262,16 +278,12 @@ impl Zone {
             _ if self.footprint.blind => Unavailable::Blind.state(label),
             Phase::NoData => Unavailable::NoData.state(label),
             Phase::Settling(_) => Unavailable::Starting.state(label),
-            Phase::LinksLost => pb::ZoneState {
-                reason: self.links.reason(),
-                silent_nodes: self.links.silent_nodes.clone(),
-                label: label.clone(),
-                ..Default::default()
-            },
+            Phase::LinksLost => lost_links(label, self.links.silent_nodes.clone()),
             Phase::Working => pb::ZoneState {
                 available: true,
                 occupied: !stays.is_empty(),
                 count: stays.len() as u32,
+                tracks: self.visits.tracks().collect(),
                 motion: self.moved.is_some_and(|moved| at.since(moved) < TUNABLES.motion_hold_s),
                 unsure: self.visits.is_unsure(at),
                 probability: self.has_probability.then_some(self.probability.shown),

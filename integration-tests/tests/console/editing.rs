@@ -55,8 +55,8 @@ fn an_invalid_site_is_not_saved() {
         fixture.post("/api/site", &draft).assert_refused(422, cause);
     }
     fixture
-        .post("/api/site", &fixture.draft(json!({ "settings": [] })))
-        .assert_refused(422, "settings");
+        .post("/api/site", &fixture.draft(json!({ "settings": { "broker": {} } })))
+        .assert_refused(422, "broker");
     assert_eq!(fixture.site_text(), SITE);
 }
 

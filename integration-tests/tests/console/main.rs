@@ -3,9 +3,11 @@
 
 mod access;
 mod browser_pages;
+mod care;
 #[cfg(target_os = "linux")]
 mod docker_power_cut;
 mod editing;
 mod fixture;
+mod household;
 mod http;
 mod watching;

@@ -22,6 +22,8 @@ polygon = [[-0.2, -0.2], [4.2, -0.2], [4.2, 4.2], [-0.2, 4.2]]
 ";
 const CORNER: &str =
     "[[zone]]\nid = 'corner'\nlabel = 'Corner'\npolygon = [[1, 1], [2, 1], [2, 2], [1, 2]]\n";
+const ALERT: &str = "[[alert]]\nid = 'up-there'\nlabel = 'On the roof'\nwhen = 'occupied'\n";
+const ON_THE_ROOF: &str = "binary_sensor.on_the_roof";
 const OCCUPANCY: &str = "binary_sensor.roof_occupancy";
 const MOTION: &str = "binary_sensor.roof_motion";
 const PEOPLE: &str = "sensor.roof_people";
@@ -71,8 +73,9 @@ impl Roof {
         Running::start(rti(self.0.path(), &arguments).unwrap()).unwrap()
     }
 
-    fn services(&self) -> [Running; 4] {
-        ["calibrator", "reconstructor", "tracker", "homeassistant"].map(|it| self.start(it, it))
+    fn services(&self) -> [Running; 5] {
+        ["calibrator", "reconstructor", "tracker", "homeassistant", "alerts"]
+            .map(|it| self.start(it, it))
     }
 
     fn replay(&self, run: &str) -> Running {
@@ -120,18 +123,21 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
         return;
     }
     let roof = Roof::new();
-    roof.edit(|site| site + "\n[settings.breathing]\npublish_rate = true\n");
+    roof.edit(|site| site + "\n[settings.breathing]\npublish_rate = true\n" + ALERT);
     let broker = roof.broker();
     let home = HomeAssistant::start(version, &roof.0.path().join("home"), PASSWORD);
     let services = roof.services();
     home.expect(OCCUPANCY, "unavailable");
     home.expect(PROBLEM, "on");
+    home.expect(ON_THE_ROOF, "unknown");
 
     let gateway = roof.replay("nobody-1");
     let empty = home.expect(OCCUPANCY, "off");
     assert_eq!(empty["attributes"]["device_class"], "occupancy");
     assert_eq!(home.expect(MOTION, "off")["attributes"]["device_class"], "motion");
     home.expect(PEOPLE, "0");
+    home.expect("sensor.site_home_people", "0");
+    home.expect(ON_THE_ROOF, "off");
     home.expect("binary_sensor.roof_unsure", "off");
     assert_eq!(
         home.expect("sensor.roof_probability", "0")["attributes"]["unit_of_measurement"],
@@ -158,6 +164,16 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
     home.expect(MOTION, "on");
     home.expect(PEOPLE, "1");
     home.expect(OCCUPANCY, "on");
+    home.expect("binary_sensor.floor_ground_occupancy", "on");
+    home.expect(ON_THE_ROOF, "on");
+    home.press("button.on_the_roof_acknowledge");
+    wait_for("the acknowledgement", || {
+        (home.entity(ON_THE_ROOF)["attributes"]["acknowledged"] == true).then_some(())
+    })
+    .unwrap();
+    let moved_s = home
+        .render("{{ (now() - as_datetime(states('sensor.roof_last_moved'))).total_seconds() }}");
+    assert!((0.0..90.0).contains(&moved_s.parse::<f64>().unwrap()), "{moved_s}");
     home.press("button.roof_nobody_is_here");
     services[2].wait_for_log("told that nobody is there").unwrap();
     home.expect(OCCUPANCY, "on");
@@ -168,7 +184,7 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
     drop((gateway, services, broker));
     let (cut, broker) = (Instant::now(), roof.broker());
     broker.wait_for_log("u'hass'").unwrap();
-    let entities = [OCCUPANCY, MOTION, PEOPLE, PROBLEM];
+    let entities = [OCCUPANCY, MOTION, PEOPLE, PROBLEM, ON_THE_ROOF];
     entities.iter().for_each(|id| drop(home.expect(id, "unavailable")));
     // The stored `online` is back, as the buttons show.
     home.expect("button.gateway_main_recalibrate", "unknown");

@@ -1,6 +1,7 @@
 //! The services together, as processes and in containers.
 #![cfg(test)]
 
+mod alerts;
 mod capture;
 #[cfg(target_os = "linux")]
 mod cluster;

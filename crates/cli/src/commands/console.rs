@@ -1,9 +1,9 @@
 //! `rti console`, and the console's flags for the commands that include it.
 
-use crate::services::{self, ServiceArgs, SiteArgs};
+use crate::services::{self, SecretsArgs, ServiceArgs, SiteArgs};
 use anyhow::Context;
 use rti_bus::Role;
-use rti_console::{Console, Options, Source, Token};
+use rti_console::{Console, Options, Source, Token, internal::Extras};
 use std::{
     env,
     io::{self, Write},
@@ -31,14 +31,32 @@ const EXAMPLES: &str = "Examples:
 pub struct Args {
     #[command(flatten)]
     service: ServiceArgs,
-    /// Label every page as showing simulated data
-    #[arg(long, help_heading = "Console")]
-    simulated: bool,
-    /// Label every page as showing a replayed recording
-    #[arg(long, conflicts_with = "simulated", help_heading = "Console")]
-    replayed: bool,
+    #[command(flatten)]
+    label: LabelArgs,
     #[command(flatten)]
     access: AccessArgs,
+}
+
+// Where the measurements come from, for a service that cannot tell by itself.
+#[derive(clap::Args)]
+pub struct LabelArgs {
+    /// Label what it shows as simulated data
+    #[arg(long)]
+    simulated: bool,
+    /// Label what it shows as a replayed recording
+    #[arg(long, conflicts_with = "simulated")]
+    replayed: bool,
+}
+
+impl LabelArgs {
+    /// The source that the flags name.
+    pub fn source(&self) -> Source {
+        match (self.simulated, self.replayed) {
+            (true, _) => Source::Simulated,
+            (_, true) => Source::Replay,
+            _ => Source::Radios,
+        }
+    }
 }
 
 // Who may use the console.
@@ -57,6 +75,8 @@ pub struct AccessArgs {
         help_heading = "Console"
     )]
     allow_host: Vec<String>,
+    #[command(flatten)]
+    secrets: SecretsArgs,
 }
 
 impl AccessArgs {
@@ -66,6 +86,7 @@ impl AccessArgs {
         address: Option<SocketAddr>,
         site: &SiteArgs,
         source: Source,
+        extras: Extras,
     ) -> anyhow::Result<Console> {
         let settings = site.settings.clone();
         let options = Options {
@@ -78,7 +99,8 @@ impl AccessArgs {
             }),
             source,
         };
-        Ok(Console::bind(options).await?)
+        let extras = Extras { secrets: Some(self.secrets.folder(site)), ..extras };
+        Ok(rti_console::internal::bind(options, extras).await?)
     }
 
     fn token(&self) -> anyhow::Result<Option<Token>> {
@@ -92,14 +114,12 @@ impl AccessArgs {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let source = match (args.simulated, args.replayed) {
-        (true, _) => Source::Simulated,
-        (_, true) => Source::Replay,
-        _ => Source::Radios,
-    };
     services::block_on(async |process| {
         let service = args.service.service_without_http(Role::Console, &process)?;
-        let console = args.access.bind(args.service.http, &args.service.site, source).await?;
+        let console = args
+            .access
+            .bind(args.service.http, &args.service.site, args.label.source(), Extras::default())
+            .await?;
         writeln!(io::stdout(), "Console: {}", console.url())?;
         Ok(rti_console::serve(console, service).await?)
     })

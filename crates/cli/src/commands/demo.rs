@@ -64,7 +64,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             None => EmbeddedBroker::start(0)?.broker(),
         };
         let client = services::connect(&broker, &site, &[Filter::All(Kind::Positions)]).await?;
-        let console = args.access.bind(args.http, &file, Source::Simulated).await?;
+        let console =
+            args.access.bind(args.http, &file, Source::Simulated, Default::default()).await?;
         let (regions, nodes) = (site.regions().len(), site.nodes.len());
         writeln!(
             io::stdout(),

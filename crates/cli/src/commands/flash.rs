@@ -5,7 +5,7 @@ use crate::services::SiteArgs;
 use anyhow::{Context, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rti_gateway_host::flash::{Board, Device, Image, NetworkKey};
-use rti_site::Name;
+use rti_site::{Name, Site};
 use std::{
     io::{self, Write},
     path::{Path, PathBuf},
@@ -106,7 +106,14 @@ impl Args {
         if let Some(path) = &self.network_key {
             return Ok(path.clone());
         }
-        let site = self.site.load()?;
+        // Boards may be written before `rti up` has led through the set-up.
+        let starter = || {
+            Site::parse(
+                &rti_setup::internal::starter(&super::init::CHANNELS, false),
+                &self.site.site,
+            )
+        };
+        let site = if self.site.is_new() { starter()? } else { self.site.load()? };
         let gateway = &network_of(&site, self.gateway.as_ref())?.gateway;
         let folder = self.site.state_folder(self.state.as_ref()).join(site.id.as_str());
         Ok(folder.join("keys").join(format!("{gateway}.key")))

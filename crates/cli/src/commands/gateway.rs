@@ -53,6 +53,18 @@ impl InputArgs {
         self.source.serial.is_some() || self.source.readings || self.source.recording().is_some()
     }
 
+    /// Whether that is a recording, or a log. Either has to fit a site file that exists.
+    pub fn is_recording(&self) -> bool {
+        self.source.recording().is_some() || self.calibration.is_some()
+    }
+
+    /// Unless the flags name a source, reads this `serial` port, or else the broker.
+    pub fn default_to(&mut self, serial: Option<PathBuf>) {
+        if !self.is_given() {
+            (self.source.readings, self.source.serial) = (serial.is_none(), serial);
+        }
+    }
+
     /// How the console labels what comes from this input.
     pub fn console_source(&self, site: &Site) -> rti_console::Source {
         // An input that does not open is reported when it is served.

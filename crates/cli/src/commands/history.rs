@@ -3,10 +3,23 @@
 use crate::services::SiteArgs;
 use anyhow::{Context, ensure};
 use clap::ArgGroup;
-use rti_historian::{Error, Format, History, InvalidTime, Table, Unit, local_time, unix_ms};
-use rti_site::{Name, Site};
+use rti_historian::{
+    Error, Format, History, InvalidTime, Table, Unit,
+    internal::{
+        days, episodes, export_days, export_episodes, in_time_zone, key_of, parse_time_in, time_in,
+    },
+    unix_ms,
+};
+use rti_settings::internal::Calendar;
+use rti_site::{
+    Name, Site,
+    internal::{Scope, check_alert},
+};
+use rti_zones::internal::Rule;
 use std::{
+    collections::BTreeMap,
     io::{self, BufWriter, Write},
+    ops::Range,
     path::PathBuf,
 };
 
@@ -14,30 +27,36 @@ const EXAMPLES: &str = "\
 The columns are time, zone, label, count, unsure and reason. The count is empty while it is unknown.
 With --by, they are time, zone, label, unknown_s, occupied_s, visits and most_people.
 
-A time is local, as in 2026-03-01, \"2026-03-01 22:30\" or 22:30. It may also be now, today, yesterday,
+A time is in the site's time zone, as in 2026-03-01, \"2026-03-01 22:30\" or 22:30. It may also be now, today, yesterday,
 or so long ago, as in 90m, 8h or 7d.
 
 Examples:
   rti history --zone bed --from 12h
   rti history --by day --from 30d > rooms.csv
+  rti history --summary
+  rti history --alerts --from 7d
+  rti history --when still --for-s 10800 --between 08:00,22:00 --from 7d
   rti history --erase --from 14:00 --to 16:30
   rti history --erase --to now";
 
 /// A history that ends this many milliseconds before now is being recorded, and lacks nothing.
 const RUNNING_MS: i64 = 2000;
+/// By default a summary begins so many milliseconds ago: it has today and six more days.
+const WEEK_MS: i64 = 6 * 86_400_000;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group(ArgGroup::new("period").multiple(true)))]
+#[command(group(ArgGroup::new("care").conflicts_with_all(["by", "events", "breathing", "erase", "expire"])))]
 pub struct Args {
-    /// Only this zone; may be repeated
+    /// Only this zone, or this group, floor or site as a whole; may be repeated
     #[arg(long, value_name = "ID")]
     zone: Vec<Name>,
     /// From this time on [default: the start of the history]
     #[arg(long, value_name = "TIME", value_parser = time, group = "period")]
-    from: Option<i64>,
+    from: Option<String>,
     /// Up to this time [default: now]
     #[arg(long, value_name = "TIME", value_parser = time, group = "period")]
-    to: Option<i64>,
+    to: Option<String>,
     /// Sum up the time occupied, the visits and the most people
     #[arg(long, value_parser = ["hour", "day"])]
     by: Option<String>,
@@ -47,6 +66,21 @@ pub struct Args {
     /// List the breathing rates, in place of the changes
     #[arg(long, conflicts_with_all = ["by", "events", "erase", "expire"])]
     breathing: bool,
+    /// Sum each day up: getting up, going to bed, night visits, time out and time moving [default: a week]
+    #[arg(long, group = "care", conflicts_with = "zone")]
+    summary: bool,
+    /// List when the site's alerts would have come on
+    #[arg(long, group = "care", conflicts_with = "zone")]
+    alerts: bool,
+    /// The same for an alert on this condition, in --zone or else the whole site
+    #[arg(long, group = "care", value_parser = ["occupied", "empty", "still", "unknown"])]
+    when: Option<String>,
+    /// How long that condition has to last [default: 0]
+    #[arg(long, value_name = "SECONDS", requires = "when")]
+    for_s: Option<u32>,
+    /// The hours in which it counts, as in 22:00,06:00
+    #[arg(long, value_name = "FROM,TO", value_delimiter = ',', requires = "when")]
+    between: Option<Vec<String>>,
     /// Write JSON, not CSV
     #[arg(long)]
     json: bool,
@@ -66,21 +100,32 @@ pub struct Args {
     site: SiteArgs,
 }
 
-fn time(text: &str) -> Result<i64, InvalidTime> {
-    rti_historian::parse_time(text, unix_ms())
+/// Only checks a time, whose meaning depends on the site's time zone.
+fn time(text: &str) -> Result<String, InvalidTime> {
+    rti_historian::parse_time(text, unix_ms()).map(|_| text.into())
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let site = args.site.load()?;
-    if let Some((from, to)) = args.from.zip(args.to) {
-        ensure!(from < to, "--from {} is not before --to {}", local_time(from), local_time(to));
+    let (calendar, now) = (Calendar::of(&site.settings), unix_ms());
+    let parse = |text: &Option<String>| {
+        text.as_ref().map(|it| parse_time_in(calendar, it, now)).transpose()
+    };
+    let (from, to) = (parse(&args.from)?, parse(&args.to)?);
+    if let Some((from, to)) = from.zip(to) {
+        ensure!(
+            from < to,
+            "--from {} is not before --to {}",
+            time_in(calendar, from),
+            time_in(calendar, to)
+        );
     }
     let path = rti_historian::path(&args.site.state_folder(args.state.as_ref()), &site.id);
     let path = args.file.clone().unwrap_or(path);
     let work = |history| match args {
-        Args { erase: true, .. } => erase(history, &args),
+        Args { erase: true, .. } => erase(history, calendar, from, to),
         Args { expire: true, .. } => expire(history, site.settings.history.keep_days),
-        _ => export(&history, &site, &args),
+        _ => export(&in_time_zone(history, calendar), &site, &args, from, to),
     };
     History::open(&path)
         .map_err(Into::into)
@@ -88,36 +133,88 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         .with_context(|| path.display().to_string())
 }
 
-fn export(history: &History, site: &Site, args: &Args) -> anyhow::Result<()> {
-    let mut zones = history.zones()?;
-    zones.extend(site.zones.iter().map(|zone| (zone.id.to_string(), zone.label.clone())));
-    for id in &args.zone {
-        let known = || Vec::from_iter(zones.keys().map(String::as_str)).join(", ");
-        ensure!(zones.contains_key(id.as_str()), "there is no zone `{id}`; there are: {}", known());
-    }
-    zones.retain(|id, _| args.zone.is_empty() || args.zone.iter().any(|zone| zone.as_str() == id));
-
+fn export(
+    history: &History,
+    site: &Site,
+    args: &Args,
+    from: Option<i64>,
+    to: Option<i64>,
+) -> anyhow::Result<()> {
     let (recorded, now) = (history.recorded_ms()?, unix_ms());
-    let to = args.to.unwrap_or(now);
+    let to = to.unwrap_or(now);
     let to = if now - recorded.end < RUNNING_MS { to.min(recorded.end) } else { to };
-    let from = args.from.unwrap_or(if recorded.is_empty() { to } else { recorded.start });
-    let table = match args.by.as_deref() {
-        Some("hour") => Table::Summary(Unit::Hour),
-        Some(_) => Table::Summary(Unit::Day),
-        None if args.events => Table::Events,
-        None if args.breathing => Table::Breaths,
-        None => Table::Changes,
-    };
+    let start = if recorded.is_empty() { to } else { recorded.start };
+    let period = from.unwrap_or(if args.summary { start.max(to - WEEK_MS) } else { start })..to;
     let format = if args.json { Format::Json } else { Format::Csv };
-    match history.export(
-        (table, format),
-        &zones,
-        from..to,
-        &mut BufWriter::new(io::stdout().lock()),
-    ) {
+    let out = &mut BufWriter::new(io::stdout().lock());
+    let written = if args.summary {
+        export_days(&days(history, site, period, now)?, format, out)
+    } else if args.alerts || args.when.is_some() {
+        try_rules(history, &args.rules(site)?, period, Calendar::of(&site.settings), format, out)
+    } else {
+        let table = match args.by.as_deref() {
+            Some("hour") => Table::Summary(Unit::Hour),
+            Some(_) => Table::Summary(Unit::Day),
+            None if args.events => Table::Events,
+            None if args.breathing => Table::Breaths,
+            None => Table::Changes,
+        };
+        history.export((table, format), &args.zones(history, site)?, period, out)
+    };
+    match written {
         // `main` looks for a closed pipe among the causes.
         Err(Error::Io(error)) => Err(error.into()),
         other => Ok(other?),
+    }
+}
+
+fn try_rules(
+    history: &History,
+    rules: &[Rule],
+    period: Range<i64>,
+    calendar: Calendar,
+    format: Format,
+    out: &mut impl Write,
+) -> Result<(), Error> {
+    let mut rows = Vec::new();
+    for rule in rules {
+        rows.extend(episodes(history, rule, period.clone())?.into_iter().map(|it| (rule, it)));
+    }
+    rows.sort_by_key(|(_, episode)| episode.raised_ms);
+    export_episodes(&rows, calendar, format, out)
+}
+
+impl Args {
+    /// The zones and totals that are asked for, with their labels.
+    fn zones(&self, history: &History, site: &Site) -> anyhow::Result<BTreeMap<String, String>> {
+        let mut zones = history.zones()?;
+        zones.extend(site.zones.iter().map(|zone| (zone.id.to_string(), zone.label.clone())));
+        let find = |id: &Name| {
+            let zone = zones.get(id.as_str()).map(|label| (id.to_string(), label.clone()));
+            let total =
+                || Scope::find(site, Some(id.as_str())).map(|it| (key_of(&it), it.label(site)));
+            let known = || Vec::from_iter(zones.keys().map(String::as_str)).join(", ");
+            zone.or_else(total)
+                .with_context(|| format!("there is no zone `{id}`; there are: {}", known()))
+        };
+        if self.zone.is_empty() { Ok(zones) } else { self.zone.iter().map(find).collect() }
+    }
+
+    /// The rule that the flags describe, or else the site's.
+    fn rules(&self, site: &Site) -> anyhow::Result<Vec<Rule>> {
+        let Some(when) = &self.when else {
+            ensure!(
+                !site.settings.alerts.rules.is_empty(),
+                "the site has no [[alert]]: try one with --when"
+            );
+            return Ok(Rule::all(site));
+        };
+        ensure!(self.zone.len() <= 1, "--when takes one --zone");
+        let (zone, for_s) = (self.zone.first(), self.for_s.unwrap_or(0));
+        let alert = serde_json::json!({ "id": when, "when": when, "zone": zone, "for_s": for_s, "between": self.between });
+        let alert = serde_json::from_value(alert).context("--between")?;
+        check_alert(site, &alert).map_err(anyhow::Error::msg)?;
+        Ok(Vec::from_iter(Rule::new(site, &alert)))
     }
 }
 
@@ -126,11 +223,17 @@ fn expire(mut history: History, keep_days: f64) -> anyhow::Result<()> {
     Ok(writeln!(io::stdout(), "Erased {rows} rows. The history now keeps {keep_days} days.")?)
 }
 
-fn erase(mut history: History, args: &Args) -> anyhow::Result<()> {
+fn erase(
+    mut history: History,
+    calendar: Calendar,
+    from: Option<i64>,
+    to: Option<i64>,
+) -> anyhow::Result<()> {
+    let local_time = |time_ms| time_in(calendar, time_ms);
     // The historian goes on recording, so what was now a moment ago would leave a last row.
-    let to = args.to.filter(|&to| !(0..RUNNING_MS).contains(&(unix_ms() - to)));
-    let rows = history.erase(args.from.unwrap_or(0)..to.unwrap_or(i64::MAX))?;
-    let from = args.from.map_or("the start".into(), local_time);
+    let to = to.filter(|&to| !(0..RUNNING_MS).contains(&(unix_ms() - to)));
+    let rows = history.erase(from.unwrap_or(0)..to.unwrap_or(i64::MAX))?;
+    let from = from.map_or("the start".into(), local_time);
     writeln!(
         io::stdout(),
         "Erased {rows} rows, from {from} to {}.",

@@ -20,7 +20,7 @@ const EXAMPLES: &str = "Examples:
   rti init --room 5x4 --esphome";
 
 /// Four channels across the band of IEEE 802.15.4.
-const CHANNELS: [u8; 4] = [11, 16, 21, 26];
+pub const CHANNELS: [u8; 4] = [11, 16, 21, 26];
 /// ESP-NOW stays on the access point's channel, so the site has one, whose number does not matter.
 const ESPHOME_CHANNELS: [u8; 1] = [11];
 /// One in each corner is enough for motion and presence.

@@ -1,6 +1,7 @@
 //! One module per subcommand, each with its `Args` and a `run`.
 
 mod acl;
+mod alerts;
 mod bench;
 mod calibrate;
 mod calibrator;
@@ -78,6 +79,8 @@ pub enum Command {
     Tracker(tracker::Args),
     /// Service: keep zone states, events and positions
     Historian(historian::Args),
+    /// Service: run alerts, and send their messages
+    Alerts(alerts::Args),
     /// Service: the web console
     Console(console::Args),
     /// Service: announce zones and gateways to Home Assistant
@@ -117,6 +120,7 @@ impl Command {
             Self::Reconstructor(args) => reconstructor::run(args),
             Self::Tracker(args) => tracker::run(args),
             Self::Historian(args) => historian::run(args),
+            Self::Alerts(args) => alerts::run(args),
             Self::Console(args) => console::run(args),
             Self::Homeassistant(args) => homeassistant::run(args),
             Self::Acl(args) => acl::run(args),

@@ -115,6 +115,11 @@ fn failures(site: &Site, overview: &Overview) -> Vec<String> {
     if is_wanted && !historians().any(|status| status.online) {
         failures.push("No historian is online, so no history is recorded.".into());
     }
+    if rti_alerts::internal::is_needed(&site.settings)
+        && !statuses().any(|it| it.online && it.role == rti_alerts::ROLE)
+    {
+        failures.push("No alerts service is online, so nobody is told of anything.".into());
+    }
     failures
 }
 

@@ -1,9 +1,12 @@
 //! `rti up`.
 
 use super::{console::AccessArgs, gateway::InputArgs};
-use crate::services::{self, BrokerArgs, DEFAULT_BROKER_PORT, SiteArgs, Stack, socket_address};
+use crate::services::{
+    self, BrokerArgs, DEFAULT_BROKER_PORT, SiteArgs, Stack, Supervisor, socket_address,
+};
 use anyhow::anyhow;
 use rti_bus::{Broker, Client, EmbeddedBroker, Role};
+use rti_console::internal::Extras;
 use std::{
     io::{self, Write},
     net::SocketAddr,
@@ -14,11 +17,11 @@ use std::{
 /// After this long without its embedded broker it exits, so that its supervisor can restart it.
 const BROKER_TIMEOUT: Duration = Duration::from_secs(15);
 
-const EXAMPLES: &str =
-    "It runs until Ctrl-C, also after a replay has ended. `rti watch` prints its positions.
+const EXAMPLES: &str = "Without a site file, its console leads through the set-up and writes one.
+It runs until Ctrl-C, also after a replay has ended. `rti watch` prints its positions.
 
 Examples:
-  rti up --site site.toml --serial /dev/ttyACM0
+  rti up --serial /dev/ttyACM0
   rti up --site site.toml --replay walk.txt --calibration empty.txt
 
   With radios that publish readings, such as those of `rti init --esphome`:
@@ -51,6 +54,9 @@ pub struct Args {
         help_heading = "Broker"
     )]
     broker_listen: Option<SocketAddr>,
+    /// Run as a Home Assistant add-on: its Supervisor gives the broker, the port and the console's visitors
+    #[arg(long, conflicts_with_all = ["broker", "broker_port", "broker_listen"])]
+    add_on: bool,
     #[command(flatten)]
     site: SiteArgs,
     #[command(flatten)]
@@ -61,12 +67,24 @@ pub struct Args {
     access: AccessArgs,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub fn run(mut args: Args) -> anyhow::Result<()> {
+    let state = args.site.state_folder(args.state.as_ref());
+    let (mut named, mut extras) = (args.broker.named()?, Extras::default());
+    if args.add_on {
+        let Supervisor { broker, ingress, serial } = Supervisor::ask(&state)?;
+        (named, extras.ingress) = (Some(broker), ingress);
+        args.input.default_to(serial);
+    }
+    if args.site.is_new() && !args.input.is_recording() {
+        extras.starter = Some(rti_setup::internal::starter(&super::init::CHANNELS, args.add_on));
+    }
     services::block_on(async |process| {
-        let sites = args.site.follow()?;
+        let starter = extras.starter.clone();
+        let is_new = starter.is_some();
+        let sites =
+            starter.map_or_else(|| args.site.follow(), |text| args.site.follow_from(text))?;
         let source = args.input.console_source(&sites.current());
-        let console = args.access.bind(args.http, &args.site, source).await?;
-        let named = args.broker.named()?;
+        let console = args.access.bind(args.http, &args.site, source, extras).await?;
         let (broker, remark) = match (&named, args.broker_listen) {
             (Some(broker), _) => (broker.clone(), String::new()),
             (None, Some(address)) => {
@@ -79,8 +97,14 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             }
         };
         writeln!(io::stdout(), "Broker:  {broker}{remark}\nConsole: {}", console.url())?;
+        if is_new {
+            writeln!(
+                io::stdout(),
+                "There is no {} yet. Open the console to set your home up.",
+                args.site.site.display()
+            )?;
+        }
 
-        let state = args.site.state_folder(args.state.as_ref());
         let probe = named.is_none().then(|| Client::connect(&broker, &sites.current(), &[]));
         let mut stack = Stack::start(&process, broker, sites, Some(state.clone()), state, console);
         if let Some(probe) = probe {

@@ -6,7 +6,14 @@ use rti_bus::{Broker, Client, Credentials, Role, Service, Sites};
 use rti_model::error::describe;
 use rti_site::{Name, Shard, Site};
 use rti_wire::Filter;
-use std::{ffi::OsString, net::SocketAddr, path::PathBuf, time::Duration};
+use std::{
+    ffi::OsString,
+    io,
+    net::SocketAddr,
+    path::{Path, PathBuf},
+    sync::Mutex,
+    time::Duration,
+};
 
 /// Where `rti up` puts its embedded broker, if the port is free.
 pub const DEFAULT_BROKER_PORT: u16 = 1883;
@@ -40,9 +47,51 @@ impl SiteArgs {
         Sites::follow(self.site.clone(), load).map_err(anyhow::Error::msg)
     }
 
+    /// Whether the site file is yet to be written, in a folder that exists.
+    pub fn is_new(&self) -> bool {
+        let is_missing =
+            self.site.symlink_metadata().is_err_and(|it| it.kind() == io::ErrorKind::NotFound);
+        is_missing && self.site.with_file_name(".").is_dir()
+    }
+
+    /// Like [`SiteArgs::follow`]. Until the file is written, the `starter` text stands in for it.
+    pub fn follow_from(&self, starter: String) -> anyhow::Result<Sites> {
+        let (settings, starter) = (self.settings.clone(), Mutex::new(Some(starter)));
+        let load = move |path: &Path| {
+            let site = match starter
+                .lock()
+                .ok()
+                .and_then(|mut text| text.take())
+                .filter(|_| !path.exists())
+            {
+                Some(text) => {
+                    Site::parse(&text, path).map_err(Into::into).and_then(|it| settings.apply(it))
+                }
+                None => settings.load_site(path),
+            };
+            site.map_err(|error| describe(error.as_ref()))
+        };
+        Sites::follow(self.site.clone(), load).map_err(anyhow::Error::msg)
+    }
+
     /// The state folder: the one that was asked for, or `rti-state` beside the site file.
     pub fn state_folder(&self, asked: Option<&PathBuf>) -> PathBuf {
         asked.cloned().unwrap_or_else(|| self.site.with_file_name("rti-state"))
+    }
+}
+
+// Where the secrets of `[[notify]]` entries are.
+#[derive(Clone, Default, clap::Args)]
+pub struct SecretsArgs {
+    /// The folder of the files that [[notify]] entries name [default: secrets beside the site file]
+    #[arg(long, env = "RTI_SECRETS", value_name = "DIR")]
+    secrets: Option<PathBuf>,
+}
+
+impl SecretsArgs {
+    /// That folder.
+    pub fn folder(&self, site: &SiteArgs) -> PathBuf {
+        self.secrets.clone().unwrap_or_else(|| site.site.with_file_name("secrets"))
     }
 }
 

@@ -1,13 +1,16 @@
 //! Each service's machine, on the bus.
 
+use rti_alerts::internal::{Alerts, Network, Surroundings};
 use rti_bus::{Error, Service};
 use rti_calibrator::Calibrator;
+use rti_console::Source;
 use rti_historian::Historian;
 use rti_homeassistant::HomeAssistant;
 use rti_reconstructor::Reconstructor;
 use rti_site::{Name, Shard};
-use rti_tracker::Tracker;
-use std::{convert::Infallible, num::NonZeroUsize, path::PathBuf, thread};
+use rti_tracker::{Tracker, internal::with_wall_clock};
+use rti_wire::internal::WallClock;
+use std::{convert::Infallible, num::NonZeroUsize, path::PathBuf, sync::Arc, thread};
 
 /// Each thread has a connection of its own, so a large machine is not used up unasked.
 const MAX_DEFAULT_THREADS: usize = 8;
@@ -38,7 +41,8 @@ pub async fn reconstructor(
 pub async fn tracker(service: Service, shard: Shard) -> Result<(), Error> {
     let instance = service.instance.clone();
     let build = move |site: &_, saved: &_| {
-        Tracker::new(site, shard, &instance).map(|tracker| tracker.with_files(saved))
+        Tracker::new(site, shard, &instance)
+            .map(|it| with_wall_clock(it.with_files(saved), wall_clock()))
     };
     service.run(build).await
 }
@@ -56,4 +60,26 @@ pub async fn historian(service: Service, state: PathBuf) -> Result<(), Error> {
         ))
     };
     service.run_as(rti_historian::ROLE, build).await
+}
+
+/// Its messages say so if their `source` is not radios.
+pub async fn alerts(service: Service, source: Source, secrets: PathBuf) -> Result<(), Error> {
+    let prefix = match source {
+        Source::Radios => "",
+        Source::Replay => "[Replayed recording] ",
+        Source::Simulated => "[Simulated data] ",
+    };
+    let build = move |site: &_, saved: &_| {
+        let courier = Box::new(Network::new(secrets.clone()));
+        Ok::<_, Infallible>(Alerts::new(
+            site,
+            saved,
+            Surroundings { clock: wall_clock(), courier, prefix },
+        ))
+    };
+    service.run_as(rti_alerts::ROLE, build).await
+}
+
+fn wall_clock() -> WallClock {
+    Arc::new(|_| rti_historian::unix_ms())
 }

@@ -38,6 +38,15 @@ impl Stack {
         stack.spawn(roles::calibrator(stack.service(Role::Calibrator)));
         stack.spawn(roles::reconstructor(stack.service(Role::Reconstructor), Shard::ALL, None));
         stack.spawn(roles::tracker(stack.service(Role::Tracker), Shard::ALL));
+        let (source, secrets) = rti_console::internal::source_and_secrets(&console);
+        let alerts = stack.named(rti_alerts::ROLE);
+        // Once it runs it stays, so that it can remove the last alert from the broker.
+        stack.spawn(async move {
+            match switched(&alerts, rti_alerts::internal::is_needed).await {
+                Some(()) => roles::alerts(alerts, source, secrets).await,
+                None => Ok(()),
+            }
+        });
         stack.spawn(rti_console::serve(console, stack.service(Role::Console)));
         let bridge = stack.service(Role::HomeAssistant);
         stack.spawn(while_enabled(bridge, |it| it.homeassistant.enabled, roles::home_assistant));
@@ -87,21 +96,26 @@ async fn while_enabled<F: Future<Output = Result<(), rti_bus::Error>>>(
     is_enabled: fn(&Settings) -> bool,
     run: impl Fn(Service) -> F,
 ) -> Result<(), rti_bus::Error> {
-    let switched = async |on: bool| {
-        let mut sites = service.sites.clone();
-        while is_enabled(&sites.current().settings) != on {
-            sites.changed().await;
-        }
-    };
-    while service.stop.run_until_cancelled(switched(true)).await.is_some() {
+    while switched(&service, is_enabled).await.is_some() {
         let stop = service.stop.child_token();
         let running = run(Service { stop: stop.clone(), ..service.clone() });
         let switch_off = async {
-            stop.run_until_cancelled(switched(false)).await;
+            stop.run_until_cancelled(switched(&service, |it| !is_enabled(it))).await;
             stop.cancel();
             Ok(())
         };
         tokio::try_join!(running, switch_off)?;
     }
     Ok(())
+}
+
+/// Waits until the site's settings pass a test, unless the service is stopped first.
+async fn switched(service: &Service, passes: impl Fn(&Settings) -> bool) -> Option<()> {
+    let mut sites = service.sites.clone();
+    let waiting = async {
+        while !passes(&sites.current().settings) {
+            sites.changed().await;
+        }
+    };
+    service.stop.run_until_cancelled(waiting).await
 }

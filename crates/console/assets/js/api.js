@@ -1,6 +1,9 @@
 // @ts-check
 // Requests to the console's server. A refusal is thrown, with the server's words.
 
+const DAY_MS = 86_400_000;
+const HOME_WITHIN_MS = 8000;
+
 /**
  * @param {string} path
  * @param {RequestInit} [init]
@@ -31,7 +34,7 @@ export const login = (token) => post("login", { token });
 /** @type {() => Promise<Site>} */
 export const site = () => request("site");
 
-/** @type {(revision: string, changes: Changes) => Promise<Site>} */
+/** @type {(revision: string, changes: Changes | SetupChanges) => Promise<Site>} */
 export const save = (revision, changes) => post("site", { revision, changes });
 
 /** @type {(revision: string, changes: Changes, floor: string) => Promise<Preview>} */
@@ -96,6 +99,25 @@ export const links = (nodes) => request(`${nodes.length === 1 ? "node" : "link"}
 
 /** @type {<W extends keyof HistoryAnswers>(what: W, floor: string, period: Period) => Promise<HistoryAnswers[W] & Recorded>} */
 export const history = (what, floor, [from, to]) => post("history", { what, floor, from_ms: Math.round(from), to_ms: Math.round(to) });
+
+/** @type {<W extends keyof HomeAnswers>(what: W, days: number, alert?: AlertRule) => Promise<HomeAnswers[W]>} Of so many days up to now. */
+export const homeHistory = (what, days, alert) => post("history", { what, alert, from_ms: Date.now() - days * DAY_MS, to_ms: Date.now() });
+
+/** @type {() => Promise<Home>} A link that has gone dead must not leave an old answer standing. */
+export function home() {
+  const asking = new AbortController();
+  setTimeout(() => asking.abort(), HOME_WITHIN_MS);
+  return request("home", { signal: asking.signal });
+}
+
+/** @type {(alert: string) => Promise<void>} */
+export const acknowledge = (alert) => post(`acknowledge/${alert}`, {});
+
+/** @type {(target: string) => Promise<void>} */
+export const testTarget = (target) => post(`notify-test/${target}`, {});
+
+/** @type {(name: string, text: string, addressOf?: TargetKind) => Promise<void>} */
+export const saveSecret = (name, text, addressOf) => post(`secret/${name}`, { text, address_of: addressOf });
 
 /**
  * What was thrown, as a sentence.

@@ -4,7 +4,7 @@
 import { find, h, render } from "./dom.js";
 import { note, pill } from "./widgets.js";
 
-const TABS = { live: "Live", history: "History", health: "Health", teach: "Teach", editor: "Site editor" };
+const TABS = { home: "Home", week: "Week", live: "Live", history: "History", health: "Health", teach: "Teach", editor: "Site editor", setup: "Set-up" };
 const SOURCES = { radios: "", replay: "Replayed recording", simulated: "Simulated data" };
 
 /**

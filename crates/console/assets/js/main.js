@@ -7,9 +7,15 @@ import { EditorView } from "./editor/view.js";
 import { showHeader } from "./header.js";
 import { HealthView } from "./health/view.js";
 import { HistoryView } from "./history/view.js";
+import { HomeView } from "./home/view.js";
+import { WeekView } from "./home/week.js";
 import { LiveView } from "./live/view.js";
+import { SetupView } from "./setup/view.js";
 import { Stream } from "./stream.js";
 import { TeachView } from "./teach/view.js";
+
+/** A phone opens with the answer in words, and a larger screen with the map. */
+const FIRST_TAB = matchMedia("(max-width: 760px)").matches ? "home" : "live";
 
 /** @type {Site | undefined} */
 let site;
@@ -46,12 +52,23 @@ const stream = new Stream({
 /** @type {(tab: string) => (view: Record<string, string>) => void} Only the tab that is shown chooses the frames. */
 const followFor = (tab) => (view) => tab === shownTab && stream.follow(view);
 
-/** @type {{ live: LiveView, history: HistoryView, health: HealthView, teach: TeachView, editor?: EditorView }} The editor waits for a site. */
-const views = { live: new LiveView(followFor("live")), history: new HistoryView(), health: new HealthView(), teach: new TeachView(followFor("teach")) };
+/** @type {{ home: HomeView, week: WeekView, live: LiveView, history: HistoryView, health: HealthView, teach: TeachView, setup: SetupView, editor?: EditorView }} The editor waits for a site. */
+const views = {
+  home: new HomeView(),
+  week: new WeekView(),
+  live: new LiveView(followFor("live")),
+  history: new HistoryView(),
+  health: new HealthView(),
+  teach: new TeachView(followFor("teach")),
+  setup: new SetupView(),
+};
+
+/** The address ends in `#tab`, or in `#tab/detail`. */
+const route = () => location.hash.slice(1).split("/");
 
 function currentTab() {
-  const tab = location.hash.slice(1);
-  return Object.hasOwn(views, tab) ? tab : "live";
+  const [tab] = route();
+  return Object.hasOwn(views, tab) ? tab : FIRST_TAB;
 }
 
 function showTab() {
@@ -60,7 +77,7 @@ function showTab() {
   for (const [id, view] of Object.entries(views)) {
     const shown = id === currentTab();
     find(`#${id}`, HTMLElement).hidden = !shown;
-    view.setShown(shown);
+    view.setShown(shown, route()[1]);
   }
   showHeader(site, status, currentTab());
 }
@@ -73,9 +90,8 @@ async function loadSite() {
   loading = false;
   if (!latest) return;
   site = latest;
-  views.live.setSite(site);
-  views.history.setSite(site);
-  views.teach.setSite(site);
+  if (site.is_new && !location.hash) history.replaceState(null, "", "#setup");
+  for (const view of [views.week, views.live, views.history, views.teach, views.setup]) view.setSite(site);
   views.editor ??= new EditorView(site, followFor("editor"));
   views.editor.setSite(site);
   showTab();

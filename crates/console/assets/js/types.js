@@ -11,7 +11,7 @@
 /** @typedef {{ id: string, label?: string | null, floor?: string | null, polygon: Point[] }} Area */
 /** @typedef {{ id: string, floor?: string | null, points: Point[] }} Wall Its id is only the editor's. */
 /** @typedef {"enter_s" | "leave_s" | "hold_s" | "hysteresis_m" | "min_probability"} ZoneKey */
-/** @typedef {Area & { [K in ZoneKey]?: number | null }} Zone */
+/** @typedef {Area & { kind?: string | null } & { [K in ZoneKey]?: number | null }} Zone */
 /**
  * @typedef {object} Gateway
  * @property {string} id
@@ -42,7 +42,25 @@
  * @property {Tables} tables
  * @property {Record<ZoneKey, number>} zone_defaults
  * @property {Area[]} regions Those drawn and those cut automatically.
+ * @property {{ group: Group[], sensor: Sensor[], alert: AlertRule[], notify: Target[] }} care
+ * @property {Switches} settings
+ * @property {boolean} is_new Whether there is no site file yet.
  */
+
+/** @typedef {{ id: string, label?: string | null, zones: string[] }} Group */
+/** @typedef {{ topic: string, zone?: string | null, entrance?: string | null }} Sensor */
+/** @typedef {{ id: string, label?: string | null, zone?: string | null, when: string, for_s: number, between?: [string, string] | null }} AlertRule */
+/** @typedef {"ntfy" | "email" | "json" | "heartbeat"} TargetKind */
+/** @typedef {{ id: string, kind: TargetKind, host: string | null, to: string[] | null }} Target Where messages go. */
+/** @typedef {{ history: boolean, homeassistant: boolean, weekly: boolean, time_zone: string, console_url: string }} Switches */
+/** @typedef {{ [T in keyof Site["care"]]?: { was?: string, now?: object }[] } & { settings?: Partial<Switches> }} SetupChanges */
+
+/** @typedef {{ id: string, label: string, state: "on" | "off" | "unknown", text: string, since: string | null, acknowledged: boolean }} Alert */
+/** @typedef {{ waiting: number, delivered: string | null, failure: string }} Delivery */
+/** @typedef {{ occupied: boolean | null, headline: string, detail: string, alerts: Alert[], deliveries: Record<string, Delivery | undefined> }} Home */
+/** @typedef {{ rooms: string[], steps: (number | "home" | "out" | null)[], step_s: number, steps_in_day: number }} Today */
+/** @typedef {{ name: string, unknown: string | null, measures: { title: string, text: string | null, usual: string | null, remark: string | null }[] }} Day */
+/** @typedef {{ day: Today, week: { days: Day[] }, trial: { count: number, times: string[], known: string } }} HomeAnswers */
 
 /**
  * @typedef {object} Status

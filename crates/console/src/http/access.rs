@@ -2,6 +2,8 @@
 
 use crate::{Error, Refusal};
 use axum::http::{HeaderMap, Method, header, uri::Authority};
+use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use ring::hmac;
 use rti_model::error::ErrorKind;
 use std::{
     net::{IpAddr, SocketAddr},
@@ -12,6 +14,8 @@ use subtle::ConstantTimeEq;
 /// Long enough that guessing a random one is hopeless.
 const MIN_TOKEN_LEN: usize = 16;
 const MAX_TOKEN_LEN: usize = 512;
+/// Browsers keep a cookie for 400 days at most. Each visit renews it.
+const COOKIE_S: u32 = 400 * 86_400;
 
 /// The secret that lets a visitor in. It has no way to be printed.
 #[derive(Clone)]
@@ -38,11 +42,12 @@ impl FromStr for Token {
 
 pub(crate) struct Access {
     token: Option<Token>,
-    /// `name=value`, and random. Browsers hand a cookie to every port of a host, so it must not
-    /// be the token, and two consoles must not share its name.
+    /// `name=value`. Browsers hand a cookie to every port of a host, so it must not be the token, and two
+    /// consoles must not share its name. It follows from the token, so that it outlasts a restart.
     cookie: String,
     hosts: Vec<String>,
     on_loopback: bool,
+    ingress: Vec<IpAddr>,
 }
 
 impl Access {
@@ -50,10 +55,11 @@ impl Access {
         address: SocketAddr,
         token: Option<Token>,
         hosts: Vec<String>,
+        ingress: Vec<IpAddr>,
     ) -> Result<Self, Error> {
         let on_loopback = address.ip().is_loopback();
         let remedy = "give it with --token-file FILE or in RTI_CONSOLE_TOKEN";
-        if token.is_none() && !on_loopback {
+        if token.is_none() && !on_loopback && ingress.is_empty() {
             let cause =
                 format!("{address} is not a loopback address, so the console needs a token");
             return Err(Error::new(ErrorKind::Invalid, format!("{cause}: {remedy}")));
@@ -71,8 +77,23 @@ impl Access {
             })
         };
         let hosts = hosts.into_iter().map(name_of).collect::<Result<_, _>>()?;
-        let cookie = format!("rti-{}={:032x}", address.port(), rand::random::<u128>());
-        Ok(Self { token, cookie, hosts, on_loopback })
+        let key =
+            hmac::Key::new(hmac::HMAC_SHA256, token.as_ref().map_or(&[], |it| it.0.as_bytes()));
+        let name = format!("rti-{}", address.port());
+        let cookie =
+            format!("{name}={}", URL_SAFE_NO_PAD.encode(hmac::sign(&key, name.as_bytes())));
+        Ok(Self { token, cookie, hosts, on_loopback, ingress })
+    }
+
+    /// Whether Home Assistant shows the console in a frame, and has let its visitors in.
+    pub fn is_behind_ingress(&self) -> bool {
+        !self.ingress.is_empty()
+    }
+
+    /// Behind an ingress, refuses whoever goes round it.
+    pub fn check_peer(&self, peer: Option<IpAddr>) -> Result<(), Refusal> {
+        let is_ingress = peer.is_some_and(|peer| self.ingress.contains(&peer.to_canonical()));
+        if is_ingress || !self.is_behind_ingress() { Ok(()) } else { Err(Refusal::NotIngress) }
     }
 
     /// Refuses what a page of another site could make a browser send.
@@ -85,8 +106,10 @@ impl Access {
         // A monitor asks by the service's name, and these hold no positions.
         let is_public = ["/healthz", "/metrics"].contains(&path);
         let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
-        let host = text("host")
-            .filter(|host| is_public || self.answers_to(host))
+        let forwarded = text("x-forwarded-host").filter(|_| self.is_behind_ingress());
+        let host = forwarded
+            .or(text("host"))
+            .filter(|host| is_public || self.is_behind_ingress() || self.answers_to(host))
             .ok_or(Refusal::WrongHost)?;
         let own = |origin: &str| {
             let authority = origin.strip_prefix("http://").or(origin.strip_prefix("https://"));
@@ -115,7 +138,9 @@ impl Access {
 
     /// Refuses a request with neither the token nor the cookie from a login.
     pub fn check_token(&self, headers: &HeaderMap) -> Result<(), Refusal> {
-        let Some(Token(token)) = &self.token else { return Ok(()) };
+        let Some(Token(token)) = self.token.as_ref().filter(|_| !self.is_behind_ingress()) else {
+            return Ok(());
+        };
         let values = |name| headers.get_all(name).iter().filter_map(|value| value.to_str().ok());
         let mut bearers = values(header::AUTHORIZATION).filter_map(|v| v.strip_prefix("Bearer "));
         let mut cookies = values(header::COOKIE).flat_map(|value| value.split(';'));
@@ -133,10 +158,22 @@ impl Access {
         if self.token.as_ref().is_some_and(|Token(token)| !equal(given, token)) {
             return Err(Refusal::WrongToken);
         }
-        let origin = headers.get(header::ORIGIN);
+        Ok(self.cookie(headers))
+    }
+
+    /// The `Set-Cookie` value that keeps a visitor signed in, if there is a token at all.
+    pub fn renewal(&self, headers: &HeaderMap) -> Option<String> {
+        self.token
+            .as_ref()
+            .filter(|_| headers.contains_key(header::COOKIE))
+            .map(|_| self.cookie(headers))
+    }
+
+    fn cookie(&self, headers: &HeaderMap) -> String {
+        let origin = headers.get(header::ORIGIN).or(headers.get(header::REFERER));
         let tls = origin.is_some_and(|origin| origin.as_bytes().starts_with(b"https:"));
         let secure = if tls { "; Secure" } else { "" };
-        Ok(format!("{}; Path=/; HttpOnly; SameSite=Lax{secure}", self.cookie))
+        format!("{}; Path=/; Max-Age={COOKIE_S}; HttpOnly; SameSite=Lax{secure}", self.cookie)
     }
 }
 
@@ -157,7 +194,12 @@ mod tests {
 
     fn access(address: &str, token: Option<&str>, hosts: &[&str]) -> Result<Access, Error> {
         let token = token.map(|token| token.parse().unwrap());
-        Access::new(address.parse().unwrap(), token, hosts.iter().map(|&h| h.into()).collect())
+        Access::new(
+            address.parse().unwrap(),
+            token,
+            hosts.iter().map(|&h| h.into()).collect(),
+            Vec::new(),
+        )
     }
 
     #[test]

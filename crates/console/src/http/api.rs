@@ -6,7 +6,7 @@ use crate::{
     live::{BlacklistedLink, Health, LinksExplanation, PersonExplanation},
     locked,
     shapes::outline,
-    site::{Changes, MAX_PLAN_BYTES, PlanImage, Preview, SavedSite, SiteStore, wall_id},
+    site::{Changes, MAX_PLAN_BYTES, PlanImage, Preview, SavedSite, SiteStore, Switches, wall_id},
 };
 use axum::{
     Json,
@@ -77,9 +77,14 @@ pub(super) async fn login(
     Ok((StatusCode::NO_CONTENT, [(header::SET_COOKIE, cookie)]))
 }
 
-pub(super) async fn site(State(app): Shared) -> Result<Response, Refusal> {
-    let source = app.source;
-    on_store(&app, move |store| Ok(describe(&store.current(), source))).await
+/// Every page asks for it, so it also keeps the visitor signed in.
+pub(super) async fn site(
+    State(app): Shared,
+    headers: HeaderMap,
+) -> Result<impl IntoResponse, Refusal> {
+    let (source, cookie) = (app.source, app.access.renewal(&headers));
+    let site = on_store(&app, move |store| Ok(describe(&store.current(), source))).await?;
+    Ok((cookie.map(|cookie| [(header::SET_COOKIE, cookie)]), site))
 }
 
 pub(super) async fn save(
@@ -94,7 +99,7 @@ pub(super) async fn save(
     .await
 }
 
-/// Of the settings, the pages need only the zones'. Others name files with secrets.
+/// Of the settings, the pages need only the zones', and those that the set-up page changes.
 fn describe(saved: &SavedSite, source: crate::Source) -> Response {
     let file = &saved.file;
     let walls = file.settings.areas.walls.iter().enumerate();
@@ -115,6 +120,14 @@ fn describe(saved: &SavedSite, source: crate::Source) -> Response {
             "entrance": file.entrances(),
             "wall": Vec::from_iter(walls),
         },
+        "care": {
+            "group": file.settings.areas.groups,
+            "sensor": file.settings.areas.sensors,
+            "alert": file.settings.alerts.rules,
+            "notify": Vec::from_iter(file.settings.alerts.targets.iter().map(super::care::describe_target)),
+        },
+        "settings": Switches::of(&saved.site.settings),
+        "is_new": saved.is_new,
         "zone_defaults": file.settings.zones,
         "regions": saved.regions.iter().map(outline).collect::<Vec<_>>(),
     });

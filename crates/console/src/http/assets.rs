@@ -10,6 +10,9 @@ use axum::{
 pub(super) const CONSOLE_PAGE: Html<&str> = Html(include_str!("../../assets/index.html"));
 pub(super) const LOGIN_PAGE: Html<&str> = Html(include_str!("../../assets/login.html"));
 
+/// `icon.svg` at 512 pixels, for phones that take no SVG.
+const ICON: &[u8] = include_bytes!("../../assets/icon.png");
+
 macro_rules! embed {
     ($($path:literal,)*) => { &[$(($path, include_str!(concat!("../../assets/", $path)))),*] };
 }
@@ -18,6 +21,7 @@ const FILES: &[(&str, &str)] = embed![
     "css/charts.css",
     "css/controls.css",
     "css/layout.css",
+    "css/pages.css",
     "css/theme.css",
     "icon.svg",
     "js/api.js",
@@ -28,9 +32,11 @@ const FILES: &[(&str, &str)] = embed![
     "js/editor/edits.js",
     "js/editor/fields.js",
     "js/editor/floor-panel.js",
+    "js/editor/guide.js",
     "js/editor/inspector.js",
     "js/editor/new-nodes.js",
     "js/editor/planning.js",
+    "js/editor/rooms.js",
     "js/editor/session.js",
     "js/editor/toolbar.js",
     "js/editor/tools.js",
@@ -49,6 +55,9 @@ const FILES: &[(&str, &str)] = embed![
     "js/history/time-spent.js",
     "js/history/timeline.js",
     "js/history/view.js",
+    "js/home/today.js",
+    "js/home/view.js",
+    "js/home/week.js",
     "js/live/breathing.js",
     "js/live/clearing.js",
     "js/live/draw.js",
@@ -67,6 +76,12 @@ const FILES: &[(&str, &str)] = embed![
     "js/map/plan.js",
     "js/map/raster.js",
     "js/map/surface.js",
+    "js/poll.js",
+    "js/setup/alerts.js",
+    "js/setup/extras.js",
+    "js/setup/messages.js",
+    "js/setup/parts.js",
+    "js/setup/view.js",
     "js/stream.js",
     "js/teach/outline.js",
     "js/teach/panels.js",
@@ -74,17 +89,22 @@ const FILES: &[(&str, &str)] = embed![
     "js/teach/walk.js",
     "js/time.js",
     "js/widgets.js",
+    "manifest.webmanifest",
 ];
 
 pub(super) async fn asset(Path(path): Path<String>) -> Result<impl IntoResponse, Refusal> {
-    let file = FILES.iter().find(|(name, _)| *name == path);
-    let (_, text) = file.ok_or_else(|| Refusal::NotFound("such file".into()))?;
+    let text = FILES.iter().find(|(name, _)| *name == path).map(|(_, text)| text.as_bytes());
+    let bytes = text
+        .or((path == "icon.png").then_some(ICON))
+        .ok_or_else(|| Refusal::NotFound("such file".into()))?;
     let media_type = match path.rsplit('.').next() {
         Some("css") => "text/css; charset=utf-8",
         Some("svg") => "image/svg+xml",
+        Some("png") => "image/png",
+        Some("webmanifest") => "application/manifest+json",
         _ => "text/javascript; charset=utf-8",
     };
-    Ok(([(header::CONTENT_TYPE, media_type)], *text))
+    Ok(([(header::CONTENT_TYPE, media_type)], bytes))
 }
 
 #[cfg(test)]

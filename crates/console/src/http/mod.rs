@@ -3,6 +3,7 @@
 mod access;
 mod api;
 mod assets;
+mod care;
 mod events;
 mod teach;
 
@@ -14,12 +15,12 @@ use axum::{
     Router,
     body::HttpBody,
     extract::{DefaultBodyLimit, Request, State},
-    http::{HeaderMap, HeaderValue, StatusCode},
+    http::{HeaderMap, HeaderValue, StatusCode, header},
     middleware::{Next, from_fn_with_state},
     response::{IntoResponse, Response},
     routing::{get, post},
 };
-use rti_bus::{CancellationToken, Monitor};
+use rti_bus::{CancellationToken, Monitor, internal::Peer};
 use rti_site::internal::MAX_COMPANION_BYTES;
 use std::{
     sync::{Arc, Mutex},
@@ -40,16 +41,13 @@ const SMALL_BODY_BYTES: u64 = 64 << 10;
 const MAX_UPLOADS: usize = 3;
 const UPLOAD_WAIT: Duration = Duration::from_secs(1);
 
-const HEADERS: [(&str, &str); 7] = [
-    (
-        "content-security-policy",
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; \
-         connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
-         require-trusted-types-for 'script'",
-    ),
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; \
+    connect-src 'self'; manifest-src 'self'; base-uri 'none'; form-action 'none'; \
+    require-trusted-types-for 'script'";
+
+const HEADERS: [(&str, &str); 5] = [
     ("x-content-type-options", "nosniff"),
     ("cross-origin-resource-policy", "same-origin"),
-    ("x-frame-options", "DENY"),
     ("referrer-policy", "same-origin"),
     ("cache-control", "no-store"),
     // Keeps nginx from holding events back.
@@ -111,6 +109,13 @@ impl App {
             .route("/api/lesson/{gateway}/forget", post(teach::forget))
             .route("/api/plan", get(api::plan).post(api::upload))
             .route("/api/health", get(api::health))
+            .route("/api/home", get(care::home))
+            .route("/api/acknowledge/{alert}", post(care::acknowledge))
+            .route("/api/notify-test/{target}", post(care::test))
+            .route(
+                "/api/secret/{name}",
+                post(care::secret).layer(DefaultBodyLimit::max(MAX_LOGIN_BYTES)),
+            )
             .route("/api/blacklist/{gateway}", get(api::blacklist))
             .route("/api/calibrate", post(api::calibrate))
             .route("/api/clear", post(api::clear))
@@ -134,13 +139,21 @@ impl App {
 }
 
 async fn guard(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
-    let verdict =
-        app.access.check_origin(request.method(), request.uri().path(), request.headers());
+    let verdict = app.access.check_peer(request.extensions().get().map(|&Peer(address)| address));
+    let verdict = verdict.and(app.access.check_origin(
+        request.method(),
+        request.uri().path(),
+        request.headers(),
+    ));
     let mut response = match verdict {
         Ok(()) => next.run(request).await,
         Err(refusal) => refusal.into_response(),
     };
-    for (name, value) in HEADERS {
+    let (ancestors, frames) =
+        if app.access.is_behind_ingress() { ("self", "SAMEORIGIN") } else { ("none", "DENY") };
+    let policy = HeaderValue::try_from(format!("{POLICY}; frame-ancestors '{ancestors}'"));
+    response.headers_mut().extend(policy.map(|policy| (header::CONTENT_SECURITY_POLICY, policy)));
+    for (name, value) in HEADERS.into_iter().chain([("x-frame-options", frames)]) {
         response.headers_mut().insert(name, HeaderValue::from_static(value));
     }
     response

@@ -166,7 +166,7 @@ pub(super) fn hundredths(share: f32) -> f32 {
 fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
     let regions = live.regions.iter().filter(|area| area.floor == *floor).map(|area| &area.id);
     let positions = live.positions.get(floor).and_then(|heard| heard.fresh(now));
-    let Some(positions) = positions.filter(|_| live.zones.is_tracked(floor)) else {
+    let Some(positions) = positions.filter(|_| live.scopes.zones.is_tracked(floor)) else {
         return Frame { unknown_regions: regions.cloned().collect(), ..Frame::default() };
     };
     let unknown = |id: &&Name| positions.unknown_regions.iter().any(|other| other == id.as_str());
@@ -183,7 +183,7 @@ fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
     });
     let (mut zones, mut lost_zones) = (BTreeMap::new(), BTreeMap::new());
     for id in live.site.zones.iter().filter(|zone| zone.floor == *floor).map(|zone| &zone.id) {
-        match live.zones.state(id) {
+        match live.scopes.zones.state(id) {
             Some(pb::ZoneState {
                 available: true,
                 occupied,

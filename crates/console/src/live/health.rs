@@ -125,6 +125,8 @@ impl Live {
             listed("Regions that no reconstructor serves", unserved_regions),
             listed("Floors that no tracker serves", &self.overview.unserved_floors(&self.site)),
             no_calibrator.then(|| "No calibrator is running.".to_owned()),
+            (!self.care.alerts.rules.is_empty() && !self.care.alerts.is_served())
+                .then(|| "The alerts service is not running.".to_owned()),
             listed("Gateways with a poor calibration", &poor),
         ];
         let online = self.overview.services().filter(|(_, status)| status.online);

@@ -44,7 +44,7 @@ impl Live {
         if !self.overview.services().any(|(_, status)| status.online && status.role == "historian")
         {
             return Err(Refusal::Unavailable(
-                "no historian runs. To keep a history, set history.enabled, or run `rti historian`",
+                "no historian runs. Switch the history on under Set-up, set history.enabled, or run `rti historian`",
             ));
         }
         self.queries.open.retain(|_, browser| !browser.is_closed());

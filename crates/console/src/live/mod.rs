@@ -1,6 +1,7 @@
 //! What the broker has told the console, and what browsers are looking at.
 
 mod breathing;
+mod care;
 mod details;
 mod explain;
 mod frame;
@@ -13,6 +14,7 @@ mod teaching;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use care::Home;
 pub(crate) use details::follow_details;
 pub(crate) use explain::{LinksExplanation, PersonExplanation};
 pub(crate) use frame::{View, Viewer};
@@ -25,8 +27,8 @@ use gateway::Gateway;
 use rti_bus::Overview;
 use rti_model::Address;
 use rti_site::{Area, Name, Site};
-use rti_wire::{Body, Filter, Message, Rejected, pb};
-use rti_zones::ZoneView;
+use rti_wire::{Body, Filter, Message, Rejected, TextTopic, pb};
+use rti_zones::internal::ScopeView;
 use std::{
     collections::{BTreeMap, HashMap},
     sync::Arc,
@@ -55,7 +57,8 @@ pub(crate) struct Live {
     connection: Connection,
     overview: Overview,
     gateways: BTreeMap<Name, Gateway>,
-    zones: ZoneView,
+    scopes: ScopeView,
+    care: care::Care,
     /// By floor.
     positions: HashMap<Name, Heard<pb::Positions>>,
     /// By region.
@@ -66,10 +69,8 @@ pub(crate) struct Live {
     wanted: HashMap<Filter, Instant>,
     /// Requests to calibrate that are still to be published.
     unsent: BTreeMap<Name, pb::CalibrateRequest>,
-    /// The same for nodes that are to blink, by their gateway.
-    to_identify: BTreeMap<Name, Address>,
-    /// The same for zones in which nobody is.
-    to_clear: BTreeMap<Name, &'static str>,
+    /// The same for other requests, by their topics.
+    requests: BTreeMap<String, Message>,
     queries: history::Queries,
     teaching: teaching::Teaching,
 }
@@ -102,14 +103,14 @@ impl Live {
             connection: Connection::StartedAt(Instant::now()),
             overview: Overview::default(),
             gateways: gateways.collect(),
-            zones: ZoneView::new(site),
+            scopes: ScopeView::new(site),
+            care: care::Care::new(site),
             positions: HashMap::new(),
             heat: HashMap::new(),
             rhythms: HashMap::new(),
             wanted: HashMap::new(),
             unsent: BTreeMap::new(),
-            to_identify: BTreeMap::new(),
-            to_clear: BTreeMap::new(),
+            requests: BTreeMap::new(),
             queries: history::Queries::default(),
             teaching: teaching::Teaching::default(),
         }
@@ -131,7 +132,8 @@ impl Live {
                 .for_each(|it| it.network = network.clone());
         }
         (self.site, self.regions) = (Arc::new(site.clone()), site.regions());
-        self.zones.follow_site(site);
+        self.scopes.follow_site(site);
+        self.care.follow_site(site);
         true
     }
 
@@ -140,7 +142,8 @@ impl Live {
         self.connection = connection;
         self.overview = Overview::default();
         self.gateways.values_mut().for_each(Gateway::forget);
-        self.zones.reset();
+        self.scopes.reset();
+        self.care.alerts.reset();
         self.positions.clear();
         self.heat.clear();
         self.rhythms.clear();
@@ -158,6 +161,8 @@ impl Live {
 
     /// Takes a message in. One about something that has left the site is no fault.
     fn take(&mut self, now: Instant, message: &Message) -> Result<(), Rejected> {
+        self.scopes.handle(message)?;
+        self.care.take(now, &self.site, message)?;
         let (name, body) = match message {
             Message::Rti { name, body } => (name, body),
             Message::Foreign(packet) => {
@@ -167,7 +172,7 @@ impl Live {
             }
         };
         self.overview.take(message);
-        self.zones.handle(name, body);
+
         match body {
             Body::Positions(positions) if self.site.floors.iter().any(|f| f.id == *name) => {
                 let finite = |p: &pb::Person| (p.x + p.y + p.uncertainty_m).is_finite();
@@ -207,7 +212,7 @@ impl Live {
     pub fn identify(&mut self, now: Instant, gateway: Name, node: Address) -> Result<(), Refusal> {
         self.gateway(&gateway)?;
         self.expect_broker(now)?;
-        self.to_identify.insert(gateway, node);
+        self.request(TextTopic::Identify, &gateway, &node.to_string());
         Ok(())
     }
 
@@ -216,11 +221,16 @@ impl Live {
         let area = self.site.zones.iter().find(|area| area.id == zone);
         let area = area.ok_or_else(|| Refusal::NotFound(format!("zone `{zone}`")))?;
         self.expect_broker(now)?;
-        if !self.zones.is_tracked(&area.floor) {
+        if !self.scopes.zones.is_tracked(&area.floor) {
             return Err(Refusal::Unavailable("no tracker serves this floor"));
         }
-        self.to_clear.insert(zone, if undo { rti_wire::internal::UNDO } else { "" });
+        self.request(TextTopic::Clear, &zone, if undo { rti_wire::internal::UNDO } else { "" });
         Ok(())
+    }
+
+    fn request(&mut self, topic: TextTopic, name: &Name, text: &str) {
+        let site = &self.site.id;
+        self.requests.insert(topic.topic(site, name.as_str()), topic.message(site, name, text));
     }
 
     /// The radios that online gateways hear, and that have no place in their networks.

@@ -30,8 +30,15 @@ impl Observer {
 impl Machine for Observer {
     fn subscriptions(&self) -> Vec<Filter> {
         let kinds = [Kind::Status, Kind::Zone, Kind::Quality, Kind::Calibration, Kind::Positions];
-        let others = [TextTopic::HistoryAnswer, TextTopic::Lesson, TextTopic::Rhythms]
-            .map(|topic| topic.filter(&self.site));
+        let others = [
+            TextTopic::HistoryAnswer,
+            TextTopic::Lesson,
+            TextTopic::Rhythms,
+            TextTopic::Totals,
+            TextTopic::Alerts,
+            TextTopic::Delivery,
+        ]
+        .map(|topic| topic.filter(&self.site));
         kinds.into_iter().map(Filter::All).chain(others).collect()
     }
 
@@ -55,16 +62,9 @@ impl Machine for Observer {
         for (gateway, request) in std::mem::take(&mut live.unsent) {
             out.publish(&gateway, Body::Calibrate(request));
         }
-        for (gateway, node) in std::mem::take(&mut live.to_identify) {
-            out.push(Output::Publish(TextTopic::Identify.message(
-                &live.site.id,
-                &gateway,
-                &node.to_string(),
-            )));
-        }
-        for (zone, payload) in std::mem::take(&mut live.to_clear) {
-            out.push(Output::Publish(TextTopic::Clear.message(&live.site.id, &zone, payload)));
-        }
+        std::mem::take(&mut live.requests)
+            .into_values()
+            .for_each(|it| out.push(Output::Publish(it)));
     }
 
     fn follow_site(&mut self, _: Duration, site: &Site, _: &Saved, _: &mut Outbox) -> bool {

@@ -1,7 +1,10 @@
 //! What the editor changed, entry by entry.
 
-use rti_settings::Wall;
-use rti_site::{AreaEntry, Floor, GatewayEntry, Name, NodeRow, SiteFile, ZoneRow};
+use super::Switches;
+use rti_settings::{Alert, Group, Notify, Sensor, Wall};
+use rti_site::{
+    AreaEntry, Floor, GatewayEntry, Name, NodeRow, SiteFile, ZoneRow, internal::target_id,
+};
 use serde::{Deserialize, Serialize};
 use std::{collections::HashMap, fmt::Display, hash::Hash};
 use toml_edit::{InlineTable, Value, ser::ValueSerializer};
@@ -18,6 +21,12 @@ pub(crate) struct Changes {
     ignore: Vec<Change<Name, AreaEntry>>,
     entrance: Vec<Change<Name, AreaEntry>>,
     wall: Vec<Change<String, WallRow>>,
+    group: Vec<Change<String, Group>>,
+    /// By their topics.
+    sensor: Vec<Change<String, Sensor>>,
+    alert: Vec<Change<String, Alert>>,
+    notify: Vec<Change<String, Notify>>,
+    settings: Switches,
 }
 
 /// A wall as the editor has it. The file gives it no id, so that is its number there.
@@ -54,7 +63,9 @@ pub(super) enum Edit {
 /// A changed site, not yet checked, and the steps that lead there, by table.
 pub(super) struct Applied {
     pub file: SiteFile,
-    pub edits: [(&'static str, Vec<Edit>); 8],
+    pub edits: [(&'static str, Vec<Edit>); 12],
+    /// The settings that have changed, by their dotted keys.
+    pub settings: Vec<(&'static str, Value)>,
 }
 
 impl Changes {
@@ -74,6 +85,10 @@ impl Changes {
             apply("ignore", &mut ignored, self.ignore, |area| area.id.clone())?,
             apply("entrance", &mut entrances, self.entrance, |area| area.id.clone())?,
             apply("wall", &mut walls, self.wall, |wall| wall.id.clone())?,
+            apply("group", &mut file.settings.areas.groups, self.group, |it| it.id.clone())?,
+            apply("sensor", &mut file.settings.areas.sensors, self.sensor, |it| it.topic.clone())?,
+            apply("alert", &mut file.settings.alerts.rules, self.alert, |it| it.id.clone())?,
+            apply("notify", &mut file.settings.alerts.targets, self.notify, target_id)?,
         ];
         file.set_node_rows(nodes);
         file.set_zone_rows(zones);
@@ -85,7 +100,9 @@ impl Changes {
             wall
         };
         file.settings.areas.walls = walls.into_iter().map(wall).collect();
-        Ok(Applied { file, edits })
+        let settings = self.settings.apply(&mut file.settings);
+        file.settings.validate().map_err(|invalid| invalid.to_string())?;
+        Ok(Applied { file, edits, settings })
     }
 }
 

@@ -3,6 +3,7 @@
 use std::{
     fs::{self, File},
     io::{self, Read, Write},
+    os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown},
     path::{Path, PathBuf},
 };
 use tempfile::NamedTempFile;
@@ -14,7 +15,7 @@ pub(super) struct Staged {
 }
 
 impl Staged {
-    /// Writes `bytes` beside `target`, with the permissions and owner that `model` has.
+    /// Writes `bytes` beside `target`, with the permissions and owner that the file or folder `model` has.
     pub fn new(target: PathBuf, bytes: &[u8], model: &Path) -> io::Result<Self> {
         let model = fs::metadata(model)?;
         if model.permissions().readonly() {
@@ -22,14 +23,11 @@ impl Staged {
         }
         let mut file = NamedTempFile::with_prefix_in(".rti-", folder_of(&target))?;
         file.write_all(bytes)?;
-        file.as_file().set_permissions(model.permissions())?;
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            // Only root may give a file away, but the group alone may still be kept.
-            let _ = fchown(&file, Some(model.uid()), Some(model.gid()))
-                .or_else(|_| fchown(&file, None, Some(model.gid())));
-        }
+        let mode = model.mode() & if model.is_dir() { 0o644 } else { 0o7777 };
+        file.as_file().set_permissions(fs::Permissions::from_mode(mode))?;
+        // Only root may give a file away, but the group alone may still be kept.
+        let _ = fchown(&file, Some(model.uid()), Some(model.gid()))
+            .or_else(|_| fchown(&file, None, Some(model.gid())));
         file.as_file().sync_all()?;
         Ok(Self { file, target })
     }
@@ -40,6 +38,10 @@ impl Staged {
         let _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
         Ok(())
     }
+}
+
+pub(super) fn make_private_folder(path: &Path) -> io::Result<()> {
+    fs::DirBuilder::new().recursive(true).mode(0o700).create(path)
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {

@@ -6,14 +6,17 @@ mod plans;
 mod preview;
 mod rewrite;
 mod saved;
+mod switches;
 
 pub(crate) use changes::{Changes, wall_id};
 pub(crate) use plans::{MAX_PLAN_BYTES, PlanImage};
 pub(crate) use preview::Preview;
 pub(crate) use saved::SavedSite;
+pub(crate) use switches::Switches;
 
 use crate::{Overrides, Refusal, locked};
 use disk::Staged;
+use rti_site::internal::is_secret_name;
 use std::{
     hash::{DefaultHasher, Hasher},
     path::PathBuf,
@@ -23,6 +26,8 @@ use std::{
 /// The site file. Methods that touch the disk block.
 pub(crate) struct SiteStore {
     path: PathBuf,
+    /// The folder of the files that `[[notify]]` entries name.
+    pub secrets: PathBuf,
     overrides: Overrides,
     good: Mutex<Arc<SavedSite>>,
     /// Why the file that is on the disk now is not in force.
@@ -33,11 +38,29 @@ pub(crate) struct SiteStore {
 }
 
 impl SiteStore {
-    pub fn open(path: PathBuf, overrides: Overrides) -> Result<Self, String> {
-        let text = rti_text::read(&path).map_err(|error| error.to_string())?;
-        let good = Mutex::new(Arc::new(SavedSite::parse(text.clone(), &path, &overrides)?));
+    /// Without a file, it holds the `starter` text until the first save.
+    pub fn open(
+        path: PathBuf,
+        overrides: Overrides,
+        starter: Option<String>,
+        secrets: PathBuf,
+    ) -> Result<Self, String> {
+        let starter = starter.filter(|_| !path.exists());
+        let is_new = starter.is_some();
+        let text =
+            starter.map_or_else(|| rti_text::read(&path), Ok).map_err(|error| error.to_string())?;
+        let good = SavedSite { is_new, ..SavedSite::parse(text.clone(), &path, &overrides)? };
         let (error, uploads) = Default::default();
-        Ok(Self { path, overrides, good, error, seen: Mutex::new(text), uploads })
+        let seen = Mutex::new(if is_new { String::new() } else { text });
+        Ok(Self {
+            path,
+            secrets,
+            overrides,
+            good: Mutex::new(Arc::new(good)),
+            error,
+            seen,
+            uploads,
+        })
     }
 
     /// The last good site.
@@ -58,6 +81,7 @@ impl SiteStore {
                 seen.clone_from(&text);
                 SavedSite::parse(text, &self.path, &self.overrides)
             }
+            Err(_) if self.current().is_new && !self.path.exists() => return,
             Err(error) => {
                 seen.clear();
                 Err(error.to_string())
@@ -83,7 +107,8 @@ impl SiteStore {
             SavedSite::parse(text, &self.path, &self.overrides).map_err(Refusal::Invalid)?;
         let staged = self.stage(&before, &after)?;
         // As late as can be, because a text editor takes no lock.
-        if rti_text::read(&self.path).ok().as_ref() != Some(&before.text) {
+        let expected = Some(&before.text).filter(|_| !before.is_new);
+        if rti_text::read(&self.path).ok().as_ref() != expected {
             return Err(Refusal::Conflict);
         }
         staged.into_iter().try_for_each(Staged::commit).map_err(|error| self.unwritable(&error))?;
@@ -92,6 +117,23 @@ impl SiteStore {
         let after = Arc::new(after);
         self.adopt(Arc::clone(&after));
         Ok(after)
+    }
+
+    /// Writes one line to a file in the folder of secrets. A new folder is its owner's alone.
+    pub fn save_secret(&self, name: &str, text: &str) -> Result<(), Refusal> {
+        if !is_secret_name(name) || text.trim().is_empty() || text.contains(char::is_control) {
+            return Err(Refusal::Invalid(
+                "a secret is one line of text, under a plain file name".into(),
+            ));
+        }
+        let write = || {
+            disk::make_private_folder(&self.secrets)?;
+            Staged::new(self.secrets.join(name), format!("{text}\n").as_bytes(), &self.secrets)?
+                .commit()
+        };
+        write().map_err(|error| {
+            Refusal::Failed(format!("cannot write to {}: {error}", self.secrets.display()))
+        })
     }
 
     /// Keeps an image until a site that uses it is saved, and returns its name in that site.
@@ -123,10 +165,18 @@ impl SiteStore {
                 continue;
             };
             staged.push(
-                Staged::new(folder.join(image), &upload.bytes, &self.path).map_err(unwritable)?,
+                Staged::new(
+                    folder.join(image),
+                    &upload.bytes,
+                    if before.is_new { folder } else { &self.path },
+                )
+                .map_err(unwritable)?,
             );
         }
         let site = || {
+            if before.is_new {
+                return Staged::new(self.path.clone(), after.text.as_bytes(), folder);
+            }
             let bytes = disk::encode_like(&self.path, &after.text)?;
             Staged::new(self.path.canonicalize()?, &bytes, &self.path)
         };

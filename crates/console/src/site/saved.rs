@@ -15,6 +15,8 @@ pub(crate) struct SavedSite {
     pub site: Site,
     /// Those drawn and those cut automatically.
     pub regions: Vec<Area>,
+    /// Whether it is the starter site, which is in no file yet.
+    pub is_new: bool,
 }
 
 impl SavedSite {
@@ -22,7 +24,7 @@ impl SavedSite {
         let site = overrides(Site::parse(&text, path).map_err(|error| error.to_string())?)?;
         let file = toml_edit::de::from_str(&text).map_err(|error| error.to_string())?;
         let (revision, regions) = (fingerprint(text.as_bytes()), site.regions());
-        Ok(Self { text, revision, file, site, regions })
+        Ok(Self { text, revision, file, site, regions, is_new: false })
     }
 
     /// Refuses changes that were made to another version.
@@ -39,7 +41,7 @@ impl SavedSite {
     pub(super) fn text_with(&self, changes: Changes) -> Result<String, String> {
         let wanted = changes.apply(&self.file)?;
         self.check(&wanted.file)?;
-        let text = rewrite::rewrite(&self.text, &wanted.edits)?;
+        let text = rewrite::rewrite(&self.text, &wanted)?;
         // TOML can be laid out in many ways, so the result is read back before it is trusted.
         match toml_edit::de::from_str::<SiteFile>(&text) {
             Ok(got) if rewrite::same_tables(&inline(&got)?, &inline(&wanted.file)?) => Ok(text),

@@ -1,6 +1,8 @@
-//! What can be asked of one floor, and the answers as JSON.
+//! A query, and the answers about one floor as JSON.
 
+use super::home;
 use crate::{Error, History, reader::PositionRow, thinning::LOOK_BACK_MS, time::VALID_MS};
+use rti_settings::Alert;
 use rti_site::{Area, Name, Rectangle, Site};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -42,7 +44,8 @@ pub(crate) enum Refusal {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Query {
     what: What,
-    floor: Name,
+    floor: Option<Name>,
+    alert: Option<Alert>,
     from_ms: i64,
     to_ms: i64,
 }
@@ -53,6 +56,9 @@ enum What {
     Timeline,
     Playback,
     Heat,
+    Day,
+    Week,
+    Trial,
 }
 
 impl Query {
@@ -72,15 +78,21 @@ impl Query {
     }
 
     pub fn answer(&self, history: &History, site: &Site) -> Result<String, Refusal> {
-        if site.floors.iter().all(|floor| floor.id != self.floor) {
-            return Err(Refusal::Invalid(format!("the site has no floor `{}`", self.floor)));
-        }
-        let zones: Vec<_> = site.zones.iter().filter(|zone| zone.floor == self.floor).collect();
+        let floor = || match &self.floor {
+            Some(id) if site.floors.iter().any(|floor| floor.id == *id) => Ok(id),
+            Some(id) => Err(Refusal::Invalid(format!("the site has no floor `{id}`"))),
+            None => Err(Refusal::Invalid("it names no floor".into())),
+        };
+        let zones: Vec<_> =
+            site.zones.iter().filter(|zone| Some(&zone.floor) == self.floor.as_ref()).collect();
         let deadline = Instant::now() + TIME_LIMIT;
         let mut answer = match self.what {
-            What::Timeline => self.timeline(history, &zones, deadline)?,
-            What::Playback => self.playback(history, &zones)?,
-            What::Heat => self.heat(history, site, deadline)?,
+            What::Timeline => floor().and_then(|_| self.timeline(history, &zones, deadline))?,
+            What::Playback => self.playback(history, floor()?, &zones)?,
+            What::Heat => self.heat(history, site, floor()?, deadline)?,
+            What::Day => home::day(history, site, self.to_ms)?,
+            What::Week => home::week(history, site, self.period())?,
+            What::Trial => home::trial(history, site, self.alert.as_ref(), self.period())?,
         };
         let recorded = history.recorded_ms()?;
         answer["recorded_ms"] = json!([recorded.start, recorded.end]);
@@ -125,8 +137,8 @@ impl Query {
     }
 
     /// Every row from the start on, up to a time that it names.
-    fn playback(&self, history: &History, zones: &[&Area]) -> Result<Value, Refusal> {
-        let (floor, from_ms) = (self.floor.as_str(), self.from_ms);
+    fn playback(&self, history: &History, floor: &Name, zones: &[&Area]) -> Result<Value, Refusal> {
+        let (floor, from_ms) = (floor.as_str(), self.from_ms);
         let mut to_ms = self.to_ms.min(from_ms + MAX_PLAYBACK_MS);
         let (mut before, mut rows) = (BTreeMap::new(), Vec::new());
         history.positions(floor, from_ms..to_ms, |row| {
@@ -155,11 +167,17 @@ impl Query {
     }
 
     /// The seconds that people spent in each cell, and how long the floor was wholly known.
-    fn heat(&self, history: &History, site: &Site, deadline: Instant) -> Result<Value, Refusal> {
-        let regions = site.regions().into_iter().filter(|region| region.floor == self.floor);
+    fn heat(
+        &self,
+        history: &History,
+        site: &Site,
+        floor: &Name,
+        deadline: Instant,
+    ) -> Result<Value, Refusal> {
+        let regions = site.regions().into_iter().filter(|region| region.floor == *floor);
         let bounds =
             regions.map(|it| Rectangle::from(it.polygon.bounds())).reduce(|a, b| a.union(&b));
-        let no_regions = || Refusal::Invalid(format!("floor `{}` has no regions", self.floor));
+        let no_regions = || Refusal::Invalid(format!("floor `{floor}` has no regions"));
         let Rectangle { min, max } = bounds.ok_or_else(no_regions)?.grown(MARGIN_M);
         let cell_m = CELL_M.max((max.x - min.x).max(max.y - min.y) / MAX_HEAT_SIDE);
         let [width, height] =
@@ -177,7 +195,7 @@ impl Query {
                 length_ms.max(0);
         };
         let (mut last_rows, mut is_late) = (HashMap::new(), false);
-        history.positions(self.floor.as_str(), self.from_ms..to_ms, |row| {
+        history.positions(floor.as_str(), self.from_ms..to_ms, |row| {
             last_rows.remove(&row.track).iter().for_each(|last| add(last, row.time_ms));
             if row.place_cm.is_some() {
                 last_rows.insert(row.track, row);
@@ -190,7 +208,7 @@ impl Query {
         }
         last_rows.values().for_each(|last| add(last, to_ms));
 
-        let coverage = history.coverage(self.floor.as_str(), self.period())?;
+        let coverage = history.coverage(floor.as_str(), self.period())?;
         let ends_ms = coverage.iter().skip(1).map(|(time_ms, _)| *time_ms).chain([self.to_ms]);
         let known =
             coverage.iter().zip(ends_ms).filter(|((_, unknown), _)| unknown.as_deref() == Some(""));

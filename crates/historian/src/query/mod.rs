@@ -1,6 +1,7 @@
 //! The console's queries. They run on a thread of their own, so that recording never waits.
 
 mod answers;
+mod home;
 
 use crate::{Error, History};
 use answers::{Query, Refusal};

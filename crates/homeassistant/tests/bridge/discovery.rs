@@ -1,19 +1,27 @@
 //! Devices come, return and go.
 
-use crate::rig::{Rig, site};
+use crate::rig::{Rig, site, site_with_alert};
 use rti_homeassistant::HomeAssistant;
 use rti_site::Name;
 use serde_json::json;
 
 #[test]
 fn devices_have_stable_ids_and_the_keys_that_discovery_requires() {
-    let rig = Rig::new(&site(&["hall"], ""));
-    assert_eq!(rig.retained.keys().filter(|topic| topic.ends_with("/config")).count(), 2);
+    let rig = Rig::new(&site_with_alert());
+    assert_eq!(rig.retained.keys().filter(|topic| topic.ends_with("/config")).count(), 6);
     assert_eq!(rig.config("zone-hall")["dev"]["name"], "Café \"{{ 1 }}\"");
     for (device, entity, platform, class, id) in [
         ("zone-hall", "occupancy", "binary_sensor", Some("occupancy"), "rti:home:zone:hall"),
         ("zone-hall", "count", "sensor", None, "rti:home:zone:hall"),
         ("zone-hall", "probability", "sensor", None, "rti:home:zone:hall"),
+        ("total-site", "moved", "sensor", Some("timestamp"), "rti:home:total:site"),
+        (
+            "alert-sensing-down",
+            "alert",
+            "binary_sensor",
+            Some("problem"),
+            "rti:home:alert:sensing-down",
+        ),
         ("gateway-main", "problem", "binary_sensor", Some("problem"), "rti:home:gateway:main"),
     ] {
         let config = rig.config(device);
@@ -32,6 +40,7 @@ fn everything_returns_after_either_side_restarts() {
     let mut rig = Rig::new(&site(&["hall"], ""));
     rig.tracker(true);
     rig.hall(1, 0.0);
+    rig.ground(1);
     let before = std::mem::take(&mut rig.retained);
     rig.foreign("homeassistant/status", "offline");
     rig.wait(1);
@@ -44,6 +53,7 @@ fn everything_returns_after_either_side_restarts() {
     rig.connect();
     rig.tracker(true);
     rig.hall(1, 0.0);
+    rig.ground(1);
     rig.wait(2);
     assert_eq!(rig.retained, before);
     assert!(rig.log.iter().all(|(_, payload)| payload != "offline"));

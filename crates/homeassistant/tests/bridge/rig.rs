@@ -2,16 +2,28 @@
 
 use rti_homeassistant::HomeAssistant;
 use rti_site::{Name, Site};
-use rti_wire::{Body, Machine, Message, Outbox, Output, Packet, pb};
+use rti_wire::{
+    Body, Machine, Message, Outbox, Output, Packet, TextTopic, internal::publish_state, pb,
+};
 use serde_json::Value;
 use std::{collections::BTreeMap, fmt::Write, time::Duration};
 
 pub fn site(zones: &[&str], settings: &str) -> Site {
+    site_with(zones, settings, "")
+}
+
+/// The same with an alert, and so with `sensing-down` too.
+pub fn site_with_alert() -> Site {
+    site_with(&["hall"], "", "alert = [{ id = 'out', when = 'empty', for_s = 60 }]")
+}
+
+fn site_with(zones: &[&str], settings: &str, tables: &str) -> Site {
     let mut text = format!(
         "format = 1
         site = 'home'
         node = [{{ id = 1, x = 0, y = 0 }}, {{ id = 2, x = 4, y = 4 }}]
         gateway = [{{ id = 'main', channels = [11] }}]
+                {tables}
         settings.homeassistant = {{ {settings} }}\n"
     );
     for id in zones {
@@ -94,6 +106,42 @@ impl Rig {
         let state =
             pb::ZoneState { available: true, occupied, count, dwell_s, ..Default::default() };
         self.send("hall", Body::Zone(state));
+    }
+
+    pub fn ground(&mut self, count: u32) {
+        let (occupied, last_moved_us) = (count > 0, Some(1_800_000_000_000_000));
+        let state =
+            pb::ZoneState { available: true, occupied, count, last_moved_us, ..Default::default() };
+        let mut out = Outbox::default();
+        publish_state(
+            TextTopic::Totals,
+            &Name::lossy("home"),
+            &Name::lossy("floor-ground"),
+            Some(&state),
+            &mut out,
+        );
+        self.deliver_all(out);
+    }
+
+    pub fn alert(&mut self, id: &str, state: &str) {
+        let alert = pb::Alert { id: id.into(), state: state.into(), ..Default::default() };
+        let mut out = Outbox::default();
+        publish_state(
+            TextTopic::Alerts,
+            &Name::lossy("home"),
+            &Name::lossy(id),
+            Some(&alert),
+            &mut out,
+        );
+        self.deliver_all(out);
+    }
+
+    fn deliver_all(&mut self, mut out: Outbox) {
+        for output in out.drain() {
+            if let Output::Publish(message) = output {
+                self.deliver(&message);
+            }
+        }
     }
 
     pub fn config(&self, device: &str) -> Value {

@@ -1,6 +1,6 @@
 //! States go out on change only, and never outlive their source.
 
-use crate::rig::{Rig, site};
+use crate::rig::{Rig, site, site_with_alert};
 use rti_wire::{Body, Machine, Message, Packet, pb};
 use rti_zones::Unavailable;
 use serde_json::json;
@@ -165,4 +165,31 @@ fn coordinates_are_off_by_default_and_paced_when_on() {
     assert_eq!(rig.shown("floor-ground").unwrap()["people"][0]["y"], 1.2);
     rig.wait(20);
     assert_eq!(rig.shown("floor-ground"), None);
+}
+
+#[test]
+fn totals_and_alerts_are_shown_while_their_services_run() {
+    let mut rig = Rig::new(&site_with_alert());
+    let alerts = |rig: &mut Rig, online| {
+        let status = pb::Status { role: "alerts".into(), online, ..Default::default() };
+        rig.send("alerts-a", Body::Status(status));
+        rig.wait(2);
+        rig.shown("alert-sensing-down").unwrap()["state"].take()
+    };
+    rig.tracker(true);
+    rig.ground(2);
+    rig.alert("sensing-down", "on");
+    assert_eq!([true, false].map(|online| alerts(&mut rig, online)), ["on", "unknown"]);
+    let home = rig.shown("total-site").unwrap();
+    assert_eq!(
+        (&home["count"], &home["last_moved"]),
+        (&json!(2), &json!("2027-01-15T08:00:00+00:00"))
+    );
+
+    let button = rig.config("alert-sensing-down")["cmps"]["acknowledge"]["command_topic"].take();
+    rig.foreign(button.as_str().unwrap(), "PRESS");
+    assert_eq!(rig.live.pop().unwrap().0, "rti/v1/home/acknowledge/sensing-down");
+    rig.tracker(false);
+    rig.wait(2);
+    assert_eq!(rig.shown("total-site"), None);
 }

@@ -65,6 +65,8 @@ impl<W: Write> Recorder<W> {
             )
             .chain(floors.iter().map(|&id| Filter::One(Kind::Positions, id.clone())))
             .chain([TextTopic::Clear, TextTopic::Snapshot].map(|topic| topic.filter(&site.id)));
+        let sensors =
+            site.settings.areas.sensors.iter().map(|it| Filter::Foreign(it.topic.clone()));
         let mut regions = site.regions();
         regions.retain(|region| floors.contains(&region.floor));
         let predictions = regions.iter().map(|region| {
@@ -75,7 +77,7 @@ impl<W: Write> Recorder<W> {
         let mut recorder = Self {
             out,
             site: site.id.clone(),
-            filters: filters.chain(predictions).collect(),
+            filters: filters.chain(predictions).chain(sensors).collect(),
             phase: Phase::Listening,
             unheard,
             regions: regions.iter().map(|region| snapshot::of_region(&region.id)).collect(),
@@ -84,8 +86,10 @@ impl<W: Write> Recorder<W> {
             missing: Vec::new(),
             sweeps: 0,
         };
-        // Written anew, the file has none of its comments, which may say anything.
-        let text = toml::to_string(file).map_err(io::Error::other)?;
+        // Written anew, the file has none of its comments, which may say anything. Where messages go is private.
+        let mut file = file.clone();
+        file.settings.alerts = Default::default();
+        let text = toml::to_string(&file).map_err(io::Error::other)?;
         recorder.write(Duration::ZERO, SITE.into(), text.into())?;
         Ok(recorder)
     }
@@ -103,9 +107,9 @@ impl<W: Write> Recorder<W> {
         }
         let packet = message.encode(&self.site);
         let Some(name) = TextTopic::Snapshot.name_in(&self.site, &packet.topic) else {
-            // The tracker refuses a retained request to clear a zone.
-            let is_refused =
-                packet.retain && TextTopic::Clear.name_in(&self.site, &packet.topic).is_some();
+            // The tracker takes no retained request to clear a zone, and no retained word of a sensor.
+            let is_refused = matches!(message, Message::Foreign(it) if it.retain)
+                && TextTopic::Lesson.name_in(&self.site, &packet.topic).is_none();
             return if is_refused { Ok(()) } else { self.write(now, packet.topic, packet.payload) };
         };
         if let Some(whole) = self.asked.get_mut(&name).and_then(|(_, it)| it.add(&packet.payload)) {

@@ -262,7 +262,7 @@ impl Home {
     }
 
     fn overhear(&mut self, message: &mut Message) {
-        if matches!(message, Message::Foreign(packet) if packet.retain) {
+        if TextTopic::Lesson.filter(&self.site.id).matches(message) {
             self.lesson = Some(message.clone());
         }
         if let (Message::Rti { body: Body::Detections(sweep), .. }, Some(at)) =

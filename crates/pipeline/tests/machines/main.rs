@@ -3,7 +3,9 @@
 
 mod areas;
 mod breathing;
+mod broker;
 mod captures;
+mod care;
 mod faults;
 mod home;
 mod kept_lessons;

@@ -13,6 +13,7 @@ use crate::{
     record::FloorFile,
     rhythms::Rhythms,
     rounds::{Answer, Rounds},
+    sensors::Sensors,
     standby::{Role, Turn},
     stays::StaysFile,
 };
@@ -20,8 +21,8 @@ use rti_cadence::Timeline;
 use rti_model::Timestamp;
 use rti_site::{Name, RegionPlan, Site};
 use rti_tracking::internal::Parameters;
-use rti_wire::{Body, Outbox, Rejected, Saved, pb};
-use rti_zones::Zones;
+use rti_wire::{Body, Outbox, Packet, Rejected, Saved, pb};
+use rti_zones::{Zones, internal::with_total};
 use std::{collections::BTreeMap, mem, time::Duration};
 
 /// With up to this many gateways, every sweep gets positions of its own.
@@ -58,12 +59,13 @@ pub(crate) struct Floor {
     pub role: Role,
     pub frames: u64,
     pub missed: u64,
+    pub sensors: Sensors,
     site: Name,
     gateways: Vec<Rounds>,
     data: Vec<Data>,
     timeline: Timeline,
     people: People,
-    zones: Zones,
+    pub zones: Zones,
     ignored: Ignored,
     /// What can still be undone, by zone.
     clearings: BTreeMap<Name, clearing::Clearing>,
@@ -85,6 +87,8 @@ impl Floor {
     /// `plans` are those of the floor's regions.
     pub fn new(site: &Site, id: &Name, plans: &[&RegionPlan], instance: &Name) -> Self {
         let (layout, gateways) = wiring::wire(site, id, plans);
+        let mut sensors = Sensors::default();
+        sensors.follow_site(site, id);
         Self {
             id: id.clone(),
             site: site.id.clone(),
@@ -95,7 +99,8 @@ impl Floor {
             data: vec![Data::Unheard; plans.len()],
             people: People::new(&site.settings, &layout),
             layout,
-            zones: Zones::new(site, id),
+            zones: with_total(site, id),
+            sensors,
             ignored: Ignored::default(),
             clearings: BTreeMap::new(),
             file: None,
@@ -168,6 +173,11 @@ impl Floor {
     pub fn rhythms_of(&mut self, gateway: &Name) -> Option<&mut Rhythms> {
         let index = self.find_gateway(gateway.as_str())?;
         Some(&mut self.gateways[index].rhythms)
+    }
+
+    /// Takes a sensor's message.
+    pub fn sensor(&mut self, now: Duration, packet: &Packet) -> Result<(), Rejected> {
+        self.sensors.take(now, packet, self.people.followed().map(|it| &mut it.filter))
     }
 
     /// The gateways that it hears.
@@ -262,6 +272,7 @@ impl Floor {
             let sweep = round.stamp.sweep_id(rounds.gateway.as_str());
             let time_s = self.timeline.advance(now, gateway, Some(round.step.elapsed_s));
             if !round.answers.is_empty() {
+                self.sensors.tell(now, &mut self.layout.doors);
                 self.people.update(&self.layout, time_s, &round);
             }
             if let Some(followed) = self.people.followed() {

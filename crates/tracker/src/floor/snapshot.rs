@@ -11,13 +11,14 @@ use std::time::Duration;
 
 impl Floor {
     /// The last sweep of each gateway whose round was closed, and its state after them.
-    pub fn snapshot(&mut self) -> pb::Snapshot {
+    pub fn snapshot(&mut self, now: Duration) -> pb::Snapshot {
         let sweeps =
             self.gateways.iter().filter_map(|it| Some(it.closed?.sweep_id(it.gateway.as_str())));
         let state = pb::FloorState {
             filter: self.people.followed().map(|followed| followed.state()),
             known: self.data.iter().map(|data| matches!(data, Data::Known(_))).collect(),
             ignored: self.ignored.0.iter().copied().collect(),
+            sensors: self.sensors.states(now),
             ..encode_timeline(&self.timeline)
         };
         pb::Snapshot { sweeps: sweeps.collect(), floor: Some(state), ..Default::default() }
@@ -46,6 +47,7 @@ impl Floor {
             .map(|&known| if known { Data::Known(until) } else { Data::Lost(now) })
             .collect();
         (self.timeline, self.ignored) = (timeline, Ignored(state.ignored.into_iter().collect()));
+        self.sensors.resume(now, state.sensors);
         for rounds in &mut self.gateways {
             let last = snapshot.sweeps.iter().find(|it| it.gateway == rounds.gateway.as_str());
             if let Some(last) = last {

@@ -3,6 +3,7 @@
 use super::{Data, Floor};
 use crate::{layout::Layout, rounds::Rounds};
 use rti_site::{Area, Name, RegionPlan, Site};
+use rti_tracking::internal::Door;
 use rti_wire::Outbox;
 use std::{collections::BTreeMap, mem};
 
@@ -35,6 +36,7 @@ pub(super) fn wire(site: &Site, floor: &Name, plans: &[&RegionPlan]) -> (Layout,
         publishes_rate: site.settings.breathing.publish_rate,
         ..Layout::new(plans, listeners.values().map(Vec::as_slice))
     };
+    layout.doors = vec![Door::Unknown; layout.entrances.len()];
     for (region, plan) in layout.regions.iter_mut().zip(plans) {
         region.is_one_pair =
             matches!(plan.networks[..], [only] if site.networks[only].nodes.len() == 2);
@@ -72,6 +74,7 @@ impl Floor {
             }
         }
         self.gateways = gateways;
+        self.sensors.follow_site(site, &self.id);
         self.with_zones(out, |zones, out| zones.follow_site(site, out));
     }
 }

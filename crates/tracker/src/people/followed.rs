@@ -12,7 +12,7 @@ use crate::{
 use rti_model::{Person, Point, internal::stop_at_walls};
 use rti_tracking::{
     Scene, Verdict,
-    internal::{Filter, Parameters, Search, Track, add_after_outage, with_edge},
+    internal::{Filter, Parameters, Search, Track, add_after_outage, with_doors, with_edge},
 };
 use rti_wire::pb;
 
@@ -185,5 +185,5 @@ impl Followed {
 /// The scene of the region around a `point`, as seen from there.
 fn scene_at(layout: &Layout, scenes: &[Scene], point: Point) -> Scene {
     let scene = layout.home(point).map(|home| scenes[home]).unwrap_or_default();
-    with_edge(scene.with_entrance(layout.entrance_m(point)), layout.edge_m(point))
+    with_edge(with_doors(scene, layout.doors_m(point)), layout.edge_m(point))
 }

@@ -39,6 +39,7 @@ pub(crate) fn encode_track(track: &Track) -> pb::TrackState {
         group,
         time_s,
         period_s,
+        departure: _,
     } = *track;
     pb::TrackState {
         id,
@@ -118,6 +119,7 @@ pub(super) fn decode_track(state: &pb::TrackState) -> Option<Track> {
         return None;
     }
     Some(Track {
+        departure: Default::default(),
         id: state.id,
         belief: Classes { absent, walking, still, hidden, object, flutter },
         motion: Motion {

@@ -147,8 +147,9 @@ impl Rig {
         }
         for (instance, output) in published {
             if let Output::Publish(Message::Foreign(packet)) = &output {
-                let region = TextTopic::Predictions.name_in(&self.site.id, &packet.topic).unwrap();
-                self.predictions.push((instance, region, decode_predictions(packet).unwrap().0));
+                let region = TextTopic::Predictions.name_in(&self.site.id, &packet.topic);
+                self.predictions
+                    .extend(region.map(|it| (instance, it, decode_predictions(packet).unwrap().0)));
                 continue;
             }
             let Output::Publish(Message::Rti { name, body }) = output else { panic!("{output:?}") };

@@ -184,5 +184,5 @@ fn each_floor_belongs_to_one_shard() {
     });
     let mut served: Vec<_> = served.collect();
     served.sort_unstable();
-    assert_eq!(served, [(0, 4), (0, 4), (1, 8)]);
+    assert_eq!(served, [(0, 4), (0, 4), (1, 9)]);
 }

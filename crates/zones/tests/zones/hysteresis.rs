@@ -98,7 +98,8 @@ fn a_stay_that_was_taken_over_gets_no_second_enter_under_another_id() {
     floor.run(100, &[(1001, 2.0, 1.0)]);
     floor.run(20, &[(1001, 6.0, 1.0)]);
     let said = floor.said().into_iter().filter(|line| line.starts_with("desk"));
-    let expected = ["desk has 1 for 0.1", "desk leave 7 20.0", "desk has 0 for 0.0"];
+    let expected =
+        ["desk has 1 for 0.1", "desk has 1 for 10.1", "desk leave 7 20.0", "desk has 0 for 0.0"];
     assert_eq!(Vec::from_iter(said), expected);
 }
 

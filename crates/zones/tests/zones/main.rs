@@ -5,3 +5,5 @@ mod availability;
 mod floor;
 mod hysteresis;
 mod probability;
+mod timers;
+mod totals;

@@ -1,12 +1,15 @@
 //! Headless Chromium, through as little of WebDriver as the tests need.
 
 use crate::http::send;
+use base64::{Engine, engine::general_purpose::STANDARD};
 use rti_integration_tests::{Running, wait_for};
 use serde_json::{Value, json};
-use std::{net::SocketAddr, process::Command, thread};
+use std::{env, fs, net::SocketAddr, path::Path, process::Command, thread};
 
 pub const ENTER: &str = "\u{e007}";
 pub const TAB: &str = "\u{e004}";
+pub const PHONE: [u32; 2] = [390, 844];
+const LAPTOP: [u32; 2] = [1280, 800];
 const ELEMENT: &str = "element-6066-11e4-a52e-4f735466cecf";
 
 pub struct Browser {
@@ -61,11 +64,11 @@ impl Browser {
         assert!(found.is_ok(), "{selector} lacks {text:?}. The page says:\n{}", self.text("body"));
     }
 
-    /// Tries until the element is there and can be used.
+    /// Tries until the element is shown and can be used.
     fn use_element(&self, xpath: &str, action: &str, body: Value) {
         wait_for(xpath, || {
-            let found =
-                self.command("element", json!({ "using": "xpath", "value": xpath })).ok()?;
+            let shown = format!("({xpath})[not(ancestor::*[@hidden] or ancestor::form/parent::details[not(@open)]) or @type='file']");
+            let found = self.command("element", json!({ "using": "xpath", "value": shown })).ok()?;
             self.command(&format!("element/{}/{action}", found[ELEMENT].as_str()?), body.clone())
                 .ok()
         })
@@ -122,10 +125,54 @@ impl Browser {
 
     /// Gives the page a phone's screen of so many pixels.
     pub fn resize(&self, width: u32, height: u32) {
-        let params =
-            json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": true });
-        let request = json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": params });
-        self.command("goog/cdp/execute", request).unwrap();
+        let params = json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < height });
+        self.devtools("Emulation.setDeviceMetricsOverride", params);
+    }
+
+    /// Sends a command of Chromium's DevTools protocol.
+    pub fn devtools(&self, command: &str, params: Value) -> Value {
+        self.command("goog/cdp/execute", json!({ "cmd": command, "params": params })).unwrap()
+    }
+
+    /// Checks the page with axe-core, and that it is no wider than the screen: on a laptop and then a
+    /// phone, in dark and light. `SCREENSHOTS` names a folder for a picture of each.
+    pub fn inspect(&self, name: &str) {
+        let axe = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("../target/axe/axe_playwright_python/axe.min.js");
+        self.run(&fs::read_to_string(axe).expect("`bash .ci/run packages` installs axe-core"));
+        for (screen, [width, height]) in [("laptop", LAPTOP), ("phone", PHONE)] {
+            self.resize(width, height);
+            for scheme in ["dark", "light"] {
+                self.devtools(
+                    "Emulation.setEmulatedMedia",
+                    json!({ "features": [{ "name": "prefers-color-scheme", "value": scheme }] }),
+                );
+                let faults = self.run(
+                    "return axe.run().then(({ violations }) => [
+                        ...violations.flatMap(({ id, nodes }) => nodes.map(({ target }) => `${id} at ${target}`)),
+                        ...[...document.querySelectorAll('html, main > *')].filter((it) => it.scrollWidth > innerWidth).map((it) => `${it.id} is too wide`),
+                    ])",
+                );
+                if let Some(folder) = env::var_os("SCREENSHOTS") {
+                    let picture = STANDARD.decode(
+                        self.devtools("Page.captureScreenshot", json!({}))["data"]
+                            .as_str()
+                            .unwrap(),
+                    );
+                    fs::write(
+                        Path::new(&folder).join(format!("{name}-{screen}-{scheme}.png")),
+                        picture.unwrap(),
+                    )
+                    .unwrap();
+                }
+                assert_eq!(faults, json!([]), "{name} on a {screen}, {scheme}");
+            }
+        }
+    }
+
+    /// Ticks the box with that label, or takes its tick away.
+    pub fn tick(&self, label: &str) {
+        self.use_element(&format!("//label[text()='{label}']/input"), "click", json!({}));
     }
 
     /// Loads the page again.
@@ -139,7 +186,7 @@ impl Browser {
         for (cmd, params) in
             [("Network.enable", json!({})), ("Network.emulateNetworkConditions", params)]
         {
-            self.command("goog/cdp/execute", json!({ "cmd": cmd, "params": params })).unwrap();
+            self.devtools(cmd, params);
         }
     }
 

@@ -1,8 +1,10 @@
 //! The pages, used as a person would use them.
 
 mod breathing;
+mod carer;
 mod driver;
 mod explanations;
+mod first_start;
 mod history;
 mod planning;
 mod teaching;

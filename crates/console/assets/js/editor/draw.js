@@ -1,9 +1,10 @@
 // @ts-check
 // Draws the draft, the selection, and what is being drawn.
 
-import { edges, midpoint } from "../map/geometry.js";
+import { boxAround, edges, midpoint } from "../map/geometry.js";
 import { drawMarkedAreas, drawName, drawNodes, drawRegions, drawScaleBar, drawWalls, drawZone } from "../map/layers.js";
 import { entryOf, nodesOf } from "./edits.js";
+import { rectangle } from "./rooms.js";
 import { unit } from "./units.js";
 
 /** @typedef {import("../map/painter.js").Painter} Painter */
@@ -14,9 +15,11 @@ import { unit } from "./units.js";
  * @param {Session} session
  * @param {Area[]} regions Those drawn, or else the automatic ones.
  * @param {Point | undefined} pointer
+ * @param {boolean} withNodes
  */
-export function drawDraft(painter, session, regions, pointer) {
-  const { contents: { nodes, zones }, tables, gateways } = session;
+export function drawDraft(painter, session, regions, pointer, withNodes) {
+  const { contents: { zones }, tables, gateways } = session;
+  const nodes = withNodes ? session.contents.nodes : [];
   drawRegions(painter, regions);
   drawMarkedAreas(painter, session.contents);
   for (const zone of zones) drawZone(painter, zone, false);
@@ -65,6 +68,8 @@ function drawSelection(painter, { selected, selectedArea, tables, contents }) {
  */
 function drawMarks(painter, { marks, tool }, pointer) {
   const complete = tool === "scale" && marks.length === 2;
-  painter.lines([pointer && !complete ? [...marks, pointer] : marks], { stroke: "accent", width: 2 });
+  const points = pointer && !complete ? [...marks, pointer] : marks;
+  if (tool === "room" && marks.length) painter.polygon(rectangle(boxAround(points)), { stroke: "accent", width: 2 });
+  else painter.lines([points], { stroke: "accent", width: 2 });
   painter.dots(marks, 5, { fill: "surface", stroke: "accent", width: 2 });
 }

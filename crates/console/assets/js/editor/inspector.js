@@ -4,9 +4,10 @@
 import * as api from "../api.js";
 import { h } from "../dom.js";
 import { areaOf } from "../map/geometry.js";
-import { button, checkbox, note } from "../widgets.js";
+import { button, checkbox, note, select } from "../widgets.js";
 import { assign, entryOf, nodesOf, remove, renumberNode, update } from "./edits.js";
 import { field, lengthField, pointsField, readAddress, readId, readLength, readList, readNumber, readWhole, unused } from "./fields.js";
+import { ZONE_KINDS } from "./rooms.js";
 import { areaText, inUnit, readMetres } from "./units.js";
 
 /** @typedef {import("./session.js").Session} Session */
@@ -113,7 +114,9 @@ function zoneForm(session, zone) {
   const own = (/** @type {ZoneKey} */ key, /** @type {string} */ label, /** @type {string} */ title) =>
     field(label, zone[key] ?? "", (text) => session.edit(update(session.tables, "zone", zone.id, { [key]: text ? readNumber(text) : null })),
       { placeholder: String(session.draft.zoneDefaults[key]), title });
+  const setKind = (/** @type {string} */ kind) => session.edit(update(session.tables, "zone", zone.id, { kind: kind || null }));
   return [
+    h("label.field", {}, "Used as", select("Used as", [{ id: "", label: "Anything else" }, ...ZONE_KINDS], zone.kind ?? "", setKind)),
     h("div.row", {},
       own("enter_s", "Enter after (s)", "How long somebody must be inside to count"),
       own("leave_s", "Leave after (s)", "How long somebody must be seen outside to have left")),

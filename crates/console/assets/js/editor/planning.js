@@ -35,7 +35,7 @@ export class Planning {
     return section("Planning",
       h("div.row.bottom", {},
         field("Radios", count, (text) => (this.#radios = readWhole(text, MOST_RADIOS)), { inputmode: "numeric" }),
-        button("Propose places", () => this.#attempt(() => this.#placeRadios(this.#radios ?? count)))),
+        button("Propose places", () => this.#attempt(() => this.placeRadios(this.#radios ?? count)))),
       h("div.row", {},
         button("Propose walls", () => this.#attempt(async () => this.#addWalls())),
         fileButton("companion-file", "Import from ESPresense…", ".yaml,.yml", (file) => this.#attempt(() => this.#import(file)))),
@@ -64,7 +64,7 @@ export class Planning {
    * Each place takes the nearest node, so that as many as can be keep their radios.
    * @param {number} count
    */
-  async #placeRadios(count) {
+  async placeRadios(count) {
     const session = this.#session;
     const { draft, floor: { id: floor } } = session;
     const places = await api.propose(draft.revision, draft.changes(), floor, count);

@@ -5,7 +5,7 @@ import { contentsOf, isAreaTable } from "../floors.js";
 import { Draft } from "./draft.js";
 import { entryOf, gatewaysOn } from "./edits.js";
 
-/** @typedef {"select" | "node" | AreaTable | "wall" | "door" | "scale" | "align"} Tool */
+/** @typedef {"select" | "node" | AreaTable | "wall" | "door" | "scale" | "align" | "room" | "front-door"} Tool */
 
 export class Session {
   /** @type {Tool} */
@@ -14,6 +14,8 @@ export class Session {
   selected;
   /** @type {Point[]} The corners of an outline being drawn, or the ends of a known distance. */
   marks = [];
+  /** The kind of the room that is drawn next. */
+  roomKind = "living-room";
   #floor = "";
   #gateway = "";
   #changed;
@@ -87,6 +89,12 @@ export class Session {
     this.tool = tool;
     this.marks = [];
     this.select(undefined);
+  }
+
+  /** @param {string} kind */
+  drawRoom(kind) {
+    this.roomKind = kind;
+    this.useTool("room");
   }
 
   /** @param {Point[]} marks */

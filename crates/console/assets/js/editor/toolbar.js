@@ -42,6 +42,8 @@ export function toolbar(session, saved, actions) {
 
 /** @param {Session} session */
 export function hint({ tool, marks, selectedArea }) {
+  if (tool === "room") return marks.length ? "Tap the opposite corner." : "Tap one corner of the room.";
+  if (tool === "front-door") return "Tap the door.";
   if (tool === "node") return "Click to place a node.";
   if (tool === "door") return "Click a wall where its door is.";
   if (tool === "wall") return marks.length < 2 ? "Click the wall's ends and corners in turn." : "Click the last point again to end the wall.";

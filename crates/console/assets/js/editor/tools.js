@@ -2,9 +2,10 @@
 // What taps, drags and keys on the editor's map do.
 
 import { areasOf, isAreaTable } from "../floors.js";
-import { areaOf, contains, distance, edges, midpoint } from "../map/geometry.js";
+import { areaOf, boxAround, contains, distance, edges, midpoint } from "../map/geometry.js";
 import { ARROWS } from "../map/gestures.js";
 import { addArea, addNode, entryOf, freeId, freeNodeId, nodesOf, remove, update } from "./edits.js";
+import { addFrontDoor, addRoom } from "./rooms.js";
 import { tidy } from "./units.js";
 import { addWalls, cutDoor, distanceToWall } from "./walls.js";
 
@@ -14,6 +15,8 @@ import { addWalls, cutDoor, distanceToWall } from "./walls.js";
 const REACH = 12;
 const NUDGE_M = 0.1;
 const FINE_NUDGE_M = 0.01;
+/** A second corner that gives a narrower room is taken for a slip of the finger. */
+const NARROWEST_ROOM_M = 0.4;
 
 /** @type {(point: Point, by: Point) => Point} */
 const shifted = ([x, y], [dx, dy]) => [tidy(x + dx), tidy(y + dy)];
@@ -37,6 +40,8 @@ export class Tools {
     const { tool, marks } = session;
     if (tool === "select") session.select(this.#cornerAt(point) ?? this.#nodeAt(point) ?? this.#wallAt(point) ?? this.#areaAt(point));
     else if (tool === "door") this.#cutDoor(point);
+    else if (tool === "room") this.#markRoom(this.#snapToRooms(point));
+    else if (tool === "front-door") addFrontDoor(session, this.#snap(point));
     else if (tool === "node") this.#placeNode(point);
     else if (tool === "scale") session.mark(marks.length === 1 ? [marks[0], point] : [point]);
     else if (tool === "align") this.#movePlan(this.#snap(point));
@@ -129,6 +134,23 @@ export class Tools {
       : addNode(tables, { id, x, y, address, floor: session.floor.id }, gateway);
     session.edit(edited, { select: { table: "node", id } });
     return under ? "replaced" : "placed";
+  }
+
+  /** @param {Point} corner */
+  #markRoom(corner) {
+    const session = this.#session;
+    const box = boxAround([...session.marks, corner]);
+    const isRoom = Math.min(box.right - box.left, box.top - box.bottom) >= NARROWEST_ROOM_M;
+    session.mark(isRoom ? [] : [corner]);
+    if (isRoom) addRoom(session, box);
+  }
+
+  /** @type {(point: Point) => Point} In line with the other rooms' walls, or else to a tenth of a metre. */
+  #snapToRooms(point) {
+    const corners = this.#session.contents.zones.flatMap((zone) => zone.polygon);
+    const [x, y] = point.map((value, axis) =>
+      corners.map((corner) => corner[axis]).find((other) => Math.abs(other - value) * this.#camera.scale <= REACH) ?? Math.round(10 * value) / 10);
+    return [x, y];
   }
 
   /** @param {Point} point */

@@ -14,6 +14,7 @@ import { CoverageCheck } from "./coverage.js";
 import { Draft } from "./draft.js";
 import { drawDraft } from "./draw.js";
 import { floorForm, nodeToolForm, outline, planForm, scaleForm, setPlan } from "./floor-panel.js";
+import { STEPS, guideBar, roomsPanel, withoutVacantPlaces } from "./guide.js";
 import { inspector } from "./inspector.js";
 import { NewNodes } from "./new-nodes.js";
 import { Planning } from "./planning.js";
@@ -22,6 +23,9 @@ import { hint, toolbar } from "./toolbar.js";
 import { Tools } from "./tools.js";
 import { tidy } from "./units.js";
 import { upload } from "./upload.js";
+
+/** The radios that are proposed for each room of a new site, and the fewest and most in all. */
+const RADIOS = { perRoom: 2.5, fewest: 6, most: 32 };
 
 export class EditorView {
   /** The newest that is known, on which the draft may not be based. */
@@ -38,6 +42,8 @@ export class EditorView {
   #coverage = new CoverageCheck(() => this.#render());
   /** @type {Point | undefined} */
   #pointer;
+  /** @type {import("./guide.js").Step | undefined} The step of the set-up that it is used for. */
+  #step;
   #floor = "";
   #shown = false;
   #saving = false;
@@ -65,9 +71,18 @@ export class EditorView {
     this.#listen();
   }
 
-  /** @param {boolean} shown */
-  setShown(shown) {
+  /**
+   * @param {boolean} shown
+   * @param {string} [step] Of the set-up.
+   */
+  setShown(shown, step = "") {
+    const before = this.#step;
+    this.#step = shown && Object.hasOwn(STEPS, step) ? /** @type {keyof STEPS} */ (step) : undefined;
     this.#shown = shown;
+    if (this.#step !== before) {
+      this.#session.useTool(this.#step ? STEPS[this.#step].tool : "select");
+      this.#surface.fit();
+    }
     if (!shown) this.#people = [];
     this.#render();
   }
@@ -142,7 +157,7 @@ export class EditorView {
     } else if (typing) return false;
     else if (letter === "y" || (letter === "z" && shiftKey)) this.#session.redo();
     else if (letter === "z") this.#session.undo();
-    else if (key === "Escape") this.#session.useTool("select");
+    else if (key === "Escape") this.#session.useTool(this.#step ? STEPS[this.#step].tool : "select");
     else return false;
     return true;
   }
@@ -154,7 +169,10 @@ export class EditorView {
     this.#saving = true;
     this.#render();
     try {
-      this.#site = await api.save(draft.revision, draft.changes());
+      // A new site takes its time zone from the browser, as a container has none.
+      const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+      const settings = this.#site.is_new && /^(?!Etc).+\//.test(timeZone) ? { time_zone: timeZone } : undefined;
+      this.#site = await api.save(draft.revision, { ...draft.changes(), settings });
       this.#session.replaceDraft(new Draft(this.#site));
       this.#saved = true;
     } catch (error) {
@@ -163,6 +181,22 @@ export class EditorView {
     this.#saving = false;
     this.#render();
     if (focused instanceof HTMLElement) focused.focus();
+  }
+
+  /** Saves a step of the set-up, and returns there. The first one also proposes places for the radios. */
+  async #goOn() {
+    const session = this.#session;
+    const rooms = session.contents.zones.filter((/** @type {Zone} */ zone) => zone.kind !== "bed").length;
+    const count = Math.min(Math.max(Math.round(RADIOS.perRoom * rooms), RADIOS.fewest), RADIOS.most);
+    if (this.#site.is_new && rooms > 0) await this.#planning.placeRadios(count).catch(() => {});
+    if (this.#step === "radios") session.edit(withoutVacantPlaces(session));
+    await this.#save();
+    if (!session.draft.dirty) location.hash = "#setup";
+  }
+
+  /** Whether nodes and what they cover are shown. Before the step of the radios, they would only confuse. */
+  get #showsRadios() {
+    return !this.#step || this.#step === "radios";
   }
 
   #discard() {
@@ -195,11 +229,11 @@ export class EditorView {
   #draw(painter) {
     const { contents, tool } = this.#session;
     const { preview, raster, shown } = this.#coverage;
-    const regions = contents.regions.length ? contents.regions : preview?.regions ?? [];
+    const regions = this.#step ? [] : contents.regions.length ? contents.regions : preview?.regions ?? [];
     drawGround(painter, regions, this.#plan);
-    if (raster && shown && tool !== "scale" && tool !== "align") painter.image(raster.picture, raster.box);
+    if (raster && shown && !this.#step && tool !== "scale" && tool !== "align") painter.image(raster.picture, raster.box);
     const byKeyboard = this.#surface.canvas.matches(":focus-visible");
-    drawDraft(painter, this.#session, regions, byKeyboard ? painter.camera.centre : this.#pointer);
+    drawDraft(painter, this.#session, regions, byKeyboard ? painter.camera.centre : this.#pointer, this.#showsRadios);
     for (const person of this.#people) drawPerson(painter, person);
     if (byKeyboard) drawCrosshair(painter);
   }
@@ -216,17 +250,17 @@ export class EditorView {
     // An edit made while saving would be lost when the saved site comes back.
     find("#editor .map", HTMLElement).inert = find("#editor aside", HTMLElement).inert = this.#saving;
     this.#surface.canvas.classList.toggle("aiming", Boolean(this.#newNodes.chosen) || (tool !== "select" && tool !== "align"));
-    render(find("#editor .toolbar", HTMLElement), toolbar(session, this.#saved, {
+    render(find("#editor .toolbar", HTMLElement), this.#step ? guideBar(session, this.#step, () => this.#goOn()) : toolbar(session, this.#saved, {
       save: () => this.#save(),
       discard: () => confirm("Discard your unsaved changes?") && this.#discard(),
       finishOutline: () => this.#tools.finishOutline(),
     }));
     const choose = (/** @type {string} */ id) => session.select({ table: "floor", id });
     render(find("#editor .overlay", HTMLElement), [
-      ...this.#surface.controls(floorsOf(session.tables), floor.id, choose, hint(session)),
+      ...this.#surface.controls(floorsOf(session.tables), floor.id, choose, this.#step === "radios" ? "" : hint(session)),
       h("div.notices", { role: "alert" }, this.#notice()),
     ]);
-    render(find("#editor aside", HTMLElement), [
+    render(find("#editor aside", HTMLElement), this.#step ? this.#guidePanels() : [
       tool === "scale" && scaleForm(session, () => this.#surface.fit()),
       tool === "node" && nodeToolForm(session),
       this.#newNodes.panel(session),
@@ -238,6 +272,16 @@ export class EditorView {
       !selected && floorForm(session),
     ]);
     this.#surface.redraw();
+  }
+
+  /** @returns {import("../dom.js").Content[]} */
+  #guidePanels() {
+    const session = this.#session;
+    const waiting = h("p.muted", {}, "No new radio is heard. One that has just been plugged in can take a minute.");
+    if (this.#step === "radios") return [this.#newNodes.panel(session) || waiting];
+    if (this.#step === "door") return [inspector(session)];
+    if (session.tool === "scale") return [scaleForm(session, () => (this.#surface.fit(), session.useTool("room")))];
+    return [...roomsPanel(session), planForm(session, (file) => this.#loadPlan(file))];
   }
 
   #notice() {

@@ -44,7 +44,7 @@ function nodeNote({ node, silent, last_heard_s, loss }) {
 }
 
 /** @param {GatewayHealth} gateway */
-function progress({ calibration, request }) {
+export function progress({ calibration, request }) {
   if (calibration?.collecting) {
     return h("label", {}, `Calibrating, ${Math.round(calibration.progress * 100)}%. Best with nobody there.`,
       h("progress", { max: 1, value: calibration.progress }));

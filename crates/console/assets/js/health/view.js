@@ -3,6 +3,7 @@
 
 import * as api from "../api.js";
 import { find, h, render } from "../dom.js";
+import { Poll } from "../poll.js";
 import { button, counted, note } from "../widgets.js";
 import { gatewayCard } from "./gateway.js";
 import { problems, services, tiles } from "./overview.js";
@@ -12,53 +13,38 @@ const REFRESH_MS = 1000;
 const FEW_GATEWAYS = 9;
 
 export class HealthView {
-  /** @type {Health | undefined} */
-  #health;
+  #health = new Poll(() => this.#ask(), REFRESH_MS, () => this.#render());
   /** @type {Map<string, BlacklistedLink[] | undefined>} The unfolded ones, by gateway. */
   #blacklists = new Map();
-  #failure = "";
   #refusal = "";
   #search = "";
-  #timer = 0;
-  #refreshing = false;
 
   /** @param {boolean} shown */
   setShown(shown) {
-    clearInterval(this.#timer);
-    if (!shown) return;
-    this.#timer = setInterval(() => this.#refresh(), REFRESH_MS);
-    this.#refresh();
+    this.#health.setRunning(shown);
   }
 
-  async #refresh() {
-    if (this.#refreshing || document.hidden) return;
-    this.#refreshing = true;
-    try {
-      this.#health = await api.health();
-      for (const { id } of this.#health.gateways.filter(({ id }) => this.#blacklists.has(id))) {
-        const links = await api.blacklist(id);
-        if (this.#blacklists.has(id)) this.#blacklists.set(id, links);
-      }
-    } catch (error) {
-      this.#health = undefined;
-      this.#failure = api.explain(error);
+  async #ask() {
+    const health = await api.health();
+    for (const { id } of health.gateways.filter(({ id }) => this.#blacklists.has(id))) {
+      const links = await api.blacklist(id);
+      if (this.#blacklists.has(id)) this.#blacklists.set(id, links);
     }
-    this.#refreshing = false;
-    this.#render();
+    return health;
   }
 
   /** @param {string[]} gateways */
   async #calibrate(gateways) {
     if (gateways.length > 1 && !confirm(`Recalibrate ${counted(gateways.length, "gateway")}? It works best with nobody there.`)) return;
     this.#refusal = await api.calibrate(gateways).then(() => "", api.explain);
-    await this.#refresh();
+    await this.#health.refresh();
   }
 
   #render() {
-    const health = this.#health;
+    const health = this.#health.value;
     render(find("#health", HTMLElement), health
       ? [tiles(health), problems(health), this.#gateways(health.gateways), services(health)]
-      : [h("div", {}, note("muted", `The site's health is unknown. ${this.#failure}`))]);
+      : [h("div", {}, note("muted", `The site's health is unknown. ${this.#health.failure}`))]);
   }
 
   /** @param {GatewayHealth[]} all */
@@ -74,7 +60,7 @@ export class HealthView {
       toggleBlacklist: (open) => {
         if (open) this.#blacklists.set(gateway.id, undefined);
         else this.#blacklists.delete(gateway.id);
-        this.#refresh();
+        this.#health.refresh();
       },
     }));
     return h("section.stack", {},

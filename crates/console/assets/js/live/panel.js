@@ -2,6 +2,7 @@
 // The panel beside the live map. It says in words what the map shows.
 
 import { h } from "../dom.js";
+import { areaOf, contains } from "../map/geometry.js";
 import { breathRate, button, checkbox, counted, note, percentage, pill, section } from "../widgets.js";
 import { breathing } from "./breathing.js";
 import { clearButton } from "./clearing.js";
@@ -82,13 +83,23 @@ function people({ people, contents }, pick) {
     pick({ track });
     document.getElementById("explanation")?.focus();
   };
-  const rows = people.slice(0, MOST_LISTED).map(({ track, x, y, uncertainty_m, region, state, probability, breaths_per_min }) =>
+  const rows = people.slice(0, MOST_LISTED).map(({ track, x, y, uncertainty_m, state, probability, breaths_per_min }) =>
     h("li.person", {},
       h("div.spread", {},
-        h("span", {}, contents.regions.find(({ id }) => id === region)?.label || region, state && " ", state && pill(...STATES[state])),
+        h("span", {}, placeName(contents, [x, y]), state && " ", state && pill(...STATES[state])),
         button("Why?", () => explain(track), { class: "small" })),
       h("div.spread.muted", {}, h("span", {}, `${x.toFixed(1)}, ${y.toFixed(1)} ± ${uncertainty_m.toFixed(1)} m`), h("span", {}, probable(probability))),
       h("div.muted", {}, breathRate(breaths_per_min))));
   return section("People", h("ul.list", { id: "people" }, rows),
     people.length > MOST_LISTED && h("p.muted", {}, `and ${people.length - MOST_LISTED} more`));
+}
+
+/**
+ * The room around a point: the largest zone that holds it. Outside every zone, the floor.
+ * @param {import("../floors.js").FloorContents} contents
+ * @param {Point} point
+ */
+function placeName({ floor, zones }, point) {
+  const [room] = zones.filter(({ polygon }) => contains(polygon, point)).sort((a, b) => areaOf(b.polygon) - areaOf(a.polygon));
+  return room ? room.label || room.id : zones.length ? "Outside the rooms" : floor.label || floor.id;
 }

@@ -9,11 +9,14 @@ mod tables;
 mod tests;
 mod values;
 
-use super::changes::Edit;
-use toml_edit::{Array, DocumentMut, Item, RawString};
+use super::changes::{Applied, Edit};
+use toml_edit::{Array, DocumentMut, Item, RawString, Table, Value};
 pub(super) use values::same_tables;
 
-pub(super) fn rewrite(text: &str, edits: &[(&str, Vec<Edit>)]) -> Result<String, String> {
+pub(super) fn rewrite(
+    text: &str,
+    Applied { edits, settings, .. }: &Applied,
+) -> Result<String, String> {
     let mut document: DocumentMut = text.parse().map_err(|error| format!("{error}"))?;
     for (key, edits) in edits {
         for edit in edits {
@@ -24,10 +27,30 @@ pub(super) fn rewrite(text: &str, edits: &[(&str, Vec<Edit>)]) -> Result<String,
             done.ok_or_else(|| format!("the file's `{key}` is not a list of entries"))?;
         }
     }
+    for (key, value) in settings {
+        set(&mut document, key, value.clone())
+            .ok_or_else(|| format!("the file's `{key}` is in no table"))?;
+    }
     // `toml_edit` writes line feeds alone.
     let written = document.to_string();
     let windows = text.split_once('\n').is_some_and(|(line, _)| line.ends_with('\r'));
     Ok(if windows { written.replace("\r\n", "\n").replace('\n', "\r\n") } else { written })
+}
+
+/// Gives the setting with this dotted key a value, and adds the tables that it needs.
+fn set(document: &mut DocumentMut, key: &str, mut value: Value) -> Option<()> {
+    let mut item = document.as_item_mut();
+    for part in ["settings"].into_iter().chain(key.split('.')) {
+        let mut table = Table::new();
+        table.set_implicit(true);
+        let new = if item.is_table() { table.into() } else { table.into_inline_table().into() };
+        item = item.as_table_like_mut()?.entry(part).or_insert(new);
+    }
+    if let Some(old) = item.as_value().filter(|old| !old.is_inline_table()) {
+        *value.decor_mut() = old.decor().clone();
+    }
+    *item = value.into();
+    Some(())
 }
 
 fn edit_inline(array: &mut Array, edit: &Edit) -> Option<()> {

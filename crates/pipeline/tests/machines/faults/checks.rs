@@ -1,11 +1,10 @@
 //! The promises that hold under every schedule.
 
 use super::{
-    broker::Broker,
     process::Process,
     schedule::{Schedule, Service, Trouble},
 };
-use crate::rooms;
+use crate::{broker::Broker, rooms};
 use rti_model::Point;
 use rti_site::{Name, Site};
 use rti_wire::{Body, Kind, Message, pb};

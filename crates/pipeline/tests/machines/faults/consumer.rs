@@ -1,10 +1,7 @@
 //! What a consumer of zones is shown, and the promises that hold for it.
 
-use super::{
-    broker::Broker,
-    schedule::{Sabotage, Service, Trouble},
-};
-use crate::rooms;
+use super::schedule::{Sabotage, Service, Trouble};
+use crate::{broker::Broker, rooms};
 use rti_model::Point;
 use rti_site::Site;
 use rti_wire::{Body, Liveness, Message, STATUS_LIFETIME};

@@ -5,7 +5,8 @@
 //! A failure names its seed. `FAULT_SEEDS=17..18` runs that schedule alone and prints its
 //! messages, and a wider range searches further.
 
-mod broker;
+mod alerts;
+
 mod checks;
 mod consumer;
 mod process;
@@ -91,12 +92,15 @@ fn the_checks_notice_what_they_should() {
             "shown as empty",
         ),
         (Trouble::SiteEdit, schedule::Sabotage::LoseEnters, "gave the enters"),
+        (Trouble::PowerCut, schedule::Sabotage::ForgetAlerts, "the carer was told"),
     ] {
         let fault = |trouble, from_s| Fault {
             trouble,
             during: Duration::from_secs(from_s)..Duration::from_secs(30),
         };
-        let mut schedule = Schedule { faults: vec![fault(trouble, 4)], ..Schedule::calm(0) };
+        // An alert has to be on before it can be forgotten.
+        let from_s = if sabotage == schedule::Sabotage::ForgetAlerts { 15 } else { 4 };
+        let mut schedule = Schedule { faults: vec![fault(trouble, from_s)], ..Schedule::calm(0) };
         assert_eq!(World::new(&stage, &schedule).run(), Ok(()));
         schedule.faults.push(fault(Trouble::Sabotage(sabotage), 0));
         let broken = World::new(&stage, &schedule).run().unwrap_err();

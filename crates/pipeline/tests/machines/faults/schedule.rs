@@ -57,6 +57,7 @@ pub enum Sabotage {
     HideOutages,
     TrustRetained,
     LoseEnters,
+    ForgetAlerts,
 }
 
 #[derive(Clone, Debug)]

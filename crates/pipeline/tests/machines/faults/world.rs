@@ -1,14 +1,14 @@
 //! Plays a schedule.
 
 use super::{
-    broker::Broker,
+    alerts::{self, Watched},
     checks::Checks,
     consumer::{self, Consumer},
     process::{Disk, Process},
     resident::{Progress, Sweeps, WALK_STEPS},
     schedule::{Sabotage, Schedule, Service, Trouble},
 };
-use crate::rooms;
+use crate::{broker::Broker, rooms};
 use rand::{
     RngExt, SeedableRng,
     rngs::ChaCha8Rng,
@@ -36,6 +36,7 @@ const OVERLOADED_CAPACITY: usize = 1;
 pub struct Stage {
     site: Site,
     edited_site: Site,
+    site_with_alerts: Site,
     /// Per room.
     sweeps: [Sweeps; 2],
     /// The disks of a site that has been calibrated.
@@ -51,6 +52,7 @@ impl Stage {
             let sweeps = [0, 1].map(|room| Sweeps::new(&site, room));
             let oversized = vec![0; MAX_PAYLOAD_BYTES + 1];
             let stage = Self {
+                site_with_alerts: alerts::site_with_alerts(&site),
                 site,
                 edited_site: rooms::edited_site(method),
                 sweeps,
@@ -91,6 +93,7 @@ pub struct World<'a> {
     history: Vec<Rc<Message>>,
     checks: Checks<'a>,
     consumer: Consumer<'a>,
+    alerts: Watched<'a>,
     /// When the power last failed.
     power_cut: Option<Duration>,
     rooms: [Room; 2],
@@ -116,6 +119,7 @@ impl<'a> World<'a> {
             history: Vec::new(),
             checks: Checks::new(&stage.site, schedule),
             consumer: Consumer::new(&stage.site),
+            alerts: Watched::new(&stage.site_with_alerts, schedule),
             power_cut: None,
             rooms: [Room { is_calibrating: schedule.first_start, ..Room::default() }; 2],
             traced: false,
@@ -139,6 +143,7 @@ impl<'a> World<'a> {
                 self.step(step)?;
             }
             self.checks.at_end(&self.broker, &self.processes)?;
+            self.alerts.at_end()?;
             self.consumer.at_end()
         };
         play().map_err(|broken| format!("at {:.2?}: {broken}", self.now))
@@ -225,6 +230,7 @@ impl<'a> World<'a> {
         self.checks.after_step(self.now, &self.troubles, &self.processes)?;
         let is_up = self.broker_is_up();
         self.consumer.listen(self.now, &mut self.broker, is_up, &self.troubles);
+        self.alerts.step(self.now, &mut self.broker, is_up, &self.troubles)?;
         self.consumer.check(self.now, &self.troubles, |is_it| {
             order.iter().any(|&index| {
                 is_it(self.processes[index].service) && self.broker.is_connected(index)
@@ -441,6 +447,12 @@ impl<'a> World<'a> {
             println!("{:.3?} {sender:?} {:.1200}", self.now, format!("{message:?}"));
         }
         let message = Rc::new(message);
+        // Totals follow from what is checked already, so they draw no faults of their own.
+        if matches!(&*message, Message::Foreign(packet) if packet.topic.contains("/totals/")) {
+            self.broker
+                .publish(message, |client| [(client == alerts::CLIENT).then_some(self.now), None]);
+            return Ok(());
+        }
         if let Some(sender) = sender {
             self.checks.published(self.now, sender, &message)?;
             self.consumer.published(sender, &message, self.trackers_may_overlap());
@@ -451,7 +463,7 @@ impl<'a> World<'a> {
         let is_positions = matches!(*message, Message::Rti { body: Body::Positions(_), .. });
         self.broker.publish(message, |client| {
             // One connection keeps its order, and QoS 0 repeats nothing.
-            if client == consumer::CLIENT {
+            if [consumer::CLIENT, alerts::CLIENT].contains(&client) {
                 return [Some(*now), None];
             }
             let sabotaged = match processes[client].service {

@@ -25,14 +25,19 @@ impl Session {
 pub struct Broker {
     sessions: BTreeMap<usize, Session>,
     retained: BTreeMap<(Kind, Name), Rc<Message>>,
+    /// The same on other topics.
+    retained_packets: BTreeMap<String, Rc<Message>>,
 }
 
 impl Broker {
     /// Returns how many retained messages the client gets.
     pub fn connect(&mut self, now: Duration, client: usize, filters: Vec<Filter>) -> usize {
-        let kept = filters
-            .iter()
-            .flat_map(|filter| self.retained.values().filter(|message| filter.matches(message)));
+        let kept = filters.iter().flat_map(|filter| {
+            self.retained
+                .values()
+                .chain(self.retained_packets.values())
+                .filter(|it| filter.matches(it))
+        });
         let inbox: VecDeque<_> = kept.map(|message| (now, Rc::clone(message))).collect();
         let count = inbox.len();
         self.sessions.insert(client, Session { filters, inbox });
@@ -50,6 +55,7 @@ impl Broker {
 
     pub fn lose_retained(&mut self) {
         self.retained.clear();
+        self.retained_packets.clear();
     }
 
     pub fn retained(&self, kind: Kind, name: &Name) -> Option<&Body> {
@@ -71,6 +77,9 @@ impl Broker {
             }
             Message::Rti { name, body } if body.kind().retained() => {
                 self.retained.insert((body.kind(), name.clone()), Rc::clone(&message));
+            }
+            Message::Foreign(packet) if packet.retain => {
+                self.retained_packets.insert(packet.topic.clone(), Rc::clone(&message));
             }
             _ => {}
         }
