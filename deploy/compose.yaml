@@ -20,6 +20,7 @@ x-service: &service
     RTI_KEY_FILE: /certs/key.pem
     RTI_HTTP: 0.0.0.0:8080
     RTI_LOG_FORMAT: json
+    RTI_SECRETS: /secrets
 
 services:
   broker:
@@ -77,6 +78,16 @@ services:
       - ./site:/site
       - ./certs/console:/certs:ro
       - ./console-token:/token:ro
+      - ./secrets:/secrets
+
+  alerts:
+    <<: *service
+    command: [alerts, --instance=0]
+    volumes:
+      - ./site:/site:ro
+      - ./certs/alerts:/certs:ro
+      - ./secrets:/secrets:ro
+      - state:/var/lib/rti
 
   historian:
     <<: *service

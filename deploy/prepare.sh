@@ -23,7 +23,8 @@ users=$("$rti" acl --site "$site" --users)
 chmod 700 "$dir"
 umask 022
 chmod -R a+rX "$dir/site"
-mkdir -p "$dir/mosquitto"
+mkdir -p "$dir/mosquitto" "$dir/secrets"
+chmod -R a+rX "$dir/secrets"
 echo "$rules" >"$dir/mosquitto/acl"
 touch "$dir/mosquitto/passwords"
 [[ -e $dir/mosquitto/mosquitto.conf ]] || cp "$here/mosquitto.conf" "$dir/mosquitto"
@@ -36,7 +37,7 @@ xargs "$here/certs.sh" "$dir/certs" client <<<"$users"
 
 # The console saves edits to the site, so it runs as the folder's owner, who is never root.
 if ((EUID == 0)); then
-    chown -R 65532:65532 "$dir/site"
+    chown -R 65532:65532 "$dir/site" "$dir/secrets"
 elif ! grep -qs '^CONSOLE_USER=' "$dir/.env"; then
     echo "CONSOLE_USER=$(id -u):$(id -g)" >>"$dir/.env"
 fi

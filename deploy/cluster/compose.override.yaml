@@ -80,5 +80,6 @@ services:
   reconstructor-1: *client
   tracker: *client
   console: *client
+  alerts: *client
   historian: *client
   homeassistant: *client

@@ -25,5 +25,6 @@ resources:
   - reconstructor.yaml
   - tracker.yaml
   - console.yaml
+  - alerts.yaml
   # - historian.yaml
   # - homeassistant.yaml

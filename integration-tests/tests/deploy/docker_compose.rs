@@ -88,8 +88,8 @@ fn await_services(stack: &Stack, viewer: &Observer) {
         });
         statuses.pop()
     };
-    for service in ["calibrator-0", "tracker-0", "console-0", "historian-0", "homeassistant-0"] {
-        wait_for(service, || serves(service)).unwrap();
+    for role in ["calibrator", "tracker", "console", "historian", "homeassistant", "alerts"] {
+        wait_for(role, || serves(&format!("{role}-0"))).unwrap();
     }
     let regions: BTreeSet<_> = stack.site.regions().iter().map(|r| r.id.to_string()).collect();
     // A status lists a thread's regions only once that thread has connected.

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod aarch64_archive;
+mod docker_add_on;
 mod docker_certificates;
 mod docker_cluster;
 mod docker_compose;
