@@ -6,11 +6,13 @@
 
 use arbitrary::Arbitrary;
 use libfuzzer_sys::fuzz_target;
+use rti_alerts::internal::{Alerts, Courier, Letter, Surroundings};
 use rti_calibrator::Calibrator;
 use rti_gateway::Gateway;
 use rti_homeassistant::HomeAssistant;
 use rti_model::Timestamp;
 use rti_reconstructor::Reconstructor;
+use rti_settings::Notify;
 use rti_site::{Name, Shard, Site};
 use rti_tracker::Tracker;
 use rti_wire::{
@@ -18,11 +20,27 @@ use rti_wire::{
     internal::{decode_predictions, encode_predictions, encode_rhythms},
     pb,
 };
-use std::{collections::BTreeMap, path::Path, sync::LazyLock, time::Duration};
+use std::{
+    collections::BTreeMap,
+    path::Path,
+    sync::{Arc, LazyLock},
+    time::Duration,
+};
 
 const LINKS: usize = 12;
 const NAMES: [&str; 6] = ["main", "ground", "hall", "desk", "tracker-b", "gateway-main"];
-const FILES: [&str; 3] = ["calibrator-main", "region-hall", "floor-ground"];
+const FILES: [&str; 4] = ["calibrator-main", "region-hall", "floor-ground", "alerts"];
+const CARE_TOPICS: [&str; 8] = [
+    "door",
+    "motion",
+    "rti/v1/fuzz/totals/site",
+    "rti/v1/fuzz/totals/group-work",
+    "rti/v1/fuzz/alerts/long",
+    "rti/v1/fuzz/acknowledge/long",
+    "rti/v1/fuzz/notify-test/main",
+    "rti/v1/fuzz/history-answer/alerts-week",
+];
+const SENSOR_PAYLOADS: [&str; 4] = ["ON", "OFF", r#"{"contact":false}"#, r#"{"occupancy":true}"#];
 const HEADER: &[u8] = b"RTIC\x01\0\0\0";
 const MAX_MESSAGES_PER_EVENT: usize = 1000;
 
@@ -61,6 +79,12 @@ enum Event {
     },
     Tamper {
         kind: u8,
+        changes: Vec<Change>,
+    },
+    /// A message about care: the last on its topic or else a sensor's, with these changes.
+    Care {
+        topic: u8,
+        payload: u8,
         changes: Vec<Change>,
     },
     /// Rhythms that are due with the next sweep: each a strength and a pair, and then these changes.
@@ -111,13 +135,34 @@ fn varint(value: u64) -> Vec<u8> {
     }
 }
 
+/// A courier whose every second attempt fails.
+#[derive(Default)]
+struct Unreliable {
+    started: Vec<Name>,
+    fails: bool,
+}
+
+impl Courier for Unreliable {
+    fn start(&mut self, id: &Name, _: &Notify, _: Option<&Letter>) {
+        self.started.push(id.clone());
+    }
+
+    fn finished(&mut self) -> Option<(Name, Result<(), String>)> {
+        let id = self.started.pop()?;
+        self.fails = !self.fails;
+        Some((id, if self.fails { Err("refused".into()) } else { Ok(()) }))
+    }
+}
+
 struct System {
     site: &'static Site,
     gateway: Gateway,
-    others: [Box<dyn Machine>; 4],
+    others: [Box<dyn Machine>; 5],
     files: BTreeMap<Name, Vec<u8>>,
     /// The last packet of each kind. Predictions have none.
     latest: BTreeMap<Option<Kind>, Packet>,
+    /// The last payload on each other topic.
+    foreign: BTreeMap<String, Vec<u8>>,
     loses_predictions: bool,
     out: Outbox,
     now: Duration,
@@ -126,6 +171,11 @@ struct System {
 
 impl System {
     fn start(site: &'static Site, files: BTreeMap<Name, Vec<u8>>, boot_id: u32) -> Self {
+        let surroundings = Surroundings {
+            clock: Arc::new(|now| 1_800_000_000_000 + now.as_millis() as i64),
+            courier: Box::<Unreliable>::default(),
+            prefix: "",
+        };
         let mut system = Self {
             site,
             gateway: Gateway::new(site, &site.networks[0].gateway, boot_id, &files).unwrap(),
@@ -136,9 +186,11 @@ impl System {
                     Tracker::new(site, Shard::ALL, &Name::lossy("m")).unwrap().with_files(&files),
                 ),
                 Box::new(HomeAssistant::new(site, &files).unwrap()),
+                Box::new(Alerts::new(site, &files, surroundings)),
             ],
             files,
             latest: BTreeMap::new(),
+            foreign: BTreeMap::new(),
             loses_predictions: false,
             out: Outbox::default(),
             now: Duration::ZERO,
@@ -194,6 +246,13 @@ impl System {
                 self.receive(&kind.topic(&self.site.id, name), payload);
             }
             Event::HomeAssistant { payload } => self.receive("homeassistant/status", payload),
+            Event::Care { topic, payload, changes } => {
+                let topic = CARE_TOPICS[pick(*topic) % CARE_TOPICS.len()];
+                let sensed = SENSOR_PAYLOADS[pick(*payload) % SENSOR_PAYLOADS.len()];
+                let mut payload = self.foreign.get(topic).cloned().unwrap_or(sensed.into());
+                changes.iter().for_each(|change| change.apply(&mut payload));
+                self.receive(topic, &payload);
+            }
             Event::Predict { sweeps, tracks } => {
                 self.loses_predictions = true;
                 self.play(&Event::Sweep { rss: [-60; LINKS], step_ms: 1000, times: *sweeps });
@@ -280,6 +339,7 @@ impl System {
                 self.latest.insert(Some(body.kind()), message.encode(&self.site.id));
             }
             Message::Foreign(packet) => {
+                self.foreign.insert(packet.topic.clone(), packet.payload.clone());
                 if TextTopic::Predictions.name_in(&self.site.id, &packet.topic).is_some() {
                     self.latest.insert(None, packet.clone());
                     if self.loses_predictions {
