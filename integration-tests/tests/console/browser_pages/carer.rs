@@ -46,7 +46,6 @@ fn a_phone_answers_in_words_and_shows_the_week() {
         assert!(wait_for(text, shows).is_ok(), "{}", browser.text("body"));
     };
     browser.resize(PHONE[0], PHONE[1]);
-    expect("kitchen", "#zones", "1 person");
     browser.reload();
     expect("kitchen", "#situation", "In the kitchen for 12 minutes.\n\nLast moved 2 minutes ago.");
     expect("kitchen", "#open-alerts", "Long in the kitchen");

@@ -4,7 +4,7 @@ use crate::http::send;
 use base64::{Engine, engine::general_purpose::STANDARD};
 use rti_integration_tests::{Running, wait_for};
 use serde_json::{Value, json};
-use std::{env, fs, net::SocketAddr, path::Path, process::Command, thread};
+use std::{cell::RefCell, env, fs, net::SocketAddr, path::Path, process::Command, thread};
 
 pub const ENTER: &str = "\u{e007}";
 pub const TAB: &str = "\u{e004}";
@@ -15,6 +15,8 @@ const ELEMENT: &str = "element-6066-11e4-a52e-4f735466cecf";
 pub struct Browser {
     address: SocketAddr,
     session: String,
+    /// What inspections have found. They are told together, at the end.
+    faults: RefCell<Vec<String>>,
     _driver: Running,
 }
 
@@ -36,7 +38,7 @@ impl Browser {
         } } });
         let answer = send(address, "POST /session", &[], wanted.to_string().as_bytes()).json();
         let session = format!("/session/{}", answer["value"]["sessionId"].as_str().unwrap());
-        let browser = Self { address, session, _driver: driver };
+        let browser = Self { address, session, faults: RefCell::default(), _driver: driver };
         browser.command("url", json!({ "url": format!("http://{console}/") })).unwrap();
         browser
     }
@@ -165,7 +167,11 @@ impl Browser {
                     )
                     .unwrap();
                 }
-                assert_eq!(faults, json!([]), "{name} on a {screen}, {scheme}");
+                if faults != json!([]) {
+                    self.faults
+                        .borrow_mut()
+                        .push(format!("{name} on a {screen}, {scheme}: {faults}"));
+                }
             }
         }
     }
@@ -216,8 +222,9 @@ impl Browser {
         self.command("actions", json!({ "actions": [mouse] })).unwrap();
     }
 
-    /// Exceptions, and what the content security policy blocked. A refused request is neither.
+    /// Exceptions, what the content security policy blocked, and what inspections found. A refused request is none.
     pub fn assert_no_errors(&self) {
+        assert_eq!(self.faults.take(), [""; 0]);
         let log = self.command("se/log", json!({ "type": "browser" })).unwrap();
         assert!(log.as_array().unwrap().iter().all(|entry| entry["source"] == "network"), "{log}");
     }
@@ -226,6 +233,7 @@ impl Browser {
 impl Drop for Browser {
     fn drop(&mut self) {
         if thread::panicking() {
+            eprintln!("--- inspections found: {:#?}", self.faults.borrow());
             eprintln!(
                 "--- errors in the page: {:?}",
                 self.command("se/log", json!({ "type": "browser" }))

@@ -57,6 +57,8 @@ fn start_radios(broker: &Broker) -> Arc<Mutex<Option<(Site, Simulator)>>> {
     let (any, shared) = (any.unwrap(), Arc::new(Mutex::new(None::<(Site, Simulator)>)));
     let (bus, placed) = (Observer::start(broker, &any, &[]).unwrap(), Arc::downgrade(&shared));
     let send = move |reading: Value| {
+        // The whole observer moves, so that it stays connected.
+        let bus = &bus;
         bus.publisher.send(&TextTopic::Readings.message(
             &any.id,
             &any.networks[0].gateway,
