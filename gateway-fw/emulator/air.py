@@ -44,8 +44,17 @@ class Frame:
 class Receiver(Protocol):
     """A node, as the air sees it."""
 
+    address: bytes
+
     def hear(self, frame: Frame, dbm: int) -> None:
         """Takes a frame that has just ended, if it has listened to all of it."""
+
+
+class Signals(Protocol):
+    """What decides the signal strengths."""
+
+    def dbm(self, frame: Frame, receiver: int) -> int:
+        """That of a frame at the node with this index."""
 
 
 class Recording:
@@ -69,7 +78,7 @@ class Recording:
 class Air:
     """Runs events in the order of their times, and carries frames."""
 
-    def __init__(self, recording: Recording, loss: float, seed: int) -> None:
+    def __init__(self, recording: Signals, loss: float, seed: int) -> None:
         self.now = 0.0
         self.random = random.Random(seed)
         self.nodes: list[Receiver] = []

@@ -34,6 +34,7 @@ struct Xiao {
 
 impl Board for Xiao {
     const SEND_DELAY_US: u32 = radio::SEND_DELAY_US;
+    const MODEL: u8 = rti_gateway_core::air::internal::ESP32C6;
 
     fn now_us(&mut self) -> u32 {
         now_us()

@@ -29,6 +29,7 @@ struct Xiao {
 
 impl Board for Xiao {
     const SEND_DELAY_US: u32 = radio::RAMP_UP_US;
+    const MODEL: u8 = rti_gateway_core::air::internal::NRF52840;
 
     fn now_us(&mut self) -> u32 {
         clock::now_us()

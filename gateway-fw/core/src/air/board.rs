@@ -23,6 +23,9 @@ pub trait Board {
     /// The time from a call of [`Board::send`] to the frame's first bit, in microseconds.
     const SEND_DELAY_US: u32;
 
+    /// The kind of board, for the list of radios. 0 is one that rti has no name for.
+    const MODEL: u8 = 0;
+
     /// A clock in microseconds, which wraps. It may be off by 40 ppm.
     fn now_us(&mut self) -> u32;
 

@@ -31,6 +31,14 @@ pub(super) struct Stamp {
     pub turn: Turn,
 }
 
+/// What a frame of another rti network shows without its key. Nothing proves it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Foreign {
+    pub pan: [u8; 2],
+    pub round: u32,
+    pub turn: Turn,
+}
+
 /// Seals and opens the frames of one network.
 pub(super) struct Cipher {
     cipher: ChaCha20Poly1305,
@@ -65,6 +73,17 @@ impl Cipher {
         let tag = self.cipher.encrypt_inout_detached(&nonce.into(), &self.header, secret.into());
         frame.extend_from_slice(&tag.ok()?).ok()?;
         Some(frame)
+    }
+
+    /// What is plain in a frame, if it is another rti network's.
+    pub fn foreign(&self, frame: &[u8]) -> Option<Foreign> {
+        let (header, rest) = frame.split_first_chunk::<HEADER_LEN>()?;
+        let &[.., a, b, c, d, turn] = rest.first_chunk::<NONCE_LEN>()?;
+        (header[..3] == self.header[..3] && *header != self.header).then(|| Foreign {
+            pan: [header[3], header[4]],
+            round: u32::from_le_bytes([a, b, c, d]),
+            turn: Turn::from_byte(turn),
+        })
     }
 
     /// Decrypts a frame in place, and gives its stamp and its body if it is this network's.

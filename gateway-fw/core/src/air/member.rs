@@ -21,6 +21,9 @@ const SEEK_RELAY_US: u32 = 1_500_000;
 const LOST_US: u32 = 2_000_000;
 /// A node without a slot takes one spare slot in this many, at random, as others may want it too.
 const ANNOUNCE_EVERY: u64 = 12;
+/// A node tells of its board once in this many rounds, from the round below on. All have joined by then.
+const INTRODUCE_EVERY: u32 = 512;
+const FIRST_INTRODUCTION: u32 = 16;
 
 /// When a frame arrived, by a member's clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -160,6 +163,13 @@ impl Member {
     /// Whether the round numbers are about to run out, which takes over a year.
     pub fn is_near_last_round(&self) -> bool {
         self.round >= 1 << 31
+    }
+
+    /// Its slot, if this is the round in which it tells of its board.
+    pub fn introduces_itself(&self) -> Option<u8> {
+        self.slot.filter(|&slot| {
+            self.round % INTRODUCE_EVERY == FIRST_INTRODUCTION + 2 * u32::from(slot)
+        })
     }
 
     /// Whether to send its address in this round, because the whole roster lacks it.

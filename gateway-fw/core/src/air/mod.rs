@@ -6,6 +6,7 @@
 
 mod beacon;
 mod board;
+mod coexistence;
 mod detector;
 mod frame;
 mod key;
@@ -23,3 +24,13 @@ pub use key::{KEY_PLACEHOLDER, Key};
 pub use node::Node;
 pub use report::{NO_TABLE, Report, Values};
 pub use schedule::{CHANNELS, MAX_CHANNELS, MAX_NODES, Schedule, airtime_us};
+
+/// For rti's own crates. It carries no promise, and may change in any release.
+pub mod internal {
+    /// The firmware's version, as a node tells it. Version 1 told none.
+    pub const FIRMWARE: u8 = 2;
+    /// The [`Board::MODEL`](super::Board::MODEL) of the Seeed XIAO nRF52840.
+    pub const NRF52840: u8 = 1;
+    /// That of the Seeed XIAO ESP32C6.
+    pub const ESP32C6: u8 = 2;
+}

@@ -5,6 +5,7 @@ use super::{
     beacon::Beacon,
     frame::{Body, Cipher, Frame, Stamp},
     has_passed,
+    internal::FIRMWARE,
     member::{Member, Timing},
     relay::Relay,
     schedule::{CALL_CHANNEL, Turn},
@@ -112,12 +113,20 @@ impl Node {
 
         let round_end_us = self.member.as_ref().map(Member::round_end_us);
         let idle_us = now_us.wrapping_add(PRESENT_EVERY_US);
-        if has_more { now_us } else { self.send_time_us::<B>().or(round_end_us).unwrap_or(idle_us) }
+        let due_us = self.look_end_us(now_us).or(self.send_time_us::<B>());
+        if has_more { now_us } else { due_us.or(round_end_us).unwrap_or(idle_us) }
     }
 
     fn send_time_us<B: Board>(&self) -> Option<u32> {
         let (turn, _) = self.turns.front().filter(|_| self.sealed.is_some())?;
         Some(self.member.as_ref()?.start_us(*turn).wrapping_sub(B::SEND_DELAY_US))
+    }
+
+    /// When a relay's look at the last round's channel ends, if that is after `time_us`.
+    fn look_end_us(&self, time_us: u32) -> Option<u32> {
+        let (member, relay) = self.member.as_ref().zip(self.relay.as_ref())?;
+        let end_us = member.start_us(Turn::Slot(0)).wrapping_sub(DECRYPT_US.cast_unsigned());
+        (relay.coexistence.looks(member) && !has_passed(end_us, time_us)).then_some(end_us)
     }
 
     fn seal_next(&mut self) {
@@ -134,9 +143,12 @@ impl Node {
             (self.sealed.take(), self.turns.pop_front(), &self.member)
             && is_in_time
         {
-            let is_call = turn == Turn::Spare && self.relay.is_some();
-            let channel =
-                if is_call { CALL_CHANNEL } else { member.schedule.channel(member.round) };
+            let notice = self.relay.as_ref().map(|relay| relay.coexistence.notice_channel(member));
+            let channel = match (turn, notice) {
+                (Turn::Beacon | Turn::Spare, Some(Some(old_channel))) => old_channel,
+                (Turn::Spare, Some(None)) => CALL_CHANNEL,
+                _ => member.schedule.channel(member.round),
+            };
             board.send(channel, &frame);
             self.tuned = Some(channel);
         }
@@ -149,8 +161,14 @@ impl Node {
     }
 
     fn hear(&mut self, board: &mut impl Board, frame: &mut [u8], reception: &Reception) {
-        let Some((stamp, body)) = self.cipher.open(frame) else { return };
         let start_us = reception.end_us.wrapping_sub(airtime_us(reception.len));
+        let is_from_look = self.look_end_us(reception.end_us).is_some();
+        if let (Some(foreign), Some(relay), Some(member)) =
+            (self.cipher.foreign(frame), &mut self.relay, &self.member)
+        {
+            relay.coexistence.hear_foreign(member, foreign, start_us, is_from_look);
+        }
+        let Some((stamp, body)) = self.cipher.open(frame) else { return };
         let timing =
             self.member.as_ref().map_or(Timing::Ahead, |member| member.timing(&stamp, start_us));
         if timing == Timing::Ahead {
@@ -167,6 +185,7 @@ impl Node {
             && member.channel() == member.schedule.channel(member.round)
         {
             member.detector.hear(slot, reception.rss);
+            self.relay.iter_mut().for_each(|relay| relay.coexistence.hear_slot(slot));
         }
         self.take_body(board, stamp.round, stamp.turn, body);
     }
@@ -186,7 +205,10 @@ impl Node {
             Turn::Slot(slot) => {
                 Report::decode(body).map(|report| Message::Report { round, slot, report })
             }
-            Turn::Spare => body.try_into().ok().map(|address| Message::Present(Address(address))),
+            Turn::Spare => match *body {
+                [slot, model, firmware] => Some(Message::Board { slot, model, firmware }),
+                _ => body.try_into().ok().map(|address| Message::Present(Address(address))),
+            },
         };
         if let Some(message) =
             for_gateway.filter(|_| self.relay.as_ref().is_some_and(|relay| relay.has_started))
@@ -217,11 +239,12 @@ impl Node {
         len > 0
     }
 
-    /// Starts an epoch if it is a relay with a new roster. It keeps the timing of a running network
-    /// with the same schedule, so that nodes which have not yet heard of it disturb nobody.
+    /// Starts an epoch if it is a relay with a new roster, or one that moves out of a neighbour's way. It keeps the
+    /// timing of a running network with the same schedule, so that nodes which have not yet heard of it disturb nobody.
     fn lead(&mut self, board: &mut impl Board, now_us: u32) {
         self.relay.take_if(|relay| elapsed_us(relay.confirmed_us, now_us) > GATEWAY_TIMEOUT_US);
-        let Some(relay) = self.relay.as_mut().filter(|relay| !relay.has_started) else { return };
+        let is_due = |relay: &&mut Relay| !relay.has_started || relay.coexistence.wants_to_move();
+        let Some(relay) = self.relay.as_mut().filter(is_due) else { return };
         if self.member.is_none() && (0..LISTEN_US).contains(&elapsed_us(relay.appointed_us, now_us))
         {
             return;
@@ -234,36 +257,47 @@ impl Node {
             .member
             .as_ref()
             .filter(|old| old.schedule == relay.schedule && !old.is_near_last_round());
-        let (round, start_us) =
-            kept.map_or((0, now_us), |old| (old.round, old.start_us(Turn::Beacon)));
+        let skip = relay.coexistence.begin_epoch();
+        // With one or two channels, no whole number of rounds parts two networks.
+        let is_tight = skip > 0 && relay.schedule.rounds_per_sweep() <= 2;
+        let early_us = if is_tight { board.random() as u32 % relay.schedule.round_us() } else { 0 };
+        let (round, start_us) = kept.map_or((0, now_us), |old| {
+            (old.round + skip, old.start_us(Turn::Beacon).wrapping_sub(early_us))
+        });
         let stamp = Stamp { epoch, schedule: relay.schedule, round, turn: Turn::Beacon };
         relay.has_started = true;
         self.set_member(Some(Member::new(&stamp, start_us, board.random())));
     }
 
     /// Hops, and plans its turns in the new round.
-    fn next_round(&mut self, board: &mut impl Board) {
+    fn next_round<B: Board>(&mut self, board: &mut B) {
         let Some(member) = &mut self.member else { return };
         let report = body_of(|mut put| member.next_round(&mut put));
         let (round, epoch) = (member.round, member.epoch);
         let report = member.slot.map(|slot| (Turn::Slot(slot), report));
+        let introduction =
+            member.introduces_itself().map(|slot| body_of(|put| put(&[slot, B::MODEL, FIRMWARE])));
         let turns = match &mut self.relay {
             Some(relay) => {
                 relay.has_started = !member.is_near_last_round();
+                relay.coexistence.next_round(member, relay.other_slots(self.address));
                 Message::Round { since_ms: relay.since_ms, epoch, round }
                     .frame(|bytes| board.write_gateway(bytes));
-                let beacon = body_of(|mut put| relay.beacon(round, &mut put));
+                let beacon = (!relay.coexistence.looks(member))
+                    .then(|| body_of(|mut put| relay.beacon(round, &mut put)));
+                let is_notice = relay.coexistence.notice_channel(member).is_some();
+                let calls = is_notice || round % 2 == 1 && relay.coexistence.calls(round);
                 [
-                    Some((Turn::Beacon, beacon)),
+                    beacon.map(|body| (Turn::Beacon, body)),
                     report,
-                    (round % 2 == 1).then(|| (Turn::Spare, Body::new())),
+                    introduction.or(calls.then(Body::new)).map(|body| (Turn::Spare, body)),
                 ]
             }
             None if member.is_lost() || round == u32::MAX => return self.set_member(None),
             None => {
                 let announcement =
                     member.announces_itself().then(|| body_of(|put| put(&self.address.0)));
-                [None, report, announcement.map(|body| (Turn::Spare, body))]
+                [None, report, introduction.or(announcement).map(|body| (Turn::Spare, body))]
             }
         };
         self.turns.clear();
@@ -276,6 +310,9 @@ impl Node {
 
     fn tune(&mut self, board: &mut impl Board, now_us: u32) {
         let channel = match (&self.member, &self.relay) {
+            (Some(member), _) if self.look_end_us(now_us).is_some() => {
+                member.schedule.channel(member.round.wrapping_sub(1))
+            }
             (Some(member), _) => member.channel(),
             (None, Some(relay)) => relay.schedule.channel(0),
             (None, None) => CALL_CHANNEL,

@@ -3,9 +3,11 @@
 use super::{
     MAX_NODES, Order, Schedule,
     beacon::{ADDRESSES_PER_PART, Beacon},
+    coexistence::Coexistence,
     frame::Body,
 };
 use heapless::{Deque, Vec};
+use rti_model::Address;
 
 /// At least one beacon in this many carries the roster, so that a node that returns soon has its slot.
 const ROSTER_EVERY: u32 = 3;
@@ -22,6 +24,7 @@ pub(super) struct Relay {
     pub confirmed_us: u32,
     /// Whether the network runs on this roster.
     pub has_started: bool,
+    pub coexistence: Coexistence,
     addresses: Vec<[u8; 6], MAX_NODES>,
     next_part: usize,
     orders: Deque<Body, MAX_ORDERS>,
@@ -36,10 +39,17 @@ impl Relay {
             appointed_us: now_us,
             confirmed_us: now_us,
             has_started: false,
+            coexistence: Coexistence::default(),
             addresses: addresses.iter().copied().take(MAX_NODES).collect(),
             next_part: 0,
             orders: Deque::new(),
         }
+    }
+
+    /// A bit for each slot that a node other than `own` has.
+    pub fn other_slots(&self, own: Address) -> u32 {
+        let has_other = |(_, address): &(usize, &[u8; 6])| ![own.0, [0; 6]].contains(address);
+        self.addresses.iter().enumerate().filter(has_other).map(|(slot, _)| 1 << slot).sum()
     }
 
     /// Keeps an order for a later beacon, if there is room.

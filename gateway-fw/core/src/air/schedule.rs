@@ -40,7 +40,7 @@ pub const fn airtime_us(len: usize) -> u32 {
 pub(super) enum Turn {
     Beacon,
     Slot(u8),
-    /// In even rounds, nodes without a slot send their address. In odd ones the relay calls.
+    /// In even rounds, nodes without a slot send their address, and others their board. In odd ones the relay calls.
     Spare,
 }
 
@@ -114,7 +114,7 @@ impl Schedule {
         }
     }
 
-    fn rounds_per_sweep(&self) -> u32 {
+    pub(super) fn rounds_per_sweep(&self) -> u32 {
         self.0.channels().len() as u32
     }
 

@@ -20,6 +20,7 @@ const ORDER: u8 = 0x03;
 const PRESENT: u8 = 0x81;
 const ROUND: u8 = 0x82;
 const REPORT: u8 = 0x83;
+const BOARD: u8 = 0x84;
 
 /// What a packet says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +59,15 @@ pub enum Message<'a> {
         /// Its content.
         report: Report<'a>,
     },
+    /// Up: what a node is.
+    Board {
+        /// Its slot.
+        slot: u8,
+        /// Its [`Board::MODEL`](super::Board::MODEL).
+        model: u8,
+        /// The version of its firmware.
+        firmware: u8,
+    },
 }
 
 impl<'a> Message<'a> {
@@ -88,6 +98,7 @@ impl<'a> Message<'a> {
                 start(ORDER, &[]);
                 order.encode(put);
             }
+            Self::Board { slot, model, firmware } => start(BOARD, &[&[slot, model, firmware]]),
             Self::Present(address) => start(PRESENT, &[&address.0]),
             Self::Round { since_ms, epoch, round } => {
                 start(
@@ -119,6 +130,10 @@ impl<'a> Message<'a> {
             RAW => Self::Raw(u32::from_le_bytes(take(bytes)?)),
             ORDER => Self::Order(Order::decode(bytes)?),
             PRESENT => Self::Present(Address(take(bytes)?)),
+            BOARD => {
+                let [slot, model, firmware] = take(bytes)?;
+                Self::Board { slot, model, firmware }
+            }
             ROUND => Self::Round {
                 since_ms: u64::from_le_bytes(take(bytes)?),
                 epoch: u64::from_le_bytes(take(bytes)?),

@@ -1,6 +1,7 @@
 //! Networks of rti's own nodes, over simulated air.
 #![cfg(test)]
 
+mod neighbours;
 mod simulation;
 
 use rti_gateway_core::air::{LIMITS_PER_PART, NO_TABLE, Order, serial::Message};
@@ -28,6 +29,8 @@ fn sixteen_nodes_make_five_whole_sweeps_a_second() {
     let reports = air.gateway(0).reports.iter().filter(|report| report.time >= 5 * SECOND);
     assert!(reports.count() >= 10 * 5 * 16 * CHANNELS.len());
     assert_eq!((air.gateway(0).checked_share(5 * SECOND), air.collisions()), (1.0, 0));
+    assert_eq!(air.gateway(0).epochs.len(), 1, "without a neighbour it never moves");
+    assert!(air.gateway(0).boards.iter().copied().eq((0..16).map(|slot| [slot, 7, 2])));
 }
 
 #[test]

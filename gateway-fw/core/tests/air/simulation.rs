@@ -9,7 +9,10 @@ use rti_gateway_core::{
     },
 };
 use rti_model::{Address, NOT_HEARD};
-use std::{collections::VecDeque, ops::Range};
+use std::{
+    collections::{BTreeSet, VecDeque},
+    ops::Range,
+};
 
 pub const SECOND: u64 = 1_000_000;
 
@@ -77,6 +80,7 @@ impl Hardware {
 
 impl Board for Hardware {
     const SEND_DELAY_US: u32 = 40;
+    const MODEL: u8 = 7;
 
     fn now_us(&mut self) -> u32 {
         self.clock_us(self.time)
@@ -148,6 +152,10 @@ pub struct Gateway {
     pub since_ms: u64,
     pub reports: Vec<Heard>,
     pub present: Vec<Address>,
+    /// Each slot that told of its board, with the model and the firmware.
+    pub boards: BTreeSet<[u8; 3]>,
+    /// The epochs that its relay began.
+    pub epochs: BTreeSet<u64>,
     deframer: Deframer,
 }
 
@@ -161,6 +169,8 @@ impl Gateway {
             since_ms: 1_800_000_000_000,
             reports: Vec::new(),
             present: Vec::new(),
+            boards: BTreeSet::new(),
+            epochs: BTreeSet::new(),
             deframer: Deframer::default(),
         }
     }
@@ -168,6 +178,10 @@ impl Gateway {
     fn take(&mut self, time: u64, byte: u8) {
         match self.deframer.push(byte) {
             Some(Message::Present(address)) => self.present.push(address),
+            Some(Message::Board { slot, model, firmware }) => {
+                self.boards.extend([[slot, model, firmware]]);
+            }
+            Some(Message::Round { epoch, .. }) => self.epochs.extend([epoch]),
             Some(Message::Report { round, slot, report }) => {
                 let (rss, bits) = match report.values {
                     Values::Rss(rss) => {
@@ -209,6 +223,24 @@ impl Gateway {
             }
         }
         heard as f64 / all.max(1) as f64
+    }
+
+    /// The longest time in `period` for which any link had no value on any one channel.
+    pub fn longest_gap(&self, period: Range<u64>) -> u64 {
+        let mesh = self.schedule.mesh();
+        let (mut last, mut longest) = (vec![period.start; mesh.matrix_len()], 0);
+        for report in self.reports.iter().filter(|report| period.contains(&report.time)) {
+            let row = (self.schedule.place_of(report.round).1 * mesh.nodes() + report.slot)
+                * (mesh.nodes() - 1);
+            for (time, _) in last[row..]
+                .iter_mut()
+                .zip(report.rss.iter().flatten())
+                .filter(|(_, rss)| **rss != NOT_HEARD)
+            {
+                longest = longest.max(report.time - std::mem::replace(time, report.time));
+            }
+        }
+        longest.max(period.end - last.into_iter().min().unwrap())
     }
 
     /// When a slot first reported after a time.
@@ -316,25 +348,37 @@ impl Air {
     pub fn run(&mut self, length: u64) {
         let end = self.time + length;
         while self.time < end {
-            for index in 0..self.stations.len() {
-                if let Some(Gateway { schedule, roster, since_ms, .. }) =
-                    &self.stations[index].gateway
-                    && self.time.is_multiple_of(SECOND)
-                {
-                    let addresses: Vec<_> =
-                        roster.iter().map(|&station| address(station).0).collect();
-                    self.tell(
-                        index,
-                        Message::Roster {
-                            since_ms: *since_ms,
-                            schedule: *schedule,
-                            addresses: &addresses,
-                        },
-                    );
-                }
+            if self.time.is_multiple_of(SECOND) {
+                (0..self.stations.len()).for_each(|index| self.send_roster(index));
             }
             self.run_until(end.min((self.time + 1).next_multiple_of(SECOND)));
         }
+    }
+
+    /// Plugs a station into a gateway, which sends its roster at once.
+    pub fn connect(&mut self, index: usize, gateway: Gateway) {
+        self.stations[index].gateway = Some(gateway);
+        self.send_roster(index);
+    }
+
+    fn send_roster(&mut self, index: usize) {
+        let Some(Gateway { schedule, roster, since_ms, .. }) = &self.stations[index].gateway else {
+            return;
+        };
+        let addresses = Vec::from_iter(roster.iter().map(|&station| address(station).0));
+        self.tell(
+            index,
+            Message::Roster { since_ms: *since_ms, schedule: *schedule, addresses: &addresses },
+        );
+    }
+
+    /// Changes the pace of a station's clock, without a step.
+    pub fn set_ppm(&mut self, index: usize, ppm: i64) {
+        let hardware = &mut self.stations[index].hardware;
+        let before_us = hardware.clock_us(self.time);
+        hardware.ppm = ppm;
+        hardware.offset_us =
+            hardware.offset_us.wrapping_add(before_us.wrapping_sub(hardware.clock_us(self.time)));
     }
 
     fn run_until(&mut self, end: u64) {
