@@ -107,6 +107,21 @@ services:
       - state:/var/lib/rti
     profiles: [homeassistant]
 
+  # `docker compose run --rm tools backup /backups/FILE`, and the same with `restore`. The files of
+  # the site and of the state have different owners, so this needs root's right to handle any file.
+  tools:
+    <<: *service
+    restart: "no"
+    user: "0:0"
+    cap_add: [CHOWN, DAC_OVERRIDE, FOWNER]
+    network_mode: none
+    volumes:
+      - ./site:/site
+      - ./secrets:/secrets
+      - ./backups:/backups
+      - state:/var/lib/rti
+    profiles: [tools]
+
 volumes:
   broker:
   state:

@@ -23,8 +23,9 @@ users=$("$rti" acl --site "$site" --users)
 chmod 700 "$dir"
 umask 022
 chmod -R a+rX "$dir/site"
-mkdir -p "$dir/mosquitto" "$dir/secrets"
-chmod -R a+rX "$dir/secrets"
+mkdir -p "$dir/mosquitto" "$dir/secrets" "$dir/backups"
+# The folder `console` in there has the tokens, which only the console reads.
+find "$dir/secrets" -maxdepth 1 ! -name console -exec chmod a+rX {} +
 echo "$rules" >"$dir/mosquitto/acl"
 touch "$dir/mosquitto/passwords"
 [[ -e $dir/mosquitto/mosquitto.conf ]] || cp "$here/mosquitto.conf" "$dir/mosquitto"

@@ -1,4 +1,4 @@
-# The site is a ConfigMap, so the editor cannot save here.
+# The site is a ConfigMap, so the editor cannot save here. The volume has the tokens and the log of changes.
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
@@ -24,7 +24,7 @@ spec:
       containers:
         - name: console
           image: rti
-          args: [console, --token-file=/token/console-token]
+          args: [console, --token-file=/token/console-token, --secrets=/var/lib/rti]
           envFrom:
             - configMapRef: { name: environment }
           env:
@@ -43,6 +43,7 @@ spec:
             - { name: site, mountPath: /site, readOnly: true }
             - { name: certs, mountPath: /certs, readOnly: true }
             - { name: token, mountPath: /token, readOnly: true }
+            - { name: state, mountPath: /var/lib/rti }
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -51,6 +52,12 @@ spec:
         - { name: site, configMap: { name: site } }
         - { name: token, secret: { secretName: console-token } }
         - { name: certs, secret: { secretName: console } }
+  volumeClaimTemplates:
+    - metadata: { name: state }
+      spec:
+        accessModes: [ReadWriteOnce]
+        resources:
+          requests: { storage: 64Mi }
 ---
 apiVersion: v1
 kind: Service

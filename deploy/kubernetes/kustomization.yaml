@@ -1,5 +1,5 @@
-# Needs Kubernetes 1.28 or later, for the pod-index label. docs/guide/deploy.md has the commands that
-# create the site's ConfigMap and the Secrets.
+# Needs Kubernetes 1.28 or later, for the pod-index label. prepare.sh creates the namespace, the
+# site's ConfigMap and the Secrets.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: rti

@@ -6,7 +6,7 @@ cd "$(dirname "$0")"
 seconds=${1:?usage: run.sh SECONDS [TARGET...]}
 shift
 [ $# -gt 0 ] || set -- recording readings node_list site multispin node_protocol air flash broker machines \
-    capture history lesson companion
+    capture history lesson companion backup site_revision
 
 # Naming the target keeps these flags away from build scripts.
 host=$(rustc -vV | sed -n 's/^host: //p')

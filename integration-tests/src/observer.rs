@@ -4,7 +4,7 @@ use crate::{TIMEOUT, wait_for};
 use anyhow::Result;
 use rti_bus::{Broker, Client, Event, Publisher};
 use rti_site::{Name, Site};
-use rti_wire::{Body, Filter, Kind, Message};
+use rti_wire::{Body, Filter, Kind, Message, Packet};
 use std::{
     sync::{Arc, Mutex, PoisonError},
     time::Instant,
@@ -25,7 +25,7 @@ pub struct Heard {
 /// Listens in the background until it is dropped.
 pub struct Observer {
     heard: Arc<Mutex<Vec<Heard>>>,
-    payloads: Arc<Mutex<Vec<Vec<u8>>>>,
+    payloads: Arc<Mutex<Vec<Packet>>>,
     /// Sends on the same connection.
     pub publisher: Publisher,
     _runtime: Runtime,
@@ -48,7 +48,7 @@ impl Observer {
         })?;
         let publisher = client.publisher().clone();
         let heard: Arc<Mutex<Vec<Heard>>> = Arc::default();
-        let payloads: Arc<Mutex<Vec<Vec<u8>>>> = Arc::default();
+        let payloads: Arc<Mutex<Vec<Packet>>> = Arc::default();
         let (record, text_record) = (heard.clone(), payloads.clone());
         runtime.spawn(async move {
             loop {
@@ -59,7 +59,7 @@ impl Observer {
                     }
                     Event::Message(Message::Foreign(packet)) => {
                         let mut record = text_record.lock().unwrap_or_else(PoisonError::into_inner);
-                        record.push(packet.payload);
+                        record.push(packet);
                     }
                     _ => {}
                 }
@@ -75,6 +75,15 @@ impl Observer {
 
     /// The payloads so far on topics that have no [`Kind`], oldest first.
     pub fn payloads(&self) -> Vec<Vec<u8>> {
+        self.packets().into_iter().map(|it| it.payload).collect()
+    }
+
+    /// Their topics.
+    pub fn topics(&self) -> Vec<String> {
+        self.packets().into_iter().map(|it| it.topic).collect()
+    }
+
+    fn packets(&self) -> Vec<Packet> {
         self.payloads.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 

@@ -7,6 +7,7 @@ use crate::{
     queue::{Item, Queue},
 };
 use rti_model::error::ErrorKind;
+use rti_settings::BrokerSettings;
 use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Kind, Liveness, MAX_PAYLOAD_BYTES, Message, Packet};
 use std::{
@@ -53,34 +54,34 @@ pub struct Publisher(Arc<Connection>);
 impl Client {
     /// Starts to connect, and to subscribe to `filters`.
     pub fn connect(broker: &Broker, site: &Site, filters: &[Filter]) -> Self {
-        Self::start(broker, site, filters, None, Arc::default())
+        Self::start(broker, (&site.id, &site.settings.broker), filters, None, Arc::default())
+    }
+
+    /// The same for somebody who has only the site's id.
+    pub(crate) fn without_site(broker: &Broker, id: &Name, filters: &[Filter]) -> Self {
+        Self::start(broker, (id, &BrokerSettings::default()), filters, None, Arc::default())
     }
 
     /// A client whose will is a status also hears that status. It does without statuses if the broker
     /// refuses them, as NATS does to a gateway that asks for all.
     pub(crate) fn start(
         broker: &Broker,
-        site: &Site,
+        (site, settings): (&Name, &BrokerSettings),
         filters: &[Filter],
         will: Option<Packet>,
         counters: Arc<Counters>,
     ) -> Self {
-        let settings = &site.settings.broker;
         let statuses = Filter::All(Kind::Status);
         let own_status = will.as_ref().map(|will| will.topic.clone());
         let own_status =
-            own_status.filter(|topic| Kind::of_topic(&site.id, topic) == Some(Kind::Status));
+            own_status.filter(|topic| Kind::of_topic(site, topic) == Some(Kind::Status));
         let connection = Arc::new(Connection {
             broker: broker.clone(),
-            site: site.id.clone(),
+            site: site.clone(),
             keep_alive: Duration::from_secs(settings.keep_alive_s.ceil() as u64),
-            topics: topics(&site.id, filters),
+            topics: topics(site, filters),
             optional_topic: own_status.map(|own| {
-                if filters.contains(&statuses) {
-                    statuses.topic_of_any_version(&site.id)
-                } else {
-                    own
-                }
+                if filters.contains(&statuses) { statuses.topic_of_any_version(site) } else { own }
             }),
             will,
             incoming: Queue::new(settings, counters.clone()),

@@ -2,7 +2,7 @@
 
 use crate::Saved;
 use rti_site::Site;
-use rti_wire::{Filter, Health, Machine, Message, Outbox, Packet, Rejected};
+use rti_wire::{Filter, Health, Machine, Message, Outbox, Packet, Rejected, pb};
 use std::{convert::Infallible, time::Duration};
 
 /// A machine with a second input beside the broker, such as a gateway's radios.
@@ -92,6 +92,10 @@ impl<M: Machine> Machine for Unfed<M> {
 
     fn new_nodes(&self) -> Vec<String> {
         self.0.new_nodes()
+    }
+
+    fn radios(&self) -> Vec<pb::Radio> {
+        self.0.radios()
     }
 
     fn last_will(&self) -> Option<Packet> {

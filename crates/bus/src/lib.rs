@@ -21,8 +21,10 @@ mod monitor;
 mod overview;
 mod pacing;
 mod queue;
+mod radios;
 mod report;
 mod service;
+mod site_file;
 mod sites;
 mod store;
 mod tls;
@@ -42,7 +44,23 @@ pub use tokio_util::sync::CancellationToken;
 
 /// For rti's own crates. It carries no promise, and may change in any release.
 pub mod internal {
-    pub use crate::http::{Peer, serve_http};
+    pub use crate::{
+        http::{Peer, serve_http},
+        monitor::{health_answer, metrics_answer},
+        radios::{NOTABLE_LOSS, RadioList, RadioRow},
+        site_file::{
+            OwnFile, Publishing, Revision, Standing, follow_broker, next_revision, site_checksum,
+        },
+    };
+
+    /// Like [`Client::connect`](crate::Client::connect), for somebody who has only the site's id.
+    pub fn connect_by_id(
+        broker: &crate::Broker,
+        site: &rti_site::Name,
+        filters: &[rti_wire::Filter],
+    ) -> crate::Client {
+        crate::Client::without_site(broker, site, filters)
+    }
 }
 
 use std::{

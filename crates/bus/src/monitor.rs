@@ -10,6 +10,7 @@ use crate::{
 use axum::{
     Router,
     http::{StatusCode, header},
+    response::{IntoResponse, Response},
     routing::get,
 };
 use rti_model::error::ErrorKind;
@@ -115,15 +116,8 @@ impl Monitor {
     /// The two routes, for a server that has others too.
     pub fn routes<S: Clone + Send + Sync + 'static>(&self) -> Router<S> {
         let (for_health, for_metrics) = (self.clone(), self.clone());
-        let healthz = move || async move {
-            match for_health.health() {
-                Ok(()) => (StatusCode::OK, "ok\n".to_owned()),
-                Err(outages) => (StatusCode::SERVICE_UNAVAILABLE, format!("{outages}\n")),
-            }
-        };
-        let metrics = move || async move {
-            ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], for_metrics.metrics())
-        };
+        let healthz = move || async move { health_answer(&for_health) };
+        let metrics = move || async move { metrics_answer(for_metrics.metrics()) };
         Router::new().route("/healthz", get(healthz)).route("/metrics", get(metrics))
     }
 
@@ -136,6 +130,19 @@ impl Monitor {
         tokio::spawn(serve_http(listener, self.routes(), CancellationToken::new()));
         Ok(address)
     }
+}
+
+/// The answer to `/healthz`.
+pub fn health_answer(monitor: &Monitor) -> Response {
+    match monitor.health() {
+        Ok(()) => "ok\n".into_response(),
+        Err(outages) => (StatusCode::SERVICE_UNAVAILABLE, format!("{outages}\n")).into_response(),
+    }
+}
+
+/// The answer to `/metrics` that has this text.
+pub fn metrics_answer(text: String) -> Response {
+    ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], text).into_response()
 }
 
 fn lag_histogram(Sample { labels, counters, .. }: &Sample) -> String {

@@ -1,6 +1,6 @@
 //! What a service's threads say about themselves, added up.
 
-use crate::{counters::Counters, lock};
+use crate::{counters::Counters, lock, sites::Stamp};
 use rti_site::Name;
 use rti_wire::{Health, pb};
 use std::{
@@ -17,12 +17,28 @@ pub(crate) struct Part {
     pub health: Health,
     pub losses: Vec<String>,
     pub new_nodes: Vec<String>,
+    pub radios: Vec<pb::Radio>,
+    pub stamp: Stamp,
     /// Why it is not connected.
     pub outage: Option<String>,
     pub at: Instant,
 }
 
 impl Part {
+    /// That of a thread which does not work yet, for this reason.
+    pub fn out_of_work(reason: &str) -> Self {
+        let (health, losses, new_nodes, radios, stamp) = Default::default();
+        Self {
+            health,
+            losses,
+            new_nodes,
+            radios,
+            stamp,
+            outage: Some(reason.into()),
+            at: Instant::now(),
+        }
+    }
+
     fn outage(&self) -> Option<String> {
         self.outage.clone().or_else(|| (self.at.elapsed() > STUCK_AFTER).then(|| "stuck".into()))
     }
@@ -37,14 +53,7 @@ pub(crate) struct Report {
 
 impl Report {
     pub fn new(role: &'static str, instance: Name, threads: usize) -> Self {
-        let starting = |_| Part {
-            health: Health::default(),
-            losses: Vec::new(),
-            new_nodes: Vec::new(),
-            outage: Some("starting".into()),
-            at: Instant::now(),
-        };
-        let parts = Mutex::new((0..threads).map(starting).collect());
+        let parts = Mutex::new((0..threads).map(|_| Part::out_of_work("starting")).collect());
         Self { role, instance, counters: Arc::default(), parts }
     }
 
@@ -87,6 +96,8 @@ impl Report {
 
     pub fn status(&self) -> pb::Status {
         let (Health { serves, problems, nodes, .. }, losses) = (self.health(), self.losses());
+        let parts = lock(&self.parts);
+        let stamp = parts.first().map(|part| part.stamp).unwrap_or_default();
         pb::Status {
             role: self.role.into(),
             instance: self.instance.to_string(),
@@ -96,7 +107,10 @@ impl Report {
             problems,
             losses,
             nodes,
-            new_nodes: lock(&self.parts).iter().flat_map(|part| part.new_nodes.clone()).collect(),
+            new_nodes: parts.iter().flat_map(|part| part.new_nodes.clone()).collect(),
+            radios: parts.iter().flat_map(|part| part.radios.clone()).collect(),
+            site_revision: stamp.revision,
+            site_checksum: stamp.checksum,
             broker: String::new(),
             time_us: rti_cadence::unix_time().0,
             bad_messages: self.counters.bad.get(),
@@ -113,6 +127,7 @@ impl Report {
             losses: Vec::new(),
             nodes: Vec::new(),
             new_nodes: Vec::new(),
+            radios: Vec::new(),
             ..self.status()
         }
     }

@@ -1,5 +1,6 @@
 //! The site as it is now, for services that follow its file.
 
+use crate::site_file::site_checksum;
 use rti_site::Site;
 use std::{
     fmt::Display,
@@ -16,12 +17,43 @@ const POLL_EVERY: Duration = Duration::from_millis(500);
 
 /// The latest valid version of a site. Clones follow the same file.
 #[derive(Clone)]
-pub struct Sites(watch::Receiver<Arc<Site>>);
+pub struct Sites(pub(crate) watch::Receiver<Version>);
+
+/// Which site file a site came from, as a status tells it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Stamp {
+    /// 0 unless it came from the broker.
+    pub revision: u64,
+    pub checksum: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct Version {
+    pub site: Arc<Site>,
+    pub stamp: Stamp,
+    /// Why what the broker has now is not in force.
+    pub refusal: Option<String>,
+}
+
+impl Version {
+    pub fn new(site: Arc<Site>, stamp: Stamp) -> Self {
+        Self { site, stamp, refusal: None }
+    }
+
+    /// Puts it in force. Nobody is woken if only the file's comments or its number have changed.
+    pub fn replace(self, sender: &watch::Sender<Self>) {
+        sender.send_if_modified(|old| {
+            let differs = old.site != self.site;
+            *old = if differs { self } else { Self { site: old.site.clone(), ..self } };
+            differs
+        });
+    }
+}
 
 impl Sites {
     /// A site that never changes.
     pub fn fixed(site: Site) -> Self {
-        Self(watch::channel(Arc::new(site)).1)
+        Self(watch::channel(Version::new(Arc::new(site), Stamp::default())).1)
     }
 
     /// Loads a site file, and loads it again whenever its content changes. A version that
@@ -31,7 +63,12 @@ impl Sites {
         load: impl Fn(&Path) -> Result<Site, E> + Send + 'static,
     ) -> Result<Self, E> {
         let mut loaded = fingerprint(&path);
-        let (sender, receiver) = watch::channel(Arc::new(load(&path)?));
+        let load = move |path: &Path| {
+            let text = path.is_file().then(|| rti_text::read(path).ok()).flatten();
+            let stamp = Stamp { revision: 0, checksum: text.as_deref().map_or(0, site_checksum) };
+            Ok::<_, E>(Version::new(Arc::new(load(path)?), stamp))
+        };
+        let (sender, receiver) = watch::channel(load(&path)?);
         thread::spawn(move || {
             let mut previous = loaded;
             while !sender.is_closed() {
@@ -41,10 +78,9 @@ impl Sites {
                 if current != loaded && current == previous {
                     loaded = current;
                     match load(&path) {
-                        Ok(site) if site == **sender.borrow() => {}
-                        Ok(site) => {
+                        Ok(version) => {
                             tracing::info!("{} has changed", path.display());
-                            sender.send_replace(Arc::new(site));
+                            version.replace(&sender);
                         }
                         Err(error) => tracing::error!("keeping the last valid site: {error:#}"),
                     }
@@ -57,7 +93,7 @@ impl Sites {
 
     /// The site as it is now.
     pub fn current(&self) -> Arc<Site> {
-        self.0.borrow().clone()
+        self.0.borrow().site.clone()
     }
 
     /// Waits for a version that this clone has not yet been given by this call.
@@ -65,7 +101,7 @@ impl Sites {
         if self.0.changed().await.is_err() {
             std::future::pending::<()>().await;
         }
-        self.0.borrow_and_update().clone()
+        self.0.borrow_and_update().site.clone()
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::Error;
 use rti_site::Name;
 use rti_wire::Saved;
+use rustix::fs::{FlockOperation, flock};
 use std::{
     collections::BTreeSet,
     fs,
@@ -20,12 +21,15 @@ pub(crate) struct Store {
     files: Saved,
     unwritten: BTreeSet<Name>,
     failure: Option<Error>,
+    /// Tells `rti restore` that a service uses the site's state.
+    lock: Option<fs::File>,
 }
 
 impl Store {
     pub fn open(folder: Option<PathBuf>) -> Result<Self, Error> {
         let files = folder.as_deref().map(load).transpose()?.unwrap_or_default();
-        Ok(Self { folder, files, unwritten: BTreeSet::new(), failure: None })
+        let lock = folder.as_deref().and_then(share);
+        Ok(Self { folder, files, unwritten: BTreeSet::new(), failure: None, lock })
     }
 
     pub fn files(&self) -> &Saved {
@@ -42,6 +46,7 @@ impl Store {
         self.files.insert(name.clone(), bytes);
         self.unwritten.insert(name);
         self.flush();
+        self.lock = self.lock.take().or_else(|| share(self.folder.as_deref()?));
     }
 
     pub fn flush(&mut self) {
@@ -57,6 +62,12 @@ impl Store {
         }
         self.failure = failure;
     }
+}
+
+/// Takes a shared lock on the folder above, if that exists yet.
+fn share(folder: &Path) -> Option<fs::File> {
+    let above = fs::File::open(folder.parent()?).ok()?;
+    flock(&above, FlockOperation::NonBlockingLockShared).ok().map(|()| above)
 }
 
 fn load(folder: &Path) -> Result<Saved, Error> {

@@ -4,6 +4,7 @@ use crate::{
     Client, Error, Event, Fed, Saved, Service, lock,
     pacing::Pace,
     report::{Part, Report},
+    sites::Stamp,
     store::Store,
 };
 use rti_site::{Name, Site};
@@ -33,6 +34,8 @@ pub(crate) struct Worker<M> {
     name: Name,
     site: Arc<Site>,
     machine: M,
+    /// The file that the site came from.
+    stamp: Stamp,
     filters: Vec<Filter>,
     store: Store,
     client: Client,
@@ -63,18 +66,8 @@ impl<M: Fed> Worker<M> {
         let store = Store::open(service.state_folder(&report, &site))?;
         let machine = build(&site, store.files())?;
         let filters = machine.subscriptions();
-        let outage = Some("connecting".to_owned());
         let health = machine.health(Duration::ZERO);
-        report.set(
-            index,
-            Part {
-                health,
-                losses: Vec::new(),
-                new_nodes: Vec::new(),
-                outage: outage.clone(),
-                at: Instant::now(),
-            },
-        );
+        report.set(index, Part { health, ..Part::out_of_work("connecting") });
         Ok(Self {
             client: connect(&service, &report, index, &site, &filters),
             second_will: second_will(&service, &site, &machine),
@@ -89,7 +82,8 @@ impl<M: Fed> Worker<M> {
             out: Outbox::default(),
             pace,
             built: Instant::now(),
-            outage,
+            outage: Some("connecting".into()),
+            stamp: Stamp::default(),
             refused_site: None,
             last_status: None,
             announces: false,
@@ -235,12 +229,19 @@ impl<M: Fed> Worker<M> {
         health.problems.extend(unsaved.clone());
         let refusal = |error| format!("runs on an earlier version of the site: {error}");
         health.problems.extend(self.refused_site.as_ref().map(refusal));
+        let latest = self.service.sites.0.borrow().clone();
+        health.problems.extend(latest.refusal);
+        if Arc::ptr_eq(&latest.site, &self.site) {
+            self.stamp = latest.stamp;
+        }
         self.report.set(
             self.index,
             Part {
                 health,
                 losses: self.machine.losses().into_iter().chain(unsaved).collect(),
                 new_nodes: self.machine.new_nodes(),
+                radios: self.machine.radios(),
+                stamp: self.stamp,
                 outage: self.outage.clone(),
                 at: Instant::now(),
             },
@@ -344,15 +345,36 @@ fn connect(
 ) -> Client {
     let will = (index == 0).then(|| {
         // A will is at most 64 KiB long, which a list of regions could exceed.
-        let status = pb::Status { serves: Vec::new(), ..report.offline(Some("connection lost")) };
+        // It stays as it is while the site changes, so it names no revision.
+        let status = pb::Status {
+            serves: Vec::new(),
+            site_revision: 0,
+            site_checksum: 0,
+            ..report.offline(Some("connection lost"))
+        };
         Message::Rti { name: report.status_name(), body: Body::Status(status) }.encode(&site.id)
     });
-    Client::start(&service.broker, site, filters, will, report.counters.clone())
+    Client::start(
+        &service.broker,
+        (&site.id, &site.settings.broker),
+        filters,
+        will,
+        report.counters.clone(),
+    )
 }
 
 fn second_will(service: &Service, site: &Site, machine: &impl Fed) -> Option<(Packet, Client)> {
     let will = machine.last_will()?;
-    Some((will.clone(), Client::start(&service.broker, site, &[], Some(will), Arc::default())))
+    Some((
+        will.clone(),
+        Client::start(
+            &service.broker,
+            (&site.id, &site.settings.broker),
+            &[],
+            Some(will),
+            Arc::default(),
+        ),
+    ))
 }
 
 async fn next_input<T>(inputs: &mut Option<mpsc::Receiver<T>>) -> Option<T> {
@@ -364,6 +386,13 @@ async fn next_input<T>(inputs: &mut Option<mpsc::Receiver<T>>) -> Option<T> {
 
 fn has_changed(old: &pb::Status, new: &pb::Status) -> bool {
     let silent = |status: &pb::Status| status.nodes.iter().map(|n| n.silent).collect::<Vec<_>>();
-    (&old.serves, &old.problems, &old.new_nodes, silent(old))
-        != (&new.serves, &new.problems, &new.new_nodes, silent(new))
+    (&old.serves, &old.problems, &old.new_nodes, silent(old), old.site_revision, old.site_checksum)
+        != (
+            &new.serves,
+            &new.problems,
+            &new.new_nodes,
+            silent(new),
+            new.site_revision,
+            new.site_checksum,
+        )
 }

@@ -4,18 +4,23 @@
 //! The pages are the plain files in `assets/`, built into the program. They are ES modules, typed with JSDoc and checked by
 //! `tsc -p crates/console/assets`. A new file is listed in `src/http/assets.rs`.
 
+mod change_log;
+mod disk;
 mod http;
 mod live;
 mod refusal;
 mod shapes;
 mod site;
 mod teach;
+mod tokens;
+mod words;
 
 pub use http::Token;
 pub use rti_model::error::ErrorKind;
 
 /// For rti's own crates. It carries no promise, and may change in any release.
 pub mod internal {
+    pub use crate::http::routes;
     use crate::{Console, Error, Options, Source};
     use std::{net::IpAddr, path::PathBuf};
 
@@ -41,9 +46,11 @@ pub mod internal {
     }
 }
 
+use change_log::ChangeLog;
+use http::App;
 use live::Live;
 use refusal::Refusal;
-use rti_bus::{CancellationToken, Service};
+use rti_bus::Service;
 use rti_site::Site;
 use site::SiteStore;
 use std::{
@@ -56,6 +63,9 @@ use tokio::net::TcpListener;
 
 /// The port on loopback that the console takes if it is free and no address is given.
 pub const DEFAULT_PORT: u16 = 8080;
+/// The console's own files, within the folder of secrets. No `[[notify]]` can name one in a folder.
+const TOKENS: &str = "console/tokens.json";
+const CHANGES: &str = "console/changes.jsonl";
 const SITE_POLL: Duration = Duration::from_millis(500);
 /// How long stopping waits for requests that are under way.
 const DRAIN_TIME: Duration = Duration::from_secs(2);
@@ -115,8 +125,8 @@ impl Console {
         let internal::Extras { starter, secrets, ingress } = extras;
         let Options { address: asked, token, hosts, site_file, overrides, source } = options;
         let wanted = asked.unwrap_or((Ipv4Addr::LOCALHOST, DEFAULT_PORT).into());
-        let access = http::Access::new(wanted, token, hosts, ingress)?;
         let secrets = secrets.unwrap_or_else(|| site_file.with_file_name("secrets"));
+        let access = http::Access::new(wanted, (token, secrets.join(TOKENS)), hosts, ingress)?;
         let store = Arc::new(
             SiteStore::open(site_file, overrides, starter, secrets)
                 .map_err(|cause| Error::new(ErrorKind::Format, cause))?,
@@ -153,10 +163,24 @@ pub async fn serve(console: Console, service: Service) -> Result<(), rti_bus::Er
     let Console { listener, access, store, source, .. } = console;
     let stop = service.stop.child_token();
     let live = Arc::new(Mutex::new(Live::new(&service.sites.current())));
-    let app = http::App::new(access, store.clone(), live.clone(), source, stop.clone());
-    let routes = app.routes(&service.monitor);
-    let mut server = tokio::spawn(rti_bus::internal::serve_http(listener, routes, stop.clone()));
-    tokio::spawn(follow_site_file(store, stop.clone()));
+    let (changes, monitor) = (ChangeLog::new(store.secrets.join(CHANGES)), service.monitor.clone());
+    let app = Arc::new(App {
+        access,
+        store: store.clone(),
+        live: live.clone(),
+        changes,
+        source,
+        monitor,
+        stop: stop.clone(),
+        turns: Default::default(),
+    });
+    let mut server = tokio::spawn(rti_bus::internal::serve_http(
+        listener,
+        http::router(app.clone()),
+        stop.clone(),
+    ));
+    tokio::spawn(follow_files(app));
+    tokio::spawn(site::publish(store, live.clone(), service.broker.clone(), stop.clone()));
     tokio::spawn(live::follow_details(live.clone(), service.broker.clone(), stop.clone()));
 
     let stop_the_rest = stop.drop_guard();
@@ -168,11 +192,22 @@ pub async fn serve(console: Console, service: Service) -> Result<(), rti_bus::Er
     result
 }
 
-async fn follow_site_file(store: Arc<SiteStore>, stop: CancellationToken) {
-    while stop.run_until_cancelled(tokio::time::sleep(SITE_POLL)).await.is_some() {
-        let store = store.clone();
+async fn follow_files(app: Arc<App>) {
+    let mut told = None;
+    while app.stop.run_until_cancelled(tokio::time::sleep(SITE_POLL)).await.is_some() {
+        let app = app.clone();
+        let reload = move || {
+            if app.store.reload() {
+                app.changes.add("somebody outside the console", "changed the site file");
+            }
+            app.access.tokens.reload().err()
+        };
         // A panic has been logged by its hook, and the next change may do better.
-        let _ = tokio::task::spawn_blocking(move || store.reload()).await;
+        let failure = tokio::task::spawn_blocking(reload).await.unwrap_or_default();
+        if let Some(cause) = failure.as_ref().filter(|_| failure != told) {
+            tracing::warn!("the console keeps the tokens that it has: {cause}");
+        }
+        told = failure;
     }
 }
 

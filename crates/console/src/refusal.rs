@@ -19,6 +19,8 @@ pub(crate) enum Refusal {
     CrossSite,
     #[error("this console is reached through Home Assistant")]
     NotIngress,
+    #[error("your token's role does not allow that")]
+    NotAllowed,
     #[error("there is no {0}")]
     NotFound(String),
     #[error("the site file was changed by somebody else meanwhile")]
@@ -46,7 +48,9 @@ impl IntoResponse for Refusal {
                 let challenge = [(header::WWW_AUTHENTICATE, "Bearer")];
                 return (StatusCode::UNAUTHORIZED, challenge, self.to_string()).into_response();
             }
-            Self::WrongHost | Self::CrossSite | Self::NotIngress => StatusCode::FORBIDDEN,
+            Self::WrongHost | Self::CrossSite | Self::NotIngress | Self::NotAllowed => {
+                StatusCode::FORBIDDEN
+            }
             Self::NotFound(_) => StatusCode::NOT_FOUND,
             Self::Conflict => StatusCode::CONFLICT,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,

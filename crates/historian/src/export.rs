@@ -25,7 +25,7 @@ pub enum Table {
     Changes,
     /// Every enter and leave.
     Events,
-    /// Each zone in each hour or day.
+    /// Each zone in each unit of time.
     Summary(Unit),
     /// Each zone's breathing rate, once a minute while it had one.
     Breaths,
@@ -48,6 +48,7 @@ enum Cell<'a> {
     Text(&'a str),
     Whole(i64),
     Tenths(f64),
+    Thousandths(f64),
     Flag(bool),
 }
 
@@ -114,14 +115,45 @@ impl History {
                     return Err(Error::Io(io::Error::other(cause)));
                 }
                 sheet.write(
-                    ["unknown_s", "occupied_s", "visits", "most_people"],
+                    [
+                        "unknown_s",
+                        "occupied_s",
+                        "visits",
+                        "most_people",
+                        "floor",
+                        "mean_count",
+                        "share_in_use",
+                    ],
                     |zone| {
-                        Ok(edges_ms.iter().copied().zip(self.periods(zone, &edges_ms)?).collect())
+                        let (floor, periods) =
+                            (self.floors.get(zone), self.periods(zone, &edges_ms)?);
+                        Ok(edges_ms
+                            .windows(2)
+                            .zip(periods)
+                            .map(|(edges, period)| (edges[0]..edges[1], floor, period))
+                            .collect())
                     },
-                    |(start_ms, _)| *start_ms,
-                    |&(_, Period { unknown_ms, occupied_ms, visits, most })| {
-                        let occupied = most.map_or(Cell::Unknown, |_| seconds(occupied_ms));
-                        [seconds(unknown_ms), occupied, count(most.map(|_| visits)), count(most)]
+                    |(time_ms, ..)| time_ms.start,
+                    |&(
+                        ref time_ms,
+                        floor,
+                        Period { unknown_ms, occupied_ms, people_ms, visits, most },
+                    )| {
+                        let known_ms = time_ms.end - time_ms.start - unknown_ms;
+                        let per_known = |ms: i64| {
+                            most.map_or(Cell::Unknown, |_| {
+                                Cell::Thousandths(ms as f64 / known_ms.max(1) as f64)
+                            })
+                        };
+                        [
+                            seconds(unknown_ms),
+                            most.map_or(Cell::Unknown, |_| seconds(occupied_ms)),
+                            count(most.map(|_| visits)),
+                            count(most),
+                            floor.map_or(Cell::Unknown, |id| Cell::Plain(id.clone())),
+                            per_known(people_ms),
+                            per_known(occupied_ms),
+                        ]
                     },
                 )
             }
@@ -279,6 +311,7 @@ impl<W: Write> Sheet<'_, W> {
         match cell {
             Cell::Whole(number) => write!(self.out, "{number}"),
             Cell::Tenths(number) => write!(self.out, "{number:.1}"),
+            Cell::Thousandths(number) => write!(self.out, "{number:.3}"),
             Cell::Flag(flag) => write!(self.out, "{flag}"),
             Cell::Unknown | Cell::Plain(_) | Cell::Text(_) => Ok(()),
         }

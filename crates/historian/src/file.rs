@@ -171,6 +171,16 @@ fn check(db: &Connection) -> Result<()> {
     }
 }
 
+/// Checks the first bytes of a file as opening it would. SQLite's file format has the two numbers at 60 and 68.
+pub fn check_header(start: &[u8]) -> Result<()> {
+    let number = |at: usize| Some(i32::from_be_bytes(*start.get(at..)?.first_chunk()?));
+    match (number(68), number(60)) {
+        (Some(APPLICATION_ID), Some(VERSION)) => Ok(()),
+        (Some(APPLICATION_ID), Some(other)) => Err(Error::Newer(other)),
+        _ => Err(Error::Foreign),
+    }
+}
+
 pub(crate) fn aside_path(path: &Path, prefix: &str, time_ms: i64) -> PathBuf {
     folder(path).join(format!("{prefix}{time_ms}.sqlite"))
 }

@@ -6,6 +6,7 @@
 
 mod ahead;
 mod breaths;
+mod copy;
 mod days;
 mod entry;
 mod erase;
@@ -17,6 +18,7 @@ mod progress;
 mod query;
 mod reader;
 mod room;
+mod selection;
 mod service;
 mod thinning;
 mod time;
@@ -36,22 +38,16 @@ pub const ROLE: &str = "historian";
 /// For rti's own crates. It carries no promise, and may change in any release.
 pub mod internal {
     pub use crate::{
+        copy::copy,
         days::{Day, Measure, days},
         entry::key_of,
         export::{export_days, export_episodes},
+        file::check_header,
         progress::Progress,
+        selection::{of_site, select, unit_named, unit_names},
         time::{parse_time_in, time_in},
         trial::{Episode, episodes},
     };
-
-    /// Gives a history the time zone of its exports.
-    pub fn in_time_zone(
-        mut history: crate::History,
-        calendar: rti_settings::internal::Calendar,
-    ) -> crate::History {
-        history.calendar = calendar;
-        history
-    }
 
     /// Tells a historian the name of its status, so that only one of several answers queries.
     pub fn named(mut historian: crate::Historian, status_name: rti_site::Name) -> crate::Historian {

@@ -30,6 +30,8 @@ pub struct History {
     path: PathBuf,
     /// The time zone of its exports.
     pub(crate) calendar: Calendar,
+    /// The floor of each zone, and of each total that has one.
+    pub(crate) floors: BTreeMap<String, String>,
 }
 
 /// A time in which a zone's state stayed the same.
@@ -54,6 +56,8 @@ pub struct Period {
     pub unknown_ms: i64,
     /// The time in which somebody was there.
     pub occupied_ms: i64,
+    /// The time that all its people were there, added up.
+    pub people_ms: i64,
     /// How often somebody entered.
     pub visits: u32,
     /// The highest count, unless it was never known.
@@ -83,7 +87,7 @@ impl History {
     pub fn open(path: &Path) -> Result<Self> {
         let db = file::open(path)?;
         db.busy_timeout(TIMEOUT)?;
-        Ok(Self { db, path: path.into(), calendar: Calendar::default() })
+        Ok(Self { db, path: path.into(), calendar: Calendar::default(), floors: BTreeMap::new() })
     }
 
     /// From its first row to the last moment that was recorded. It is empty if there is none.
@@ -164,7 +168,11 @@ impl History {
                 match count {
                     None => period.unknown_ms += length_ms,
                     Some(0) => {}
-                    Some(_) => period.occupied_ms += length_ms,
+                    Some(count) => {
+                        period.occupied_ms += length_ms;
+                        period.people_ms =
+                            period.people_ms.saturating_add(length_ms.saturating_mul(count.into()));
+                    }
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! Wall-clock times, as people write and read them in the local time zone.
 
-use chrono::{DateTime, NaiveDate, NaiveTime, SecondsFormat};
+use chrono::{DateTime, Datelike, Days, NaiveDate, NaiveTime, SecondsFormat};
 use rti_settings::internal::Calendar;
 use std::ops::Range;
 
@@ -30,6 +30,10 @@ pub enum Unit {
     Hour,
     /// From midnight to midnight, which is not always 24 hours.
     Day,
+    /// A quarter of an hour of the local clock.
+    QuarterHour,
+    /// From the start of one Monday to that of the next.
+    Week,
 }
 
 /// The wall clock, in milliseconds of Unix time.
@@ -85,7 +89,15 @@ pub fn parse_time_in(calendar: Calendar, text: &str, now_ms: i64) -> Result<i64,
 }
 
 impl Unit {
-    /// The two ends of `period`, and between them every start of an hour or a day.
+    /// Each one, with its name in flags and queries.
+    pub(crate) const NAMED: [(&str, Self); 4] = [
+        ("15m", Self::QuarterHour),
+        ("hour", Self::Hour),
+        ("day", Self::Day),
+        ("week", Self::Week),
+    ];
+
+    /// The two ends of `period`, and between them every start of a unit.
     pub(crate) fn edges_ms(
         self,
         calendar: Calendar,
@@ -94,9 +106,20 @@ impl Unit {
         let next = move |&time_ms: &i64| {
             let time = calendar.local(time_ms);
             let local_ms = time_ms + 1000 * i64::from(time.offset().local_minus_utc());
+            let by_the_clock =
+                |length_ms: i64| time_ms + length_ms - local_ms.rem_euclid(length_ms);
+            let midnight_in = |days: u32| {
+                Some(
+                    calendar
+                        .midnight(time.date_naive().checked_add_days(Days::new(days.into()))?)?
+                        .max(time_ms + 1),
+                )
+            };
             let next_ms = match self {
-                Self::Hour => time_ms + HOUR_MS - local_ms.rem_euclid(HOUR_MS),
-                Self::Day => calendar.midnight(time.date_naive().succ_opt()?)?.max(time_ms + 1),
+                Self::QuarterHour => by_the_clock(HOUR_MS / 4),
+                Self::Hour => by_the_clock(HOUR_MS),
+                Self::Day => midnight_in(1)?,
+                Self::Week => midnight_in(7 - time.weekday().num_days_from_monday())?,
             };
             (time_ms < period.end).then_some(next_ms.min(period.end))
         };

@@ -22,6 +22,8 @@ pub struct Areas {
     pub groups: Vec<Group>,
     /// Other sensors, which watch a zone or an entrance.
     pub sensors: Vec<Sensor>,
+    /// The names of nodes as people read them, by their ids.
+    pub node_labels: BTreeMap<u32, String>,
 }
 
 /// The values of [`ZoneSettings`] that one zone has of its own.

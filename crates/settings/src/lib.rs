@@ -16,6 +16,7 @@ mod homeassistant;
 mod imaging;
 mod layers;
 mod likelihood;
+mod metrics;
 mod tracking;
 mod zones;
 
@@ -30,6 +31,7 @@ pub use homeassistant::*;
 pub use imaging::*;
 pub use layers::{Layers, SettingsError};
 pub use likelihood::*;
+pub use metrics::*;
 pub use rti_model::error::ErrorKind;
 pub use tracking::*;
 pub use zones::*;
@@ -73,6 +75,8 @@ pub struct Settings {
     pub history: HistorySettings,
     /// Alerts, and where their messages go.
     pub alerts: AlertSettings,
+    /// What monitoring is told.
+    pub metrics: MetricsSettings,
     /// The address of each node's chip, by the node's id. A site file gives it with the node, and
     /// no other source can.
     #[serde(skip)]
@@ -107,10 +111,28 @@ impl Settings {
     /// Whether both lead from the same signals to the same peaks and tracks. They may differ in
     /// zones, in other areas, in the nodes' addresses, and in what is done with the results.
     pub fn senses_like(&self, other: &Self) -> bool {
-        let Self { zones, homeassistant, history, alerts, time_zone, addresses, areas, .. } =
-            other.clone();
-        Self { zones, homeassistant, history, alerts, time_zone, addresses, areas, ..self.clone() }
-            == *other
+        let Self {
+            zones,
+            homeassistant,
+            history,
+            alerts,
+            metrics,
+            time_zone,
+            addresses,
+            areas,
+            ..
+        } = other.clone();
+        Self {
+            zones,
+            homeassistant,
+            history,
+            alerts,
+            metrics,
+            time_zone,
+            addresses,
+            areas,
+            ..self.clone()
+        } == *other
     }
 
     /// Checks every value.

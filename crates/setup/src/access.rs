@@ -2,7 +2,10 @@
 
 use rti_homeassistant::Topics;
 use rti_site::{Name, Site};
-use rti_wire::{Kind, TextTopic, internal::WEEK_QUERY};
+use rti_wire::{
+    Kind, TextTopic,
+    internal::{WEEK_QUERY, site_file_topic},
+};
 use std::fmt;
 
 /// Choices about a site's access rules.
@@ -127,9 +130,16 @@ impl<'a> AccessRules<'a> {
         for user in [&mut reconstructor, &mut console, &mut capture] {
             user.reads.push(any(TextTopic::Lesson));
         }
+        let mut administrator =
+            self.user("administrator", "`rti site`, which reads and publishes the site file");
+        administrator.reads =
+            vec![Status.topic(&self.site.id, "+"), site_file_topic(&self.site.id)];
+        for user in [&mut console, &mut administrator] {
+            user.writes.push(site_file_topic(&self.site.id));
+        }
         users.extend([calibrator, reconstructor, tracker, console]);
         users.extend(self.home_assistant());
-        users.extend([self.historian(), alerts, viewer, operator, capture]);
+        users.extend([self.historian(), alerts, viewer, operator, administrator, capture]);
         users.extend(Some(publisher).filter(|it| !it.writes.is_empty()));
         users.extend(self.site.networks.iter().map(|network| self.radios(&network.gateway)));
         users
@@ -144,7 +154,7 @@ impl<'a> AccessRules<'a> {
         user.writes.push(TextTopic::Rhythms.topic(&self.site.id, id.as_str()));
         let texts = [TextTopic::Readings, TextTopic::Identify];
         user.reads.extend(texts.map(|text| text.topic(&self.site.id, id.as_str())));
-        user.reads.push(status.clone());
+        user.reads.extend([status.clone(), site_file_topic(&self.site.id)]);
         user.writes.push(status);
         user
     }
@@ -165,6 +175,7 @@ impl<'a> AccessRules<'a> {
         };
         let mut user = self.user(role, "The service of this name");
         user.reads = self.topics(reads, "+");
+        user.reads.push(site_file_topic(&self.site.id));
         user.writes = self.topics(writes, "+");
         if !reads.contains(&Kind::Status) {
             user.reads.extend_from_slice(&statuses);
@@ -287,9 +298,18 @@ mod tests {
         let east = &users("", AccessOptions::default())[0];
         assert_eq!(
             (east.name.as_str(), east.reads.len(), east.writes.len()),
-            ("gateway-east", 6, 5)
+            ("gateway-east", 7, 5)
         );
-        assert!(east.reads.iter().chain(&east.writes).all(|topic| topic.ends_with("east")));
+        let shared = east.reads.iter().chain(&east.writes).filter(|topic| !topic.ends_with("east"));
+        assert!(shared.eq(["rti/v1/home/site/file"]));
+    }
+
+    #[test]
+    fn only_the_console_and_the_administrator_publish_the_site_file() {
+        let publishes = |user: &User| user.writes.iter().any(|topic| topic.contains("/site/"));
+        let names =
+            users("", AccessOptions::default()).into_iter().filter(publishes).map(|user| user.name);
+        assert_eq!(Vec::from_iter(names), ["console", "administrator"]);
     }
 
     #[test]

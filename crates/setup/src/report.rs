@@ -1,6 +1,6 @@
 //! What a valid site covers, and what an installer should look at.
 
-use crate::pace::Pace;
+use crate::{channels::Channels, pace::Pace};
 use rti_coverage::{Ability, BlindSpot, Coverage, Summary};
 use rti_model::{Point, internal::walls_between};
 use rti_settings::Method;
@@ -24,6 +24,7 @@ const RADIO_CHANNELS: RangeInclusive<u8> = 11..=26;
 pub struct Report<'a> {
     site: &'a Site,
     rows: Vec<Row>,
+    channels: Channels<'a>,
     warnings: Vec<String>,
 }
 
@@ -42,7 +43,8 @@ impl<'a> Report<'a> {
     /// Examines a site that was read from `path`. It fails if the site is too large to image.
     pub fn new(site: &'a Site, path: &Path) -> Result<Self, TooLarge> {
         let plans = site.imaging_plan()?;
-        let mut report = Self { site, rows: Vec::new(), warnings: Vec::new() };
+        let channels = Channels::new(site);
+        let mut report = Self { site, rows: Vec::new(), warnings: channels.warnings(), channels };
         report.examine_networks();
         report.examine_floors(path);
         site.floors.iter().for_each(|floor| report.examine_walls(&floor.id));
@@ -222,6 +224,7 @@ impl fmt::Display for Report<'_> {
                 writeln!(f, "gateway  {:ids$}  {}", network.gateway, Pace::of(network))?;
             }
         }
+        write!(f, "{}", self.channels)?;
         self.warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))
     }
 }
@@ -238,7 +241,9 @@ mod tests {
     #[test]
     fn a_new_room_has_no_warnings() {
         let nodes = Room { width: 6.0, depth: 4.0 }.nodes(None).unwrap();
-        let template = Template::new(Name::lossy("home"), nodes, vec![11]).unwrap();
+        let template =
+            Template::new(Name::lossy("home"), nodes, crate::channels::DEFAULT_CHANNELS.into())
+                .unwrap();
         let report = Report::new(template.site(), "site.toml".as_ref()).unwrap();
         assert_eq!(report.warnings(), [""; 0]);
         assert!(report.to_string().contains("zone     room  ground     24.0   100%     0%     0%"));

@@ -1,6 +1,9 @@
 //! A new site file, with comments that explain it.
 
-use crate::Error;
+use crate::{
+    Error,
+    channels::{Channels, DEFAULT_CHANNELS},
+};
 use rti_model::error::ErrorKind;
 use rti_model::{Address, Point};
 use rti_site::{
@@ -54,11 +57,11 @@ impl Template {
 }
 
 /// The text of the site that stands in for a missing site file. A site needs two nodes, so it has them.
-pub fn starter(channels: &[u8], has_home_assistant: bool) -> String {
+pub fn starter(has_home_assistant: bool) -> String {
     let bridge =
         if has_home_assistant { "\n[settings.homeassistant]\nenabled = true\n" } else { "" };
     format!(
-        "{HEADER}\nformat = {SITE_FORMAT}\nsite = \"home\"\n\n[[gateway]]\nid = \"main\"\nchannels = {channels:?}\n\n\
+        "{HEADER}\nformat = {SITE_FORMAT}\nsite = \"home\"\n\n[[gateway]]\nid = \"main\"\nchannels = {DEFAULT_CHANNELS:?}\n\n\
          [[node]]\nid = 1\nx = 0.0\ny = 0.0\n\n[[node]]\nid = 2\nx = 10.0\ny = 7.0\n{bridge}"
     )
 }
@@ -69,8 +72,16 @@ pub fn imported(Companion { mut file, names, .. }: Companion) -> Result<Template
         file.nodes.iter_mut().for_each(|node| node.floor = None);
         file.zones.iter_mut().for_each(|zone| zone.floor = None);
     }
-    let site = Site::from_file(&file).map_err(|flaw| Error::of(ErrorKind::Invalid, flaw))?;
-    Ok(Template { file, site, names })
+    let check =
+        |file: &SiteFile| Site::from_file(file).map_err(|flaw| Error::of(ErrorKind::Invalid, flaw));
+    if file.gateways.iter().all(|gateway| gateway.channels == DEFAULT_CHANNELS) {
+        let proposal = Channels::new(&check(&file)?).proposal();
+        file.gateways
+            .iter_mut()
+            .zip(proposal)
+            .for_each(|(gateway, channels)| gateway.channels = channels.into());
+    }
+    Ok(Template { site: check(&file)?, file, names })
 }
 
 fn room((min, max): (Point, Point)) -> AreaEntry {

@@ -141,6 +141,9 @@ fn nodes(file: &SiteFile, floors: &[Floor]) -> Result<Vec<Node>, Flaw> {
         }
         let named = |cause| format!("{id} {cause}");
         let position = point([entry.x, entry.y]).map_err(named)?;
+        if let Some(text) = file.settings.areas.node_labels.get(&entry.id) {
+            label(Some(text), &file.site).map_err(named)?;
+        }
         let node =
             Node { id, floor: floor_of(entry.floor.as_ref(), floors).map_err(named)?, position };
         let square = |metres: f64| (metres / MIN_NODE_SPACING_M).floor() as i64;

@@ -24,6 +24,9 @@ pub struct NodeRow {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[serde(serialize_with = "write_address", deserialize_with = "read_address")]
     pub address: Option<Address>,
+    /// Its name as people read it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
 }
 
 /// A zone as the file has it: an [`AreaEntry`], and what it has in place of `[settings.zones]`.
@@ -98,6 +101,7 @@ impl SiteFile {
             y,
             floor,
             address: self.settings.addresses.get(&id).copied(),
+            label: self.settings.areas.node_labels.get(&id).cloned(),
         };
         self.nodes.iter().cloned().map(row).collect()
     }
@@ -106,6 +110,8 @@ impl SiteFile {
     pub fn set_node_rows(&mut self, rows: Vec<NodeRow>) {
         self.settings.addresses =
             rows.iter().filter_map(|row| Some((row.id, row.address?))).collect();
+        self.settings.areas.node_labels =
+            rows.iter().filter_map(|row| Some((row.id, row.label.clone()?))).collect();
         let entry = |NodeRow { id, x, y, floor, .. }| NodeEntry { id, x, y, floor };
         self.nodes = rows.into_iter().map(entry).collect();
     }

@@ -102,6 +102,11 @@ pub type WallClock = std::sync::Arc<dyn Fn(std::time::Duration) -> i64 + Send + 
 /// The name under which the alerts service asks the historian for the past week.
 pub const WEEK_QUERY: &str = "alerts-week";
 
+/// The topic on which a site's file is retained.
+pub fn site_file_topic(site: &Name) -> String {
+    TextTopic::Site.topic(site, "file")
+}
+
 /// The payload on a zone's `clear` topic that takes a clearing back.
 pub const UNDO: &str = "undo";
 /// For how long that can be done. Only then does the calibrator begin to learn what is there.

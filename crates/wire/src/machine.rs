@@ -74,6 +74,11 @@ pub trait Machine {
         Vec::new()
     }
 
+    /// What its radios have told of themselves. That goes into its status.
+    fn radios(&self) -> Vec<pb::Radio> {
+        Vec::new()
+    }
+
     /// A packet to publish when the service stops or vanishes, for programs that cannot read
     /// its status. It stays the same for the machine's lifetime.
     fn last_will(&self) -> Option<Packet> {

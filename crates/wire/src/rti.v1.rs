@@ -1413,6 +1413,23 @@ impl Reason {
         }
     }
 }
+/// One revision of the site file. It is retained, and services without a file of their own follow it.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct SiteRevision {
+    /// The format of this message: 1.
+    #[prost(uint32, tag = "1")]
+    pub format: u32,
+    /// Counts up from 1. A service refuses one that is not above its own.
+    #[prost(uint64, tag = "2")]
+    pub revision: u64,
+    /// When this text was first published, in microseconds of Unix time.
+    #[prost(sint64, tag = "3")]
+    pub published_us: i64,
+    /// The file in UTF-8, compressed with gzip. It has at most 16 MiB before that.
+    #[prost(bytes = "vec", tag = "4")]
+    pub text_gzip: ::prost::alloc::vec::Vec<u8>,
+}
 /// How well a gateway hears one node.
 #[derive(serde::Serialize)]
 #[derive(Clone, Copy, PartialEq, ::prost::Message)]
@@ -1429,6 +1446,23 @@ pub struct NodeHealth {
     /// Whether the node counts as dead.
     #[prost(bool, tag = "4")]
     pub silent: bool,
+    /// How many other nodes it has had a working link with lately.
+    #[prost(uint32, optional, tag = "5")]
+    pub neighbours: ::core::option::Option<u32>,
+}
+/// What a radio has told of itself.
+#[derive(serde::Serialize)]
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct Radio {
+    /// Its node's id.
+    #[prost(uint32, tag = "1")]
+    pub node: u32,
+    /// The kind of board. Empty if it has not told.
+    #[prost(string, tag = "2")]
+    pub board: ::prost::alloc::string::String,
+    /// The version of its firmware. Empty if it has not told.
+    #[prost(string, tag = "3")]
+    pub firmware: ::prost::alloc::string::String,
 }
 /// One running service. The broker replaces it with an offline one if the service vanishes.
 #[derive(serde::Serialize)]
@@ -1476,6 +1510,15 @@ pub struct Status {
     /// Those of `problems` by which data is lost, such as a file that cannot be written.
     #[prost(string, repeated, tag = "13")]
     pub losses: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// The revision of the site file that it runs on. 0 if it has a file of its own.
+    #[prost(uint64, tag = "14")]
+    pub site_revision: u64,
+    /// The CRC-32 of that file's text. 0 if it does not tell.
+    #[prost(fixed32, tag = "15")]
+    pub site_checksum: u32,
+    /// Those of a gateway's radios that have told what they are.
+    #[prost(message, repeated, tag = "16")]
+    pub radios: ::prost::alloc::vec::Vec<Radio>,
 }
 /// The present state of a zone, or of a group, a floor or the site, which have no stays. It holds only
 /// while an online tracker serves the zone's floor.

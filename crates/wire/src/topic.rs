@@ -59,10 +59,12 @@ pub enum TextTopic {
     NotifyTest,
     /// The [`Delivery`](crate::pb::Delivery) of a `[[notify]]`.
     Delivery,
+    /// The [`SiteRevision`](crate::pb::SiteRevision), under the name `file`. It is retained.
+    Site,
 }
 
 impl TextTopic {
-    const ALL: [Self; 16] = [
+    const ALL: [Self; 17] = [
         Self::Readings,
         Self::Identify,
         Self::Clear,
@@ -79,6 +81,7 @@ impl TextTopic {
         Self::Acknowledge,
         Self::NotifyTest,
         Self::Delivery,
+        Self::Site,
     ];
 
     fn level(self) -> &'static str {
@@ -99,6 +102,7 @@ impl TextTopic {
             Self::Acknowledge => "acknowledge",
             Self::NotifyTest => "notify-test",
             Self::Delivery => "delivery",
+            Self::Site => "site",
         }
     }
 

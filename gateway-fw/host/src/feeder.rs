@@ -7,6 +7,7 @@ use crate::{
 use rti_model::error::ErrorKind;
 use rti_model::{Address, NOT_HEARD, Timestamp};
 use rti_recording::RssSweep;
+use rti_wire::pb;
 use std::{
     thread,
     time::{Duration, Instant},
@@ -29,6 +30,8 @@ pub(crate) enum Input {
     Problem(Option<String>),
     /// The radios that wait to be adopted from now on.
     NewNodes(Vec<Address>),
+    /// What the radios have told of themselves.
+    Radios(Vec<pb::Radio>),
     End,
 }
 
@@ -144,7 +147,7 @@ impl Feeder {
     }
 
     fn port(&self, mut port: Port, demand: &watch::Receiver<Demand>) -> Result<(), Stop> {
-        let (mut told, mut new_nodes) = (None, Vec::new());
+        let (mut told, mut new_nodes, mut radios) = (None, Vec::new(), Vec::new());
         while !self.0.is_closed() {
             let demand = demand.borrow().clone();
             for reading in port.exchange(&demand) {
@@ -156,6 +159,9 @@ impl Feeder {
             }
             if std::mem::replace(&mut new_nodes, port.new_nodes()) != new_nodes {
                 self.send(Input::NewNodes(new_nodes.clone()))?;
+            }
+            if std::mem::replace(&mut radios, port.radios()) != radios {
+                self.send(Input::Radios(radios.clone()))?;
             }
         }
         Ok(())

@@ -11,7 +11,7 @@ use rti_recording::{
 };
 use rti_site::{Network, Site};
 use rti_text::excerpt;
-use rti_wire::{Filter, Rejected, TextTopic};
+use rti_wire::{Filter, Rejected, TextTopic, pb};
 use serde_json::{Map, Value};
 use std::time::{Duration, Instant};
 
@@ -25,12 +25,16 @@ const STALL: Duration = Duration::from_secs(5);
 const BAD_SHOWN_FOR: Duration = Duration::from_secs(120);
 /// The most unknown nodes that the status names.
 const MAX_NAMED: usize = 8;
+/// The most characters of a board's name and of a firmware's version.
+const MAX_TOLD_CHARS: usize = 32;
 
 /// Turns the messages of one network's radios into sweeps.
 pub struct Readings {
     topic: String,
     names: NodeNames,
     channels: Vec<u8>,
+    /// What each node has told of itself.
+    radios: Vec<pb::Radio>,
     buffer: JitterBuffer,
     clock: SteadyClock,
     last_message: Instant,
@@ -47,6 +51,8 @@ struct Message {
     /// By the receiver's clock.
     time: Option<f64>,
     channel: usize,
+    /// The receiver's board and firmware, where it tells them.
+    told: [Option<String>; 2],
     /// Each transmitter's value, or what stands in its place.
     rss: Vec<(String, Result<i8, String>)>,
 }
@@ -59,6 +65,11 @@ impl Readings {
             topic: TextTopic::Readings.topic(&site.id, network.gateway.as_str()),
             names: NodeNames::new(ids.zip(site.addresses(network))),
             channels: network.channels.clone(),
+            radios: network
+                .nodes
+                .iter()
+                .map(|node| pb::Radio { node: node.id.0, ..Default::default() })
+                .collect(),
             buffer: JitterBuffer::new(network.nodes.len(), network.channels.len(), MIN_SWEEP_S),
             clock: SteadyClock::start(),
             last_message: Instant::now(),
@@ -72,9 +83,9 @@ impl Readings {
 
     /// Takes the addresses of an edited site, in which the network is as it was.
     pub(crate) fn follow_site(&mut self, site: &Site, network: &Network) {
-        let names = Self::new(site, network).names;
+        let Self { names, radios, .. } = Self::new(site, network);
         if std::mem::replace(&mut self.names, names) != self.names {
-            self.unknown_nodes = UnknownNodes::default();
+            (self.unknown_nodes, self.radios) = (UnknownNodes::default(), radios);
         }
     }
 
@@ -88,7 +99,7 @@ impl Readings {
     pub fn take(&mut self, payload: &[u8]) -> Result<Option<RssSweep>, Rejected> {
         let now = Instant::now();
         self.last_message = now;
-        let Message { receiver, time, channel, rss } =
+        let Message { receiver, time, channel, told, rss } =
             self.parse(payload).map_err(Rejected).inspect_err(|cause| {
                 (self.bad_count, self.last_bad) = (self.bad_count + 1, Some((cause.clone(), now)));
             })?;
@@ -102,6 +113,13 @@ impl Readings {
             place
         };
         let (receiver, arrival) = (find(&receiver), self.clock.stamp());
+        if let Some(pb::Radio { board, firmware, .. }) =
+            receiver.and_then(|place| self.radios.get_mut(place))
+        {
+            for (known, text) in [board, firmware].into_iter().zip(told) {
+                text.into_iter().for_each(|text| *known = text);
+            }
+        }
         for (name, rss) in rss {
             match (find(&name).zip(receiver), rss) {
                 (Some((transmitter, receiver)), Ok(rss)) => {
@@ -162,6 +180,14 @@ impl Readings {
         problems
     }
 
+    pub(crate) fn radios(&self) -> Vec<pb::Radio> {
+        self.radios
+            .iter()
+            .filter(|it| !(it.board.is_empty() && it.firmware.is_empty()))
+            .cloned()
+            .collect()
+    }
+
     /// The unknown nodes that go by an address, and so can be adopted.
     pub(crate) fn new_nodes(&self) -> Vec<Address> {
         self.unknown_nodes
@@ -209,7 +235,12 @@ impl Readings {
             _ => Err(shown(value)),
         };
         let rss = values.into_iter().map(|(name, value)| (name, dbm(&value))).collect();
-        Ok(Message { receiver, time: own_time(&fields), channel, rss })
+        let plain = |value: &Value| {
+            text(value).chars().filter(|it| !it.is_control()).take(MAX_TOLD_CHARS).collect()
+        };
+        let told =
+            ["board", "firmware"].map(|key| fields.get(key).filter(|it| !it.is_null()).map(plain));
+        Ok(Message { receiver, time: own_time(&fields), channel, told, rss })
     }
 }
 

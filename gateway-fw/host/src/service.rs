@@ -12,7 +12,7 @@ use rti_model::Address;
 use rti_model::error::ErrorKind;
 use rti_settings::Settings;
 use rti_site::{Name, Site};
-use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected, TextTopic};
+use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected, TextTopic, pb};
 use std::{
     sync::Arc,
     time::{Duration, Instant},
@@ -57,6 +57,7 @@ async fn run(
         demand,
         problem: watch::Sender::new(None),
         new_nodes: watch::Sender::default(),
+        radios: watch::Sender::default(),
     };
     let (inputs, outcome) = feeder::start(calibration, source, demanded, MissingPort::Await)?;
     let build = move |site: &Site, saved: &Saved| Hosted::new(site, &id, saved, &shared);
@@ -74,6 +75,8 @@ struct Shared {
     problem: watch::Sender<Option<String>>,
     /// The radios on the port that wait to be adopted.
     new_nodes: watch::Sender<Vec<Address>>,
+    /// What those of its network have told of themselves.
+    radios: watch::Sender<Vec<pb::Radio>>,
 }
 
 struct Hosted {
@@ -178,6 +181,7 @@ impl Fed for Hosted {
             },
             Input::Problem(problem) => drop(self.shared.problem.send_replace(problem)),
             Input::NewNodes(nodes) => drop(self.shared.new_nodes.send_replace(nodes)),
+            Input::Radios(radios) => drop(self.shared.radios.send_replace(radios)),
             Input::End => self.end(now, out),
         }
         self.ask_for_rss();
@@ -246,6 +250,10 @@ impl Machine for Hosted {
         health.problems.splice(..0, self.shared.problem.borrow().clone());
         health.problems.splice(..0, self.readings.iter().flat_map(Readings::problems));
         health
+    }
+
+    fn radios(&self) -> Vec<pb::Radio> {
+        self.readings.as_ref().map_or_else(|| self.shared.radios.borrow().clone(), Readings::radios)
     }
 
     fn new_nodes(&self) -> Vec<String> {

@@ -120,6 +120,19 @@ impl Nodes {
         groups
     }
 
+    /// For each node, how many others it has had a link with in so many seconds.
+    fn neighbours(&self, within_s: f64) -> Vec<u32> {
+        let count = self.nodes.len();
+        let mut is_linked = vec![false; count * count];
+        for ([one, other], heard_s) in self.links.iter().map(ends).zip(&self.links_heard_s) {
+            let heard_s = heard_s.max(self.all_heard_s);
+            if heard_s > 0.0 && self.time_s - heard_s < within_s {
+                (is_linked[one * count + other], is_linked[other * count + one]) = (true, true);
+            }
+        }
+        is_linked.chunks(count).map(|row| row.iter().map(|&it| u32::from(it)).sum()).collect()
+    }
+
     /// Every node's health, for a gateway that has run since `started`.
     pub fn health(
         &self,
@@ -127,13 +140,20 @@ impl Nodes {
         started: Duration,
         silent_after_s: f64,
     ) -> Vec<pb::NodeHealth> {
-        let used = self.nodes.iter().filter(|node| !self.unused.contains(&node.id));
-        used.map(|node| {
+        let nodes = self.nodes.iter().zip(self.neighbours(silent_after_s));
+        let used = nodes.filter(|(node, _)| !self.unused.contains(&node.id));
+        used.map(|(node, neighbours)| {
             let waited = now.saturating_sub(node.last_heard.unwrap_or(started));
             let last_heard_s = waited.as_secs_f64().max(node.unheard_s);
             let silent = last_heard_s >= silent_after_s;
             let loss = if silent { 1.0 } else { node.loss };
-            pb::NodeHealth { node: node.id, last_heard_s, loss, silent }
+            pb::NodeHealth {
+                node: node.id,
+                last_heard_s,
+                loss,
+                silent,
+                neighbours: Some(if silent { 0 } else { neighbours }),
+            }
         })
         .collect()
     }

@@ -141,3 +141,25 @@ fn coverage_follows_the_draft() {
         !senses_nothing(json!({})) && senses_nothing(json!({ "gateway": [{ "was": "east" }] }))
     );
 }
+
+#[test]
+fn a_draft_says_what_saving_it_would_cost() {
+    let fixture = Fixture::start();
+    let costs = |changes| {
+        fixture.post("/api/preview/ground", &fixture.draft(changes)).json()["costs"].to_string()
+    };
+    assert_eq!(costs(move_node(0.2)), "[]");
+    assert!(
+        costs(move_node(0.5))
+            .contains("These nodes move, so their links lose what they were taught: 1.")
+    );
+    let west = json!({ "id": "west", "channels": [11, 26], "nodes": [2, 3, 4] });
+    let text = costs(
+        json!({ "node": [{ "was": 1 }], "gateway": [{ "was": "west", "now": west }], "zone": [{ "was": "sofa" }] }),
+    );
+    assert!(
+        text.contains("unknown for 30 s, and have to be empty then: west.")
+            && text.contains("Home Assistant: sofa."),
+        "{text}"
+    );
+}

@@ -152,7 +152,13 @@ impl Fixture {
 
     /// The west gateway has a silent node, and the link from node 2 to node 1 is blacklisted.
     pub fn report_faults(&self) {
-        let silent = pb::NodeHealth { node: 3, last_heard_s: 600.0, loss: 1.0, silent: true };
+        let silent = pb::NodeHealth {
+            node: 3,
+            last_heard_s: 600.0,
+            loss: 1.0,
+            silent: true,
+            neighbours: Some(0),
+        };
         self.announce(pb::Status { nodes: vec![silent], ..online("gateway", "west", &["west"]) });
         self.announce(online("reconstructor", "a", &["lounge"]));
         let west = &self.site.networks[0];

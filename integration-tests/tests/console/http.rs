@@ -67,6 +67,16 @@ impl Answer {
         assert!(got == status && text.contains(cause), "{got} {text}");
     }
 
+    /// Whether a stream comes to its end in time.
+    pub fn ends(self) -> bool {
+        let started = Instant::now();
+        self.body
+            .lines()
+            .map(Result::unwrap)
+            .take_while(|_| started.elapsed() < TIMEOUT)
+            .any(|line| line == "0")
+    }
+
     /// Reads on to the first event of `kind` that is `wanted`.
     #[track_caller]
     pub fn event(&mut self, kind: &str, mut wanted: impl FnMut(&Value) -> bool) -> Value {

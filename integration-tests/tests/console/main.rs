@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod access;
+mod api;
 mod browser_pages;
 mod care;
 #[cfg(target_os = "linux")]
@@ -10,4 +11,9 @@ mod editing;
 mod fixture;
 mod household;
 mod http;
+#[path = "../common/office.rs"]
+mod office;
+#[path = "../common/readings.rs"]
+mod readings;
+mod roles;
 mod watching;

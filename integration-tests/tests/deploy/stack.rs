@@ -40,6 +40,11 @@ impl Stack {
         let folder = tempfile::tempdir().unwrap();
         let simulate = format!("simulate --setup demo --seconds {seconds} site");
         stdout_of(&mut rti(folder.path(), &simulate).unwrap()).unwrap();
+        Self::with_mosquitto(folder)
+    }
+
+    /// Prepares a folder that has `site/site.toml`.
+    pub fn with_mosquitto(folder: TempDir) -> Self {
         let stack = Self::of(folder, "prepare.sh");
         stack.build_broker_image();
         stack

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod alerts;
+mod backup;
 mod capture;
 #[cfg(target_os = "linux")]
 mod cluster;
@@ -13,6 +14,9 @@ mod history;
 mod lifecycle;
 #[cfg(target_os = "linux")]
 mod limits;
+#[path = "../common/office.rs"]
+mod office;
 mod one_process;
 mod parity;
+mod site_file;
 mod watch;

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 
 /// A node that is further than this many metres from where it was has been moved. Less is taken for a
 /// correction of its place in the site file.
-const MOVED_M: f64 = 0.3;
+pub const MOVED_M: f64 = 0.3;
 
 /// A lesson for a network as it is now.
 pub struct Adapted {

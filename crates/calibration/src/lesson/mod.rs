@@ -4,7 +4,7 @@ mod adapt;
 mod file;
 mod walk;
 
-pub use adapt::{Adapted, adapt};
+pub use adapt::{Adapted, MOVED_M, adapt};
 pub use file::{MAX_BYTES, decode, encode, message, revision};
 pub use walk::{MAX_STEPS, MIN_STEPS, check, lesson_of, place_of, step_of};
 

@@ -4,7 +4,7 @@ use crate::services::SiteArgs;
 use anyhow::Context;
 use rti_setup::{
     Report, TextMap,
-    internal::{MAX_PROPOSED, Suggestion},
+    internal::{MAX_PROPOSED, Suggestion, check_size},
 };
 use std::{
     io::{self, Write},
@@ -50,6 +50,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if let Some(count) = args.suggest {
         write!(out, "{}", Suggestion(&site, count.into()))?;
     }
+    // Other kits take more nodes, and theirs have no addresses.
+    let mut adopted =
+        site.networks.iter().filter(|it| site.addresses(it).iter().any(Option::is_some));
+    adopted.try_for_each(check_size).with_context(|| path.display().to_string())?;
     let passes = !args.strict || report.warnings().is_empty();
     anyhow::ensure!(passes, "{} has warnings, which --strict does not allow", path.display());
     Ok(())

@@ -24,7 +24,7 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(mut_arg("state", |state| state.hide(true)))]
+#[command(mut_arg("state", |state| state.hide(true)), mut_arg("site_id", |id| id.hide(true)))]
 #[command(mut_arg("http", |http| http.help(
     "Where to serve the console, /healthz and /metrics [default: 127.0.0.1:8080, or a free port]"
 )))]
@@ -114,8 +114,12 @@ impl AccessArgs {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
+    anyhow::ensure!(
+        args.service.site_id.is_none(),
+        "the console keeps the site file for the others: give it --site, and not --site-id"
+    );
     services::block_on(async |process| {
-        let service = args.service.service_without_http(Role::Console, &process)?;
+        let service = args.service.service_without_http(Role::Console, &process).await?;
         let console = args
             .access
             .bind(args.service.http, &args.service.site, args.label.source(), Extras::default())

@@ -1,6 +1,6 @@
 //! `rti flash`.
 
-use super::gateway::network_of;
+use super::inputs::network_of;
 use crate::services::SiteArgs;
 use anyhow::{Context, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -107,16 +107,12 @@ impl Args {
             return Ok(path.clone());
         }
         // Boards may be written before `rti up` has led through the set-up.
-        let starter = || {
-            Site::parse(
-                &rti_setup::internal::starter(&super::init::CHANNELS, false),
-                &self.site.site,
-            )
-        };
+        let starter = || Site::parse(&rti_setup::internal::starter(false), &self.site.site);
         let site = if self.site.is_new() { starter()? } else { self.site.load()? };
-        let gateway = &network_of(&site, self.gateway.as_ref())?.gateway;
+        let network = network_of(&site, self.gateway.as_ref())?;
+        rti_setup::internal::check_size(network)?;
         let folder = self.site.state_folder(self.state.as_ref()).join(site.id.as_str());
-        Ok(folder.join("keys").join(format!("{gateway}.key")))
+        Ok(folder.join("keys").join(format!("{}.key", network.gateway)))
     }
 
     fn image(&self, board: Board, key_path: &Path, out: &mut impl Write) -> anyhow::Result<Image> {

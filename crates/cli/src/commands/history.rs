@@ -4,20 +4,17 @@ use crate::services::SiteArgs;
 use anyhow::{Context, ensure};
 use clap::ArgGroup;
 use rti_historian::{
-    Error, Format, History, InvalidTime, Table, Unit,
+    Error, Format, History, InvalidTime, Table,
     internal::{
-        days, episodes, export_days, export_episodes, in_time_zone, key_of, parse_time_in, time_in,
+        days, episodes, export_days, export_episodes, of_site, parse_time_in, select, time_in,
+        unit_named, unit_names,
     },
     unix_ms,
 };
 use rti_settings::internal::Calendar;
-use rti_site::{
-    Name, Site,
-    internal::{Scope, check_alert},
-};
+use rti_site::{Name, Site, internal::check_alert};
 use rti_zones::internal::Rule;
 use std::{
-    collections::BTreeMap,
     io::{self, BufWriter, Write},
     ops::Range,
     path::PathBuf,
@@ -25,7 +22,7 @@ use std::{
 
 const EXAMPLES: &str = "\
 The columns are time, zone, label, count, unsure and reason. The count is empty while it is unknown.
-With --by, they are time, zone, label, unknown_s, occupied_s, visits and most_people.
+With --by, they are time, zone, label, unknown_s, occupied_s, visits, most_people, floor, mean_count and share_in_use.
 
 A time is in the site's time zone, as in 2026-03-01, \"2026-03-01 22:30\" or 22:30. It may also be now, today, yesterday,
 or so long ago, as in 90m, 8h or 7d.
@@ -33,6 +30,7 @@ or so long ago, as in 90m, 8h or 7d.
 Examples:
   rti history --zone bed --from 12h
   rti history --by day --from 30d > rooms.csv
+  rti history --floor first --by 15m --from today
   rti history --summary
   rti history --alerts --from 7d
   rti history --when still --for-s 10800 --between 08:00,22:00 --from 7d
@@ -51,14 +49,17 @@ pub struct Args {
     /// Only this zone, or this group, floor or site as a whole; may be repeated
     #[arg(long, value_name = "ID")]
     zone: Vec<Name>,
+    /// Only the zones of this floor; may be repeated
+    #[arg(long, value_name = "ID", conflicts_with_all = ["care", "erase", "expire"])]
+    floor: Vec<Name>,
     /// From this time on [default: the start of the history]
     #[arg(long, value_name = "TIME", value_parser = time, group = "period")]
     from: Option<String>,
     /// Up to this time [default: now]
     #[arg(long, value_name = "TIME", value_parser = time, group = "period")]
     to: Option<String>,
-    /// Sum up the time occupied, the visits and the most people
-    #[arg(long, value_parser = ["hour", "day"])]
+    /// Sum up the time occupied, the visits, and the most and the mean number of people
+    #[arg(long, value_parser = unit_names())]
     by: Option<String>,
     /// List who entered and left, in place of the changes
     #[arg(long, conflicts_with = "by")]
@@ -125,7 +126,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let work = |history| match args {
         Args { erase: true, .. } => erase(history, calendar, from, to),
         Args { expire: true, .. } => expire(history, site.settings.history.keep_days),
-        _ => export(&in_time_zone(history, calendar), &site, &args, from, to),
+        _ => export(&of_site(history, &site), &site, &args, from, to),
     };
     History::open(&path)
         .map_err(Into::into)
@@ -152,14 +153,18 @@ fn export(
     } else if args.alerts || args.when.is_some() {
         try_rules(history, &args.rules(site)?, period, Calendar::of(&site.settings), format, out)
     } else {
-        let table = match args.by.as_deref() {
-            Some("hour") => Table::Summary(Unit::Hour),
-            Some(_) => Table::Summary(Unit::Day),
+        let table = match args.by.as_deref().and_then(unit_named) {
+            Some(unit) => Table::Summary(unit),
             None if args.events => Table::Events,
             None if args.breathing => Table::Breaths,
             None => Table::Changes,
         };
-        history.export((table, format), &args.zones(history, site)?, period, out)
+        history.export(
+            (table, format),
+            &select(history, site, &args.zone, &args.floor)?,
+            period,
+            out,
+        )
     };
     match written {
         // `main` looks for a closed pipe among the causes.
@@ -185,21 +190,6 @@ fn try_rules(
 }
 
 impl Args {
-    /// The zones and totals that are asked for, with their labels.
-    fn zones(&self, history: &History, site: &Site) -> anyhow::Result<BTreeMap<String, String>> {
-        let mut zones = history.zones()?;
-        zones.extend(site.zones.iter().map(|zone| (zone.id.to_string(), zone.label.clone())));
-        let find = |id: &Name| {
-            let zone = zones.get(id.as_str()).map(|label| (id.to_string(), label.clone()));
-            let total =
-                || Scope::find(site, Some(id.as_str())).map(|it| (key_of(&it), it.label(site)));
-            let known = || Vec::from_iter(zones.keys().map(String::as_str)).join(", ");
-            zone.or_else(total)
-                .with_context(|| format!("there is no zone `{id}`; there are: {}", known()))
-        };
-        if self.zone.is_empty() { Ok(zones) } else { self.zone.iter().map(find).collect() }
-    }
-
     /// The rule that the flags describe, or else the site's.
     fn rules(&self, site: &Site) -> anyhow::Result<Vec<Rule>> {
         let Some(when) = &self.when else {

@@ -1,7 +1,10 @@
 //! `rti init`.
 
 use anyhow::{Context, bail, ensure};
-use rti_setup::{ESPHOME_SECRETS, Report, Room, Template, esphome_files, internal::imported};
+use rti_setup::{
+    ESPHOME_SECRETS, Report, Room, Template, esphome_files,
+    internal::{DEFAULT_CHANNELS, imported},
+};
 use rti_site::{
     Name, Site,
     internal::{Companion, NodeList},
@@ -15,14 +18,12 @@ use std::{
 const EXAMPLES: &str = "Examples:
   rti init --room 6x4
   rti init --room 30x20 --feet --count 24 --name office office.toml
-  rti init --nodes nodes.csv --channels 15,20,25,26
+  rti init --nodes nodes.csv --channels 13,17,21,24
   rti init --nodes espresense/config.yaml
   rti init --room 5x4 --esphome";
 
-/// Four channels across the band of IEEE 802.15.4.
-pub const CHANNELS: [u8; 4] = [11, 16, 21, 26];
 /// ESP-NOW stays on the access point's channel, so the site has one, whose number does not matter.
-const ESPHOME_CHANNELS: [u8; 1] = [11];
+const ESPHOME_CHANNELS: [u8; 1] = [12];
 /// One in each corner is enough for motion and presence.
 const ESPHOME_NODES: usize = 4;
 
@@ -42,7 +43,7 @@ pub struct Args {
     /// The room's size or the node list is in feet
     #[arg(long)]
     feet: bool,
-    /// The channels on which the radios hop, in their order [default: 11,16,21,26]
+    /// The channels on which the radios hop, in their order [default: 12,16,19,23]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     channels: Option<Vec<u8>>,
     /// Also write an ESPHome configuration for each node; alone, for a site file that exists
@@ -70,7 +71,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             Site::load(&args.file).context("--esphome needs --room, --nodes or a site file")?;
         return args.write_esphome(&site, &mut out);
     }
-    let usual_channels = if args.esphome { &ESPHOME_CHANNELS[..] } else { &CHANNELS };
+    let usual_channels = if args.esphome { &ESPHOME_CHANNELS[..] } else { &DEFAULT_CHANNELS };
     let channels = args.channels.clone().unwrap_or(usual_channels.to_vec());
     let template = args.template(channels)?;
     let report = Report::new(template.site(), &args.file)?;

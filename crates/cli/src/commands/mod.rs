@@ -2,6 +2,7 @@
 
 mod acl;
 mod alerts;
+mod backup;
 mod bench;
 mod calibrate;
 mod calibrator;
@@ -19,11 +20,13 @@ mod historian;
 mod history;
 mod homeassistant;
 mod init;
+mod inputs;
 mod inspect;
 mod locate;
 mod reconstructor;
 mod record;
 mod simulate;
+mod site;
 mod status;
 mod teach;
 mod tracker;
@@ -53,6 +56,12 @@ pub enum Command {
     Status(status::Args),
     /// Write what the historian has kept as CSV or JSON, or erase it
     History(history::Args),
+    /// Print the site file that the broker has, or publish one
+    Site(site::Args),
+    /// Write one archive of a site: its file, plans, calibrations, lessons and history
+    Backup(backup::BackupArgs),
+    /// Check such an archive, and put its files in place
+    Restore(backup::RestoreArgs),
     /// Save the next minutes of a running site, to replay or to report
     Capture(capture::Args),
     /// Locate people in a recording or a capture, and write CSV
@@ -107,6 +116,9 @@ impl Command {
             Self::Watch(args) => watch::run(args),
             Self::Status(args) => status::run(args),
             Self::History(args) => history::run(args),
+            Self::Site(args) => site::run(args),
+            Self::Backup(args) => backup::run_backup(args),
+            Self::Restore(args) => backup::run_restore(args),
             Self::Capture(args) => capture::run(args),
             Self::Locate(args) => locate::run(args),
             Self::Teach(args) => teach::run(args),

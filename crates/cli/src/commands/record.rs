@@ -1,6 +1,6 @@
 //! `rti record`.
 
-use super::gateway::SourceArgs;
+use super::inputs::SourceArgs;
 use crate::services::{self, BrokerArgs, SiteArgs};
 use anyhow::ensure;
 use rti_gateway_host::{Destination, Readings};
@@ -43,8 +43,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.map(Duration::from_secs_f64).ok_or("expected seconds, above 0 and up to 100000000")
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub fn run(mut args: Args) -> anyhow::Result<()> {
     let site = args.site.load()?;
+    args.source = args.source.single(&site)?;
     let network = args.source.network(&site)?;
     let source = (!args.source.readings).then(|| args.source.open(&site, network)).transpose()?;
     let destination = if args.output == Path::new("-") {

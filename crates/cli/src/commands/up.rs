@@ -1,6 +1,6 @@
 //! `rti up`.
 
-use super::{console::AccessArgs, gateway::InputArgs};
+use super::{console::AccessArgs, inputs::InputArgs};
 use crate::services::{
     self, BrokerArgs, DEFAULT_BROKER_PORT, SiteArgs, Stack, Supervisor, socket_address,
 };
@@ -26,6 +26,9 @@ Examples:
 
   With radios that publish readings, such as those of `rti init --esphome`:
   rti up --readings --broker-listen 0.0.0.0:1883 --username rti --password-file password.txt
+
+  With several gateways. Those without a port take readings:
+  rti up --serial hall=/dev/ttyACM0 --serial lab=/dev/ttyACM1 --readings
 
   With gateways on other machines, through a broker that they can reach:
   rti up --site site.toml --broker mqtt://broker:1883";
@@ -76,7 +79,7 @@ pub fn run(mut args: Args) -> anyhow::Result<()> {
         args.input.default_to(serial);
     }
     if args.site.is_new() && !args.input.is_recording() {
-        extras.starter = Some(rti_setup::internal::starter(&super::init::CHANNELS, args.add_on));
+        extras.starter = Some(rti_setup::internal::starter(args.add_on));
     }
     services::block_on(async |process| {
         let starter = extras.starter.clone();
@@ -115,7 +118,7 @@ pub fn run(mut args: Args) -> anyhow::Result<()> {
             });
         }
         if args.input.is_given() {
-            stack.spawn(args.input.serve(stack.service(Role::Gateway)));
+            stack.spawn(args.input.serve_all(stack.service(Role::Gateway)));
         } else {
             tracing::info!(
                 "waiting for `rti gateway`, as no --serial, --readings, --stdin or --replay is given"

@@ -2,7 +2,7 @@
 
 use super::{Process, instance};
 use crate::options::SettingsArgs;
-use rti_bus::{Broker, Client, Credentials, Role, Service, Sites};
+use rti_bus::{Broker, Client, Credentials, Role, Service, Sites, internal::follow_broker};
 use rti_model::error::describe;
 use rti_site::{Name, Shard, Site};
 use rti_wire::Filter;
@@ -83,7 +83,7 @@ impl SiteArgs {
 // Where the secrets of `[[notify]]` entries are.
 #[derive(Clone, Default, clap::Args)]
 pub struct SecretsArgs {
-    /// The folder of the files that [[notify]] entries name [default: secrets beside the site file]
+    /// The folder of the files that [[notify]] entries name, and of the console's tokens [default: secrets beside the site file]
     #[arg(long, env = "RTI_SECRETS", value_name = "DIR")]
     secrets: Option<PathBuf>,
 }
@@ -202,6 +202,9 @@ pub async fn connect(broker: &Broker, site: &Site, filters: &[Filter]) -> anyhow
 pub struct ServiceArgs {
     #[command(flatten)]
     pub site: SiteArgs,
+    /// Take the file of the site with this id from the broker, in place of --site
+    #[arg(long, env = "RTI_SITE_ID", value_name = "ID")]
+    pub site_id: Option<Name>,
     #[command(flatten)]
     pub broker: BrokerArgs,
     /// The folder for what must outlast a restart [default: rti-state beside the site file]
@@ -228,12 +231,12 @@ impl ServiceArgs {
         shard: Shard,
         process: &Process,
     ) -> anyhow::Result<Service> {
-        self.with_http(self.build(role, role.as_str(), shard, process)?, process).await
+        self.with_http(self.build(role, role.as_str(), shard, process).await?, process).await
     }
 
     /// The same for [`Service::run_as`].
     pub async fn service_as(&self, role: &str, process: &Process) -> anyhow::Result<Service> {
-        self.with_http(self.build(Role::Console, role, Shard::ALL, process)?, process).await
+        self.with_http(self.build(Role::Console, role, Shard::ALL, process).await?, process).await
     }
 
     async fn with_http(&self, service: Service, process: &Process) -> anyhow::Result<Service> {
@@ -245,23 +248,34 @@ impl ServiceArgs {
     }
 
     /// The same for a service that has a web server of its own.
-    pub fn service_without_http(&self, role: Role, process: &Process) -> anyhow::Result<Service> {
-        self.build(role, role.as_str(), Shard::ALL, process)
+    pub async fn service_without_http(
+        &self,
+        role: Role,
+        process: &Process,
+    ) -> anyhow::Result<Service> {
+        self.build(role, role.as_str(), Shard::ALL, process).await
     }
 
-    fn build(
+    async fn build(
         &self,
         role: Role,
         role_name: &str,
         shard: Shard,
         process: &Process,
     ) -> anyhow::Result<Service> {
+        let (broker, state) = (self.broker.broker()?, self.site.state_folder(self.state.as_ref()));
+        let settings = self.site.settings.clone();
+        let adjust = move |site| settings.apply(site).map_err(|error| describe(error.as_ref()));
+        let sites = match &self.site_id {
+            Some(id) => follow_broker(&broker, id, &state, adjust, process.stop.clone()).await?,
+            None => self.site.follow()?,
+        };
         let service = Service {
             role,
             instance: instance::host_name(),
-            sites: self.site.follow()?,
-            broker: self.broker.broker()?,
-            state: Some(self.site.state_folder(self.state.as_ref())),
+            sites,
+            broker,
+            state: Some(state),
             monitor: process.monitor.clone(),
             stop: process.stop.clone(),
         };

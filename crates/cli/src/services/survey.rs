@@ -17,6 +17,8 @@ pub struct Survey {
     pub reports: BTreeMap<Name, pb::CalibrationReport>,
     /// Only a client that has also subscribed to them gets these.
     pub zones: BTreeMap<Name, pb::ZoneState>,
+    /// The last payload on any other topic.
+    pub foreign: Option<Vec<u8>>,
 }
 
 impl Survey {
@@ -51,6 +53,7 @@ impl Survey {
             Event::Message(Message::Rti { name, body: Body::Zone(state) }) => {
                 self.zones.insert(name, state);
             }
+            Event::Message(Message::Foreign(packet)) => self.foreign = Some(packet.payload),
             Event::Message(message) => self.overview.take(&message),
             Event::Connected | Event::Disconnected(_) => {}
         }

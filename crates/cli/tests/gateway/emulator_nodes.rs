@@ -208,3 +208,19 @@ fn new_nodes_show_themselves_blink_and_are_adopted() {
     let key = std::fs::read_to_string(scene.folder().join("rti-state/test/keys/main.key")).unwrap();
     assert!(!gateway.log().contains(key.lines().last().unwrap()));
 }
+
+/// `PHASES=49` gives the figures of the manual.
+#[test]
+#[ignore = "needs the firmware's toolchain and unicorn"]
+fn two_networks_on_the_same_channels_lose_no_link_for_long() {
+    let phases = std::env::var("PHASES").unwrap_or("2".into());
+    let runs = crate::support::neighbours(&Scene::simulated(16, &CHANNELS, ""), &phases);
+    let worst =
+        |key: &str| runs.iter().map(|run| run[key].as_f64().unwrap()).reduce(f64::max).unwrap();
+    println!(
+        "the longest gap is {} s, and at most {} is lost afterwards",
+        worst("longest_gap_s"),
+        worst("settled_loss")
+    );
+    assert!(worst("longest_gap_s") < 5.0 && worst("settled_loss") < 0.05, "{runs:?}");
+}

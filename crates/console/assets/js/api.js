@@ -7,17 +7,19 @@ const HOME_WITHIN_MS = 8000;
 /**
  * @param {string} path
  * @param {RequestInit} [init]
- * @returns {Promise<any>}
  */
-async function request(path, init) {
+async function ask(path, init) {
   const response = await fetch(`api/${path}`, init).catch(() => {
     throw new Error("The console's server cannot be reached.");
   });
   // The session is over, and the page that loads now asks for the token.
   if (response.status === 401 && path !== "login") location.reload();
   if (!response.ok) throw new Error((await response.text()) || response.statusText);
-  return response.status === 204 ? undefined : response.json();
+  return response;
 }
+
+/** @type {(path: string, init?: RequestInit) => Promise<any>} */
+const request = (path, init) => ask(path, init).then((response) => (response.status === 204 ? undefined : response.json()));
 
 /**
  * @param {string} path
@@ -30,6 +32,31 @@ function post(path, body) {
 
 /** @type {(token: string) => Promise<void>} */
 export const login = (token) => post("login", { token });
+
+/** @type {() => Promise<void>} */
+export const logout = () => post("logout", {});
+
+/** @type {() => Promise<Access>} */
+export const access = () => request("access");
+
+/** @type {(name: string, role: string) => Promise<{ token: string }>} */
+export const addToken = (name, role) => post("access/add", { name, role });
+
+/** @type {(name: string) => Promise<void>} */
+export const withdrawToken = (name) => post("access/withdraw", { name });
+
+/** @type {() => Promise<{ areas: AreaCount[] }>} */
+export const occupancy = () => request("v1/occupancy");
+
+/** @type {() => Promise<{ radios: RadioRow[] }>} */
+export const radios = () => request("v1/radios");
+
+/** @type {(by: string, floor: string, period: Period) => Promise<{ name: string, content: Blob }>} Of one floor, or of all. */
+export async function occupancyTable(by, floor, period) {
+  const [from, to] = period.map((time) => new Date(time).toISOString());
+  const response = await ask(`v1/history?${new URLSearchParams({ format: "csv", by, from, to, ...(floor && { floor }) })}`);
+  return { name: response.headers.get("Content-Disposition")?.split('"')[1] ?? "", content: await response.blob() };
+}
 
 /** @type {() => Promise<Site>} */
 export const site = () => request("site");

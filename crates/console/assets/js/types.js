@@ -6,7 +6,7 @@
 
 /** @typedef {{ image: string, width_m: number, origin: Point }} Plan */
 /** @typedef {{ id: string, label?: string | null, plan?: Plan | null }} Floor */
-/** @typedef {{ id: number, x: number, y: number, floor?: string | null, address?: string | null }} Radio */
+/** @typedef {{ id: number, x: number, y: number, floor?: string | null, address?: string | null, label?: string | null }} Radio */
 /** @typedef {{ address: string, gateway: string }} NewNode A radio that waits to be adopted. */
 /** @typedef {{ id: string, label?: string | null, floor?: string | null, polygon: Point[] }} Area */
 /** @typedef {{ id: string, floor?: string | null, points: Point[] }} Wall Its id is only the editor's. */
@@ -45,6 +45,7 @@
  * @property {{ group: Group[], sensor: Sensor[], alert: AlertRule[], notify: Target[] }} care
  * @property {Switches} settings
  * @property {boolean} is_new Whether there is no site file yet.
+ * @property {{ name: string, role: Role, can_sign_out: boolean }} visitor
  */
 
 /** @typedef {{ id: string, label?: string | null, zones: string[] }} Group */
@@ -67,6 +68,7 @@
  * @property {boolean} broker
  * @property {string} revision
  * @property {string | null} site_error
+ * @property {Rollout} rollout
  * @property {number} problems
  * @property {number[]} silent_nodes
  * @property {NewNode[]} new_nodes
@@ -81,6 +83,7 @@
 /**
  * @typedef {object} Frame
  * @property {Person[]} people
+ * @property {number} [count] In place of the people, for a visitor who sees only counts.
  * @property {string[]} unknown_regions
  * @property {Record<string, ZoneCount>} zones Only those that are available.
  * @property {Record<string, number[]>} lost_zones Those that have lost their links, with the silent nodes.
@@ -110,7 +113,7 @@
 
 /** @typedef {{ x: number, y: number, area_m2: number }} BlindSpot */
 /** @typedef {{ grid: Grid, covered: number, blind_spots: BlindSpot[] }} Coverage */
-/** @typedef {{ flaw: string | null, coverage: Coverage | null, regions: Area[], abilities: { label: string, senses: string }[] }} Preview */
+/** @typedef {{ flaw: string | null, costs: string[], coverage: Coverage | null, regions: Area[], abilities: { label: string, senses: string }[] }} Preview */
 
 /** @typedef {{ nodes: [number, number], share: number }} PairShare The share of a pair's packets that detected. */
 /** @typedef {{ supporting: string[], opposing: string[] }} Clues What speaks for and against a person, the weightiest first. */
@@ -148,3 +151,27 @@
 /** @typedef {{ error_m: number | null, right: number } | null} RoomScore */
 /** @typedef {{ rooms: { id: string, label: string, taught: RoomScore, untaught: RoomScore }[], radio: { x: number, y: number, room: string } | null }} LessonReport */
 /** @typedef {{ tables: Pick<Tables, "floor" | "node" | "gateway" | "zone">, remarks: string[] }} Imported */
+
+/** @typedef {"counts" | "viewer" | "administrator"} Role */
+/** @typedef {{ has_tokens: boolean, tokens: { name: string, role: Role, created_ms: number }[], changes: { time_ms: number, who: string, what: string }[] }} Access */
+/** @typedef {{ standing: { state: "published" | "waiting" | "outdated", revision?: number } | null, taken: number, behind: string[], on_their_own: string[], offline: string[] }} Rollout */
+/** @typedef {{ kind: "zone" | "group" | "floor" | "site", id: string, label: string, floor: string | null, count: number | null, reason: string | null }} AreaCount */
+/**
+ * One radio in one network. What is not known is null.
+ * @typedef {object} RadioRow
+ * @property {number} id
+ * @property {string | null} label
+ * @property {string | null} address
+ * @property {string} floor
+ * @property {string | null} place
+ * @property {number} x
+ * @property {number} y
+ * @property {string | null} gateway
+ * @property {string | null} board
+ * @property {string | null} firmware
+ * @property {boolean | null} heard
+ * @property {number | null} last_heard_s
+ * @property {number | null} neighbours
+ * @property {number | null} loss
+ * @property {string[]} problems
+ */

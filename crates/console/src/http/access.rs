@@ -1,15 +1,16 @@
 //! Who may ask: the token, the host name, and the page that a request comes from.
 
-use crate::{Error, Refusal};
+use crate::{
+    Error, Refusal,
+    tokens::{Role, Tokens, Visitor},
+};
 use axum::http::{HeaderMap, Method, header, uri::Authority};
-use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
-use ring::hmac;
 use rti_model::error::ErrorKind;
 use std::{
     net::{IpAddr, SocketAddr},
+    path::PathBuf,
     str::FromStr,
 };
-use subtle::ConstantTimeEq;
 
 /// Long enough that guessing a random one is hopeless.
 const MIN_TOKEN_LEN: usize = 16;
@@ -19,7 +20,7 @@ const COOKIE_S: u32 = 400 * 86_400;
 
 /// The secret that lets a visitor in. It has no way to be printed.
 #[derive(Clone)]
-pub struct Token(String);
+pub struct Token(pub(crate) String);
 
 impl FromStr for Token {
     type Err = Error;
@@ -41,10 +42,9 @@ impl FromStr for Token {
 }
 
 pub(crate) struct Access {
-    token: Option<Token>,
-    /// `name=value`. Browsers hand a cookie to every port of a host, so it must not be the token, and two
-    /// consoles must not share its name. It follows from the token, so that it outlasts a restart.
-    cookie: String,
+    pub tokens: Tokens,
+    /// Browsers hand a cookie to every port of a host, so two consoles must not share its name.
+    cookie_name: String,
     hosts: Vec<String>,
     on_loopback: bool,
     ingress: Vec<IpAddr>,
@@ -53,7 +53,7 @@ pub(crate) struct Access {
 impl Access {
     pub fn new(
         address: SocketAddr,
-        token: Option<Token>,
+        (token, token_file): (Option<Token>, PathBuf),
         hosts: Vec<String>,
         ingress: Vec<IpAddr>,
     ) -> Result<Self, Error> {
@@ -77,12 +77,15 @@ impl Access {
             })
         };
         let hosts = hosts.into_iter().map(name_of).collect::<Result<_, _>>()?;
-        let key =
-            hmac::Key::new(hmac::HMAC_SHA256, token.as_ref().map_or(&[], |it| it.0.as_bytes()));
-        let name = format!("rti-{}", address.port());
-        let cookie =
-            format!("{name}={}", URL_SAFE_NO_PAD.encode(hmac::sign(&key, name.as_bytes())));
-        Ok(Self { token, cookie, hosts, on_loopback, ingress })
+        let tokens = Tokens::open(token.as_ref().filter(|_| ingress.is_empty()), token_file)
+            .map_err(|cause| Error::new(ErrorKind::Format, cause))?;
+        Ok(Self {
+            tokens,
+            cookie_name: format!("rti-{}", address.port()),
+            hosts,
+            on_loopback,
+            ingress,
+        })
     }
 
     /// Whether Home Assistant shows the console in a frame, and has let its visitors in.
@@ -136,56 +139,70 @@ impl Access {
         })
     }
 
-    /// Refuses a request with neither the token nor the cookie from a login.
-    pub fn check_token(&self, headers: &HeaderMap) -> Result<(), Refusal> {
-        let Some(Token(token)) = self.token.as_ref().filter(|_| !self.is_behind_ingress()) else {
-            return Ok(());
-        };
-        let values = |name| headers.get_all(name).iter().filter_map(|value| value.to_str().ok());
-        let mut bearers = values(header::AUTHORIZATION).filter_map(|v| v.strip_prefix("Bearer "));
-        let mut cookies = values(header::COOKIE).flat_map(|value| value.split(';'));
-        if bearers.any(|given| equal(given, token))
-            || cookies.any(|given| equal(given.trim(), &self.cookie))
-        {
-            Ok(())
-        } else {
-            Err(Refusal::NoToken)
+    /// Whether `/metrics` may tell this request of occupancy. A console on loopback is private to its machine,
+    /// so it tells nothing to a page whose name merely points there.
+    pub fn may_count(&self, headers: &HeaderMap) -> bool {
+        !self.on_loopback || values(headers, "host").all(|host| self.answers_to(host))
+    }
+
+    /// Who is asking. Refuses a request with neither a token nor the cookie from a login.
+    pub fn identify(&self, headers: &HeaderMap) -> Result<Visitor, Refusal> {
+        if !self.tokens.are_needed() {
+            let (told, usual) = match self.is_behind_ingress() {
+                true => {
+                    (values(headers, "x-remote-user-name").next(), "somebody in Home Assistant")
+                }
+                false => (None, "somebody at this machine"),
+            };
+            return Ok(Visitor {
+                name: told.unwrap_or(usual).into(),
+                role: Role::Administrator,
+                session: None,
+            });
+        }
+        let bearer =
+            values(headers, "authorization").find_map(|value| value.strip_prefix("Bearer "));
+        let mut cookies = values(headers, "cookie").flat_map(|value| value.split(';'));
+        let cookie = cookies
+            .find_map(|cookie| cookie.trim().strip_prefix(&self.cookie_name)?.strip_prefix('='));
+        let by_cookie = || self.tokens.by_cookie(&self.cookie_name, cookie?);
+        bearer
+            .and_then(|token| self.tokens.by_token(token))
+            .or_else(by_cookie)
+            .ok_or(Refusal::NoToken)
+    }
+
+    /// The `Set-Cookie` value for a visitor who knows a token. Without tokens there is none.
+    pub fn log_in(&self, given: &str, headers: &HeaderMap) -> Result<Option<String>, Refusal> {
+        match self.tokens.by_token(given) {
+            None if self.tokens.are_needed() => Err(Refusal::WrongToken),
+            visitor => Ok(visitor.and_then(|visitor| self.cookie(&visitor, headers))),
         }
     }
 
-    /// The `Set-Cookie` value for a visitor who knows the token.
-    pub fn log_in(&self, given: &str, headers: &HeaderMap) -> Result<String, Refusal> {
-        if self.token.as_ref().is_some_and(|Token(token)| !equal(given, token)) {
-            return Err(Refusal::WrongToken);
-        }
-        Ok(self.cookie(headers))
-    }
-
-    /// The `Set-Cookie` value that keeps a visitor signed in, if there is a token at all.
-    pub fn renewal(&self, headers: &HeaderMap) -> Option<String> {
-        self.token
-            .as_ref()
-            .filter(|_| headers.contains_key(header::COOKIE))
-            .map(|_| self.cookie(headers))
-    }
-
-    fn cookie(&self, headers: &HeaderMap) -> String {
+    /// The `Set-Cookie` value that keeps a visitor signed in.
+    pub fn cookie(&self, visitor: &Visitor, headers: &HeaderMap) -> Option<String> {
         let origin = headers.get(header::ORIGIN).or(headers.get(header::REFERER));
         let tls = origin.is_some_and(|origin| origin.as_bytes().starts_with(b"https:"));
-        let secure = if tls { "; Secure" } else { "" };
-        format!("{}; Path=/; Max-Age={COOKIE_S}; HttpOnly; SameSite=Lax{secure}", self.cookie)
+        let (name, secure) = (&self.cookie_name, if tls { "; Secure" } else { "" });
+        let value = self.tokens.cookie(name, visitor)?;
+        Some(format!("{name}={value}; Path=/; Max-Age={COOKIE_S}; HttpOnly; SameSite=Lax{secure}"))
     }
+
+    /// The `Set-Cookie` value that removes that cookie.
+    pub fn no_cookie(&self) -> String {
+        format!("{}=; Path=/; Max-Age=0; HttpOnly; SameSite=Lax", self.cookie_name)
+    }
+}
+
+fn values<'a>(headers: &'a HeaderMap, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+    headers.get_all(name).into_iter().filter_map(|value| value.to_str().ok())
 }
 
 /// The name in `name` or `name:port`, in lower case.
 fn host_name(host: &str) -> Option<String> {
     let authority: Authority = host.parse().ok().filter(|_| !host.contains('@'))?;
     Some(authority.host().to_ascii_lowercase())
-}
-
-/// Takes as long wherever the first difference is.
-fn equal(given: &str, secret: &str) -> bool {
-    given.as_bytes().ct_eq(secret.as_bytes()).into()
 }
 
 #[cfg(test)]
@@ -196,7 +213,7 @@ mod tests {
         let token = token.map(|token| token.parse().unwrap());
         Access::new(
             address.parse().unwrap(),
-            token,
+            (token, "absent".into()),
             hosts.iter().map(|&h| h.into()).collect(),
             Vec::new(),
         )

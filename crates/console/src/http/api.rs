@@ -1,15 +1,17 @@
 //! The requests that the pages make.
 
-use super::App;
+use super::{App, Details};
 use crate::{
     Refusal,
     live::{BlacklistedLink, Health, LinksExplanation, PersonExplanation},
     locked,
     shapes::outline,
     site::{Changes, MAX_PLAN_BYTES, PlanImage, Preview, SavedSite, SiteStore, Switches, wall_id},
+    tokens::{Role, Visitor},
+    words::few_of,
 };
 use axum::{
-    Json,
+    Extension, Json,
     body::{Body, HttpBody},
     extract::{Path, Query, State},
     http::{HeaderMap, StatusCode, header},
@@ -28,11 +30,6 @@ pub(super) type Shared = State<Arc<App>>;
 
 /// Longer than the historian works on a query.
 const HISTORIAN_TIMEOUT: Duration = Duration::from_secs(12);
-
-#[derive(Deserialize)]
-pub(super) struct Login {
-    token: String,
-}
 
 /// Changes, and the version of the site that they were made to.
 #[derive(Deserialize)]
@@ -68,46 +65,41 @@ pub(super) struct Clear {
     undo: bool,
 }
 
-pub(super) async fn login(
-    State(app): Shared,
-    headers: HeaderMap,
-    Json(login): Json<Login>,
-) -> Result<impl IntoResponse, Refusal> {
-    let cookie = app.access.log_in(&login.token, &headers)?;
-    Ok((StatusCode::NO_CONTENT, [(header::SET_COOKIE, cookie)]))
-}
-
 /// Every page asks for it, so it also keeps the visitor signed in.
 pub(super) async fn site(
     State(app): Shared,
+    Extension(visitor): Extension<Visitor>,
     headers: HeaderMap,
 ) -> Result<impl IntoResponse, Refusal> {
-    let (source, cookie) = (app.source, app.access.renewal(&headers));
-    let site = on_store(&app, move |store| Ok(describe(&store.current(), source))).await?;
+    let (source, cookie) =
+        (app.source, visitor.session.as_ref().and_then(|_| app.access.cookie(&visitor, &headers)));
+    let site =
+        on_store(&app, move |store| Ok(describe(&store.current(), source, &visitor))).await?;
     Ok((cookie.map(|cookie| [(header::SET_COOKIE, cookie)]), site))
 }
 
 pub(super) async fn save(
     State(app): Shared,
+    Extension(visitor): Extension<Visitor>,
     Json(draft): Json<Draft>,
-) -> Result<Response, Refusal> {
-    let source = app.source;
-    on_store(&app, move |store| {
-        let saved = store.save(&draft.revision, draft.changes)?;
-        Ok(describe(&saved, source))
-    })
-    .await
+) -> Result<impl IntoResponse, Refusal> {
+    let (source, details) = (app.source, Details(draft.changes.to_string()));
+    let saved = on_store(&app, move |store| {
+        Ok(describe(&*store.save(&draft.revision, draft.changes)?, source, &visitor))
+    });
+    Ok((Extension(details), saved.await?))
 }
 
 /// Of the settings, the pages need only the zones', and those that the set-up page changes.
-fn describe(saved: &SavedSite, source: crate::Source) -> Response {
+fn describe(saved: &SavedSite, source: crate::Source, visitor: &Visitor) -> Response {
     let file = &saved.file;
     let walls = file.settings.areas.walls.iter().enumerate();
     let walls = walls.map(
         |(index, wall)| json!({ "id": wall_id(index), "floor": wall.floor, "points": wall.points }),
     );
-    let site = json!({
+    let mut site = json!({
         "id": file.site,
+        "visitor": { "name": visitor.name, "role": visitor.role, "can_sign_out": visitor.session.is_some() },
         "revision": saved.revision,
         "source": source,
         "tables": {
@@ -131,6 +123,10 @@ fn describe(saved: &SavedSite, source: crate::Source) -> Response {
         "zone_defaults": file.settings.zones,
         "regions": saved.regions.iter().map(outline).collect::<Vec<_>>(),
     });
+    if visitor.role < Role::Administrator {
+        site["care"] =
+            json!({ "group": file.settings.areas.groups, "sensor": [], "alert": [], "notify": [] });
+    }
     Json(site).into_response()
 }
 
@@ -142,7 +138,7 @@ pub(super) async fn preview(
     on_store(&app, move |store| {
         let saved = store.current();
         saved.expect_revision(&draft.revision)?;
-        Ok(Json(Preview::new(saved.site_with(draft.changes), &floor)))
+        Ok(Json(Preview::new(&saved.site, saved.site_with(draft.changes), &floor)))
     })
     .await
 }
@@ -213,9 +209,9 @@ pub(super) async fn blacklist(
 pub(super) async fn calibrate(
     State(app): Shared,
     Json(request): Json<Gateways>,
-) -> Result<StatusCode, Refusal> {
+) -> Result<impl IntoResponse, Refusal> {
     locked(&app.live).calibrate(Instant::now(), &request.gateways)?;
-    Ok(StatusCode::NO_CONTENT)
+    Ok((Extension(Details(few_of(&request.gateways))), StatusCode::NO_CONTENT))
 }
 
 pub(super) async fn identify(
@@ -230,9 +226,11 @@ pub(super) async fn identify(
 pub(super) async fn clear(
     State(app): Shared,
     Json(request): Json<Clear>,
-) -> Result<StatusCode, Refusal> {
+) -> Result<impl IntoResponse, Refusal> {
+    let details =
+        Details(format!("{}{}", request.zone, if request.undo { ", undone" } else { "" }));
     locked(&app.live).clear(Instant::now(), request.zone, request.undo)?;
-    Ok(StatusCode::NO_CONTENT)
+    Ok((Extension(details), StatusCode::NO_CONTENT))
 }
 
 pub(super) async fn person(
@@ -256,11 +254,29 @@ pub(super) async fn link(
     locked(&app.live).explain_links(Instant::now(), node, Some(other)).map(Json)
 }
 
-/// The historian checks the query.
+/// The historian checks the query. Who sees only counts gets only timelines, without their breathing rates.
 pub(super) async fn history(
     State(app): Shared,
+    Extension(visitor): Extension<Visitor>,
     Json(query): Json<Value>,
 ) -> Result<Json<Value>, Refusal> {
+    if visitor.role > Role::Counts {
+        return ask_historian(&app, &query).await.map(Json);
+    }
+    if query["what"] != "timeline" {
+        return Err(Refusal::NotAllowed);
+    }
+    let mut answer = ask_historian(&app, &query).await?;
+    let zones = answer
+        .get_mut("zones")
+        .and_then(Value::as_object_mut)
+        .into_iter()
+        .flat_map(|zones| zones.values_mut());
+    zones.filter_map(Value::as_object_mut).for_each(|zone| drop(zone.remove("breaths_per_min")));
+    Ok(Json(answer))
+}
+
+pub(super) async fn ask_historian(app: &App, query: &Value) -> Result<Value, Refusal> {
     let answer = locked(&app.live).ask_historian(Instant::now(), query.to_string())?;
     let answer = tokio::time::timeout(HISTORIAN_TIMEOUT, answer).await.ok().and_then(Result::ok);
     let silent =
@@ -269,7 +285,7 @@ pub(super) async fn history(
         .map_err(|it| Refusal::Failed(it.to_string()))?;
     match answer["error"].as_str() {
         Some(cause) => Err(Refusal::Invalid(cause.into())),
-        None => Ok(Json(answer)),
+        None => Ok(answer),
     }
 }
 
@@ -278,7 +294,7 @@ pub(super) async fn on_store<T: Send + 'static>(
     app: &App,
     work: impl FnOnce(&SiteStore) -> Result<T, Refusal> + Send + 'static,
 ) -> Result<T, Refusal> {
-    let (store, turn) = (app.store.clone(), app.workers.clone().acquire_owned().await);
+    let (store, turn) = (app.store.clone(), app.turns.workers.clone().acquire_owned().await);
     let task = tokio::task::spawn_blocking(move || {
         let _turn = turn;
         work(&store)

@@ -1,38 +1,37 @@
-//! The routes, and the checks and headers that all of them share.
+//! The checks and headers that all routes share.
 
 mod access;
 mod api;
 mod assets;
 mod care;
 mod events;
+mod monitoring;
+mod routes;
 mod teach;
+mod v1;
+mod visitors;
 
 pub(crate) use access::Access;
 pub use access::Token;
+pub use routes::routes;
 
-use crate::{Refusal, Source, live::Live, site::SiteStore};
+use crate::{Refusal, Source, change_log::ChangeLog, live::Live, site::SiteStore};
 use axum::{
     Router,
     body::HttpBody,
-    extract::{DefaultBodyLimit, Request, State},
-    http::{HeaderMap, HeaderValue, StatusCode, header},
+    extract::{DefaultBodyLimit, RawPathParams, Request, State},
+    http::{HeaderValue, header},
     middleware::{Next, from_fn_with_state},
     response::{IntoResponse, Response},
-    routing::{get, post},
 };
+use routes::{Route, Rule};
 use rti_bus::{CancellationToken, Monitor, internal::Peer};
-use rti_site::internal::MAX_COMPANION_BYTES;
 use std::{
     sync::{Arc, Mutex},
     time::Duration,
 };
-use tokio::{sync::Semaphore, time::timeout};
+use tokio::{sync::Semaphore, task::spawn_blocking, time::timeout};
 
-/// Room for a change to every node of the largest site.
-const MAX_JSON_BYTES: usize = 4 << 20;
-const MAX_LOGIN_BYTES: usize = 4 << 10;
-/// As much as the historian takes.
-const MAX_QUERY_BYTES: usize = 1 << 10;
 const MAX_STREAMS: usize = 64;
 const MAX_WORKERS: usize = 2;
 /// A request with a larger body, or one of unknown length, is an upload.
@@ -56,86 +55,48 @@ const HEADERS: [(&str, &str); 5] = [
 
 /// What requests share.
 pub(crate) struct App {
-    access: Access,
-    store: Arc<SiteStore>,
-    live: Arc<Mutex<Live>>,
-    source: Source,
-    stop: CancellationToken,
-    /// One for each stream of events.
-    permits: Arc<Semaphore>,
-    /// One for each piece of slow work.
-    workers: Arc<Semaphore>,
-    /// One for each upload.
-    uploads: Semaphore,
+    pub access: Access,
+    pub store: Arc<SiteStore>,
+    pub live: Arc<Mutex<Live>>,
+    pub changes: ChangeLog,
+    pub source: Source,
+    pub monitor: Monitor,
+    pub stop: CancellationToken,
+    pub turns: Turns,
 }
 
-impl App {
-    pub fn new(
-        access: Access,
-        store: Arc<SiteStore>,
-        live: Arc<Mutex<Live>>,
-        source: Source,
-        stop: CancellationToken,
-    ) -> Self {
-        let [permits, workers] = [MAX_STREAMS, MAX_WORKERS].map(Semaphore::new).map(Arc::new);
-        Self {
-            access,
-            store,
-            live,
-            source,
-            stop,
-            permits,
-            workers,
-            uploads: Semaphore::new(MAX_UPLOADS),
-        }
-    }
+/// Limits what is under way at a time.
+pub(crate) struct Turns {
+    streams: Arc<Semaphore>,
+    /// One for each piece of slow work.
+    workers: Arc<Semaphore>,
+    uploads: Semaphore,
+    /// One for each table that is fetched from the historian.
+    exports: Semaphore,
+}
 
-    pub fn routes(self, monitor: &Monitor) -> Router {
-        let app = Arc::new(self);
-        let private = Router::new()
-            .route("/api/events", get(events::events))
-            .route("/api/site", get(api::site).post(api::save))
-            .route("/api/preview/{floor}", post(api::preview))
-            .route("/api/propose/{floor}/{count}", post(api::propose))
-            .route(
-                "/api/import",
-                post(api::import).layer(DefaultBodyLimit::max(MAX_COMPANION_BYTES)),
-            )
-            .route("/api/teach/{floor}", get(teach::state))
-            .route("/api/teach/{floor}/start", post(teach::start))
-            .route("/api/teach/{floor}/finish", post(teach::finish))
-            .route("/api/teach/{floor}/cancel", post(teach::cancel))
-            .route("/api/lesson/{gateway}", get(teach::download).post(teach::upload))
-            .route("/api/lesson/{gateway}/forget", post(teach::forget))
-            .route("/api/plan", get(api::plan).post(api::upload))
-            .route("/api/health", get(api::health))
-            .route("/api/home", get(care::home))
-            .route("/api/acknowledge/{alert}", post(care::acknowledge))
-            .route("/api/notify-test/{target}", post(care::test))
-            .route(
-                "/api/secret/{name}",
-                post(care::secret).layer(DefaultBodyLimit::max(MAX_LOGIN_BYTES)),
-            )
-            .route("/api/blacklist/{gateway}", get(api::blacklist))
-            .route("/api/calibrate", post(api::calibrate))
-            .route("/api/clear", post(api::clear))
-            .route("/api/identify", post(api::identify))
-            .route("/api/person/{floor}/{track}", get(api::person))
-            .route("/api/node/{node}", get(api::node))
-            .route("/api/link/{node}/{other}", get(api::link))
-            .route("/api/history", post(api::history).layer(DefaultBodyLimit::max(MAX_QUERY_BYTES)))
-            .layer(DefaultBodyLimit::max(MAX_JSON_BYTES))
-            .route_layer(from_fn_with_state(app.clone(), limit_uploads))
-            .route_layer(from_fn_with_state(app.clone(), require_token));
-        Router::new()
-            .route("/", get(page))
-            .route("/assets/{*path}", get(assets::asset))
-            .route("/api/login", post(api::login).layer(DefaultBodyLimit::max(MAX_LOGIN_BYTES)))
-            .merge(monitor.routes())
-            .merge(private)
-            .layer(from_fn_with_state(app.clone(), guard))
-            .with_state(app)
+impl Default for Turns {
+    fn default() -> Self {
+        let [streams, workers, uploads, exports] =
+            [MAX_STREAMS, MAX_WORKERS, MAX_UPLOADS, MAX_WORKERS].map(Semaphore::new);
+        Self { streams: streams.into(), workers: workers.into(), uploads, exports }
     }
+}
+
+/// What a handler adds to its line in the log of changes.
+#[derive(Clone)]
+struct Details(String);
+
+pub(crate) fn router(app: Arc<App>) -> Router {
+    let add = |router: Router<_>, Route { path, rule, max_bytes, handler, .. }| {
+        let handler = handler.route_layer(DefaultBodyLimit::max(max_bytes));
+        router.route(path, handler.route_layer(from_fn_with_state((app.clone(), rule), admit)))
+    };
+    routes::all()
+        .into_iter()
+        .fold(Router::new(), add)
+        .layer(from_fn_with_state(app.clone(), guard))
+        .with_state(app)
 }
 
 async fn guard(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
@@ -159,32 +120,42 @@ async fn guard(State(app): State<Arc<App>>, request: Request, next: Next) -> Res
     response
 }
 
-async fn require_token(
-    State(app): State<Arc<App>>,
-    request: Request,
+/// Applies a route's rule, and tells its handler who is asking.
+async fn admit(
+    State((app, rule)): State<(Arc<App>, Rule)>,
+    names: RawPathParams,
+    mut request: Request,
     next: Next,
 ) -> Result<Response, Refusal> {
-    app.access.check_token(request.headers())?;
-    Ok(next.run(request).await)
-}
-
-async fn limit_uploads(
-    State(app): State<Arc<App>>,
-    request: Request,
-    next: Next,
-) -> Result<Response, Refusal> {
+    let Some(least) = rule.role else { return Ok(next.run(request).await) };
+    let visitor = app.access.identify(request.headers())?;
+    if visitor.role < least {
+        return Err(Refusal::NotAllowed);
+    }
     let is_small = request.body().size_hint().upper().is_some_and(|it| it <= SMALL_BODY_BYTES);
     let busy = |_| Refusal::Unavailable("too many uploads are under way: try again in a minute");
-    let _turn = match is_small {
+    let turn = match is_small {
         true => None,
-        false => Some(timeout(UPLOAD_WAIT, app.uploads.acquire()).await.map_err(busy)?),
+        false => Some(timeout(UPLOAD_WAIT, app.turns.uploads.acquire()).await.map_err(busy)?),
     };
-    Ok(next.run(request).await)
-}
-
-async fn page(State(app): State<Arc<App>>, headers: HeaderMap) -> Response {
-    match app.access.check_token(&headers) {
-        Ok(()) => assets::CONSOLE_PAGE.into_response(),
-        Err(_) => (StatusCode::UNAUTHORIZED, assets::LOGIN_PAGE).into_response(),
-    }
+    let (who, names) =
+        (visitor.name.clone(), Vec::from_iter(names.iter().map(|(_, name)| name.to_owned())));
+    request.extensions_mut().insert(visitor);
+    let Some(change) = rule.change else { return Ok(next.run(request).await) };
+    // A visitor who hangs up must not leave a change made and not logged.
+    let app = app.clone();
+    let logged = tokio::spawn(async move {
+        let mut response = next.run(request).await;
+        if response.status().is_success() {
+            let details = response.extensions_mut().remove().map(|Details(text)| text);
+            let what =
+                Vec::from_iter([change.into()].into_iter().chain(names).chain(details)).join(" ");
+            // A panic has been logged by its hook.
+            let _ = spawn_blocking(move || app.changes.add(&who, &what)).await;
+        }
+        response
+    });
+    let response = logged.await.map_err(|error| Refusal::Failed(error.to_string()));
+    drop(turn);
+    response
 }

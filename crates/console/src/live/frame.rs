@@ -1,7 +1,7 @@
 //! What one browser is sent of the floor that it shows.
 
 use super::{Live, breathing::Breathing, gateway::Gateway};
-use crate::shapes::Grid;
+use crate::{Refusal, shapes::Grid};
 use rti_model::{PersonState, Point};
 use rti_site::Name;
 use rti_wire::{Filter, Kind, pb};
@@ -44,8 +44,11 @@ impl View {
 
 #[derive(Clone, Default, PartialEq, Serialize)]
 pub(crate) struct Frame {
-    people: Vec<Person>,
-    unknown_regions: Vec<Name>,
+    pub people: Vec<Person>,
+    /// How many they are, for a visitor who may not see where.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<usize>,
+    pub unknown_regions: Vec<Name>,
     /// Only those that are available.
     zones: BTreeMap<Name, ZoneCount>,
     /// The zones that have lost their links, each with the nodes that are silent.
@@ -62,7 +65,7 @@ pub(crate) struct Frame {
 }
 
 #[derive(Clone, PartialEq, Serialize)]
-struct Person {
+pub(crate) struct Person {
     /// As text, because JavaScript's numbers do not hold 64 bits.
     track: String,
     x: f64,
@@ -92,6 +95,7 @@ struct ZoneCount {
 /// One browser's view, and what it has been sent.
 pub(crate) struct Viewer {
     view: View,
+    has_only_counts: bool,
     last: Option<Frame>,
     /// When each region's heat map was last sent.
     heat_sent: HashMap<Name, Instant>,
@@ -99,13 +103,22 @@ pub(crate) struct Viewer {
 
 impl Viewer {
     pub fn new(view: View) -> Self {
-        Self { view, last: None, heat_sent: HashMap::new() }
+        Self { view, has_only_counts: false, last: None, heat_sent: HashMap::new() }
+    }
+
+    /// One who sees no positions and no breathing, nor the links and heat maps from which they follow.
+    pub fn of_counts(view: View) -> Self {
+        Self { has_only_counts: true, ..Self::new(View { floor: view.floor, ..View::default() }) }
     }
 
     /// The next frame, if it differs from the last. Asking for it is what keeps its sources subscribed.
     pub fn next_frame(&mut self, live: &mut Live, now: Instant) -> Option<Frame> {
         let floor = self.view.floor.clone()?;
         let mut frame = occupancy(live, &floor, now);
+        if self.has_only_counts {
+            frame.count = Some(std::mem::take(&mut frame.people).len());
+            frame.zones.values_mut().for_each(|zone| zone.breaths_per_min = None);
+        }
         let view = &self.view;
         let regions = live.regions.iter();
         let regions =
@@ -154,6 +167,16 @@ impl Viewer {
         }
         self.heat_sent.insert(region.clone(), now);
         Some(Some(grid.clone()))
+    }
+}
+
+impl Live {
+    /// Who is on a floor now.
+    pub fn floor(&self, id: &Name, now: Instant) -> Result<Frame, Refusal> {
+        let floor = self.site.floors.iter().find(|floor| floor.id == *id);
+        floor
+            .map(|_| occupancy(self, id, now))
+            .ok_or_else(|| Refusal::NotFound(format!("floor `{id}`")))
     }
 }
 

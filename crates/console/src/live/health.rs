@@ -4,16 +4,12 @@ use super::{
     Live,
     gateway::{Gateway, Outcome},
 };
-use rti_bus::Role;
-use rti_site::Name;
+use crate::words::listed;
+use rti_bus::{Role, internal::NOTABLE_LOSS};
+use rti_site::{Name, Network};
 use rti_wire::pb;
 use serde::Serialize;
 use std::{collections::HashSet, time::Instant};
-
-/// A node that loses a larger share of its packets is pointed out.
-const NOTABLE_LOSS: f32 = 0.3;
-/// A sentence names no more gateways, regions or floors than this.
-const MAX_NAMED: usize = 8;
 
 #[derive(Serialize)]
 pub(crate) struct Health {
@@ -23,9 +19,9 @@ pub(crate) struct Health {
     services: Vec<ServiceHealth>,
     gateways: Vec<GatewayHealth>,
     /// The nodes that gateways list. Networks may share some.
-    nodes: usize,
+    pub nodes: usize,
     /// Those that some online gateway hears.
-    heard_nodes: usize,
+    pub heard_nodes: usize,
     regions: usize,
     unserved_regions: Vec<Name>,
 }
@@ -83,13 +79,18 @@ impl Live {
         let gateways = self.site.networks.iter().filter_map(|net| self.gateways.get(&net.gateway));
         let statuses = self.gateways.keys().filter_map(|id| self.overview.gateway(id));
         let reported = statuses.filter(|status| status.online).flat_map(|status| &status.nodes);
+        let listed = HashSet::<_>::from_iter(
+            self.site.networks.iter().flat_map(|net| &net.nodes).map(|node| node.id.0),
+        );
+        // A gateway with an earlier site file may hear nodes that are gone from this one.
+        let heard = reported.filter(|node| !node.silent && listed.contains(&node.node));
         let unserved_regions = self.overview.unserved_regions(&self.site);
         Health {
             problems: self.problems(&unserved_regions),
             services: services.collect(),
             gateways: gateways.map(|gateway| self.gateway_health(gateway, now)).collect(),
-            nodes: distinct(self.site.networks.iter().flat_map(|net| &net.nodes).map(|n| n.id.0)),
-            heard_nodes: distinct(reported.filter(|node| !node.silent).map(|node| node.node)),
+            nodes: listed.len(),
+            heard_nodes: HashSet::<_>::from_iter(heard.map(|node| node.node)).len(),
             regions: self.regions.len(),
             unserved_regions,
         }
@@ -119,6 +120,16 @@ impl Live {
             |gateway: &Gateway| gateway.report.as_ref().is_some_and(|r| r.quality == "poor");
         let poor = self.gateways.iter().filter(|(_, gateway)| is_poor(gateway));
         let poor: Vec<_> = poor.map(|(id, _)| id.clone()).collect();
+        let has_other_nodes = |network: &&Network| {
+            let status = self.overview.gateway(&network.gateway).filter(|it| it.online);
+            status.is_some_and(|it| {
+                it.nodes
+                    .iter()
+                    .any(|heard| network.nodes.iter().all(|node| node.id.0 != heard.node))
+            })
+        };
+        let behind =
+            Vec::from_iter(self.site.networks.iter().filter(has_other_nodes).map(|it| &it.gateway));
         let no_calibrator = self.overview.online(Role::Calibrator).next().is_none();
         let site_wide = [
             listed("Gateways that are offline", &self.overview.missing_gateways(&self.site)),
@@ -127,6 +138,7 @@ impl Live {
             no_calibrator.then(|| "No calibrator is running.".to_owned()),
             (!self.care.alerts.rules.is_empty() && !self.care.alerts.is_served())
                 .then(|| "The alerts service is not running.".to_owned()),
+            listed("Gateways that see nothing until they get this site file", &behind),
             listed("Gateways with a poor calibration", &poor),
         ];
         let online = self.overview.services().filter(|(_, status)| status.online);
@@ -134,18 +146,5 @@ impl Live {
             problems.iter().map(move |problem| format!("The {role} {instance} reports: {problem}."))
         });
         site_wide.into_iter().flatten().chain(reported).collect()
-    }
-}
-
-fn distinct(ids: impl Iterator<Item = u32>) -> usize {
-    ids.collect::<HashSet<_>>().len()
-}
-
-fn listed(heading: &str, names: &[Name]) -> Option<String> {
-    let named: Vec<_> = names.iter().take(MAX_NAMED).map(Name::as_str).collect();
-    match names.len() - named.len() {
-        _ if names.is_empty() => None,
-        0 => Some(format!("{heading}: {}.", named.join(", "))),
-        more => Some(format!("{heading}: {} and {more} more.", named.join(", "))),
     }
 }

@@ -1,6 +1,7 @@
 //! What the broker has told the console, and what browsers are looking at.
 
 mod breathing;
+mod building;
 mod care;
 mod details;
 mod explain;
@@ -24,12 +25,13 @@ pub(crate) use observer::Observer;
 
 use crate::{Refusal, shapes::Grid};
 use gateway::Gateway;
-use rti_bus::Overview;
+use rti_bus::{Overview, internal::RadioList};
 use rti_model::Address;
 use rti_site::{Area, Name, Site};
 use rti_wire::{Body, Filter, Message, Rejected, TextTopic, pb};
 use rti_zones::internal::ScopeView;
 use std::{
+    cell::OnceCell,
     collections::{BTreeMap, HashMap},
     sync::Arc,
     time::{Duration, Instant},
@@ -55,7 +57,9 @@ pub(crate) struct Live {
     site: Arc<Site>,
     regions: Vec<Area>,
     connection: Connection,
-    overview: Overview,
+    pub overview: Overview,
+    /// A large site takes a while to list, and may never be asked for it.
+    radio_list: OnceCell<RadioList>,
     gateways: BTreeMap<Name, Gateway>,
     scopes: ScopeView,
     care: care::Care,
@@ -102,6 +106,7 @@ impl Live {
             regions: site.regions(),
             connection: Connection::StartedAt(Instant::now()),
             overview: Overview::default(),
+            radio_list: OnceCell::new(),
             gateways: gateways.collect(),
             scopes: ScopeView::new(site),
             care: care::Care::new(site),
@@ -131,7 +136,8 @@ impl Live {
                 .into_iter()
                 .for_each(|it| it.network = network.clone());
         }
-        (self.site, self.regions) = (Arc::new(site.clone()), site.regions());
+        (self.site, self.regions, self.radio_list) =
+            (Arc::new(site.clone()), site.regions(), OnceCell::new());
         self.scopes.follow_site(site);
         self.care.follow_site(site);
         true

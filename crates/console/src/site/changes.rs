@@ -1,6 +1,7 @@
 //! What the editor changed, entry by entry.
 
 use super::Switches;
+use crate::words::few_of;
 use rti_settings::{Alert, Group, Notify, Sensor, Wall};
 use rti_site::{
     AreaEntry, Floor, GatewayEntry, Name, NodeRow, SiteFile, ZoneRow, internal::target_id,
@@ -104,6 +105,46 @@ impl Changes {
         file.settings.validate().map_err(|invalid| invalid.to_string())?;
         Ok(Applied { file, edits, settings })
     }
+}
+
+/// For the log of changes.
+impl Display for Changes {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let replaced = |node: &NodeRow| {
+            format!("{}{}", node.id, node.address.map(|it| format!(" ({it})")).unwrap_or_default())
+        };
+        let switches = inline(&self.settings).unwrap_or_default();
+        let parts = [
+            in_words("floor", &self.floor, |it| it.id.to_string()),
+            in_words("node", &self.node, replaced),
+            in_words("gateway", &self.gateway, |it| it.id.to_string()),
+            in_words("region", &self.region, |it| it.id.to_string()),
+            in_words("zone", &self.zone, |it| it.id.to_string()),
+            in_words("ignored area", &self.ignore, |it| it.id.to_string()),
+            in_words("entrance", &self.entrance, |it| it.id.to_string()),
+            in_words("wall", &self.wall, |it| it.id.clone()),
+            in_words("group", &self.group, |it| it.id.clone()),
+            in_words("sensor", &self.sensor, |it| it.topic.clone()),
+            in_words("alert", &self.alert, |it| it.id.clone()),
+            in_words("target", &self.notify, target_id),
+            switches.iter().map(|(key, value)| format!("set {key} to {value}")).collect(),
+        ];
+        f.write_str(&few_of(&parts.concat()))
+    }
+}
+
+fn in_words<Id: Display, Entry>(
+    noun: &str,
+    changes: &[Change<Id, Entry>],
+    name: impl Fn(&Entry) -> String,
+) -> Vec<String> {
+    let words = |change: &Change<Id, Entry>| match (&change.was, &change.now) {
+        (was, Some(now)) => {
+            Some(format!("{} {noun} {}", if was.is_some() { "edited" } else { "added" }, name(now)))
+        }
+        (was, None) => Some(format!("deleted {noun} {}", was.as_ref()?)),
+    };
+    changes.iter().filter_map(words).collect()
 }
 
 fn apply<Id: Eq + Hash + Display, Entry: Serialize>(

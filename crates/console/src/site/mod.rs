@@ -1,27 +1,34 @@
 //! The site file: followed as others change it, and saved with the editor's changes.
 
 mod changes;
-mod disk;
+mod costs;
 mod plans;
 mod preview;
 mod rewrite;
+mod rollout;
 mod saved;
 mod switches;
 
 pub(crate) use changes::{Changes, wall_id};
 pub(crate) use plans::{MAX_PLAN_BYTES, PlanImage};
 pub(crate) use preview::Preview;
+pub(crate) use rollout::publish;
 pub(crate) use saved::SavedSite;
 pub(crate) use switches::Switches;
 
-use crate::{Overrides, Refusal, locked};
-use disk::Staged;
+use crate::{
+    Overrides, Refusal,
+    disk::{self, Staged},
+    locked,
+};
+use rti_bus::internal::{Publishing, Standing};
 use rti_site::internal::is_secret_name;
 use std::{
     hash::{DefaultHasher, Hasher},
     path::PathBuf,
     sync::{Arc, Mutex},
 };
+use tokio::sync::Notify;
 
 /// The site file. Methods that touch the disk block.
 pub(crate) struct SiteStore {
@@ -35,6 +42,9 @@ pub(crate) struct SiteStore {
     /// The text that was last looked at. Its lock lets one reload or save run at a time.
     seen: Mutex<String>,
     uploads: Mutex<plans::Uploads>,
+    /// What the broker has, and what wakes the task that publishes there.
+    publishing: Mutex<Publishing>,
+    changed: Notify,
 }
 
 impl SiteStore {
@@ -50,7 +60,7 @@ impl SiteStore {
         let text =
             starter.map_or_else(|| rti_text::read(&path), Ok).map_err(|error| error.to_string())?;
         let good = SavedSite { is_new, ..SavedSite::parse(text.clone(), &path, &overrides)? };
-        let (error, uploads) = Default::default();
+        let (error, uploads, publishing, changed) = Default::default();
         let seen = Mutex::new(if is_new { String::new() } else { text });
         Ok(Self {
             path,
@@ -60,6 +70,8 @@ impl SiteStore {
             error,
             seen,
             uploads,
+            publishing,
+            changed,
         })
     }
 
@@ -72,21 +84,23 @@ impl SiteStore {
         locked(&self.error).clone()
     }
 
-    /// Takes in a change that somebody else made to the file.
-    pub fn reload(&self) {
+    /// Takes in a change that somebody else made to the file, and says whether there was a good one.
+    pub fn reload(&self) -> bool {
         let mut seen = locked(&self.seen);
         let parsed = match rti_text::read(&self.path) {
-            Ok(text) if text == *seen && !text.is_empty() => return,
+            Ok(text) if text == *seen && !text.is_empty() => return false,
             Ok(text) => {
                 seen.clone_from(&text);
                 SavedSite::parse(text, &self.path, &self.overrides)
             }
-            Err(_) if self.current().is_new && !self.path.exists() => return,
+            Err(_) if self.current().is_new && !self.path.exists() => return false,
             Err(error) => {
                 seen.clear();
                 Err(error.to_string())
             }
         };
+        let is_change =
+            parsed.as_ref().is_ok_and(|saved| saved.revision != self.current().revision);
         match parsed {
             Ok(saved) => self.adopt(Arc::new(saved)),
             Err(error) if self.error().as_ref() == Some(&error) => {}
@@ -95,6 +109,7 @@ impl SiteStore {
                 *locked(&self.error) = Some(error);
             }
         }
+        is_change
     }
 
     /// Writes changes to the version `revision`, if the file still holds it and they are valid.
@@ -102,6 +117,11 @@ impl SiteStore {
         let mut seen = locked(&self.seen);
         let before = self.current();
         before.expect_revision(revision)?;
+        if let Standing::Outdated(number) = locked(&self.publishing).standing(before.own_file()) {
+            return Err(Refusal::Invalid(format!(
+                "the broker has revision {number}, which is newer than this console's file: replace the file with what `rti site` prints"
+            )));
+        }
         let text = before.text_with(changes).map_err(Refusal::Invalid)?;
         let after =
             SavedSite::parse(text, &self.path, &self.overrides).map_err(Refusal::Invalid)?;
@@ -119,21 +139,14 @@ impl SiteStore {
         Ok(after)
     }
 
-    /// Writes one line to a file in the folder of secrets. A new folder is its owner's alone.
+    /// Writes one line to a file in the folder of secrets.
     pub fn save_secret(&self, name: &str, text: &str) -> Result<(), Refusal> {
         if !is_secret_name(name) || text.trim().is_empty() || text.contains(char::is_control) {
             return Err(Refusal::Invalid(
                 "a secret is one line of text, under a plain file name".into(),
             ));
         }
-        let write = || {
-            disk::make_private_folder(&self.secrets)?;
-            Staged::new(self.secrets.join(name), format!("{text}\n").as_bytes(), &self.secrets)?
-                .commit()
-        };
-        write().map_err(|error| {
-            Refusal::Failed(format!("cannot write to {}: {error}", self.secrets.display()))
-        })
+        disk::write_private(&self.secrets.join(name), format!("{text}\n").as_bytes())
     }
 
     /// Keeps an image until a site that uses it is saved, and returns its name in that site.
@@ -187,6 +200,7 @@ impl SiteStore {
     fn adopt(&self, saved: Arc<SavedSite>) {
         *locked(&self.good) = saved;
         *locked(&self.error) = None;
+        self.changed.notify_one();
     }
 
     fn unwritable(&self, error: &std::io::Error) -> Refusal {

@@ -11,6 +11,8 @@ use serde::Serialize;
 pub(crate) struct Preview {
     /// Why the draft cannot be saved.
     flaw: Option<String>,
+    /// What saving it would cost.
+    costs: Vec<String>,
     coverage: Option<FloorCoverage>,
     regions: Vec<AreaEntry>,
     /// Of the first regions and zones.
@@ -51,7 +53,7 @@ const WEAK: u8 = 2;
 const GOOD: u8 = 3;
 
 impl Preview {
-    pub fn new(draft: Result<Site, String>, floor: &Name) -> Self {
+    pub fn new(saved: &Site, draft: Result<Site, String>, floor: &Name) -> Self {
         let site = match draft {
             Ok(site) => site,
             Err(flaw) => return Self { flaw: Some(flaw), ..Self::default() },
@@ -68,7 +70,13 @@ impl Preview {
         // The figures are the default method's.
         let shown = if site.settings.method == Method::Likelihood { MAX_ABILITIES } else { 0 };
         let abilities = areas.iter().take(shown).map(ability).collect();
-        Self { flaw: None, coverage, regions: regions.iter().map(outline).collect(), abilities }
+        Self {
+            flaw: None,
+            costs: super::costs::costs(saved, &site),
+            coverage,
+            regions: regions.iter().map(outline).collect(),
+            abilities,
+        }
     }
 }
 

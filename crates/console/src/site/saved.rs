@@ -2,15 +2,20 @@
 
 use super::{Changes, changes::inline, fingerprint, rewrite};
 use crate::{Overrides, Refusal};
+use rti_bus::internal::{OwnFile, site_checksum};
 use rti_settings::Settings;
 use rti_site::{Area, Site, SiteFile};
-use std::path::Path;
+use std::{path::Path, time::UNIX_EPOCH};
 
 /// A valid site, with the text that it came from.
 pub(crate) struct SavedSite {
     pub(super) text: String,
     /// Tells this text from any other.
     pub revision: String,
+    /// As statuses name it.
+    pub checksum: u32,
+    /// When the file last changed, in microseconds of Unix time.
+    pub changed_us: i64,
     pub file: SiteFile,
     pub site: Site,
     /// Those drawn and those cut automatically.
@@ -24,7 +29,26 @@ impl SavedSite {
         let site = overrides(Site::parse(&text, path).map_err(|error| error.to_string())?)?;
         let file = toml_edit::de::from_str(&text).map_err(|error| error.to_string())?;
         let (revision, regions) = (fingerprint(text.as_bytes()), site.regions());
-        Ok(Self { text, revision, file, site, regions, is_new: false })
+        let changed = path
+            .metadata()
+            .and_then(|it| it.modified())
+            .ok()
+            .and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+        let changed_us = changed.map_or(0, |since| since.as_micros() as i64);
+        Ok(Self {
+            checksum: site_checksum(&text),
+            changed_us,
+            text,
+            revision,
+            file,
+            site,
+            regions,
+            is_new: false,
+        })
+    }
+
+    pub fn own_file(&self) -> OwnFile<'_> {
+        OwnFile { text: &self.text, checksum: self.checksum, changed_us: self.changed_us }
     }
 
     /// Refuses changes that were made to another version.

@@ -1,6 +1,6 @@
 //! A query, and the answers about one floor as JSON.
 
-use super::home;
+use super::{home, summary::Summary};
 use crate::{Error, History, reader::PositionRow, thinning::LOOK_BACK_MS, time::VALID_MS};
 use rti_settings::Alert;
 use rti_site::{Area, Name, Rectangle, Site};
@@ -46,6 +46,7 @@ pub(crate) struct Query {
     what: What,
     floor: Option<Name>,
     alert: Option<Alert>,
+    summary: Option<Summary>,
     from_ms: i64,
     to_ms: i64,
 }
@@ -59,6 +60,7 @@ enum What {
     Day,
     Week,
     Trial,
+    Summary,
 }
 
 impl Query {
@@ -90,6 +92,13 @@ impl Query {
             What::Timeline => floor().and_then(|_| self.timeline(history, &zones, deadline))?,
             What::Playback => self.playback(history, floor()?, &zones)?,
             What::Heat => self.heat(history, site, floor()?, deadline)?,
+            What::Summary => {
+                let summary = self
+                    .summary
+                    .as_ref()
+                    .ok_or_else(|| Refusal::Invalid("it lacks `summary`".into()))?;
+                summary.answer(history, site, self.floor.as_ref(), self.period())?
+            }
             What::Day => home::day(history, site, self.to_ms)?,
             What::Week => home::week(history, site, self.period())?,
             What::Trial => home::trial(history, site, self.alert.as_ref(), self.period())?,

@@ -2,8 +2,9 @@
 
 mod answers;
 mod home;
+mod summary;
 
-use crate::{Error, History};
+use crate::{Error, History, selection::of_site};
 use answers::{Query, Refusal};
 use rti_site::{Name, Site};
 use rti_wire::{MAX_PAYLOAD_BYTES, Outbox, Output, Packet, Rejected, TextTopic};
@@ -77,9 +78,9 @@ impl Queries {
             && let Some((name, whole_site, query)) = self.waiting.pop_front()
         {
             let path = self.path.clone();
-            match thread::Builder::new()
-                .spawn(move || query.answer(&History::open(&path)?, &whole_site))
-            {
+            match thread::Builder::new().spawn(move || {
+                query.answer(&of_site(History::open(&path)?, &whole_site), &whole_site)
+            }) {
                 Ok(thread) => self.running = Some((name, thread)),
                 Err(_) => send(site, &name, Err(Refusal::Busy), out),
             }

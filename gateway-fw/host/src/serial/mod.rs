@@ -125,4 +125,9 @@ trait LineProtocol: Send {
     fn new_nodes(&self) -> Vec<Address> {
         Vec::new()
     }
+
+    /// What the network's radios have told of themselves.
+    fn radios(&self) -> Vec<pb::Radio> {
+        Vec::new()
+    }
 }

@@ -8,6 +8,7 @@ use crate::Error;
 use rti_gateway_core::{Mesh, air::serial::Deframer};
 use rti_model::Address;
 use rti_site::Network;
+use rti_wire::pb;
 use serial2::SerialPort;
 use std::{
     fs::File,
@@ -103,6 +104,10 @@ impl Port {
     /// The radios that were heard lately, and have no place in the network.
     pub fn new_nodes(&self) -> Vec<Address> {
         self.line.as_ref().map(|line| line.protocol.new_nodes()).unwrap_or_default()
+    }
+
+    pub(crate) fn radios(&self) -> Vec<pb::Radio> {
+        self.line.as_ref().map(|line| line.protocol.radios()).unwrap_or_default()
     }
 
     /// What is wrong with the port or with what arrives on it, in words.

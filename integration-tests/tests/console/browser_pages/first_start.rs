@@ -1,13 +1,14 @@
 //! From an empty folder to a delivered alert, on a phone. The radios and the person are simulated.
 
 use super::driver::{Browser, PHONE};
+use crate::readings::readings;
 use rti_bus::Broker;
 use rti_integration_tests::{Observer, Running, internal::Inbox, rti, wait_for};
-use rti_model::{NOT_HEARD, Point};
+use rti_model::Point;
 use rti_simulator::{Person, Scenario, Simulator, Stop, internal::set_people};
 use rti_site::{Rectangle, Site};
 use rti_wire::TextTopic;
-use serde_json::{Map, Value, json};
+use serde_json::json;
 use std::{
     fs,
     sync::{Arc, Mutex},
@@ -56,45 +57,24 @@ fn start_radios(broker: &Broker) -> Arc<Mutex<Option<(Site, Simulator)>>> {
     );
     let (any, shared) = (any.unwrap(), Arc::new(Mutex::new(None::<(Site, Simulator)>)));
     let (bus, placed) = (Observer::start(broker, &any, &[]).unwrap(), Arc::downgrade(&shared));
-    let send = move |reading: Value| {
+    thread::spawn(move || {
         // The whole observer moves, so that it stays connected.
         let bus = &bus;
-        bus.publisher.send(&TextTopic::Readings.message(
-            &any.id,
-            &any.networks[0].gateway,
-            &reading.to_string(),
-        ))
-    };
-    thread::spawn(move || {
         while let Some(placed) = placed.upgrade() {
             thread::sleep(Duration::from_millis(250));
             let Some((site, simulator)) = &mut *placed.lock().unwrap() else {
-                (0..RADIOS.len())
-                    .for_each(|radio| send(json!({ "rx": address(radio), "rssi": {} })));
+                for radio in 0..RADIOS.len() {
+                    let reading = json!({ "rx": address(radio), "rssi": {} }).to_string();
+                    bus.publisher.send(&TextTopic::Readings.message(
+                        &any.id,
+                        &any.networks[0].gateway,
+                        &reading,
+                    ));
+                }
                 continue;
             };
-            let (network, time, rss) = (&site.networks[0], simulator.step(), simulator.sweep(0));
-            let names =
-                Vec::from_iter(site.addresses(network).iter().map(|it| it.unwrap().to_string()));
-            for (channel, links) in (0..network.channels.len()).flat_map(|it| {
-                network
-                    .links
-                    .chunk_by(|a, b| a.receiver == b.receiver)
-                    .map(move |links| (it, links))
-            }) {
-                let values = links.iter().map(|&it| {
-                    (
-                        names[usize::from(it.transmitter)].clone(),
-                        rss[network.matrix_column(it, channel)],
-                    )
-                });
-                let values = Map::from_iter(
-                    values.filter(|it| it.1 != NOT_HEARD).map(|(name, dbm)| (name, dbm.into())),
-                );
-                send(
-                    json!({ "rx": names[usize::from(links[0].receiver)], "channel": network.channels[channel], "time_ms": time.0 / 1000, "rssi": values }),
-                );
-            }
+            let time = simulator.step();
+            readings(site, 0, simulator, time).iter().for_each(|it| bus.publisher.send(it));
         }
     });
     shared

@@ -1,6 +1,7 @@
 //! The pages, used as a person would use them.
 
 mod breathing;
+mod building;
 mod carer;
 mod driver;
 mod explanations;

@@ -10,7 +10,7 @@ mod scene;
 
 pub use crate::common::shared;
 pub use emulator::Emulator;
-pub use network::{Network, address, build_images};
+pub use network::{Network, address, build_images, neighbours};
 pub use process::Process;
 pub use radios::{Listener, Pty};
 pub use relay::Relay;

@@ -30,6 +30,25 @@ pub fn address(number: usize) -> String {
     format!("a4:cf:12:00:00:{number:02x}")
 }
 
+/// What two networks of 16 on the same channels lose, at so many phases.
+pub fn neighbours(scene: &Scene, phases: &str) -> Vec<Value> {
+    build_images();
+    for name in ["a", "b"] {
+        assert!(
+            Process::rti(
+                scene.folder(),
+                &format!("flash --out {name}.uf2 --network-key {name}.key")
+            )
+            .finish()
+        );
+    }
+    let mut command = Command::new("python3");
+    command.current_dir(scene.folder()).arg("-B").arg(firmware().join("emulator/neighbours.py"));
+    let output = command.args(["a.uf2", "b.uf2", "--phases", phases]).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
 /// Emulated nodes. The first is on `port` in the scene's folder, and `air.txt` there is their air.
 pub struct Network(Process);
 

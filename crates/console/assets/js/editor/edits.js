@@ -3,8 +3,8 @@
 
 import { contentsOf, floorsOf } from "../floors.js";
 
-/** For a gateway with no other to copy from. */
-const DEFAULT_CHANNELS = [11, 16, 21, 26];
+/** The channels that Zigbee seldom uses, in sets that each span the band. `rti check` proposes the same. */
+const CHANNEL_SETS = [[12, 16, 19, 23], [13, 17, 21, 24], [14, 18, 22, 26]];
 
 /**
  * @template {Table} T
@@ -140,7 +140,8 @@ export function addArea(tables, table, area) {
  * @returns {Tables}
  */
 export function addGateway(tables, id) {
-  const channels = tables.gateway.at(-1)?.channels ?? DEFAULT_CHANNELS;
+  const uses = (/** @type {number[]} */ set) => tables.gateway.filter((gateway) => gateway.channels.some((channel) => set.includes(channel))).length;
+  const [channels] = [...CHANNEL_SETS].sort((a, b) => uses(a) - uses(b));
   return { ...tables, gateway: [...withListedNodes(tables), { id, channels, nodes: [] }] };
 }
 

@@ -54,6 +54,7 @@ function nodeForm(session, node) {
       field("Number", node.id, renumber),
       lengthField("x", node.x, (text) => set({ x: readMetres(text) })),
       lengthField("y", node.y, (text) => set({ y: readMetres(text) }))),
+    field("Label", node.label ?? "", (text) => set({ label: text || null }), { placeholder: "Such as “Behind the door”" }),
     h("div.row.bottom", {},
       field("Address", node.address ?? "", (text) => set({ address: text ? readAddress(text) : null }), { placeholder: "None" }),
       node.address && button("Identify", identify)),

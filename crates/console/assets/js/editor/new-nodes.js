@@ -45,7 +45,7 @@ export class NewNodes {
     const elsewhere = [...new Set(waiting.filter((node) => !here.includes(node)).map((node) => node.gateway))];
     return waiting.length > 0 && h("section.stack", { id: "new-nodes" },
       h("h2", {}, "New nodes"),
-      here.length > 0 && h("p.muted", {}, "Drag each to its place on the plan. Drop one on a node to replace that node's radio."),
+      here.length > 0 && h("p.muted", {}, "Drag each to its place on the plan. Drop one on a node to replace that node's radio. Its links then lose what they were taught, and need a new calibration."),
       h("div.list", {}, here.map((node) => this.#row(node))),
       elsewhere.length > 0 && h("p.muted", {}, `On other floors, at: ${elsewhere.join(", ")}.`),
       this.#refusal && note("bad", this.#refusal));

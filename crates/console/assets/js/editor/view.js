@@ -1,6 +1,7 @@
 // @ts-check
 // The site editor: joins its parts, saves, and follows changes that others make to the file.
 
+import { remember, route } from "../address.js";
 import * as api from "../api.js";
 import { find, h, render } from "../dom.js";
 import { extentOf, floorsOf } from "../floors.js";
@@ -18,6 +19,7 @@ import { STEPS, guideBar, roomsPanel, withoutVacantPlaces } from "./guide.js";
 import { inspector } from "./inspector.js";
 import { NewNodes } from "./new-nodes.js";
 import { Planning } from "./planning.js";
+import { costsPanel, rolloutPanel } from "./rollout.js";
 import { Session } from "./session.js";
 import { hint, toolbar } from "./toolbar.js";
 import { Tools } from "./tools.js";
@@ -44,6 +46,8 @@ export class EditorView {
   #pointer;
   /** @type {import("./guide.js").Step | undefined} The step of the set-up that it is used for. */
   #step;
+  /** @type {Rollout | undefined} */
+  #rollout;
   #floor = "";
   #shown = false;
   #saving = false;
@@ -78,6 +82,8 @@ export class EditorView {
   setShown(shown, step = "") {
     const before = this.#step;
     this.#step = shown && Object.hasOwn(STEPS, step) ? /** @type {keyof STEPS} */ (step) : undefined;
+    const floor = route().params.get("floor");
+    if (shown && floor && floor !== this.#floor) this.#session.select({ table: "floor", id: floor });
     this.#shown = shown;
     if (this.#step !== before) {
       this.#session.useTool(this.#step ? STEPS[this.#step].tool : "select");
@@ -101,9 +107,12 @@ export class EditorView {
     else this.#render();
   }
 
-  /** @param {NewNode[]} nodes */
-  setNewNodes(nodes) {
-    this.#newNodes.setHeard(nodes);
+  /** @param {Status} status */
+  setStatus({ new_nodes, rollout, revision }) {
+    const before = JSON.stringify(this.#rollout);
+    this.#rollout = revision === this.#site.revision ? rollout : undefined;
+    this.#newNodes.setHeard(new_nodes);
+    if (JSON.stringify(this.#rollout) !== before) this.#render();
   }
 
   /**
@@ -174,7 +183,7 @@ export class EditorView {
       const settings = this.#site.is_new && /^(?!Etc).+\//.test(timeZone) ? { time_zone: timeZone } : undefined;
       this.#site = await api.save(draft.revision, { ...draft.changes(), settings });
       this.#session.replaceDraft(new Draft(this.#site));
-      this.#saved = true;
+      [this.#saved, this.#rollout] = [true, undefined];
     } catch (error) {
       this.#refusal = `Not saved. ${api.explain(error)}`;
     }
@@ -245,6 +254,7 @@ export class EditorView {
     this.#plan.show(floor.plan);
     if (floor.id !== this.#floor) this.#surface.fit();
     this.#floor = floor.id;
+    remember("editor", { floor: session.tables.floor.length > 1 && floor.id });
     this.#follow({ floor: floor.id });
     this.#coverage.follow(session);
     // An edit made while saving would be lost when the saved site comes back.
@@ -265,11 +275,13 @@ export class EditorView {
       tool === "node" && nodeToolForm(session),
       this.#newNodes.panel(session),
       inspector(session),
+      session.draft.dirty ? costsPanel(this.#coverage.preview?.costs ?? []) : this.#saved && this.#rollout && rolloutPanel(this.#rollout),
       !selected && tool !== "scale" && planForm(session, (file) => this.#loadPlan(file)),
       !selected && this.#planning.panel(),
       this.#coverage.panel(),
       outline(session),
       !selected && floorForm(session),
+      !this.#saved && this.#rollout && rolloutPanel(this.#rollout),
     ]);
     this.#surface.redraw();
   }

@@ -31,7 +31,7 @@ export function gatewayCard(gateway, blacklist, actions) {
     h("div.stack", { hidden: gateway.weak_nodes.length === 0 }, gateway.weak_nodes.map(nodeNote)),
     h("div.spread", {},
       h("div.row", {}, "Calibration", tone && calibration ? pill(tone, calibration.quality) : pill("muted", "none")),
-      button("Recalibrate", actions.calibrate, { disabled: !online || busy })),
+      button("Recalibrate", actions.calibrate, { class: "for-administrators", disabled: !online || busy })),
     online && progress(gateway),
     h("div.stack", { hidden: !calibration?.advice.length }, (calibration?.advice ?? []).map((text) => note("muted", text))),
     gateway.blacklisted > 0 && blacklistDetails(gateway, blacklist, actions));

@@ -1,6 +1,7 @@
 // @ts-check
 // The health view. It asks the server once a second while it is shown.
 
+import { remember, route } from "../address.js";
 import * as api from "../api.js";
 import { find, h, render } from "../dom.js";
 import { Poll } from "../poll.js";
@@ -21,6 +22,7 @@ export class HealthView {
 
   /** @param {boolean} shown */
   setShown(shown) {
+    if (shown) this.#search = route().params.get("search") ?? "";
     this.#health.setRunning(shown);
   }
 
@@ -49,10 +51,11 @@ export class HealthView {
 
   /** @param {GatewayHealth[]} all */
   #gateways(all) {
-    const found = all.filter(({ id, floor }) => `${id} ${floor}`.toLowerCase().includes(this.#search));
+    const found = all.filter(({ id, floor }) => `${id} ${floor}`.toLowerCase().includes(this.#search.trim().toLowerCase()));
     const online = found.filter((gateway) => gateway.online).map((gateway) => gateway.id);
     const oninput = (/** @type {{ target: HTMLInputElement }} */ event) => {
-      this.#search = event.target.value.trim().toLowerCase();
+      this.#search = event.target.value;
+      remember("health", { search: this.#search });
       this.#render();
     };
     const cards = found.map((gateway) => gatewayCard(gateway, this.#blacklists.get(gateway.id), {
@@ -65,8 +68,8 @@ export class HealthView {
     }));
     return h("section.stack", {},
       h("div.spread", {}, h("h2", {}, "Gateways"), h("div.row", {},
-        all.length > FEW_GATEWAYS && h("input", { type: "search", placeholder: "Gateway or floor", "aria-label": "Find a gateway", oninput }),
-        all.length > 1 && button(this.#search ? "Recalibrate these" : "Recalibrate all", () => this.#calibrate(online), { disabled: !online.length }))),
+        (all.length > FEW_GATEWAYS || this.#search) && h("input", { type: "search", value: this.#search, placeholder: "Gateway or floor", "aria-label": "Find a gateway", oninput }),
+        all.length > 1 && button(this.#search ? "Recalibrate these" : "Recalibrate all", () => this.#calibrate(online), { class: "for-administrators", disabled: !online.length }))),
       this.#refusal && note("bad", this.#refusal),
       h("div.cards", {}, cards));
   }

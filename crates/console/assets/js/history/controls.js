@@ -28,7 +28,7 @@ export function toolbar({ period: [from, to], follows, mode }, { show, setMode }
       button("Earlier", () => show(length, from)),
       button("Later", () => show(length, to + length), { disabled: follows }),
       button("Now", () => show(length), { disabled: follows })),
-    h("div.row", {}, modes.map(([id, text]) => button(text, () => setMode(id), { "aria-pressed": String(id === mode) }))),
+    h("div.row.for-viewers", {}, modes.map(([id, text]) => button(text, () => setMode(id), { "aria-pressed": String(id === mode) }))),
   ];
 }
 

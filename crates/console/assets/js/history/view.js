@@ -1,6 +1,7 @@
 // @ts-check
 // The history of one floor: its zones' timelines, and its map at a moment or over a period.
 
+import { remember, route } from "../address.js";
 import * as api from "../api.js";
 import { find, h, render } from "../dom.js";
 import { extentOf, floorsOf } from "../floors.js";
@@ -10,8 +11,10 @@ import { listen } from "../map/gestures.js";
 import { drawGround } from "../map/layers.js";
 import { PlanPicture } from "../map/plan.js";
 import { Surface } from "../map/surface.js";
+import { isAtLeast } from "../roles.js";
 import { counted, note } from "../widgets.js";
 import { LENGTHS, player, toolbar } from "./controls.js";
+import { download } from "./download.js";
 import { Playback } from "./playback.js";
 import { TimeSpentMap } from "./time-spent.js";
 import { timeline } from "./timeline.js";
@@ -61,8 +64,21 @@ export class HistoryView {
   setShown(shown) {
     if (shown === this.#shown) return;
     this.#shown = shown;
+    if (shown) this.#followAddress();
     this.#play(false);
     this.#refresh();
+  }
+
+  #followAddress() {
+    const { params } = route();
+    const [floor, length, end] = [params.get("floor"), Number(params.get("length")), Number(params.get("end"))];
+    if (params.get("mode") === "heat" && isAtLeast("viewer")) this.#state.mode = "heat";
+    if (LENGTHS.has(length)) {
+      const to = end > 0 && end < Date.now() ? end : Date.now();
+      Object.assign(this.#state, { period: [to - length, to], follows: to !== end, moment: to - 1 });
+      this.#isNew = false;
+    }
+    if (floor && floor !== this.#scene?.contents.floor.id) this.#showFloor(floor);
   }
 
   /** @param {Site} site */
@@ -103,6 +119,7 @@ export class HistoryView {
     const now = Math.max(Date.now(), this.#timelines?.recorded_ms[1] ?? 0);
     /** @type {Period} */
     const period = (state.period = state.follows ? [now - length, now] : state.period);
+    remember("history", { floor: (this.#site?.tables.floor.length ?? 0) > 1 && floor, length: !this.#isNew && length, end: !state.follows && period[1], mode: state.mode === "heat" && "heat" });
     this.#render();
     try {
       const timelines = await api.history("timeline", floor, period);
@@ -139,6 +156,7 @@ export class HistoryView {
   }
 
   async #showMoment() {
+    if (!isAtLeast("viewer")) return this.#render();
     const [state, playback, regions] = [this.#state, this.#playback, this.#scene?.contents.regions ?? []];
     try {
       while (!playback.has(state.moment)) await playback.load(state.moment);
@@ -169,6 +187,7 @@ export class HistoryView {
   #caption() {
     const [scene, timelines] = [this.#scene, this.#timelines];
     if (!scene || !timelines) return "";
+    if (!isAtLeast("viewer")) return "";
     if (!timelines.has_positions) return "Positions are not kept, so the map shows only the zones.";
     if (this.#state.mode === "heat") return this.#timeSpent?.caption(timelines.period) ?? "";
     if (scene.unknown.size >= scene.contents.regions.length) return "Nothing is known of this moment.";
@@ -184,7 +203,7 @@ export class HistoryView {
       this.#play(false);
       this.#refresh();
     };
-    const plays = state.mode === "playback";
+    const plays = state.mode === "playback" && isAtLeast("viewer");
     render(find("#history .toolbar", HTMLElement), toolbar(state, { show: (length, end) => this.#show(length, end), setMode }));
     render(find("#history .overlay", HTMLElement), this.#surface.controls(floorsOf(this.#site.tables), scene.contents.floor.id, (id) => this.#showFloor(id), this.#caption()));
     render(find("#history .below", HTMLElement), [
@@ -193,6 +212,7 @@ export class HistoryView {
         ? player(state, { play: (playing) => this.#play(playing), setSpeed: (speed) => (state.speed = speed), seek })
         : h("p.muted", {}, `From ${timelines.period.map((time) => new Date(time).toLocaleString()).join(" to ")}`)),
       timelines && timeline(scene.contents.zones, timelines.zones, timelines.period, plays ? state.moment : undefined, seek),
+      timelines && download(scene.contents.floor.id, timelines.period),
     ]);
     this.#surface.redraw();
   }

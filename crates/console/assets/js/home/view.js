@@ -58,7 +58,7 @@ export class HomeView {
  * @param {boolean} anyOpen
  */
 function others(alerts, anyOpen) {
-  if (!alerts.length) return !anyOpen && h("p.card", {}, "No alerts are set. ", h("a", { href: "#setup" }, "Choose some"));
+  if (!alerts.length) return !anyOpen && h("p.card", {}, "No alerts are set. ", h("a.for-administrators", { href: "#setup" }, "Choose some"));
   const unknown = alerts.filter(({ state }) => state !== "off");
   if (unknown.length) return h("p.card", {}, `Not known now: ${unknown.map(({ label }) => label).join(", ")}. ${unknown[0].text}`);
   return !anyOpen && h("p.card", {}, "No alert is on.");

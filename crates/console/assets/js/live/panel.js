@@ -3,6 +3,7 @@
 
 import { h } from "../dom.js";
 import { areaOf, contains } from "../map/geometry.js";
+import { isAtLeast } from "../roles.js";
 import { breathRate, button, checkbox, counted, note, percentage, pill, section } from "../widgets.js";
 import { breathing } from "./breathing.js";
 import { clearButton } from "./clearing.js";
@@ -31,7 +32,7 @@ export function panel(scene, calibrating, layers, toggle, selection) {
     explanation(selection, pick),
     summary(scene, calibrating),
     zones.length > 0 && section("Zones", h("ul.list", { id: "zones" }, zones.map((zone) => zoneRow(zone, scene.count(zone), scene.frame?.lost_zones[zone.id])))),
-    section("Show", h("div", {}, LAYER_NAMES.map(([layer, text]) => checkbox(text, layers[layer], (shown) => toggle(layer, shown))))),
+    isAtLeast("viewer") && section("Show", h("div", {}, LAYER_NAMES.map(([layer, text]) => checkbox(text, layers[layer], (shown) => toggle(layer, shown))))),
     layers.breathing && breathing(scene.frame?.breathing ?? []),
     // Last, because it grows and shrinks, and would move the rest about.
     scene.people.length > 0 && people(scene, pick),
@@ -42,10 +43,10 @@ export function panel(scene, calibrating, layers, toggle, selection) {
  * @param {Scene} scene
  * @param {boolean} calibrating
  */
-function summary({ contents: { floor, regions }, people, unknown }, calibrating) {
-  const blind = unknown.size >= regions.length && people.length === 0;
-  const count = counted(people.length, "person", "people");
-  const headline = unknown.size === 0 ? count : people.length > 0 ? `At least ${people.length}` : "None seen";
+function summary({ contents: { floor, regions }, frame, people, unknown }, calibrating) {
+  const seen = frame?.count ?? people.length;
+  const blind = unknown.size >= regions.length && seen === 0;
+  const headline = unknown.size === 0 ? counted(seen, "person", "people") : seen > 0 ? `At least ${seen}` : "None seen";
   return section(floor.label || floor.id,
     h("p.figure", { id: "headcount" }, blind ? "Unknown" : headline),
     regions.length === 0 && note("muted", "This floor has no network yet. Add nodes and a gateway in the site editor."),

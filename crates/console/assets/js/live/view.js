@@ -1,12 +1,14 @@
 // @ts-check
 // The live view: one floor, and a request for just what is in sight.
 
+import { remember, route } from "../address.js";
 import { find, render } from "../dom.js";
 import { extentOf, floorsOf } from "../floors.js";
 import { listen } from "../map/gestures.js";
 import { drawGround } from "../map/layers.js";
 import { PlanPicture } from "../map/plan.js";
 import { Surface } from "../map/surface.js";
+import { isAtLeast } from "../roles.js";
 import { drawScene } from "./draw.js";
 import { panel } from "./panel.js";
 import { Scene } from "./scene.js";
@@ -50,7 +52,7 @@ export class LiveView {
     this.#follow = follow;
     listen(this.#surface, {
       tap: (point) => {
-        if (this.#scene) this.#selection.pick(this.#selection.at(this.#scene, point, this.#surface.camera.scale), this.#scene.contents.floor.id);
+        if (this.#scene && isAtLeast("viewer")) this.#selection.pick(this.#selection.at(this.#scene, point, this.#surface.camera.scale), this.#scene.contents.floor.id);
         find("#live aside", HTMLElement).scrollTop = 0;
       },
     });
@@ -58,7 +60,9 @@ export class LiveView {
 
   /** @param {boolean} shown */
   setShown(shown) {
+    const floor = route().params.get("floor");
     this.#shown = shown;
+    if (shown && floor && floor !== this.#scene?.contents.floor.id) this.#showFloor(floor);
     this.#request();
     if (shown) return;
     this.#selection.pick(undefined, "");
@@ -109,6 +113,7 @@ export class LiveView {
 
   #request() {
     if (!this.#shown || !this.#scene) return this.#follow({});
+    remember("live", { floor: (this.#site?.tables.floor.length ?? 0) > 1 && this.#scene.contents.floor.id });
     const { left, bottom, right, top } = this.#surface.camera.visible;
     this.#follow({
       floor: this.#scene.contents.floor.id,
@@ -125,7 +130,7 @@ export class LiveView {
   #render() {
     const scene = this.#scene;
     if (!this.#site || !scene) return;
-    let hint = scene.frame?.too_wide ? "Zoom in to see links and heat maps." : this.#selection.picked ? "" : "Click a person, a node or a link.";
+    let hint = scene.frame?.too_wide ? "Zoom in to see links and heat maps." : this.#selection.picked || !isAtLeast("viewer") ? "" : "Click a person, a node or a link.";
     if (this.#plan.failed) hint = "The plan's image cannot be shown. Choose another in the site editor.";
     const floors = floorsOf(this.#site.tables);
     render(find("#live .overlay", HTMLElement), this.#surface.controls(floors, scene.contents.floor.id, (id) => this.#showFloor(id), hint));

@@ -1,6 +1,7 @@
 // @ts-check
 // The Teach page: leads a walk from room to room, and shows what it has taught.
 
+import { remember, route } from "../address.js";
 import * as api from "../api.js";
 import { find, h, render } from "../dom.js";
 import { contentsOf, extentOf, floorsOf } from "../floors.js";
@@ -61,6 +62,8 @@ export class TeachView {
 
   /** @param {boolean} shown */
   setShown(shown) {
+    const floor = route().params.get("floor");
+    if (shown && !this.#walk && this.#site?.tables.floor.some(({ id }) => id === floor)) this.#floor = floor ?? "";
     this.#shown = shown;
     if (!shown) this.#people = [];
     this.#refresh();
@@ -183,6 +186,7 @@ export class TeachView {
   #render() {
     const [site, contents] = [this.#site, this.#contents];
     if (!this.#shown || !site || !contents) return;
+    remember("teach", { floor: (this.#site?.tables.floor.length ?? 0) > 1 && this.#floor });
     this.#follow({ floor: this.#floor });
     this.#plan.show(contents.floor.plan);
     this.#surface.canvas.classList.toggle("aiming", Boolean(this.#walk));

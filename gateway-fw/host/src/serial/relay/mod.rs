@@ -13,12 +13,18 @@ use rti_gateway_core::{
     Mesh,
     air::{
         CHANNELS, MAX_CHANNELS, MAX_NODES, Schedule,
+        internal::{ESP32C6, NRF52840},
         serial::{Deframer, Message},
     },
 };
 use rti_model::Address;
 use rti_site::Network;
-use std::{collections::VecDeque, sync::Arc, time::Instant};
+use rti_wire::pb;
+use std::{
+    collections::{BTreeMap, VecDeque},
+    sync::Arc,
+    time::Instant,
+};
 
 /// Tells a relay its roster and the nodes' limits, and joins the reports that it passes on.
 pub(super) struct Relay {
@@ -36,6 +42,8 @@ struct Running {
     /// Of the epoch that runs on the present roster, once there is one.
     reports: Option<Reports>,
     spans_us: VecDeque<Option<i64>>,
+    /// By slot: the radio that had it, its model and its firmware.
+    boards: BTreeMap<usize, (Address, u8, u8)>,
 }
 
 impl Relay {
@@ -46,6 +54,7 @@ impl Relay {
             joiner: Joiner::with_changes(mesh, &demand.network),
             reports: None,
             spans_us: VecDeque::new(),
+            boards: BTreeMap::new(),
         });
         Self {
             network: Arc::clone(&demand.network),
@@ -80,6 +89,12 @@ impl Running {
                 self.reports
                     .iter_mut()
                     .for_each(|reports| reports.take(round, slot.into(), &report));
+            }
+            // Until the relay runs on the present roster, the slot may be another radio's.
+            Message::Board { slot, model, firmware } if self.reports.is_some() => {
+                let address = self.downlink.addresses().get(usize::from(slot)).copied().flatten();
+                self.boards
+                    .extend(address.map(|address| (slot.into(), (address, model, firmware))));
             }
             _ => {}
         }
@@ -152,6 +167,26 @@ impl LineProtocol for Relay {
 
     fn next_span_us(&mut self) -> Option<i64> {
         self.running.as_mut()?.spans_us.pop_front()?
+    }
+
+    fn radios(&self) -> Vec<pb::Radio> {
+        let Some(Running { boards, downlink, .. }) = &self.running else { return Vec::new() };
+        let present = boards.iter().filter(|(slot, (address, ..))| {
+            downlink.addresses().get(**slot) == Some(&Some(*address))
+        });
+        let radio = |(&slot, &(_, model, firmware)): (&usize, &(Address, u8, u8))| {
+            let board = match model {
+                NRF52840 => "nrf52840",
+                ESP32C6 => "esp32c6",
+                _ => "",
+            };
+            Some(pb::Radio {
+                node: self.network.nodes.get(slot)?.id.0,
+                board: board.into(),
+                firmware: firmware.to_string(),
+            })
+        };
+        present.filter_map(radio).collect()
     }
 
     fn new_nodes(&self) -> Vec<Address> {

@@ -1,5 +1,6 @@
 //! Replaces files atomically, as they were: with their encoding, permissions and links.
 
+use crate::Refusal;
 use std::{
     fs::{self, File},
     io::{self, Read, Write},
@@ -9,7 +10,7 @@ use std::{
 use tempfile::NamedTempFile;
 
 /// New content that is safely on the disk, but not yet under its name.
-pub(super) struct Staged {
+pub(crate) struct Staged {
     file: NamedTempFile,
     target: PathBuf,
 }
@@ -40,16 +41,25 @@ impl Staged {
     }
 }
 
-pub(super) fn make_private_folder(path: &Path) -> io::Result<()> {
+/// Replaces a file that holds a secret. A new folder is its owner's alone.
+pub(crate) fn write_private(path: &Path, bytes: &[u8]) -> Result<(), Refusal> {
+    let folder = folder_of(path);
+    let written = make_private_folder(folder)
+        .and_then(|()| Staged::new(path.into(), bytes, folder)?.commit());
+    written
+        .map_err(|error| Refusal::Failed(format!("cannot write to {}: {error}", folder.display())))
+}
+
+pub(crate) fn make_private_folder(path: &Path) -> io::Result<()> {
     fs::DirBuilder::new().recursive(true).mode(0o700).create(path)
 }
 
-pub(super) fn folder_of(path: &Path) -> &Path {
+pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// `text` in the encoding that the byte-order mark of `model` names, or else in UTF-8.
-pub(super) fn encode_like(model: &Path, text: &str) -> io::Result<Vec<u8>> {
+pub(crate) fn encode_like(model: &Path, text: &str) -> io::Result<Vec<u8>> {
     let mut start = Vec::new();
     File::open(model)?.take(3).read_to_end(&mut start)?;
     let marked = format!("\u{feff}{text}");

@@ -1,8 +1,13 @@
 //! `rti status`.
 
+mod tables;
+
 use crate::services::{self, ClientArgs, Survey, printable};
 use anyhow::{Context, ensure};
-use rti_bus::{Client, Overview, Role};
+use rti_bus::{
+    Client, Overview, Role,
+    internal::{RadioList, site_checksum},
+};
 use rti_site::{Name, Site};
 use rti_wire::{
     Body, Filter, Kind, Message,
@@ -14,10 +19,12 @@ use std::{
     collections::BTreeMap,
     io::{self, Write},
 };
+use tables::{Row, write_radios, write_table};
 
 const EXAMPLES: &str = "Examples:
   rti status --site site.toml --broker mqtt://broker:1883
   rti status --json
+  rti status --nodes
   rti status --check || echo 'rti needs attention'";
 
 /// A longer list of what a service serves is given as a count.
@@ -29,6 +36,9 @@ pub struct Args {
     /// Write one JSON object
     #[arg(long)]
     json: bool,
+    /// List the radios, in place of the services
+    #[arg(long)]
+    nodes: bool,
     /// Fail if a service is missing, a zone or a region is unknown, or data is being lost
     #[arg(long)]
     check: bool,
@@ -78,10 +88,18 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     })?;
     let summary = Summary::new(&site, &survey);
     let mut out = io::stdout().lock();
-    if args.json {
-        writeln!(out, "{}", serde_json::to_string(&summary)?)?;
-    } else {
-        summary.write(&mut out)?;
+    let radios = || RadioList::new(&site).rows(&survey.overview);
+    // A pipe cannot be read twice.
+    let path = Some(&args.client.site.site).filter(|path| path.is_file());
+    let checksum =
+        path.and_then(|path| rti_text::read(path).ok()).map_or(0, |text| site_checksum(&text));
+    match (args.nodes, args.json) {
+        (true, true) => {
+            writeln!(out, "{}", serde_json::json!({ "site": site.id, "radios": radios() }))?
+        }
+        (true, false) => write_radios(&mut out, &radios())?,
+        (false, true) => writeln!(out, "{}", serde_json::to_string(&summary)?)?,
+        (false, false) => summary.write(checksum, &mut out)?,
     }
     ensure!(
         !args.check || summary.gaps().is_empty(),
@@ -124,7 +142,7 @@ fn failures(site: &Site, overview: &Overview) -> Vec<String> {
 }
 
 impl<'a> Summary<'a> {
-    fn new(site: &'a Site, Survey { overview, reports, zones }: &'a Survey) -> Self {
+    fn new(site: &'a Site, Survey { overview, reports, zones, .. }: &'a Survey) -> Self {
         let unknown = |id| match zones.get(id) {
             Some(state) => (!state.available).then_some((id, state.reason.as_str())),
             // Access rules of the first release let an operator read no zone.
@@ -166,7 +184,8 @@ impl<'a> Summary<'a> {
         lists.into_iter().filter_map(line).chain(others).map(|line| printable(&line)).collect()
     }
 
-    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+    /// `own_checksum` is that of the site file that this command has read.
+    fn write(&self, own_checksum: u32, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "Site {}", self.site)?;
         let statuses =
             self.services.iter().copied().chain(self.gateways.iter().filter_map(|it| it.status));
@@ -183,12 +202,26 @@ impl<'a> Summary<'a> {
                 0..=MAX_LISTED => status.serves.join(", "),
                 count => format!("{} and {} more", status.serves[0], count - 1),
             };
-            let cells = [status.role.clone(), status.instance.clone(), state(Some(status)), serves];
+            let cells = [
+                status.role.clone(),
+                status.instance.clone(),
+                state(Some(status)),
+                serves,
+                site_file(Some(status), own_checksum),
+            ];
             (cells, remarks(status))
         });
-        write_table(out, ["SERVICE", "INSTANCE", "STATE", "SERVES"], services.collect())?;
-        let gateways = self.gateways.iter().map(Gateway::row).collect();
-        write_table(out, ["GATEWAY", "STATE", "NODES HEARD", "CALIBRATION"], gateways)?;
+        write_table(
+            out,
+            ["SERVICE", "INSTANCE", "STATE", "SERVES", "SITE FILE"],
+            services.collect(),
+        )?;
+        let gateways = self.gateways.iter().map(|it| it.row(own_checksum)).collect();
+        write_table(
+            out,
+            ["GATEWAY", "STATE", "NODES HEARD", "CALIBRATION", "SITE FILE"],
+            gateways,
+        )?;
         match &self.gaps()[..] {
             [] => writeln!(out, "Every gateway is online, and every region is served."),
             gaps => writeln!(out, "{}", gaps.join("\n")),
@@ -196,11 +229,8 @@ impl<'a> Summary<'a> {
     }
 }
 
-/// A line of a table, and the remarks below it.
-type Row = ([String; 4], Vec<String>);
-
 impl Gateway<'_> {
-    fn row(&self) -> Row {
+    fn row(&self, own_checksum: u32) -> Row<5> {
         let nodes = match self.status.map_or(&[][..], |status| &status.nodes) {
             [] => "-".to_owned(),
             all => format!("{} of {}", all.iter().filter(|node| !node.silent).count(), all.len()),
@@ -219,7 +249,16 @@ impl Gateway<'_> {
         };
         let mut remarks = self.status.map(remarks).unwrap_or_default();
         remarks.extend(self.calibration.into_iter().flat_map(|report| report.advice.clone()));
-        ([self.id.to_string(), state(self.status), nodes, calibration], remarks)
+        (
+            [
+                self.id.to_string(),
+                state(self.status),
+                nodes,
+                calibration,
+                site_file(self.status, own_checksum),
+            ],
+            remarks,
+        )
     }
 }
 
@@ -232,6 +271,17 @@ fn state(status: Option<&pb::Status>) -> String {
     .to_owned()
 }
 
+/// Which site file a service runs on, and whether that differs from the one with `own_checksum`.
+fn site_file(status: Option<&pb::Status>, own_checksum: u32) -> String {
+    let Some(status) = status.filter(|it| it.site_checksum != 0) else { return "-".into() };
+    let differs =
+        if [0, status.site_checksum].contains(&own_checksum) { "" } else { ", not this one" };
+    match status.site_revision {
+        0 => format!("its own{differs}"),
+        number => format!("revision {number}{differs}"),
+    }
+}
+
 fn remarks(status: &pb::Status) -> Vec<String> {
     let counts =
         [("bad messages", status.bad_messages), ("dropped messages", status.dropped_messages)];
@@ -240,24 +290,4 @@ fn remarks(status: &pb::Status) -> Vec<String> {
     let new_nodes = (!status.new_nodes.is_empty())
         .then(|| format!("new nodes, to adopt in the console: {}", status.new_nodes.join(", ")));
     status.problems.iter().cloned().chain(new_nodes).chain(counts).collect()
-}
-
-fn write_table(out: &mut impl Write, titles: [&str; 4], mut rows: Vec<Row>) -> io::Result<()> {
-    if rows.is_empty() {
-        return Ok(());
-    }
-    rows.insert(0, (titles.map(str::to_owned), Vec::new()));
-    let width = |column: usize| {
-        let longest = rows.iter().map(|(cells, _)| cells[column].chars().count()).max();
-        longest.unwrap_or(0).min(Name::MAX_LEN)
-    };
-    let [first, second, third] = [0, 1, 2].map(width);
-    for ([a, b, c, d], remarks) in &rows {
-        let line = format!("{a:first$}  {b:second$}  {c:third$}  {d}");
-        writeln!(out, "{}", printable(line.trim_end()))?;
-        for remark in remarks {
-            writeln!(out, "  - {}", printable(remark))?;
-        }
-    }
-    writeln!(out)
 }

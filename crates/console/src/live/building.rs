@@ -1,0 +1,102 @@
+//! The whole site at once: the count of each area, the radios, and both as metrics.
+
+use super::Live;
+use rti_bus::internal::{RadioList, RadioRow};
+use rti_site::{Name, internal::Scope};
+use serde::Serialize;
+use std::{collections::HashMap, time::Instant};
+
+/// A zone, a group, a floor or the site.
+#[derive(Serialize)]
+pub(crate) struct AreaCount {
+    kind: &'static str,
+    id: Name,
+    label: String,
+    /// Of a zone.
+    floor: Option<Name>,
+    /// Nothing while that is unknown.
+    count: Option<u32>,
+    motion: Option<bool>,
+    /// Why it is unknown.
+    reason: Option<String>,
+}
+
+impl Live {
+    pub fn areas(&self) -> Vec<AreaCount> {
+        let zones = HashMap::<_, _>::from_iter(self.site.zones.iter().map(|zone| (&zone.id, zone)));
+        let area = |scope: Scope| {
+            let (state, id) = (self.scopes.state(&scope)?, scope.id(&self.site).clone());
+            let (kind, zone) = match scope {
+                Scope::Zone(_) => ("zone", zones.get(&id)),
+                Scope::Group(_) => ("group", None),
+                Scope::Floor(_) => ("floor", None),
+                Scope::Site => ("site", None),
+            };
+            Some(AreaCount {
+                kind,
+                label: zone.map_or_else(|| scope.label(&self.site), |zone| zone.label.clone()),
+                floor: zone.map(|zone| zone.floor.clone()),
+                id,
+                count: state.available.then_some(state.count),
+                motion: state.available.then_some(state.motion),
+                reason: (!state.available).then_some(state.reason),
+            })
+        };
+        Scope::all(&self.site).filter_map(area).collect()
+    }
+
+    pub fn radios(&self) -> Vec<RadioRow> {
+        self.radio_list.get_or_init(|| RadioList::new(&self.site)).rows(&self.overview)
+    }
+
+    /// In Prometheus's format. It has counts of people only if the site's setting and `may_count` allow it.
+    /// Ids need no escaping, and labels are left out.
+    pub fn metrics(&self, now: Instant, may_count: bool) -> String {
+        if self.broker_lost(now) {
+            return String::new();
+        }
+        let (site, mut text, areas, health) =
+            (&self.site.id, String::new(), self.areas(), self.health(now));
+        let mut gauge =
+            |name: &str, help: &str, samples: Vec<(String, usize)>| {
+                text += &format!("# HELP rti_{name} {help}.\n# TYPE rti_{name} gauge\n");
+                text.extend(samples.iter().map(|(labels, value)| {
+                    format!("rti_{name}{{site=\"{site}\"{labels}}} {value}\n")
+                }));
+            };
+        let one = |value| vec![(String::new(), value)];
+        gauge("site_radios", "Radios that gateways list", one(health.nodes));
+        gauge("site_heard_radios", "Radios that are heard", one(health.heard_nodes));
+        gauge("site_problems", "Problems on the console's health page", one(health.problems.len()));
+        gauge(
+            "site_unknown_zones",
+            "Zones whose count is unknown",
+            one(areas.iter().filter(|it| it.kind == "zone" && it.count.is_none()).count()),
+        );
+        let is_online = |id| self.overview.gateway(id).is_some_and(|it| it.online);
+        let gateways = self.site.networks.iter().map(|it| {
+            (
+                format!(",gateway=\"{}\",floor=\"{}\"", it.gateway, it.floor),
+                is_online(&it.gateway).into(),
+            )
+        });
+        gauge("gateway_online", "Whether a gateway is connected", gateways.collect());
+        for kind in ["zone", "group", "floor", "site"]
+            .into_iter()
+            .filter(|_| may_count && self.site.settings.metrics.occupancy)
+        {
+            let sample = |area: &AreaCount| {
+                let own = (kind != "site").then(|| format!(",{kind}=\"{}\"", area.id));
+                let floor = area.floor.as_ref().map(|floor| format!(",floor=\"{floor}\""));
+                Some((own.into_iter().chain(floor).collect(), area.count? as usize))
+            };
+            let samples = areas.iter().filter(|area| area.kind == kind).filter_map(sample);
+            gauge(
+                &format!("{kind}_people"),
+                &format!("People in a {kind}. It is left out while that is unknown"),
+                samples.collect(),
+            );
+        }
+        text
+    }
+}

@@ -1,0 +1,102 @@
+//! Publishes the site file on the broker, and tells who has taken it up.
+
+use super::SiteStore;
+use crate::{live::Live, locked};
+use rti_bus::{
+    Broker, CancellationToken, Client, Overview,
+    internal::{Revision, Standing},
+};
+use serde::Serialize;
+use std::{
+    sync::{Arc, Mutex},
+    time::{Duration, Instant},
+};
+use tokio::time::sleep;
+
+/// How often it looks at the services' revisions, if nothing else happens.
+const REVIEW_EVERY: Duration = Duration::from_secs(1);
+/// The most services of each kind that a page is told the names of.
+const MAX_NAMED: usize = 100;
+
+/// How far the saved site file has come.
+#[derive(Default, Serialize)]
+pub(crate) struct Rollout {
+    /// Nothing until there is a file.
+    standing: Option<Standing>,
+    /// How many services run on it.
+    taken: usize,
+    /// Those that follow the broker, and do not.
+    behind: Vec<String>,
+    /// Those with a file of their own that differs, or that do not tell.
+    on_their_own: Vec<String>,
+    /// The gateways that will get it when they are back.
+    offline: Vec<String>,
+}
+
+impl SiteStore {
+    pub fn rollout(&self, overview: &Overview) -> Rollout {
+        let saved = self.current();
+        let mut rollout = Rollout {
+            standing: (!saved.is_new).then(|| locked(&self.publishing).standing(saved.own_file())),
+            ..Rollout::default()
+        };
+        for (name, status) in overview.services().filter(|(_, status)| status.online) {
+            match status.site_revision {
+                _ if status.site_checksum == saved.checksum => rollout.taken += 1,
+                0 => rollout.on_their_own.push(name.to_string()),
+                _ => rollout.behind.push(name.to_string()),
+            }
+        }
+        rollout.offline = overview
+            .missing_gateways(&saved.site)
+            .iter()
+            .map(|id| format!("gateway-{id}"))
+            .collect();
+        [&mut rollout.behind, &mut rollout.on_their_own, &mut rollout.offline]
+            .into_iter()
+            .for_each(|names| names.truncate(MAX_NAMED));
+        rollout
+    }
+}
+
+/// Keeps the site file retained until `stop`. It has a connection of its own, so that the console works
+/// on with access rules that lack the topic.
+pub(crate) async fn publish(
+    store: Arc<SiteStore>,
+    live: Arc<Mutex<Live>>,
+    broker: Broker,
+    stop: CancellationToken,
+) {
+    let started = Instant::now();
+    loop {
+        let site = store.current().site.clone();
+        let mut client = Client::connect(&broker, &site, &[Revision::filter(&site.id)]);
+        *locked(&store.publishing) = Default::default();
+        loop {
+            tokio::select! {
+                () = stop.cancelled() => return,
+                event = client.recv() => locked(&store.publishing).take(started.elapsed(), &event),
+                () = store.changed.notified() => {}
+                () = sleep(REVIEW_EVERY) => {}
+            }
+            let saved = store.current();
+            if saved.site.id != site.id {
+                break;
+            }
+            let review = |live: &Live| {
+                locked(&store.publishing).review(
+                    started.elapsed(),
+                    rti_cadence::unix_time().0,
+                    saved.own_file(),
+                    &live.overview,
+                )
+            };
+            let due = (!saved.is_new).then(|| review(&locked(&live))).flatten();
+            match due.map(|revision| revision.packet(&site.id)) {
+                Some(Ok(packet)) => client.publisher().send_packet(packet),
+                Some(Err(error)) => *locked(&store.error) = Some(error.to_string()),
+                None => {}
+            }
+        }
+    }
+}
