@@ -140,6 +140,7 @@ impl Console {
         };
         let listener = listener.map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
+        let access = access.on_port(address.port());
         Ok(Self { listener, address, access, store, source })
     }
 

@@ -83,14 +83,14 @@ impl Filter {
     /// Takes a sensor's word that somebody has just moved in the area whose places `is_inside` picks, and
     /// which has this `middle`. Silence says nothing, as such a sensor misses somebody who keeps still.
     pub fn sense(&mut self, is_inside: impl Fn(Point) -> bool, middle: Point) {
-        // Somebody who is known to be there explains it.
+        // Somebody who is known to be there explains it. So does a walker whose track lags behind.
         let nobody = self.nobody(&is_inside);
-        let nats = -(1.0 - nobody * (1.0 - TUNABLES.false_sensing_share)).ln();
+        let no_walker: f64 = self.tracks.iter().map(|it| 1.0 - it.belief.walking).product();
+        let nats = -(1.0 - nobody * no_walker * (1.0 - TUNABLES.false_sensing_share)).ln();
         self.weigh(
             &is_inside,
             Classes { walking: nats, still: nats, hidden: nats, ..Classes::default() },
         );
-        // So does a walker whose track lags behind.
         let walkers = self.tracks.iter_mut().filter(|it| nobody > 0.5 && it.belief.walking > 0.5);
         let gap_m = |track: &Track| track.motion.position.distance(middle);
         if let Some(walker) = walkers.min_by(|a, b| gap_m(a).total_cmp(&gap_m(b))) {

@@ -4,7 +4,7 @@
 use rti_model::{AreaEvidence, Count, Peak, PeakEvidence, Point};
 use rti_tracking::{
     Scene,
-    internal::{Classes, Filter, Parameters, add_after_outage},
+    internal::{Classes, Filter, Parameters, Track, add_after_outage},
 };
 
 const PERIOD_S: f64 = 0.5;
@@ -103,4 +103,21 @@ fn further_evidence_multiplies_the_odds_of_the_tracks_that_it_concerns() {
     room.filter.weigh(|place| place.distance(BED) < 1.0, breathes);
     assert!(((odds(&room) / before).ln() - 2.0).abs() < 1e-6);
     assert!((room.filter.tracks[0].clues.other - 2.0).abs() < 1e-6);
+}
+
+#[test]
+fn a_motion_sensor_speaks_for_a_doubtful_track_only_if_no_walker_explains_it() {
+    for (has_walker, is_person) in [(false, true), (true, false)] {
+        let mut filter = Room::new().filter;
+        let track = |position, belief| Track {
+            belief,
+            ..Track::new(&Peak { position, ..Peak::default() }, 1.0)
+        };
+        filter.tracks.push(track(BED, Classes { absent: 0.8, hidden: 0.2, ..Classes::default() }));
+        filter.tracks.extend(
+            has_walker.then(|| track(DOOR, Classes { walking: 1.0, ..Classes::default() })),
+        );
+        filter.sense(|place| place.distance(BED) < 1.0, BED);
+        assert_eq!(filter.tracks[0].belief.person() > 0.3, is_person);
+    }
 }

@@ -8,6 +8,7 @@ use std::{
     collections::BTreeSet,
     io,
     net::{Shutdown, SocketAddr, TcpListener, TcpStream},
+    sync::{Arc, Mutex},
     thread,
     time::Instant,
 };
@@ -39,32 +40,37 @@ fn a_floor_is_unknown_before_its_tracker_speaks_and_after_it_dies() {
     assert!(is_unknown(&events.event("frame", |_| true)));
 }
 
-/// Carries one connection to `broker`. Shutting down what it returns cuts that for good.
-fn relay(listener: TcpListener, broker: SocketAddr) -> TcpStream {
-    let (near, far) = (listener.accept().unwrap().0, TcpStream::connect(broker).unwrap());
-    for (from, to) in [(&near, &far), (&far, &near)] {
-        let (mut from, mut to) = (from.try_clone().unwrap(), to.try_clone().unwrap());
-        thread::spawn(move || io::copy(&mut from, &mut to));
+/// Carries connections to `broker` for as long as the line has a list of them. The port stays taken afterwards, so
+/// that the console cannot reach some other test's server.
+fn relay(listener: TcpListener, broker: SocketAddr, line: &Mutex<Option<Vec<TcpStream>>>) {
+    for near in listener.incoming().flatten() {
+        let Some(open) = &mut *line.lock().unwrap() else { continue };
+        let far = TcpStream::connect(broker).unwrap();
+        for (from, to) in [(&near, &far), (&far, &near)] {
+            let (mut from, mut to) = (from.try_clone().unwrap(), to.try_clone().unwrap());
+            thread::spawn(move || io::copy(&mut from, &mut to));
+        }
+        open.push(near);
     }
-    // The port stays taken, so that the console cannot reach some other test's server.
-    thread::spawn(move || listener.incoming().for_each(drop));
-    near
 }
 
 #[test]
 fn a_lost_broker_is_said_and_leaves_nothing_known() {
-    let mut line = None;
+    let line = Arc::new(Mutex::new(Some(Vec::new())));
     let fixture = Fixture::start_with("", |broker| {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let address = listener.local_addr().unwrap();
-        line = Some(thread::spawn(move || relay(listener, broker)));
+        let line = line.clone();
+        thread::spawn(move || relay(listener, broker, &line));
         address
     });
     let mut events = fixture.get("/api/events?floor=ground");
     fixture.seat_somebody();
     events.event("frame", has_somebody);
 
-    line.unwrap().join().unwrap().shutdown(Shutdown::Both).unwrap();
+    for connection in line.lock().unwrap().take().unwrap() {
+        connection.shutdown(Shutdown::Both).unwrap();
+    }
     events.event("frame", is_unknown);
     events.event("status", |status| status["broker"] == false);
     fixture.get("/api/health").assert_refused(503, "broker");

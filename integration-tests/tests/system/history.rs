@@ -130,7 +130,7 @@ fn up_keeps_a_history_only_when_told_and_one_command_erases_it() {
             .lines()
             .nth(2)
             .unwrap()
-            .ends_with(&format!(":00:00.000+05:30,{zone},{zone},3600.0,,,")),
+            .ends_with(&format!(":00:00.000+05:30,{zone},{zone},3600.0,,,,ground,,")),
         "{hours}"
     );
     assert!(run("--zone attic").unwrap_err().to_string().contains("no zone `attic`"));

@@ -48,7 +48,7 @@ fn a_network_that_is_too_large_for_the_firmware_is_refused_once_it_has_such_a_ra
     folder.run("rti init --room 12x8 --count 33");
     assert!(folder.run("rti check").contains("takes up to 32 nodes"));
     let site = fs::read_to_string(folder.path("site.toml")).unwrap();
-    let adopted = site.replace("{ id = 1,", "{ id = 1, address = '02:00:00:00:00:01',");
+    let adopted = site.replace("id = 1\n", "id = 1\naddress = '02:00:00:00:00:01'\n");
     fs::write(folder.path("site.toml"), adopted).unwrap();
     folder.refuse("rti check", "gateway `main` has 33 nodes");
 }

@@ -79,13 +79,13 @@ impl Access {
         let hosts = hosts.into_iter().map(name_of).collect::<Result<_, _>>()?;
         let tokens = Tokens::open(token.as_ref().filter(|_| ingress.is_empty()), token_file)
             .map_err(|cause| Error::new(ErrorKind::Format, cause))?;
-        Ok(Self {
-            tokens,
-            cookie_name: format!("rti-{}", address.port()),
-            hosts,
-            on_loopback,
-            ingress,
-        })
+        Ok(Self { tokens, cookie_name: String::new(), hosts, on_loopback, ingress }
+            .on_port(address.port()))
+    }
+
+    /// The same on the port that the console has got, which may not be the one that it asked for.
+    pub fn on_port(self, port: u16) -> Self {
+        Self { cookie_name: format!("rti-{port}"), ..self }
     }
 
     /// Whether Home Assistant shows the console in a frame, and has let its visitors in.

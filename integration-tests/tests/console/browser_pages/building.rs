@@ -26,7 +26,7 @@ fn messages(site: &Site) -> Vec<Message> {
                     node,
                     silent: node == 20,
                     last_heard_s: 0.2,
-                    loss: node as f32 / 1000.0,
+                    loss: if node == 102 { 0.2 } else { 0.02 },
                     neighbours: Some(16),
                 })
                 .collect(),

@@ -113,7 +113,7 @@ export class RadiosView {
       this.#render();
     };
     return h("form.card.stack", { key: id, onsubmit },
-      h("h3", {}, `Replace node ${id}${label ? `, ${label}` : ""}`),
+      h("h2", {}, `Replace node ${id}${label ? `, ${label}` : ""}`),
       h("p", {}, "Put the new radio where the old one was. Its links lose what they were taught, and are not to be trusted until you recalibrate."),
       h("div.row", {}, heard.length === 0 && h("p.muted", {}, "Its gateway hears no new radio yet."),
         heard.map(({ address }) => button(address, () => void (find("#new-address", HTMLInputElement).value = address), { key: address, class: "address" }))),
