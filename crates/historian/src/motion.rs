@@ -1,4 +1,4 @@
-//! Joins the moments in which somebody moves into few rows.
+//! Joins the moments in which somebody walks into few rows.
 
 use rti_site::internal::Scope;
 use std::{collections::BTreeMap, ops::Range};

@@ -1,4 +1,4 @@
--- When somebody moved. A historian adds this table to a file that lacks it. A row lasts about a minute at
+-- When somebody walked. A historian adds this table to a file that lacks it. A row lasts about a minute at
 -- most, and spans pauses of up to 10 s. Motion is recorded wherever the zone `total:site` has a state.
 
 CREATE TABLE IF NOT EXISTS motion (

@@ -175,7 +175,7 @@ impl Historian {
             return;
         };
         let id = &key_of(scope);
-        self.motion.take(self.time_ms, scope, state.available && state.motion);
+        self.motion.take(self.time_ms, scope, state.available && state.walking);
         let kept = match &state {
             _ if !self.is_connected => State::Unknown("no-broker".into()),
             &pb::ZoneState { available: true, count, unsure, .. } => State::Known { count, unsure },

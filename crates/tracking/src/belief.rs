@@ -71,6 +71,16 @@ impl Classes {
         self.person() + self.thing()
     }
 
+    /// The logarithm of the odds for a person.
+    pub(crate) fn person_nats(&self) -> f64 {
+        (self.person() / (self.absent + self.thing())).ln()
+    }
+
+    /// Evidence of so many `nats` for a person, whatever they do.
+    pub(crate) fn for_person(nats: f64) -> Self {
+        Self { walking: nats, still: nats, hidden: nats, ..Self::default() }
+    }
+
     pub(crate) fn each(&mut self) -> [&mut f64; 6] {
         let Self { absent, walking, still, hidden, object, flutter } = self;
         [absent, walking, still, hidden, object, flutter]

@@ -138,6 +138,10 @@ impl Filter {
         let scenes: Vec<_> =
             seen.iter().map(|it| scene_at(self.tracks[it.0].motion.position)).collect();
         let walkers: Vec<_> = seen.iter().map(|it| self.any_other(it.0, |it| it.walking)).collect();
+        let earlier = |index: usize| {
+            (self.tracks[index].belief.person_nats(), self.explained_by_neighbour(index))
+        };
+        let earlier = Vec::from_iter(seen.iter().map(|it| earlier(it.0)));
         for ((it, scene), &others) in seen.iter().zip(&scenes).zip(&walkers) {
             self.predict(it.0, scene, others);
         }
@@ -166,6 +170,13 @@ impl Filter {
             is_kept[index] =
                 peak.is_some() && track.id.is_none() || track.belief.existence() > least;
         }
+        for (it, (before_nats, explained)) in seen.iter().zip(earlier) {
+            let belief = &mut self.tracks[it.0].belief;
+            let explained_nats = explained * (belief.person_nats() - before_nats);
+            if explained_nats > 0.0 {
+                belief.update(Classes::for_person(-explained_nats));
+            }
+        }
         for index in 0..self.tracks.len() {
             self.doubt_breathers(index);
             self.leave_breath(index);
@@ -181,10 +192,9 @@ impl Filter {
     /// sensor's: its log-likelihood under each class.
     pub fn weigh(&mut self, concerns: impl Fn(Point) -> bool, evidence: Classes) {
         for track in self.tracks.iter_mut().filter(|track| concerns(track.motion.position)) {
-            let odds = |it: &Classes| (it.person() / (it.absent + it.thing())).ln();
-            let before = odds(&track.belief);
+            let before = track.belief.person_nats();
             track.belief.update(evidence);
-            track.clues.other += odds(&track.belief) - before;
+            track.clues.other += track.belief.person_nats() - before;
         }
     }
 
@@ -196,10 +206,7 @@ impl Filter {
             self.denied.extend(track.breath.take().map(|it| Breath { missed_s: 0.0, ..it }));
         }
         self.denied.truncate(MAX_TRACKS);
-        self.weigh(
-            empty,
-            Classes { walking: NATS, still: NATS, hidden: NATS, ..Classes::default() },
-        );
+        self.weigh(empty, Classes::for_person(NATS));
     }
 
     /// Copies of the tracks that are probably people, at the places that `within` picks.

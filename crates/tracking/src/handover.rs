@@ -5,7 +5,7 @@
 
 use crate::{
     belief::Classes, filter::Filter, motion::Motion, parameters::Parameters, scene::Scene,
-    seat::lasting, track::Track, tunables::TUNABLES,
+    seat::lasting, sensors::near, track::Track, tunables::TUNABLES,
 };
 use rti_model::Point;
 
@@ -101,6 +101,22 @@ impl Filter {
         });
         self.last_id = self.last_id.wrapping_add(1);
         self.restore(Track { id: Some(self.last_id), ..stayer });
+    }
+
+    /// The probability that what speaks for the track at `index` comes from another track's person. That is so
+    /// for one that has been there for some ten minutes, is beside somebody, and has not yet shown a person of its own. Over hours, their
+    /// echoes would otherwise make a second person of it.
+    pub(crate) fn explained_by_neighbour(&self, index: usize) -> f64 {
+        let own = &self.tracks[index];
+        let explains = |(_, other): (usize, &Track)| {
+            let gap_m = other.motion.position.distance(own.motion.position);
+            let is_likelier = other.belief.person() > own.belief.person().max(0.5);
+            f64::from(is_likelier)
+                * other.belief.person()
+                * near(gap_m - own.reach_m(), other.reach_m())
+        };
+        let doubt = f64::from(own.birth.is_some()) * lasting(own.age_s / 60.0);
+        doubt * self.around(index).map(explains).fold(0.0, f64::max)
     }
 
     /// The track whose person has most likely gone on as the one at `index`, and the odds.

@@ -87,10 +87,7 @@ impl Filter {
         let nobody = self.nobody(&is_inside);
         let no_walker: f64 = self.tracks.iter().map(|it| 1.0 - it.belief.walking).product();
         let nats = -(1.0 - nobody * no_walker * (1.0 - TUNABLES.false_sensing_share)).ln();
-        self.weigh(
-            &is_inside,
-            Classes { walking: nats, still: nats, hidden: nats, ..Classes::default() },
-        );
+        self.weigh(&is_inside, Classes::for_person(nats));
         let walkers = self.tracks.iter_mut().filter(|it| nobody > 0.5 && it.belief.walking > 0.5);
         let gap_m = |track: &Track| track.motion.position.distance(middle);
         if let Some(walker) = walkers.min_by(|a, b| gap_m(a).total_cmp(&gap_m(b))) {

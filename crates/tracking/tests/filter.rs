@@ -121,3 +121,23 @@ fn a_motion_sensor_speaks_for_a_doubtful_track_only_if_no_walker_explains_it() {
         assert_eq!(filter.tracks[0].belief.person() > 0.3, is_person);
     }
 }
+
+#[test]
+fn the_echoes_of_somebody_who_stays_make_no_second_person_of_a_doubtful_track_beside_them() {
+    let mut room = Room::new();
+    room.walk(DOOR, BED);
+    room.rest(BED, 40.0, 60.0);
+    let beside = Point::new(BED.x, 0.7);
+    let belief = Classes { absent: 0.9, hidden: 0.1, ..Classes::default() };
+    let mut doubtful =
+        Track { id: Some(9), belief, age_s: 3000.0, ..room.filter.tracks[0].clone() };
+    (doubtful.motion.position, doubtful.rest) = (beside, beside);
+    room.filter.tracks.push(doubtful);
+    for step in 1..2400 {
+        let (time_s, scene) = (room.time_s + PERIOD_S * f64::from(step), room.scene);
+        let peaks =
+            [peak(BED, 40.0, 0.0), peak(beside, if step % 40 == 0 { 6.0 } else { 0.0 }, 0.0)];
+        room.filter.observe(time_s, &peaks, |_| true, |_| scene.with_entrance(Some(5.0)));
+    }
+    assert!((0.9..1.2).contains(&room.people()), "{}", room.people());
+}

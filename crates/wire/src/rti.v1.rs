@@ -1576,8 +1576,8 @@ pub struct ZoneState {
     #[prost(float, optional, tag = "14")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub breaths_per_min: ::core::option::Option<f32>,
-    /// When somebody last moved in it, in microseconds of Unix time on the tracker's clock. Unlike the
-    /// other fields, it holds while the zone is not available. Absent if nobody is known to have moved.
+    /// When somebody last walked in it, in microseconds of Unix time on the tracker's clock. Unlike the
+    /// other fields, it holds while the zone is not available. Absent if nobody is known to have walked.
     #[prost(sint64, optional, tag = "15")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub last_moved_us: ::core::option::Option<i64>,
@@ -1586,6 +1586,10 @@ pub struct ZoneState {
     #[prost(uint64, repeated, tag = "16")]
     #[serde(skip)]
     pub tracks: ::prost::alloc::vec::Vec<u64>,
+    /// Whether somebody in it has just gone a metre or more. Unlike motion, somebody who only sways or
+    /// breathes does not set it. Never set with the paper's method.
+    #[prost(bool, tag = "17")]
+    pub walking: bool,
 }
 /// One person's time in a zone.
 #[derive(serde::Serialize)]

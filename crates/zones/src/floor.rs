@@ -3,6 +3,7 @@
 use crate::{
     clock::{Clock, Moment},
     totals::FloorTotal,
+    walkers::Walkers,
     zone::Zone,
 };
 use rti_model::Point;
@@ -34,6 +35,7 @@ pub struct Zones {
     site_zones: Option<BTreeSet<Name>>,
     cleared: BTreeSet<Name>,
     total: Option<FloorTotal>,
+    walkers: Walkers,
     wall_clock: Option<WallClock>,
 }
 
@@ -53,6 +55,7 @@ impl Zones {
             site_zones: None,
             cleared: BTreeSet::new(),
             total: None,
+            walkers: Walkers::default(),
             wall_clock: None,
         };
         zones.follow_site(site, &mut Outbox::default());
@@ -99,8 +102,13 @@ impl Zones {
         let floor_us = self.clock.advance(now, &positions.sweeps);
         let unix_us = self.wall_clock.as_ref().map(|clock| clock(now).saturating_mul(1000));
         self.at = Moment { floor_us, time_us: positions.time_us, unix_us };
-        self.zones.iter_mut().for_each(|zone| zone.update(self.at, positions, self.stands_by));
-        self.total.iter_mut().for_each(|total| total.whole.update(self.at, positions, false));
+        let walkers = self.walkers.update(&positions.people);
+        self.zones
+            .iter_mut()
+            .for_each(|zone| zone.update(self.at, positions, &walkers, self.stands_by));
+        self.total
+            .iter_mut()
+            .for_each(|total| total.whole.update(self.at, positions, &walkers, false));
         self.publish_changes(out);
     }
 

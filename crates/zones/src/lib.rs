@@ -15,6 +15,7 @@ mod tunables;
 mod unavailable;
 mod view;
 mod visits;
+mod walkers;
 mod zone;
 
 pub use floor::Zones;

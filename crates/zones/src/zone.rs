@@ -50,6 +50,7 @@ pub(crate) struct Zone {
     /// Since when its links have been too few.
     weak_since: Option<Moment>,
     moved: Option<Moment>,
+    walked: Option<Moment>,
     /// The same in Unix time. It outlasts a clearing and a restart.
     pub last_moved_us: Option<i64>,
     /// What consumers were last told, without its times, and when.
@@ -86,6 +87,7 @@ impl Zone {
             breaths_per_min: None,
             weak_since: None,
             moved: None,
+            walked: None,
             last_moved_us: None,
             published: None,
             heard: None,
@@ -100,7 +102,13 @@ impl Zone {
     }
 
     /// A standby gives no events: the other tracker decides who has entered.
-    pub fn update(&mut self, at: Moment, positions: &pb::Positions, stands_by: bool) {
+    pub fn update(
+        &mut self,
+        at: Moment,
+        positions: &pb::Positions,
+        walkers: &[&pb::Person],
+        stands_by: bool,
+    ) {
         let is_weak = self.footprint.seen - self.links.lost_share < self.settings.min_coverage;
         let needed = |name: &String| self.footprint.regions.iter().any(|id| id.as_str() == name);
         if self.footprint.blind || positions.unknown_regions.iter().any(needed) {
@@ -113,7 +121,10 @@ impl Zone {
         self.visits.observe(at, &positions.people, &self.area.polygon, &self.settings);
         let moves = |person: &&pb::Person| person.known_state() == Some(PersonState::Moving);
         if positions.people.iter().filter(moves).any(|person| self.has_inside(person)) {
-            (self.moved, self.last_moved_us) = (Some(at), at.unix_us);
+            self.moved = Some(at);
+        }
+        if walkers.iter().any(|person| self.has_inside(person)) {
+            (self.walked, self.last_moved_us) = (Some(at), at.unix_us);
         }
         let inside = positions.people.iter().filter(|person| self.has_inside(person));
         let rates = Vec::from_iter(inside.filter_map(|person| person.breaths_per_min));
@@ -214,7 +225,7 @@ impl Zone {
     /// Ends every stay.
     pub fn clear(&mut self, at: Moment) {
         self.visits.clear(at, &mut self.events);
-        (self.moved, self.probability) = (None, Probability::default());
+        (self.moved, self.walked, self.probability) = (None, None, Probability::default());
     }
 
     /// Takes its own state as the broker has it. If that has later events, they count.
@@ -285,6 +296,7 @@ impl Zone {
                 count: stays.len() as u32,
                 tracks: self.visits.tracks().collect(),
                 motion: self.moved.is_some_and(|moved| at.since(moved) < TUNABLES.motion_hold_s),
+                walking: self.walked.is_some_and(|walked| at.since(walked) < TUNABLES.walk_hold_s),
                 unsure: self.visits.is_unsure(at),
                 probability: self.has_probability.then_some(self.probability.shown),
                 breaths_per_min: self.breaths_per_min.filter(|_| !stays.is_empty()),

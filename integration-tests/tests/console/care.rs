@@ -1,7 +1,7 @@
 //! The week, trials of alerts, and what the set-up page saves.
 
 use crate::{fixture::Fixture, household, http::send};
-use rti_integration_tests::{Running, rti, stdout_of, wait_for};
+use rti_integration_tests::{rti, stdout_of, wait_for};
 use rti_site::Site;
 use serde_json::json;
 use std::{fs, os::unix::fs::PermissionsExt};
@@ -43,7 +43,7 @@ fn the_history_sums_days_up_and_tries_rules() {
     assert_eq!(days[..5], expected, "{summary}");
     assert_eq!(
         columns(&summary, &["got_up_usual_from", "got_up_usual_to", "moving_s"])[2..5],
-        ["  4920", "07:00 07:14 4200", "07:00 07:21 4260"]
+        ["  4930", "07:00 07:14 4210", "07:00 07:21 4265"]
     );
 
     let times = |flags| {
@@ -124,20 +124,15 @@ fn switches_alerts_and_secrets_are_saved_and_the_rest_of_the_file_stays() {
 
 #[test]
 fn a_visitor_stays_signed_in_over_a_restart_until_the_token_changes() {
-    let fixture = Fixture::start_with("--token-file token.txt", |broker| broker);
+    let mut fixture = Fixture::start_with("--token-file token.txt", |broker| broker);
     let login = fixture.post("/api/login", &json!({ "token": Fixture::TOKEN }));
     let (cookie, attributes) = login.header("set-cookie").unwrap().split_once(';').unwrap();
     assert!(attributes.contains("Max-Age=34560000"), "{attributes}");
     for (token, status) in [(Fixture::TOKEN, 200), ("another-token-than-before", 401)] {
         fs::write(fixture.folder.path().join("token.txt"), token).unwrap();
-        let flags = format!(
-            "console --token-file token.txt --http 127.0.0.1:0 --broker {}",
-            fixture.broker.broker()
-        );
-        let console = Running::start(rti(fixture.folder.path(), &flags).unwrap()).unwrap();
+        fixture.restart("--token-file token.txt");
         assert_eq!(
-            send(console.address("http://").unwrap(), "GET /api/site", &[("Cookie", cookie)], b"")
-                .status,
+            send(fixture.address, "GET /api/site", &[("Cookie", cookie)], b"").status,
             status
         );
     }

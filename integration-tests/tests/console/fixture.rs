@@ -85,6 +85,16 @@ impl Fixture {
         Self { console, address, broker, bus, site, folder }
     }
 
+    /// Starts the console anew, at the same address.
+    pub fn restart(&mut self, flags: &str) {
+        self.console.signal("TERM").unwrap();
+        self.console.wait().unwrap();
+        let flags =
+            format!("console {flags} --http {} --broker {}", self.address, self.broker.broker());
+        self.console = Running::start(rti(self.folder.path(), &flags).unwrap()).unwrap();
+        self.console.address("http://").unwrap();
+    }
+
     pub const TOKEN: &str = "a-token-for-these-tests";
 
     pub fn get(&self, path: &str) -> Answer {

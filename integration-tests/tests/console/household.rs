@@ -87,7 +87,7 @@ pub fn messages(site: &Site, place: &str, own: &pb::ZoneState) -> Vec<Message> {
 }
 
 /// Writes five days and today. Yesterday they stayed in bed until 09:40, and the day before has an outage of
-/// two hours. Out of bed, they move for the first minute of every ten.
+/// two hours. They walk for 5 s when they get up, and out of bed for the first minute of every ten.
 pub fn write_history(site: &Site, state: &Path) {
     let (end_ms, ahead_ms) = (unix_ms() - MINUTE_MS, hours_ahead() * 60 * MINUTE_MS);
     let start_ms = ((end_ms + ahead_ms) / (1440 * MINUTE_MS) - DAYS) * 1440 * MINUTE_MS - ahead_ms;
@@ -105,10 +105,15 @@ pub fn write_history(site: &Site, state: &Path) {
                 .rfind(|it| it.0 + 7 * (minutes / 1440) <= minute)
                 .map_or("bed", |it| it.1),
         };
-        let motion = place != "bed" && minutes % 10 == 0;
+        let gets_up = place != "bed" && last.is_some_and(|(before, _)| before == "bed");
+        let motion = gets_up || place != "bed" && minutes % 10 == 0;
         wall_ms.store(start_ms + elapsed_ms, Relaxed);
         if last.replace((place, motion)) != Some((place, motion)) {
-            for message in messages(site, place, &pb::ZoneState { motion, ..Default::default() }) {
+            for message in messages(
+                site,
+                place,
+                &pb::ZoneState { motion, walking: motion, ..Default::default() },
+            ) {
                 historian.handle(now, &message, &mut out).unwrap();
             }
         }

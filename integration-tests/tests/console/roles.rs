@@ -4,7 +4,7 @@ use crate::{
     fixture::{Fixture, move_node, online},
     http::{Answer, send},
 };
-use rti_integration_tests::{Observer, Running, rti, wait_for};
+use rti_integration_tests::{Observer, rti, wait_for};
 use rti_site::Name;
 use rti_wire::{TextTopic, pb};
 use serde_json::{Value, json};
@@ -183,14 +183,7 @@ fn a_token_can_be_withdrawn_a_session_ended_and_each_change_names_who_made_it() 
         200
     );
 
-    fixture.console.signal("TERM").unwrap();
-    fixture.console.wait().unwrap();
-    let flags = format!(
-        "console --token-file token.txt --http {address} --broker {}",
-        fixture.broker.broker()
-    );
-    fixture.console = Running::start(rti(fixture.folder.path(), &flags).unwrap()).unwrap();
-    fixture.console.address("http://").unwrap();
+    fixture.restart("--token-file token.txt");
     assert_eq!([&phone, &laptop].map(|cookie| with(cookie, "GET /api/site").status), [401, 200]);
 
     let mut stream = with(&laptop, "GET /api/events");

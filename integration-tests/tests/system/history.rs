@@ -145,7 +145,9 @@ fn up_keeps_a_history_only_when_told_and_one_command_erases_it() {
             .unwrap();
     let days = stdout_of(days.env("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")).unwrap();
     assert!(
-        days.ends_with(&format!("2025-10-26T00:00:00.000+02:00,{zone},{zone},90000.0,,,\n")),
+        days.ends_with(&format!(
+            "2025-10-26T00:00:00.000+02:00,{zone},{zone},90000.0,,,,ground,,\n"
+        )),
         "{days}"
     );
 }

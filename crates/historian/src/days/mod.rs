@@ -87,7 +87,7 @@ pub fn days(
     let unknown = history.times(&[Scope::Site], &whole, |count| count.is_none())?;
     let out = history.times(&[Scope::Site], &whole, |count| count == Some(0))?.lasting(MIN_OUT_MS);
     let moving = Times::from_iter(history.motion(&key_of(&Scope::Site), whole.clone())?);
-    let nights = Nights::read(history, site, &whole)?;
+    let nights = Nights::read(history, site, &whole, &moving)?;
 
     let mut days: Vec<Day> = Vec::new();
     for date in earliest.iter_days().take_while(|date| *date <= last) {

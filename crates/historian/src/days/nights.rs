@@ -42,7 +42,12 @@ pub(super) struct Night {
 }
 
 impl Nights {
-    pub fn read(history: &History, site: &Site, period: &Range<i64>) -> Result<Self, Error> {
+    pub fn read(
+        history: &History,
+        site: &Site,
+        period: &Range<i64>,
+        walks: &Times,
+    ) -> Result<Self, Error> {
         let of_kind = |kind| {
             let zones = site
                 .zones
@@ -58,6 +63,14 @@ impl Nights {
         };
         let beds = of_kind(ZoneKind::Bed).or_else(|| of_kind(ZoneKind::Bedroom));
         let (in_bed, unknown) = stays_and_unknown(beds.unwrap_or_default(), LYING_MS)?;
+        // A position can stray from the bed while its person lies still. Nobody gets up without walking.
+        let until_a_walk = |stay: Range<i64>| {
+            let walk = walks.within(stay.end - JUMP_MS..stay.end + OUTAGE_MS).next();
+            let is_watched =
+                |&end_ms: &i64| end_ms > stay.end && unknown.total_ms(stay.end..end_ms) < JUMP_MS;
+            stay.start..walk.map(|walk| walk.start).filter(is_watched).unwrap_or(stay.end)
+        };
+        let in_bed = Times::from_iter(in_bed.0.into_iter().map(until_a_walk));
         let sleeps = in_bed.clone().bridging(|gap| {
             gap.end - gap.start <= OUTAGE_MS.min(UP_MS + unknown.total_ms(gap.clone()))
         });

@@ -35,15 +35,15 @@ pub enum Presence {
     Unknown,
     /// Nobody is there.
     Empty,
-    /// Somebody is there, and nobody moves.
+    /// Somebody is there, and nobody walks.
     Still,
-    /// Somebody is there, and somebody moves.
+    /// Somebody is there, and somebody walks.
     Moving,
 }
 
 impl From<&pb::ZoneState> for Presence {
     fn from(state: &pb::ZoneState) -> Self {
-        match (state.available, state.occupied, state.motion) {
+        match (state.available, state.occupied, state.walking) {
             (false, ..) => Self::Unknown,
             (_, false, _) => Self::Empty,
             (.., false) => Self::Still,

@@ -109,7 +109,7 @@ impl Wording {
             (None, None) => "Nobody is at home.".into(),
         };
         let is_seen = site.occupied || !occupied.is_empty();
-        let moves = site.motion || occupied.iter().any(|(.., state)| state.motion);
+        let moves = site.walking || occupied.iter().any(|(.., state)| state.walking);
         let movement = match last_moved_ms.map(|time_ms| now_ms.saturating_sub(time_ms)) {
             _ if site.available && !is_seen => None,
             _ if moves => Some("Moving now.".into()),

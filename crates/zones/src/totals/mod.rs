@@ -48,6 +48,7 @@ fn known_sum(parts: &[(&Name, pb::ZoneState)]) -> pb::ZoneState {
         tracks: people.into_iter().map(|(_, track)| track).collect(),
         dwell_s: occupied().map(|it| it.dwell_s).fold(0.0, f64::max),
         motion: states().any(|it| it.motion),
+        walking: states().any(|it| it.walking),
         unsure: count > 0 && occupied().all(|it| it.unsure),
         probability: states().filter_map(|it| it.probability).reduce(f32::max),
         breaths_per_min: states().find_map(|it| it.breaths_per_min).filter(|_| count == 1),

@@ -178,12 +178,17 @@ fn a_carer_is_told_in_words() {
     assert_eq!(home.words(), "Cannot tell: nothing arrives from the radios.");
     home.run(5, &[]);
     assert_eq!(home.words(), "Nobody is at home.");
-    home.run(630, &[(0, 1.0, 1.0, "moving")]);
+    home.run(629, &[(0, 0.4, 0.4, "moving")]);
+    assert_eq!(home.words(), "In the kitchen for 10 minutes.");
+    home.run(1, &[(0, 1.0, 1.0, "moving")]);
     assert_eq!(home.words(), "In the kitchen for 10 minutes. Moving now.");
-    home.run(130, &[(0, 1.0, 1.0, "still")]);
+    // Neither swaying nor a position that jumps without motion is a walk.
+    home.run(65, &[(0, 1.3, 1.0, "moving")]);
+    home.run(65, &[(0, 0.4, 0.4, "still")]);
     assert_eq!(home.words(), "In the kitchen for 12 minutes. Last moved 2 minutes ago.");
-    assert_eq!(home.json["site"]["last_moved_us"], 1000 * (START_MS + 635_000));
-    home.run(10, &[(1, 0.5, 0.5, "moving")]);
+    assert_eq!(home.json["site"]["last_moved_us"], 1000 * (START_MS + 634_500));
+    home.run(9, &[(1, 0.5, 1.5, "moving")]);
+    home.run(1, &[(1, 0.5, 0.5, "moving")]);
     assert_eq!(home.words(), "In Anna's room. Moving now.");
     home.run(5, &[(1, 2.0, 2.0, "unsure")]);
     assert_eq!(home.words(), "Probably in bed. Moved within the last minute.");

@@ -132,7 +132,8 @@ impl Story {
         self.due.extend((due_ms < self.end_ms).then_some((alert, due_ms)));
     }
 
-    /// From the small hours, with the resident in bed, to bedtime.
+    /// From the small hours, with the resident in bed, to bedtime. By day they get up every two or three hours:
+    /// rti cannot tell somebody who only shifts in a chair from somebody who lies on the floor.
     fn day(&mut self, day: u64) {
         self.date = FIRST_DAY + Days::new(day);
         if day > 0 {
@@ -153,6 +154,8 @@ impl Story {
             self.stay_for(TOILET, 15);
         }
         self.stay_for(TABLE, 30);
+        self.stay_until(ARMCHAIR, 10.0);
+        self.stay_for(TABLE, 5);
         self.stay_until(ARMCHAIR, 11.5);
         self.stay_for(TOILET, 4);
         self.stay_until(TABLE, 13.0);
@@ -200,6 +203,8 @@ impl Story {
             let minutes = self.random.random_range(40..150_i64);
             self.wait(left_ms + minutes * MINUTE_MS);
         }
+        self.stay_until(ARMCHAIR, 16.0);
+        self.stay_for(TABLE, 5);
         self.stay_until(ARMCHAIR, 17.5);
     }
 }
