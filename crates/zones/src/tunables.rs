@@ -14,9 +14,9 @@ rti_model::tunables! {
     confirming_s: f64 = 10.0,
     /// Motion stays on for this long. *Chosen.*
     motion_hold_s: f64 = 2.0,
-    /// Somebody has walked once they have gone this far beyond their position's uncertainty. Among twelve simulated
-    /// radios, the position of somebody still strays by up to 0.6 m in an hour. *Chosen.*
-    walk_m: f64 = 0.8,
+    /// Somebody has walked once they have gone this far beyond their position's uncertainty. It is a body's width.
+    /// Among twelve simulated radios, the position of somebody still strays by up to as much in an hour. *Chosen.*
+    walk_m: f64 = 0.6,
     /// They count as walking for this long. A slow walker goes as far again in that time. *Chosen.*
     walk_hold_s: f64 = 4.0,
     /// A track this near to a stay's last place is that stay's. *Chosen.*

@@ -183,7 +183,7 @@ fn a_carer_is_told_in_words() {
     home.run(1, &[(0, 1.0, 1.0, "moving")]);
     assert_eq!(home.words(), "In the kitchen for 10 minutes. Moving now.");
     // Neither swaying nor a position that jumps without motion is a walk.
-    home.run(65, &[(0, 1.3, 1.0, "moving")]);
+    home.run(65, &[(0, 1.2, 1.0, "moving")]);
     home.run(65, &[(0, 0.4, 0.4, "still")]);
     assert_eq!(home.words(), "In the kitchen for 12 minutes. Last moved 2 minutes ago.");
     assert_eq!(home.json["site"]["last_moved_us"], 1000 * (START_MS + 634_500));
