@@ -8,10 +8,11 @@ use crate::{
     windows::{Cause, Windows},
 };
 use rti_cadence::SweepClock;
-use rti_calibration::{Shape, StateFile, window_seconds};
+use rti_calibration::{Shape, window_seconds};
 use rti_model::{Timestamp, bits};
 use rti_settings::Method;
 use rti_site::{Name, Site};
+use rti_storage::StateFile;
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Rejected, Saved,
     internal::{SPLIT, encode_rhythms},

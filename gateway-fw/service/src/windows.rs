@@ -1,8 +1,9 @@
 //! Collects calibration windows, and keeps the last one for the calibrator.
 
 use prost::Message as _;
-use rti_calibration::{Histogram, Retry, Shape, StateFile, checksum, histogram};
+use rti_calibration::{Histogram, Retry, Shape, histogram};
 use rti_site::Name;
+use rti_storage::{StateFile, checksum};
 use rti_wire::{Body, Outbox, Saved, pb};
 use std::{collections::VecDeque, time::Duration};
 

@@ -2,8 +2,8 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use rti_calibration::checksum;
 use rti_pipeline::capture::Capture;
+use rti_storage::checksum;
 
 /// A larger site only takes longer.
 const MAX_AREA_M2: f64 = 100.0;

@@ -2,10 +2,10 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use rti_calibration::checksum;
 use rti_model::Timestamp;
 use rti_pipeline::{Pipeline, internal::teach};
 use rti_site::Site;
+use rti_storage::checksum;
 
 const SITE: &str = "format = 1
 site = 'fuzz'

@@ -231,7 +231,7 @@ impl System {
                 let mut content = old.unwrap_or_default().to_vec();
                 changes.iter().for_each(|change| change.apply(&mut content));
                 let mut bytes = [HEADER, &content].concat();
-                bytes.extend(rti_calibration::checksum(&bytes).to_le_bytes());
+                bytes.extend(rti_storage::checksum(&bytes).to_le_bytes());
                 self.files.insert(name, bytes);
                 *self = Self::start(self.site, self.files.clone(), self.now.subsec_nanos());
             }

@@ -187,7 +187,7 @@ fn on_small_disk(folder: &Path, script: &str) -> String {
 fn docker_erasing_works_on_a_full_disk_and_gives_room_back() {
     let flat = Flat::new(0.0);
     let released = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("../crates/historian/tests/release-bf03e17.sqlite");
+        .join("../crates/services/historian/tests/release-bf03e17.sqlite");
     let path = flat.folder().join("large.sqlite");
     fs::copy(released, &path).unwrap();
     // Made-up rows, one for each of 140,000 tenths of a second.

@@ -8,5 +8,6 @@ mod common;
 mod esphome_files;
 mod folder;
 mod getting_started;
+mod layers;
 mod manual;
 mod whole_home;

@@ -1,0 +1,28 @@
+//! How often each bit detects with nobody near it. Imaging gives a bit less weight for that.
+
+use crate::{channel::Channel, tunables::TUNABLES};
+use rti_model::Count;
+
+/// The rate that is assumed of a network until it is measured, with its weight in packets.
+const ASSUMED: Count = Count { set: 2.0, of: 100.0 };
+/// A link that has stepped starts again with this, so that one summary does not set its rate.
+pub(crate) const AFTER_STEP: Count = Count { set: 0.0, of: 10.0 };
+
+/// Adds detections to a bit's `background`, and forgets the oldest.
+pub(crate) fn add(background: &mut Count, detections: Count) {
+    *background += detections;
+    *background = *background * (TUNABLES.background_memory_packets / background.of).min(1.0);
+}
+
+/// The detections behind a byte of `Calibration.background`, as far as they can be told.
+pub(crate) fn of_rate(byte: u8) -> Count {
+    Count { set: f32::from(byte) / 255.0, of: 1.0 } * (TUNABLES.background_memory_packets / 4.0)
+}
+
+/// The false-alarm rate of each bit.
+pub(crate) fn rates(channels: &[Channel]) -> impl Iterator<Item = f32> {
+    let usual = channels.iter().fold(ASSUMED, |sum, channel| sum + channel.background).share();
+    // The network's rate counts as three packets of each bit.
+    let prior = Count { set: usual, of: 1.0 } * 3.0;
+    channels.iter().map(move |channel| (channel.background + prior).share())
+}

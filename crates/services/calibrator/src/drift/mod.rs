@@ -1,0 +1,196 @@
+//! Follows a network's baselines and faults from summary to summary.
+//!
+//! Each summary is explained first by the gains of nodes. What is left on each link is learned
+//! as far as the tracker expects nobody to affect it. Nothing here decides whether somebody is there.
+
+mod gains;
+mod links;
+mod log;
+
+use crate::{
+    background, band,
+    channel::Channel,
+    model::Model,
+    occupants::Occupants,
+    parameters::Parameters,
+    tunables::{RESOLUTION_DB, TUNABLES},
+};
+use links::{Context, History, Reading};
+use log::Log;
+use rti_model::{Point, Segment};
+use rti_settings::Settings;
+use rti_site::Network;
+use rti_wire::pb::{self, Blacklisting};
+
+/// For how many seconds a learned change is reported, and how many are.
+const CHANGE_REPORTED_S: f64 = 3600.0;
+const MAX_CHANGES: usize = 8;
+
+/// What a summary did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// The published calibration still serves.
+    Confirmed,
+    /// The model needs publishing.
+    Changed,
+}
+
+/// A place where somebody still may have been taken for a change in the room.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LearnedChange {
+    pub position: Point,
+    age_s: f64,
+}
+
+/// What gateways and reconstructors know of one channel.
+#[derive(Clone, Copy, Debug)]
+struct Published {
+    lower_edge_dbm: f32,
+    background: f32,
+    change_db: u8,
+    blacklisting: Blacklisting,
+}
+
+impl Published {
+    fn all(model: &Model) -> impl Iterator<Item = Self> {
+        let of = |(channel, background): (&Channel, f32)| Self {
+            lower_edge_dbm: (channel.baseline_dbm().unwrap_or(0.0) - channel.margins.drop_db)
+                as f32,
+            background,
+            change_db: band::change_db(channel.noise_db),
+            blacklisting: channel.blacklisting(),
+        };
+        model.channels.iter().zip(background::rates(&model.channels)).map(of)
+    }
+
+    fn differs_from(self, new: Self, channel: &Channel) -> bool {
+        let moved_db = f64::from((new.lower_edge_dbm - self.lower_edge_dbm).abs());
+        new.blacklisting != self.blacklisting
+            || moved_db >= RESOLUTION_DB.max(channel.margins.drop_db / 2.0)
+            || (new.background - self.background).abs() > TUNABLES.chatter_share as f32 / 3.0
+            || new.change_db.abs_diff(self.change_db) > 1
+    }
+}
+
+/// The memory that following one model needs.
+#[derive(Debug)]
+pub(crate) struct Follower {
+    segments: Vec<Segment>,
+    /// In bit order.
+    histories: Vec<History>,
+    /// The model's channels as they were last published.
+    published: Vec<Published>,
+    /// Where the tracker is unsure, and for how many seconds it has been unsure of anything.
+    pub unsure: (Vec<Point>, f64),
+    /// Where the tracker found a change in the room.
+    pub learned_changes: Vec<LearnedChange>,
+}
+
+impl Follower {
+    pub fn new(network: &Network, model: &Model) -> Self {
+        Self {
+            segments: network.links.iter().map(|&link| network.segment(link)).collect(),
+            histories: vec![History::default(); model.channels.len()],
+            published: Published::all(model).collect(),
+            unsure: (Vec::new(), 0.0),
+            learned_changes: Vec::new(),
+        }
+    }
+
+    /// Notes that the model is what gateways now have.
+    pub fn published(&mut self, model: &Model) {
+        self.published = Published::all(model).collect();
+    }
+
+    /// Updates the model from a summary that fits it.
+    pub fn follow(
+        &mut self,
+        model: &mut Model,
+        summary: &pb::Summary,
+        occupants: &Occupants,
+        network: &Network,
+        (settings, parameters): (&Settings, &Parameters),
+    ) -> Outcome {
+        let (count, mut log) = (network.channels.len(), Log::begin(model));
+        let readings = Reading::all(summary);
+        let channels = readings.iter().zip(&model.channels);
+        let residuals: Vec<_> =
+            channels.map(|(reading, channel)| reading.residual_db(channel)).collect();
+        let is_shadowed = |link: &Segment| {
+            let mut people = occupants.people.iter();
+            people.any(|&(at, probability)| {
+                probability > 0.1 && link.excess_path(at) <= TUNABLES.shadow_m
+            })
+        };
+        let shadowed: Vec<_> = self.segments.iter().map(is_shadowed).collect();
+        let gains = gains::changes(network, &residuals, &shadowed);
+        let kept = (-f64::from(summary.seconds) / CHANGE_REPORTED_S).exp();
+        model.channels.iter_mut().for_each(|channel| channel.gain_flips *= kept);
+        for (link, &gain_db) in model.channels.chunks_mut(count).zip(gains.iter().flatten()) {
+            link.iter_mut().for_each(|channel| channel.add_gain(gain_db));
+        }
+
+        // When most links fall silent at once the fault is the gateway's, and none of theirs.
+        let are_most = |test: fn(&Reading) -> bool| {
+            let living = readings
+                .iter()
+                .zip(&model.channels)
+                .filter(|(_, it)| it.fault != Blacklisting::Dead);
+            2 * living.filter(|(reading, _)| test(reading)).count() > readings.len()
+        };
+        if !are_most(Reading::is_silent) {
+            // With most links away for most of the time, the tracker can have missed anybody.
+            let is_complete = occupants.is_complete && !are_most(Reading::is_mostly_lost);
+            let unaffected = occupants.unaffected(&self.segments, parameters);
+            let crosses_change = Vec::from_iter(self.segments.iter().map(|link| {
+                occupants.changes.iter().any(|&at| link.excess_path(at) <= TUNABLES.shadow_m)
+            }));
+            let context = Context {
+                weight: 0.0,
+                lasting_weight: 0.0,
+                echo_weight: occupants.nobody().powf(parameters.caution),
+                had_motion: !occupants.walked.is_empty(),
+                has_arrival: occupants.has_arrival(),
+                has_new_gain: false,
+                parameters,
+            };
+            let links = self.histories.iter_mut().zip(&mut model.channels).zip(&readings);
+            for (bit, ((history, channel), reading)) in links.enumerate() {
+                let link = bit / count;
+                let has_new_gain = gains.as_ref().is_some_and(|it| it[link].abs() >= RESOLUTION_DB);
+                let weight =
+                    if is_complete { unaffected[link].powf(parameters.caution) } else { 0.0 };
+                let lasting_weight = if context.had_motion { 0.0 } else { weight };
+                // What a change in the room explains is nobody's echo.
+                let echo_weight = if crosses_change[link] { 1.0 } else { context.echo_weight };
+                let context =
+                    Context { weight, lasting_weight, echo_weight, has_new_gain, ..context };
+                log.note(bit, history.follow(channel, reading, &context));
+            }
+        }
+        self.note_places(occupants, summary.seconds.into());
+        model.derive(network, settings);
+        model.placement.follow(network, summary, &occupants.walked);
+        log.write(model, network);
+
+        let mut channels = self.published.iter().zip(Published::all(model)).zip(&model.channels);
+        if gains.is_some() || channels.any(|((old, new), channel)| old.differs_from(new, channel)) {
+            Outcome::Changed
+        } else {
+            Outcome::Confirmed
+        }
+    }
+
+    /// Keeps the places that the report tells of.
+    fn note_places(&mut self, occupants: &Occupants, elapsed_s: f64) {
+        self.learned_changes.iter_mut().for_each(|change| change.age_s += elapsed_s);
+        for &position in &occupants.changes {
+            self.learned_changes.insert(0, LearnedChange { position, age_s: 0.0 });
+        }
+        self.learned_changes.retain(|change| change.age_s < CHANGE_REPORTED_S);
+        self.learned_changes.truncate(MAX_CHANGES);
+        let places = occupants.unsure.clone();
+        let seconds = if places.is_empty() { 0.0 } else { self.unsure.1 + elapsed_s };
+        self.unsure = (places, seconds);
+    }
+}
