@@ -118,7 +118,7 @@ def main() -> None:
     add = parser.add_argument
     add("relays", nargs=2, type=Path, help="from `rti flash --out`, each with a key of its own")
     add("--members", nargs=2, type=Path, help="for the other nodes, if not the same")
-    add("--channels", type=int, nargs=4, default=[11, 16, 21, 26])
+    add("--channels", type=int, nargs=4, default=[12, 16, 19, 23])
     add("--phases", type=int, default=49, help="how many, at even steps")
     add("--seconds", type=float, default=6, help="for how long both run")
     arguments = parser.parse_args()

@@ -29,7 +29,8 @@ pub(crate) struct Model {
     /// In bit order.
     pub channels: Vec<Channel>,
     pub placement: Placement,
-    path_loss_exponent: f64,
+    /// The paper's threshold for each link.
+    thresholds_db: Vec<f64>,
     /// The log-distance model of each radio channel on which the window heard something.
     fits: Vec<Option<PathLoss>>,
 }
@@ -57,16 +58,23 @@ impl Model {
         }
         let (path_loss_exponent, fits) = fit_path_loss(network, settings, &channels);
         let placement = Placement::new(network, &channels);
-        let mut model = Self { window, channels, placement, path_loss_exponent, fits };
+        let threshold_db = |&link| {
+            band::threshold_db(network.segment(link).length(), path_loss_exponent, settings)
+        };
+        let thresholds_db = network.links.iter().map(threshold_db).collect();
+        let mut model = Self { window, channels, placement, thresholds_db, fits };
         model.derive(network, settings);
         Ok(model)
     }
 
     /// Works out margins from spreads, and the fade levels of links that have none yet.
     pub fn derive(&mut self, network: &Network, settings: &Settings) {
-        for (channels, &link) in self.channels.chunks_mut(self.fits.len()).zip(&network.links) {
+        let links = network.links.iter().zip(&self.thresholds_db);
+        for (channels, (&link, &threshold_db)) in
+            self.channels.chunks_mut(self.fits.len()).zip(links)
+        {
             let length_m = network.segment(link).length();
-            let threshold_db = band::threshold_db(length_m, self.path_loss_exponent, settings);
+
             for (channel, fit) in channels.iter_mut().zip(&self.fits) {
                 channel.fade_db = (channel.fade_db)
                     .or_else(|| Some(fit.as_ref()?.fade_level(length_m, channel.level_dbm?)));

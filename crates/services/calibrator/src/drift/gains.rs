@@ -61,11 +61,13 @@ pub(super) fn changes(
     for round in 0..ROUNDS {
         for (end, links) in links_of.iter().enumerate() {
             let estimate_from = |links: &[usize]| {
-                let unexplained = links.iter().flat_map(|&link| {
+                let mut unexplained = Vec::with_capacity(links.len() * network.channels.len());
+                for &link in links {
                     let other = estimates[ends[link][usize::from(end < nodes)]].gain_db;
-                    values[link].iter().flatten().map(move |residual| residual - other)
-                });
-                (links.len() >= MIN_LINKS).then(|| estimate(unexplained.collect(), links.len()))
+                    unexplained
+                        .extend(values[link].iter().flatten().map(|residual| residual - other));
+                }
+                (links.len() >= MIN_LINKS).then(|| estimate(unexplained, links.len()))
             };
             let free: Vec<_> = links.iter().copied().filter(|&link| !shadowed[link]).collect();
             // Drift can cause a ghost beside its node, which must not keep the drift from being corrected.

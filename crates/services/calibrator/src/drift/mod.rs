@@ -141,7 +141,12 @@ impl Follower {
         if !are_most(Reading::is_silent) {
             // With most links away for most of the time, the tracker can have missed anybody.
             let is_complete = occupants.is_complete && !are_most(Reading::is_mostly_lost);
-            let unaffected = occupants.unaffected(&self.segments, parameters);
+            let weight_of = |unaffected: f64| {
+                if is_complete { unaffected.powf(parameters.caution) } else { 0.0 }
+            };
+            let weights = Vec::from_iter(
+                occupants.unaffected(&self.segments, parameters).into_iter().map(weight_of),
+            );
             let crosses_change = Vec::from_iter(self.segments.iter().map(|link| {
                 occupants.changes.iter().any(|&at| link.excess_path(at) <= TUNABLES.shadow_m)
             }));
@@ -158,8 +163,7 @@ impl Follower {
             for (bit, ((history, channel), reading)) in links.enumerate() {
                 let link = bit / count;
                 let has_new_gain = gains.as_ref().is_some_and(|it| it[link].abs() >= RESOLUTION_DB);
-                let weight =
-                    if is_complete { unaffected[link].powf(parameters.caution) } else { 0.0 };
+                let weight = weights[link];
                 let lasting_weight = if context.had_motion { 0.0 } else { weight };
                 // What a change in the room explains is nobody's echo.
                 let echo_weight = if crosses_change[link] { 1.0 } else { context.echo_weight };
