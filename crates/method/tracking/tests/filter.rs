@@ -127,17 +127,19 @@ fn the_echoes_of_somebody_who_stays_make_no_second_person_of_a_doubtful_track_be
     let mut room = Room::new();
     room.walk(DOOR, BED);
     room.rest(BED, 40.0, 60.0);
-    let beside = Point::new(BED.x, 0.7);
+    let mut echo = peak(Point::new(BED.x, 0.7), 2.0, 2.0);
+    echo.visibility = Some(2.0);
     let belief = Classes { absent: 0.9, hidden: 0.1, ..Classes::default() };
-    let mut doubtful =
-        Track { id: Some(9), belief, age_s: 3000.0, ..room.filter.tracks[0].clone() };
-    (doubtful.motion.position, doubtful.rest) = (beside, beside);
-    room.filter.tracks.push(doubtful);
+    room.filter.tracks.push(Track {
+        id: Some(9),
+        belief,
+        age_s: 3000.0,
+        ..Track::new(&echo.peak, 1.0)
+    });
+    let (before, scene) = (room.people(), room.scene.with_entrance(Some(5.0)));
     for step in 1..2400 {
-        let (time_s, scene) = (room.time_s + PERIOD_S * f64::from(step), room.scene);
-        let peaks =
-            [peak(BED, 40.0, 0.0), peak(beside, if step % 40 == 0 { 6.0 } else { 0.0 }, 0.0)];
-        room.filter.observe(time_s, &peaks, |_| true, |_| scene.with_entrance(Some(5.0)));
+        let time_s = room.time_s + PERIOD_S * f64::from(step);
+        room.filter.observe(time_s, &[peak(BED, 40.0, 0.0), echo], |_| true, |_| scene);
     }
-    assert!((0.9..1.2).contains(&room.people()), "{}", room.people());
+    assert!((0.99..before).contains(&room.people()), "{}", room.people());
 }
