@@ -92,11 +92,11 @@ fn errors(sensors: Sensors, seed: u64) -> [f64; 3] {
     wrong.map(|sum| sum / sweeps)
 }
 
-/// `SENSOR_SEEDS=13..33` gives the figures of the manual.
+/// One ghost can make most of a run's errors, so it takes several seeds. `SENSOR_SEEDS=33..73` gives the manual's figures.
 #[test]
 fn sensors_lessen_the_errors_and_stuck_ones_change_nothing() {
     let asked = std::env::var("SENSOR_SEEDS").ok();
-    let (first, end) = asked.as_deref().unwrap_or("1..3").split_once("..").unwrap();
+    let (first, end) = asked.as_deref().unwrap_or("1..9").split_once("..").unwrap();
     let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
     let total = |sensors| {
         let runs = Vec::from_iter(seeds.clone().map(|seed| errors(sensors, seed)));
