@@ -171,6 +171,10 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
         (home.entity(ON_THE_ROOF)["attributes"]["acknowledged"] == true).then_some(())
     })
     .unwrap();
+    wait_for("a walk", || {
+        (home.entity("sensor.roof_last_moved")["state"] != "unknown").then_some(())
+    })
+    .unwrap();
     let moved_s = home
         .render("{{ (now() - as_datetime(states('sensor.roof_last_moved'))).total_seconds() }}");
     assert!((0.0..90.0).contains(&moved_s.parse::<f64>().unwrap()), "{moved_s}");
