@@ -16,7 +16,7 @@ pub use container::{Host, Mosquitto, docker, unique_name};
 pub use http::{get, metric, request};
 pub use image::{image, libraries, program_on_path};
 pub use observer::{Heard, Observer};
-pub use program::{Running, rti, rti_path, stdout_of};
+pub use program::{Running, remove_cargo_variables, rti, rti_path, stdout_of};
 pub use rooftop::{recordings, rooftop};
 pub use wait::{TIMEOUT, free_port, wait_for};
 

@@ -28,10 +28,14 @@ fn build() -> Result<PathBuf> {
     cargo.args(["build", "--quiet", "--workspace", "--bin", "rti", "--test", "system"]);
     cargo.args(["--profile", if profile.ends_with("release") { "release" } else { "test" }]);
     cargo.arg("--target-dir").arg(profile.join("..").canonicalize()?);
-    // Some build scripts would run again on seeing the variables that Cargo sets for a test.
-    remove_variables(&mut cargo, &["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"]);
+    remove_cargo_variables(&mut cargo);
     stdout_of(cargo.current_dir(env!("CARGO_MANIFEST_DIR")))?;
     Ok(profile.join(format!("rti{}", env::consts::EXE_SUFFIX)))
+}
+
+/// Hides the variables that Cargo sets for a test. Some build scripts would run again on seeing them.
+pub fn remove_cargo_variables(command: &mut Command) {
+    remove_variables(command, &["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"]);
 }
 
 fn remove_variables(command: &mut Command, prefixes: &[&str]) {

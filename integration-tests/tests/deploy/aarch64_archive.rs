@@ -1,7 +1,7 @@
 //! The archive for 64-bit ARM, under QEMU.
 
 use crate::stack::deploy;
-use rti_integration_tests::{rti, stdout_of};
+use rti_integration_tests::{remove_cargo_variables, rti, stdout_of};
 use std::process::Command;
 
 #[test]
@@ -9,6 +9,7 @@ use std::process::Command;
 fn it_locates_real_walks_within_a_centimetre_of_this_machine() {
     let folder = tempfile::tempdir().unwrap();
     let mut release = Command::new(deploy("release.sh"));
+    remove_cargo_variables(&mut release);
     let archive =
         stdout_of(release.args(["--arch", "aarch64", "--out", "."]).current_dir(&folder)).unwrap();
     assert!(archive.trim().ends_with("-aarch64-linux.tar.gz"), "{archive}");
