@@ -138,10 +138,10 @@ impl Filter {
         let scenes: Vec<_> =
             seen.iter().map(|it| scene_at(self.tracks[it.0].motion.position)).collect();
         let walkers: Vec<_> = seen.iter().map(|it| self.any_other(it.0, |it| it.walking)).collect();
-        let earlier = |index: usize| {
-            (self.tracks[index].belief.person_nats(), self.explained_by_neighbour(index))
-        };
-        let earlier = Vec::from_iter(seen.iter().map(|it| earlier(it.0)));
+        let doubted = Vec::from_iter(seen.iter().filter_map(|&(index, ..)| {
+            let explained = self.explained_by_neighbour(index);
+            (explained > 0.0).then(|| (index, explained, self.tracks[index].belief.person_nats()))
+        }));
         for ((it, scene), &others) in seen.iter().zip(&scenes).zip(&walkers) {
             self.predict(it.0, scene, others);
         }
@@ -170,8 +170,8 @@ impl Filter {
             is_kept[index] =
                 peak.is_some() && track.id.is_none() || track.belief.existence() > least;
         }
-        for (it, (before_nats, explained)) in seen.iter().zip(earlier) {
-            let belief = &mut self.tracks[it.0].belief;
+        for (index, explained, before_nats) in doubted {
+            let belief = &mut self.tracks[index].belief;
             let explained_nats = explained * (belief.person_nats() - before_nats);
             if explained_nats > 0.0 {
                 belief.update(Classes::for_person(-explained_nats));

@@ -103,11 +103,14 @@ impl Filter {
         self.restore(Track { id: Some(self.last_id), ..stayer });
     }
 
-    /// The probability that what speaks for the track at `index` comes from another track's person. That is so
-    /// for one that has been there for some ten minutes, is beside somebody, and has not yet shown a person of its own. Over hours, their
-    /// echoes would otherwise make a second person of it.
+    /// The probability that what speaks for the track at `index` comes from a person beside it. Over hours,
+    /// their echoes would otherwise make a second person of it. A track that has shown a person of its own,
+    /// or is young, keeps its evidence.
     pub(crate) fn explained_by_neighbour(&self, index: usize) -> f64 {
         let own = &self.tracks[index];
+        if own.birth.is_none() {
+            return 0.0;
+        }
         let explains = |(_, other): (usize, &Track)| {
             let gap_m = other.motion.position.distance(own.motion.position);
             let is_likelier = other.belief.person() > own.belief.person().max(0.5);
@@ -115,8 +118,8 @@ impl Filter {
                 * other.belief.person()
                 * near(gap_m - own.reach_m(), other.reach_m())
         };
-        let doubt = f64::from(own.birth.is_some()) * lasting(own.age_s / 60.0);
-        doubt * self.around(index).map(explains).fold(0.0, f64::max)
+        // It is old after some ten minutes. Sooner, the second person of a couple would be missed more often.
+        lasting(own.age_s / 60.0) * self.around(index).map(explains).fold(0.0, f64::max)
     }
 
     /// The track whose person has most likely gone on as the one at `index`, and the odds.

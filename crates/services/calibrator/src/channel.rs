@@ -29,7 +29,7 @@ pub(crate) struct Channel {
     pub fade_db: Option<f64>,
     /// Whether the paper's classifier rejects the link.
     pub faded: bool,
-    /// Follows from the above, by [`Model::derive`].
+    /// Follows from the above, by `Model::derive`.
     pub margins: Margins,
 }
 

@@ -74,7 +74,6 @@ impl Model {
             self.channels.chunks_mut(self.fits.len()).zip(links)
         {
             let length_m = network.segment(link).length();
-
             for (channel, fit) in channels.iter_mut().zip(&self.fits) {
                 channel.fade_db = (channel.fade_db)
                     .or_else(|| Some(fit.as_ref()?.fade_level(length_m, channel.level_dbm?)));

@@ -1,7 +1,6 @@
 //! Chooses which of a floor's positions are kept.
 
 use crate::entry::{Entry, Place};
-
 use rti_wire::pb;
 use std::collections::BTreeMap;
 
