@@ -1,35 +1,18 @@
 //! The rule that gives one link, on one channel, its quiet band.
 
-use crate::tunables::{RESOLUTION_DB, TUNABLES};
+use crate::{
+    channel::Channel,
+    tunables::{RESOLUTION_DB, TUNABLES},
+};
 use rti_calibration::Histogram;
 use rti_model::reflection::Reflection;
 use rti_settings::{Method, Settings};
 
-/// A `multiple` of a link's noise, of which two samples are assumed.
-fn noise_margin_db((assumed_db, multiple): (f64, f64), link: &Statistics) -> f64 {
+/// A `multiple` of a link's noise. The noise that is assumed counts as two packets, beside those that were measured.
+fn noise_margin_db((assumed_db, multiple): (f64, f64), link: &Channel) -> f64 {
     let packets = f64::from(link.packets);
     let squares = packets * link.spread_db.powi(2) + 2.0 * assumed_db.powi(2);
     multiple * (squares / (packets + 1.0)).sqrt()
-}
-
-/// What is known of one link on one channel.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Statistics {
-    /// See [`spread_db`].
-    pub spread_db: f64,
-    /// The number of packets that the spread rests on.
-    pub packets: u32,
-    /// How far the baseline lies above the channel's log-distance model.
-    pub fade_db: f64,
-    /// See [`threshold_db`].
-    pub threshold_db: f64,
-}
-
-/// How far a signal may fall and rise from its baseline and stay quiet, in decibels.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Margins {
-    pub drop_db: f64,
-    pub rise_db: f64,
 }
 
 /// A standard deviation about the median that passers-by inflate only a little.
@@ -64,44 +47,39 @@ pub(crate) fn threshold_db(length_m: f64, path_loss_exponent: f64, settings: &Se
         .threshold_db(length_m, settings.imaging.excess_path_m)
 }
 
-/// The margins of the method that `settings` name.
-pub(crate) fn margins(link: &Statistics, settings: &Settings) -> Margins {
-    let threshold_db = link.threshold_db;
-    let both = |margin| Margins { drop_db: margin, rise_db: margin };
-    match settings.method {
-        Method::Paper => both(threshold_db),
+/// Sets a link's margin as the `method` wants it, given the link's [`threshold_db`].
+pub(crate) fn set_margin(link: &mut Channel, threshold_db: f64, method: Method) {
+    let fade_db = link.fade_db.get().unwrap_or(0.0);
+    (link.margin_db, link.detects_rises) = match method {
+        Method::Paper => (threshold_db, true),
         // The echoes of a clear link add to its line of sight, so a body can only weaken it.
-        Method::Likelihood if link.fade_db >= 0.0 => Margins {
-            drop_db: threshold_db.max(noise_margin_db(TUNABLES.clear_noise_db_sigmas, link)),
-            rise_db: f64::INFINITY,
-        },
-        Method::Likelihood => both(
-            (threshold_db - TUNABLES.margin_per_fade * link.fade_db)
-                .max(noise_margin_db(TUNABLES.faded_noise_db_sigmas, link)),
-        ),
-    }
+        Method::Likelihood if fade_db >= 0.0 => {
+            (threshold_db.max(noise_margin_db(TUNABLES.clear_noise_db_sigmas, link)), false)
+        }
+        Method::Likelihood => {
+            let widened_db = threshold_db - TUNABLES.margin_per_fade * fade_db;
+            (widened_db.max(noise_margin_db(TUNABLES.faded_noise_db_sigmas, link)), true)
+        }
+    };
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::channel::MaybeDb;
 
     #[test]
     fn margins_follow_fade_and_noise() {
         let margins = |fade_db, spread_db, packets| {
-            let link = Statistics {
-                spread_db,
-                packets,
-                fade_db,
-                threshold_db: threshold_db(4.0, 2.0, &Settings::default()),
-            };
-            let Margins { drop_db, rise_db } = margins(&link, &Settings::default());
-            [drop_db, rise_db].map(|db| (100.0 * db).round() / 100.0)
+            let mut link =
+                Channel { spread_db, packets, fade_db: MaybeDb(fade_db), ..Channel::default() };
+            set_margin(&mut link, threshold_db(4.0, 2.0, &Settings::default()), Method::Likelihood);
+            ((100.0 * link.margin_db).round() / 100.0, link.detects_rises)
         };
-        assert_eq!(margins(2.0, 0.5, 100), [3.57, f64::INFINITY]);
-        assert_eq!(margins(2.0, 4.0, 100), [3.99, f64::INFINITY]);
-        assert_eq!(margins(-10.0, 0.5, 100), [7.57, 7.57]);
-        assert_eq!(margins(-1.0, 0.0, 1), [9.0, 9.0]);
+        assert_eq!(margins(2.0, 0.5, 100), (3.57, false));
+        assert_eq!(margins(2.0, 4.0, 100), (3.99, false));
+        assert_eq!(margins(-10.0, 0.5, 100), (7.57, true));
+        assert_eq!(margins(-1.0, 0.0, 1), (9.0, true));
     }
 
     #[test]

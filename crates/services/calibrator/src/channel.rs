@@ -1,61 +1,90 @@
 //! The calibrator's estimates for one link on one channel.
 
-use crate::{band::Margins, tunables::RESOLUTION_DB};
 use rti_model::{Band, Count};
 use rti_wire::pb::Blacklisting;
 
-/// One link on one channel.
+/// One link on one channel. A building has millions of these, so the size matters.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Channel {
-    /// The signal strength with nobody near, at the gains of the window, once it was heard.
-    pub level_dbm: Option<f64>,
+    /// The signal strength with nobody near, at the gains of the window. Unknown until it is heard.
+    pub level_dbm: MaybeDb,
     /// What the gains of its two nodes have added since the window.
     pub gain_db: f64,
-    /// How often that has lately turned round by a large step. It has the sign of the last such step.
-    pub gain_flips: f64,
     pub spread_db: f64,
     /// The standard deviation from packet to packet, with nobody there.
     pub noise_db: f64,
     /// Its detections with nobody near.
     pub background: Count,
     /// The level that the last step replaced, so that the step can be undone.
-    pub former_dbm: Option<f64>,
+    pub former_dbm: MaybeDb,
     /// The number of packets that the level and the spread rest on.
     pub packets: u32,
-    /// Whether it is dead or chattering.
-    pub fault: Blacklisting,
+    pub fault: Fault,
     /// The fade level when it was first heard, or last stepped. It does not follow drift, because
     /// imaging relies on a link's band keeping its kind: open at the top, or closed.
-    pub fade_db: Option<f64>,
+    pub fade_db: MaybeDb,
     /// Whether the paper's classifier rejects the link.
     pub faded: bool,
-    /// Follows from the above, by `Model::derive`.
-    pub margins: Margins,
+    /// How far the signal may fall and stay quiet. `Model::derive` works it out from the fields above.
+    pub margin_db: f64,
+    /// Whether a rise by more than the margin detects too.
+    pub detects_rises: bool,
+}
+
+/// Like `Option<f64>`, in half the memory. NaN stands for none.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MaybeDb(pub f64);
+
+impl Default for MaybeDb {
+    fn default() -> Self {
+        Self(f64::NAN)
+    }
+}
+
+impl MaybeDb {
+    pub fn get(self) -> Option<f64> {
+        self.0.is_finite().then_some(self.0)
+    }
+}
+
+/// Why a link's packets are of no use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Fault {
+    #[default]
+    None,
+    /// Too few of them arrive.
+    Dead,
+    /// It detects with nobody near.
+    Chattering,
 }
 
 impl Channel {
     /// The signal strength with nobody near (P₀).
     pub fn baseline_dbm(&self) -> Option<f64> {
-        self.level_dbm.map(|level| level + self.gain_db)
-    }
-
-    /// Takes a change in the gains of its nodes.
-    pub fn add_gain(&mut self, gain_db: f64) {
-        self.gain_db += gain_db;
-        if gain_db.abs() >= 2.0 * RESOLUTION_DB && gain_db * self.gain_flips <= 0.0 {
-            self.gain_flips = (self.gain_flips.abs() + 1.0).copysign(gain_db);
-        }
+        self.level_dbm.get().map(|level| level + self.gain_db)
     }
 
     pub fn band(&self) -> Band {
-        let Margins { drop_db, rise_db } = self.margins;
-        self.baseline_dbm().map_or(Band::DEAF, |baseline| Band::around(baseline, drop_db, rise_db))
+        let rise_db = if self.detects_rises { self.margin_db } else { f64::INFINITY };
+        self.baseline_dbm().map_or(Band::DEAF, |dbm| Band::around(dbm, self.margin_db, rise_db))
     }
 
     pub fn blacklisting(&self) -> Blacklisting {
         match self.fault {
-            Blacklisting::None if self.faded => Blacklisting::DeepFade,
-            fault => fault,
+            Fault::None if self.faded => Blacklisting::DeepFade,
+            Fault::None => Blacklisting::None,
+            Fault::Dead => Blacklisting::Dead,
+            Fault::Chattering => Blacklisting::Chattering,
         }
+    }
+
+    /// Takes its fault from a byte of `Calibration.blacklist`.
+    pub fn set_fault(&mut self, blacklisting: u8) {
+        self.fault = match Blacklisting::try_from(i32::from(blacklisting)) {
+            _ if self.level_dbm.get().is_none() => Fault::Dead,
+            Ok(Blacklisting::Dead) => Fault::Dead,
+            Ok(Blacklisting::Chattering) => Fault::Chattering,
+            _ => Fault::None,
+        };
     }
 }

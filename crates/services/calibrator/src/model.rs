@@ -1,9 +1,8 @@
 //! The calibrator's estimates for one network's links.
 
 use crate::{
-    background,
-    band::{self, Statistics},
-    channel::Channel,
+    background, band,
+    channel::{Channel, Fault, MaybeDb},
     placement::Placement,
 };
 use rti_calibration::histogram;
@@ -14,10 +13,7 @@ use rti_model::{
 use rti_settings::{Method, Settings};
 use rti_site::Network;
 use rti_storage::checksum;
-use rti_wire::{
-    Rejected,
-    pb::{self, Blacklisting},
-};
+use rti_wire::{Rejected, pb};
 
 /// Rises when the default method's calibrations come out differently from the same window.
 const RULES_REVISION: u8 = 2;
@@ -45,15 +41,15 @@ impl Model {
         let channels: Vec<_> = histogram::unpack(&window)?
             .iter()
             .map(|histogram| Channel {
-                level_dbm: histogram.median(),
+                level_dbm: histogram.median().map(MaybeDb).unwrap_or_default(),
                 spread_db: band::spread_db(histogram),
                 noise_db: band::first_noise_db(histogram),
                 packets: histogram.total() as u32,
-                fault: if histogram.total() == 0 { Blacklisting::Dead } else { Blacklisting::None },
+                fault: if histogram.total() == 0 { Fault::Dead } else { Fault::None },
                 ..Channel::default()
             })
             .collect();
-        if channels.iter().all(|channel| channel.level_dbm.is_none()) {
+        if channels.iter().all(|channel| channel.fault == Fault::Dead) {
             return Err(Rejected("the window has no packets".into()));
         }
         let (path_loss_exponent, fits) = fit_path_loss(network, settings, &channels);
@@ -73,36 +69,33 @@ impl Model {
         for (channels, (&link, &threshold_db)) in
             self.channels.chunks_mut(self.fits.len()).zip(links)
         {
-            let length_m = network.segment(link).length();
             for (channel, fit) in channels.iter_mut().zip(&self.fits) {
-                channel.fade_db = (channel.fade_db)
-                    .or_else(|| Some(fit.as_ref()?.fade_level(length_m, channel.level_dbm?)));
-                let statistics = Statistics {
-                    spread_db: channel.spread_db,
-                    packets: channel.packets,
-                    fade_db: channel.fade_db.unwrap_or(0.0),
-                    threshold_db,
-                };
-                channel.margins = band::margins(&statistics, settings);
+                if let (None, Some(fit), Some(level_dbm)) =
+                    (channel.fade_db.get(), fit, channel.level_dbm.get())
+                {
+                    channel.fade_db =
+                        MaybeDb(fit.fade_level(network.segment(link).length(), level_dbm));
+                }
+                band::set_margin(channel, threshold_db, settings.method);
             }
             // The default method widens a faded link's band instead.
-            let fade_levels = channels.iter().filter_map(|channel| channel.fade_db);
+            let fade_levels = channels.iter().filter_map(|channel| channel.fade_db.get());
             let faded = settings.method == Method::Paper
                 && is_deeply_faded(fade_levels, settings.calibration.deep_fade_db);
             channels.iter_mut().for_each(|channel| channel.faded = faded);
         }
     }
 
-    /// Moves over to a calibration that a replica made from the same window and basis.
+    /// Takes on the values of a calibration that a replica made from the same window and settings.
     pub fn adopt(&mut self, calibration: &pb::Calibration) {
         let theirs = calibration.low.iter().zip(&calibration.blacklist);
         for (channel, (&low, &blacklisting)) in self.channels.iter_mut().zip(theirs) {
             let low = low as i8;
             if low != Band::DEAF.low {
-                channel.level_dbm.get_or_insert(f64::from(low));
+                channel.level_dbm = MaybeDb(channel.level_dbm.get().unwrap_or(low.into()));
                 channel.gain_db += f64::from(low) - f64::from(channel.band().low);
             }
-            channel.fault = fault(blacklisting, channel);
+            channel.set_fault(blacklisting);
         }
         let theirs = calibration.change.iter().zip(&calibration.background);
         for (channel, (&change_db, &rate)) in self.channels.iter_mut().zip(theirs) {
@@ -155,7 +148,7 @@ fn fit_path_loss(
     let count = network.channels.len();
     let heard = |index: usize| {
         let links = network.links.iter().zip(channels.iter().skip(index).step_by(count));
-        links.filter_map(|(&link, c)| Some((network.segment(link).length(), c.level_dbm?)))
+        links.filter_map(|(&link, c)| Some((network.segment(link).length(), c.level_dbm.get()?)))
     };
     let mut exponent = settings.calibration.path_loss_exponent;
     if settings.calibration.fit_path_loss_exponent
@@ -166,15 +159,6 @@ fn fit_path_loss(
         exponent = fit.exponent.clamp(0.5, 8.0);
     }
     (exponent, (0..count).map(|index| PathLoss::fit(heard(index), Some(exponent))).collect())
-}
-
-/// The [`Channel::fault`] behind a byte of `Calibration.blacklist`.
-pub(crate) fn fault(blacklisting: u8, channel: &Channel) -> Blacklisting {
-    match Blacklisting::try_from(i32::from(blacklisting)) {
-        _ if channel.level_dbm.is_none() => Blacklisting::Dead,
-        Ok(fault @ (Blacklisting::Dead | Blacklisting::Chattering)) => fault,
-        _ => Blacklisting::None,
-    }
 }
 
 /// Whether summaries are asked for and acted on.

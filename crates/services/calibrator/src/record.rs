@@ -1,8 +1,8 @@
 //! What the calibrator stores of one gateway.
 
 use crate::{
-    channel::Channel,
-    model::{self, Model},
+    channel::{Channel, MaybeDb},
+    model::Model,
 };
 use rti_model::Count;
 use rti_wire::pb;
@@ -48,14 +48,14 @@ impl Record {
         Self {
             calibration: calibration.clone(),
             window: model.window.clone(),
-            level_dbm: list(|channel| channel.level_dbm.unwrap_or(f64::NAN)),
+            level_dbm: list(|channel| channel.level_dbm.0),
             gain_db: list(|channel| channel.gain_db),
             spread_db: list(|channel| channel.spread_db),
             packets: model.channels.iter().map(|channel| channel.packets).collect(),
             noise_db: list(|channel| channel.noise_db),
             false_alarms: list(|channel| channel.background.set.into()),
             background_packets: list(|channel| channel.background.of.into()),
-            former_dbm: list(|channel| channel.former_dbm.unwrap_or(f64::NAN)),
+            former_dbm: list(|channel| channel.former_dbm.0),
         }
     }
 
@@ -67,16 +67,16 @@ impl Record {
         for (channel, (((&level, &gain), (&spread, &packets)), &blacklisting)) in
             model.channels.iter_mut().zip(learned)
         {
-            channel.level_dbm = level.is_finite().then_some(level.into());
+            channel.level_dbm = MaybeDb(level.into());
             (channel.gain_db, channel.spread_db) = (gain.into(), spread.into());
             channel.packets = packets;
-            channel.fault = model::fault(blacklisting, channel);
+            channel.set_fault(blacklisting);
         }
         let backgrounds = self.false_alarms.iter().zip(&self.background_packets);
         let learned = self.noise_db.iter().zip(backgrounds).zip(&self.former_dbm);
         for (channel, ((&noise, (&set, &of)), &former)) in model.channels.iter_mut().zip(learned) {
             (channel.noise_db, channel.background) = (noise.into(), Count { set, of });
-            channel.former_dbm = former.is_finite().then_some(former.into());
+            channel.former_dbm = MaybeDb(former.into());
         }
     }
 }

@@ -6,6 +6,7 @@ use crate::{channel::Channel, drift::Follower, model::Model, placement::Finding}
 use rti_model::Point;
 use rti_site::{Network, Node};
 use rti_wire::pb::Blacklisting;
+use std::collections::BTreeSet;
 
 /// The advice until there is a calibration, while the gateway is at work.
 pub(crate) const FIRST_WINDOW: &str =
@@ -113,7 +114,8 @@ impl Assessment {
                 format!("Most links of {nodes} carry no packets. Check power, antenna and range."),
             );
         }
-        let is_weak = |channel: &Channel| channel.fade_db.is_some_and(|fade| fade <= WEAK_FADE_DB);
+        let is_weak =
+            |channel: &Channel| channel.fade_db.get().is_some_and(|fade| fade <= WEAK_FADE_DB);
         if let Some(nodes) = links.nodes_with(0.4, is_weak) {
             self.add(
                 Quality::Fair,
@@ -192,7 +194,9 @@ impl Assessment {
                 ),
             );
         }
-        if let Some(nodes) = links.nodes_with(0.4, |c| c.gain_flips.abs() >= REPORTED_FLIPS) {
+        let Some(follower) = follower else { return };
+        let flips = follower.gain_flips.iter().map(|it| f64::from(it.abs() >= REPORTED_FLIPS));
+        if let Some(nodes) = links.nodes_among(0.4, flips) {
             self.add(
                 Quality::Fair,
                 format!(
@@ -201,7 +205,6 @@ impl Assessment {
                 ),
             );
         }
-        let Some(follower) = follower else { return };
         if let Some(nodes) =
             links.nearest_nodes(follower.learned_changes.iter().map(|d| d.position))
         {
@@ -242,23 +245,23 @@ impl Links<'_> {
         channels.iter().filter(|channel| test(channel)).count() as f64 / channels.len() as f64
     }
 
-    /// Each link's ends, and the share of its channels that pass the test.
-    fn shares(&self, test: impl Fn(&Channel) -> bool) -> impl Iterator<Item = ([usize; 2], f64)> {
-        let channels = self.model.channels.chunks(self.network.channels.len());
-        self.network.links.iter().zip(channels).map(move |(link, channels)| {
-            let passing = channels.iter().filter(|channel| test(channel)).count();
-            (
-                [link.receiver.into(), link.transmitter.into()],
-                passing as f64 / channels.len() as f64,
-            )
+    /// For each link, the share of its channels that pass the test.
+    fn shares(&self, test: impl Fn(&Channel) -> bool) -> impl Iterator<Item = f64> {
+        self.model.channels.chunks(self.network.channels.len()).map(move |channels| {
+            channels.iter().filter(|channel| test(channel)).count() as f64 / channels.len() as f64
         })
     }
 
     /// Names the nodes with at least a `share` of their links passing the test.
     fn nodes_with(&self, share: f64, test: impl Fn(&Channel) -> bool) -> Option<String> {
+        self.nodes_among(share, self.shares(test))
+    }
+
+    /// Names the nodes whose links have a mean of at least `share`, given the `shares` of all links.
+    fn nodes_among(&self, share: f64, shares: impl Iterator<Item = f64>) -> Option<String> {
         let mut tallies = vec![(0.0, 0.0); self.network.nodes.len()];
-        for (ends, passing) in self.shares(test) {
-            for end in ends {
+        for (link, passing) in self.network.links.iter().zip(shares) {
+            for end in [link.receiver, link.transmitter].map(usize::from) {
                 tallies[end] = (tallies[end].0 + passing, tallies[end].1 + 1.0);
             }
         }
@@ -273,21 +276,15 @@ impl Links<'_> {
             let distance = |node: &&Node| node.position.distance(place);
             self.network.nodes.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
         };
-        let mut ids: Vec<_> = places.filter_map(nearest).map(|node| node.id).collect();
-        ids.sort();
-        ids.dedup();
-        name_nodes(&ids)
+        let ids = BTreeSet::from_iter(places.filter_map(nearest).map(|node| node.id));
+        name_nodes(&Vec::from_iter(ids))
     }
 
     /// Names the pairs of nodes with a channel that passes the test.
     fn pairs_with(&self, test: impl Fn(&Channel) -> bool) -> Option<String> {
-        let mut pairs: Vec<_> = (self.shares(test).filter(|(_, passing)| *passing > 0.0))
-            .map(|(ends, _)| ends.map(|end| self.network.nodes[end].id))
-            .map(|[a, b]| (a.min(b), a.max(b)))
-            .collect();
-        pairs.sort();
-        pairs.dedup();
-        let names: Vec<_> = pairs.iter().map(|(a, b)| format!("{a}–{b}")).collect();
+        let links = self.network.links.iter().zip(self.shares(test)).filter(|it| it.1 > 0.0);
+        let pairs = BTreeSet::from_iter(links.map(|(&link, _)| self.network.pair(link)));
+        let names: Vec<_> = pairs.iter().map(|[a, b]| format!("{a}–{b}")).collect();
         list(&names).map(|pairs| format!("nodes {pairs}"))
     }
 }

@@ -2,13 +2,13 @@
 
 use crate::{
     background,
-    channel::Channel,
+    channel::{Channel, Fault, MaybeDb},
     parameters::Parameters,
     tunables::{RESOLUTION_DB, TUNABLES},
 };
 use rti_calibration::{JITTER_STEPS_PER_DB, NO_JITTER};
 use rti_model::{Count, NOT_HEARD};
-use rti_wire::pb::{self, Blacklisting};
+use rti_wire::pb;
 
 /// The mean difference of two normal values, in standard deviations.
 const JITTER_PER_SPREAD: f64 = 1.128;
@@ -85,7 +85,7 @@ impl Reading {
         Some(self.level_dbm? - channel.baseline_dbm()?)
     }
 
-    /// Its time, in which a sweep counts for a second at most. Sweep periods differ fifty-fold.
+    /// Its seconds, but at most one for each sweep. Otherwise a few sweeps of a slow network would count as much as hundreds.
     fn counted_s(&self) -> f64 {
         self.seconds.min(self.sweeps.into())
     }
@@ -100,7 +100,7 @@ impl Reading {
 }
 
 /// A change that has not lasted long enough yet.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Step {
     size_db: f64,
     held_s: f64,
@@ -108,8 +108,8 @@ struct Step {
     may_be_echo: bool,
 }
 
-/// What earlier summaries said of a link. Its times are in seconds, each summary's by its weight.
-#[derive(Clone, Copy, Debug, Default)]
+/// What earlier summaries said of a link. Each summary adds its seconds to the times, scaled by its weight.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct History {
     step: Option<Step>,
     silent_s: f64,
@@ -125,12 +125,13 @@ impl History {
         reading: &Reading,
         context: &Context,
     ) -> Option<Update> {
-        let before = channel.level_dbm;
+        let before = channel.level_dbm.get();
         let update = self.follow_level(channel, reading, context);
-        let step_db = before.zip(channel.level_dbm).map_or(0.0, |(old, new)| (old - new).abs());
+        let step_db =
+            before.zip(channel.level_dbm.get()).map_or(0.0, |(old, new)| (old - new).abs());
         if step_db > RESOLUTION_DB {
             // Its fade level and its false alarms were the old level's.
-            (channel.background, channel.fade_db) = (background::AFTER_STEP, None);
+            (channel.background, channel.fade_db) = (background::AFTER_STEP, MaybeDb::default());
         } else if !context.has_new_gain {
             let may_be_echo = self.step.is_some_and(|step| step.may_be_echo);
             follow_background(channel, reading, context, may_be_echo);
@@ -144,7 +145,7 @@ impl History {
                 .is_none_or(|it| it < (step_db / TUNABLES.sigmas).max(2.0 * RESOLUTION_DB))
         {
             self.chatter_s = 0.0;
-        } else if channel.fault != Blacklisting::Dead && !reading.is_silent() {
+        } else if channel.fault != Fault::Dead && !reading.is_silent() {
             self.follow_chatter(channel, reading, context);
         }
         update
@@ -158,23 +159,25 @@ impl History {
     ) -> Option<Update> {
         let Context { weight, parameters, .. } = *context;
         let measured_dbm = reading.level_dbm? - channel.gain_db;
-        let Some(level_dbm) = channel.level_dbm else {
-            channel.level_dbm = (weight > 0.1).then_some(measured_dbm);
-            return channel.level_dbm.map(|_| Update::FirstHeard);
+        let Some(level_dbm) = channel.level_dbm.get() else {
+            return (weight > 0.1).then(|| {
+                channel.level_dbm = MaybeDb(measured_dbm);
+                Update::FirstHeard
+            });
         };
         let residual_db = measured_dbm - level_dbm;
-        // A body lowers a link, so going back up never learns one.
-        let is_back = |former: &mut f64| (measured_dbm - *former).abs() <= RESOLUTION_DB;
+        // A body lowers a link. So a rise to the former level is taken even with somebody near.
+        let is_back = |former: f64| (measured_dbm - former).abs() <= RESOLUTION_DB;
         if (weight > 0.5 || weight > 0.0 && residual_db > 0.0)
-            && let Some(former) = channel.former_dbm.take_if(is_back)
+            && channel.former_dbm.get().is_some_and(is_back)
         {
-            (channel.level_dbm, self.step) = (Some(former), None);
+            (channel.level_dbm, self.step) = (std::mem::take(&mut channel.former_dbm), None);
             return Some(Update::StepUndone);
         }
         let tolerance_db = 2.0 * channel.spread_db.max(RESOLUTION_DB);
-        if residual_db.abs() < tolerance_db && -residual_db <= channel.margins.drop_db {
+        if residual_db.abs() < tolerance_db && -residual_db <= channel.margin_db {
             let share = weight * drift_share(channel, reading, weight, parameters);
-            (channel.level_dbm, self.step) = (Some(level_dbm + share * residual_db), None);
+            (channel.level_dbm, self.step) = (MaybeDb(level_dbm + share * residual_db), None);
             return (share > 0.0).then_some(Update::Drift);
         }
         let Some(step) =
@@ -192,9 +195,10 @@ impl History {
         let size_db = step.size_db;
         self.step.take_if(|step| step.held_s >= parameters.step_s);
         self.step.is_none().then(|| {
-            channel.level_dbm = Some(level_dbm + size_db);
-            // Noise alone could undo a smaller one.
-            channel.former_dbm = (size_db.abs() > 1.5 * tolerance_db).then_some(level_dbm);
+            channel.level_dbm = MaybeDb(level_dbm + size_db);
+            // A small step cannot be undone, because noise alone could do that.
+            let is_large = size_db.abs() > 1.5 * tolerance_db;
+            channel.former_dbm = if is_large { MaybeDb(level_dbm) } else { MaybeDb::default() };
             Update::Step
         })
     }
@@ -204,21 +208,21 @@ impl History {
         let is_back = reading.level_dbm.is_some() && reading.spread_db.is_some();
         if reading.heard >= 4.0 * TUNABLES.silent_share || is_back {
             self.silent_s = 0.0;
-            if channel.fault == Blacklisting::Dead && channel.level_dbm.is_some() {
-                channel.fault = Blacklisting::None;
+            if channel.fault == Fault::Dead && channel.level_dbm.get().is_some() {
+                channel.fault = Fault::None;
             }
         } else if reading.is_silent() {
             // A body can take most of a weak link's packets, but not all.
             self.silent_s +=
                 reading.counted_s() * if reading.heard == 0.0 { 1.0 } else { context.weight };
             if self.silent_s >= 2.0 * context.parameters.step_s {
-                (channel.fault, self.chatter_s) = (Blacklisting::Dead, 0.0);
+                (channel.fault, self.chatter_s) = (Fault::Dead, 0.0);
             }
         }
     }
 
     fn follow_chatter(&mut self, channel: &mut Channel, reading: &Reading, context: &Context) {
-        let is_blacklisted = channel.fault == Blacklisting::Chattering;
+        let is_blacklisted = channel.fault == Fault::Chattering;
         let detects_often =
             reading.detecting >= TUNABLES.chatter_share / if is_blacklisted { 3.0 } else { 1.0 };
         if detects_often == is_blacklisted {
@@ -229,14 +233,13 @@ impl History {
             * if detects_often { context.lasting_weight.min(context.echo_weight) } else { 1.0 };
         if self.chatter_s >= 3.0 * context.parameters.step_s {
             self.chatter_s = 0.0;
-            channel.fault =
-                if detects_often { Blacklisting::Chattering } else { Blacklisting::None };
+            channel.fault = if detects_often { Fault::Chattering } else { Fault::None };
         }
     }
 }
 
-/// The share of a small change that a level follows. While its window had few packets that is larger,
-/// and the reading adds to its spread.
+/// The share of a small change that a level follows. If the level rests on few packets, the share is
+/// larger, and the reading also improves the link's spread.
 fn drift_share(
     channel: &mut Channel,
     reading: &Reading,
@@ -265,7 +268,7 @@ fn follow_background(
     let share = reading.detecting as f32;
     // A walker's echoes do not make a link detect so often.
     let is_stuck = reading.detecting > 1.5 * TUNABLES.chatter_share;
-    // A sliver of a packet, learned beside a person, gives no rate.
+    // Beside a person only a fraction of a packet is counted, which is too little to give a rate.
     let rate = channel.background.set / channel.background.of.max(1.0);
     let weight = match () {
         () if share <= rate => 1.0,

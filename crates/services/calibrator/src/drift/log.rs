@@ -1,9 +1,12 @@
 //! The debug log of what a summary changed.
 
 use super::links::Update;
-use crate::{channel::Channel, model::Model};
+use crate::{
+    channel::{Channel, Fault},
+    model::Model,
+};
 use rti_site::Network;
-use rti_wire::pb::Blacklisting;
+
 use tracing::Level;
 
 /// Each channel before a summary, and why its level has changed since. Empty unless it is logged.
@@ -37,9 +40,9 @@ impl Log {
             }
             let news = match new.fault {
                 fault if fault == old.fault => continue,
-                Blacklisting::None => "is used again",
-                Blacklisting::Dead => "is blacklisted: too few of its packets arrive",
-                _ => "is blacklisted: it detects with nobody near",
+                Fault::None => "is used again",
+                Fault::Dead => "is blacklisted: too few of its packets arrive",
+                Fault::Chattering => "is blacklisted: it detects with nobody near",
             };
             tracing::debug!(%gateway, tx, rx, channel, "a link {news}");
         }

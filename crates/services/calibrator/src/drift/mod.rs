@@ -9,7 +9,7 @@ mod log;
 
 use crate::{
     background, band,
-    channel::Channel,
+    channel::{Channel, Fault},
     model::Model,
     occupants::Occupants,
     parameters::Parameters,
@@ -54,8 +54,7 @@ struct Published {
 impl Published {
     fn all(model: &Model) -> impl Iterator<Item = Self> {
         let of = |(channel, background): (&Channel, f32)| Self {
-            lower_edge_dbm: (channel.baseline_dbm().unwrap_or(0.0) - channel.margins.drop_db)
-                as f32,
+            lower_edge_dbm: (channel.baseline_dbm().unwrap_or(0.0) - channel.margin_db) as f32,
             background,
             change_db: band::change_db(channel.noise_db),
             blacklisting: channel.blacklisting(),
@@ -66,7 +65,7 @@ impl Published {
     fn differs_from(self, new: Self, channel: &Channel) -> bool {
         let moved_db = f64::from((new.lower_edge_dbm - self.lower_edge_dbm).abs());
         new.blacklisting != self.blacklisting
-            || moved_db >= RESOLUTION_DB.max(channel.margins.drop_db / 2.0)
+            || moved_db >= RESOLUTION_DB.max(channel.margin_db / 2.0)
             || (new.background - self.background).abs() > TUNABLES.chatter_share as f32 / 3.0
             || new.change_db.abs_diff(self.change_db) > 1
     }
@@ -75,9 +74,10 @@ impl Published {
 /// The memory that following one model needs.
 #[derive(Debug)]
 pub(crate) struct Follower {
-    segments: Vec<Segment>,
-    /// In bit order.
-    histories: Vec<History>,
+    /// The bits that have a history, in rising order. Most have none.
+    histories: Vec<(usize, History)>,
+    /// Per link, how often its gain has lately turned round by a large step, with the sign of the last one.
+    pub gain_flips: Vec<f64>,
     /// The model's channels as they were last published.
     published: Vec<Published>,
     /// Where the tracker is unsure, and for how many seconds it has been unsure of anything.
@@ -89,8 +89,8 @@ pub(crate) struct Follower {
 impl Follower {
     pub fn new(network: &Network, model: &Model) -> Self {
         Self {
-            segments: network.links.iter().map(|&link| network.segment(link)).collect(),
-            histories: vec![History::default(); model.channels.len()],
+            histories: Vec::new(),
+            gain_flips: vec![0.0; network.links.len()],
             published: Published::all(model).collect(),
             unsure: (Vec::new(), 0.0),
             learned_changes: Vec::new(),
@@ -116,26 +116,24 @@ impl Follower {
         let channels = readings.iter().zip(&model.channels);
         let residuals: Vec<_> =
             channels.map(|(reading, channel)| reading.residual_db(channel)).collect();
+        let segments = Vec::from_iter(network.links.iter().map(|&link| network.segment(link)));
         let is_shadowed = |link: &Segment| {
             let mut people = occupants.people.iter();
             people.any(|&(at, probability)| {
                 probability > 0.1 && link.excess_path(at) <= TUNABLES.shadow_m
             })
         };
-        let shadowed: Vec<_> = self.segments.iter().map(is_shadowed).collect();
+        let shadowed: Vec<_> = segments.iter().map(is_shadowed).collect();
         let gains = gains::changes(network, &residuals, &shadowed);
-        let kept = (-f64::from(summary.seconds) / CHANGE_REPORTED_S).exp();
-        model.channels.iter_mut().for_each(|channel| channel.gain_flips *= kept);
+        self.count_flips(gains.as_deref(), summary.seconds.into());
         for (link, &gain_db) in model.channels.chunks_mut(count).zip(gains.iter().flatten()) {
-            link.iter_mut().for_each(|channel| channel.add_gain(gain_db));
+            link.iter_mut().for_each(|channel| channel.gain_db += gain_db);
         }
 
         // When most links fall silent at once the fault is the gateway's, and none of theirs.
         let are_most = |test: fn(&Reading) -> bool| {
-            let living = readings
-                .iter()
-                .zip(&model.channels)
-                .filter(|(_, it)| it.fault != Blacklisting::Dead);
+            let living =
+                readings.iter().zip(&model.channels).filter(|(_, it)| it.fault != Fault::Dead);
             2 * living.filter(|(reading, _)| test(reading)).count() > readings.len()
         };
         if !are_most(Reading::is_silent) {
@@ -145,9 +143,9 @@ impl Follower {
                 if is_complete { unaffected.powf(parameters.caution) } else { 0.0 }
             };
             let weights = Vec::from_iter(
-                occupants.unaffected(&self.segments, parameters).into_iter().map(weight_of),
+                occupants.unaffected(&segments, parameters).into_iter().map(weight_of),
             );
-            let crosses_change = Vec::from_iter(self.segments.iter().map(|link| {
+            let crosses_change = Vec::from_iter(segments.iter().map(|link| {
                 occupants.changes.iter().any(|&at| link.excess_path(at) <= TUNABLES.shadow_m)
             }));
             let context = Context {
@@ -159,17 +157,21 @@ impl Follower {
                 has_new_gain: false,
                 parameters,
             };
-            let links = self.histories.iter_mut().zip(&mut model.channels).zip(&readings);
-            for (bit, ((history, channel), reading)) in links.enumerate() {
+            let mut earlier = std::mem::take(&mut self.histories).into_iter().peekable();
+            for (bit, (channel, reading)) in model.channels.iter_mut().zip(&readings).enumerate() {
+                let mut history = earlier.next_if(|it| it.0 == bit).unwrap_or_default().1;
                 let link = bit / count;
                 let has_new_gain = gains.as_ref().is_some_and(|it| it[link].abs() >= RESOLUTION_DB);
                 let weight = weights[link];
                 let lasting_weight = if context.had_motion { 0.0 } else { weight };
-                // What a change in the room explains is nobody's echo.
+                // A step on a link through a change in the room comes from that change, not from a person.
                 let echo_weight = if crosses_change[link] { 1.0 } else { context.echo_weight };
                 let context =
                     Context { weight, lasting_weight, echo_weight, has_new_gain, ..context };
                 log.note(bit, history.follow(channel, reading, &context));
+                if history != History::default() {
+                    self.histories.push((bit, history));
+                }
             }
         }
         self.note_places(occupants, summary.seconds.into());
@@ -182,6 +184,17 @@ impl Follower {
             Outcome::Changed
         } else {
             Outcome::Confirmed
+        }
+    }
+
+    /// Counts the `gains` of links that go against their last large one, and lets old counts fade.
+    fn count_flips(&mut self, gains: Option<&[f64]>, elapsed_s: f64) {
+        let kept = (-elapsed_s / CHANGE_REPORTED_S).exp();
+        self.gain_flips.iter_mut().for_each(|flips| *flips *= kept);
+        for (flips, &gain_db) in self.gain_flips.iter_mut().zip(gains.unwrap_or_default()) {
+            if gain_db.abs() >= 2.0 * RESOLUTION_DB && gain_db * *flips <= 0.0 {
+                *flips = (flips.abs() + 1.0).copysign(gain_db);
+            }
         }
     }
 

@@ -90,7 +90,7 @@ impl Pairs {
         let mut sums = BTreeMap::<[usize; 2], (f64, f64)>::new();
         for (link, channels) in network.links.iter().zip(channels.chunks(network.channels.len())) {
             let [a, b] = [link.receiver, link.transmitter].map(usize::from);
-            for level_dbm in channels.iter().filter_map(|channel| channel.level_dbm) {
+            for level_dbm in channels.iter().filter_map(|channel| channel.level_dbm.get()) {
                 let (sum, count) = sums.entry([a.min(b), a.max(b)]).or_default();
                 (*sum, *count) = (*sum + level_dbm, *count + 1.0);
             }
