@@ -2,7 +2,7 @@
 //!
 //! It is one more MQTT client. [`Console::bind`] takes the address, and [`serve`] runs it.
 //! The pages are the plain files in `assets/`, built into the program. They are ES modules, typed with JSDoc and checked by
-//! `tsc -p crates/services/console/assets`. A new file is listed in `src/http/assets.rs`.
+//! `tsc -p crates/services/console/assets`.
 
 mod change_log;
 mod disk;
