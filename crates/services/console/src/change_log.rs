@@ -1,6 +1,6 @@
 //! What was changed through the console, and by whom: one line of JSON for each change.
 
-use crate::{disk, locked};
+use crate::{disk, locked, unix_ms};
 use serde::{Deserialize, Serialize};
 use std::{
     fs::{self, OpenOptions},
@@ -17,7 +17,7 @@ const MAX_BYTES: u64 = 4 << 20;
 const MAX_SHOWN: usize = 200;
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Change {
+pub(crate) struct LogEntry {
     format: u32,
     time_ms: i64,
     who: String,
@@ -35,25 +35,17 @@ impl ChangeLog {
     /// The change has been made, so a log that cannot be written is only reported.
     pub fn add(&self, who: &str, what: &str) {
         tracing::info!(who, what, "a change");
-        let change = Change {
-            format: FORMAT,
-            time_ms: rti_cadence::unix_time().0 / 1000,
-            who: who.into(),
-            what: what.into(),
-        };
+        let entry =
+            LogEntry { format: FORMAT, time_ms: unix_ms(), who: who.into(), what: what.into() };
         let path = locked(&self.0);
         let append = || -> io::Result<()> {
             disk::make_private_folder(disk::folder_of(&path))?;
             if fs::metadata(&*path).is_ok_and(|it| it.len() >= MAX_BYTES) {
                 fs::rename(&*path, path.with_extension("earlier.jsonl"))?;
             }
-            let line = format!("{}\n", serde_json::to_string(&change)?);
-            OpenOptions::new()
-                .append(true)
-                .create(true)
-                .mode(0o600)
-                .open(&*path)?
-                .write_all(line.as_bytes())
+            let line = format!("{}\n", serde_json::to_string(&entry)?);
+            let mut file = OpenOptions::new().append(true).create(true).mode(0o600).open(&*path)?;
+            file.write_all(line.as_bytes())
         };
         if let Err(error) = append() {
             tracing::warn!("cannot write {}: {error}", path.display());
@@ -61,7 +53,7 @@ impl ChangeLog {
     }
 
     /// The last changes, the newest first.
-    pub fn recent(&self) -> Vec<Change> {
+    pub fn recent(&self) -> Vec<LogEntry> {
         let path = locked(&self.0);
         let files = [path.with_extension("earlier.jsonl"), path.clone()]
             .map(|path| fs::read(path).unwrap_or_default());

@@ -50,7 +50,7 @@ use change_log::ChangeLog;
 use http::App;
 use live::Live;
 use refusal::Refusal;
-use rti_bus::Service;
+use rti_bus::{Service, internal::serve_http};
 use rti_site::Site;
 use site::SiteStore;
 use std::{
@@ -126,11 +126,9 @@ impl Console {
         let Options { address: asked, token, hosts, site_file, overrides, source } = options;
         let wanted = asked.unwrap_or((Ipv4Addr::LOCALHOST, DEFAULT_PORT).into());
         let secrets = secrets.unwrap_or_else(|| site_file.with_file_name("secrets"));
-        let access = http::Access::new(wanted, (token, secrets.join(TOKENS)), hosts, ingress)?;
-        let store = Arc::new(
-            SiteStore::open(site_file, overrides, starter, secrets)
-                .map_err(|cause| Error::new(ErrorKind::Format, cause))?,
-        );
+        let mut access = http::Access::new(wanted, token, secrets.join(TOKENS), hosts, ingress)?;
+        let store = SiteStore::open(site_file, overrides, starter, secrets)
+            .map_err(|cause| Error::new(ErrorKind::Format, cause))?;
         let listener = match TcpListener::bind(wanted).await {
             Err(_) if asked.is_none() => TcpListener::bind((wanted.ip(), 0)).await,
             bound => bound,
@@ -140,8 +138,8 @@ impl Console {
         };
         let listener = listener.map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
-        let access = access.on_port(address.port());
-        Ok(Self { listener, address, access, store, source })
+        access.port = address.port();
+        Ok(Self { listener, address, access, store: Arc::new(store), source })
     }
 
     /// Where it listens.
@@ -175,11 +173,7 @@ pub async fn serve(console: Console, service: Service) -> Result<(), rti_bus::Er
         stop: stop.clone(),
         turns: Default::default(),
     });
-    let mut server = tokio::spawn(rti_bus::internal::serve_http(
-        listener,
-        http::router(app.clone()),
-        stop.clone(),
-    ));
+    let mut server = tokio::spawn(serve_http(listener, http::router(app.clone()), stop.clone()));
     tokio::spawn(follow_files(app));
     tokio::spawn(site::publish(store, live.clone(), service.broker.clone(), stop.clone()));
     tokio::spawn(live::follow_details(live.clone(), service.broker.clone(), stop.clone()));
@@ -210,6 +204,10 @@ async fn follow_files(app: Arc<App>) {
         }
         told = failure;
     }
+}
+
+fn unix_ms() -> i64 {
+    rti_cadence::unix_time().0 / 1000
 }
 
 /// No update here leaves its data half done, so a poisoned lock is safe to take.

@@ -4,7 +4,6 @@ use axum::{
     http::{StatusCode, header},
     response::{IntoResponse, Response},
 };
-
 use rti_calibration::internal::lesson::LessonError;
 
 #[derive(Debug, thiserror::Error)]
@@ -33,6 +32,16 @@ pub(crate) enum Refusal {
     Unavailable(&'static str),
     #[error("{0}")]
     Failed(String),
+}
+
+impl Refusal {
+    pub fn invalid(cause: impl ToString) -> Self {
+        Self::Invalid(cause.to_string())
+    }
+
+    pub fn failed(cause: impl ToString) -> Self {
+        Self::Failed(cause.to_string())
+    }
 }
 
 impl From<LessonError> for Refusal {

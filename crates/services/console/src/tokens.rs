@@ -1,6 +1,6 @@
 //! Who has a token, and in which role. Only hashes of the tokens are stored.
 
-use crate::{Refusal, disk, locked};
+use crate::{Refusal, disk, locked, unix_ms};
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use ring::{digest, hmac};
 use serde::{Deserialize, Serialize};
@@ -29,12 +29,11 @@ pub(crate) enum Role {
 }
 
 /// Who is asking.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone)]
 pub(crate) struct Visitor {
     pub name: String,
     pub role: Role,
     /// What tells their cookie from others of the same token, if they have one.
-    #[serde(skip)]
     pub session: Option<String>,
 }
 
@@ -67,22 +66,19 @@ pub(crate) struct Tokens {
 
 impl Holder {
     fn new(name: &str, role: Role, token: &str) -> Self {
-        Self {
-            name: name.into(),
-            role,
-            created_ms: rti_cadence::unix_time().0 / 1000,
-            sha256: hash(token),
-        }
+        Self { name: name.into(), role, created_ms: unix_ms(), sha256: hash(token) }
+    }
+
+    fn visit(self, session: Option<String>) -> Visitor {
+        Visitor { name: self.name, role: self.role, session }
     }
 
     /// Browsers hand a cookie to every port of a host, so it must not be the token. It follows from the
     /// token, so that it outlasts a restart, and ends with the token.
     fn cookie(&self, cookie_name: &str, session: &str) -> String {
         let key = hmac::Key::new(hmac::HMAC_SHA256, self.sha256.as_bytes());
-        format!(
-            "{session}.{}",
-            URL_SAFE_NO_PAD.encode(hmac::sign(&key, format!("{cookie_name} {session}").as_bytes()))
-        )
+        let signature = hmac::sign(&key, format!("{cookie_name} {session}").as_bytes());
+        format!("{session}.{}", URL_SAFE_NO_PAD.encode(signature))
     }
 }
 
@@ -100,8 +96,8 @@ impl Tokens {
 
     /// Takes in what another console has changed. A file that cannot be read changes nothing.
     pub fn reload(&self) -> Result<(), String> {
-        let (mut seen, at) =
-            (locked(&self.seen), |cause: String| format!("{}: {cause}", self.path.display()));
+        let mut seen = locked(&self.seen);
+        let at = |cause: String| format!("{}: {cause}", self.path.display());
         let bytes = match self.are_needed().then(|| fs::read(&self.path)) {
             Some(Err(error)) if error.kind() != io::ErrorKind::NotFound => {
                 return Err(at(error.to_string()));
@@ -120,39 +116,26 @@ impl Tokens {
     /// The holder of a token.
     pub fn by_token(&self, token: &str) -> Option<Visitor> {
         let sha256 = hash(token);
-        self.find(None, |holder| equal(&sha256, &holder.sha256))
+        Some(self.find(|holder| equal(&sha256, &holder.sha256))?.visit(None))
     }
 
     /// The holder of a cookie, unless they have signed out.
     pub fn by_cookie(&self, cookie_name: &str, value: &str) -> Option<Visitor> {
         let (session, _) = value.split_once('.')?;
-        let visitor =
-            self.find(Some(session), |holder| equal(value, &holder.cookie(cookie_name, session)))?;
-        let has_ended = locked(&self.stored)
-            .signed_out
-            .get(&visitor.name)
-            .is_some_and(|ended| ended.iter().any(|it| it == session));
-        (!has_ended).then_some(visitor)
+        let holder = self.find(|holder| equal(value, &holder.cookie(cookie_name, session)))?;
+        let stored = locked(&self.stored);
+        let mut ended = stored.signed_out.get(&holder.name).into_iter().flatten();
+        ended.all(|it| it != session).then(|| holder.visit(Some(session.into())))
     }
 
-    fn find(&self, session: Option<&str>, test: impl Fn(&Holder) -> bool) -> Option<Visitor> {
-        let stored = locked(&self.stored);
-        let Holder { name, role, .. } =
-            self.first.iter().chain(&stored.tokens).find(|holder| test(holder))?.clone();
-        Some(Visitor { name, role, session: session.map(Into::into) })
+    fn find(&self, test: impl Fn(&Holder) -> bool) -> Option<Holder> {
+        self.first.iter().chain(&locked(&self.stored).tokens).find(|holder| test(holder)).cloned()
     }
 
     /// The value of a visitor's cookie. One who has none gets a new session.
     pub fn cookie(&self, cookie_name: &str, visitor: &Visitor) -> Option<String> {
-        let (stored, session) =
-            (locked(&self.stored), visitor.session.clone().unwrap_or_else(random));
-        Some(
-            self.first
-                .iter()
-                .chain(&stored.tokens)
-                .find(|it| it.name == visitor.name)?
-                .cookie(cookie_name, &session),
-        )
+        let session = visitor.session.clone().unwrap_or_else(random);
+        Some(self.find(|holder| holder.name == visitor.name)?.cookie(cookie_name, &session))
     }
 
     /// Those who were given a token.
@@ -182,11 +165,8 @@ impl Tokens {
     /// Ends a token, and every session that began with it.
     pub fn withdraw(&self, name: &str) -> Result<(), Refusal> {
         self.change(|stored| {
-            let index = stored
-                .tokens
-                .iter()
-                .position(|it| it.name == name)
-                .ok_or_else(|| Refusal::NotFound("token with that name".into()))?;
+            let index = stored.tokens.iter().position(|it| it.name == name);
+            let index = index.ok_or_else(|| Refusal::NotFound("token with that name".into()))?;
             stored.signed_out.remove(&stored.tokens.remove(index).name);
             Ok(())
         })
@@ -214,8 +194,7 @@ impl Tokens {
         let mut seen = locked(&self.seen);
         let mut stored = Stored { format: FORMAT, ..locked(&self.stored).clone() };
         edit(&mut stored)?;
-        let bytes = serde_json::to_vec_pretty(&stored)
-            .map_err(|error| Refusal::Failed(error.to_string()))?;
+        let bytes = serde_json::to_vec_pretty(&stored).map_err(Refusal::failed)?;
         disk::write_private(&self.path, &bytes)?;
         (*locked(&self.stored), *seen) = (stored, bytes);
         Ok(())

@@ -15,6 +15,7 @@ pub(crate) fn few_of(items: &[impl Display]) -> String {
 }
 
 /// A sentence that lists the items after a heading, if there are any.
-pub(crate) fn listed(heading: &str, items: &[impl Display]) -> Option<String> {
-    (!items.is_empty()).then(|| format!("{heading}: {}.", few_of(items)))
+pub(crate) fn listed(heading: &str, items: impl IntoIterator<Item: Display>) -> Option<String> {
+    let items = Vec::from_iter(items);
+    (!items.is_empty()).then(|| format!("{heading}: {}.", few_of(&items)))
 }

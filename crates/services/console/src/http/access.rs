@@ -30,12 +30,9 @@ impl FromStr for Token {
         let text = text.trim();
         let printable = text.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic());
         if !printable || !(MIN_TOKEN_LEN..=MAX_TOKEN_LEN).contains(&text.len()) {
-            return Err(Error::new(
-                ErrorKind::Invalid,
-                format!(
-                    "a token is one line of {MIN_TOKEN_LEN} to {MAX_TOKEN_LEN} ASCII characters, such as `openssl rand -hex 16` gives"
-                ),
-            ));
+            return Err(invalid(format!(
+                "a token is one line of {MIN_TOKEN_LEN} to {MAX_TOKEN_LEN} ASCII characters, such as `openssl rand -hex 16` gives"
+            )));
         }
         Ok(Self(text.to_owned()))
     }
@@ -43,8 +40,8 @@ impl FromStr for Token {
 
 pub(crate) struct Access {
     pub tokens: Tokens,
-    /// Browsers hand a cookie to every port of a host, so two consoles must not share its name.
-    cookie_name: String,
+    /// The port that the console listens on. It may differ from the one that was asked for.
+    pub port: u16,
     hosts: Vec<String>,
     on_loopback: bool,
     ingress: Vec<IpAddr>,
@@ -53,42 +50,35 @@ pub(crate) struct Access {
 impl Access {
     pub fn new(
         address: SocketAddr,
-        (token, token_file): (Option<Token>, PathBuf),
+        token: Option<Token>,
+        token_file: PathBuf,
         hosts: Vec<String>,
         ingress: Vec<IpAddr>,
     ) -> Result<Self, Error> {
         let on_loopback = address.ip().is_loopback();
         let remedy = "give it with --token-file FILE or in RTI_CONSOLE_TOKEN";
         if token.is_none() && !on_loopback && ingress.is_empty() {
-            let cause =
-                format!("{address} is not a loopback address, so the console needs a token");
-            return Err(Error::new(ErrorKind::Invalid, format!("{cause}: {remedy}")));
+            return Err(invalid(format!(
+                "{address} is not a loopback address, so the console needs a token: {remedy}"
+            )));
         }
-        // Another name means a proxy in front, and with it visitors from other machines.
+        // Another host name means that a proxy is in front, so visitors can come from other machines.
         if token.is_none() && !hosts.is_empty() {
-            return Err(Error::new(
-                ErrorKind::Invalid,
-                format!("with --allow-host the console needs a token: {remedy}"),
-            ));
+            return Err(invalid(format!("with --allow-host the console needs a token: {remedy}")));
         }
         let name_of = |host: String| {
-            host_name(&host).ok_or_else(|| {
-                Error::new(ErrorKind::Invalid, format!("{host:?} is not a host name"))
-            })
+            host_name(&host).ok_or_else(|| invalid(format!("{host:?} is not a host name")))
         };
         let hosts = hosts.into_iter().map(name_of).collect::<Result<_, _>>()?;
-        let tokens = Tokens::open(
-            token.as_ref().filter(|_| ingress.is_empty()).map(|it| &*it.0),
-            token_file,
-        )
-        .map_err(|cause| Error::new(ErrorKind::Format, cause))?;
-        Ok(Self { tokens, cookie_name: String::new(), hosts, on_loopback, ingress }
-            .on_port(address.port()))
+        let first_token = token.as_ref().filter(|_| ingress.is_empty()).map(|it| &*it.0);
+        let tokens = Tokens::open(first_token, token_file)
+            .map_err(|cause| Error::new(ErrorKind::Format, cause))?;
+        Ok(Self { tokens, port: address.port(), hosts, on_loopback, ingress })
     }
 
-    /// The same on the port that the console has got, which may not be the one that it asked for.
-    pub fn on_port(self, port: u16) -> Self {
-        Self { cookie_name: format!("rti-{port}"), ..self }
+    /// Browsers send a cookie to every port of a host, so each console needs its own name for it.
+    fn cookie_name(&self) -> String {
+        format!("rti-{}", self.port)
     }
 
     /// Whether Home Assistant shows the console in a frame, and has let its visitors in.
@@ -151,28 +141,22 @@ impl Access {
     /// Who is asking. Refuses a request with neither a token nor the cookie from a login.
     pub fn identify(&self, headers: &HeaderMap) -> Result<Visitor, Refusal> {
         if !self.tokens.are_needed() {
-            let (told, usual) = match self.is_behind_ingress() {
-                true => {
-                    (values(headers, "x-remote-user-name").next(), "somebody in Home Assistant")
-                }
-                false => (None, "somebody at this machine"),
+            let name = match self.is_behind_ingress() {
+                true => values(headers, "x-remote-user-name")
+                    .next()
+                    .unwrap_or("somebody in Home Assistant"),
+                false => "somebody at this machine",
             };
-            return Ok(Visitor {
-                name: told.unwrap_or(usual).into(),
-                role: Role::Administrator,
-                session: None,
-            });
+            return Ok(Visitor { name: name.into(), role: Role::Administrator, session: None });
         }
         let bearer =
             values(headers, "authorization").find_map(|value| value.strip_prefix("Bearer "));
         let mut cookies = values(headers, "cookie").flat_map(|value| value.split(';'));
-        let cookie = cookies
-            .find_map(|cookie| cookie.trim().strip_prefix(&self.cookie_name)?.strip_prefix('='));
-        let by_cookie = || self.tokens.by_cookie(&self.cookie_name, cookie?);
-        bearer
-            .and_then(|token| self.tokens.by_token(token))
-            .or_else(by_cookie)
-            .ok_or(Refusal::NoToken)
+        let name = self.cookie_name();
+        let cookie =
+            cookies.find_map(|cookie| cookie.trim().strip_prefix(&name)?.strip_prefix('='));
+        let by_bearer = bearer.and_then(|token| self.tokens.by_token(token));
+        by_bearer.or_else(|| self.tokens.by_cookie(&name, cookie?)).ok_or(Refusal::NoToken)
     }
 
     /// The `Set-Cookie` value for a visitor who knows a token. Without tokens there is none.
@@ -187,15 +171,19 @@ impl Access {
     pub fn cookie(&self, visitor: &Visitor, headers: &HeaderMap) -> Option<String> {
         let origin = headers.get(header::ORIGIN).or(headers.get(header::REFERER));
         let tls = origin.is_some_and(|origin| origin.as_bytes().starts_with(b"https:"));
-        let (name, secure) = (&self.cookie_name, if tls { "; Secure" } else { "" });
-        let value = self.tokens.cookie(name, visitor)?;
+        let (name, secure) = (self.cookie_name(), if tls { "; Secure" } else { "" });
+        let value = self.tokens.cookie(&name, visitor)?;
         Some(format!("{name}={value}; Path=/; Max-Age={COOKIE_S}; HttpOnly; SameSite=Lax{secure}"))
     }
 
     /// The `Set-Cookie` value that removes that cookie.
     pub fn no_cookie(&self) -> String {
-        format!("{}=; Path=/; Max-Age=0; HttpOnly; SameSite=Lax", self.cookie_name)
+        format!("{}=; Path=/; Max-Age=0; HttpOnly; SameSite=Lax", self.cookie_name())
     }
+}
+
+fn invalid(cause: String) -> Error {
+    Error::new(ErrorKind::Invalid, cause)
 }
 
 fn values<'a>(headers: &'a HeaderMap, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
@@ -216,7 +204,8 @@ mod tests {
         let token = token.map(|token| token.parse().unwrap());
         Access::new(
             address.parse().unwrap(),
-            (token, "absent".into()),
+            token,
+            "absent".into(),
             hosts.iter().map(|&h| h.into()).collect(),
             Vec::new(),
         )

@@ -1,12 +1,12 @@
 //! The requests that the pages make.
 
-use super::{App, Details};
+use super::{App, Details, Shared, in_background};
 use crate::{
     Refusal,
     live::{BlacklistedLink, Health, LinksExplanation, PersonExplanation},
     locked,
     shapes::outline,
-    site::{Changes, MAX_PLAN_BYTES, PlanImage, Preview, SavedSite, SiteStore, Switches, wall_id},
+    site::{Changes, MAX_PLAN_BYTES, PlanImage, Preview, SavedSite, Switches, wall_id},
     tokens::{Role, Visitor},
     words::few_of,
 };
@@ -18,15 +18,10 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use rti_coverage::internal::{MAX_PROPOSED, Planner};
-use rti_site::{Name, internal::Companion};
+use rti_site::{Name, SiteFile, internal::Companion};
 use serde::Deserialize;
 use serde_json::{Value, json};
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
-
-pub(super) type Shared = State<Arc<App>>;
+use std::time::{Duration, Instant};
 
 /// Longer than the historian works on a query.
 const HISTORIAN_TIMEOUT: Duration = Duration::from_secs(12);
@@ -71,10 +66,9 @@ pub(super) async fn site(
     Extension(visitor): Extension<Visitor>,
     headers: HeaderMap,
 ) -> Result<impl IntoResponse, Refusal> {
-    let (source, cookie) =
-        (app.source, visitor.session.as_ref().and_then(|_| app.access.cookie(&visitor, &headers)));
-    let site =
-        on_store(&app, move |store| Ok(describe(&store.current(), source, &visitor))).await?;
+    let cookie = visitor.session.as_ref().and_then(|_| app.access.cookie(&visitor, &headers));
+    let describe = move |app: &App| Ok(describe(&app.store.current(), app.source, &visitor));
+    let site = in_background(&app, describe).await?;
     Ok((cookie.map(|cookie| [(header::SET_COOKIE, cookie)]), site))
 }
 
@@ -83,9 +77,9 @@ pub(super) async fn save(
     Extension(visitor): Extension<Visitor>,
     Json(draft): Json<Draft>,
 ) -> Result<impl IntoResponse, Refusal> {
-    let (source, details) = (app.source, Details(draft.changes.to_string()));
-    let saved = on_store(&app, move |store| {
-        Ok(describe(&*store.save(&draft.revision, draft.changes)?, source, &visitor))
+    let details = Details(draft.changes.to_string());
+    let saved = in_background(&app, move |app| {
+        Ok(describe(&*app.store.save(&draft.revision, draft.changes)?, app.source, &visitor))
     });
     Ok((Extension(details), saved.await?))
 }
@@ -135,9 +129,8 @@ pub(super) async fn preview(
     Path(floor): Path<Name>,
     Json(draft): Json<Draft>,
 ) -> Result<Json<Preview>, Refusal> {
-    on_store(&app, move |store| {
-        let saved = store.current();
-        saved.expect_revision(&draft.revision)?;
+    in_background(&app, move |app| {
+        let saved = app.store.at_revision(&draft.revision)?;
         Ok(Json(Preview::new(&saved.site, saved.site_with(draft.changes), &floor)))
     })
     .await
@@ -154,9 +147,8 @@ pub(super) async fn propose(
             "places are proposed for 2 to {MAX_PROPOSED} radios"
         )));
     }
-    on_store(&app, move |store| {
-        let saved = store.current();
-        saved.expect_revision(&draft.revision)?;
+    in_background(&app, move |app| {
+        let saved = app.store.at_revision(&draft.revision)?;
         let site = saved.site_with(draft.changes).map_err(Refusal::Invalid)?;
         let places = Planner::new(&site, &floor, |_| 1.0).propose(&[], count);
         Ok(Json(places.iter().map(|place| [place.x, place.y]).collect()))
@@ -166,14 +158,16 @@ pub(super) async fn propose(
 
 /// The tables that a file of ESPresense-companion gives. Nothing is saved.
 pub(super) async fn import(State(app): Shared, text: String) -> Result<Json<Value>, Refusal> {
-    on_store(&app, move |store| {
-let site = &store.current().site;
-let channels = site.networks.first().map_or(&[][..], |network| &network.channels);
-let read = Companion::parse(&text, "the file".as_ref(), site.id.clone(), channels);
-let Companion { file, remarks, .. } = read.map_err(|cause| Refusal::Invalid(cause.to_string()))?;
-let tables = json!({ "floor": file.floors, "node": file.nodes, "gateway": file.gateways, "zone": file.zones });
-Ok(Json(json!({ "tables": tables, "remarks": remarks })))
-}).await
+    in_background(&app, move |app| {
+        let site = &app.store.current().site;
+        let channels = site.networks.first().map_or(&[][..], |network| &network.channels);
+        let read = Companion::parse(&text, "the file".as_ref(), site.id.clone(), channels);
+        let Companion { file, remarks, .. } = read.map_err(Refusal::invalid)?;
+        let SiteFile { floors, nodes, gateways, zones, .. } = file;
+        let tables = json!({ "floor": floors, "node": nodes, "gateway": gateways, "zone": zones });
+        Ok(Json(json!({ "tables": tables, "remarks": remarks })))
+    })
+    .await
 }
 
 pub(super) async fn upload(State(app): Shared, body: Body) -> Result<Json<Value>, Refusal> {
@@ -182,14 +176,15 @@ pub(super) async fn upload(State(app): Shared, body: Body) -> Result<Json<Value>
         return Err(too_large());
     }
     let bytes = axum::body::to_bytes(body, MAX_PLAN_BYTES).await.map_err(|_| too_large())?;
-    on_store(&app, |store| Ok(Json(json!({ "image": store.upload(PlanImage::new(bytes)?) })))).await
+    let image = in_background(&app, |app| Ok(app.store.upload(PlanImage::new(bytes)?))).await?;
+    Ok(Json(json!({ "image": image })))
 }
 
 pub(super) async fn plan(
     State(app): Shared,
     Query(name): Query<PlanName>,
 ) -> Result<impl IntoResponse, Refusal> {
-    let image = on_store(&app, move |store| store.plan(&name.image)).await?;
+    let image = in_background(&app, move |app| app.store.plan(&name.image)).await?;
     Ok(([(header::CONTENT_TYPE, format!("image/{}", image.format))], image.bytes))
 }
 
@@ -218,7 +213,7 @@ pub(super) async fn identify(
     State(app): Shared,
     Json(request): Json<Identify>,
 ) -> Result<StatusCode, Refusal> {
-    let address = request.address.parse().map_err(|error| Refusal::Invalid(format!("{error}")))?;
+    let address = request.address.parse().map_err(Refusal::invalid)?;
     locked(&app.live).identify(Instant::now(), request.gateway, address)?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -267,12 +262,11 @@ pub(super) async fn history(
         return Err(Refusal::NotAllowed);
     }
     let mut answer = ask_historian(&app, &query).await?;
-    let zones = answer
-        .get_mut("zones")
-        .and_then(Value::as_object_mut)
-        .into_iter()
-        .flat_map(|zones| zones.values_mut());
-    zones.filter_map(Value::as_object_mut).for_each(|zone| drop(zone.remove("breaths_per_min")));
+    if let Some(Value::Object(zones)) = answer.get_mut("zones") {
+        for zone in zones.values_mut().filter_map(Value::as_object_mut) {
+            zone.remove("breaths_per_min");
+        }
+    }
     Ok(Json(answer))
 }
 
@@ -281,23 +275,9 @@ pub(super) async fn ask_historian(app: &App, query: &Value) -> Result<Value, Ref
     let answer = tokio::time::timeout(HISTORIAN_TIMEOUT, answer).await.ok().and_then(Result::ok);
     let silent =
         Refusal::Unavailable("the historian does not answer: check the broker's access rules");
-    let answer: Value = serde_json::from_slice(&answer.ok_or(silent)?)
-        .map_err(|it| Refusal::Failed(it.to_string()))?;
+    let answer: Value = serde_json::from_slice(&answer.ok_or(silent)?).map_err(Refusal::failed)?;
     match answer["error"].as_str() {
         Some(cause) => Err(Refusal::Invalid(cause.into())),
         None => Ok(answer),
     }
-}
-
-/// Runs slow work off the threads that move packets, and only a little of it at a time.
-pub(super) async fn on_store<T: Send + 'static>(
-    app: &App,
-    work: impl FnOnce(&SiteStore) -> Result<T, Refusal> + Send + 'static,
-) -> Result<T, Refusal> {
-    let (store, turn) = (app.store.clone(), app.turns.workers.clone().acquire_owned().await);
-    let task = tokio::task::spawn_blocking(move || {
-        let _turn = turn;
-        work(&store)
-    });
-    task.await.map_err(|error| Refusal::Failed(error.to_string()))?
 }

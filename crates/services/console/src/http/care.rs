@@ -1,7 +1,7 @@
 //! The requests of the carer's page, and of the set-up of messages.
 
-use super::api::{Shared, on_store};
-use crate::{Refusal, live::Home, locked};
+use super::{Shared, in_background};
+use crate::{Refusal, live::Home, locked, unix_ms};
 use axum::{
     Json,
     extract::{Path, State},
@@ -25,7 +25,7 @@ pub(super) struct Secret {
 }
 
 pub(super) async fn home(State(app): Shared) -> Json<Home> {
-    Json(locked(&app.live).home(Instant::now(), rti_cadence::unix_time().0 / 1000))
+    Json(locked(&app.live).home(Instant::now(), unix_ms()))
 }
 
 pub(super) async fn acknowledge(
@@ -50,9 +50,8 @@ pub(super) async fn secret(
 ) -> Result<StatusCode, Refusal> {
     let wrong = |cause| Refusal::Invalid(format!("that {cause}"));
     secret.address_of.map(|kind| check_url(&secret.text, kind)).transpose().map_err(wrong)?;
-    on_store(&app, move |store| store.save_secret(&name, &secret.text))
-        .await
-        .map(|()| StatusCode::NO_CONTENT)
+    in_background(&app, move |app| app.store.save_secret(&name, &secret.text)).await?;
+    Ok(StatusCode::NO_CONTENT)
 }
 
 /// A target without its address, whose path may be a secret.

@@ -1,11 +1,11 @@
 //! The stream of server-sent events. A slow browser is sent fewer frames, and nothing queues up.
 
-use super::App;
+use super::{App, Shared};
 use crate::{
     Refusal,
-    live::{View, Viewer},
+    live::{FrameFeed, View},
     locked,
-    tokens::{Role, Visitor},
+    tokens::Visitor,
 };
 use axum::{
     Extension,
@@ -15,10 +15,7 @@ use axum::{
 };
 use futures_util::{Stream, StreamExt, stream};
 use serde_json::json;
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 use tokio::time::{MissedTickBehavior, interval};
 
 const FRAME_EVERY: Duration = Duration::from_millis(100);
@@ -26,7 +23,7 @@ const FRAME_EVERY: Duration = Duration::from_millis(100);
 const STATUS_EVERY: Duration = Duration::from_secs(1);
 
 pub(super) async fn events(
-    State(app): State<Arc<App>>,
+    State(app): Shared,
     Extension(visitor): Extension<Visitor>,
     headers: HeaderMap,
     Query(view): Query<View>,
@@ -34,14 +31,13 @@ pub(super) async fn events(
     let full = |_| Refusal::Unavailable("too many browsers have the console open");
     let permit = app.turns.streams.clone().try_acquire_owned().map_err(full)?;
     let stopped = app.stop.clone().cancelled_owned();
-    let mut viewer =
-        if visitor.role == Role::Counts { Viewer::of_counts(view) } else { Viewer::new(view) };
+    let mut feed = FrameFeed::new(view, visitor.role);
     let (for_frames, for_access) = (app.clone(), app.clone());
     // A token may be withdrawn, or its visitor sign out, while the stream is open.
     let is_welcome = move |_: &_| std::future::ready(for_access.access.identify(&headers).is_ok());
     let frames = every(FRAME_EVERY).flat_map(move |()| {
         let _held_while_streaming = &permit;
-        let frame = viewer.next_frame(&mut locked(&for_frames.live), Instant::now());
+        let frame = feed.next_frame(&mut locked(&for_frames.live), Instant::now());
         stream::iter(frame.map(|frame| Event::default().event("frame").json_data(frame)))
     });
     let statuses = every(STATUS_EVERY).map(move |()| status(&app));

@@ -24,7 +24,7 @@ use axum::{
     middleware::{Next, from_fn_with_state},
     response::{IntoResponse, Response},
 };
-use routes::{Route, Rule};
+use routes::Rule;
 use rti_bus::{CancellationToken, Monitor, internal::Peer};
 use std::{
     sync::{Arc, Mutex},
@@ -65,6 +65,8 @@ pub(crate) struct App {
     pub turns: Turns,
 }
 
+type Shared = State<Arc<App>>;
+
 /// Limits what is under way at a time.
 pub(crate) struct Turns {
     streams: Arc<Semaphore>,
@@ -87,26 +89,33 @@ impl Default for Turns {
 #[derive(Clone)]
 struct Details(String);
 
-pub(crate) fn router(app: Arc<App>) -> Router {
-    let add = |router: Router<_>, Route { path, rule, max_bytes, handler, .. }| {
-        let handler = handler.route_layer(DefaultBodyLimit::max(max_bytes));
-        router.route(path, handler.route_layer(from_fn_with_state((app.clone(), rule), admit)))
-    };
-    routes::all()
-        .into_iter()
-        .fold(Router::new(), add)
-        .layer(from_fn_with_state(app.clone(), guard))
-        .with_state(app)
+/// Runs slow work on another thread, so that it does not delay packets. Only a few such jobs run at a time.
+async fn in_background<T: Send + 'static>(
+    app: &Arc<App>,
+    work: impl FnOnce(&App) -> Result<T, Refusal> + Send + 'static,
+) -> Result<T, Refusal> {
+    let (app, turn) = (app.clone(), app.turns.workers.clone().acquire_owned().await);
+    let task = spawn_blocking(move || {
+        let _turn = turn;
+        work(&app)
+    });
+    task.await.map_err(Refusal::failed)?
 }
 
-async fn guard(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
-    let verdict = app.access.check_peer(request.extensions().get().map(|&Peer(address)| address));
-    let verdict = verdict.and(app.access.check_origin(
-        request.method(),
-        request.uri().path(),
-        request.headers(),
-    ));
-    let mut response = match verdict {
+pub(crate) fn router(app: Arc<App>) -> Router {
+    let mut router = Router::new();
+    for route in routes::all() {
+        let handler = route.handler.route_layer(DefaultBodyLimit::max(route.max_bytes));
+        let admission = from_fn_with_state((app.clone(), route.rule), admit);
+        router = router.route(route.path, handler.route_layer(admission));
+    }
+    router.layer(from_fn_with_state(app.clone(), guard)).with_state(app)
+}
+
+async fn guard(State(app): Shared, request: Request, next: Next) -> Response {
+    let peer = request.extensions().get().map(|&Peer(address)| address);
+    let origin = app.access.check_origin(request.method(), request.uri().path(), request.headers());
+    let mut response = match app.access.check_peer(peer).and(origin) {
         Ok(()) => next.run(request).await,
         Err(refusal) => refusal.into_response(),
     };
@@ -138,8 +147,8 @@ async fn admit(
         true => None,
         false => Some(timeout(UPLOAD_WAIT, app.turns.uploads.acquire()).await.map_err(busy)?),
     };
-    let (who, names) =
-        (visitor.name.clone(), Vec::from_iter(names.iter().map(|(_, name)| name.to_owned())));
+    let who = visitor.name.clone();
+    let names = Vec::from_iter(names.iter().map(|(_, name)| name.to_owned()));
     request.extensions_mut().insert(visitor);
     let Some(change) = rule.change else { return Ok(next.run(request).await) };
     // A visitor who hangs up must not leave a change made and not logged.
@@ -155,7 +164,7 @@ async fn admit(
         }
         response
     });
-    let response = logged.await.map_err(|error| Refusal::Failed(error.to_string()));
+    let response = logged.await.map_err(Refusal::failed);
     drop(turn);
     response
 }

@@ -1,6 +1,6 @@
 //! `/healthz` and `/metrics`. The console adds what it knows of the whole site.
 
-use super::api::Shared;
+use super::Shared;
 use crate::locked;
 use axum::{extract::State, http::HeaderMap, response::Response};
 use rti_bus::internal::{health_answer, metrics_answer};

@@ -1,9 +1,6 @@
 //! The requests of the Teach page.
 
-use super::{
-    App,
-    api::{Shared, on_store},
-};
+use super::{App, Shared, in_background};
 use crate::{
     Refusal, locked,
     teach::{self, FloorState, Report, Taps},
@@ -29,7 +26,7 @@ pub(super) async fn state(
     Path(floor): Path<Name>,
 ) -> Result<Json<FloorState>, Refusal> {
     let (site, files, walk) = locked(&app.live).teaching_state(Instant::now(), &floor)?;
-    on_store(&app, move |_| Ok(Json(FloorState::new(&site, &floor, &files, walk)))).await
+    in_background(&app, move |_| Ok(Json(FloorState::new(&site, &floor, &files, walk)))).await
 }
 
 pub(super) async fn start(
@@ -52,7 +49,7 @@ pub(super) async fn finish(
 ) -> Result<Json<Report>, Refusal> {
     let now = Instant::now();
     let walked = locked(&app.live).walked(&floor, taps.walk)?;
-    let (files, report) = on_store(&app, move |_| teach::finish(walked, &taps, now)).await?;
+    let (files, report) = in_background(&app, move |_| teach::finish(walked, &taps, now)).await?;
     keep(&app, files).await?;
     locked(&app.live).end_walk(&floor);
     Ok(Json(report))
@@ -73,8 +70,8 @@ pub(super) async fn upload(
     Path(gateway): Path<Name>,
     file: Bytes,
 ) -> Result<StatusCode, Refusal> {
-    let checked = on_store(&app, move |store| {
-        let site = &store.current().site;
+    let checked = in_background(&app, move |app| {
+        let site = &app.store.current().site;
         let network = site.network(gateway.as_str());
         let network = network.ok_or_else(|| Refusal::NotFound(format!("gateway `{gateway}`")))?;
         lesson::decode(&file).and_then(|it| lesson::adapt(site, network, &it))?;

@@ -1,7 +1,7 @@
 //! The read-only API for other programs. `assets/openapi.json` describes it.
 
-use super::api::{Shared, ask_historian};
-use crate::{Refusal, locked};
+use super::{Shared, api::ask_historian};
+use crate::{Refusal, Source, live::Frame, locked, unix_ms};
 use axum::{
     Json,
     extract::{Path, Query, State},
@@ -50,16 +50,14 @@ pub(super) async fn positions(
     State(app): Shared,
     Path(floor): Path<Name>,
 ) -> Result<Json<Value>, Refusal> {
-    let frame = locked(&app.live).floor(&floor, Instant::now())?;
-    Ok(Json(
-        json!({ "source": app.source, "people": frame.people, "unknown_regions": frame.unknown_regions }),
-    ))
+    let Frame { people, unknown_regions, .. } = locked(&app.live).floor(&floor, Instant::now())?;
+    Ok(Json(json!({ "source": app.source, "people": people, "unknown_regions": unknown_regions })))
 }
 
 pub(super) async fn radios(State(app): Shared) -> impl IntoResponse {
     #[derive(serde::Serialize)]
     struct Radios {
-        source: crate::Source,
+        source: Source,
         radios: Vec<rti_bus::internal::RadioRow>,
     }
     let radios = locked(&app.live).radios();
@@ -74,7 +72,7 @@ pub(super) async fn history(
     let _turn = app.turns.exports.try_acquire().map_err(|_| {
         Refusal::Unavailable("other tables are being fetched: try again in a moment")
     })?;
-    let to_ms = table.to.as_deref().map_or(Ok(rti_cadence::unix_time().0 / 1000), parse_time)?;
+    let to_ms = table.to.as_deref().map_or(Ok(unix_ms()), parse_time)?;
     let mut from_ms = table.from.as_deref().map_or(Ok(to_ms - DAY_MS), parse_time)?;
     let (by, csv) = (table.by.as_deref().unwrap_or("hour"), table.format == Format::Csv);
     let mut whole = String::new();
@@ -97,15 +95,12 @@ pub(super) async fn history(
     let (media_type, ending) =
         if csv { ("text/csv; charset=utf-8", "csv") } else { ("application/json", "json") };
     let label = match app.source {
-        crate::Source::Radios => "",
-        crate::Source::Replay => "-replayed",
-        crate::Source::Simulated => "-simulated",
+        Source::Radios => "",
+        Source::Replay => "-replayed",
+        Source::Simulated => "-simulated",
     };
     let name = format!("attachment; filename=\"occupancy{label}.{ending}\"");
-    Ok((
-        [(header::CONTENT_TYPE, media_type.to_owned()), (header::CONTENT_DISPOSITION, name)],
-        whole,
-    ))
+    Ok(([(header::CONTENT_TYPE, media_type)], [(header::CONTENT_DISPOSITION, name)], whole))
 }
 
 /// Joins two tables. Each has its heading or its opening bracket on the first line.

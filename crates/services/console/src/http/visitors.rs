@@ -1,13 +1,9 @@
 //! Signing in and out, and the requests of the page that hands out tokens.
 
-use super::{
-    Details,
-    api::{Shared, on_store},
-    assets,
-};
+use super::{Details, Shared, assets, in_background};
 use crate::{
     Refusal,
-    tokens::{Role, Visitor},
+    tokens::{Holder, Role, Visitor},
 };
 use axum::{
     Extension, Json,
@@ -56,9 +52,8 @@ pub(super) async fn logout(
     State(app): Shared,
     Extension(visitor): Extension<Visitor>,
 ) -> Result<impl IntoResponse, Refusal> {
-    let shared = app.clone();
-    on_store(&app, move |_| {
-        shared.access.tokens.sign_out(&visitor);
+    in_background(&app, move |app| {
+        app.access.tokens.sign_out(&visitor);
         Ok(())
     })
     .await?;
@@ -67,24 +62,20 @@ pub(super) async fn logout(
 
 /// Who has a token, and the last changes.
 pub(super) async fn overview(State(app): Shared) -> Result<Json<Value>, Refusal> {
-    let (tokens, shared) = (&app.access.tokens, app.clone());
-    let holders = tokens
-        .holders()
-        .into_iter()
-        .map(|it| json!({ "name": it.name, "role": it.role, "created_ms": it.created_ms }));
-    let changes = on_store(&app, move |_| Ok(shared.changes.recent())).await?;
-    Ok(Json(
-        json!({ "has_tokens": tokens.are_needed(), "tokens": Vec::from_iter(holders), "changes": changes }),
-    ))
+    let describe =
+        |it: &Holder| json!({ "name": it.name, "role": it.role, "created_ms": it.created_ms });
+    let holders = Vec::from_iter(app.access.tokens.holders().iter().map(describe));
+    let changes = in_background(&app, |app| Ok(app.changes.recent())).await?;
+    let has_tokens = app.access.tokens.are_needed();
+    Ok(Json(json!({ "has_tokens": has_tokens, "tokens": holders, "changes": changes })))
 }
 
 pub(super) async fn add(
     State(app): Shared,
     Json(NewToken { name, role }): Json<NewToken>,
 ) -> Result<impl IntoResponse, Refusal> {
-    let (details, shared) =
-        (Details(format!("{} ({})", name.trim(), format!("{role:?}").to_lowercase())), app.clone());
-    let token = on_store(&app, move |_| shared.access.tokens.add(name.trim(), role)).await?;
+    let details = Details(format!("{} ({})", name.trim(), format!("{role:?}").to_lowercase()));
+    let token = in_background(&app, move |app| app.access.tokens.add(name.trim(), role)).await?;
     Ok((Extension(details), Json(json!({ "token": token }))))
 }
 
@@ -92,7 +83,7 @@ pub(super) async fn withdraw(
     State(app): Shared,
     Json(Named { name }): Json<Named>,
 ) -> Result<impl IntoResponse, Refusal> {
-    let (details, shared) = (Details(name.clone()), app.clone());
-    on_store(&app, move |_| shared.access.tokens.withdraw(&name)).await?;
+    let details = Details(name.clone());
+    in_background(&app, move |app| app.access.tokens.withdraw(&name)).await?;
     Ok((Extension(details), StatusCode::NO_CONTENT))
 }

@@ -2,7 +2,7 @@
 
 use super::Live;
 use rti_bus::internal::{RadioList, RadioRow};
-use rti_site::{Name, internal::Scope};
+use rti_site::{Name, Network, internal::Scope};
 use serde::Serialize;
 use std::{collections::HashMap, time::Instant};
 
@@ -55,47 +55,37 @@ impl Live {
         if self.broker_lost(now) {
             return String::new();
         }
-        let (site, mut text, areas, health) =
-            (&self.site.id, String::new(), self.areas(), self.health(now));
-        let mut gauge =
-            |name: &str, help: &str, samples: Vec<(String, usize)>| {
-                text += &format!("# HELP rti_{name} {help}.\n# TYPE rti_{name} gauge\n");
-                text.extend(samples.iter().map(|(labels, value)| {
-                    format!("rti_{name}{{site=\"{site}\"{labels}}} {value}\n")
-                }));
-            };
+        let (site, areas, health) = (&self.site.id, self.areas(), self.health(now));
+        let mut text = String::new();
+        let mut gauge = |name: &str, help: &str, samples: Vec<(String, usize)>| {
+            text += &format!("# HELP rti_{name} {help}.\n# TYPE rti_{name} gauge\n");
+            for (labels, value) in samples {
+                text += &format!("rti_{name}{{site=\"{site}\"{labels}}} {value}\n");
+            }
+        };
         let one = |value| vec![(String::new(), value)];
         gauge("site_radios", "Radios that gateways list", one(health.nodes));
         gauge("site_heard_radios", "Radios that are heard", one(health.heard_nodes));
         gauge("site_problems", "Problems on the console's health page", one(health.problems.len()));
-        gauge(
-            "site_unknown_zones",
-            "Zones whose count is unknown",
-            one(areas.iter().filter(|it| it.kind == "zone" && it.count.is_none()).count()),
-        );
-        let is_online = |id| self.overview.gateway(id).is_some_and(|it| it.online);
-        let gateways = self.site.networks.iter().map(|it| {
-            (
-                format!(",gateway=\"{}\",floor=\"{}\"", it.gateway, it.floor),
-                is_online(&it.gateway).into(),
-            )
+        let unknown = areas.iter().filter(|it| it.kind == "zone" && it.count.is_none());
+        gauge("site_unknown_zones", "Zones whose count is unknown", one(unknown.count()));
+        let gateways = self.site.networks.iter().map(|Network { gateway, floor, .. }| {
+            let labels = format!(",gateway=\"{gateway}\",floor=\"{floor}\"");
+            (labels, self.online_status(gateway).is_some().into())
         });
         gauge("gateway_online", "Whether a gateway is connected", gateways.collect());
-        for kind in ["zone", "group", "floor", "site"]
-            .into_iter()
-            .filter(|_| may_count && self.site.settings.metrics.occupancy)
-        {
+        if !(may_count && self.site.settings.metrics.occupancy) {
+            return text;
+        }
+        for kind in ["zone", "group", "floor", "site"] {
             let sample = |area: &AreaCount| {
                 let own = (kind != "site").then(|| format!(",{kind}=\"{}\"", area.id));
                 let floor = area.floor.as_ref().map(|floor| format!(",floor=\"{floor}\""));
                 Some((own.into_iter().chain(floor).collect(), area.count? as usize))
             };
             let samples = areas.iter().filter(|area| area.kind == kind).filter_map(sample);
-            gauge(
-                &format!("{kind}_people"),
-                &format!("People in a {kind}. It is left out while that is unknown"),
-                samples.collect(),
-            );
+            let help = format!("People in a {kind}. It is left out while that is unknown");
+            gauge(&format!("{kind}_people"), &help, samples.collect());
         }
         text
     }

@@ -3,7 +3,7 @@
 use super::{
     Live,
     frame::hundredths,
-    gateway::{Gateway, in_words},
+    gateway::{Gateway, blacklisting_text},
     recent::{SECONDS, mean_dbm},
 };
 use crate::Refusal;
@@ -78,10 +78,6 @@ fn breathes(person: &pb::Person) -> bool {
         && person.clues.iter().any(|clue| clue.kind() == pb::ClueKind::Breath)
 }
 
-fn percent(count: Count) -> f32 {
-    hundredths(count.share())
-}
-
 impl Live {
     pub fn explain_person(
         &mut self,
@@ -104,9 +100,8 @@ impl Live {
         let near = pairs.len();
         pairs.retain(|pair| pair.share >= MIN_SUPPORT);
         pairs.truncate(MAX_PAIRS);
-        let state = person.known_state().map(PersonState::as_str);
         Ok(PersonExplanation {
-            state,
+            state: person.known_state().map(PersonState::as_str),
             state_s: person.state_s,
             reason: if breathes(&person) { BREATHES } else { person.reason().sentence() },
             probability: person.probability.map(hundredths),
@@ -177,16 +172,14 @@ fn count_pairs<const N: usize>(
         for &link in links {
             let nodes = gateway.network.pair(gateway.network.links[link]).map(|id| id.0);
             let total = counts.entry(nodes).or_default();
-            gateway
-                .recent
-                .detections::<N>(now, &bits_of(gateway, link))
-                .into_iter()
-                .for_each(|it| *total += it);
+            for count in gateway.recent.detections::<N>(now, &bits_of(gateway, link)) {
+                *total += count;
+            }
         }
     }
     let heard = counts.into_iter().filter(|(_, count)| count.of > 0.0);
     let mut pairs: Vec<_> =
-        heard.map(|(nodes, count)| Pair { nodes, share: percent(count) }).collect();
+        heard.map(|(nodes, count)| Pair { nodes, share: hundredths(count.share()) }).collect();
     pairs.sort_by(|a, b| b.share.total_cmp(&a.share));
     pairs
 }
@@ -198,7 +191,7 @@ fn row(now: Instant, gateway: &Gateway, links: &[usize], channel: usize, is_sing
     for &code in
         bits.iter().filter_map(|&bit| calibration.blacklist.get(bit)).filter(|code| **code != 0)
     {
-        *blacklisted.entry(in_words(code)).or_default() += 1;
+        *blacklisted.entry(blacklisting_text(code)).or_default() += 1;
     }
     let is_closed =
         |&bit: &usize| calibration.high.get(bit).is_some_and(|&high| high as i8 != i8::MAX);
@@ -210,7 +203,9 @@ fn row(now: Instant, gateway: &Gateway, links: &[usize], channel: usize, is_sing
         high_dbm: mean_dbm(&calibration.high, &bits).filter(|_| bits.iter().all(is_closed)),
         baseline_dbm: mean_dbm(&calibration.baseline, &bits),
         levels_dbm: gateway.recent.levels_dbm(&bits),
-        detections: detections.map(|count| (count.of > 0.0).then(|| percent(count))).into(),
+        detections: detections
+            .map(|count| (count.of > 0.0).then(|| hundredths(count.share())))
+            .into(),
         blacklisted,
     }
 }

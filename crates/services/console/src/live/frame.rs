@@ -1,7 +1,7 @@
 //! What one browser is sent of the floor that it shows.
 
 use super::{Live, breathing::Breathing, gateway::Gateway};
-use crate::{Refusal, shapes::Grid};
+use crate::{Refusal, shapes::Grid, tokens::Role};
 use rti_model::{PersonState, Point};
 use rti_site::Name;
 use rti_wire::{Filter, Kind, pb};
@@ -92,8 +92,16 @@ struct ZoneCount {
     breaths_per_min: Option<f32>,
 }
 
+impl ZoneCount {
+    fn new(state: pb::ZoneState) -> Self {
+        let pb::ZoneState { occupied, count, motion, unsure, probability, breaths_per_min, .. } =
+            state;
+        Self { occupied, count, motion, unsure, probability, breaths_per_min }
+    }
+}
+
 /// One browser's view, and what it has been sent.
-pub(crate) struct Viewer {
+pub(crate) struct FrameFeed {
     view: View,
     has_only_counts: bool,
     last: Option<Frame>,
@@ -101,14 +109,14 @@ pub(crate) struct Viewer {
     heat_sent: HashMap<Name, Instant>,
 }
 
-impl Viewer {
-    pub fn new(view: View) -> Self {
-        Self { view, has_only_counts: false, last: None, heat_sent: HashMap::new() }
-    }
-
-    /// One who sees no positions and no breathing, nor the links and heat maps from which they follow.
-    pub fn of_counts(view: View) -> Self {
-        Self { has_only_counts: true, ..Self::new(View { floor: view.floor, ..View::default() }) }
+impl FrameFeed {
+    /// A visitor who may see only counts gets no positions and no breathing. Links and heat maps
+    /// are left out too, because they show where people are.
+    pub fn new(view: View, role: Role) -> Self {
+        let has_only_counts = role == Role::Counts;
+        let view =
+            if has_only_counts { View { floor: view.floor, ..View::default() } } else { view };
+        Self { view, has_only_counts, last: None, heat_sent: HashMap::new() }
     }
 
     /// The next frame, if it differs from the last. Asking for it is what keeps its sources subscribed.
@@ -124,11 +132,8 @@ impl Viewer {
         let regions =
             regions.filter(|area| view.heat && view.shows(&area.floor, area.polygon.bounds()));
         let regions: Vec<_> = regions.map(|area| area.id.clone()).collect();
-        let networks = live
-            .site
-            .networks
-            .iter()
-            .filter(|net| (view.links || view.breathing) && net.floor == floor);
+        let needs_networks = view.links || view.breathing;
+        let networks = live.site.networks.iter().filter(|net| needs_networks && net.floor == floor);
         let in_view =
             networks.filter(|net| view.shows(&floor, net.bounds())).map(|net| &net.gateway);
         let searches =
@@ -173,10 +178,10 @@ impl Viewer {
 impl Live {
     /// Who is on a floor now.
     pub fn floor(&self, id: &Name, now: Instant) -> Result<Frame, Refusal> {
-        let floor = self.site.floors.iter().find(|floor| floor.id == *id);
-        floor
-            .map(|_| occupancy(self, id, now))
-            .ok_or_else(|| Refusal::NotFound(format!("floor `{id}`")))
+        if self.site.floors.iter().all(|floor| floor.id != *id) {
+            return Err(Refusal::NotFound(format!("floor `{id}`")));
+        }
+        Ok(occupancy(self, id, now))
     }
 }
 
@@ -207,21 +212,7 @@ fn occupancy(live: &Live, floor: &Name, now: Instant) -> Frame {
     let (mut zones, mut lost_zones) = (BTreeMap::new(), BTreeMap::new());
     for id in live.site.zones.iter().filter(|zone| zone.floor == *floor).map(|zone| &zone.id) {
         match live.scopes.zones.state(id) {
-            Some(pb::ZoneState {
-                available: true,
-                occupied,
-                count,
-                motion,
-                unsure,
-                probability,
-                breaths_per_min,
-                ..
-            }) => {
-                zones.insert(
-                    id.clone(),
-                    ZoneCount { occupied, count, motion, unsure, probability, breaths_per_min },
-                );
-            }
+            Some(state) if state.available => _ = zones.insert(id.clone(), ZoneCount::new(state)),
             Some(state) if !state.silent_nodes.is_empty() || state.reason == "weak-links" => {
                 lost_zones.insert(id.clone(), state.silent_nodes);
             }

@@ -1,6 +1,6 @@
 //! What is known of one gateway: its last sweeps, its calibration, and a request for a new one.
 
-use super::{STALE_AFTER, recent::Recent};
+use super::recent::{Recent, is_heard};
 use rti_model::bits;
 use rti_site::{Link, Name, Network};
 use rti_wire::{Body, Filter, Kind, Rejected, pb};
@@ -82,23 +82,19 @@ impl Gateway {
 
     /// Bits of another layout, as just after a change of the site, would name the wrong links.
     pub fn take(&mut self, now: Instant, body: &Body) -> Result<(), Rejected> {
+        let bit_count = self.network.bit_count();
         match body {
             Body::Detections(sweep) if sweep.layout == self.layout => {
-                if sweep.detecting.len().max(sweep.heard.len())
-                    > bits::byte_len(self.network.bit_count())
-                {
+                if sweep.detecting.len().max(sweep.heard.len()) > bits::byte_len(bit_count) {
                     return Err(Rejected("the sweep does not fit the network".into()));
                 }
                 self.recent.add_sweep(now, sweep);
             }
-            Body::Summary(summary)
-                if summary.layout == self.layout
-                    && summary.level.len() == self.network.bit_count() =>
-            {
-                self.recent.add_levels(now, &summary.level);
+            Body::Summary(it) if it.layout == self.layout && it.level.len() == bit_count => {
+                self.recent.add_levels(now, &it.level);
             }
             Body::Calibration(calibration) if calibration.layout == self.layout => {
-                if calibration.blacklist.len() != self.network.bit_count() {
+                if calibration.blacklist.len() != bit_count {
                     return Err(Rejected("the blacklist does not fit the network".into()));
                 }
                 self.set_calibration(calibration.clone());
@@ -145,13 +141,8 @@ impl Gateway {
 
     /// The pairs of nodes between which a link detects on at least half of its usable channels.
     pub fn detecting_pairs(&self, now: Instant) -> BTreeSet<[u32; 2]> {
-        let is_fresh = |(at, _): &&(Instant, _)| now.saturating_duration_since(*at) < STALE_AFTER;
-        let Some((_, sweep)) = self.recent.last_sweep().filter(is_fresh) else {
-            return BTreeSet::new();
-        };
-        let usable = |&bit: &usize| {
-            (sweep.heard.is_empty() || bits::get(&sweep.heard, bit)) && self.is_usable(bit)
-        };
+        let Some(sweep) = self.recent.last_sweep(now) else { return BTreeSet::new() };
+        let usable = |&bit: &usize| is_heard(sweep, bit) && self.is_usable(bit);
         let detects = |index: usize| {
             let usable = self.bits(index).filter(usable);
             let firing = usable.clone().filter(|&bit| bits::get(&sweep.detecting, bit)).count();
@@ -166,7 +157,7 @@ impl Gateway {
         let describe = |(link, codes): (&Link, &[u8])| {
             let mut by_reason = BTreeMap::<_, Vec<u8>>::new();
             for (&code, &channel) in codes.iter().zip(channels).filter(|(code, _)| **code != 0) {
-                by_reason.entry(in_words(code)).or_default().push(channel);
+                by_reason.entry(blacklisting_text(code)).or_default().push(channel);
             }
             let reasons =
                 by_reason.into_iter().map(|(reason, channels)| Reason { reason, channels });
@@ -196,7 +187,7 @@ impl Gateway {
     }
 }
 
-pub(super) fn in_words(code: u8) -> &'static str {
+pub(super) fn blacklisting_text(code: u8) -> &'static str {
     match pb::Blacklisting::try_from(i32::from(code)) {
         Ok(pb::Blacklisting::DeepFade) => "Lies in a deep fade",
         Ok(pb::Blacklisting::Dead) => "Too few packets arrive",

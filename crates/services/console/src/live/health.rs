@@ -77,8 +77,8 @@ impl Live {
             dropped_messages: status.dropped_messages,
         });
         let gateways = self.site.networks.iter().filter_map(|net| self.gateways.get(&net.gateway));
-        let statuses = self.gateways.keys().filter_map(|id| self.overview.gateway(id));
-        let reported = statuses.filter(|status| status.online).flat_map(|status| &status.nodes);
+        let statuses = self.gateways.keys().filter_map(|id| self.online_status(id));
+        let reported = statuses.flat_map(|status| &status.nodes);
         let listed = HashSet::<_>::from_iter(
             self.site.networks.iter().flat_map(|net| &net.nodes).map(|node| node.id.0),
         );
@@ -98,7 +98,7 @@ impl Live {
 
     fn gateway_health(&self, gateway: &Gateway, now: Instant) -> GatewayHealth {
         let network = &gateway.network;
-        let status = self.overview.gateway(&network.gateway).filter(|status| status.online);
+        let status = self.online_status(&network.gateway);
         let nodes = status.iter().flat_map(|status| &status.nodes).take(network.nodes.len());
         GatewayHealth {
             id: network.gateway.clone(),
@@ -119,27 +119,22 @@ impl Live {
         let is_poor =
             |gateway: &Gateway| gateway.report.as_ref().is_some_and(|r| r.quality == "poor");
         let poor = self.gateways.iter().filter(|(_, gateway)| is_poor(gateway));
-        let poor: Vec<_> = poor.map(|(id, _)| id.clone()).collect();
         let has_other_nodes = |network: &&Network| {
-            let status = self.overview.gateway(&network.gateway).filter(|it| it.online);
-            status.is_some_and(|it| {
-                it.nodes
-                    .iter()
-                    .any(|heard| network.nodes.iter().all(|node| node.id.0 != heard.node))
-            })
+            let mut heard =
+                self.online_status(&network.gateway).into_iter().flat_map(|it| &it.nodes);
+            heard.any(|heard| network.nodes.iter().all(|node| node.id.0 != heard.node))
         };
-        let behind =
-            Vec::from_iter(self.site.networks.iter().filter(has_other_nodes).map(|it| &it.gateway));
+        let behind = self.site.networks.iter().filter(has_other_nodes).map(|it| &it.gateway);
         let no_calibrator = self.overview.online(Role::Calibrator).next().is_none();
         let site_wide = [
-            listed("Gateways that are offline", &self.overview.missing_gateways(&self.site)),
+            listed("Gateways that are offline", self.overview.missing_gateways(&self.site)),
             listed("Regions that no reconstructor serves", unserved_regions),
-            listed("Floors that no tracker serves", &self.overview.unserved_floors(&self.site)),
+            listed("Floors that no tracker serves", self.overview.unserved_floors(&self.site)),
             no_calibrator.then(|| "No calibrator is running.".to_owned()),
             (!self.care.alerts.rules.is_empty() && !self.care.alerts.is_served())
                 .then(|| "The alerts service is not running.".to_owned()),
-            listed("Gateways that see nothing until they get this site file", &behind),
-            listed("Gateways with a poor calibration", &poor),
+            listed("Gateways that see nothing until they get this site file", behind),
+            listed("Gateways with a poor calibration", poor.map(|(id, _)| id)),
         ];
         let online = self.overview.services().filter(|(_, status)| status.online);
         let reported = online.flat_map(|(_, pb::Status { role, instance, problems, .. })| {

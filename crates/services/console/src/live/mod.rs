@@ -18,7 +18,7 @@ mod tests;
 pub(crate) use care::Home;
 pub(crate) use details::follow_details;
 pub(crate) use explain::{LinksExplanation, PersonExplanation};
-pub(crate) use frame::{View, Viewer};
+pub(crate) use frame::{Frame, FrameFeed, View};
 pub(crate) use gateway::BlacklistedLink;
 pub(crate) use health::Health;
 pub(crate) use observer::Observer;
@@ -46,7 +46,7 @@ const CONNECT_GRACE: Duration = Duration::from_secs(2);
 const MAX_NEW_NODES: usize = 128;
 
 /// A radio that waits to be adopted.
-#[derive(Clone, PartialEq, serde::Serialize)]
+#[derive(serde::Serialize)]
 pub(crate) struct NewNode {
     address: String,
     gateway: Name,
@@ -79,7 +79,6 @@ pub(crate) struct Live {
     teaching: teaching::Teaching,
 }
 
-#[derive(Clone, Copy, PartialEq)]
 enum Connection {
     StartedAt(Instant),
     Up,
@@ -131,10 +130,9 @@ impl Live {
             return false;
         }
         for network in &site.networks {
-            self.gateways
-                .get_mut(&network.gateway)
-                .into_iter()
-                .for_each(|it| it.network = network.clone());
+            if let Some(gateway) = self.gateways.get_mut(&network.gateway) {
+                gateway.network = network.clone();
+            }
         }
         (self.site, self.regions, self.radio_list) =
             (Arc::new(site.clone()), site.regions(), OnceCell::new());
@@ -153,7 +151,7 @@ impl Live {
         self.positions.clear();
         self.heat.clear();
         self.rhythms.clear();
-        self.teaching.forget_lessons();
+        self.teaching.files.clear();
     }
 
     /// Whether the broker should be shown as out of reach.
@@ -241,8 +239,8 @@ impl Live {
 
     /// The radios that online gateways hear, and that have no place in their networks.
     pub fn new_nodes(&self) -> Vec<NewNode> {
-        let statuses = self.gateways.keys().filter_map(|id| Some((id, self.overview.gateway(id)?)));
-        let heard = statuses.filter(|(_, status)| status.online).flat_map(|(id, status)| {
+        let statuses = self.gateways.keys().filter_map(|id| Some((id, self.online_status(id)?)));
+        let heard = statuses.flat_map(|(id, status)| {
             let addresses = status.new_nodes.iter().filter_map(|text| text.parse::<Address>().ok());
             addresses.map(|address| NewNode { address: address.to_string(), gateway: id.clone() })
         });
@@ -258,6 +256,11 @@ impl Live {
             return Err(Refusal::Unavailable("the console has no connection to the broker"));
         }
         Ok(())
+    }
+
+    /// The status of a gateway, if it is online.
+    fn online_status(&self, gateway: &Name) -> Option<&pb::Status> {
+        self.overview.gateway(gateway).filter(|status| status.online)
     }
 
     fn gateway(&self, id: &Name) -> Result<&Gateway, Refusal> {

@@ -21,8 +21,7 @@ pub(crate) struct Observer {
 impl Observer {
     /// Starts `live` afresh for a version of the site.
     pub fn new(site: &Site, live: Arc<Mutex<Live>>) -> Result<Self, Infallible> {
-        let fresh = Live::new(site);
-        *locked(&live) = fresh;
+        *locked(&live) = Live::new(site);
         Ok(Self { live, site: site.id.clone(), frames: 0 })
     }
 }

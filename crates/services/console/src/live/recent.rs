@@ -1,5 +1,6 @@
 //! One gateway's last sweeps and levels, as far as they came while somebody looked.
 
+use super::STALE_AFTER;
 use rti_model::{Count, NOT_HEARD, bits};
 use rti_wire::pb;
 use std::{
@@ -43,9 +44,10 @@ impl Recent {
         self.levels.retain(|(at, _)| age(at) < SUMMARY_LIFETIME);
     }
 
-    /// The last sweep, and when it came.
-    pub fn last_sweep(&self) -> Option<&(Instant, pb::Sweep)> {
-        self.sweeps.back()
+    /// The last sweep, unless it is stale.
+    pub fn last_sweep(&self, now: Instant) -> Option<&pb::Sweep> {
+        let (at, sweep) = self.sweeps.back()?;
+        (now.saturating_duration_since(*at) < STALE_AFTER).then_some(sweep)
     }
 
     /// For each of the last `N` seconds, the oldest first: how many of the packets of some bits detected.
@@ -54,9 +56,7 @@ impl Recent {
         for (at, sweep) in self.sweeps.iter().rev() {
             let age_s = now.saturating_duration_since(*at).as_secs() as usize;
             let Some(count) = counts.iter_mut().nth_back(age_s) else { break };
-            for &bit in
-                chosen.iter().filter(|&&bit| sweep.heard.is_empty() || bits::get(&sweep.heard, bit))
-            {
+            for &bit in chosen.iter().filter(|&&bit| is_heard(sweep, bit)) {
                 *count +=
                     Count { set: f32::from(u8::from(bits::get(&sweep.detecting, bit))), of: 1.0 };
             }
@@ -68,6 +68,11 @@ impl Recent {
     pub fn levels_dbm(&self, chosen: &[usize]) -> Vec<Option<f32>> {
         self.levels.iter().map(|(_, levels)| mean_dbm(levels, chosen)).collect()
     }
+}
+
+/// Whether the packet of a bit arrived. A sweep that lost no packet has an empty bitmap.
+pub(super) fn is_heard(sweep: &pb::Sweep, bit: usize) -> bool {
+    sweep.heard.is_empty() || bits::get(&sweep.heard, bit)
 }
 
 /// The mean of some signed bytes, to a tenth. It leaves out 127, which stands for none.

@@ -26,7 +26,7 @@ const STEP_BYTES: usize = 160;
 
 #[derive(Default)]
 pub(super) struct Teaching {
-    files: Files,
+    pub files: Files,
     /// By floor.
     walks: BTreeMap<Name, Walk>,
     /// Files that are still to be sent to the calibrator, by gateway.
@@ -52,10 +52,6 @@ impl Teaching {
             walk.bytes += STEP_BYTES + 3 * step.usable.len();
             walk.sweeps.entry(network.gateway.clone()).or_default().push((now, step));
         }
-    }
-
-    pub fn forget_lessons(&mut self) {
-        self.files.clear();
     }
 
     pub fn publish(&mut self, site: &Name, out: &mut Outbox) {
@@ -91,9 +87,8 @@ impl Live {
         walks.retain(|_, walk| now.saturating_duration_since(walk.started) < 2 * LONGEST_WALK);
         for (floor, _) in walks.iter().filter(|(_, walk)| walk.is_open(now)) {
             let networks = self.site.networks.iter().filter(|network| network.floor == *floor);
-            self.wanted.extend(
-                networks.map(|it| (Filter::One(Kind::Detections, it.gateway.clone()), now)),
-            );
+            let filters = networks.map(|it| Filter::One(Kind::Detections, it.gateway.clone()));
+            self.wanted.extend(filters.map(|filter| (filter, now)));
         }
     }
 
@@ -123,9 +118,8 @@ impl Live {
             return Err(Refusal::Unavailable("this floor has no calibrated gateway"));
         }
         let id = rand::random();
-        self.teaching
-            .walks
-            .insert(floor, Walk { id, started: now, sweeps: BTreeMap::new(), bytes: 0 });
+        let walk = Walk { id, started: now, sweeps: BTreeMap::new(), bytes: 0 };
+        self.teaching.walks.insert(floor, walk);
         Ok(id)
     }
 
@@ -145,12 +139,8 @@ impl Live {
         let recorded = walk.sweeps.iter().filter_map(|(id, sweeps)| {
             let Gateway { network, calibration, .. } = self.gateways.get(id)?;
             let (network, calibration) = (network.clone(), calibration.clone());
-            Some(Recorded {
-                network,
-                calibration,
-                sweeps: sweeps.clone(),
-                old: self.teaching.files.get(id).cloned(),
-            })
+            let old = self.teaching.files.get(id).cloned();
+            Some(Recorded { network, calibration, sweeps: sweeps.clone(), old })
         });
         Ok(Walked { site: self.site.clone(), floor: floor.clone(), networks: recorded.collect() })
     }

@@ -22,7 +22,8 @@ fn rooms(count: u32) -> Live {
 }
 
 fn frame(live: &mut Live, view: Value, now: Instant) -> Value {
-    json!(Viewer::new(serde_json::from_value(view).unwrap()).next_frame(live, now))
+    let view = serde_json::from_value(view).unwrap();
+    json!(FrameFeed::new(view, crate::tokens::Role::Viewer).next_frame(live, now))
 }
 
 #[test]

@@ -115,25 +115,25 @@ impl Display for Changes {
         };
         let switches = inline(&self.settings).unwrap_or_default();
         let parts = [
-            in_words("floor", &self.floor, |it| it.id.to_string()),
-            in_words("node", &self.node, replaced),
-            in_words("gateway", &self.gateway, |it| it.id.to_string()),
-            in_words("region", &self.region, |it| it.id.to_string()),
-            in_words("zone", &self.zone, |it| it.id.to_string()),
-            in_words("ignored area", &self.ignore, |it| it.id.to_string()),
-            in_words("entrance", &self.entrance, |it| it.id.to_string()),
-            in_words("wall", &self.wall, |it| it.id.clone()),
-            in_words("group", &self.group, |it| it.id.clone()),
-            in_words("sensor", &self.sensor, |it| it.topic.clone()),
-            in_words("alert", &self.alert, |it| it.id.clone()),
-            in_words("target", &self.notify, target_id),
+            describe("floor", &self.floor, |it| it.id.to_string()),
+            describe("node", &self.node, replaced),
+            describe("gateway", &self.gateway, |it| it.id.to_string()),
+            describe("region", &self.region, |it| it.id.to_string()),
+            describe("zone", &self.zone, |it| it.id.to_string()),
+            describe("ignored area", &self.ignore, |it| it.id.to_string()),
+            describe("entrance", &self.entrance, |it| it.id.to_string()),
+            describe("wall", &self.wall, |it| it.id.clone()),
+            describe("group", &self.group, |it| it.id.clone()),
+            describe("sensor", &self.sensor, |it| it.topic.clone()),
+            describe("alert", &self.alert, |it| it.id.clone()),
+            describe("target", &self.notify, target_id),
             switches.iter().map(|(key, value)| format!("set {key} to {value}")).collect(),
         ];
         f.write_str(&few_of(&parts.concat()))
     }
 }
 
-fn in_words<Id: Display, Entry>(
+fn describe<Id: Display, Entry>(
     noun: &str,
     changes: &[Change<Id, Entry>],
     name: impl Fn(&Entry) -> String,

@@ -59,25 +59,22 @@ impl SiteStore {
         let is_new = starter.is_some();
         let text =
             starter.map_or_else(|| rti_text::read(&path), Ok).map_err(|error| error.to_string())?;
-        let good = SavedSite { is_new, ..SavedSite::parse(text.clone(), &path, &overrides)? };
+        let saved = SavedSite { is_new, ..SavedSite::parse(text.clone(), &path, &overrides)? };
+        let good = Mutex::new(Arc::new(saved));
         let (error, uploads, publishing, changed) = Default::default();
         let seen = Mutex::new(if is_new { String::new() } else { text });
-        Ok(Self {
-            path,
-            secrets,
-            overrides,
-            good: Mutex::new(Arc::new(good)),
-            error,
-            seen,
-            uploads,
-            publishing,
-            changed,
-        })
+        Ok(Self { path, secrets, overrides, good, error, seen, uploads, publishing, changed })
     }
 
     /// The last good site.
     pub fn current(&self) -> Arc<SavedSite> {
         Arc::clone(&locked(&self.good))
+    }
+
+    /// The last good site, if it is still the version `revision` that some changes were made to.
+    pub fn at_revision(&self, revision: &str) -> Result<Arc<SavedSite>, Refusal> {
+        let saved = self.current();
+        if saved.revision == revision { Ok(saved) } else { Err(Refusal::Conflict) }
     }
 
     pub fn error(&self) -> Option<String> {
@@ -115,8 +112,7 @@ impl SiteStore {
     /// Writes changes to the version `revision`, if the file still holds it and they are valid.
     pub fn save(&self, revision: &str, changes: Changes) -> Result<Arc<SavedSite>, Refusal> {
         let mut seen = locked(&self.seen);
-        let before = self.current();
-        before.expect_revision(revision)?;
+        let before = self.at_revision(revision)?;
         if let Standing::Outdated(number) = locked(&self.publishing).standing(before.own_file()) {
             return Err(Refusal::Invalid(format!(
                 "the broker has revision {number}, which is newer than this console's file: replace the file with what `rti site` prints"
@@ -171,27 +167,21 @@ impl SiteStore {
     fn stage(&self, before: &SavedSite, after: &SavedSite) -> Result<Vec<Staged>, Refusal> {
         let folder = disk::folder_of(&self.path);
         let unwritable = |error| self.unwritable(&error);
+        let model = if before.is_new { folder } else { &self.path };
         let mut staged = Vec::new();
         for image in plan_images(after).filter(|new| plan_images(before).all(|old| old != *new)) {
             let Some(upload) = locked(&self.uploads).get(image) else {
                 PlanImage::read(folder, image)?;
                 continue;
             };
-            staged.push(
-                Staged::new(
-                    folder.join(image),
-                    &upload.bytes,
-                    if before.is_new { folder } else { &self.path },
-                )
-                .map_err(unwritable)?,
-            );
+            staged.push(Staged::new(folder.join(image), &upload.bytes, model).map_err(unwritable)?);
         }
         let site = || {
             if before.is_new {
-                return Staged::new(self.path.clone(), after.text.as_bytes(), folder);
+                return Staged::new(self.path.clone(), after.text.as_bytes(), model);
             }
             let bytes = disk::encode_like(&self.path, &after.text)?;
-            Staged::new(self.path.canonicalize()?, &bytes, &self.path)
+            Staged::new(self.path.canonicalize()?, &bytes, model)
         };
         staged.push(site().map_err(unwritable)?);
         Ok(staged)

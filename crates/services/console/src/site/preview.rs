@@ -3,7 +3,7 @@
 use crate::shapes::{Grid, outline};
 use rti_coverage::{Ability, Coverage, Level};
 use rti_settings::Method;
-use rti_site::{Area, AreaEntry, Name, Site};
+use rti_site::{Area, AreaEntry, Name, Rectangle, Site};
 use serde::Serialize;
 
 /// One floor of a draft.
@@ -81,14 +81,10 @@ impl Preview {
 }
 
 fn cover(mut map: Coverage, areas: &[&Area]) -> Option<FloorCoverage> {
-    let bounded: Vec<_> = areas.iter().map(|area| (area.polygon.bounds(), &area.polygon)).collect();
+    let bounds = Vec::from_iter(areas.iter().map(|area| Rectangle::from(area.polygon.bounds())));
     let grade = |cell: rti_coverage::Cell| {
-        let at = cell.centre;
-        let inside = bounded.iter().any(|((min, max), polygon)| {
-            (min.x..=max.x).contains(&at.x)
-                && (min.y..=max.y).contains(&at.y)
-                && polygon.contains(at)
-        });
+        let mut near = areas.iter().zip(&bounds).filter(|(_, bounds)| bounds.contains(cell.centre));
+        let inside = near.any(|(area, _)| area.polygon.contains(cell.centre));
         match cell.level() {
             _ if !inside => OUTSIDE,
             Level::Blind => BLIND,

@@ -47,14 +47,11 @@ impl SiteStore {
                 _ => rollout.behind.push(name.to_string()),
             }
         }
-        rollout.offline = overview
-            .missing_gateways(&saved.site)
-            .iter()
-            .map(|id| format!("gateway-{id}"))
-            .collect();
-        [&mut rollout.behind, &mut rollout.on_their_own, &mut rollout.offline]
-            .into_iter()
-            .for_each(|names| names.truncate(MAX_NAMED));
+        let missing = overview.missing_gateways(&saved.site);
+        rollout.offline = missing.iter().map(|id| format!("gateway-{id}")).collect();
+        for names in [&mut rollout.behind, &mut rollout.on_their_own, &mut rollout.offline] {
+            names.truncate(MAX_NAMED);
+        }
         rollout
     }
 }
@@ -83,15 +80,14 @@ pub(crate) async fn publish(
             if saved.site.id != site.id {
                 break;
             }
-            let review = |live: &Live| {
-                locked(&store.publishing).review(
-                    started.elapsed(),
-                    rti_cadence::unix_time().0,
-                    saved.own_file(),
-                    &live.overview,
-                )
+            if saved.is_new {
+                continue;
+            }
+            let due = {
+                let live = locked(&live);
+                let (now, now_us) = (started.elapsed(), rti_cadence::unix_time().0);
+                locked(&store.publishing).review(now, now_us, saved.own_file(), &live.overview)
             };
-            let due = (!saved.is_new).then(|| review(&locked(&live))).flatten();
             match due.map(|revision| revision.packet(&site.id)) {
                 Some(Ok(packet)) => client.publisher().send_packet(packet),
                 Some(Err(error)) => *locked(&store.error) = Some(error.to_string()),

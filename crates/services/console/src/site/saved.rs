@@ -1,7 +1,7 @@
 //! One good version of the site file.
 
 use super::{Changes, changes::inline, fingerprint, rewrite};
-use crate::{Overrides, Refusal};
+use crate::Overrides;
 use rti_bus::internal::{OwnFile, site_checksum};
 use rti_settings::Settings;
 use rti_site::{Area, Site, SiteFile};
@@ -29,31 +29,15 @@ impl SavedSite {
         let site = overrides(Site::parse(&text, path).map_err(|error| error.to_string())?)?;
         let file = toml_edit::de::from_str(&text).map_err(|error| error.to_string())?;
         let (revision, regions) = (fingerprint(text.as_bytes()), site.regions());
-        let changed = path
-            .metadata()
-            .and_then(|it| it.modified())
-            .ok()
-            .and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+        let modified = path.metadata().and_then(|it| it.modified()).ok();
+        let changed = modified.and_then(|time| time.duration_since(UNIX_EPOCH).ok());
         let changed_us = changed.map_or(0, |since| since.as_micros() as i64);
-        Ok(Self {
-            checksum: site_checksum(&text),
-            changed_us,
-            text,
-            revision,
-            file,
-            site,
-            regions,
-            is_new: false,
-        })
+        let checksum = site_checksum(&text);
+        Ok(Self { text, revision, checksum, changed_us, file, site, regions, is_new: false })
     }
 
     pub fn own_file(&self) -> OwnFile<'_> {
         OwnFile { text: &self.text, checksum: self.checksum, changed_us: self.changed_us }
-    }
-
-    /// Refuses changes that were made to another version.
-    pub fn expect_revision(&self, revision: &str) -> Result<(), Refusal> {
-        if revision == self.revision { Ok(()) } else { Err(Refusal::Conflict) }
     }
 
     /// The site that `changes` would give, or what is wrong with it.

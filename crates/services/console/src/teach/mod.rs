@@ -58,7 +58,8 @@ pub(crate) fn finish(
 
     let (mut lessons, mut most_steps) = (Vec::new(), 0);
     for Recorded { network, calibration, sweeps, old } in networks {
-        let reach = Rectangle::from(network.bounds()).grown(REACH_M);
+        let own = Rectangle::from(network.bounds());
+        let reach = own.grown(REACH_M);
         let mut steps = taps.place(sweeps, &walls, now)?;
         steps.retain(|step| is_replaced(step) && reach.contains(place_of(step)));
         most_steps = most_steps.max(steps.len());
@@ -70,7 +71,6 @@ pub(crate) fn finish(
         let kept =
             Vec::from_iter(old.into_iter().flat_map(|it| it.steps).filter(|it| !is_replaced(it)));
         // A walk along the edge of a neighbour's network may well teach that one nothing.
-        let own = Rectangle::from(network.bounds());
         let is_neighbour =
             steps.iter().filter(|it| own.contains(place_of(it))).count() < steps.len() / 2;
         match lesson::check(&network, &steps, &kept) {

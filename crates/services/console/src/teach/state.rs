@@ -44,11 +44,8 @@ impl FloorState {
             let adapted = file.map(|file| lesson::adapt(site, network, &lesson::decode(file)?));
             let problem = adapted.and_then(|adapted| match adapted {
                 Ok(lesson::Adapted { steps, untaught }) => {
-                    squares.extend(
-                        steps
-                            .iter()
-                            .map(|it| [it.x, it.y].map(|it| (it / SQUARE_M).floor() as i32)),
-                    );
+                    let square = |metres: f32| (metres / SQUARE_M).floor() as i32;
+                    squares.extend(steps.iter().map(|step| [square(step.x), square(step.y)]));
                     let ids = Vec::from_iter(untaught.iter().map(ToString::to_string)).join(", ");
                     (!ids.is_empty())
                         .then(|| format!("these nodes are new, moved or replaced: {ids}"))
