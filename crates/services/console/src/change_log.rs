@@ -11,7 +11,7 @@ use std::{
 };
 
 const FORMAT: u32 = 1;
-/// A file of this many bytes replaces the earlier one, and a new one begins. It has about 25,000 changes.
+/// At this size, about 25,000 changes, the log replaces the earlier log, and a new one begins.
 const MAX_BYTES: u64 = 4 << 20;
 /// The changes that a page is given.
 const MAX_SHOWN: usize = 200;
@@ -32,7 +32,7 @@ impl ChangeLog {
         Self(Mutex::new(path))
     }
 
-    /// The change has been made, so a log that cannot be written is only reported.
+    /// Only warns if the log cannot be written, because the change has already been made.
     pub fn add(&self, who: &str, what: &str) {
         tracing::info!(who, what, "a change");
         let entry =

@@ -1,4 +1,4 @@
-//! Replaces files atomically, as they were: with their encoding, permissions and links.
+//! Replaces files atomically, and keeps their encoding, permissions and symbolic links.
 
 use crate::Refusal;
 use std::{
@@ -26,7 +26,7 @@ impl Staged {
         file.write_all(bytes)?;
         let mode = model.mode() & if model.is_dir() { 0o644 } else { 0o7777 };
         file.as_file().set_permissions(fs::Permissions::from_mode(mode))?;
-        // Only root may give a file away, but the group alone may still be kept.
+        // Only root may change a file's owner. If that fails, it may still be possible to keep the group.
         let _ = fchown(&file, Some(model.uid()), Some(model.gid()))
             .or_else(|_| fchown(&file, None, Some(model.gid())));
         file.as_file().sync_all()?;
@@ -41,7 +41,7 @@ impl Staged {
     }
 }
 
-/// Replaces a file that holds a secret. A new folder is its owner's alone.
+/// Replaces a file that holds a secret. Only the owner can open a folder that this creates.
 pub(crate) fn write_private(path: &Path, bytes: &[u8]) -> Result<(), Refusal> {
     let folder = folder_of(path);
     let written = make_private_folder(folder)

@@ -63,7 +63,7 @@ use tokio::net::TcpListener;
 
 /// The port on loopback that the console takes if it is free and no address is given.
 pub const DEFAULT_PORT: u16 = 8080;
-/// The console's own files, within the folder of secrets. No `[[notify]]` can name one in a folder.
+/// The console's own files, within the folder of secrets. They are in a subfolder, which no `[[notify]]` can name.
 const TOKENS: &str = "console/tokens.json";
 const CHANGES: &str = "console/changes.jsonl";
 const SITE_POLL: Duration = Duration::from_millis(500);
@@ -82,7 +82,7 @@ pub enum Source {
     Simulated,
 }
 
-/// Lays a program's environment and flags over the settings of a site that was just read.
+/// Applies a program's environment and flags to the settings of a site that was just read.
 pub type Overrides = Box<dyn Fn(Site) -> Result<Site, String> + Send + Sync>;
 
 /// How to set a console up.
@@ -95,7 +95,7 @@ pub struct Options {
     pub hosts: Vec<String>,
     /// The site file to show and edit.
     pub site_file: PathBuf,
-    /// What is laid over that file's settings.
+    /// What overrides that file's settings.
     pub overrides: Overrides,
     /// Where the measurements come from.
     pub source: Source,

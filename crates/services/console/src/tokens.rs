@@ -8,7 +8,7 @@ use std::{collections::BTreeMap, fs, io, path::PathBuf, sync::Mutex};
 use subtle::ConstantTimeEq;
 
 const FORMAT: u32 = 1;
-/// Each request may be compared with every token.
+/// Limited, because a request may have to be compared with every token.
 const MAX_TOKENS: usize = 256;
 const MAX_NAME_CHARS: usize = 64;
 /// The sign-outs that are remembered of each token. A copy of an older cookie would work again.
@@ -33,7 +33,7 @@ pub(crate) enum Role {
 pub(crate) struct Visitor {
     pub name: String,
     pub role: Role,
-    /// What tells their cookie from others of the same token, if they have one.
+    /// Identifies their cookie among those of the same token. `None` if they sent no cookie.
     pub session: Option<String>,
 }
 
@@ -73,8 +73,8 @@ impl Holder {
         Visitor { name: self.name, role: self.role, session }
     }
 
-    /// Browsers hand a cookie to every port of a host, so it must not be the token. It follows from the
-    /// token, so that it outlasts a restart, and ends with the token.
+    /// Browsers send a cookie to every port of a host, so it must not be the token itself. It is derived
+    /// from the token, so it stays valid after a restart, and becomes invalid when the token is withdrawn.
     fn cookie(&self, cookie_name: &str, session: &str) -> String {
         let key = hmac::Key::new(hmac::HMAC_SHA256, self.sha256.as_bytes());
         let signature = hmac::sign(&key, format!("{cookie_name} {session}").as_bytes());
@@ -223,7 +223,7 @@ fn random() -> String {
     format!("{:032x}", rand::random::<u128>())
 }
 
-/// Takes as long wherever the first difference is.
+/// Compares in constant time, so that the time does not reveal where the texts differ.
 fn equal(given: &str, secret: &str) -> bool {
     given.as_bytes().ct_eq(secret.as_bytes()).into()
 }

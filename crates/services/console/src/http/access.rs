@@ -18,7 +18,7 @@ const MAX_TOKEN_LEN: usize = 512;
 /// Browsers keep a cookie for 400 days at most. Each visit renews it.
 const COOKIE_S: u32 = 400 * 86_400;
 
-/// The secret that lets a visitor in. It has no way to be printed.
+/// The secret that lets a visitor in. It implements neither `Debug` nor `Display`, so it cannot be printed.
 #[derive(Clone)]
 pub struct Token(String);
 
@@ -86,7 +86,7 @@ impl Access {
         !self.ingress.is_empty()
     }
 
-    /// Behind an ingress, refuses whoever goes round it.
+    /// Behind Home Assistant's ingress, refuses requests from any other address.
     pub fn check_peer(&self, peer: Option<IpAddr>) -> Result<(), Refusal> {
         let is_ingress = peer.is_some_and(|peer| self.ingress.contains(&peer.to_canonical()));
         if is_ingress || !self.is_behind_ingress() { Ok(()) } else { Err(Refusal::NotIngress) }
@@ -99,7 +99,7 @@ impl Access {
         path: &str,
         headers: &HeaderMap,
     ) -> Result<(), Refusal> {
-        // A monitor asks by the service's name, and these hold no positions.
+        // Monitoring tools use the service's host name, so these paths accept any. They hold no positions.
         let is_public = ["/healthz", "/metrics"].contains(&path);
         let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
         let forwarded = text("x-forwarded-host").filter(|_| self.is_behind_ingress());
@@ -122,7 +122,8 @@ impl Access {
         }
     }
 
-    /// Anybody can point a name of their own at this machine, but not an IP address.
+    /// Whether `host` is one of this console's names. Unknown names are refused, because an attacker
+    /// can point a DNS name at this machine. That is not possible with an IP address.
     fn answers_to(&self, host: &str) -> bool {
         host_name(host).is_some_and(|name| {
             let address = name.trim_matches(['[', ']']).parse::<IpAddr>();
@@ -132,8 +133,8 @@ impl Access {
         })
     }
 
-    /// Whether `/metrics` may tell this request of occupancy. A console on loopback is private to its machine,
-    /// so it tells nothing to a page whose name merely points there.
+    /// Whether `/metrics` may include counts of people. A console on loopback is private to its machine,
+    /// so it gives none to a request with an unknown host name, which may be an attacker's.
     pub fn may_count(&self, headers: &HeaderMap) -> bool {
         !self.on_loopback || values(headers, "host").all(|host| self.answers_to(host))
     }

@@ -60,7 +60,7 @@ pub(super) struct Clear {
     undo: bool,
 }
 
-/// Every page asks for it, so it also keeps the visitor signed in.
+/// Every page asks for the site, so the answer also renews the visitor's cookie.
 pub(super) async fn site(
     State(app): Shared,
     Extension(visitor): Extension<Visitor>,
@@ -136,7 +136,7 @@ pub(super) async fn preview(
     .await
 }
 
-/// Places for so many radios on a floor of a draft.
+/// Proposes places for `count` radios on a floor of a draft.
 pub(super) async fn propose(
     State(app): Shared,
     Path((floor, count)): Path<(Name, usize)>,
@@ -249,7 +249,7 @@ pub(super) async fn link(
     locked(&app.live).explain_links(Instant::now(), node, Some(other)).map(Json)
 }
 
-/// The historian checks the query. Who sees only counts gets only timelines, without their breathing rates.
+/// The historian checks the query. A visitor with the role `Counts` gets only timelines, without their breathing rates.
 pub(super) async fn history(
     State(app): Shared,
     Extension(visitor): Extension<Visitor>,

@@ -151,7 +151,7 @@ async fn admit(
     let names = Vec::from_iter(names.iter().map(|(_, name)| name.to_owned()));
     request.extensions_mut().insert(visitor);
     let Some(change) = rule.change else { return Ok(next.run(request).await) };
-    // A visitor who hangs up must not leave a change made and not logged.
+    // In a task of its own, so that a change is logged even if the visitor disconnects.
     let app = app.clone();
     let logged = tokio::spawn(async move {
         let mut response = next.run(request).await;

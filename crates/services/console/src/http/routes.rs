@@ -1,4 +1,4 @@
-//! Every route, with who may use it. A route cannot be added without that.
+//! Every route, with who may use it. A route cannot be added without naming its role.
 
 use super::{App, api, assets, care, events, monitoring, teach, v1, visitors};
 use crate::tokens::Role::{self, Administrator, Counts, Viewer};
@@ -13,7 +13,7 @@ use std::sync::Arc;
 const MAX_JSON_BYTES: usize = 4 << 20;
 /// Room for a token or another secret.
 const MAX_LINE_BYTES: usize = 4 << 10;
-/// As much as the historian takes.
+/// The largest query that the historian accepts.
 const MAX_QUERY_BYTES: usize = 1 << 10;
 
 pub(super) struct Route {

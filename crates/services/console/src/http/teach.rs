@@ -41,7 +41,7 @@ pub(super) async fn cancel(State(app): Shared, Path(floor): Path<Name>) -> Statu
     StatusCode::NO_CONTENT
 }
 
-/// The walk ends only once its lessons are kept, so that a refusal loses nothing.
+/// Ends the walk only after the calibrator has stored its lessons. After a refusal, the user can try again.
 pub(super) async fn finish(
     State(app): Shared,
     Path(floor): Path<Name>,

@@ -24,7 +24,7 @@ pub(super) struct Breathing {
 enum Status {
     Found,
     Machine,
-    /// Interference beats with the sweeps.
+    /// Periodic interference, such as a fluorescent lamp, causes a false rhythm.
     Beat,
     NotFound,
     TooSlow,
@@ -35,7 +35,7 @@ enum Status {
 #[derive(Clone, PartialEq, Serialize)]
 struct Wave {
     nodes: [u32; 2],
-    /// Nothing unless it is a breath.
+    /// `None` unless the wave is a breath.
     breaths_per_min: Option<f32>,
     seconds: f32,
     samples_db: Vec<f32>,

@@ -1,4 +1,4 @@
-//! What a carer is shown: where somebody is, the alerts, and how their messages fare.
+//! What a carer is shown: where somebody is, the alerts, and whether their messages are delivered.
 
 use super::{Heard, Live};
 use crate::Refusal;
@@ -11,7 +11,7 @@ use std::{cell::OnceCell, collections::BTreeMap, time::Instant};
 
 pub(super) struct Care {
     pub alerts: AlertView,
-    /// A large site takes a while to word, and may never be asked for it.
+    /// Built on first use, because that is slow for a large site.
     wording: OnceCell<Wording>,
     /// By target.
     deliveries: BTreeMap<Name, Heard<pb::Delivery>>,
@@ -24,7 +24,7 @@ pub(crate) struct Home {
     headline: String,
     detail: String,
     alerts: Vec<Alert>,
-    /// By target, if the alerts service tells of it.
+    /// By target, if the alerts service reports on it.
     deliveries: BTreeMap<Name, Delivery>,
 }
 

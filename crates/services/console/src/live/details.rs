@@ -13,9 +13,9 @@ use std::{
 use tokio::time::{MissedTickBehavior, interval};
 
 const REVIEW_EVERY: Duration = Duration::from_millis(250);
-/// Outlasts the gap while a browser pans and opens a new stream.
+/// How long an unused subscription stays. A browser that pans needs it again in its next stream.
 const KEEP_FOR: Duration = Duration::from_secs(2);
-/// Well within the five seconds for which a request holds.
+/// How often the request for a heat map is renewed. It expires after five seconds.
 const WATCH_EVERY: Duration = Duration::from_secs(2);
 
 /// A client, and what it was made for.

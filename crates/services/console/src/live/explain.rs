@@ -16,7 +16,7 @@ use rti_wire::{
 use serde::Serialize;
 use std::{collections::BTreeMap, time::Instant};
 
-/// A link within this excess path of a person, in metres, is near them. The imager takes the same.
+/// A link within this excess path of a person, in metres, is near them. The imager uses the same value.
 const NEAR_M: f64 = 0.3;
 /// The seconds over which a person's links are counted. The slowest networks sweep every five.
 const SUPPORT_S: usize = 6;
@@ -35,7 +35,7 @@ pub(crate) struct PersonExplanation {
     /// Nothing with the paper's method.
     probability: Option<f32>,
     clues: ClueSentences,
-    /// The pairs near them that were heard.
+    /// How many pairs near the person were heard.
     near: usize,
     /// Those that detect, the busiest first.
     pairs: Vec<Pair>,
@@ -72,7 +72,8 @@ struct Row {
     blacklisted: BTreeMap<&'static str, usize>,
 }
 
-/// Whether only their breath makes a person sure. No [`pb::Reason`] says so, as that type is released.
+/// Whether a person is reported only because their breath was found. [`pb::Reason`] has no variant
+/// for this, because a new variant would break programs that use the released type.
 fn breathes(person: &pb::Person) -> bool {
     person.reason() == pb::Reason::None
         && person.clues.iter().any(|clue| clue.kind() == pb::ClueKind::Breath)
@@ -140,7 +141,7 @@ impl Live {
         Ok(LinksExplanation { rows, pairs })
     }
 
-    /// The gateways with links that are `chosen`, and the indices of those. Asking is what keeps
+    /// The gateways that have `chosen` links, each with the indices of those links. A call also keeps
     /// their sweeps and summaries subscribed.
     fn watch_gateways(
         &mut self,

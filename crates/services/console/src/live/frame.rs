@@ -55,7 +55,7 @@ pub(crate) struct Frame {
     lost_zones: BTreeMap<Name, Vec<u32>>,
     /// Pairs of node ids.
     links: Vec<[u32; 2]>,
-    /// By region; nothing where the last one that was sent still holds.
+    /// By region. `None` means that the browser keeps the map that it has.
     heat: BTreeMap<Name, Option<Grid>>,
     /// Of the networks in view, if it was asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -119,7 +119,7 @@ impl FrameFeed {
         Self { view, has_only_counts, last: None, heat_sent: HashMap::new() }
     }
 
-    /// The next frame, if it differs from the last. Asking for it is what keeps its sources subscribed.
+    /// The next frame, if it differs from the last. A call also keeps its sweeps and heat maps subscribed.
     pub fn next_frame(&mut self, live: &mut Live, now: Instant) -> Option<Frame> {
         let floor = self.view.floor.clone()?;
         let mut frame = occupancy(live, &floor, now);

@@ -80,7 +80,8 @@ impl Gateway {
         self.set_calibration(pb::Calibration::default());
     }
 
-    /// Bits of another layout, as just after a change of the site, would name the wrong links.
+    /// Ignores messages of another layout, which come just after the site has changed. Their bits
+    /// would refer to the wrong links.
     pub fn take(&mut self, now: Instant, body: &Body) -> Result<(), Rejected> {
         let bit_count = self.network.bit_count();
         match body {
@@ -125,7 +126,7 @@ impl Gateway {
         link * self.network.channels.len()..(link + 1) * self.network.channels.len()
     }
 
-    /// Those that are not blacklisted.
+    /// The bits of the link with this index that are not blacklisted.
     pub fn usable_bits(&self, link: usize) -> Vec<usize> {
         self.bits(link).filter(|&bit| self.is_usable(bit)).collect()
     }

@@ -7,7 +7,7 @@ use rti_wire::{Outbox, Output, Packet, TextTopic};
 use std::{collections::HashMap, time::Instant};
 use tokio::sync::oneshot;
 
-/// The historian refuses more than it can hold, so this only bounds memory.
+/// The most unanswered queries. This only limits memory, because the historian has its own limit.
 const MAX_OPEN: usize = 64;
 
 #[derive(Default)]
@@ -34,7 +34,7 @@ impl Queries {
 }
 
 impl Live {
-    /// Sends the historian a query, and gives what will bring its answer.
+    /// Sends the historian a query, and returns the receiver of its answer.
     pub fn ask_historian(
         &mut self,
         now: Instant,

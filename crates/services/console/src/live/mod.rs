@@ -37,12 +37,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// What is older than this says nothing about now. The slowest networks sweep every 5 s.
+/// Older data is treated as unknown. The slowest networks sweep every 5 s.
 const STALE_AFTER: Duration = Duration::from_secs(12);
 /// A new version of the site brings a new connection, and that gap is not reported.
 const CONNECT_GRACE: Duration = Duration::from_secs(2);
 
-/// Keeps the status that every page gets each second small.
+/// Limits the size of the status, which every page gets each second.
 const MAX_NEW_NODES: usize = 128;
 
 /// A radio that waits to be adopted.
@@ -58,7 +58,7 @@ pub(crate) struct Live {
     regions: Vec<Area>,
     connection: Connection,
     pub overview: Overview,
-    /// A large site takes a while to list, and may never be asked for it.
+    /// Built on first use, because that is slow for a large site.
     radio_list: OnceCell<RadioList>,
     gateways: BTreeMap<Name, Gateway>,
     scopes: ScopeView,
@@ -85,7 +85,7 @@ enum Connection {
     Lost,
 }
 
-/// Something that goes stale.
+/// A value, and when it arrived.
 struct Heard<T> {
     value: T,
     at: Instant,
@@ -120,8 +120,8 @@ impl Live {
         }
     }
 
-    /// Takes an edited site, and keeps what it has heard. It cannot if a gateway's bits have
-    /// changed, as it then needs the retained messages again.
+    /// Switches to an edited site, and keeps what has been received. Returns false if a gateway's
+    /// layout has changed, because the retained messages are then needed again.
     fn follow_site(&mut self, site: &Site) -> bool {
         let layouts = |site: &Site| {
             Vec::from_iter(site.networks.iter().map(|it| (it.gateway.clone(), it.layout())))
@@ -163,7 +163,7 @@ impl Live {
         }
     }
 
-    /// Takes a message in. One about something that has left the site is no fault.
+    /// Handles a message. One about something that is no longer in the site is ignored.
     fn take(&mut self, now: Instant, message: &Message) -> Result<(), Rejected> {
         self.scopes.handle(message)?;
         self.care.take(now, &self.site, message)?;

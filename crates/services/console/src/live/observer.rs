@@ -11,7 +11,8 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// Keeps a [`Live`] up to date. Browsers share that, so it goes by their clock.
+/// Keeps a [`Live`] up to date. Requests from browsers use it too, so it takes the time from
+/// `Instant::now`, as they do, and not from the service's clock.
 pub(crate) struct Observer {
     live: Arc<Mutex<Live>>,
     site: Name,

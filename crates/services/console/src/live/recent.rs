@@ -1,4 +1,4 @@
-//! One gateway's last sweeps and levels, as far as they came while somebody looked.
+//! One gateway's last sweeps and levels, which are received only while a browser shows them.
 
 use super::STALE_AFTER;
 use rti_model::{Count, NOT_HEARD, bits};

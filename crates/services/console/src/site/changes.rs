@@ -30,7 +30,7 @@ pub(crate) struct Changes {
     settings: Switches,
 }
 
-/// A wall as the editor has it. The file gives it no id, so that is its number there.
+/// A wall as the editor has it. The file gives it no id, so its id is made from its position there.
 #[derive(Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct WallRow {
@@ -54,7 +54,7 @@ struct Change<Id, Entry> {
     now: Option<Entry>,
 }
 
-/// A step that brings a table's text in line. An index counts what earlier steps have left.
+/// One edit of a table's text. An index refers to the table as it is after the earlier edits.
 pub(super) enum Edit {
     Update { index: usize, old: InlineTable, new: InlineTable },
     Remove { index: usize },

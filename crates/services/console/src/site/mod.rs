@@ -122,7 +122,7 @@ impl SiteStore {
         let after =
             SavedSite::parse(text, &self.path, &self.overrides).map_err(Refusal::Invalid)?;
         let staged = self.stage(&before, &after)?;
-        // As late as can be, because a text editor takes no lock.
+        // Look for a conflict as late as possible, because a text editor does not lock the file.
         let expected = Some(&before.text).filter(|_| !before.is_new);
         if rti_text::read(&self.path).ok().as_ref() != expected {
             return Err(Refusal::Conflict);
@@ -202,7 +202,7 @@ fn plan_images(saved: &SavedSite) -> impl Iterator<Item = &str> {
     saved.site.floors.iter().filter_map(|floor| Some(floor.plan.as_ref()?.image.as_str()))
 }
 
-/// Tells contents apart that differ by accident. It is no defence against forgery.
+/// A hash that tells different contents apart. It is not cryptographic.
 fn fingerprint(bytes: &[u8]) -> String {
     let mut hasher = DefaultHasher::new();
     hasher.write(bytes);

@@ -15,7 +15,7 @@ pub(crate) struct Preview {
     costs: Vec<String>,
     coverage: Option<FloorCoverage>,
     regions: Vec<AreaEntry>,
-    /// Of the first regions and zones.
+    /// For the first [`MAX_ABILITIES`] regions and zones.
     abilities: Vec<AreaAbility>,
 }
 
@@ -67,7 +67,7 @@ impl Preview {
             label: area.label.clone(),
             senses: Ability::of(&site, area).to_string(),
         };
-        // The figures are the default method's.
+        // The abilities are only known for the default method.
         let shown = if site.settings.method == Method::Likelihood { MAX_ABILITIES } else { 0 };
         let abilities = areas.iter().take(shown).map(ability).collect();
         Self {

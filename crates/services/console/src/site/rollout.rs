@@ -21,13 +21,13 @@ const MAX_NAMED: usize = 100;
 /// How far the saved site file has come.
 #[derive(Default, Serialize)]
 pub(crate) struct Rollout {
-    /// Nothing until there is a file.
+    /// `None` until there is a file.
     standing: Option<Standing>,
     /// How many services run on it.
     taken: usize,
-    /// Those that follow the broker, and do not.
+    /// The services that take their site from the broker, and do not have this one yet.
     behind: Vec<String>,
-    /// Those with a file of their own that differs, or that do not tell.
+    /// The services whose own file differs, or that do not report which site they use.
     on_their_own: Vec<String>,
     /// The gateways that will get it when they are back.
     offline: Vec<String>,
@@ -56,8 +56,8 @@ impl SiteStore {
     }
 }
 
-/// Keeps the site file retained until `stop`. It has a connection of its own, so that the console works
-/// on with access rules that lack the topic.
+/// Keeps the site file retained until `stop`. It has a connection of its own, so that the rest of
+/// the console still works if the broker's access rules do not allow this topic.
 pub(crate) async fn publish(
     store: Arc<SiteStore>,
     live: Arc<Mutex<Live>>,

@@ -12,7 +12,7 @@ pub(crate) struct SavedSite {
     pub(super) text: String,
     /// Tells this text from any other.
     pub revision: String,
-    /// As statuses name it.
+    /// The checksum that services report in their statuses.
     pub checksum: u32,
     /// When the file last changed, in microseconds of Unix time.
     pub changed_us: i64,
@@ -57,7 +57,7 @@ impl SavedSite {
         }
     }
 
-    /// Refuses whatever the services would.
+    /// Refuses any site that the services would refuse.
     fn check(&self, file: &SiteFile) -> Result<Site, String> {
         let mut site = Site::from_file(file).map_err(|flaw| flaw.cause)?;
         site.settings = Settings { areas: site.settings.areas, ..self.site.settings.clone() };

@@ -13,7 +13,8 @@ use rti_site::{Area, Name, Network, Rectangle, Site};
 use rti_wire::pb;
 use serde::Serialize;
 
-/// Runs of so many steps take turns to be left out, in so many fits. A run is a few metres of the walk.
+/// For cross-validation, the walk is cut into runs of `RUN_STEPS`, a few metres each. Each of the `FITS`
+/// fits leaves out other runs, and is scored on those.
 const RUN_STEPS: usize = 20;
 const FITS: usize = 5;
 /// A lesson holds no times, so its steps are taken to be this many seconds apart.
@@ -121,7 +122,7 @@ fn locate(
         let best = imager.image(PERIOD_S).iter().max_by(|a, b| a.evidence.total_cmp(&b.evidence));
         (place_of(step), best.map(|peak| peak.position))
     };
-    // What lies further out is another gateway's.
+    // Places outside the area belong to another gateway.
     left_out.into_iter().map(trial).filter(|(place, _)| area.contains(*place)).collect()
 }
 

@@ -12,7 +12,7 @@ const MAX_TAPS: usize = 5_000;
 const LONGEST_GAP_S: f64 = 8.0;
 /// Nobody walks faster than this many metres a second. Two taps that say so are not joined.
 const FASTEST_M_PER_S: f64 = 3.0;
-/// No place is as many metres from the origin.
+/// A tap this many metres from the origin, or more, is refused.
 const MAX_COORDINATE_M: f64 = 1e5;
 
 /// All that a browser knows of a walk.
