@@ -1,4 +1,3 @@
-// @ts-check
 // Who has a token, and what was changed by whom.
 
 import { linkWith } from "./address.js";

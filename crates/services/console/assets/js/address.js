@@ -1,4 +1,3 @@
-// @ts-check
 // The page's address, which holds what is shown: `#tab/detail?name=value`.
 
 export function route() {

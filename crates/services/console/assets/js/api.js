@@ -1,4 +1,3 @@
-// @ts-check
 // Requests to the console's server. A refusal is thrown, with the server's words.
 
 const DAY_MS = 86_400_000;

@@ -1,4 +1,3 @@
-// @ts-check
 // The overview: every floor with its count, its rooms and its radios.
 
 import * as api from "./api.js";

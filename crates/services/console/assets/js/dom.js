@@ -1,4 +1,3 @@
-// @ts-check
 // Describes elements, and brings the page in line with a description. Text only ever becomes
 // text nodes, so no name can turn into markup. Elements are reused, so the focus survives.
 

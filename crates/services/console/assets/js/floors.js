@@ -1,4 +1,3 @@
-// @ts-check
 // The site file's rules on floors, and what stands on one.
 
 import { boxAround } from "./map/geometry.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The bar at the top, and the banners that say what is lost.
 
 import * as api from "./api.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The page that asks for the token, or takes it from a link.
 
 import { takeToken } from "./address.js";

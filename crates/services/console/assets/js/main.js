@@ -1,4 +1,3 @@
-// @ts-check
 // Starts the console, and hands the site and the server's events to its views.
 
 import { AccessView } from "./access.js";

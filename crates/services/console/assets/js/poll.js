@@ -1,4 +1,3 @@
-// @ts-check
 // Asks the server again and again while a view is shown.
 
 import { explain } from "./api.js";

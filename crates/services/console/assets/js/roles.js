@@ -1,4 +1,3 @@
-// @ts-check
 // What the visitor may see and do. The server decides; this only keeps the rest off the page.
 
 /** @type {{ id: Role, label: string }[]} Each may do all that those before it may. */

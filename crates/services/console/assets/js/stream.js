@@ -1,4 +1,3 @@
-// @ts-check
 // The one stream of events from the server. What it asks for decides what the server asks of
 // the broker, so it is closed while the page is hidden.
 

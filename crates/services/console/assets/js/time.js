@@ -1,4 +1,3 @@
-// @ts-check
 // Times and durations, in the browser's time zone.
 
 /** @param {number} seconds */

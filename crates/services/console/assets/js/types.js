@@ -1,4 +1,3 @@
-// @ts-check
 // What the server sends and takes. This is no module, so its types are known everywhere.
 
 /** @typedef {[number, number]} Point Metres to the right, and up the plan. */

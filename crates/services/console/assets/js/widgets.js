@@ -1,4 +1,3 @@
-// @ts-check
 // Small parts that several views use.
 
 import { h } from "./dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // Asks the server, as the draft changes, whether it is valid and what its links cover.
 
 import * as api from "../api.js";

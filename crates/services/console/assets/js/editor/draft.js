@@ -1,4 +1,3 @@
-// @ts-check
 // The unsaved site, with its history. Tables are never changed in place, so undoing is cheap.
 
 /** @typedef {Entries[Table] & { was?: Id }} Entry */

@@ -1,4 +1,3 @@
-// @ts-check
 // Draws the draft, the selection, and what is being drawn.
 
 import { boxAround, edges, midpoint } from "../map/geometry.js";

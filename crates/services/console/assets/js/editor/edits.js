@@ -1,4 +1,3 @@
-// @ts-check
 // Edits of the site's tables. Each gives new tables, and keeps references between entries whole.
 
 import { contentsOf, floorsOf } from "../floors.js";

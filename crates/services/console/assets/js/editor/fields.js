@@ -1,4 +1,3 @@
-// @ts-check
 // Form fields, and the readers of what is typed into them. A reader throws what is wrong.
 
 import { explain } from "../api.js";

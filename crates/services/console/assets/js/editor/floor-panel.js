@@ -1,4 +1,3 @@
-// @ts-check
 // The forms for the floor itself: its name, its plan, and the list of what is on it.
 
 import { h } from "../dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The editor as the set-up page uses it: one step at a time, with only the tools of that step.
 
 import { h } from "../dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The form for the selected node, gateway or area.
 
 import * as api from "../api.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The radios that gateways hear and the site lacks. Each can blink, and can be dragged onto the plan.
 
 import * as api from "../api.js";

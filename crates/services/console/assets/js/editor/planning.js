@@ -1,4 +1,3 @@
-// @ts-check
 // Help with a new site: walls from its rooms, places for its radios, and another program's plan.
 
 import * as api from "../api.js";

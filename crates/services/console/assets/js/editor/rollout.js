@@ -1,4 +1,3 @@
-// @ts-check
 // What a change will cost before it is saved, and who has taken it up afterwards.
 
 import { h } from "../dom.js";

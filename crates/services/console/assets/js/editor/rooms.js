@@ -1,4 +1,3 @@
-// @ts-check
 // Rooms and front doors, as rectangles that come with their names.
 
 import { addArea, freeId } from "./edits.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // What the editor's parts share: the draft, the floor, the tool and the selection.
 
 import { contentsOf, isAreaTable } from "../floors.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The editor's tools, and its buttons to undo and save.
 
 import { h } from "../dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // What taps, drags and keys on the editor's map do.
 
 import { areasOf, isAreaTable } from "../floors.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // Lengths as people type and read them. The site file always has metres.
 
 const FOOT_M = 0.3048;

@@ -1,4 +1,3 @@
-// @ts-check
 // Sends a plan's image to the server.
 
 import { uploadPlan } from "../api.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The site editor: joins its parts, saves, and follows changes that others make to the file.
 
 import { remember, route } from "../address.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // Edits of walls: drawing one, cutting a door into one, and proposing them between rooms.
 
 import { along, areaOf, between, contains, distance, distanceToLine, edges, leftOf, midpoint } from "../map/geometry.js";

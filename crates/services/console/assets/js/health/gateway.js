@@ -1,4 +1,3 @@
-// @ts-check
 // One gateway's card: its nodes, its calibration and its blacklist.
 
 import { h } from "../dom.js";

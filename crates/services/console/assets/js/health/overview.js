@@ -1,4 +1,3 @@
-// @ts-check
 // The site's health at a glance, and its services.
 
 import { h } from "../dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The health view. It asks the server once a second while it is shown.
 
 import { remember, route } from "../address.js";

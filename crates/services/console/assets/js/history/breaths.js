@@ -1,4 +1,3 @@
-// @ts-check
 // A zone's breathing rate over the period that is shown, such as a night.
 
 import { h } from "../dom.js";

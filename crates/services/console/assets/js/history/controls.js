@@ -1,4 +1,3 @@
-// @ts-check
 // The controls of the history: which period is shown, and the player.
 
 import { h } from "../dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The form that downloads the table of `rti history --by` for the period that is shown.
 
 import * as api from "../api.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The floor at any moment, from pieces of the history that are fetched as they are needed.
 
 import * as api from "../api.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The heat map of where time was spent.
 
 import { HEAT } from "../live/scene.js";

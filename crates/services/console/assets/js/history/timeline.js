@@ -1,4 +1,3 @@
-// @ts-check
 // A bar for each zone, over the period that is shown.
 
 import { h } from "../dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The history of one floor: its zones' timelines, and its map at a moment or over a period.
 
 import { remember, route } from "../address.js";

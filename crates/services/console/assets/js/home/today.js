@@ -1,4 +1,3 @@
-// @ts-check
 // Today's rooms, as one strip from midnight to midnight.
 
 import { h } from "../dom.js";

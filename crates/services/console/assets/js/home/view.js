@@ -1,4 +1,3 @@
-// @ts-check
 // The carer's page: where somebody is, in words, the alerts, and today's rooms.
 
 import * as api from "../api.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The past seven days, each beside the usual range of the weeks before.
 
 import * as api from "../api.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The waves in which each network looks for a breath.
 
 import { h } from "../dom.js";

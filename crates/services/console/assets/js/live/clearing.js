@@ -1,4 +1,3 @@
-// @ts-check
 // The button that marks a zone as empty, and then offers to undo that.
 
 import * as api from "../api.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // Draws the live view.
 
 import { boxAround } from "../map/geometry.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The panel that explains a person, a link or a node.
 
 import { h } from "../dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The panel beside the live map. It says in words what the map shows.
 
 import { h } from "../dom.js";

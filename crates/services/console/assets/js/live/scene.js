@@ -1,4 +1,3 @@
-// @ts-check
 // What is known of one floor now, and where its people have just been.
 
 import { contentsOf } from "../floors.js";

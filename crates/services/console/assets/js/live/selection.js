@@ -1,4 +1,3 @@
-// @ts-check
 // What the user has picked on the live map, and its explanation, which is fetched again every second.
 
 import * as api from "../api.js";

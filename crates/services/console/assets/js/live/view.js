@@ -1,4 +1,3 @@
-// @ts-check
 // The live view: one floor, and a request for just what is in sight.
 
 import { remember, route } from "../address.js";

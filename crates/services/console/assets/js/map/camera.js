@@ -1,4 +1,3 @@
-// @ts-check
 // Which part of a floor is on the screen.
 
 const MIN_SCALE = 0.02;

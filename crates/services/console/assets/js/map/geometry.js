@@ -1,4 +1,3 @@
-// @ts-check
 // Points, boxes and polygons, in metres.
 
 /** @type {(a: Point, b: Point) => number} */

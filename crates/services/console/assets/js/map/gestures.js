@@ -1,4 +1,3 @@
-// @ts-check
 // Turns mouse, touch and keys into panning, zooming, taps and drags.
 
 import { distance, midpoint } from "./geometry.js";

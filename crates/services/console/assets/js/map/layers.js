@@ -1,4 +1,3 @@
-// @ts-check
 // The layers that the live view and the editor share.
 
 import { boxAround } from "./geometry.js";

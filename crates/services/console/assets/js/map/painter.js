@@ -1,4 +1,3 @@
-// @ts-check
 // Draws shapes given in metres, in the theme's colours, and skips what is out of view.
 
 import { boxAround, overlap } from "./geometry.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The picture of the floor that is shown.
 
 import { planAddress } from "../api.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // Turns a grid of bytes into a picture.
 
 /** @typedef {{ picture: HTMLCanvasElement, box: Box }} Raster */

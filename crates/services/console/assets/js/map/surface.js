@@ -1,4 +1,3 @@
-// @ts-check
 // A canvas with a camera. It is drawn only when something changed, and at most once a frame.
 
 import { h } from "../dom.js";

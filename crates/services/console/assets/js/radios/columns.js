@@ -1,4 +1,3 @@
-// @ts-check
 // The columns of the list of radios, and how it is searched and sorted.
 
 import { duration } from "../time.js";

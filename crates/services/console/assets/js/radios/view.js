@@ -1,4 +1,3 @@
-// @ts-check
 // The list of radios. It draws one page of them, so that thousands stay quick.
 
 import { remember, route } from "../address.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The card of alerts: ready ones to tick, a form for others, and a trial on the past week.
 
 import * as api from "../api.js";

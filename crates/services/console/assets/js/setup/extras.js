@@ -1,4 +1,3 @@
-// @ts-check
 // The cards that most homes can do without: other sensors, and groups of rooms.
 
 import { h } from "../dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The card of where messages go. Addresses, tokens and passwords go into files of their own.
 
 import * as api from "../api.js";

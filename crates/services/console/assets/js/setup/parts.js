@@ -1,4 +1,3 @@
-// @ts-check
 // What the cards of the set-up page are made of.
 
 import { h } from "../dom.js";

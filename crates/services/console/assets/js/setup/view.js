@@ -1,4 +1,3 @@
-// @ts-check
 // The set-up page: every step from an empty folder to a message on a phone.
 
 import * as api from "../api.js";

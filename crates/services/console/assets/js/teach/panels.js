@@ -1,4 +1,3 @@
-// @ts-check
 // What stands beside the Teach page's map: before a walk, during one, and after it.
 
 import { explain, lessonAddress } from "../api.js";

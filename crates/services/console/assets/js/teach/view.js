@@ -1,4 +1,3 @@
-// @ts-check
 // The Teach page: leads a walk from room to room, and shows what it has taught.
 
 import { remember, route } from "../address.js";

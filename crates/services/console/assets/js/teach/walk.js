@@ -1,4 +1,3 @@
-// @ts-check
 // The taps of a walk. The server records the signals, and the browser keeps the taps until the end. So
 // neither a locked screen, a reload nor a lost connection loses any.
 
