@@ -1,4 +1,14 @@
-// What the server sends and takes. This is no module, so its types are known everywhere.
+// What the server sends and takes, and the types that many modules use. This file is not a module,
+// so its types are known everywhere.
+
+/** @typedef {import("./dom.js").Content} Content */
+/** @typedef {import("./floors.js").FloorContents} FloorContents */
+/** @typedef {import("./editor/session.js").Session} Session */
+/** @typedef {import("./live/scene.js").Scene} Scene */
+/** @typedef {import("./live/draw.js").Layers} Layers */
+/** @typedef {import("./map/painter.js").Painter} Painter */
+/** @typedef {import("./map/surface.js").Surface} Surface */
+/** @typedef {import("./setup/parts.js").Setup} Setup */
 
 /** @typedef {[number, number]} Point Metres to the right, and up the plan. */
 /** @typedef {{ left: number, bottom: number, right: number, top: number }} Box */

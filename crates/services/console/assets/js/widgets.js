@@ -2,7 +2,6 @@
 
 import { h } from "./dom.js";
 
-/** @typedef {import("./dom.js").Content} Content */
 /** @typedef {"good" | "warn" | "bad" | "muted"} Tone */
 
 /**

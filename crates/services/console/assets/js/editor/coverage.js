@@ -30,7 +30,7 @@ export class CoverageCheck {
     this.#changed = changed;
   }
 
-  /** @param {import("./session.js").Session} session */
+  /** @param {Session} session */
   async follow(session) {
     const { tables, draft, floor: { id: floor } } = session;
     if (floor !== this.#asked?.floor) this.#take(undefined);

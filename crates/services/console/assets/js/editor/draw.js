@@ -6,9 +6,6 @@ import { entryOf, nodesOf } from "./edits.js";
 import { rectangle } from "./rooms.js";
 import { unit } from "./units.js";
 
-/** @typedef {import("../map/painter.js").Painter} Painter */
-/** @typedef {import("./session.js").Session} Session */
-
 /**
  * @param {Painter} painter
  * @param {Session} session

@@ -8,8 +8,6 @@ import { addFloor, addGateway, freeId, remove, renameFloor, update } from "./edi
 import { field, lengthField, readId, readLength, unused } from "./fields.js";
 import { inUnit, tidy } from "./units.js";
 
-/** @typedef {import("./session.js").Session} Session */
-
 /** @param {Session} session */
 export function floorForm(session) {
   const { tables, floor } = session;

@@ -8,7 +8,6 @@ import { field, lengthField, readLength } from "./fields.js";
 import { ZONE_KINDS, rectangle } from "./rooms.js";
 import { tidy } from "./units.js";
 
-/** @typedef {import("./session.js").Session} Session */
 /** @typedef {keyof typeof STEPS} Step */
 
 export const STEPS = /** @type {const} */ ({

@@ -9,8 +9,6 @@ import { field, lengthField, pointsField, readAddress, readId, readLength, readL
 import { ZONE_KINDS } from "./rooms.js";
 import { areaText, inUnit, readMetres } from "./units.js";
 
-/** @typedef {import("./session.js").Session} Session */
-
 const MOST_CHANNEL = 255;
 const MOST_ID_LENGTH = 64;
 

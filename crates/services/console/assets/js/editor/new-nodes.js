@@ -19,7 +19,7 @@ export class NewNodes {
   #changed;
 
   /**
-   * @param {import("../map/surface.js").Surface} surface
+   * @param {Surface} surface
    * @param {(node: NewNode, point: Point) => void} drop
    * @param {() => void} changed
    */
@@ -37,7 +37,7 @@ export class NewNodes {
     this.#changed();
   }
 
-  /** @param {import("./session.js").Session} session */
+  /** @param {Session} session */
   panel({ tables, gateways }) {
     const waiting = this.#heard.filter(({ address }) => tables.node.every((node) => node.address !== address));
     const here = waiting.filter((node) => gateways.some(({ id }) => id === node.gateway));

@@ -9,8 +9,6 @@ import { field, readWhole } from "./fields.js";
 import { showFeet, unit } from "./units.js";
 import { addWalls, proposeWalls } from "./walls.js";
 
-/** @typedef {import("./session.js").Session} Session */
-
 const MOST_RADIOS = 64;
 
 export class Planning {

@@ -20,7 +20,7 @@ export const rectangle = ({ left, bottom, right, top }) => [[left, bottom], [rig
 
 /**
  * Adds a rectangle, and selects it. The first of its name has no number.
- * @param {import("./session.js").Session} session
+ * @param {Session} session
  * @param {"zone" | "entrance"} table
  * @param {{ id: string, label: string }} name
  * @param {Box} box
@@ -33,13 +33,13 @@ function add(session, table, name, box, fields) {
   session.edit(addArea(session.tables, table, { ...fields, id, label, floor: session.floor.id, polygon: rectangle(box) }), { select: { table, id } });
 }
 
-/** @type {(session: import("./session.js").Session, box: Box) => void} */
+/** @type {(session: Session, box: Box) => void} */
 export function addRoom(session, box) {
   const kind = ZONE_KINDS.find(({ id }) => id === session.roomKind);
   add(session, "zone", kind ?? { id: "room", label: "Room" }, box, { kind: kind?.id });
 }
 
-/** @type {(session: import("./session.js").Session, door: Point) => void} */
+/** @type {(session: Session, door: Point) => void} */
 export function addFrontDoor(session, [x, y]) {
   const box = { left: x - DOOR_REACH_M, bottom: y - DOOR_REACH_M, right: x + DOOR_REACH_M, top: y + DOOR_REACH_M };
   add(session, "entrance", { id: "front-door", label: "Front door" }, box, {});

@@ -3,7 +3,6 @@
 import { h } from "../dom.js";
 import { button } from "../widgets.js";
 
-/** @typedef {import("./session.js").Session} Session */
 /** @typedef {{ save(): void, discard(): void, finishOutline(): void }} ToolbarActions */
 
 /** @type {[import("./session.js").Tool, string, string][]} */

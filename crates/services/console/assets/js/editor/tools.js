@@ -25,7 +25,7 @@ export class Tools {
   #camera;
 
   /**
-   * @param {import("./session.js").Session} session
+   * @param {Session} session
    * @param {import("../map/camera.js").Camera} camera
    */
   constructor(session, camera) {

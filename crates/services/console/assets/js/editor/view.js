@@ -233,7 +233,7 @@ export class EditorView {
     this.#render();
   }
 
-  /** @param {import("../map/painter.js").Painter} painter */
+  /** @param {Painter} painter */
   #draw(painter) {
     const { contents, tool } = this.#session;
     const { preview, raster, shown } = this.#coverage;
@@ -285,7 +285,7 @@ export class EditorView {
     this.#surface.redraw();
   }
 
-  /** @returns {import("../dom.js").Content[]} */
+  /** @returns {Content[]} */
   #guidePanels() {
     const session = this.#session;
     const waiting = h("p.muted", {}, "No new radio is heard. One that has just been plugged in can take a minute.");

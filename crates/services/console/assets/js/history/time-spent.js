@@ -29,8 +29,8 @@ export class TimeSpentMap {
   }
 
   /**
-   * @param {import("../map/painter.js").Painter} painter
-   * @param {import("../floors.js").FloorContents} contents
+   * @param {Painter} painter
+   * @param {FloorContents} contents
    */
   draw(painter, contents) {
     if (this.#known === 0 && this.#most === 0) for (const { polygon } of contents.regions) painter.hatch(polygon);

@@ -9,10 +9,10 @@ const TICKS = ["0:00", "6:00", "12:00", "18:00", "24:00"];
 
 /** @typedef {Today["steps"][number]} Place */
 
-/** @type {(place: Place, x: number, width: number) => import("../dom.js").Content} The hatched background shows where it is unknown. */
+/** @type {(place: Place, x: number, width: number) => Content} The hatched background shows where it is unknown. */
 const bar = (place, x, width) => place !== null && h(`rect.${typeof place === "number" ? `room-${place % COLOURS}` : place}`, { x, y: 0, width, height: 1 });
 
-/** @type {(width: number, bars: import("../dom.js").Content[]) => import("../dom.js").Description} The legend says the same in words. */
+/** @type {(width: number, bars: Content[]) => import("../dom.js").Description} The legend says the same in words. */
 const strip = (width, bars) => h("svg.strip", { viewBox: `0 0 ${width} 1`, preserveAspectRatio: "none", "aria-hidden": "true" }, bars);
 
 /**
@@ -20,7 +20,7 @@ const strip = (width, bars) => h("svg.strip", { viewBox: `0 0 ${width} 1`, prese
  * @param {string} failure
  */
 export function today(day, failure) {
-  const card = (/** @type {import("../dom.js").Content[]} */ ...contents) => h("section.card.stack", { id: "today" }, h("h2.title", {}, "Today"), contents);
+  const card = (/** @type {Content[]} */ ...contents) => h("section.card.stack", { id: "today" }, h("h2.title", {}, "Today"), contents);
   if (!day) return card(h("p.muted", {}, failure || "Reading the history…"));
   const { rooms, steps, step_s, steps_in_day } = day;
   const starts = steps.flatMap((place, step) => (step === 0 || place !== steps[step - 1] ? [step] : []));

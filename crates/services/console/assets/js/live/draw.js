@@ -3,8 +3,6 @@
 import { boxAround } from "../map/geometry.js";
 import { drawMarkedAreas, drawName, drawNodes, drawRegions, drawScaleBar, drawWalls, drawZone } from "../map/layers.js";
 
-/** @typedef {import("../map/painter.js").Painter} Painter */
-/** @typedef {import("./scene.js").Scene} Scene */
 /** @typedef {{ heat: boolean, links: boolean, trails: boolean, numbers: boolean, breathing: boolean }} Layers */
 
 /** A trail fades in this many steps. */

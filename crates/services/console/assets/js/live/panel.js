@@ -8,9 +8,6 @@ import { breathing } from "./breathing.js";
 import { clearButton } from "./clearing.js";
 import { STATES, explanation } from "./explanation.js";
 
-/** @typedef {import("./scene.js").Scene} Scene */
-/** @typedef {import("./draw.js").Layers} Layers */
-
 const MOST_LISTED = 12;
 
 /** @type {[keyof Layers, string][]} */
@@ -96,7 +93,7 @@ function people({ people, contents }, pick) {
 
 /**
  * The room around a point: the largest zone that holds it. Outside every zone, the floor.
- * @param {import("../floors.js").FloorContents} contents
+ * @param {FloorContents} contents
  * @param {Point} point
  */
 function placeName({ floor, zones }, point) {

@@ -3,7 +3,6 @@
 import * as api from "../api.js";
 import { distance, distanceToLine } from "../map/geometry.js";
 
-/** @typedef {import("./scene.js").Scene} Scene */
 /** @typedef {{ track: string, nodes?: undefined } | { nodes: number[], track?: undefined }} Picked A person, a node, or the two ends of a link. */
 
 const REFRESH_MS = 1000;
@@ -68,7 +67,7 @@ export class Selection {
   }
 
   /**
-   * @param {import("../map/painter.js").Painter} painter
+   * @param {Painter} painter
    * @param {Scene} scene
    */
   draw(painter, scene) {

@@ -21,7 +21,7 @@ export class LiveView {
   #site;
   /** @type {Scene | undefined} */
   #scene;
-  /** @type {import("./draw.js").Layers} */
+  /** @type {Layers} */
   #layers = { heat: true, links: true, trails: true, numbers: false, breathing: false };
   /** @type {Set<number>} */
   #silent = new Set();

@@ -2,7 +2,6 @@
 
 import { distance, midpoint } from "./geometry.js";
 
-/** @typedef {import("./surface.js").Surface} Surface */
 /** @typedef {(point: Point) => void} Drag */
 /**
  * What a view does with input. Points are on the floor.

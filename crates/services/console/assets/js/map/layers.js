@@ -2,8 +2,6 @@
 
 import { boxAround } from "./geometry.js";
 
-/** @typedef {import("./painter.js").Painter} Painter */
-
 /** Node ids are written once a metre is this many pixels. */
 const NODE_LABEL_SCALE = 45;
 const CROSSHAIR_PIXELS = 10;

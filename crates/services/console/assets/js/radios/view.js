@@ -22,7 +22,7 @@ export class RadiosView {
   #view = { search: "", floor: "", problems: false, sort: "node", falling: false, page: 0 };
   /** @type {RadioRow | undefined} */
   #replacing;
-  /** @type {import("../dom.js").Content} What the last action came to. */
+  /** @type {Content} What the last action came to. */
   #outcome;
 
   /** @param {Site} site */

@@ -7,8 +7,6 @@ import { duration } from "../time.js";
 import { button, checkbox, counted } from "../widgets.js";
 import { card, choice, form, input } from "./parts.js";
 
-/** @typedef {import("./parts.js").Setup} Setup */
-
 const CONDITIONS = [
   { id: "occupied", label: "Somebody is there" },
   { id: "empty", label: "Nobody is there" },

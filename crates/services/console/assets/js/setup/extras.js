@@ -5,12 +5,10 @@ import { freeId } from "../editor/edits.js";
 import { button, counted } from "../widgets.js";
 import { card, choice, form, input } from "./parts.js";
 
-/** @typedef {import("./parts.js").Setup} Setup */
-
 /** @type {(areas: Area[], id: string | null | undefined) => string} */
 const nameOf = (areas, id) => areas.find((area) => area.id === id)?.label || (id ?? "");
 
-/** @type {(setup: Setup, text: string, table: "sensor" | "group", was: string) => import("../dom.js").Content} */
+/** @type {(setup: Setup, text: string, table: "sensor" | "group", was: string) => Content} */
 const row = ({ save, attempt }, text, table, was) =>
   h("li.spread", { key: was }, text, button("Remove", () => attempt(() => save({ [table]: [{ was }] })), { class: "danger" }));
 

@@ -7,8 +7,6 @@ import { field } from "../editor/fields.js";
 import { button, checkbox, counted } from "../widgets.js";
 import { card, form, input } from "./parts.js";
 
-/** @typedef {import("./parts.js").Setup} Setup */
-
 /** @type {Record<TargetKind, string>} */
 const NAMES = { ntfy: "ntfy", email: "Email", json: "Webhook", heartbeat: "Heartbeat" };
 

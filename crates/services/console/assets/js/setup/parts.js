@@ -3,7 +3,6 @@
 import { h } from "../dom.js";
 import { pill } from "../widgets.js";
 
-/** @typedef {import("../dom.js").Content} Content */
 /**
  * What each card is given.
  * @typedef {object} Setup

@@ -11,8 +11,6 @@ import { groupsCard, sensorsCard } from "./extras.js";
 import { messagesCard } from "./messages.js";
 import { card, link } from "./parts.js";
 
-/** @typedef {import("./parts.js").Setup} Setup */
-
 const REFRESH_MS = 1000;
 
 export class SetupView {

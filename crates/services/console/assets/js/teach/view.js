@@ -202,7 +202,7 @@ export class TeachView {
     this.#surface.redraw();
   }
 
-  /** @param {import("../map/painter.js").Painter} painter */
+  /** @param {Painter} painter */
   #draw(painter) {
     const [contents, walk, radio] = [this.#contents, this.#walk, this.#report?.radio];
     if (!contents) return;
@@ -225,7 +225,7 @@ export class TeachView {
   }
 
   /**
-   * @param {import("../map/painter.js").Painter} painter
+   * @param {Painter} painter
    * @param {Walk} walk
    */
   #drawWalk(painter, { legs, kept }) {
