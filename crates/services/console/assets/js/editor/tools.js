@@ -161,8 +161,8 @@ export class Tools {
 
   /** @type {(point: Point) => Selected | undefined} */
   #wallAt(point) {
-    const [wall] = [...this.#session.contents.walls].sort((a, b) => distanceToWall(a, point) - distanceToWall(b, point));
-    return wall && distanceToWall(wall, point) * this.#camera.scale <= REACH ? { table: "wall", id: wall.id } : undefined;
+    const wall = this.#camera.nearest(this.#session.contents.walls, REACH, (wall) => distanceToWall(wall, point));
+    return wall && { table: "wall", id: wall.id };
   }
 
   /** @param {Point} point */
@@ -243,8 +243,7 @@ export class Tools {
 
   /** @type {(point: Point) => Selected | undefined} */
   #nodeAt(point) {
-    const away = (/** @type {Radio} */ node) => distance([node.x, node.y], point);
-    const [node] = this.#session.contents.nodes.filter(({ x, y }) => this.#near([x, y], point)).sort((a, b) => away(a) - away(b));
+    const node = this.#camera.nearest(this.#session.contents.nodes, REACH, ({ x, y }) => distance([x, y], point));
     return node && { table: "node", id: node.id };
   }
 

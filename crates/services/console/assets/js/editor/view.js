@@ -5,9 +5,7 @@ import * as api from "../api.js";
 import { find, h, render } from "../dom.js";
 import { extentOf, floorsOf } from "../floors.js";
 import { drawPerson } from "../live/draw.js";
-import { listen } from "../map/gestures.js";
 import { drawCrosshair, drawGround } from "../map/layers.js";
-import { PlanPicture } from "../map/plan.js";
 import { Surface } from "../map/surface.js";
 import { button, note } from "../widgets.js";
 import { CoverageCheck } from "./coverage.js";
@@ -33,13 +31,13 @@ export class EditorView {
   #site;
   #session;
   #tools;
+  /** @type {Surface} */
   #surface;
   #newNodes;
   #planning;
   #follow;
   /** @type {Person[]} */
   #people = [];
-  #plan = new PlanPicture(() => this.#settlePlan());
   #coverage = new CoverageCheck(() => this.#render());
   /** @type {Point | undefined} */
   #pointer;
@@ -64,14 +62,31 @@ export class EditorView {
       this.#refusal = "";
       this.#render();
     });
-    this.#surface = new Surface(find("#editor canvas", HTMLCanvasElement), {
-      extent: () => extentOf(this.#session.contents, this.#plan.box),
+    this.#surface = new Surface("editor", {
+      contents: () => this.#session.contents,
       draw: (painter) => this.#draw(painter),
+      planSettled: () => this.#render(),
+      tap: (point) => {
+        if (this.#newNodes.chosen) return this.#adopt(this.#newNodes.chosen, point);
+        this.#tools.tap(point);
+        document.getElementById("distance")?.focus();
+      },
+      grab: (point) => this.#tools.grab(point),
+      key: (event) => {
+        const { chosen } = this.#newNodes;
+        if (!chosen || event.key !== "Enter") return this.#tools.key(event);
+        this.#adopt(chosen, this.#surface.camera.centre);
+        return true;
+      },
+      hover: (point) => {
+        this.#pointer = point;
+        if (this.#session.marks.length) this.#surface.redraw();
+      },
     });
     this.#tools = new Tools(this.#session, this.#surface.camera);
     this.#newNodes = new NewNodes(this.#surface, (node, point) => this.#adopt(node, point), () => this.#render());
     this.#planning = new Planning(this.#session, () => this.#render());
-    this.#listen();
+    this.#listenToWindow();
   }
 
   /**
@@ -125,27 +140,7 @@ export class EditorView {
     if (this.#tools.adopt(node, point) === "replaced" && wasSaved) this.#save();
   }
 
-  #listen() {
-    const { canvas } = this.#surface;
-    listen(this.#surface, {
-      tap: (point) => {
-        if (this.#newNodes.chosen) return this.#adopt(this.#newNodes.chosen, point);
-        this.#tools.tap(point);
-        document.getElementById("distance")?.focus();
-      },
-      grab: (point) => this.#tools.grab(point),
-      key: (event) => {
-        const { chosen } = this.#newNodes;
-        if (!chosen || event.key !== "Enter") return this.#tools.key(event);
-        this.#adopt(chosen, this.#surface.camera.centre);
-        return true;
-      },
-      hover: (point) => {
-        this.#pointer = point;
-        if (this.#session.marks.length) this.#surface.redraw();
-      },
-    });
-    for (const type of ["focus", "blur"]) canvas.addEventListener(type, () => this.#surface.redraw());
+  #listenToWindow() {
     addEventListener("keydown", (event) => {
       if (this.#shown && !this.#saving && this.#shortcut(event)) event.preventDefault();
     });
@@ -228,17 +223,12 @@ export class EditorView {
     }
   }
 
-  #settlePlan() {
-    this.#surface.refit();
-    this.#render();
-  }
-
   /** @param {Painter} painter */
   #draw(painter) {
     const { contents, tool } = this.#session;
     const { preview, raster, shown } = this.#coverage;
     const regions = this.#step ? [] : contents.regions.length ? contents.regions : preview?.regions ?? [];
-    drawGround(painter, regions, this.#plan);
+    drawGround(painter, regions, this.#surface.plan);
     if (raster && shown && !this.#step && tool !== "scale" && tool !== "align") painter.image(raster.picture, raster.box);
     const byKeyboard = this.#surface.canvas.matches(":focus-visible");
     drawDraft(painter, this.#session, regions, byKeyboard ? painter.camera.centre : this.#pointer, this.#showsRadios);
@@ -250,7 +240,7 @@ export class EditorView {
     if (!this.#shown) return;
     const session = this.#session;
     const { floor, tool, selected } = session;
-    this.#plan.show(floor.plan);
+    this.#surface.plan.show(floor.plan);
     if (floor.id !== this.#floor) this.#surface.fit();
     this.#floor = floor.id;
     remember("editor", { floor: session.tables.floor.length > 1 && floor.id });
@@ -265,10 +255,8 @@ export class EditorView {
       finishOutline: () => this.#tools.finishOutline(),
     }));
     const choose = (/** @type {string} */ id) => session.select({ table: "floor", id });
-    render(find("#editor .overlay", HTMLElement), [
-      ...this.#surface.controls(floorsOf(session.tables), floor.id, choose, this.#step === "radios" ? "" : hint(session)),
-      h("div.notices", { role: "alert" }, this.#notice()),
-    ]);
+    const notices = h("div.notices", { role: "alert" }, this.#notice());
+    this.#surface.showControls(floorsOf(session.tables), floor.id, choose, this.#step === "radios" ? "" : hint(session), notices);
     render(find("#editor aside", HTMLElement), this.#step ? this.#guidePanels() : [
       tool === "scale" && scaleForm(session, () => this.#surface.fit()),
       tool === "node" && nodeToolForm(session),
@@ -306,6 +294,6 @@ export class EditorView {
     if (this.#refusal) return note("bad", this.#refusal);
     const flaw = this.#coverage.preview?.flaw;
     if (flaw) return note("warn", `Cannot be saved yet: ${flaw}.`);
-    return this.#plan.failed && note("warn", "The plan's image cannot be shown. It must be a PNG, JPEG, WebP or GIF within the site file's folder.");
+    return this.#surface.plan.failed && note("warn", "The plan's image cannot be shown. It must be a PNG, JPEG, WebP or GIF within the site file's folder.");
   }
 }

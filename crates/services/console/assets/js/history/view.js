@@ -3,12 +3,10 @@
 import { remember, route } from "../address.js";
 import * as api from "../api.js";
 import { find, h, render } from "../dom.js";
-import { extentOf, floorsOf } from "../floors.js";
+import { floorsOf } from "../floors.js";
 import { drawScene } from "../live/draw.js";
 import { Scene } from "../live/scene.js";
-import { listen } from "../map/gestures.js";
 import { drawGround } from "../map/layers.js";
-import { PlanPicture } from "../map/plan.js";
 import { Surface } from "../map/surface.js";
 import { isAtLeast } from "../roles.js";
 import { counted, note } from "../widgets.js";
@@ -43,21 +41,16 @@ export class HistoryView {
   /** Counts the requests, so that an answer to an earlier one is dropped. */
   #request = 0;
   #timers = { refresh: 0, frame: 0 };
-  #plan = new PlanPicture(() => this.#surface.refit());
   /** @type {Surface} */
-  #surface = new Surface(find("#history canvas", HTMLCanvasElement), {
-    extent: () => this.#scene && extentOf(this.#scene.contents, this.#plan.box),
+  #surface = new Surface("history", {
+    contents: () => this.#scene?.contents,
     draw: (painter) => {
       if (!this.#scene) return;
-      drawGround(painter, this.#scene.contents.regions, this.#plan);
+      drawGround(painter, this.#scene.contents.regions, this.#surface.plan);
       if (this.#state.mode === "playback") drawScene(painter, this.#scene, LAYERS, new Set());
       else this.#timeSpent?.draw(painter, this.#scene.contents);
     },
   });
-
-  constructor() {
-    listen(this.#surface, {});
-  }
 
   /** @param {boolean} shown */
   setShown(shown) {
@@ -92,7 +85,7 @@ export class HistoryView {
     if (!this.#site) return;
     this.#scene = new Scene(this.#site, floor);
     [this.#playback, this.#timelines, this.#timeSpent] = [new Playback(this.#scene.contents.floor.id), undefined, undefined];
-    this.#plan.show(this.#scene.contents.floor.plan);
+    this.#surface.plan.show(this.#scene.contents.floor.plan);
     this.#surface.fit();
     this.#refresh();
   }
@@ -204,7 +197,7 @@ export class HistoryView {
     };
     const plays = state.mode === "playback" && isAtLeast("viewer");
     render(find("#history .toolbar", HTMLElement), toolbar(state, { show: (length, end) => this.#show(length, end), setMode }));
-    render(find("#history .overlay", HTMLElement), this.#surface.controls(floorsOf(this.#site.tables), scene.contents.floor.id, (id) => this.#showFloor(id), this.#caption()));
+    this.#surface.showControls(floorsOf(this.#site.tables), scene.contents.floor.id, (id) => this.#showFloor(id), this.#caption());
     render(find("#history .below", HTMLElement), [
       this.#error && note("warn", this.#error),
       timelines && (plays

@@ -53,16 +53,14 @@ export class Selection {
    * What lies at a point: a person, or else a node, or else a link.
    * @param {Scene} scene
    * @param {Point} point
-   * @param {number} scale Pixels per metre.
+   * @param {import("../map/camera.js").Camera} camera
    * @returns {Picked | undefined}
    */
-  at(scene, point, scale) {
-    /** @type {<T>(items: T[], reach: number, metres: (item: T) => number) => T | undefined} */
-    const nearest = (items, reach, metres) => items.filter((item) => metres(item) * scale <= reach).sort((a, b) => metres(a) - metres(b))[0];
-    const person = nearest(scene.people, REACH.person, ({ x, y }) => distance(point, [x, y]));
-    const node = nearest(scene.contents.nodes, REACH.node, ({ x, y }) => distance(point, [x, y]));
+  at(scene, point, camera) {
+    const person = camera.nearest(scene.people, REACH.person, ({ x, y }) => distance(point, [x, y]));
+    const node = camera.nearest(scene.contents.nodes, REACH.node, ({ x, y }) => distance(point, [x, y]));
     const pairs = [...this.#drawn.values(), ...(this.person?.pairs ?? [])].filter(({ nodes }) => scene.placesOf(nodes).length > 0);
-    const link = nearest(pairs, REACH.link, ({ nodes }) => distanceToLine(point, scene.placesOf(nodes)));
+    const link = camera.nearest(pairs, REACH.link, ({ nodes }) => distanceToLine(point, scene.placesOf(nodes)));
     return person ? { track: person.track } : node ? { nodes: [node.id] } : link && { nodes: link.nodes };
   }
 

@@ -2,10 +2,8 @@
 
 import { remember, route } from "../address.js";
 import { find, render } from "../dom.js";
-import { extentOf, floorsOf } from "../floors.js";
-import { listen } from "../map/gestures.js";
+import { floorsOf } from "../floors.js";
 import { drawGround } from "../map/layers.js";
-import { PlanPicture } from "../map/plan.js";
 import { Surface } from "../map/surface.js";
 import { isAtLeast } from "../roles.js";
 import { drawScene } from "./draw.js";
@@ -30,31 +28,28 @@ export class LiveView {
   #settling = 0;
   #follow;
   #selection = new Selection(() => this.#render());
-  #plan = new PlanPicture(() => this.#surface.refit());
   /** @type {Surface} */
-  #surface = new Surface(find("#live canvas", HTMLCanvasElement), {
-    extent: () => this.#scene && extentOf(this.#scene.contents, this.#plan.box),
+  #surface = new Surface("live", {
+    contents: () => this.#scene?.contents,
     moved: () => {
       clearTimeout(this.#settling);
       this.#settling = setTimeout(() => this.#request(), SETTLE_MS);
     },
     draw: (painter) => {
       if (!this.#scene) return;
-      drawGround(painter, this.#scene.contents.regions, this.#plan);
+      drawGround(painter, this.#scene.contents.regions, this.#surface.plan);
       drawScene(painter, this.#scene, this.#layers, this.#silent);
       this.#selection.draw(painter, this.#scene);
+    },
+    tap: (point) => {
+      if (this.#scene && isAtLeast("viewer")) this.#selection.pick(this.#selection.at(this.#scene, point, this.#surface.camera), this.#scene.contents.floor.id);
+      find("#live aside", HTMLElement).scrollTop = 0;
     },
   });
 
   /** @param {(view: Record<string, string>) => void} follow Asks the server for frames. */
   constructor(follow) {
     this.#follow = follow;
-    listen(this.#surface, {
-      tap: (point) => {
-        if (this.#scene && isAtLeast("viewer")) this.#selection.pick(this.#selection.at(this.#scene, point, this.#surface.camera.scale), this.#scene.contents.floor.id);
-        find("#live aside", HTMLElement).scrollTop = 0;
-      },
-    });
   }
 
   /** @param {boolean} shown */
@@ -100,7 +95,7 @@ export class LiveView {
     if (!this.#site) return;
     const before = this.#scene?.contents.floor.id;
     this.#scene = new Scene(this.#site, floor);
-    this.#plan.show(this.#scene.contents.floor.plan);
+    this.#surface.plan.show(this.#scene.contents.floor.plan);
     if (this.#scene.contents.floor.id !== before) this.#selection.pick(undefined, "");
     if (this.#scene.contents.floor.id === before) this.#surface.refit();
     else this.#surface.fit();
@@ -130,9 +125,8 @@ export class LiveView {
     const scene = this.#scene;
     if (!this.#site || !scene) return;
     let hint = scene.frame?.too_wide ? "Zoom in to see links and heat maps." : this.#selection.picked || !isAtLeast("viewer") ? "" : "Click a person, a node or a link.";
-    if (this.#plan.failed) hint = "The plan's image cannot be shown. Choose another in the site editor.";
-    const floors = floorsOf(this.#site.tables);
-    render(find("#live .overlay", HTMLElement), this.#surface.controls(floors, scene.contents.floor.id, (id) => this.#showFloor(id), hint));
+    if (this.#surface.plan.failed) hint = "The plan's image cannot be shown. Choose another in the site editor.";
+    this.#surface.showControls(floorsOf(this.#site.tables), scene.contents.floor.id, (id) => this.#showFloor(id), hint);
     render(find("#live aside", HTMLElement), panel(scene, this.#calibrating, this.#layers, (layer, shown) => {
       this.#layers[layer] = shown;
       this.#request();

@@ -30,6 +30,14 @@ export class Camera {
     return { left, bottom, right, top };
   }
 
+  /**
+   * The nearest of some items, if it is within so many pixels.
+   * @type {<T>(items: T[], pixels: number, metresTo: (item: T) => number) => T | undefined}
+   */
+  nearest(items, pixels, metresTo) {
+    return items.filter((item) => metresTo(item) * this.scale <= pixels).sort((a, b) => metresTo(a) - metresTo(b))[0];
+  }
+
   /** @param {Box} box */
   fit({ left, bottom, right, top }) {
     this.centre = [(left + right) / 2, (bottom + top) / 2];

@@ -1,39 +1,52 @@
-// A canvas with a camera. It is drawn only when something changed, and at most once a frame.
+// A tab's map: its canvas, camera, plan and controls. It is drawn only when something changed, and at most once a frame.
 
-import { h } from "../dom.js";
+import { find, h, render } from "../dom.js";
+import { extentOf } from "../floors.js";
 import { button, select } from "../widgets.js";
 import { Camera } from "./camera.js";
-import { ZOOM_STEP } from "./gestures.js";
+import { ZOOM_STEP, listen } from "./gestures.js";
 import { Painter } from "./painter.js";
+import { PlanPicture } from "./plan.js";
 
 /**
  * @typedef {object} Subject
  * @property {(painter: Painter) => void} draw
- * @property {() => Box | undefined} extent
+ * @property {() => FloorContents | undefined} contents
  * @property {() => void} [moved] Called when another part of the floor comes into view.
+ * @property {() => void} [planSettled] Called when the plan has loaded, or failed to.
  */
 
 export class Surface {
   camera = new Camera();
   #subject;
+  #overlay;
   #painter;
   #scheduled = false;
   /** Until the user steers, the whole floor stays in view. */
   #fitted = true;
 
   /**
-   * @param {HTMLCanvasElement} canvas
-   * @param {Subject} subject
+   * @param {string} tab The id of the element that has the map.
+   * @param {Subject & import("./gestures.js").InputHandler} subject
    */
-  constructor(canvas, subject) {
+  constructor(tab, subject) {
+    const canvas = find(`#${tab} canvas`, HTMLCanvasElement);
     this.canvas = canvas;
+    this.plan = new PlanPicture(() => {
+      this.refit();
+      subject.planSettled?.();
+    });
     this.#subject = subject;
+    this.#overlay = find(`#${tab} .overlay`, HTMLElement);
     this.#painter = new Painter(canvas, this.camera);
     new ResizeObserver(() => this.refit()).observe(canvas);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
       this.#painter = new Painter(canvas, this.camera);
       this.redraw();
     });
+    listen(this, subject);
+    // Some maps show a crosshair while they have the focus.
+    for (const type of ["focus", "blur"]) canvas.addEventListener(type, () => this.redraw());
   }
 
   redraw() {
@@ -65,28 +78,30 @@ export class Surface {
   refit() {
     this.camera.width = this.canvas.clientWidth;
     this.camera.height = this.canvas.clientHeight;
-    const extent = this.#subject.extent();
-    if (this.#fitted && extent) this.camera.fit(extent);
+    const contents = this.#subject.contents();
+    if (this.#fitted && contents) this.camera.fit(extentOf(contents, this.plan.box));
     this.#subject.moved?.();
     this.redraw();
   }
 
   /**
-   * What lies over the map: the choice of floor, the zoom buttons and a hint.
+   * Shows what lies over the map: the choice of floor, the zoom buttons and a hint.
    * @param {Floor[]} floors
    * @param {string} floor
    * @param {(floor: string) => void} choose
    * @param {string} hint
+   * @param {...Content} more
    */
-  controls(floors, floor, choose, hint) {
+  showControls(floors, floor, choose, hint, ...more) {
     const zoom = (/** @type {number} */ factor) => () => this.move((camera) => camera.zoom(factor));
-    return [
+    render(this.#overlay, [
       floors.length > 1 && select("Floor", floors, floor, choose, { class: "floors" }),
       h("div.zoom", {},
         button("−", zoom(1 / ZOOM_STEP), { "aria-label": "Zoom out" }),
         button("+", zoom(ZOOM_STEP), { "aria-label": "Zoom in" }),
         button("Fit", () => this.fit(), { title: "Show the whole floor" })),
       hint && h("p.hint", { role: "status" }, hint),
-    ];
+      ...more,
+    ]);
   }
 }

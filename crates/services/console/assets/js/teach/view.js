@@ -3,11 +3,9 @@
 import { remember, route } from "../address.js";
 import * as api from "../api.js";
 import { find, h, render } from "../dom.js";
-import { contentsOf, extentOf, floorsOf } from "../floors.js";
+import { contentsOf, floorsOf } from "../floors.js";
 import { drawPerson } from "../live/draw.js";
-import { listen } from "../map/gestures.js";
 import { drawCrosshair, drawGround, drawName, drawNodes, drawWalls, drawZone } from "../map/layers.js";
-import { PlanPicture } from "../map/plan.js";
 import { Surface } from "../map/surface.js";
 import { note } from "../widgets.js";
 import { Outline } from "./outline.js";
@@ -39,24 +37,20 @@ export class TeachView {
   /** Rises with each request for the state, so that a late answer is not taken. */
   #asked = 0;
   #follow;
-  #plan = new PlanPicture(() => this.#surface.refit());
   /** @type {Surface} */
-  #surface = new Surface(find("#teach canvas", HTMLCanvasElement), {
-    extent: () => this.#contents && extentOf(this.#contents, this.#plan.box),
+  #surface = new Surface("teach", {
+    contents: () => this.#contents,
     draw: (painter) => this.#draw(painter),
+    tap: (point) => this.#tap(point),
+    key: ({ key }) => {
+      if (key === "Enter" || key === " ") this.#tap(this.#surface.camera.centre);
+      return key === "Enter" || key === " ";
+    },
   });
 
   /** @param {(view: Record<string, string>) => void} follow Asks the server for frames. */
   constructor(follow) {
     this.#follow = follow;
-    listen(this.#surface, {
-      tap: (point) => this.#tap(point),
-      key: ({ key }) => {
-        if (key === "Enter" || key === " ") this.#tap(this.#surface.camera.centre);
-        return key === "Enter" || key === " ";
-      },
-    });
-    for (const type of ["focus", "blur"]) this.#surface.canvas.addEventListener(type, () => this.#surface.redraw());
   }
 
   /** @param {boolean} shown */
@@ -187,7 +181,7 @@ export class TeachView {
     if (!this.#shown || !site || !contents) return;
     remember("teach", { floor: (this.#site?.tables.floor.length ?? 0) > 1 && this.#floor });
     this.#follow({ floor: this.#floor });
-    this.#plan.show(contents.floor.plan);
+    this.#surface.plan.show(contents.floor.plan);
     this.#surface.canvas.classList.toggle("aiming", Boolean(this.#walk));
     const floors = this.#walk || this.#outline || this.#report ? [] : floorsOf(site.tables);
     const choose = (/** @type {string} */ floor) => {
@@ -196,7 +190,7 @@ export class TeachView {
       this.#refresh();
     };
     const hint = this.#busy ? "Working…" : this.#walk ? "Tap where you are." : this.#teaching?.taught.length ? "Green is taught." : "";
-    render(find("#teach .overlay", HTMLElement), this.#surface.controls(floors, this.#floor, choose, hint));
+    this.#surface.showControls(floors, this.#floor, choose, hint);
     const trouble = this.#refusal || (this.#unreachable && `${this.#unreachable}${this.#walk ? " Walk on: your taps are kept here." : ""}`);
     render(find("#teach aside", HTMLElement), [trouble && h("div", { role: "alert" }, note(this.#refusal ? "bad" : "warn", trouble)), ...this.#panels(site)]);
     this.#surface.redraw();
@@ -207,7 +201,7 @@ export class TeachView {
     const [contents, walk, radio] = [this.#contents, this.#walk, this.#report?.radio];
     if (!contents) return;
     const { scale } = painter.camera;
-    drawGround(painter, contents.regions, this.#plan);
+    drawGround(painter, contents.regions, this.#surface.plan);
     if (!walk) painter.dots(this.#teaching?.taught ?? [], 0.25 * scale, { fill: "good", alpha: 0.2 });
     for (const zone of contents.zones) drawZone(painter, zone, false);
     if (walk) this.#drawWalk(painter, walk);
