@@ -5,8 +5,7 @@ import * as api from "./api.js";
 import { find, h, render } from "./dom.js";
 import { Poll } from "./poll.js";
 import { ROLES } from "./roles.js";
-import { choice, input } from "./setup/parts.js";
-import { button, note } from "./widgets.js";
+import { button, choice, input, note, submitHandler } from "./widgets.js";
 
 const REFRESH_MS = 10_000;
 
@@ -44,11 +43,9 @@ export class AccessView {
 
   /** @param {Access} access */
   #tokens({ tokens }) {
-    const onsubmit = (/** @type {SubmitEvent & { target: HTMLFormElement }} */ event) => {
-      event.preventDefault();
-      const [name, role] = ["name", "role"].map((key) => String(new FormData(event.target).get(key)).trim());
-      this.#attempt(async () => (this.#made = { name, ...await api.addToken(name, role) }));
-    };
+    const onsubmit = submitHandler((read) => this.#attempt(async () => {
+      this.#made = { name: read("name"), ...await api.addToken(read("name"), read("role")) };
+    }));
     const withdraw = (/** @type {string} */ name) => confirm(`Withdraw the token of ${name}? They are signed out everywhere.`) && this.#attempt(() => api.withdrawToken(name));
     const made = tokens.some(({ name }) => name === this.#made?.name) ? this.#made : undefined;
     const selectAll = (/** @type {{ target: HTMLInputElement }} */ { target }) => target.select();

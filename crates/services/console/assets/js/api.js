@@ -1,6 +1,7 @@
 // Requests to the console's server. A refusal is thrown, with the server's words.
 
-const DAY_MS = 86_400_000;
+import { DAY_MS } from "./time.js";
+
 const HOME_WITHIN_MS = 8000;
 
 /**
@@ -108,11 +109,8 @@ export const blacklist = (gateway) => request(`blacklist/${gateway}`);
 /** @type {(gateways: string[]) => Promise<void>} */
 export const calibrate = (gateways) => post("calibrate", { gateways });
 
-/** @type {(zone: string) => Promise<void>} */
-export const clear = (zone) => post("clear", { zone });
-
-/** @type {(zone: string) => Promise<void>} */
-export const undoClearing = (zone) => post("clear", { zone, undo: true });
+/** @type {(zone: string, options?: { undo: true }) => Promise<void>} */
+export const clear = (zone, options) => post("clear", { zone, ...options });
 
 /** @type {(gateway: string, address: string) => Promise<void>} */
 export const identify = (gateway, address) => post("identify", { gateway, address });
@@ -153,3 +151,6 @@ export function explain(error) {
   const text = error instanceof Error ? error.message : String(error);
   return text.charAt(0).toUpperCase() + text.slice(1) + (text.endsWith(".") ? "" : ".");
 }
+
+/** @type {(error: unknown) => void} Shows what was thrown in a dialog. */
+export const alertWith = (error) => alert(explain(error));

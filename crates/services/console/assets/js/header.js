@@ -45,7 +45,7 @@ export function showHeader(site, status, tab) {
       source && pill("warn", source)),
     h("nav", {}, links),
     connection(status),
-    site?.visitor.can_sign_out && button("Sign out", () => api.logout().then(() => location.reload(), (error) => alert(api.explain(error))), { class: "small", title: `Signed in as ${site.visitor.name}` }),
+    site?.visitor.can_sign_out && button("Sign out", () => api.logout().then(() => location.reload(), api.alertWith), { class: "small", title: `Signed in as ${site.visitor.name}` }),
   ]);
   render(find("#banners", HTMLElement), [
     status === "lost" && note("bad", "The console's server cannot be reached, so nothing is known about the site. Trying again…"),

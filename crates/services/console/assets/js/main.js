@@ -78,7 +78,7 @@ function currentTab() {
 
 function showTab() {
   const token = takeToken();
-  if (token) api.login(token).then(() => location.reload(), (error) => alert(api.explain(error)));
+  if (token) api.login(token).then(() => location.reload(), api.alertWith);
   // The site says which role the visitor has, and so which tabs there are.
   if (!site) return showHeader(site, status, "");
   if (shownTab !== currentTab()) stream.follow({});

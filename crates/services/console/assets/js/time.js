@@ -1,5 +1,7 @@
 // Times and durations, in the browser's time zone.
 
+export const DAY_MS = 86_400_000;
+
 /** @param {number} seconds */
 export function duration(seconds) {
   if (seconds < 120) return `${Math.round(seconds)} s`;

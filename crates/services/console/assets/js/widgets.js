@@ -3,6 +3,7 @@
 import { h } from "./dom.js";
 
 /** @typedef {"good" | "warn" | "bad" | "muted"} Tone */
+/** @typedef {{ id: string, label?: string | null }} Option */
 
 /**
  * @param {Tone} tone
@@ -41,17 +42,36 @@ export function checkbox(text, checked, change) {
 
 /**
  * @param {string} label
- * @param {{ id: string, label?: string | null }[]} options
+ * @param {Option[]} options
  * @param {string} value
  * @param {(id: string) => void} change
  * @param {Record<string, unknown>} props
  */
 export function select(label, options, value, change, props = {}) {
   const onchange = (/** @type {{ target: HTMLSelectElement }} */ event) => change(event.target.value);
-  const items = options.map((option) => h("option", { value: option.id }, option.label || option.id));
   const key = options.map((option) => option.id).join();
-  return h("select", { "aria-label": label, key, value, onchange, ...props }, items);
+  return h("select", { "aria-label": label, key, value, onchange, ...props }, optionElements(options));
 }
+
+/** @param {Option[]} options */
+const optionElements = (options) => options.map((option) => h("option", { value: option.id }, option.label || option.id));
+
+/** @type {(label: string, name: string, props?: Record<string, unknown>) => Content} A field of a form. */
+export const input = (label, name, props = {}) => h("label.field", {}, label, h("input", { name, autocomplete: "off", ...props }));
+
+/** @type {(label: string, name: string, options: Option[], props?: Record<string, unknown>) => Content} A list to choose from, in a form. */
+export const choice = (label, name, options, props = {}) =>
+  h("label.field", {}, label, h("select", { name, "aria-label": label, ...props }, optionElements(options)));
+
+/**
+ * The `onsubmit` of a form that the page handles itself.
+ * @param {(read: (name: string) => string, form: HTMLFormElement) => void} take `read` gives the trimmed text of a field.
+ */
+export const submitHandler = (take) => (/** @type {SubmitEvent & { target: HTMLFormElement }} */ event) => {
+  event.preventDefault();
+  const data = new FormData(event.target);
+  take((name) => String(data.get(name) ?? "").trim(), event.target);
+};
 
 /**
  * @param {string[]} headings

@@ -84,10 +84,10 @@ function addGatewayButton(session) {
 }
 
 /**
- * Lets a keyboard reach whatever a pointer can.
+ * Lists everything on the floor, so that it can also be selected with a keyboard.
  * @param {Session} session
  */
-export function outline(session) {
+export function entryLists(session) {
   const { contents: { nodes, regions, zones, entrances, ignored, walls }, gateways, selected } = session;
   /** @type {[Table, { id: Id, label?: string | null }[]][]} */
   const groups = [["gateway", gateways], ["node", nodes], ["region", regions], ["zone", zones], ["entrance", entrances], ["ignore", ignored], ["wall", walls]];

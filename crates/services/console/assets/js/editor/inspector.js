@@ -44,8 +44,7 @@ function nodeForm(session, node) {
   const hears = (/** @type {Gateway} */ gateway) => nodesOf(tables, gateway).includes(node.id);
   const membership = (/** @type {Gateway} */ gateway) =>
     checkbox(gateway.id, hears(gateway), (member) => session.edit(assign(tables, node.id, gateway.id, member)));
-  const identify = () => Promise.all(gateways.filter(hears).map(({ id }) => api.identify(id, node.address ?? "")))
-    .catch((error) => alert(api.explain(error)));
+  const identify = () => Promise.all(gateways.filter(hears).map(({ id }) => api.identify(id, node.address ?? ""))).catch(api.alertWith);
   return [
     h("div.row", {},
       field("Number", node.id, renumber),

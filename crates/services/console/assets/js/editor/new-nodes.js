@@ -59,7 +59,10 @@ export class NewNodes {
         title: `Heard by ${node.gateway}. Drag it, or press it and then its place.`,
         "aria-pressed": String(isChosen),
         onpointerdown: (/** @type {PointerEvent & { target: Element }} */ event) => event.target.setPointerCapture(event.pointerId),
-        onpointerup: (/** @type {PointerEvent} */ event) => this.#release(node, event),
+        onpointerup: (/** @type {PointerEvent} */ event) => {
+          const point = this.#pointAt(event);
+          if (point) this.#drop(node, point);
+        },
         onclick: (/** @type {MouseEvent} */ event) => {
           // A drag ends in a click too.
           if (this.#pointAt(event) && event.detail > 0) return;
@@ -68,15 +71,6 @@ export class NewNodes {
         },
       }, node.address),
       button(this.#blinking === node.address ? "Blinks" : "Identify", () => this.#identify(node)));
-  }
-
-  /**
-   * @param {NewNode} node
-   * @param {PointerEvent} event
-   */
-  #release(node, event) {
-    const point = this.#pointAt(event);
-    if (point) this.#drop(node, point);
   }
 
   /**

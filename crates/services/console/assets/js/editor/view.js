@@ -11,7 +11,7 @@ import { button, note } from "../widgets.js";
 import { CoverageCheck } from "./coverage.js";
 import { Draft } from "./draft.js";
 import { drawDraft } from "./draw.js";
-import { floorForm, nodeToolForm, outline, planForm, scaleForm, setPlan } from "./floor-panel.js";
+import { entryLists, floorForm, nodeToolForm, planForm, scaleForm, setPlan } from "./floor-panel.js";
 import { STEPS, guideBar, roomsPanel, withoutVacantPlaces } from "./guide.js";
 import { inspector } from "./inspector.js";
 import { NewNodes } from "./new-nodes.js";
@@ -266,7 +266,7 @@ export class EditorView {
       !selected && tool !== "scale" && planForm(session, (file) => this.#loadPlan(file)),
       !selected && this.#planning.panel(),
       this.#coverage.panel(),
-      outline(session),
+      entryLists(session),
       !selected && floorForm(session),
       !this.#saved && this.#rollout && rolloutPanel(this.#rollout),
     ]);

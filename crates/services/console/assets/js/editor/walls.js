@@ -64,9 +64,9 @@ export function proposeWalls(zones, walls) {
     zone.polygon.every((corner) => contains(other.polygon, corner) || edges(other.polygon).some((edge) => distanceToLine(corner, edge) < SHORTEST_M));
   const rooms = zones.filter((zone) => !zones.some((other) => isWithin(zone, other)));
   const shared = rooms.flatMap((room, index) => rooms.slice(0, index).flatMap((other) =>
-    edges(room.polygon).flatMap((edge) => edges(other.polygon).flatMap((theirs) => overlap(edge, theirs)))));
+    edges(room.polygon).flatMap((edge) => edges(other.polygon).flatMap((theirs) => sharedLine(edge, theirs)))));
   const built = walls.flatMap((wall) => piecesOf(wall.points));
-  return shared.filter((line) => built.every((piece) => overlap(line, piece).length === 0));
+  return shared.filter((line) => built.every((piece) => sharedLine(line, piece).length === 0));
 }
 
 /**
@@ -75,7 +75,7 @@ export function proposeWalls(zones, walls) {
  * @param {Point[]} other
  * @returns {Point[][]}
  */
-function overlap(edge, other) {
+function sharedLine(edge, other) {
   const length = distance(edge[0], edge[1]);
   const [from, to] = other.map((point) => Math.min(Math.max(along(point, edge), 0), length)).sort((a, b) => a - b);
   const ends = [from, to].map((metres) => between(edge[0], edge[1], metres / length));

@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { duration } from "../time.js";
-import { button, counted, note, pill, table } from "../widgets.js";
+import { button, counted, note, percentage, pill, table } from "../widgets.js";
 
 /**
  * @typedef {object} GatewayActions
@@ -38,14 +38,14 @@ export function gatewayCard(gateway, blacklist, actions) {
 
 /** @param {NodeHealth} health */
 function nodeNote({ node, silent, last_heard_s, loss }) {
-  if (!silent) return note("warn", `Node ${node} loses ${Math.round(loss * 100)}% of its packets.`);
+  if (!silent) return note("warn", `Node ${node} loses ${percentage(loss)} of its packets.`);
   return note("bad", `Node ${node} has been silent for ${duration(last_heard_s)}. Check its power.`);
 }
 
 /** @param {GatewayHealth} gateway */
 export function progress({ calibration, request }) {
   if (calibration?.collecting) {
-    return h("label", {}, `Calibrating, ${Math.round(calibration.progress * 100)}%. Best with nobody there.`,
+    return h("label", {}, `Calibrating, ${percentage(calibration.progress)}. Best with nobody there.`,
       h("progress", { max: 1, value: calibration.progress }));
   }
   if (request === "waiting") return note("muted", "Waiting for the calibrator…");

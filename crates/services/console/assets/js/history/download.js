@@ -2,7 +2,7 @@
 
 import * as api from "../api.js";
 import { h } from "../dom.js";
-import { choice } from "../setup/parts.js";
+import { choice, submitHandler } from "../widgets.js";
 
 const UNITS = [{ id: "15m", label: "Quarter of an hour" }, { id: "hour", label: "Hour" }, { id: "day", label: "Day" }, { id: "week", label: "Week" }];
 
@@ -11,18 +11,16 @@ const UNITS = [{ id: "15m", label: "Quarter of an hour" }, { id: "hour", label: 
  * @param {Period} period
  */
 export function download(floor, period) {
-  const onsubmit = async (/** @type {SubmitEvent & { target: HTMLFormElement }} */ event) => {
-    event.preventDefault();
-    const data = new FormData(event.target);
+  const onsubmit = submitHandler(async (read) => {
     try {
-      const { name, content } = await api.occupancyTable(String(data.get("by")), data.get("floors") === "all" ? "" : floor, period);
+      const { name, content } = await api.occupancyTable(read("by"), read("floors") === "all" ? "" : floor, period);
       const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(content), download: name });
       link.click();
       URL.revokeObjectURL(link.href);
     } catch (error) {
-      alert(api.explain(error));
+      api.alertWith(error);
     }
-  };
+  });
   return h("form.row.bottom.download", { onsubmit },
     choice("A row for each", "by", UNITS, { value: "hour" }),
     choice("Zones", "floors", [{ id: "this", label: "This floor" }, { id: "all", label: "All floors" }]),

@@ -1,11 +1,10 @@
 // A bar for each zone, over the period that is shown.
 
 import { h } from "../dom.js";
-import { duration } from "../time.js";
+import { DAY_MS, duration } from "../time.js";
 import { counted, note, strip } from "../widgets.js";
 import { breaths } from "./breaths.js";
 
-const DAY_MS = 86_400_000;
 const TICKS = 4;
 
 /**

@@ -9,6 +9,7 @@ import { Scene } from "../live/scene.js";
 import { drawGround } from "../map/layers.js";
 import { Surface } from "../map/surface.js";
 import { isAtLeast } from "../roles.js";
+import { DAY_MS } from "../time.js";
 import { counted, note } from "../widgets.js";
 import { LENGTHS, player, toolbar } from "./controls.js";
 import { download } from "./download.js";
@@ -16,7 +17,6 @@ import { Playback } from "./playback.js";
 import { TimeSpentMap } from "./time-spent.js";
 import { timeline } from "./timeline.js";
 
-const DAY_MS = 86_400_000;
 /** The present is fetched again after this share of the period, but no sooner than below. */
 const REFRESH_SHARE = 1 / 300;
 const LEAST_REFRESH_MS = 3000;
@@ -178,8 +178,7 @@ export class HistoryView {
 
   #caption() {
     const [scene, timelines] = [this.#scene, this.#timelines];
-    if (!scene || !timelines) return "";
-    if (!isAtLeast("viewer")) return "";
+    if (!scene || !timelines || !isAtLeast("viewer")) return "";
     if (!timelines.has_positions) return "Positions are not kept, so the map shows only the zones.";
     if (this.#state.mode === "heat") return this.#timeSpent?.caption(timelines.period) ?? "";
     if (scene.unknown.size >= scene.contents.regions.length) return "Nothing is known of this moment.";

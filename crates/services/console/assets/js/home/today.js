@@ -13,7 +13,7 @@ const TICKS = ["0:00", "6:00", "12:00", "18:00", "24:00"];
 const bar = (place, x, width) => place !== null && h(`rect.${typeof place === "number" ? `room-${place % COLOURS}` : place}`, { x, y: 0, width, height: 1 });
 
 /** @type {(width: number, bars: Content[]) => import("../dom.js").Description} The legend says the same in words. */
-const strip = (width, bars) => h("svg.strip", { viewBox: `0 0 ${width} 1`, preserveAspectRatio: "none", "aria-hidden": "true" }, bars);
+const roomStrip = (width, bars) => h("svg.strip", { viewBox: `0 0 ${width} 1`, preserveAspectRatio: "none", "aria-hidden": "true" }, bars);
 
 /**
  * @param {Today | undefined} day
@@ -28,8 +28,8 @@ export function today(day, failure) {
   const later = h("rect.later", { x: steps.length, y: 0, width: Math.max(steps_in_day - steps.length, 0), height: 1 });
   const name = (/** @type {Place} */ place) => (typeof place === "number" ? rooms[place] : { home: "Elsewhere at home", out: "Out", none: "Unknown" }[place ?? "none"]);
   const legend = [...new Set(steps)].map((place) =>
-    h("li", {}, strip(1, [bar(place, 0, 1)]), `${name(place)} `, h("span.muted", {}, duration(step_s * steps.filter((other) => other === place).length))));
-  return card(strip(steps_in_day, [...bars, later]),
+    h("li", {}, roomStrip(1, [bar(place, 0, 1)]), `${name(place)} `, h("span.muted", {}, duration(step_s * steps.filter((other) => other === place).length))));
+  return card(roomStrip(steps_in_day, [...bars, later]),
     h("div.axis.muted", { "aria-hidden": "true" }, TICKS.map((tick) => h("span", {}, tick))),
     h("ul.row.legend", {}, legend));
 }

@@ -23,14 +23,16 @@ export function drawScene(painter, scene, layers, silent) {
     if (scene.unknown.has(region.id)) drawUnknown(painter, region);
     else if (heat) painter.within(region.polygon, () => painter.image(heat.picture, heat.box));
   }
-  drawLinks(painter, scene);
+  painter.lines((scene.frame?.links ?? []).map((pair) => scene.placesOf(pair)), { stroke: "map-link", alpha: 0.3 });
   drawRegions(painter, regions);
   drawMarkedAreas(painter, scene.contents);
   for (const zone of zones) drawZone(painter, zone, scene.count(zone)?.occupied ?? false);
   drawWalls(painter, scene.contents.walls);
   const detailed = painter.camera.scale >= DETAIL_SCALE;
   if (detailed) drawNodes(painter, nodes.filter((node) => !silent.has(node.id)), "map-node", layers.numbers);
-  drawSilent(painter, nodes.filter((node) => silent.has(node.id)));
+  const silentNodes = nodes.filter((node) => silent.has(node.id));
+  painter.dots(silentNodes.map((node) => [node.x, node.y]), 8, { stroke: "bad", width: 2 });
+  drawNodes(painter, silentNodes, "bad", true);
   for (const region of regions) drawName(painter, region, "region");
   for (const zone of zones) drawName(painter, zone, "zone", String(scene.count(zone)?.count ?? "?"));
   if (layers.trails && detailed) for (const person of scene.people) drawTrail(painter, scene, person);
@@ -47,23 +49,6 @@ function drawUnknown(painter, { polygon }) {
   const { left, bottom, right, top } = boxAround(polygon);
   painter.hatch(polygon);
   painter.label("Unknown", [(left + right) / 2, (bottom + top) / 2], { size: 14, room: (right - left) * painter.camera.scale });
-}
-
-/**
- * @param {Painter} painter
- * @param {Scene} scene
- */
-function drawLinks(painter, scene) {
-  painter.lines((scene.frame?.links ?? []).map((pair) => scene.placesOf(pair)), { stroke: "map-link", alpha: 0.3 });
-}
-
-/**
- * @param {Painter} painter
- * @param {Radio[]} nodes
- */
-function drawSilent(painter, nodes) {
-  painter.dots(nodes.map((node) => [node.x, node.y]), 8, { stroke: "bad", width: 2 });
-  drawNodes(painter, nodes, "bad", true);
 }
 
 /**

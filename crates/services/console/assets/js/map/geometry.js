@@ -52,8 +52,8 @@ export const areaOf = (polygon) => Math.abs(edges(polygon).reduce((sum, [a, b]) 
  */
 export function distanceToLine(point, [a, b]) {
   const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
-  const along = Math.min(Math.max(((point[0] - a[0]) * dx + (point[1] - a[1]) * dy) / (dx * dx + dy * dy || 1), 0), 1);
-  return distance(point, [a[0] + along * dx, a[1] + along * dy]);
+  const share = Math.min(Math.max(((point[0] - a[0]) * dx + (point[1] - a[1]) * dy) / (dx * dx + dy * dy || 1), 0), 1);
+  return distance(point, between(a, b, share));
 }
 
 /**

@@ -6,7 +6,7 @@ import { find, h, render } from "../dom.js";
 import { readAddress } from "../editor/fields.js";
 import { floorsOf } from "../floors.js";
 import { Poll } from "../poll.js";
-import { button, checkbox, counted, note, select } from "../widgets.js";
+import { button, checkbox, counted, note, select, submitHandler } from "../widgets.js";
 import { COLUMNS, cellText, found, sorted } from "./columns.js";
 
 const REFRESH_MS = 2000;
@@ -103,10 +103,8 @@ export class RadiosView {
   /** @param {RadioRow} radio */
   #replaceForm({ id, label, gateway }) {
     const heard = this.#newNodes.filter((node) => node.gateway === gateway);
-    const onsubmit = (/** @type {SubmitEvent} */ event) => {
-      event.preventDefault();
-      this.#attempt(`Node ${id} has its new radio. Recalibrate when its room is next empty.`, () => this.#replace(id, readAddress(find("#new-address", HTMLInputElement).value.trim())));
-    };
+    const save = () => this.#replace(id, readAddress(find("#new-address", HTMLInputElement).value.trim()));
+    const onsubmit = submitHandler(() => this.#attempt(`Node ${id} has its new radio. Recalibrate when its room is next empty.`, save));
     const close = () => {
       this.#replacing = undefined;
       this.#render();

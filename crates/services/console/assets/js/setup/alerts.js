@@ -4,8 +4,8 @@ import * as api from "../api.js";
 import { h } from "../dom.js";
 import { freeId } from "../editor/edits.js";
 import { duration } from "../time.js";
-import { button, checkbox, counted } from "../widgets.js";
-import { card, choice, form, input } from "./parts.js";
+import { button, checkbox, choice, counted, input } from "../widgets.js";
+import { card, form } from "./parts.js";
 
 const CONDITIONS = [
   { id: "occupied", label: "Somebody is there" },

@@ -2,8 +2,8 @@
 
 import { h } from "../dom.js";
 import { freeId } from "../editor/edits.js";
-import { button, counted } from "../widgets.js";
-import { card, choice, form, input } from "./parts.js";
+import { button, choice, counted, input } from "../widgets.js";
+import { card, form } from "./parts.js";
 
 /** @type {(areas: Area[], id: string | null | undefined) => string} */
 const nameOf = (areas, id) => areas.find((area) => area.id === id)?.label || (id ?? "");

@@ -4,8 +4,8 @@ import * as api from "../api.js";
 import { h } from "../dom.js";
 import { freeId } from "../editor/edits.js";
 import { field } from "../editor/fields.js";
-import { button, checkbox, counted } from "../widgets.js";
-import { card, form, input } from "./parts.js";
+import { button, checkbox, counted, input } from "../widgets.js";
+import { card, form } from "./parts.js";
 
 /** @type {Record<TargetKind, string>} */
 const NAMES = { ntfy: "ntfy", email: "Email", json: "Webhook", heartbeat: "Heartbeat" };
