@@ -7,7 +7,7 @@ export function route() {
 }
 
 /**
- * Writes what a tab shows into the address, without a step for the Back button. Empty values are left out.
+ * Writes what a tab shows into the address, without adding an entry to the browser's history. Empty values are left out.
  * @param {string} tab Nothing is written while another one is shown.
  * @param {Record<string, string | number | false | undefined>} values
  */
@@ -21,7 +21,7 @@ export function remember(tab, values) {
 /** @type {(token: string) => string} A link that signs its holder in. A browser sends nothing after `#` to a server. */
 export const linkWith = (token) => new URL(`#signin/${token}`, location.href).href;
 
-/** The token of such a link, which then leaves the address. */
+/** The token in such a link, if the page was opened with one. It is removed from the address. */
 export function takeToken() {
   const { tab, detail } = route();
   if (tab !== "signin") return undefined;

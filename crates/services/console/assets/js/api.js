@@ -51,7 +51,7 @@ export const occupancy = () => request("v1/occupancy");
 /** @type {() => Promise<{ radios: RadioRow[] }>} */
 export const radios = () => request("v1/radios");
 
-/** @type {(by: string, floor: string, period: Period) => Promise<{ name: string, content: Blob }>} Of one floor, or of all. */
+/** @type {(by: string, floor: string, period: Period) => Promise<{ name: string, content: Blob }>} With an empty `floor`, it covers all floors. */
 export async function occupancyTable(by, floor, period) {
   const [from, to] = period.map((time) => new Date(time).toISOString());
   const response = await ask(`v1/history?${new URLSearchParams({ format: "csv", by, from, to, ...(floor && { floor }) })}`);
@@ -124,10 +124,10 @@ export const links = (nodes) => request(`${nodes.length === 1 ? "node" : "link"}
 /** @type {<W extends keyof HistoryAnswers>(what: W, floor: string, period: Period) => Promise<HistoryAnswers[W] & Recorded>} */
 export const history = (what, floor, [from, to]) => post("history", { what, floor, from_ms: Math.round(from), to_ms: Math.round(to) });
 
-/** @type {<W extends keyof HomeAnswers>(what: W, days: number, alert?: AlertRule) => Promise<HomeAnswers[W]>} Of so many days up to now. */
+/** @type {<W extends keyof HomeAnswers>(what: W, days: number, alert?: AlertRule) => Promise<HomeAnswers[W]>} It covers the last `days` days. */
 export const homeHistory = (what, days, alert) => post("history", { what, alert, from_ms: Date.now() - days * DAY_MS, to_ms: Date.now() });
 
-/** @type {() => Promise<Home>} A link that has gone dead must not leave an old answer standing. */
+/** @type {() => Promise<Home>} It has a time limit, so that a dead connection does not leave an old answer on the page. */
 export function home() {
   const asking = new AbortController();
   setTimeout(() => asking.abort(), HOME_WITHIN_MS);

@@ -4,7 +4,7 @@
 /** @typedef {{ tag: string, props: Record<string, any>, children: Content[] }} Description */
 /** @typedef {Description | string | number | false | null | undefined} Content */
 
-/** Those that stop following their attribute once the user has touched the element. */
+/** These are set as properties, because their attributes have no effect once the user has changed the element. */
 const PROPERTIES = new Set(["value", "checked"]);
 
 const SVG_TAGS = new Set(["svg", "rect", "path"]);
@@ -50,7 +50,7 @@ function fits(node, content) {
 }
 
 /**
- * Absent content keeps its place as empty text, so that its siblings keep theirs.
+ * Absent content becomes an empty text node, so that its siblings keep their positions.
  * @param {Content} content
  */
 function create(content) {

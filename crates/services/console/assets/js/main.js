@@ -49,7 +49,7 @@ const stream = new Stream({
     views.teach.setPeople([]);
     views.editor?.setPeople([]);
     showHeader(site, status, currentTab());
-    // A stream does not tell why it failed. A request does, if the token is wanted again.
+    // A stream does not say why it failed. This request leads to the login page if the session has ended.
     loadSite();
   },
 });

@@ -37,7 +37,7 @@ export class Poll {
   }
 
   async refresh() {
-    // A phone that is picked up hours later must not show what held then.
+    // A hidden page forgets its answer. Otherwise a phone that is picked up hours later would show old data.
     if (document.hidden) [this.value, this.failure] = [undefined, ""];
     else if (this.#asking) return;
     else {

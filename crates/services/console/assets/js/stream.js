@@ -1,5 +1,5 @@
-// The one stream of events from the server. What it asks for decides what the server asks of
-// the broker, so it is closed while the page is hidden.
+// The one stream of events from the server. The server subscribes to whatever the stream asks for,
+// so the stream is closed while the page is hidden.
 
 /** The server sends a status every second. */
 const SILENCE_MS = 6000;

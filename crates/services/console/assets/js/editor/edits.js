@@ -1,4 +1,4 @@
-// Edits of the site's tables. Each gives new tables, and keeps references between entries whole.
+// Edits of the site's tables. Each gives new tables, and keeps the references between entries valid.
 
 import { contentsOf, floorsOf } from "../floors.js";
 
@@ -63,7 +63,7 @@ export function gatewaysOn(tables, floor) {
 /** @type {(tables: Tables, floor: string) => string | null} With one floor, entries do not name it. */
 export const floorField = (tables, floor) => (tables.floor.length > 1 ? floor : null);
 
-/** @type {(tables: Tables) => Gateway[]} Gateways that no longer take every new node. */
+/** @type {(tables: Tables) => Gateway[]} The gateways with their nodes listed, so that none takes every new node by default. */
 const withListedNodes = (tables) => tables.gateway.map((gateway) => ({ ...gateway, nodes: nodesOf(tables, gateway) }));
 
 /**
@@ -157,7 +157,7 @@ function mapFloorFields(tables, change) {
 }
 
 /**
- * With a second floor, everything has to name its own.
+ * Adds a floor. With several floors, every entry has to name its floor, so this fills that in.
  * @param {Tables} tables
  * @param {string} id
  * @returns {Tables}

@@ -62,7 +62,7 @@ function roomForm(session, room) {
 }
 
 /**
- * The tables without the places that no radio has taken, once enough have been.
+ * The tables without the nodes that have no radio. They are unchanged if fewer than two nodes have one.
  * @param {Session} session
  */
 export function withoutVacantPlaces({ tables, contents: { nodes } }) {

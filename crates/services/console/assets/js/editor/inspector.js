@@ -18,7 +18,7 @@ export function inspector(session) {
   const { table, id } = session.selected;
   const entry = entryOf(session.tables, table, id);
   if (!entry) return false;
-  // By place and not by id, so that the focus outlasts a change of the id.
+  // The key has the index and not the id, so that the field keeps the focus when the id is edited.
   const place = /** @type {unknown[]} */ (session.tables[table]).indexOf(entry);
   return h("section.stack", { key: `${table} ${place}`, id: "inspector" },
     h("div.spread", {}, h("h2", {}, table === "ignore" ? "Ignored area" : table),

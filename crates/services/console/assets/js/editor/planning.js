@@ -58,7 +58,7 @@ export class Planning {
   }
 
   /**
-   * Each place takes the nearest node, so that as many as can be keep their radios.
+   * Moves the nearest node to each proposed place, so that as many nodes as possible keep their radios.
    * @param {number} count
    */
   async placeRadios(count) {

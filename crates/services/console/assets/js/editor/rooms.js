@@ -19,7 +19,7 @@ const DOOR_REACH_M = 0.7;
 export const rectangle = ({ left, bottom, right, top }) => [[left, bottom], [right, bottom], [right, top], [left, top]].map(([x, y]) => [tidy(x), tidy(y)]);
 
 /**
- * Adds a rectangle, and selects it. The first of its name has no number.
+ * Adds a rectangle, and selects it. If its name is taken, it gets a number, as in "Bedroom 2".
  * @param {Session} session
  * @param {"zone" | "entrance"} table
  * @param {{ id: string, label: string }} name

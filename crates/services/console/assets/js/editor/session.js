@@ -65,7 +65,7 @@ export class Session {
     this.select(select ?? this.selected);
   }
 
-  /** @param {Selected | undefined} selected A floor is gone to. What no longer exists is dropped. */
+  /** @param {Selected | undefined} selected Selecting a floor shows that floor. An entry that no longer exists is not selected. */
   select(selected) {
     if (selected?.table === "gateway") this.#gateway = String(selected.id);
     if (selected?.table === "floor") {

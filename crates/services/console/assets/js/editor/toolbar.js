@@ -33,7 +33,7 @@ export function toolbar(session, saved, actions) {
       button("Undo", () => session.undo(), { disabled: !draft.canUndo && !marks.length, title: "Ctrl+Z" }),
       button("Redo", () => session.redo(), { disabled: !draft.canRedo, title: "Ctrl+Shift+Z" }),
       button("Discard", actions.discard, { disabled: !dirty }),
-      // Never quite disabled, because a click on it is what takes in a field that is being typed in.
+      // It only looks disabled. The click has to move the focus, so that a field that is being typed in is applied.
       button(saved && !dirty ? "Saved" : "Save", actions.save, { id: "save", class: "primary", "aria-disabled": String(!dirty), title: "Ctrl+S" })),
   ];
 }

@@ -102,7 +102,7 @@ export class Tools {
     session.edit(addArea(tables, table, { id, floor: session.floor.id, polygon }), { select: { table, id } });
   }
 
-  /** Deletes the selected corner if its outline can spare it, or else the selected entry. */
+  /** Deletes the selected corner, unless fewer than three would remain. With no corner selected, it deletes the entry. */
   deleteSelected() {
     const session = this.#session;
     if (!session.selected) return;
@@ -113,8 +113,8 @@ export class Tools {
   }
 
   /**
-   * Gives a radio the node that it is dropped on. Elsewhere it takes the nearest of its gateway's
-   * nodes that has no radio yet, which moves there, or else a new one.
+   * Assigns a radio to the node that it is dropped on. If there is none, the nearest of its gateway's
+   * nodes that has no radio yet moves to that point. If all have one, a node is added.
    * @param {NewNode} radio
    * @param {Point} point
    */
@@ -221,7 +221,7 @@ export class Tools {
     return this.#snap([to[0] - from[0], to[1] - from[1]]);
   }
 
-  /** @type {(point: Point) => Point} To the round length that a few pixels stand for. */
+  /** @type {(point: Point) => Point} Rounds a point to a grid whose step is a few pixels at this zoom. */
   #snap([x, y]) {
     const step = this.#camera.roundLength(2);
     return [tidy(Math.round(x / step) * step), tidy(Math.round(y / step) * step)];

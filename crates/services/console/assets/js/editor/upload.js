@@ -4,7 +4,7 @@ import { uploadPlan } from "../api.js";
 
 /** The longer side of the picture that a drawing becomes, in pixels. */
 const DRAWING_SIDE = 3000;
-/** As on the server, which hangs up on a longer body before a browser reads the reason. */
+/** The server's limit. It is checked here too, because the server closes the connection before a browser reads its refusal. */
 const MOST_MIB = 10;
 
 /**
@@ -18,7 +18,7 @@ export async function upload(file) {
 }
 
 /**
- * The server takes no SVG, which can carry scripts. As an image, it runs none.
+ * The server takes no SVG, which can carry scripts. An SVG that is loaded as an image runs no scripts.
  * @param {File} file
  * @returns {Promise<Blob>}
  */

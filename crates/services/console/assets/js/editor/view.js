@@ -27,7 +27,7 @@ import { upload } from "./upload.js";
 const RADIOS = { perRoom: 2.5, fewest: 6, most: 32 };
 
 export class EditorView {
-  /** The newest that is known, on which the draft may not be based. */
+  /** The newest site that is known. The draft may be based on an older one. */
   #site;
   #session;
   #tools;
@@ -130,7 +130,7 @@ export class EditorView {
   }
 
   /**
-   * A replacement changes nothing but an address, so it is saved at once if nothing else waits.
+   * Replacing a radio changes only an address, so it is saved at once if there are no other unsaved changes.
    * @param {NewNode} node
    * @param {Point} point
    */

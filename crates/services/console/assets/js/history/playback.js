@@ -30,7 +30,7 @@ export class Playback {
     const from = Math.floor(time);
     const fetch = async () => {
       const rows = await api.history("playback", this.#floor, [from, from + PIECE_MS]);
-      // What is not recorded yet may be a moment later.
+      // The piece ends where the recording ends, so that later times are fetched again once they are recorded.
       this.#piece = { period: [from, Math.max(Math.min(rows.to_ms, rows.recorded_ms[1]), from + 1)], rows };
     };
     return (this.#loading ??= fetch().finally(() => (this.#loading = undefined)));

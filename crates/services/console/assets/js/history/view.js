@@ -17,7 +17,7 @@ import { Playback } from "./playback.js";
 import { TimeSpentMap } from "./time-spent.js";
 import { timeline } from "./timeline.js";
 
-/** The present is fetched again after this share of the period, but no sooner than below. */
+/** A period that ends now is fetched again after this share of its length, but at most every `LEAST_REFRESH_MS`. */
 const REFRESH_SHARE = 1 / 300;
 const LEAST_REFRESH_MS = 3000;
 const FRAME_MS = 100;
@@ -107,7 +107,7 @@ export class HistoryView {
     const [request, state, floor] = [++this.#request, this.#state, this.#scene?.contents.floor.id];
     if (!this.#shown || floor === undefined) return;
     const length = state.period[1] - state.period[0];
-    // The historian's clock counts, where a browser's is behind it.
+    // If the browser's clock is behind the historian's, the historian's is used.
     const now = Math.max(Date.now(), this.#timelines?.recorded_ms[1] ?? 0);
     /** @type {Period} */
     const period = (state.period = state.follows ? [now - length, now] : state.period);

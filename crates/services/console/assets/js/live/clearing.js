@@ -3,7 +3,7 @@
 import * as api from "../api.js";
 import { button } from "../widgets.js";
 
-/** The tracker can undo it for a little longer. */
+/** How long Undo is offered. The tracker accepts it for a little longer. */
 const UNDO_FOR_MS = 60_000;
 
 /** @type {Map<string, number>} When this page cleared each zone. */

@@ -78,7 +78,7 @@ export function drawPerson(painter, { x, y, uncertainty_m, state }) {
     painter.dots([[x, y]], doubt, { fill: "map-person", alpha: 0.16 });
     painter.dots([[x, y]], doubt, { stroke: "map-person", alpha: 0.6 });
   }
-  // Shapes tell the states apart, so that no colour has to.
+  // Each state has its own shape, so that it can be recognised without seeing colours.
   /** @type {import("../map/painter.js").Colour[]} */
   const [fill, stroke] = state === "unsure" ? ["surface", "map-person"] : ["map-person", "surface"];
   painter.dots([[x, y]], radius, { fill, stroke, width: 2 });

@@ -8,7 +8,7 @@ const TRAIL_MS = 8000;
 /** A trail takes a new point once its person has moved this many metres. */
 const TRAIL_STEP_M = 0.1;
 
-/** From a clear yellow to a dense red, which reads on both themes. */
+/** From transparent yellow to opaque red. It is visible in both the light and the dark theme. */
 export const HEAT = palette((value) => {
   const share = value / 255;
   return [250 - 15 * share, 200 - 140 * share, 50 - 15 * share, 215 * share];

@@ -90,7 +90,7 @@ export class Selection {
       answer = [undefined, undefined, api.explain(error)];
     }
     if (picked !== this.picked) return;
-    // The time in a state is as old as the last sweep, so the start would otherwise flicker.
+    // `state_s` only advances with each sweep, so small changes of the start are ignored. They would make it flicker.
     const since = Date.now() - 1000 * (answer[0]?.state_s ?? 0);
     if (answer[0]?.state !== this.person?.state || Math.abs(since - this.since) > 6000) this.since = since;
     [this.person, this.links, this.error] = answer;

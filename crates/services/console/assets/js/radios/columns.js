@@ -28,7 +28,7 @@ export function cellText(column, radio) {
 }
 
 /**
- * The radios that have every word of a search. A number alone also has to be whole there.
+ * The radios that have every word of a search. A number has to match a whole word, so "1" does not find node 12.
  * @param {RadioRow[]} radios
  * @param {string} search
  */

@@ -8,7 +8,7 @@ import { pill, submitHandler } from "../widgets.js";
  * @typedef {object} Setup
  * @property {Site} site
  * @property {(changes: SetupChanges) => Promise<void>} save
- * @property {(work: () => Promise<unknown>) => Promise<boolean>} attempt Shows what the work throws, and says whether it did not.
+ * @property {(work: () => Promise<unknown>) => Promise<boolean>} attempt Shows any error that the work throws, and returns whether it succeeded.
  */
 
 /**
@@ -26,7 +26,7 @@ export const link = (text, href, isNext) => h("div.row", {}, h(isNext ? "a.butto
 /**
  * A form that folds away once its work has been done.
  * @param {Setup} setup
- * @param {[string, string]} texts Of what unfolds it, and of its button.
+ * @param {[string, string]} texts The text that unfolds the form, and the text of its button.
  * @param {(read: (name: string) => string, data: FormData) => Promise<unknown>} work
  * @param {...(Content | Content[])} fields
  */

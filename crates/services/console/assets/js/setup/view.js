@@ -44,7 +44,7 @@ export class SetupView {
   /** @param {() => Promise<unknown>} work */
   async #attempt(work) {
     this.#refusal = await work().then(() => "", api.explain);
-    // A tick that was not saved must not stay.
+    // If the change was not saved, the checkbox goes back to its earlier state.
     const box = document.activeElement;
     if (this.#refusal && box instanceof HTMLInputElement && box.type === "checkbox" && !box.form) box.checked = !box.checked;
     this.#render();
