@@ -91,8 +91,10 @@ impl Gateway {
                 }
                 self.recent.add_sweep(now, sweep);
             }
-            Body::Summary(it) if it.layout == self.layout && it.level.len() == bit_count => {
-                self.recent.add_levels(now, &it.level);
+            Body::Summary(summary)
+                if summary.layout == self.layout && summary.level.len() == bit_count =>
+            {
+                self.recent.add_levels(now, &summary.level);
             }
             Body::Calibration(calibration) if calibration.layout == self.layout => {
                 if calibration.blacklist.len() != bit_count {
