@@ -1,5 +1,6 @@
 //! The flags that change settings.
 
+use rti_model::error::describe;
 use rti_settings::Layers;
 use rti_site::Site;
 use std::path::{Path, PathBuf};
@@ -52,6 +53,12 @@ impl SettingsArgs {
         };
         site.settings = layers.apply(&site.settings)?;
         Ok(site)
+    }
+
+    /// [`Self::apply`] as a function, for a service that gets new versions of the site while it runs.
+    pub fn overrides(&self) -> impl Fn(Site) -> Result<Site, String> + Send + Sync + use<> {
+        let settings = self.clone();
+        move |site| settings.apply(site).map_err(|error| describe(error.as_ref()))
     }
 
     /// Loads a site file, and applies the overrides.

@@ -1,9 +1,10 @@
 //! `rti console`, and the console's flags for the commands that include it.
 
-use crate::services::{self, SecretsArgs, ServiceArgs, SiteArgs};
+use crate::services::{Process, SecretsArgs, ServiceArgs, SiteArgs};
 use anyhow::Context;
 use rti_bus::Role;
 use rti_console::{Console, Options, Source, Token, internal::Extras};
+use rti_site::Shard;
 use std::{
     env,
     io::{self, Write},
@@ -88,15 +89,12 @@ impl AccessArgs {
         source: Source,
         extras: Extras,
     ) -> anyhow::Result<Console> {
-        let settings = site.settings.clone();
         let options = Options {
             address,
             token: self.token()?,
             hosts: self.allow_host.clone(),
             site_file: site.site.clone(),
-            overrides: Box::new(move |site| {
-                settings.apply(site).map_err(|e| rti_model::error::describe(e.as_ref()))
-            }),
+            overrides: Box::new(site.settings.overrides()),
             source,
         };
         let extras = Extras { secrets: Some(self.secrets.folder(site)), ..extras };
@@ -113,18 +111,16 @@ impl AccessArgs {
     }
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub async fn run(
+    Args { service: args, label, access }: Args,
+    process: &Process,
+) -> anyhow::Result<()> {
     anyhow::ensure!(
-        args.service.site_id.is_none(),
+        args.site_id.is_none(),
         "the console keeps the site file for the others: give it --site, and not --site-id"
     );
-    services::block_on(async |process| {
-        let service = args.service.service_without_http(Role::Console, &process).await?;
-        let console = args
-            .access
-            .bind(args.service.http, &args.service.site, args.label.source(), Extras::default())
-            .await?;
-        writeln!(io::stdout(), "Console: {}", console.url())?;
-        Ok(rti_console::serve(console, service).await?)
-    })
+    let service = args.service_without_http(Role::Console.as_str(), Shard::ALL, process).await?;
+    let console = access.bind(args.http, &args.site, label.source(), Extras::default()).await?;
+    writeln!(io::stdout(), "Console: {}", console.url())?;
+    Ok(rti_console::serve(console, service).await?)
 }

@@ -1,8 +1,9 @@
 //! `rti gateway`.
 
 use super::inputs::InputArgs;
-use crate::services::{self, ServiceArgs};
+use crate::services::{Process, ServiceArgs};
 use rti_bus::Role;
+use rti_site::{Name, Shard};
 
 const EXAMPLES: &str = "Examples:
   rti gateway --site-id office --gateway hall --broker mqtt://broker:1883 --serial /dev/ttyACM0
@@ -21,25 +22,20 @@ pub struct Args {
     input: InputArgs,
 }
 
-pub fn run(mut args: Args) -> anyhow::Result<()> {
-    services::block_on(async |process| {
-        let service = args.service.service(Role::Gateway, &process).await?;
-        // A gateway's instance is its id, so either flag may give it.
-        let (mut sites, follows) = (service.sites.clone(), args.service.site_id.is_some());
-        let named = args
-            .service
-            .instance
-            .filter(|name| follows || sites.current().network(name.as_str()).is_some());
-        let gateway = &mut args.input.source.gateway;
-        *gateway = gateway.take().or(named);
-        while let Some(id) =
-            gateway.as_ref().filter(|id| follows && sites.current().network(id.as_str()).is_none())
-        {
+pub async fn run(Args { service: args, mut input }: Args, process: &Process) -> anyhow::Result<()> {
+    let service = args.service(Role::Gateway, Shard::ALL, process).await?;
+    let (mut sites, site_is_from_broker) = (service.sites.clone(), args.site_id.is_some());
+    // A gateway's instance name is its id, so `--instance` may be given in place of `--gateway`.
+    let is_gateway = |id: &Name| sites.current().network(id.as_str()).is_some();
+    let instance = args.instance.filter(|id| site_is_from_broker || is_gateway(id));
+    input.source.gateway = input.source.gateway.or(instance);
+    if site_is_from_broker && let Some(id) = &input.source.gateway {
+        while sites.current().network(id.as_str()).is_none() {
             tracing::warn!("waiting for a revision of the site file that has the gateway `{id}`");
             if process.stop.run_until_cancelled(sites.changed()).await.is_none() {
                 return Ok(());
             }
         }
-        args.input.serve(service).await
-    })
+    }
+    input.serve(service).await
 }

@@ -1,11 +1,9 @@
-//! One module per subcommand, each with its `Args` and a `run`.
+//! One module per subcommand, each with its `Args` and a `run`. The services share the module `service`.
 
 mod acl;
-mod alerts;
 mod backup;
 mod bench;
 mod calibrate;
-mod calibrator;
 mod capture;
 mod check;
 mod clear;
@@ -16,20 +14,17 @@ mod demo;
 mod evaluate;
 mod flash;
 mod gateway;
-mod historian;
 mod history;
-mod homeassistant;
 mod init;
 mod inputs;
 mod inspect;
 mod locate;
-mod reconstructor;
 mod record;
+mod service;
 mod simulate;
 mod site;
 mod status;
 mod teach;
-mod tracker;
 mod up;
 mod watch;
 
@@ -78,22 +73,8 @@ pub enum Command {
     Record(record::Args),
     /// Write simulated recordings and their truth
     Simulate(simulate::Args),
-    /// Service: turn one network's signal strength into bitmaps
-    Gateway(gateway::Args),
-    /// Service: publish thresholds and blacklists
-    Calibrator(calibrator::Args),
-    /// Service: turn bitmaps into peaks, region by region
-    Reconstructor(reconstructor::Args),
-    /// Service: turn peaks into positions and zones
-    Tracker(tracker::Args),
-    /// Service: keep zone states, events and positions
-    Historian(historian::Args),
-    /// Service: run alerts, and send their messages
-    Alerts(alerts::Args),
-    /// Service: the web console
-    Console(console::Args),
-    /// Service: announce zones and gateways to Home Assistant
-    Homeassistant(homeassistant::Args),
+    #[command(flatten)]
+    Service(service::Command),
     /// Write a broker's access rules for a site
     Acl(acl::Args),
     /// Send prepared load through a broker, to size a machine
@@ -127,14 +108,7 @@ impl Command {
             Self::Convert(args) => convert::run(args),
             Self::Record(args) => record::run(args),
             Self::Simulate(args) => simulate::run(args),
-            Self::Gateway(args) => gateway::run(args),
-            Self::Calibrator(args) => calibrator::run(args),
-            Self::Reconstructor(args) => reconstructor::run(args),
-            Self::Tracker(args) => tracker::run(args),
-            Self::Historian(args) => historian::run(args),
-            Self::Alerts(args) => alerts::run(args),
-            Self::Console(args) => console::run(args),
-            Self::Homeassistant(args) => homeassistant::run(args),
+            Self::Service(command) => service::run(command),
             Self::Acl(args) => acl::run(args),
             Self::Bench(args) => bench::run(args),
             Self::Completions(args) => completions::run(args),

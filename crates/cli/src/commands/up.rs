@@ -14,7 +14,7 @@ use std::{
     time::Duration,
 };
 
-/// After this long without its embedded broker it exits, so that its supervisor can restart it.
+/// `rti up` exits after this long without its embedded broker, so that systemd or Docker can restart it.
 const BROKER_TIMEOUT: Duration = Duration::from_secs(15);
 
 const EXAMPLES: &str = "Without a site file, its console leads through the set-up and writes one.
@@ -82,10 +82,8 @@ pub fn run(mut args: Args) -> anyhow::Result<()> {
         extras.starter = Some(rti_setup::internal::starter(args.add_on));
     }
     services::block_on(async |process| {
-        let starter = extras.starter.clone();
-        let is_new = starter.is_some();
-        let sites =
-            starter.map_or_else(|| args.site.follow(), |text| args.site.follow_from(text))?;
+        let is_new = extras.starter.is_some();
+        let sites = args.site.follow_from(extras.starter.clone())?;
         let source = args.input.console_source(&sites.current());
         let console = args.access.bind(args.http, &args.site, source, extras).await?;
         let (broker, remark) = match (&named, args.broker_listen) {

@@ -17,7 +17,7 @@ use std::{
 
 /// Where `rti up` puts its embedded broker, if the port is free.
 pub const DEFAULT_BROKER_PORT: u16 = 1883;
-/// The help of `--broker` for commands that can bring their own.
+/// The help of `--broker` for commands that can start a broker of their own.
 pub const EMBEDDED_BROKER_HELP: &str =
     "The broker: mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS [default: an embedded one]";
 /// How long a command that is not a service waits for its broker.
@@ -41,35 +41,26 @@ impl SiteArgs {
 
     /// The site, following changes to its file.
     pub fn follow(&self) -> anyhow::Result<Sites> {
-        let settings = self.settings.clone();
-        let load =
-            move |path: &_| settings.load_site(path).map_err(|error| describe(error.as_ref()));
-        Sites::follow(self.site.clone(), load).map_err(anyhow::Error::msg)
+        self.follow_from(None)
     }
 
-    /// Whether the site file is yet to be written, in a folder that exists.
+    /// Whether the site file is missing, although its folder exists.
     pub fn is_new(&self) -> bool {
         let is_missing =
             self.site.symlink_metadata().is_err_and(|it| it.kind() == io::ErrorKind::NotFound);
         is_missing && self.site.with_file_name(".").is_dir()
     }
 
-    /// Like [`SiteArgs::follow`]. Until the file is written, the `starter` text stands in for it.
-    pub fn follow_from(&self, starter: String) -> anyhow::Result<Sites> {
-        let (settings, starter) = (self.settings.clone(), Mutex::new(Some(starter)));
+    /// Like [`SiteArgs::follow`]. If the file is missing at first, the `starter` text is used in its place.
+    pub fn follow_from(&self, starter: Option<String>) -> anyhow::Result<Sites> {
+        let (overrides, starter) = (self.settings.overrides(), Mutex::new(starter));
         let load = move |path: &Path| {
-            let site = match starter
-                .lock()
-                .ok()
-                .and_then(|mut text| text.take())
-                .filter(|_| !path.exists())
-            {
-                Some(text) => {
-                    Site::parse(&text, path).map_err(Into::into).and_then(|it| settings.apply(it))
-                }
-                None => settings.load_site(path),
+            let starter = starter.lock().ok().and_then(|mut text| text.take());
+            let site = match starter.filter(|_| !path.exists()) {
+                Some(text) => Site::parse(&text, path),
+                None => Site::load(path),
             };
-            site.map_err(|error| describe(error.as_ref()))
+            overrides(site.map_err(|error| describe(&error))?)
         };
         Sites::follow(self.site.clone(), load).map_err(anyhow::Error::msg)
     }
@@ -89,7 +80,7 @@ pub struct SecretsArgs {
 }
 
 impl SecretsArgs {
-    /// That folder.
+    /// The folder of secrets: the one that was asked for, or `secrets` beside the site file.
     pub fn folder(&self, site: &SiteArgs) -> PathBuf {
         self.secrets.clone().unwrap_or_else(|| site.site.with_file_name("secrets"))
     }
@@ -141,13 +132,13 @@ pub struct BrokerArgs {
 impl BrokerArgs {
     /// The broker that was named, if one was.
     pub fn named(&self) -> anyhow::Result<Option<Broker>> {
-        self.broker.as_deref().map(|url| self.at(url)).transpose()
+        Ok(self.broker.as_ref().map(|url| Broker::new(url, self.credentials())).transpose()?)
     }
 
     /// The broker that was named, or the one on this machine.
     pub fn broker(&self) -> anyhow::Result<Broker> {
         let local = format!("mqtt://127.0.0.1:{DEFAULT_BROKER_PORT}");
-        self.at(self.broker.as_deref().unwrap_or(&local))
+        Ok(Broker::new(self.broker.as_deref().unwrap_or(&local), self.credentials())?)
     }
 
     /// The flags that were given, as variables for a child process.
@@ -161,10 +152,6 @@ impl BrokerArgs {
             ("RTI_KEY_FILE", self.key_file.clone().map(OsString::from)),
         ];
         given.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
-    }
-
-    fn at(&self, url: &str) -> anyhow::Result<Broker> {
-        Ok(Broker::new(url, self.credentials())?)
     }
 
     /// The login and the certificates that were given.
@@ -190,7 +177,7 @@ impl ClientArgs {
     }
 }
 
-/// Connects for a command that is not a service, which gives up after a few seconds.
+/// Connects a command to the broker. Unlike a service, a command gives up after a few seconds.
 pub async fn connect(broker: &Broker, site: &Site, filters: &[Filter]) -> anyhow::Result<Client> {
     let mut client = Client::connect(broker, site, filters);
     client.connected_or_refused(CONNECT_TIMEOUT).await?;
@@ -220,26 +207,23 @@ pub struct ServiceArgs {
 
 impl ServiceArgs {
     /// Loads the site, and starts to serve health and metrics if that was asked for.
-    pub async fn service(&self, role: Role, process: &Process) -> anyhow::Result<Service> {
-        self.shard_service(role, Shard::ALL, process).await
-    }
-
-    /// The same for one shard.
-    pub async fn shard_service(
+    pub async fn service(
         &self,
         role: Role,
         shard: Shard,
         process: &Process,
     ) -> anyhow::Result<Service> {
-        self.with_http(self.build(role, role.as_str(), shard, process).await?, process).await
+        Ok(Service { role, ..self.service_as(role.as_str(), shard, process).await? })
     }
 
-    /// The same for [`Service::run_as`].
-    pub async fn service_as(&self, role: &str, process: &Process) -> anyhow::Result<Service> {
-        self.with_http(self.build(Role::Console, role, Shard::ALL, process).await?, process).await
-    }
-
-    async fn with_http(&self, service: Service, process: &Process) -> anyhow::Result<Service> {
+    /// Like [`Self::service`], for a role that [`Role`] does not list. Run it with [`Service::run_as`].
+    pub async fn service_as(
+        &self,
+        role: &str,
+        shard: Shard,
+        process: &Process,
+    ) -> anyhow::Result<Service> {
+        let service = self.service_without_http(role, shard, process).await?;
         if let Some(address) = self.http {
             let address = process.monitor.serve(address).await?;
             tracing::info!("health and metrics at http://{address}");
@@ -247,43 +231,22 @@ impl ServiceArgs {
         Ok(service)
     }
 
-    /// The same for a service that has a web server of its own.
+    /// Only loads the site. The console calls this, because it serves health and metrics itself.
     pub async fn service_without_http(
         &self,
-        role: Role,
-        process: &Process,
-    ) -> anyhow::Result<Service> {
-        self.build(role, role.as_str(), Shard::ALL, process).await
-    }
-
-    async fn build(
-        &self,
-        role: Role,
-        role_name: &str,
+        role: &str,
         shard: Shard,
         process: &Process,
     ) -> anyhow::Result<Service> {
         let (broker, state) = (self.broker.broker()?, self.site.state_folder(self.state.as_ref()));
-        let settings = self.site.settings.clone();
-        let adjust = move |site| settings.apply(site).map_err(|error| describe(error.as_ref()));
+        let overrides = self.site.settings.overrides();
         let sites = match &self.site_id {
-            Some(id) => follow_broker(&broker, id, &state, adjust, process.stop.clone()).await?,
+            Some(id) => follow_broker(&broker, id, &state, overrides, process.stop.clone()).await?,
             None => self.site.follow()?,
         };
-        let service = Service {
-            role,
-            instance: instance::host_name(),
-            sites,
-            broker,
-            state: Some(state),
-            monitor: process.monitor.clone(),
-            stop: process.stop.clone(),
-        };
-        let instance = self
-            .instance
-            .clone()
-            .unwrap_or_else(|| instance::default_for(&service, role_name, shard));
-        Ok(Service { instance, ..service })
+        let service = process.service(broker, sites, Some(state));
+        let default = || instance::default_for(&service, role, shard);
+        Ok(Service { instance: self.instance.clone().unwrap_or_else(default), ..service })
     }
 }
 

@@ -1,8 +1,10 @@
 //! The runtime, and stopping on a signal.
 
+use super::instance;
 use anyhow::Context;
-use rti_bus::{CancellationToken, Monitor};
-use std::{io, time::Duration};
+use rti_bus::{Broker, CancellationToken, Monitor, Role, Service, Sites};
+use std::{io, path::PathBuf, time::Duration};
+use tokio::signal::unix::{SignalKind, signal};
 
 /// What the services of one process share.
 #[derive(Clone, Default)]
@@ -13,10 +15,19 @@ pub struct Process {
     pub monitor: Monitor,
 }
 
+impl Process {
+    /// A service of this process. It has the console's role and the host's name, until the caller sets others.
+    pub fn service(&self, broker: Broker, sites: Sites, state: Option<PathBuf>) -> Service {
+        let Self { stop, monitor } = self.clone();
+        let (role, instance) = (Role::Console, instance::host_name());
+        Service { role, instance, broker, sites, state, monitor, stop }
+    }
+}
+
 /// Runs `main` on a runtime. The first signal asks it to stop, and a second one ends the process.
 pub fn block_on<T>(main: impl AsyncFnOnce(Process) -> anyhow::Result<T>) -> anyhow::Result<T> {
-    // Machines have threads of their own, so these serve HTTP and commands. Each machine takes one
-    // of the blocking threads, and a site can have thousands of gateways.
+    // The two workers only serve HTTP and commands. Each state machine runs on a blocking thread of
+    // its own, and a site can have thousands of gateways.
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
         .max_blocking_threads(16_384)
@@ -25,50 +36,33 @@ pub fn block_on<T>(main: impl AsyncFnOnce(Process) -> anyhow::Result<T>) -> anyh
         .context("cannot start threads")?;
     let result = runtime.block_on(async {
         let process = Process::default();
-        let mut signals = Signals::listen().context("cannot listen for signals")?;
-        let stop = process.stop.clone();
-        tokio::spawn(async move {
-            signals.next().await;
-            stop.cancel();
-            signals.next().await;
-            std::process::exit(1);
-        });
+        stop_on_signal(process.stop.clone()).context("cannot listen for signals")?;
         main(process).await
     });
-    // A thread that is reading standard input or a port would hold the process for ever.
+    // A thread that is reading standard input or a port would keep the process from ending.
     runtime.shutdown_timeout(Duration::from_millis(200));
     result
 }
 
-#[cfg(unix)]
-struct Signals([tokio::signal::unix::Signal; 2]);
-
-#[cfg(unix)]
-impl Signals {
-    fn listen() -> io::Result<Self> {
-        use tokio::signal::unix::{SignalKind, signal};
-        Ok(Self([signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?]))
-    }
-
-    async fn next(&mut self) {
-        let [terminate, interrupt] = &mut self.0;
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    }
+/// Runs the `work` of a command that ends by itself. A signal ends it early, with the error `message`.
+pub fn interruptible<T>(
+    message: &'static str,
+    work: impl Future<Output = anyhow::Result<T>>,
+) -> anyhow::Result<T> {
+    block_on(async |process| process.stop.run_until_cancelled(work).await.context(message)?)
 }
 
-#[cfg(windows)]
-struct Signals(tokio::signal::windows::CtrlC);
-
-#[cfg(windows)]
-impl Signals {
-    fn listen() -> io::Result<Self> {
-        tokio::signal::windows::ctrl_c().map(Self)
-    }
-
-    async fn next(&mut self) {
-        self.0.recv().await;
-    }
+fn stop_on_signal(stop: CancellationToken) -> io::Result<()> {
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    tokio::spawn(async move {
+        for _ in 0..2 {
+            tokio::select! {
+                _ = terminate.recv() => stop.cancel(),
+                _ = interrupt.recv() => stop.cancel(),
+            }
+        }
+        std::process::exit(1);
+    });
+    Ok(())
 }

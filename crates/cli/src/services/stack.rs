@@ -10,13 +10,14 @@ use tokio::task::JoinSet;
 
 /// Services that start and stop together.
 pub struct Stack {
-    /// What they all have in common.
+    /// The broker, the site and the other fields that all its services share.
     template: Service,
     tasks: JoinSet<anyhow::Result<()>>,
 }
 
 impl Stack {
-    /// Starts every service but the gateways. Without a `state` folder, only a history is written.
+    /// Starts every service but the gateways. The historian writes to the folder `history`, and the
+    /// others to `state`, if there is one.
     pub fn start(
         process: &Process,
         broker: Broker,
@@ -25,24 +26,17 @@ impl Stack {
         history: PathBuf,
         console: Console,
     ) -> Self {
-        let template = Service {
-            role: Role::Console,
-            instance: instance::host_name(),
-            broker,
-            sites,
-            state,
-            monitor: process.monitor.clone(),
-            stop: process.stop.clone(),
-        };
+        let template = process.service(broker, sites, state);
         let mut stack = Self { template, tasks: JoinSet::new() };
         stack.spawn(roles::calibrator(stack.service(Role::Calibrator)));
         stack.spawn(roles::reconstructor(stack.service(Role::Reconstructor), Shard::ALL, None));
         stack.spawn(roles::tracker(stack.service(Role::Tracker), Shard::ALL));
         let (source, secrets) = rti_console::internal::source_and_secrets(&console);
-        let alerts = stack.named(rti_alerts::ROLE);
-        // Once it runs it stays, so that it can remove the last alert from the broker.
+        let alerts = stack.service_as(rti_alerts::ROLE);
+        // The alerts service is not stopped when the last alert is deleted, because it has to remove
+        // that alert from the broker.
         stack.spawn(async move {
-            match switched(&alerts, rti_alerts::internal::is_needed).await {
+            match wait_for_settings(&alerts, rti_alerts::internal::is_needed).await {
                 Some(()) => roles::alerts(alerts, source, secrets).await,
                 None => Ok(()),
             }
@@ -52,7 +46,7 @@ impl Stack {
         stack.spawn(while_enabled(bridge, |it| it.homeassistant.enabled, roles::home_assistant));
         let historian = move |service| roles::historian(service, history.clone());
         stack.spawn(while_enabled(
-            stack.named(rti_historian::ROLE),
+            stack.service_as(rti_historian::ROLE),
             |it| it.history.enabled,
             historian,
         ));
@@ -61,10 +55,10 @@ impl Stack {
 
     /// One more service, to be given to [`Stack::spawn`].
     pub fn service(&self, role: Role) -> Service {
-        Service { role, ..self.named(role.as_str()) }
+        Service { role, ..self.service_as(role.as_str()) }
     }
 
-    fn named(&self, role: &str) -> Service {
+    fn service_as(&self, role: &str) -> Service {
         let instance = instance::default_for(&self.template, role, Shard::ALL);
         Service { instance, ..self.template.clone() }
     }
@@ -96,11 +90,11 @@ async fn while_enabled<F: Future<Output = Result<(), rti_bus::Error>>>(
     is_enabled: fn(&Settings) -> bool,
     run: impl Fn(Service) -> F,
 ) -> Result<(), rti_bus::Error> {
-    while switched(&service, is_enabled).await.is_some() {
+    while wait_for_settings(&service, is_enabled).await.is_some() {
         let stop = service.stop.child_token();
         let running = run(Service { stop: stop.clone(), ..service.clone() });
         let switch_off = async {
-            stop.run_until_cancelled(switched(&service, |it| !is_enabled(it))).await;
+            stop.run_until_cancelled(wait_for_settings(&service, |it| !is_enabled(it))).await;
             stop.cancel();
             Ok(())
         };
@@ -110,7 +104,7 @@ async fn while_enabled<F: Future<Output = Result<(), rti_bus::Error>>>(
 }
 
 /// Waits until the site's settings pass a test, unless the service is stopped first.
-async fn switched(service: &Service, passes: impl Fn(&Settings) -> bool) -> Option<()> {
+async fn wait_for_settings(service: &Service, passes: impl Fn(&Settings) -> bool) -> Option<()> {
     let mut sites = service.sites.clone();
     let waiting = async {
         while !passes(&sites.current().settings) {

@@ -6,7 +6,7 @@ use rti_wire::{Body, Filter, Kind, Message, NO_SIGN_OF_LIFE, STATUS_EVERY, pb};
 use std::{collections::BTreeMap, time::Duration};
 use tokio::time::{Instant, timeout_at};
 
-/// MQTT does not mark the last retained message. This long without a new topic stands for it.
+/// MQTT does not mark the last retained message. So reading ends after this long without a new topic.
 const QUIET: Duration = Duration::from_millis(500);
 const LONGEST_READ: Duration = Duration::from_secs(10);
 
@@ -15,7 +15,7 @@ const LONGEST_READ: Duration = Duration::from_secs(10);
 pub struct Survey {
     pub overview: Overview,
     pub reports: BTreeMap<Name, pb::CalibrationReport>,
-    /// Only a client that has also subscribed to them gets these.
+    /// The zones' states. It is empty unless the client has also subscribed to them.
     pub zones: BTreeMap<Name, pb::ZoneState>,
     /// The last payload on any other topic.
     pub foreign: Option<Vec<u8>>,
@@ -35,7 +35,8 @@ impl Survey {
                 quiet_at = Instant::now() + QUIET;
             }
         }
-        // A service whose clock differs from this one shows itself with its next status.
+        // If a service's clock differs from ours, its retained status can look too old. Its next
+        // status shows whether it is alive.
         let end = Instant::now() + STATUS_EVERY + 2 * QUIET;
         while survey.has_silent_services()
             && let Ok(event) = timeout_at(end, client.recv()).await
