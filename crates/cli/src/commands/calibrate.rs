@@ -1,7 +1,7 @@
 //! `rti calibrate`.
 
 use crate::services::{self, ClientArgs, Survey, printable, seconds};
-use anyhow::{Context, bail, ensure};
+use anyhow::{bail, ensure};
 use indicatif::ProgressBar;
 use rti_bus::{Client, Role};
 use rti_settings::CalibrationSettings;
@@ -18,9 +18,10 @@ const EXAMPLES: &str = "Examples:
   rti calibrate --site site.toml --broker mqtt://broker:1883
   rti calibrate --gateway kitchen --seconds 60";
 
-/// How long services get to show themselves, as they may have been started a moment ago.
+/// How long to wait for the status of a service, which may have been started a moment ago.
 const STARTING: Duration = Duration::from_secs(3);
-/// The calibrator ignores a copy of a request, so repeating one is safe. It covers a restart.
+/// The calibrator ignores a copy of a request, so repeating one is safe. The request then
+/// also reaches a calibrator that has restarted.
 const REPEAT_EVERY: Duration = Duration::from_secs(2);
 const GIVE_UP_AFTER: Duration = Duration::from_secs(65);
 
@@ -44,17 +45,13 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         seconds: args.window_s()?,
         request_id: rand::random_range(1..=u32::MAX),
     };
-    services::block_on(async |process| {
-        let work = async {
-            let mut client = args.client.connect(&site, &Survey::FILTERS).await?;
-            let mut survey = Survey::read(&mut client).await;
-            let online = online_gateways(&mut client, &mut survey, &gateways).await?;
-            collect(&mut client, &mut survey, &online, request).await;
-            client.close().await;
-            write_report(&survey, &gateways, request.request_id)
-        };
-        let result = process.stop.run_until_cancelled(work).await;
-        result.context("interrupted; a window that has begun still runs to its end")?
+    services::interruptible("interrupted; a window that has begun still runs to its end", async {
+        let mut client = args.client.connect(&site, &Survey::FILTERS).await?;
+        let mut survey = Survey::read(&mut client).await;
+        let online = online_gateways(&mut client, &mut survey, &gateways).await?;
+        collect(&mut client, &mut survey, &online, request).await;
+        client.close().await;
+        write_report(&survey, &gateways, request.request_id)
     })
 }
 
@@ -67,17 +64,13 @@ impl Args {
         Ok(all.filter(|id| self.gateway.is_empty() || self.gateway.contains(id)).collect())
     }
 
-    /// Zero leaves the length to the services.
+    /// The window's length for the request. With 0, the services use their setting.
     fn window_s(&self) -> anyhow::Result<f64> {
         let Some(length) = self.seconds else { return Ok(0.0) };
         let range = CalibrationSettings::WINDOW_RANGE_S;
-        ensure!(
-            range.contains(&length.as_secs_f64()),
-            "--seconds must be from {} to {}",
-            range.start(),
-            range.end()
-        );
-        Ok(length.as_secs_f64())
+        let (length_s, min, max) = (length.as_secs_f64(), range.start(), range.end());
+        ensure!(range.contains(&length_s), "--seconds must be from {min} to {max}");
+        Ok(length_s)
     }
 }
 
@@ -113,7 +106,7 @@ fn answer<'a>(
     survey.reports.get(gateway).filter(|report| report.request_id == request_id)
 }
 
-/// Asks until every gateway is done, or none gets any further.
+/// Repeats the request until every gateway is calibrated, or none makes progress any more.
 async fn collect(
     client: &mut Client,
     survey: &mut Survey,

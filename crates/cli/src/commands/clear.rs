@@ -42,53 +42,42 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         let ids: Vec<_> = site.zones.iter().map(|zone| zone.id.as_str()).collect();
         format!("the site has no zone `{id}`; it has: {}", ids.join(", "))
     })?;
-    services::block_on(async |process| {
-        let work = async {
-            let mut client = args.client.connect(&site, &ZoneView::subscriptions()).await?;
-            let cleared = clear(&mut client, &site, zone, args.undo).await;
-            client.close().await;
-            cleared
-        };
-        process.stop.run_until_cancelled(work).await.context("interrupted")?
+    services::interruptible("interrupted", async {
+        let mut client = args.client.connect(&site, &ZoneView::subscriptions()).await?;
+        let cleared = clear(&mut client, &site, zone, args.undo).await;
+        client.close().await;
+        cleared
     })?;
     let state = if args.undo { "occupied" } else { "cleared" };
     Ok(writeln!(io::stdout(), "Zone {id} is {state}.")?)
 }
 
-/// The tracker answers with the zone's state, even if that has not changed.
+/// Sends the request, and waits for its effect. The tracker answers with the zone's state, even if that has not changed.
 async fn clear(client: &mut Client, site: &Site, zone: &Area, undo: bool) -> anyhow::Result<()> {
     let mut view = ZoneView::new(site);
     let Area { id: zone, floor, .. } = zone;
     let mut has_state = false;
-    let tracked = await_message(client, |name, body| {
+    let is_tracked = |name: &Name, body: &Body| {
         view.handle(name, body);
         has_state |= name == zone && matches!(body, Body::Zone(_));
         has_state && view.is_tracked(floor)
-    });
-    tracked
-        .await
-        .with_context(|| format!("no tracker serves floor `{floor}`: see `rti status`"))?;
-    client.publisher().send(&TextTopic::Clear.message(
-        &site.id,
-        zone,
-        if undo { UNDO } else { "" },
-    ));
-    if undo {
-        let is_back = |name: &Name, body: &Body| {
-            name == zone && matches!(body, Body::Zone(state) if state.occupied)
-        };
-        let is_occupied = view.state(zone).is_some_and(|state| state.occupied);
-        let back = if is_occupied { Some(()) } else { await_message(client, is_back).await };
-        return back
-            .context("the zone is still empty: nobody was cleared from it in the last 90 s");
+    };
+    let tracked = await_message(client, is_tracked).await;
+    tracked.with_context(|| format!("no tracker serves floor `{floor}`: see `rti status`"))?;
+    let request = TextTopic::Clear.message(&site.id, zone, if undo { UNDO } else { "" });
+    client.publisher().send(&request);
+    if undo && view.state(zone).is_some_and(|state| state.occupied) {
+        return Ok(());
     }
-    let answer = await_message(client, |name, body| {
-        name == zone
-            && matches!(body, Body::Zone(state) if state.stays.is_empty() && !state.occupied)
-    });
-    answer
-        .await
-        .context("the tracker does not answer: check its version, and the broker's access rules")
+    let is_answer = |name: &Name, body: &Body| match body {
+        Body::Zone(state) if undo => name == zone && state.occupied,
+        Body::Zone(state) => name == zone && state.stays.is_empty() && !state.occupied,
+        _ => false,
+    };
+    await_message(client, is_answer).await.context(match undo {
+        true => "the zone is still empty: nobody was cleared from it in the last 90 s",
+        false => "the tracker does not answer: check its version, and the broker's access rules",
+    })
 }
 
 async fn await_message(

@@ -22,7 +22,7 @@ Examples:
   rti site --site-id office --broker mqtt://broker:1883 > site.toml";
 
 /// How long the broker may take to connect, and to send a revision back.
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIMEOUT: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -47,40 +47,28 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             (site.id, args.publish.then_some(text))
         }
     };
-    services::block_on(async |process| {
-        let work = async {
-            let mut client = connect_by_id(
-                &args.client.broker.broker()?,
-                &id,
-                &[Revision::filter(&id), Filter::All(Kind::Status)],
-            );
-            client.connected_or_refused(PATIENCE).await?;
-            let survey = Survey::read(&mut client).await;
-            let retained =
-                survey.foreign.as_deref().filter(|it| !it.is_empty()).map(Revision::decode);
-            let Some(text) = text else {
-                let revision = retained.with_context(|| {
-                    format!(
-                        "the broker has no file of the site `{id}`, or this user may not read it"
-                    )
-                })?;
-                let revision = revision
-                    .map_err(|cause| anyhow!("the broker's site file cannot be read: {cause}"))?;
-                tracing::info!("this is revision {}", revision.number);
-                return Ok(write!(io::stdout(), "{}", revision.text)?);
-            };
-            let number = next_revision(
-                retained.and_then(Result::ok).map_or(0, |it| it.number),
-                &survey.overview,
-            );
-            publish(client, &id, &Revision::new(number, 1000 * rti_historian::unix_ms(), text))
-                .await?;
-            Ok(writeln!(
-                io::stdout(),
-                "Published revision {number}. `rti status` shows who has taken it up."
-            )?)
+    services::interruptible("interrupted", async {
+        let filters = [Revision::filter(&id), Filter::All(Kind::Status)];
+        let mut client = connect_by_id(&args.client.broker.broker()?, &id, &filters);
+        client.connected_or_refused(TIMEOUT).await?;
+        let survey = Survey::read(&mut client).await;
+        let retained = survey.foreign.as_deref().filter(|it| !it.is_empty()).map(Revision::decode);
+        let Some(text) = text else {
+            let revision = retained.with_context(|| {
+                format!("the broker has no file of the site `{id}`, or this user may not read it")
+            })?;
+            let revision = revision
+                .map_err(|cause| anyhow!("the broker's site file cannot be read: {cause}"))?;
+            tracing::info!("this is revision {}", revision.number);
+            return Ok(write!(io::stdout(), "{}", revision.text)?);
         };
-        process.stop.run_until_cancelled(work).await.context("interrupted")?
+        let last = retained.and_then(Result::ok).map_or(0, |it| it.number);
+        let number = next_revision(last, &survey.overview);
+        publish(client, &id, &Revision::new(number, 1000 * rti_historian::unix_ms(), text)).await?;
+        Ok(writeln!(
+            io::stdout(),
+            "Published revision {number}. `rti status` shows who has taken it up."
+        )?)
     })
 }
 
@@ -93,7 +81,7 @@ async fn publish(mut client: Client, id: &Name, revision: &Revision) -> anyhow::
         {
         }
     };
-    if timeout(PATIENCE, echo).await.is_err() {
+    if timeout(TIMEOUT, echo).await.is_err() {
         bail!("the broker did not take the site file: log in as the user `administrator`");
     }
     client.close().await;

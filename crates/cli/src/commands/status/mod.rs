@@ -3,7 +3,7 @@
 mod tables;
 
 use crate::services::{self, ClientArgs, Survey, printable};
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use rti_bus::{
     Client, Overview, Role,
     internal::{RadioList, site_checksum},
@@ -58,9 +58,9 @@ struct Summary<'a> {
     offline_gateways: Vec<Name>,
     unserved_regions: Vec<Name>,
     unserved_floors: Vec<Name>,
-    /// Each with its reason.
+    /// The zones that are unknown, each with the reason.
     unknown_zones: BTreeMap<&'a Name, &'a str>,
-    /// What else leaves part of the site unseen, or loses data.
+    /// Other faults that hide part of the site, or that lose data.
     failures: Vec<String>,
 }
 
@@ -73,23 +73,20 @@ struct Gateway<'a> {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let site = args.client.site.load()?;
-    let survey = services::block_on(async |process| {
-        let work = async {
-            let filters = [&Survey::FILTERS[..], &[Filter::All(Kind::Zone)]].concat();
-            let mut client = args.client.connect(&site, &filters).await?;
-            let mut survey = Survey::read(&mut client).await;
-            if args.forget {
-                forget_offline(&client, &mut survey);
-            }
-            client.close().await;
-            Ok(survey)
-        };
-        process.stop.run_until_cancelled(work).await.context("interrupted")?
+    let survey = services::interruptible("interrupted", async {
+        let filters = [&Survey::FILTERS[..], &[Filter::All(Kind::Zone)]].concat();
+        let mut client = args.client.connect(&site, &filters).await?;
+        let mut survey = Survey::read(&mut client).await;
+        if args.forget {
+            forget_offline(&client, &mut survey);
+        }
+        client.close().await;
+        Ok(survey)
     })?;
     let summary = Summary::new(&site, &survey);
     let mut out = io::stdout().lock();
     let radios = || RadioList::new(&site).rows(&survey.overview);
-    // A pipe cannot be read twice.
+    // The site file is read again for its checksum, unless it is a pipe.
     let path = Some(&args.client.site.site).filter(|path| path.is_file());
     let checksum =
         path.and_then(|path| rti_text::read(path).ok()).map_or(0, |text| site_checksum(&text));
@@ -127,7 +124,8 @@ fn failures(site: &Site, overview: &Overview) -> Vec<String> {
         let lines = losses.iter().chain(unseen);
         failures.extend(lines.map(|problem| format!("The {role} {instance} reports: {problem}")));
     }
-    // One that was stopped on purpose names no problem.
+    // An offline historian counts as missing if its status has a problem. One that was stopped on
+    // purpose has none.
     let historians = || statuses().filter(|status| status.role == rti_historian::ROLE);
     let is_wanted = site.settings.history.enabled || historians().any(|it| !it.problems.is_empty());
     if is_wanted && !historians().any(|status| status.online) {
@@ -145,7 +143,8 @@ impl<'a> Summary<'a> {
     fn new(site: &'a Site, Survey { overview, reports, zones, .. }: &'a Survey) -> Self {
         let unknown = |id| match zones.get(id) {
             Some(state) => (!state.available).then_some((id, state.reason.as_str())),
-            // Access rules of the first release let an operator read no zone.
+            // If no zone has a state, the access rules may be from the first release, which did not
+            // let an operator read zones.
             None => (!zones.is_empty()).then_some((id, "no-data")),
         };
         let is_gateway = |status: &pb::Status| {
@@ -202,26 +201,14 @@ impl<'a> Summary<'a> {
                 0..=MAX_LISTED => status.serves.join(", "),
                 count => format!("{} and {} more", status.serves[0], count - 1),
             };
-            let cells = [
-                status.role.clone(),
-                status.instance.clone(),
-                state(Some(status)),
-                serves,
-                site_file(Some(status), own_checksum),
-            ];
-            (cells, remarks(status))
+            let (role, instance) = (status.role.clone(), status.instance.clone());
+            let file = site_file(Some(status), own_checksum);
+            ([role, instance, state(Some(status)), serves, file], remarks(status))
         });
-        write_table(
-            out,
-            ["SERVICE", "INSTANCE", "STATE", "SERVES", "SITE FILE"],
-            services.collect(),
-        )?;
-        let gateways = self.gateways.iter().map(|it| it.row(own_checksum)).collect();
-        write_table(
-            out,
-            ["GATEWAY", "STATE", "NODES HEARD", "CALIBRATION", "SITE FILE"],
-            gateways,
-        )?;
+        let titles = ["SERVICE", "INSTANCE", "STATE", "SERVES", "SITE FILE"];
+        write_table(out, titles, services.collect())?;
+        let titles = ["GATEWAY", "STATE", "NODES HEARD", "CALIBRATION", "SITE FILE"];
+        write_table(out, titles, self.gateways.iter().map(|it| it.row(own_checksum)).collect())?;
         match &self.gaps()[..] {
             [] => writeln!(out, "Every gateway is online, and every region is served."),
             gaps => writeln!(out, "{}", gaps.join("\n")),
@@ -249,16 +236,8 @@ impl Gateway<'_> {
         };
         let mut remarks = self.status.map(remarks).unwrap_or_default();
         remarks.extend(self.calibration.into_iter().flat_map(|report| report.advice.clone()));
-        (
-            [
-                self.id.to_string(),
-                state(self.status),
-                nodes,
-                calibration,
-                site_file(self.status, own_checksum),
-            ],
-            remarks,
-        )
+        let file = site_file(self.status, own_checksum);
+        ([self.id.to_string(), state(self.status), nodes, calibration, file], remarks)
     }
 }
 
