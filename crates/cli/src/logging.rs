@@ -31,7 +31,7 @@ enum Format {
 impl LogArgs {
     /// Starts logging for the whole process.
     pub fn start(&self) -> anyhow::Result<()> {
-        // The MQTT client's line for every packet would hide the verdicts.
+        // The MQTT client logs every packet at this level, which would hide rti's own lines.
         let filter = if self.log == "debug" { "debug,rumqttc=info" } else { &self.log };
         // The HTTP client's own lines hold addresses and tokens, which are secrets.
         let filter = EnvFilter::try_new(filter).context("--log")?;

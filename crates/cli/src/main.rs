@@ -28,8 +28,8 @@ const EXAMPLES: &str = "Examples:
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    // By default this signal ends the process. With a handler, the write that exceeds the limit on the
-    // size of a file fails like any other. Without one, rti works as well until then.
+    // SIGXFSZ ends a process that exceeds the limit on a file's size. With a handler, that write only
+    // fails, like any other. rti also runs without the handler, so a failure to set it is ignored.
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     match cli.logging.start().and_then(|()| cli.command.run()) {
         Ok(()) => ExitCode::SUCCESS,

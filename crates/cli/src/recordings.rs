@@ -48,7 +48,7 @@ impl FormatArgs {
         Options { channels: Some(network.channels.len()), ..self.any_channels(network.nodes.len()) }
     }
 
-    /// What else a reader may need to know of one of a site's networks.
+    /// The names of the nodes and the channels of `network`, for a recording that refers to them.
     pub fn hints(&self, site: &Site, network: &Network) -> Hints {
         let ids = network.nodes.iter().map(|node| node.id.0);
         self.hints_of(NodeNames::new(ids.zip(site.addresses(network))), &network.channels)
@@ -111,7 +111,7 @@ impl RecordingArgs {
         self.open_with_progress(paths, true)
     }
 
-    /// As [`Self::open`]. Progress is unwanted where results go to the terminal as they come.
+    /// Like [`Self::open`]. Turn `progress` off if results go to the terminal, as the bar would overwrite them.
     pub fn open_with_progress<const N: usize>(
         &self,
         paths: [&Path; N],
@@ -163,7 +163,7 @@ impl RecordingArgs {
     }
 }
 
-/// Each recording must have the channels of the one before it.
+/// Opens the recordings. Each must have the channels of the one before it.
 fn readers<const N: usize>(
     paths: [&Path; N],
     mut options: Options,

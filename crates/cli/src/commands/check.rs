@@ -50,7 +50,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if let Some(count) = args.suggest {
         write!(out, "{}", Suggestion(&site, count.into()))?;
     }
-    // Other kits take more nodes, and theirs have no addresses.
+    // The limit on nodes is that of rti's own firmware, and only its nodes have addresses.
     let mut adopted =
         site.networks.iter().filter(|it| site.addresses(it).iter().any(Option::is_some));
     adopted.try_for_each(check_size).with_context(|| path.display().to_string())?;

@@ -81,17 +81,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         for (index, network) in site.networks.iter().enumerate() {
             let gateway =
                 Service { instance: network.gateway.clone(), ..stack.service(Role::Gateway) };
-            stack.spawn(rti_gateway_host::serve(
-                gateway,
-                radios.live(index),
-                Some(radios.empty(index)),
-            ));
+            let (live, empty) = (radios.live(index), radios.empty(index));
+            stack.spawn(rti_gateway_host::serve(gateway, live, Some(empty)));
         }
-        stack.spawn(lesson::teach_flat(
-            stack.service(Role::Console),
-            simulator.clone(),
-            radios.window_sweeps(),
-        ));
+        let teacher = stack.service(Role::Console);
+        stack.spawn(lesson::teach_flat(teacher, simulator.clone(), radios.window_sweeps()));
         let mut table = Table::new(simulator);
         let showing = async {
             let shown =
@@ -134,7 +128,7 @@ async fn show(
     }
 }
 
-/// The next positions that answer a sweep, after their floor.
+/// The next positions that result from a sweep, with the name of their floor.
 async fn next_positions(client: &mut Client) -> (Name, pb::Positions) {
     loop {
         if let Event::Message(Message::Rti { name, body: Body::Positions(positions) }) =

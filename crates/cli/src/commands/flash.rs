@@ -91,7 +91,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn advice(device: &Device) -> String {
-    // A reset over USB cannot leave the download mode that BOOT has begun.
+    // The BOOT button puts the chip in download mode, and a reset over USB does not end that mode.
     let restart = match device {
         Device::Port(_) => {
             " If you held BOOT, unplug the board and plug it in again, or it will not start."

@@ -1,7 +1,7 @@
 //! `rti history`.
 
 use crate::services::SiteArgs;
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 use clap::ArgGroup;
 use rti_historian::{
     Error, Format, History, InvalidTime, Table,
@@ -16,7 +16,6 @@ use rti_site::{Name, Site, internal::check_alert};
 use rti_zones::internal::Rule;
 use std::{
     io::{self, BufWriter, Write},
-    ops::Range,
     path::PathBuf,
 };
 
@@ -37,7 +36,7 @@ Examples:
   rti history --erase --from 14:00 --to 16:30
   rti history --erase --to now";
 
-/// A history that ends this many milliseconds before now is being recorded, and lacks nothing.
+/// If a history ends less than this many milliseconds ago, the historian is still recording it.
 const RUNNING_MS: i64 = 2000;
 /// By default a summary begins so many milliseconds ago: it has today and six more days.
 const WEEK_MS: i64 = 6 * 86_400_000;
@@ -113,13 +112,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         text.as_ref().map(|it| parse_time_in(calendar, it, now)).transpose()
     };
     let (from, to) = (parse(&args.from)?, parse(&args.to)?);
-    if let Some((from, to)) = from.zip(to) {
-        ensure!(
-            from < to,
-            "--from {} is not before --to {}",
-            time_in(calendar, from),
-            time_in(calendar, to)
-        );
+    if let Some((from, to)) = from.zip(to).filter(|(from, to)| from >= to) {
+        bail!("--from {} is not before --to {}", time_in(calendar, from), time_in(calendar, to));
     }
     let path = rti_historian::path(&args.site.state_folder(args.state.as_ref()), &site.id);
     let path = args.file.clone().unwrap_or(path);
@@ -151,7 +145,12 @@ fn export(
     let written = if args.summary {
         export_days(&days(history, site, period, now)?, format, out)
     } else if args.alerts || args.when.is_some() {
-        try_rules(history, &args.rules(site)?, period, Calendar::of(&site.settings), format, out)
+        let (rules, mut rows) = (args.rules(site)?, Vec::new());
+        for rule in &rules {
+            rows.extend(episodes(history, rule, period.clone())?.into_iter().map(|it| (rule, it)));
+        }
+        rows.sort_by_key(|(_, episode)| episode.raised_ms);
+        export_episodes(&rows, Calendar::of(&site.settings), format, out)
     } else {
         let table = match args.by.as_deref().and_then(unit_named) {
             Some(unit) => Table::Summary(unit),
@@ -159,34 +158,14 @@ fn export(
             None if args.breathing => Table::Breaths,
             None => Table::Changes,
         };
-        history.export(
-            (table, format),
-            &select(history, site, &args.zone, &args.floor)?,
-            period,
-            out,
-        )
+        let zones = select(history, site, &args.zone, &args.floor)?;
+        history.export((table, format), &zones, period, out)
     };
     match written {
         // `main` looks for a closed pipe among the causes.
         Err(Error::Io(error)) => Err(error.into()),
         other => Ok(other?),
     }
-}
-
-fn try_rules(
-    history: &History,
-    rules: &[Rule],
-    period: Range<i64>,
-    calendar: Calendar,
-    format: Format,
-    out: &mut impl Write,
-) -> Result<(), Error> {
-    let mut rows = Vec::new();
-    for rule in rules {
-        rows.extend(episodes(history, rule, period.clone())?.into_iter().map(|it| (rule, it)));
-    }
-    rows.sort_by_key(|(_, episode)| episode.raised_ms);
-    export_episodes(&rows, calendar, format, out)
 }
 
 impl Args {
@@ -220,15 +199,12 @@ fn erase(
     to: Option<i64>,
 ) -> anyhow::Result<()> {
     let local_time = |time_ms| time_in(calendar, time_ms);
-    // The historian goes on recording, so what was now a moment ago would leave a last row.
+    // `--to now` means "to the end". Otherwise a row that the historian has written since would stay.
     let to = to.filter(|&to| !(0..RUNNING_MS).contains(&(unix_ms() - to)));
     let rows = history.erase(from.unwrap_or(0)..to.unwrap_or(i64::MAX))?;
     let from = from.map_or("the start".into(), local_time);
-    writeln!(
-        io::stdout(),
-        "Erased {rows} rows, from {from} to {}.",
-        to.map_or("the end".into(), local_time)
-    )?;
+    let to = to.map_or("the end".into(), local_time);
+    writeln!(io::stdout(), "Erased {rows} rows, from {from} to {to}.")?;
     for path in history.damaged_files() {
         tracing::warn!("{} is an earlier, damaged history, and is left as it is", path.display());
     }

@@ -111,26 +111,20 @@ impl Args {
             (Some(room), _) if self.feet => new(room.feet_to_metres().nodes(count)?)?,
             (Some(room), _) => new(room.nodes(count)?)?,
             (None, Some(path)) => {
-                let text = rti_text::read_lossy(path)?;
+                let (text, file) = (rti_text::read_lossy(path)?, path.display());
                 if Companion::is_meant(&text, path) {
                     ensure!(
                         !self.feet,
                         "ESPresense-companion's lengths are metres: leave out --feet"
                     );
                     let read = Companion::parse(&text, path, self.name.clone(), &channels)?;
-                    read.remarks
-                        .iter()
-                        .for_each(|remark| tracing::warn!("{}: {remark}", path.display()));
+                    read.remarks.iter().for_each(|remark| tracing::warn!("{file}: {remark}"));
                     return Ok(imported(read)?);
                 }
                 let NodeList { nodes, addresses, floor, unused, .. } =
                     NodeList::parse(&text, path, self.feet)?;
                 for title in unused {
-                    tracing::warn!(
-                        "{}: the column {} is left out",
-                        path.display(),
-                        rti_text::excerpt(&title)
-                    );
+                    tracing::warn!("{file}: the column {} is left out", rti_text::excerpt(&title));
                 }
                 new(nodes)?.with_details(addresses?, floor.as_deref())?
             }
@@ -142,7 +136,7 @@ impl Args {
         let (folder, files) = (self.file.with_file_name("esphome"), esphome_files(site));
         fs::create_dir_all(&folder).with_context(|| folder.display().to_string())?;
         for (name, text) in &files {
-            // An edited file is kept, but one that is as it would be written is no obstacle.
+            // A file that already has this content needs no `--force`.
             if !fs::read(folder.join(name)).is_ok_and(|old| old == text.as_bytes()) {
                 self.save(&folder.join(name), text)?;
             }
@@ -150,7 +144,7 @@ impl Args {
         let secrets = folder.join("secrets.yaml");
         match fs::read_to_string(&secrets) {
             Err(_) if !secrets.exists() => self.save(&secrets, ESPHOME_SECRETS)?,
-            // The user's own file, which may be from before a key was needed.
+            // The user's own file is kept. If it is from an earlier release, it may lack a key.
             kept => {
                 let kept = kept.unwrap_or_default();
                 let keys =

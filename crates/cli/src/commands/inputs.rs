@@ -27,12 +27,12 @@ impl InputArgs {
         !self.source.serial.is_empty() || self.source.readings || self.source.recording().is_some()
     }
 
-    /// Whether that is a recording, or a log. Either has to fit a site file that exists.
+    /// Whether the flags name a recording or a log. Reading one needs a site file that exists.
     pub fn is_recording(&self) -> bool {
         self.source.recording().is_some() || self.calibration.is_some()
     }
 
-    /// Unless the flags name a source, reads this `serial` port, or else the broker.
+    /// Sets the source if the flags name none: this `serial` port, or else readings from the broker.
     pub fn default_to(&mut self, serial: Option<PathBuf>) {
         if !self.is_given() {
             (self.source.readings, self.source.serial) = (serial.is_none(), Vec::from_iter(serial));
@@ -42,7 +42,8 @@ impl InputArgs {
     /// How the console labels what comes from this input.
     pub fn console_source(&self, site: &Site) -> rti_console::Source {
         // An input that does not open is reported when it is served.
-        match self.source.network(site).and_then(|network| self.source.open(site, network)) {
+        let network = network_of(site, self.source.gateway.as_ref());
+        match network.and_then(|network| self.source.open(site, network)) {
             Ok(source) if source.is_simulated() => rti_console::Source::Simulated,
             Ok(Source::Replay(..)) => rti_console::Source::Replay,
             _ => rti_console::Source::Radios,
@@ -89,11 +90,10 @@ impl InputArgs {
     pub async fn serve(mut self, service: Service) -> anyhow::Result<()> {
         let site = service.sites.current();
         self.source = self.source.single(&site)?;
-        let network = self.source.network(&site)?;
+        let network = network_of(&site, self.source.gateway.as_ref())?;
         ensure!(self.is_given(), NO_SOURCE);
         ensure!(
-            self.calibration.as_deref() != Some(Path::new("-"))
-                || self.source.recording() != Some(Path::new("-")),
+            [self.calibration.as_deref(), self.source.recording()] != [Some(Path::new("-")); 2],
             "standard input cannot be both the calibration and the input"
         );
         let calibration =
@@ -177,17 +177,14 @@ pub fn network_of<'a>(site: &'a Site, gateway: Option<&Name>) -> anyhow::Result<
 }
 
 impl SourceArgs {
-    /// The flags of one gateway, with `GATEWAY=PORT` taken apart. It refuses several inputs.
+    /// Checks that the flags name at most one input, and splits `GATEWAY=PORT` into its two flags.
     pub fn single(self, site: &Site) -> anyhow::Result<Self> {
         ensure!(
             self.serial.len() + usize::from(self.readings) < 2,
             "a gateway has one input: give --serial once, or --readings"
         );
-        Ok(self
-            .ports(site)?
-            .pop_first()
-            .map(|(id, port)| self.only(&id, Some(&port)))
-            .unwrap_or(self))
+        let port = self.ports(site)?.pop_first();
+        Ok(port.map(|(id, port)| self.only(&id, Some(&port))).unwrap_or(self))
     }
 
     /// The serial port of each gateway that has one.
@@ -220,20 +217,14 @@ impl SourceArgs {
 
     /// These flags for one `gateway`, which reads a `port`, or else readings.
     fn only(&self, gateway: &Name, port: Option<&PathBuf>) -> Self {
-        let (protocol, baud) = port.map_or((None, None), |_| (self.protocol, self.baud));
         Self {
             gateway: Some(gateway.clone()),
             serial: Vec::from_iter(port.cloned()),
             readings: port.is_none(),
-            protocol,
-            baud,
+            protocol: port.and(self.protocol),
+            baud: port.and(self.baud),
             ..self.clone()
         }
-    }
-
-    /// The network of the gateway that was named, or of the only one.
-    pub fn network<'a>(&self, site: &'a Site) -> anyhow::Result<&'a Network> {
-        network_of(site, self.gateway.as_ref())
     }
 
     /// The recording that is read, if the source is one. `-` is standard input.
@@ -241,7 +232,7 @@ impl SourceArgs {
         if self.stdin { Some(Path::new("-")) } else { self.replay.as_deref() }
     }
 
-    /// The source that the flags name, unless that is the broker.
+    /// Opens the source that the flags name. It fails for `--readings`, which come from the broker.
     pub fn open(&self, site: &Site, network: &Network) -> anyhow::Result<Source> {
         if let Some(path) = self.serial.first().cloned() {
             let protocol = match self.protocol.unwrap_or(ProtocolName::MultiSpin) {

@@ -1,6 +1,6 @@
 //! `rti inspect`.
 
-use crate::recordings::RecordingArgs;
+use crate::{recordings::RecordingArgs, services::printable};
 use rti_recording::{NodeSummary, Reader, RssSweep, Summary, internal::why_mostly_empty};
 use rti_site::Node;
 use std::{
@@ -50,8 +50,7 @@ fn facts(reader: &Reader, summary: &Summary, nodes: &[Node]) -> Vec<(&'static st
     let format =
         reader.log_format().map_or_else(|| reader.format().to_string(), |log| log.name().into());
     let mut facts = vec![("format", format)];
-    let comments = reader.comments().iter();
-    facts.extend(comments.map(|text| ("comment", text.replace(char::is_control, " "))));
+    facts.extend(reader.comments().iter().map(|text| ("comment", printable(text))));
     facts.push(("nodes", nodes.len().to_string()));
     facts.push(("channels", reader.channels().to_string()));
     facts.push(("sweeps", summary.sweeps.to_string()));
@@ -88,7 +87,8 @@ fn facts(reader: &Reader, summary: &Summary, nodes: &[Node]) -> Vec<(&'static st
 
 const DEAD: &str = "dead";
 
-/// Where all links are read seldom, no node is at fault.
+/// What is wrong with a node. It is compared with the best node, so that none is blamed when all links
+/// lose most packets.
 fn fault(losses: NodeSummary, summary: &Summary) -> Option<&'static str> {
     let all = summary.nodes().into_iter().flat_map(|it| [it.loss_sending, it.loss_receiving]);
     let best = 1.0 - all.fold(1.0, f64::min);

@@ -30,7 +30,7 @@ Examples:
   gateway -l | rti locate --nodes nodes.txt --calibration empty.log -
   rti locate ghost.rti";
 
-/// The site is narrowed to the network that was recorded.
+/// The index of the recorded network. `RecordingArgs::open` removes all others from the site.
 pub(super) const NETWORK: usize = 0;
 
 #[derive(clap::Args)]
@@ -69,7 +69,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let (site, [window, mut run]) =
         args.network.open_with_progress([calibration, &args.run], progress)?;
     let mut site = args.settings.apply(site)?;
-    // Whoever holds a recording holds its rates, and nothing is published here.
+    // Breathing rates are private, but whoever has the recording can compute them, and nothing is
+    // published here.
     site.settings.breathing.publish_rate = true;
     let mut pipeline = match &args.taught {
         Some(path) => taught(&site, path).with_context(|| path.display().to_string())?,
@@ -133,7 +134,7 @@ fn replay(path: &Path, settings: &SettingsArgs) -> anyhow::Result<()> {
     let end = loop {
         match replay.step() {
             Ok(Some(frames)) => frames.iter().try_for_each(|positions| csv.write(positions))?,
-            // Whatever stopped the capture may be what it is to show.
+            // A capture that is cut short is still useful: it may show the fault that ended it.
             Err(cut @ CaptureError::CutShort(_)) => {
                 tracing::warn!("{}: {cut}", path.display());
                 break Ok(());
@@ -164,7 +165,7 @@ pub(super) fn calibrate(pipeline: &mut Pipeline, mut window: Reader) -> anyhow::
     tracing::subscriber::with_default(NoSubscriber::new(), finish)
 }
 
-/// Passes on what the calibrator advises and has not `advised` before.
+/// Logs the calibrator's advice, apart from what is already in `advised`.
 fn advise(pipeline: &Pipeline, advised: &mut Vec<String>) {
     let Some(report) = pipeline.report(NETWORK).filter(|report| report.quality != "good") else {
         return;

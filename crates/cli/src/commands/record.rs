@@ -1,6 +1,6 @@
 //! `rti record`.
 
-use super::inputs::SourceArgs;
+use super::inputs::{SourceArgs, network_of};
 use crate::services::{self, BrokerArgs, SiteArgs};
 use anyhow::ensure;
 use rti_gateway_host::{Destination, Readings};
@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(value_name = "FILE")]
     output: PathBuf,
     /// Stop after this long
-    #[arg(long, value_name = "N", value_parser = seconds)]
+    #[arg(long, value_name = "N", value_parser = recording_length)]
     seconds: Option<Duration>,
     /// Replace FILE if it exists
     #[arg(long)]
@@ -38,7 +38,7 @@ pub struct Args {
     broker: BrokerArgs,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+fn recording_length(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds <= 1e8);
     seconds.map(Duration::from_secs_f64).ok_or("expected seconds, above 0 and up to 100000000")
 }
@@ -46,7 +46,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub fn run(mut args: Args) -> anyhow::Result<()> {
     let site = args.site.load()?;
     args.source = args.source.single(&site)?;
-    let network = args.source.network(&site)?;
+    let network = network_of(&site, args.source.gateway.as_ref())?;
     let source = (!args.source.readings).then(|| args.source.open(&site, network)).transpose()?;
     let destination = if args.output == Path::new("-") {
         Destination::Stdout

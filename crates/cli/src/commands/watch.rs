@@ -28,13 +28,13 @@ pub struct Args {
     #[arg(long, value_name = "ID")]
     floor: Option<Name>,
     /// The least time between lines of a floor's positions [default: 1; with --json, 0]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds_or_zero)]
     every: Option<Duration>,
     /// Stop after this many lines
     #[arg(long, value_name = "N")]
     count: Option<usize>,
     /// Stop after this long
-    #[arg(long, value_parser = seconds)]
+    #[arg(long, value_parser = seconds_or_zero)]
     seconds: Option<Duration>,
     #[command(flatten)]
     client: ClientArgs,
@@ -46,7 +46,7 @@ enum Only {
     Zones,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+fn seconds_or_zero(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or("expected a number of seconds, not below 0")
 }
@@ -60,15 +60,12 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 async fn watch(args: &Args, site: &Site, process: &Process) -> anyhow::Result<()> {
+    let default_every = if args.json { Duration::ZERO } else { Duration::from_secs(1) };
     let selection = Selection {
         positions: args.only != Some(Only::Zones),
         zones: args.only != Some(Only::Positions),
         floor: args.floor.clone(),
-        every: args.every.unwrap_or(if args.json {
-            Duration::ZERO
-        } else {
-            Duration::from_secs(1)
-        }),
+        every: args.every.unwrap_or(default_every),
     };
     let mut watcher = Watcher::new(site, &selection);
     let filters = watcher.subscriptions();

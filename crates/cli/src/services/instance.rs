@@ -4,11 +4,11 @@ use rti_bus::Service;
 use rti_site::{InvalidName, Name, Shard};
 use std::{env, fs};
 
-/// Leaves room for the role in the name of a status.
+/// The longest instance name. A status is named `ROLE-INSTANCE`, which must also fit a [`Name`].
 const MAX_LEN: usize = 64;
 const MAX_REPLICAS_ON_A_HOST: usize = 64;
 
-/// Parses the flag.
+/// Parses `--instance`.
 pub fn parse(text: &str) -> Result<Name, String> {
     if text.len() > MAX_LEN {
         return Err(format!("use at most {MAX_LEN} characters"));

@@ -1,4 +1,4 @@
-//! Each service's machine, on the bus.
+//! Builds each service's state machine, and runs it on the broker.
 
 use rti_alerts::internal::{Alerts, Network, Surroundings};
 use rti_bus::{Error, Service};
@@ -12,9 +12,9 @@ use rti_tracker::{Tracker, internal::with_wall_clock};
 use rti_wire::internal::WallClock;
 use std::{convert::Infallible, num::NonZeroUsize, path::PathBuf, sync::Arc, thread};
 
-/// Each thread has a connection of its own, so a large machine is not used up unasked.
+/// Each thread has a connection of its own, so more than this many need `--threads`.
 const MAX_DEFAULT_THREADS: usize = 8;
-/// A home's few gateways keep no thread busy, and each further thread costs wake-ups.
+/// One thread is enough for this many gateways. More threads would only wake the processor more often.
 const GATEWAYS_PER_THREAD: usize = 8;
 
 pub async fn calibrator(service: Service) -> Result<(), Error> {
@@ -54,15 +54,13 @@ pub async fn home_assistant(service: Service) -> Result<(), Error> {
 pub async fn historian(service: Service, state: PathBuf) -> Result<(), Error> {
     let name = Name::lossy(&format!("{}-{}", rti_historian::ROLE, service.instance));
     let build = move |site: &_, _: &_| {
-        Ok::<_, Infallible>(rti_historian::internal::named(
-            Historian::new(site, &state),
-            name.clone(),
-        ))
+        let historian = Historian::new(site, &state);
+        Ok::<_, Infallible>(rti_historian::internal::named(historian, name.clone()))
     };
     service.run_as(rti_historian::ROLE, build).await
 }
 
-/// Its messages say so if their `source` is not radios.
+/// If the `source` is a replay or a simulation, each message's title says so.
 pub async fn alerts(service: Service, source: Source, secrets: PathBuf) -> Result<(), Error> {
     let prefix = match source {
         Source::Radios => "",
@@ -71,11 +69,8 @@ pub async fn alerts(service: Service, source: Source, secrets: PathBuf) -> Resul
     };
     let build = move |site: &_, saved: &_| {
         let courier = Box::new(Network::new(secrets.clone()));
-        Ok::<_, Infallible>(Alerts::new(
-            site,
-            saved,
-            Surroundings { clock: wall_clock(), courier, prefix },
-        ))
+        let surroundings = Surroundings { clock: wall_clock(), courier, prefix };
+        Ok::<_, Infallible>(Alerts::new(site, saved, surroundings))
     };
     service.run_as(rti_alerts::ROLE, build).await
 }

@@ -1,6 +1,6 @@
 //! What rti needs of Home Assistant's Supervisor when it runs as an add-on.
 
-use anyhow::{Context, anyhow};
+use anyhow::Context;
 use rti_bus::Broker;
 use serde::Deserialize;
 use serde_json::Value;
@@ -31,7 +31,7 @@ struct Options {
 }
 
 impl Supervisor {
-    /// Asks it. The add-on's options are in the file `options.json` of its `state` folder.
+    /// Asks the Supervisor. The add-on's options are in the file `options.json` of its `state` folder.
     pub fn ask(state: &Path) -> anyhow::Result<Self> {
         let api = env::var("SUPERVISOR_API").unwrap_or("http://supervisor".into());
         let token = env::var("SUPERVISOR_TOKEN").ok();
@@ -49,8 +49,7 @@ impl Supervisor {
             .and_then(|it| it.into_body().into_with_config().limit(MAX_ANSWER_BYTES).read_to_vec());
         let answer = answer
             .context("the Supervisor gives no broker: install and start the Mosquitto add-on")?;
-        let url = broker_url(&answer)
-            .ok_or_else(|| anyhow!("the Supervisor's answer names no broker"))?;
+        let url = broker_url(&answer).context("the Supervisor's answer names no broker")?;
 
         let host =
             api.parse::<Uri>().context("SUPERVISOR_API")?.host().unwrap_or_default().to_owned();
@@ -59,7 +58,7 @@ impl Supervisor {
     }
 }
 
-/// The port is a number in some versions, and text in others.
+/// The broker's URL in the Supervisor's `answer`. Its port is a number in some versions, and text in others.
 fn broker_url(answer: &[u8]) -> Option<String> {
     let service = &serde_json::from_slice::<Value>(answer).ok()?["data"];
     let escaped = |key| {
@@ -72,10 +71,6 @@ fn broker_url(answer: &[u8]) -> Option<String> {
     };
     let port = service["port"].as_u64().or_else(|| service["port"].as_str()?.parse().ok())?;
     let scheme = if service["ssl"] == true { "mqtts" } else { "mqtt" };
-    Some(format!(
-        "{scheme}://{}:{}@{}:{port}",
-        escaped("username"),
-        escaped("password"),
-        service["host"].as_str()?
-    ))
+    let (user, password) = (escaped("username"), escaped("password"));
+    Some(format!("{scheme}://{user}:{password}@{}:{port}", service["host"].as_str()?))
 }

@@ -1,4 +1,4 @@
-//! Teaches the demo's flat by a simulated walk, which takes no time on the clock.
+//! Teaches the demo's flat by a simulated walk, which is computed without waiting for real time.
 
 use anyhow::Context;
 use rti_bus::{CancellationToken, Service};
@@ -14,7 +14,7 @@ use rti_simulator::{
 use rti_site::Site;
 use rti_wire::TextTopic;
 
-/// One round of the rooms.
+/// Enough sweeps for one walk through all rooms.
 const WALK_SWEEPS: usize = 800;
 
 /// Hands the lesson to the calibrator, as the console would.

@@ -10,13 +10,13 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// The calibration window's length in simulated time. It takes no time on the clock.
+/// The calibration window's length in simulated time. Its sweeps are sent without waiting.
 const WINDOW_S: f64 = 30.0;
 
 pub struct Radios {
     simulator: Simulator,
     period_s: f64,
-    /// One clock for all gateways, so that they see the same moment however they are held up.
+    /// One clock for all gateways, so that they all show the same moment, even if one is delayed.
     start: Arc<OnceLock<Instant>>,
 }
 

@@ -13,7 +13,7 @@ use std::{
 const HEADER: &str =
     "time (s)  track  region      located x, y (m)   simulated truth x, y (m)   error (m)";
 const ROWS_EVERY_US: i64 = 1_000_000;
-/// Positions further ahead than this are not of this run.
+/// Positions whose time is further ahead than this come from another run, and are ignored.
 const LONGEST_STEP_US: i64 = 86_400_000_000;
 /// A track that is further than this from a person is not theirs.
 const PAIRED_WITHIN_M: f64 = 2.0;
@@ -26,6 +26,12 @@ pub struct Table {
     /// By floor: when its next rows are due, and a simulator that walks the same paths as those behind the gateways.
     floors: BTreeMap<Name, (i64, Simulator)>,
     has_header: bool,
+    score: Score,
+}
+
+/// The sums over all rows so far.
+#[derive(Default)]
+struct Score {
     found: u64,
     missed: u64,
     ghosts: u64,
@@ -34,15 +40,7 @@ pub struct Table {
 
 impl Table {
     pub fn new(start: Simulator) -> Self {
-        Self {
-            start,
-            floors: BTreeMap::new(),
-            has_header: false,
-            found: 0,
-            missed: 0,
-            ghosts: 0,
-            error_sum_m: 0.0,
-        }
+        Self { start, floors: BTreeMap::new(), has_header: false, score: Score::default() }
     }
 
     /// Writes a row for each person and each track of a floor, if rows are due.
@@ -70,7 +68,12 @@ impl Table {
         let people = here.map(|person| person.position).collect();
         for (track, person) in pair(&positions.people, people) {
             let error = track.zip(person).map(|(track, person)| place(track).distance(person));
-            self.count((track, person), error);
+            self.score.error_sum_m += error.unwrap_or(0.0);
+            match (track, person) {
+                (Some(_), Some(_)) => self.score.found += 1,
+                (Some(_), None) => self.score.ghosts += 1,
+                (None, _) => self.score.missed += 1,
+            }
             let point = |at: Option<Point>, instead: &str| {
                 at.map_or(instead.to_owned(), |at| format!("{:5.2}, {:5.2}", at.x, at.y))
             };
@@ -88,18 +91,9 @@ impl Table {
         Ok(())
     }
 
-    fn count(&mut self, pair: Pair, error: Option<f64>) {
-        self.error_sum_m += error.unwrap_or(0.0);
-        match pair {
-            (Some(_), Some(_)) => self.found += 1,
-            (Some(_), None) => self.ghosts += 1,
-            (None, _) => self.missed += 1,
-        }
-    }
-
     /// Sums the rows up.
     pub fn write_summary(&self, out: &mut impl Write) -> io::Result<()> {
-        let Self { found, missed, ghosts, error_sum_m, .. } = *self;
+        let Score { found, missed, ghosts, error_sum_m } = self.score;
         if found == 0 {
             return Ok(());
         }
