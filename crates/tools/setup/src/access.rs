@@ -3,7 +3,8 @@
 use rti_homeassistant::Topics;
 use rti_site::{Name, Site};
 use rti_wire::{
-    Kind, TextTopic,
+    Kind::{self, *},
+    TextTopic::{self, *},
     internal::{WEEK_QUERY, site_file_topic},
 };
 use std::fmt;
@@ -31,6 +32,18 @@ pub struct User {
     pub writes: Vec<String>,
 }
 
+impl User {
+    fn read(mut self, topics: impl IntoIterator<Item = String>) -> Self {
+        self.reads.extend(topics);
+        self
+    }
+
+    fn write(mut self, topics: impl IntoIterator<Item = String>) -> Self {
+        self.writes.extend(topics);
+        self
+    }
+}
+
 /// The least that each role of a site needs. It displays as a Mosquitto `acl_file`.
 pub struct AccessRules<'a> {
     site: &'a Site,
@@ -53,146 +66,124 @@ impl<'a> AccessRules<'a> {
 
     /// Every user: gateways, the other services, people and their programs, then radios.
     pub fn users(&self) -> Vec<User> {
-        use Kind::*;
-        let mut users: Vec<_> =
-            self.site.networks.iter().map(|network| self.gateway(&network.gateway)).collect();
-        let mut tracker = self.service(
-            "tracker",
-            &[Status, Occupancy, Positions, Zone],
-            &[Positions, Zone, ZoneEvent],
-        );
-        tracker.writes.extend(self.json_twins());
-        let any = |topic: TextTopic| topic.topic(&self.site.id, "+");
-        tracker.reads.extend([TextTopic::Clear, TextTopic::Rhythms].map(any));
-        let mut viewer = self.user("viewer", "`rti watch`, and programs that use positions");
-        viewer.reads = self.topics(&[Positions, Zone, ZoneEvent, Status, Quality], "+");
-        viewer.reads.extend(self.json_twins());
-        let twins = |topic: TextTopic| [any(topic), topic.json_topic(&self.site.id, "+")];
-        viewer.reads.extend([TextTopic::Totals, TextTopic::Alerts].into_iter().flat_map(twins));
-        let sensors = self.site.settings.areas.sensors.iter().map(|sensor| sensor.topic.clone());
-        tracker.reads.extend(sensors.clone().chain([any(TextTopic::Totals)]));
-        tracker.writes.extend(twins(TextTopic::Totals));
-        let mut alerts = self.service("alerts", &[Status, Zone], &[]);
-        let requests = [TextTopic::Acknowledge, TextTopic::NotifyTest].map(any);
-        alerts.reads.extend(
-            [TextTopic::Totals, TextTopic::Alerts].map(any).into_iter().chain(requests.clone()),
-        );
-        alerts.reads.push(TextTopic::HistoryAnswer.topic(&self.site.id, WEEK_QUERY));
-        alerts
-            .writes
-            .extend(twins(TextTopic::Alerts).into_iter().chain([any(TextTopic::Delivery)]));
-        alerts.writes.push(TextTopic::HistoryQuery.topic(&self.site.id, WEEK_QUERY));
-        let mut operator = self.user("operator", "`rti status`, `rti calibrate` and `rti clear`");
-        operator.reads = self.topics(&[Status, Quality, Zone], "+");
-        operator.writes = self.topics(&[Calibrate], "+");
-        operator.writes.extend([TextTopic::Clear, TextTopic::Acknowledge].map(any));
-        let mut console = self.service(
-            "console",
-            &[Status, Quality, Calibration, Detections, Summary, HeatMap, Positions, Zone],
-            &[Watch, Calibrate],
-        );
-        console.reads.extend([TextTopic::HistoryAnswer, TextTopic::Rhythms].map(any));
-        console.reads.extend([TextTopic::Totals, TextTopic::Alerts, TextTopic::Delivery].map(any));
-        console.writes.extend(requests);
-        console
-            .writes
-            .extend([TextTopic::Identify, TextTopic::Clear, TextTopic::HistoryQuery].map(any));
-        let mut reconstructor = self.service(
-            "reconstructor",
-            &[Calibration, Detections, Summary, Watch],
-            &[Occupancy, HeatMap],
-        );
-        tracker.writes.push(any(TextTopic::Predictions));
-        reconstructor.reads.push(any(TextTopic::Predictions));
-        for user in [&mut reconstructor, &mut tracker] {
-            user.reads.push(any(TextTopic::Capture));
-            user.writes.push(any(TextTopic::Snapshot));
-        }
-        let mut capture = self.user("capture", "`rti capture`");
-        capture.reads = self.topics(&[Calibration, Detections, Summary, Positions], "+");
-        capture.reads.extend(
-            [TextTopic::Clear, TextTopic::Snapshot, TextTopic::Predictions, TextTopic::Rhythms]
-                .map(any),
-        );
-        capture.writes.push(any(TextTopic::Capture));
-        capture.reads.extend(sensors.clone());
-        let mut publisher =
-            self.user("sensors", "Zigbee2MQTT, or whatever else speaks for the site's sensors");
-        publisher.writes.extend(sensors);
-        let mut calibrator = self.service(
-            "calibrator",
-            &[Calibration, Calibrate, Window, Summary, Positions],
-            &[Calibration, Quality, Collect],
-        );
-        console.writes.push(any(TextTopic::Teach));
-        calibrator.reads.push(any(TextTopic::Teach));
-        calibrator.writes.push(any(TextTopic::Lesson));
-        for user in [&mut reconstructor, &mut console, &mut capture] {
-            user.reads.push(any(TextTopic::Lesson));
-        }
-        let mut administrator =
-            self.user("administrator", "`rti site`, which reads and publishes the site file");
-        administrator.reads =
-            vec![Status.topic(&self.site.id, "+"), site_file_topic(&self.site.id)];
-        for user in [&mut console, &mut administrator] {
-            user.writes.push(site_file_topic(&self.site.id));
-        }
+        let id = &self.site.id;
+        let sensors = || self.site.settings.areas.sensors.iter().map(|sensor| sensor.topic.clone());
+        let with_twin = |topic: TextTopic| [topic.topic(id, "+"), topic.json_topic(id, "+")];
+
+        let calibrator = self
+            .service(
+                "calibrator",
+                &[Calibration, Calibrate, Window, Summary, Positions],
+                &[Calibration, Quality, Collect],
+            )
+            .read(self.texts(&[Teach], "+"))
+            .write(self.texts(&[Lesson], "+"));
+        let reconstructor = self
+            .service(
+                "reconstructor",
+                &[Calibration, Detections, Summary, Watch],
+                &[Occupancy, HeatMap],
+            )
+            .read(self.texts(&[Predictions, Capture, Lesson], "+"))
+            .write(self.texts(&[Snapshot], "+"));
+        let tracker = self
+            .service(
+                "tracker",
+                &[Status, Occupancy, Positions, Zone],
+                &[Positions, Zone, ZoneEvent],
+            )
+            .read(self.texts(&[Clear, Rhythms], "+"))
+            .read(sensors())
+            .read(self.texts(&[Totals, Capture], "+"))
+            .write(self.json_twins())
+            .write(with_twin(Totals))
+            .write(self.texts(&[Predictions, Snapshot], "+"));
+        let shown = [Status, Quality, Calibration, Detections, Summary, HeatMap, Positions, Zone];
+        let console = self
+            .service("console", &shown, &[Watch, Calibrate])
+            .read(self.texts(&[HistoryAnswer, Rhythms, Totals, Alerts, Delivery, Lesson], "+"))
+            .write(
+                self.texts(&[Acknowledge, NotifyTest, Identify, Clear, HistoryQuery, Teach], "+"),
+            )
+            .write([site_file_topic(id)]);
+        let alerts = self
+            .service("alerts", &[Status, Zone], &[])
+            .read(self.texts(&[Totals, Alerts, Acknowledge, NotifyTest], "+"))
+            .read([HistoryAnswer.topic(id, WEEK_QUERY)])
+            .write(with_twin(Alerts))
+            .write([Delivery.topic(id, "+"), HistoryQuery.topic(id, WEEK_QUERY)]);
+        let viewer = self
+            .user("viewer", "`rti watch`, and programs that use positions")
+            .read(self.topics(&[Positions, Zone, ZoneEvent, Status, Quality], "+"))
+            .read(self.json_twins())
+            .read([Totals, Alerts].into_iter().flat_map(with_twin));
+        let operator = self
+            .user("operator", "`rti status`, `rti calibrate` and `rti clear`")
+            .read(self.topics(&[Status, Quality, Zone], "+"))
+            .write([Calibrate.topic(id, "+"), Clear.topic(id, "+"), Acknowledge.topic(id, "+")]);
+        let administrator = self
+            .user("administrator", "`rti site`, which reads and publishes the site file")
+            .read([Status.topic(id, "+"), site_file_topic(id)])
+            .write([site_file_topic(id)]);
+        let capture = self
+            .user("capture", "`rti capture`")
+            .read(self.topics(&[Calibration, Detections, Summary, Positions], "+"))
+            .read(self.texts(&[Clear, Snapshot, Predictions, Rhythms], "+"))
+            .read(sensors())
+            .read([Lesson.topic(id, "+")])
+            .write([Capture.topic(id, "+")]);
+        let publisher = self
+            .user("sensors", "Zigbee2MQTT, or whatever else speaks for the site's sensors")
+            .write(sensors());
+
+        let gateways = || self.site.networks.iter().map(|network| network.gateway.as_str());
+        let mut users = Vec::from_iter(gateways().map(|gateway| self.gateway(gateway)));
         users.extend([calibrator, reconstructor, tracker, console]);
         users.extend(self.home_assistant());
         users.extend([self.historian(), alerts, viewer, operator, administrator, capture]);
         users.extend(Some(publisher).filter(|it| !it.writes.is_empty()));
-        users.extend(self.site.networks.iter().map(|network| self.radios(&network.gateway)));
+        users.extend(gateways().map(|gateway| self.radios(gateway)));
         users
     }
 
-    fn gateway(&self, id: &Name) -> User {
+    fn gateway(&self, id: &str) -> User {
         let name = format!("gateway-{id}");
-        let status = Kind::Status.topic(&self.site.id, &name);
-        let mut user = self.user(&name, "`rti gateway`");
-        user.reads = self.topics(&[Kind::Calibration, Kind::Collect, Kind::Quality], id.as_str());
-        user.writes = self.topics(&[Kind::Detections, Kind::Window, Kind::Summary], id.as_str());
-        user.writes.push(TextTopic::Rhythms.topic(&self.site.id, id.as_str()));
-        let texts = [TextTopic::Readings, TextTopic::Identify];
-        user.reads.extend(texts.map(|text| text.topic(&self.site.id, id.as_str())));
-        user.reads.extend([status.clone(), site_file_topic(&self.site.id)]);
-        user.writes.push(status);
-        user
+        let status = Status.topic(&self.site.id, &name);
+        self.user(&name, "`rti gateway`")
+            .read(self.topics(&[Calibration, Collect, Quality], id))
+            .read(self.texts(&[Readings, Identify], id))
+            .read([status.clone(), site_file_topic(&self.site.id)])
+            .write(self.topics(&[Detections, Window, Summary], id))
+            .write([Rhythms.topic(&self.site.id, id), status])
     }
 
-    fn radios(&self, gateway: &Name) -> User {
-        let mut user =
-            self.user(&format!("radios-{gateway}"), "Radios that feed `rti gateway --readings`");
-        user.writes.push(TextTopic::Readings.topic(&self.site.id, gateway.as_str()));
-        user
+    fn radios(&self, gateway: &str) -> User {
+        self.user(&format!("radios-{gateway}"), "Radios that feed `rti gateway --readings`")
+            .write([Readings.topic(&self.site.id, gateway)])
     }
 
-    /// A service also reads its own status, to put it right after a late last will.
+    /// A service also reads its own status. The broker may publish the last will of an earlier
+    /// connection late, and the service then has to correct it.
     fn service(&self, role: &str, reads: &[Kind], writes: &[Kind]) -> User {
-        let status = |name: &str| Kind::Status.topic(&self.site.id, name);
+        let status = |name: &str| Status.topic(&self.site.id, name);
         let statuses: Vec<_> = match self.options.instances.as_slice() {
             [] => vec![status("+")],
             names => names.iter().map(|name| status(&format!("{role}-{name}"))).collect(),
         };
-        let mut user = self.user(role, "The service of this name");
-        user.reads = self.topics(reads, "+");
-        user.reads.push(site_file_topic(&self.site.id));
-        user.writes = self.topics(writes, "+");
-        if !reads.contains(&Kind::Status) {
-            user.reads.extend_from_slice(&statuses);
-        }
-        user.writes.extend(statuses);
-        user
+        self.user(role, "The service of this name")
+            .read(self.topics(reads, "+"))
+            .read([site_file_topic(&self.site.id)])
+            .read(if reads.contains(&Status) { Vec::new() } else { statuses.clone() })
+            .write(self.topics(writes, "+"))
+            .write(statuses)
     }
 
     fn historian(&self) -> User {
-        let mut kinds = vec![Kind::Status, Kind::Zone, Kind::ZoneEvent];
-        kinds.extend(self.site.settings.history.positions.then_some(Kind::Positions));
-        let mut user = self.service("historian", &kinds, &[]);
-        user.reads.extend(
-            [TextTopic::HistoryQuery, TextTopic::Totals].map(|it| it.topic(&self.site.id, "+")),
-        );
-        user.writes.push(TextTopic::HistoryAnswer.topic(&self.site.id, "+"));
-        user
+        let mut kinds = vec![Status, Zone, ZoneEvent];
+        kinds.extend(self.site.settings.history.positions.then_some(Positions));
+        self.service("historian", &kinds, &[])
+            .read(self.texts(&[HistoryQuery, Totals], "+"))
+            .write(self.texts(&[HistoryAnswer], "+"))
     }
 
     /// The bridge, and Home Assistant itself.
@@ -200,25 +191,23 @@ impl<'a> AccessRules<'a> {
         let (topics, settings) = (Topics::new(self.site), &self.site.settings.homeassistant);
         let shown =
             [topics.config("+"), topics.state("+"), topics.availability("+"), topics.bridge()];
-        let mut kinds = vec![Kind::Status, Kind::Quality, Kind::Zone];
-        kinds.extend(settings.coordinates.then_some(Kind::Positions));
+        let mut kinds = vec![Status, Quality, Zone];
+        kinds.extend(settings.coordinates.then_some(Positions));
 
-        let mut bridge = self.service("homeassistant", &kinds, &[Kind::Calibrate]);
-        let any = |topic: TextTopic| topic.topic(&self.site.id, "+");
-        bridge.writes.extend([TextTopic::Clear, TextTopic::Acknowledge].map(any));
-        bridge.reads.extend([TextTopic::Totals, TextTopic::Alerts].map(any));
-        bridge.reads.extend([
-            settings.birth_topic.clone(),
-            topics.bridge(),
-            topics.register(),
-            topics.press("+"),
-        ]);
-        bridge.writes.extend(shown.iter().cloned().chain([topics.register()]));
-        let mut server = self.user("hass", "Home Assistant itself");
-        server.reads.extend(shown);
-        server.writes.extend([settings.birth_topic.clone(), topics.press("+")]);
+        let mut bridge = self
+            .service("homeassistant", &kinds, &[Calibrate])
+            .read(self.texts(&[Totals, Alerts], "+"))
+            .read([settings.birth_topic.clone(), topics.bridge(), topics.register()])
+            .read([topics.press("+")])
+            .write(self.texts(&[Clear, Acknowledge], "+"))
+            .write(shown.clone())
+            .write([topics.register()]);
         if !self.is_for_add_on {
-            return vec![bridge, server];
+            let writes = [settings.birth_topic.clone(), topics.press("+")];
+            return vec![
+                bridge,
+                self.user("hass", "Home Assistant itself").read(shown).write(writes),
+            ];
         }
         bridge.name = self.user("bridge", "").name;
         bridge.purpose = "`rti homeassistant`";
@@ -240,6 +229,10 @@ impl<'a> AccessRules<'a> {
     }
 
     fn topics(&self, kinds: &[Kind], name: &str) -> Vec<String> {
+        kinds.iter().map(|kind| kind.topic(&self.site.id, name)).collect()
+    }
+
+    fn texts(&self, kinds: &[TextTopic], name: &str) -> Vec<String> {
         kinds.iter().map(|kind| kind.topic(&self.site.id, name)).collect()
     }
 
