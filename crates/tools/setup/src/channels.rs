@@ -27,7 +27,7 @@ pub struct Channels<'a> {
 }
 
 impl<'a> Channels<'a> {
-    /// Floors have coordinates of their own. This takes their origins to be above each other.
+    /// Each floor has its own coordinates. This assumes that the floors' origins are above each other.
     pub fn new(site: &'a Site) -> Self {
         let level = |network: &Network| {
             site.floors.iter().position(|floor| floor.id == network.floor).unwrap_or(0)
@@ -45,13 +45,8 @@ impl<'a> Channels<'a> {
                     .is_some_and(|&reach_m| gap_x.hypot(gap_y) <= reach_m)
         };
         let all = 0..places.len();
-        Self {
-            site,
-            neighbours: all
-                .clone()
-                .map(|one| all.clone().filter(|&other| are_near(one, other)).collect())
-                .collect(),
-        }
+        let neighbours_of = |one| all.clone().filter(|&other| are_near(one, other)).collect();
+        Self { site, neighbours: all.clone().map(neighbours_of).collect() }
     }
 
     /// What is wrong with the channels that the site has.
@@ -68,15 +63,15 @@ impl<'a> Channels<'a> {
             .filter(|it| it.nodes.len() > MAX_NODES)
             .map(|it| format!("`{}` ({})", it.gateway, it.nodes.len()));
         let warnings = [
-            named(on_zigbee).map(|list| format!("Zigbee often uses the channels 11, 15, 20 and 25, and rti would disturb it there. These gateways have some: {list}.")),
-            named(pairs).map(|list| format!("these gateways are near each other and share channels, so packets collide: {list}.")),
-            named(large).map(|list| format!("rti's own firmware takes up to {MAX_NODES} nodes in a network. These gateways have more: {list}.")),
+            short_list(on_zigbee).map(|list| format!("Zigbee often uses the channels 11, 15, 20 and 25, and rti would disturb it there. These gateways have some: {list}.")),
+            short_list(pairs).map(|list| format!("these gateways are near each other and share channels, so packets collide: {list}.")),
+            short_list(large).map(|list| format!("rti's own firmware takes up to {MAX_NODES} nodes in a network. These gateways have more: {list}.")),
         ];
         warnings.into_iter().flatten().collect()
     }
 
-    /// Channels for each network, with as few shared between neighbours as it finds. It takes three
-    /// each only where that parts more of them than four do.
+    /// Channels for each network, so that few neighbours share one. Each network gets four channels,
+    /// or three if fewer neighbours then share any.
     pub fn proposal(&self) -> Vec<&'static [u8]> {
         let plans = PLANS.map(|sets| self.assign(sets));
         plans.into_iter().min_by_key(|plan| self.clashes(plan).len()).unwrap_or_default()
@@ -111,15 +106,13 @@ impl<'a> Channels<'a> {
 
     /// The pairs of neighbours that share some of these `channels`, and which.
     fn clashes(&self, channels: &[&[u8]]) -> Vec<(usize, usize, String)> {
-        let pairs = self
-            .neighbours
-            .iter()
-            .enumerate()
-            .flat_map(|(one, others)| others.iter().map(move |&other| (one, other)));
-        pairs
-            .filter(|(one, other)| one < other)
-            .filter_map(|(one, other)| Some((one, other, common(channels[one], channels[other])?)))
-            .collect()
+        let mut clashes = Vec::new();
+        for (one, others) in self.neighbours.iter().enumerate() {
+            for &other in others.iter().filter(|&&other| one < other) {
+                clashes.extend(common(channels[one], channels[other]).map(|it| (one, other, it)));
+            }
+        }
+        clashes
     }
 }
 
@@ -166,12 +159,14 @@ pub fn check_size(network: &Network) -> Result<(), TooManyNodes> {
 )]
 pub struct TooManyNodes(Name, usize);
 
+/// The channels that are in both lists, as text, if there are any.
 fn common(one: &[u8], other: &[u8]) -> Option<String> {
     let both = Vec::from_iter(one.iter().filter(|it| other.contains(it)).map(u8::to_string));
     (!both.is_empty()).then(|| both.join(", "))
 }
 
-fn named(mut items: impl Iterator<Item = String>) -> Option<String> {
+/// The first items as a list, followed by the number of the others. `None` if there are no items.
+fn short_list(mut items: impl Iterator<Item = String>) -> Option<String> {
     let first = Vec::from_iter(items.by_ref().take(MAX_NAMED)).join(", ");
     match items.count() {
         0 => Some(first).filter(|it| !it.is_empty()),

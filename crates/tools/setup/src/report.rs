@@ -1,6 +1,6 @@
 //! What a valid site covers, and what an installer should look at.
 
-use crate::{channels::Channels, pace::Pace};
+use crate::{channels::Channels, pace};
 use rti_coverage::{Ability, BlindSpot, Coverage, Summary};
 use rti_model::{Point, internal::walls_between};
 use rti_settings::Method;
@@ -14,7 +14,7 @@ use std::{collections::BTreeSet, fmt, ops::RangeInclusive, path::Path};
 /// A smaller blind spot is not worth another node, in square metres.
 const NOTABLE_SPOT_M2: f64 = 1.0;
 const MAX_SPOTS: usize = 3;
-/// The entrances of a floor from which ways to its rooms are looked for.
+/// The most entrances of a floor from which the report looks for a way to each room.
 const MAX_STARTS: usize = 16;
 /// Brick walls take about 5 dB each, so more than this many leave little of a link's margin.
 const MAX_WALLS: usize = 3;
@@ -120,9 +120,8 @@ impl<'a> Report<'a> {
         let entrances = self.site.entrances().into_iter().filter(|area| area.floor == *floor);
         let mut starts = Vec::from_iter(entrances.take(MAX_STARTS));
         if starts.is_empty() {
-            starts.extend(
-                rooms.iter().max_by(|a, b| a.polygon.area().total_cmp(&b.polygon.area())).cloned(),
-            );
+            let largest = rooms.iter().max_by(|a, b| a.polygon.area().total_cmp(&b.polygon.area()));
+            starts.extend(largest.cloned());
         }
         let mut closed = if starts.is_empty() { Vec::new() } else { rooms };
         for start in &starts {
@@ -221,7 +220,7 @@ impl fmt::Display for Report<'_> {
                 writeln!(f, "{kind:9}{id:ids$}  {ability}")?;
             }
             for network in networks {
-                writeln!(f, "gateway  {:ids$}  {}", network.gateway, Pace::of(network))?;
+                writeln!(f, "gateway  {:ids$}  {}", network.gateway, pace::describe(network))?;
             }
         }
         write!(f, "{}", self.channels)?;

@@ -1,7 +1,6 @@
 //! Nodes along the walls of a rectangular room.
 
-use crate::Error;
-use rti_model::error::ErrorKind;
+use crate::{Error, ErrorKind};
 use rti_site::NodeEntry;
 use std::{ops::RangeInclusive, str::FromStr};
 
@@ -43,21 +42,16 @@ impl Room {
     /// Without a `count`, it suits the room's size.
     pub fn nodes(self, count: Option<usize>) -> Result<Vec<NodeEntry>, Error> {
         let Self { width, depth } = self;
+        let beyond_limit = |message: String| Err(Error::new(ErrorKind::Limit, message));
         if !SIDE_M.contains(&width) || !SIDE_M.contains(&depth) {
             let (min, max) = SIDE_M.into_inner();
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!("a room's sides are from {min} to {max} m long"),
-            ));
+            return beyond_limit(format!("a room's sides are from {min} to {max} m long"));
         }
         let usual = 2 * ((width + depth) / SPACING_M).round() as usize;
         let count = count.unwrap_or(usual.clamp(*USUAL_NODES.start(), *USUAL_NODES.end()));
         if !POSSIBLE_NODES.contains(&count) {
             let (min, max) = POSSIBLE_NODES.into_inner();
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!("a room has from {min} to {max} nodes, not {count}"),
-            ));
+            return beyond_limit(format!("a room has from {min} to {max} nodes, not {count}"));
         }
 
         let lengths = [width, depth, width, depth];

@@ -1,10 +1,9 @@
 //! A new site file, with comments that explain it.
 
 use crate::{
-    Error,
+    Error, ErrorKind,
     channels::{Channels, DEFAULT_CHANNELS},
 };
-use rti_model::error::ErrorKind;
 use rti_model::{Address, Point};
 use rti_site::{
     AreaEntry, Floor, Name, NodeEntry, SITE_FORMAT, Site, SiteFile, internal::Companion,
@@ -16,7 +15,7 @@ use std::{collections::BTreeMap, fmt};
 pub struct Template {
     file: SiteFile,
     site: Site,
-    /// What the nodes were called elsewhere, if they were.
+    /// The nodes' names in the file that they were imported from, if any.
     names: Vec<String>,
 }
 
@@ -24,7 +23,7 @@ impl Template {
     /// A site with these nodes, and a zone around them if their links cover it.
     pub fn new(id: Name, nodes: Vec<NodeEntry>, channels: Vec<u8>) -> Result<Self, Error> {
         let mut file = SiteFile::single_network(id, nodes, channels);
-        let bare = Site::from_file(&file).map_err(|flaw| Error::of(ErrorKind::Invalid, flaw))?;
+        let bare = check(&file)?;
         file.zones.extend(bare.networks.iter().map(|network| room(network.bounds())));
         let is_covered = |site: &Site| {
             site.zones.iter().all(|zone| !Footprint::new(site, &site.regions(), zone).blind)
@@ -45,8 +44,7 @@ impl Template {
             let id = label.parse().unwrap_or_else(|_| Name::lossy("ground"));
             Floor { id, label: Some(label.into()), plan: None }
         }));
-        self.site =
-            Site::from_file(&self.file).map_err(|flaw| Error::of(ErrorKind::Invalid, flaw))?;
+        self.site = check(&self.file)?;
         Ok(self)
     }
 
@@ -56,7 +54,7 @@ impl Template {
     }
 }
 
-/// The text of the site that stands in for a missing site file. A site needs two nodes, so it has them.
+/// The site file that rti uses until the user has written one. It has two nodes, because a site needs two.
 pub fn starter(has_home_assistant: bool) -> String {
     let bridge =
         if has_home_assistant { "\n[settings.homeassistant]\nenabled = true\n" } else { "" };
@@ -72,16 +70,17 @@ pub fn imported(Companion { mut file, names, .. }: Companion) -> Result<Template
         file.nodes.iter_mut().for_each(|node| node.floor = None);
         file.zones.iter_mut().for_each(|zone| zone.floor = None);
     }
-    let check =
-        |file: &SiteFile| Site::from_file(file).map_err(|flaw| Error::of(ErrorKind::Invalid, flaw));
     if file.gateways.iter().all(|gateway| gateway.channels == DEFAULT_CHANNELS) {
         let proposal = Channels::new(&check(&file)?).proposal();
-        file.gateways
-            .iter_mut()
-            .zip(proposal)
-            .for_each(|(gateway, channels)| gateway.channels = channels.into());
+        for (gateway, channels) in file.gateways.iter_mut().zip(proposal) {
+            gateway.channels = channels.into();
+        }
     }
     Ok(Template { site: check(&file)?, file, names })
+}
+
+fn check(file: &SiteFile) -> Result<Site, Error> {
+    Site::from_file(file).map_err(|flaw| Error::of(ErrorKind::Invalid, flaw))
 }
 
 fn room((min, max): (Point, Point)) -> AreaEntry {

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 
 const PLAN_ENDINGS: [&str; 5] = [".png", ".jpg", ".jpeg", ".webp", ".gif"];
 const HISTORY: &str = "historian/history.sqlite";
-/// The folders of the state that are kept, besides the gateways'. The others tell of the last minutes, such as
-/// where people rest. That would be wrong after a restore.
+/// The folders of the state that are kept, besides the gateways'. The other folders describe the last
+/// minutes, such as where people rest, which would be out of date after a restore.
 const KEPT: [&str; 3] = ["calibrator", "reconstructor", "homeassistant"];
 
 /// One file. A path is relative to its folder, and cannot lead out of it.
@@ -25,15 +25,14 @@ pub(super) enum Entry {
 impl Entry {
     /// The entry with this name, if an archive may have it.
     pub fn named(name: &str) -> Option<Self> {
-        if name
-            .split('/')
-            .any(|part| part.is_empty() || part.starts_with('.') || part.contains('\0'))
+        let parts = Vec::from_iter(name.split('/'));
+        if parts.iter().any(|part| part.is_empty() || part.starts_with('.') || part.contains('\0'))
         {
             return None;
         }
         let is_kept = |folder: &str| KEPT.contains(&folder) || folder.starts_with("gateway-");
         let path = name.split_once('/').map_or(String::new(), |(_, path)| path.into());
-        Some(match Vec::from_iter(name.split('/'))[..] {
+        Some(match parts[..] {
             ["rti-backup"] => Self::Title,
             ["site.toml"] => Self::Site,
             ["plans", ..] if PLAN_ENDINGS.iter().any(|it| path.to_lowercase().ends_with(it)) => {
@@ -77,7 +76,7 @@ impl Entry {
         }
     }
 
-    /// Where it is on the disk. The title is nowhere.
+    /// Where it is on the disk. The title exists only in the archive.
     pub fn path(&self, folders: &Folders, site: &Name) -> Option<PathBuf> {
         Some(match self {
             Self::Site => folders.site_file.clone(),

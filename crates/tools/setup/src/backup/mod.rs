@@ -1,4 +1,4 @@
-//! One archive of a site, and the way back from it. `docs/reference/backup.md` has the format.
+//! Writes, checks and restores the archive of a site. `docs/reference/backup.md` has the format.
 
 mod entry;
 mod read;
@@ -68,7 +68,8 @@ fn at(path: &Path) -> impl Fn(io::Error) -> Error + '_ {
     move |cause| Error::at(ErrorKind::Io, path.display(), cause)
 }
 
-/// Gives a file to the owner of a `folder`. Only root can, and the files of anybody else are theirs already.
+/// Gives a file to the owner of `folder`, so that services can read what root has written. A failure is
+/// ignored, because only root may change an owner.
 fn give_to_owner_of(folder: &Path, path: &Path) {
     let _ = fs::metadata(folder).and_then(|it| chown(path, Some(it.uid()), Some(it.gid())));
 }

@@ -23,7 +23,8 @@ pub fn check_backup(archive: impl Read) -> Result<Contents, Error> {
     read(archive, |_, _| Ok(()))
 }
 
-/// Also hands `take` each file but the title. Until the result is there, any of them may be damaged.
+/// Like [`check_backup`], and calls `take` with each file but the title. The checksum comes last, so
+/// these files may be damaged unless the result is `Ok`.
 pub(super) fn read(
     archive: impl Read,
     mut take: impl FnMut(&Entry, &mut dyn Read) -> Result<(), Error>,
@@ -79,7 +80,7 @@ pub(super) fn read(
     Ok(Contents { site, entries: entries.into_iter().collect() })
 }
 
-/// Nothing if it is no title at all.
+/// Checks the format that the title names. Gives `None` if the bytes are not a backup's title.
 fn check_title(bytes: &[u8]) -> Option<Result<(), Error>> {
     Some(match str::from_utf8(bytes).ok()?.strip_prefix(TITLE)?.trim().parse().ok()? {
         FORMAT => Ok(()),
@@ -99,7 +100,8 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     )
 }
 
-/// Keeps `tar` from holding a name of any length in memory.
+/// A reader that fails after the `allowed` number of bytes. Without it, `tar` would read a file name of any
+/// length into memory.
 struct Bounded<'a, R> {
     inner: R,
     allowed: &'a std::cell::Cell<u64>,
@@ -108,12 +110,8 @@ struct Bounded<'a, R> {
 impl<R: Read> Read for Bounded<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
-        self.allowed.set(
-            self.allowed
-                .get()
-                .checked_sub(count as u64)
-                .ok_or_else(|| io::Error::other("a header is too long"))?,
-        );
+        let left = self.allowed.get().checked_sub(count as u64);
+        self.allowed.set(left.ok_or_else(|| io::Error::other("a header is too long"))?);
         Ok(count)
     }
 }

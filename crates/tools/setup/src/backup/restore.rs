@@ -9,7 +9,7 @@ use std::{
     os::unix::fs::{MetadataExt, PermissionsExt},
     path::{Path, PathBuf},
 };
-use tempfile::{NamedTempFile, TempPath};
+use tempfile::{NamedTempFile, TempDir, TempPath};
 
 /// Restores `archive`, once all of it has been checked. Only with `force` does it replace a site's state,
 /// or a file that differs. Gives its contents, and the new names of what it replaced.
@@ -27,40 +27,31 @@ pub fn restore(
     let _lock = File::open(&state).ok().map(keep_services_out).transpose()?;
 
     make_folder(&folders.state, 0o755)?;
-    let new_state = tempfile::Builder::new()
-        .prefix(".rti-")
-        .tempdir_in(&folders.state)
-        .map_err(at(&folders.state))?;
+    let new_state = TempDir::with_prefix_in(".rti-", &folders.state).map_err(at(&folders.state))?;
     set_mode(new_state.path(), 0o755)?;
     give_to_owner_of(&folders.state, new_state.path());
     let mut files = Vec::new();
     let contents = read(open()?, |entry, content| {
         if let Some(path) = entry.in_state().map(|path| new_state.path().join(path)) {
-            return stage(&path, (0o700, 0o600), content)?
-                .persist(&path)
-                .map_err(|failure| at(&path)(failure.error));
+            return write_private(&path, content);
         }
         let Some(path) = entry.path(folders, &id).map(|path| path.canonicalize().unwrap_or(path))
         else {
             return Ok(());
         };
-        let staged = stage(
-            &path,
-            (if matches!(entry, Entry::Secret(_)) { 0o700 } else { 0o755 }, 0o644),
-            content,
-        )?;
-        // An equal site file is replaced too. Being new, it is then published over a later one.
+        let folder_mode = if matches!(entry, Entry::Secret(_)) { 0o700 } else { 0o755 };
+        let staged = stage(&path, folder_mode, 0o644, content)?;
+        // An equal site file is replaced too. The console then finds a new file, and publishes it over
+        // any later revision that the broker has.
         let differs = path.exists() && fs::read(&path).ok() != fs::read(&staged).ok();
         files.push((staged, path, differs));
         Ok(())
     })?;
 
     let has_state = fs::read_dir(&state).is_ok_and(|mut found| found.next().is_some());
-    let in_the_way = has_state
-        .then_some(&state)
-        .into_iter()
-        .chain(files.iter().filter(|(.., differs)| *differs).map(|(_, path, _)| path));
-    let in_the_way = Vec::from_iter(in_the_way.cloned());
+    let mut in_the_way = Vec::from_iter(has_state.then(|| state.clone()));
+    in_the_way
+        .extend(files.iter().filter(|(.., differs)| *differs).map(|(_, path, _)| path.clone()));
     if let Some(path) = in_the_way.first().filter(|_| !force) {
         return Err(Error::new(
             ErrorKind::Invalid,
@@ -94,11 +85,17 @@ fn keep_services_out(folder: File) -> Result<File, Error> {
     }
 }
 
-/// Writes the content beside `path`. The modes are those of new folders, and the most for the file: it
-/// is no more open than its folder.
+/// Writes a file of the state folder, which only its owner may read.
+fn write_private(path: &Path, content: &mut dyn Read) -> Result<(), Error> {
+    stage(path, 0o700, 0o600, content)?.persist(path).map_err(|failure| at(path)(failure.error))
+}
+
+/// Writes the content to a temporary file beside `path`. Missing folders are made with `folder_mode`.
+/// The file gets those permissions of `mode` that its folder also has.
 fn stage(
     path: &Path,
-    (folder_mode, mode): (u32, u32),
+    folder_mode: u32,
+    mode: u32,
     content: &mut dyn Read,
 ) -> Result<TempPath, Error> {
     let folder = folder_of(path);
@@ -124,19 +121,13 @@ fn set_mode(path: &Path, mode: u32) -> Result<(), Error> {
     fs::set_permissions(path, fs::Permissions::from_mode(mode)).map_err(at(path))
 }
 
-/// The networks' keys stay in use where the archive has none.
+/// Copies the networks' keys that the archive lacks, so that they stay in use.
 fn copy_other_keys(from: &Path, to: &Path) -> Result<(), Error> {
-    for key in fs::read_dir(from)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter(|it| !to.join(it.file_name()).exists())
-    {
-        let (path, mut old) =
-            (to.join(key.file_name()), File::open(key.path()).map_err(at(&key.path()))?);
-        stage(&path, (0o700, 0o600), &mut old)?
-            .persist(&path)
-            .map_err(|failure| at(&path)(failure.error))?;
+    for key in fs::read_dir(from).into_iter().flatten().flatten() {
+        let (old, new) = (key.path(), to.join(key.file_name()));
+        if !new.exists() {
+            write_private(&new, &mut File::open(&old).map_err(at(&old))?)?;
+        }
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ use std::{
     io::{self, Read, Write},
     path::Path,
 };
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempDir};
 
 /// Writes `target`, which only its owner can read. Gives its contents, and what had to be left out.
 pub fn back_up(
@@ -78,12 +78,8 @@ fn list(
     if with_keys {
         add_files(&folders.secrets, "secrets", 1, &mut names)?;
     }
-    entries.extend(
-        names
-            .iter()
-            .filter_map(|name| Entry::named(name))
-            .filter(|it| with_keys || !matches!(it, Entry::Key(_))),
-    );
+    let found = names.iter().filter_map(|name| Entry::named(name));
+    entries.extend(found.filter(|it| with_keys || !matches!(it, Entry::Key(_))));
     Ok((entries, left_out))
 }
 
@@ -105,9 +101,9 @@ fn add_files(folder: &Path, name: &str, depth: u8, names: &mut Vec<String>) -> R
     Ok(())
 }
 
-/// A copy that has no name, and takes room in `folder` until it is closed.
+/// A consistent copy of the history. It is already deleted, and uses space in `folder` until it is closed.
 fn copy_history(path: &Path, folder: &Path) -> Result<File, Error> {
-    let room = tempfile::Builder::new().prefix(".rti-").tempdir_in(folder).map_err(at(folder))?;
+    let room = TempDir::with_prefix_in(".rti-", folder).map_err(at(folder))?;
     let copy = room.path().join("history.sqlite");
     rti_historian::internal::copy(path, &copy)
         .map_err(|error| Error::at(ErrorKind::Io, path.display(), error))?;
