@@ -141,7 +141,7 @@ impl From<TimeOfDay> for String {
 pub struct Notify {
     /// Its id.
     pub id: Option<String>,
-    /// What it speaks. Without this, email for an `smtp` address, and otherwise JSON.
+    /// Its protocol. Without this, email for an `smtp` address, and otherwise JSON.
     pub kind: Option<NotifyKind>,
     /// Its address.
     pub url: Option<String>,
@@ -159,7 +159,7 @@ pub struct Notify {
     pub to: Option<Vec<String>>,
 }
 
-/// What a [`Notify`] speaks.
+/// The protocol of a [`Notify`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -175,7 +175,7 @@ pub enum NotifyKind {
 }
 
 impl Notify {
-    /// What it speaks, also where the file does not say.
+    /// Its protocol: the `kind` if that is given, or else the one that fits its address.
     pub fn speaks(&self) -> NotifyKind {
         let is_smtp = self.url.as_ref().is_some_and(|url| url.starts_with("smtp"));
         self.kind.unwrap_or(if is_smtp { NotifyKind::Email } else { NotifyKind::Json })

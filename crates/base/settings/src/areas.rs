@@ -4,7 +4,7 @@ use crate::{Invalid, ZoneSettings};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// The site file's tables give these, and no other source can.
+/// The walls, entrances, groups and other details of a site's areas. Only the site file can set them.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Areas {

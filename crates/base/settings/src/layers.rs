@@ -30,10 +30,8 @@ impl Layers {
             let at = |line| format!("{}:{line}", path.display());
             let alone: Settings = toml::from_str(text).map_err(|error| {
                 let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
-                SettingsError::new(
-                    ErrorKind::Format,
-                    format!("{}: {}", at(before.matches('\n').count() + 1), error.message()),
-                )
+                let place = at(before.matches('\n').count() + 1);
+                SettingsError::new(ErrorKind::Format, format!("{place}: {}", error.message()))
             })?;
             let line = alone.validate().err().and_then(|invalid| invalid.line_in(text));
             let place = line.map_or_else(|| path.display().to_string(), at);

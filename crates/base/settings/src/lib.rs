@@ -61,7 +61,7 @@ pub struct Settings {
     pub calibration: CalibrationSettings,
     /// The motion of people.
     pub tracking: TrackingSettings,
-    /// What is told of breathing.
+    /// Whether breathing rates are published.
     pub breathing: BreathingSettings,
     /// Entering and leaving zones.
     pub zones: ZoneSettings,
@@ -75,7 +75,7 @@ pub struct Settings {
     pub history: HistorySettings,
     /// Alerts, and where their messages go.
     pub alerts: AlertSettings,
-    /// What monitoring is told.
+    /// What `/metrics` shows.
     pub metrics: MetricsSettings,
     /// The address of each node's chip, by the node's id. A site file gives it with the node, and
     /// no other source can.
@@ -111,28 +111,18 @@ impl Settings {
     /// Whether both lead from the same signals to the same peaks and tracks. They may differ in
     /// zones, in other areas, in the nodes' addresses, and in what is done with the results.
     pub fn senses_like(&self, other: &Self) -> bool {
-        let Self {
-            zones,
-            homeassistant,
-            history,
-            alerts,
-            metrics,
-            time_zone,
-            addresses,
-            areas,
-            ..
-        } = other.clone();
-        Self {
-            zones,
-            homeassistant,
-            history,
-            alerts,
-            metrics,
-            time_zone,
-            addresses,
-            areas,
-            ..self.clone()
-        } == *other
+        let sensing_only = |settings: &Self| Self {
+            zones: Default::default(),
+            homeassistant: Default::default(),
+            history: Default::default(),
+            alerts: Default::default(),
+            metrics: Default::default(),
+            time_zone: Default::default(),
+            addresses: Default::default(),
+            areas: Default::default(),
+            ..settings.clone()
+        };
+        sensing_only(self) == sensing_only(other)
     }
 
     /// Checks every value.

@@ -13,8 +13,8 @@ pub struct LikelihoodSettings {
     pub echo_chance: f64,
     /// How many of its own bits a pair of nodes needs to outweigh the response of the whole site.
     pub site_weight: f64,
-    /// The power of their likelihood by which places are weighed. The model is surer of a place
-    /// than it should be, so this is below 1.
+    /// The exponent to which a place's likelihood is raised to give its weight. It is below 1, because
+    /// the model is more certain of a place than it should be.
     pub sharpness: f64,
 }
 

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-/// What `/metrics` tells. It needs no login.
+/// What `/metrics` shows. Anybody can read that page without a login.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct MetricsSettings {
-    /// Whether the console's has the number of people in each zone, group and floor.
+    /// Whether the console's `/metrics` has the number of people in each zone, group and floor.
     pub occupancy: bool,
 }

@@ -12,7 +12,6 @@ use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Packet, Rejected, Saved,
     TextTopic, pb,
 };
-
 use serde_json::Value;
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -44,7 +43,7 @@ pub struct HomeAssistant {
     sent: BTreeMap<Name, Option<Value>>,
     /// The site's devices.
     current: Register,
-    /// Those, and earlier ones whose removal the broker has not yet confirmed.
+    /// The site's devices, and earlier ones whose removal the broker has not yet confirmed.
     known: Register,
     /// What is left to do of the announcement.
     steps: VecDeque<Step>,
@@ -66,30 +65,34 @@ enum Step {
 impl HomeAssistant {
     /// A bridge for `site`. `saved` holds what it stored when it last ran.
     pub fn new(site: &Site, saved: &Saved) -> Result<Self, RegisterError> {
-        let topics = Topics::new(site);
-        let devices: BTreeMap<_, _> = Device::all(site).map(|d| (d.key(), d)).collect();
         let stored = saved.get(REGISTER_FILE).map(|bytes| Register::parse(bytes));
-        let (mut known, mut current) =
-            (stored.transpose()?.unwrap_or_default(), Register::default());
-        for key in devices.keys() {
-            known.insert(&topics.discovery_prefix, key);
-            current.insert(&topics.discovery_prefix, key);
-        }
-        Ok(Self {
+        let mut bridge = Self {
             settings: site.settings.homeassistant.clone(),
-            topics,
+            topics: Topics::new(site),
             states: States::new(site),
-            devices,
+            devices: BTreeMap::new(),
             sent: BTreeMap::new(),
-            current,
-            known,
+            current: Register::default(),
+            known: stored.transpose()?.unwrap_or_default(),
             steps: VecDeque::new(),
             quiet_until: Duration::ZERO,
             inheriting: true,
             coordinates_due: Duration::ZERO,
             repeats: Vec::new(),
             repeats_due: Duration::ZERO,
-        })
+        };
+        bridge.set_devices(Device::all(site));
+        Ok(bridge)
+    }
+
+    fn set_devices(&mut self, devices: BTreeMap<Name, Device>) {
+        self.current = Register::default();
+        for key in devices.keys() {
+            self.known.insert(&self.topics.discovery_prefix, key);
+            self.current.insert(&self.topics.discovery_prefix, key);
+        }
+        self.sent.retain(|key, _| devices.contains_key(key));
+        (self.devices, self.inheriting) = (devices, true);
     }
 
     /// Starts the announcement afresh.
@@ -136,7 +139,8 @@ impl HomeAssistant {
         }
     }
 
-    /// The repeats are the bridge's sign of life, for a broker that has lost its will.
+    /// Entities expire unless their states are repeated. So they turn unavailable when the bridge dies, even
+    /// if the broker has lost the bridge's last will.
     fn repeat_states(&mut self, now: Duration, out: &mut Outbox) {
         if now >= self.repeats_due && self.repeats.is_empty() {
             (self.repeats, self.repeats_due) =
@@ -149,27 +153,22 @@ impl HomeAssistant {
         }
     }
 
-    /// A retained press would come again with every connection.
+    /// Handles a device's button. A retained press is ignored, as it would come again with every connection.
     fn press(&self, now: Duration, packet: &Packet, out: &mut Outbox) {
         let key = packet.topic.rsplit('/').nth(1).filter(|_| !packet.retain);
-        match key.and_then(|key| self.devices.get(key)) {
-            Some(Device { subject: Subject::Zone, id, .. }) => {
-                out.push(Output::Publish(TextTopic::Clear.message(&self.topics.site, id, "")));
-            }
-            Some(Device { subject: Subject::Alert, id, .. }) => {
-                out.push(Output::Publish(TextTopic::Acknowledge.message(
-                    &self.topics.site,
-                    id,
-                    "",
-                )));
-            }
-            Some(Device { subject: Subject::Gateway, id, .. }) => {
+        let Some(Device { subject, id, .. }) = key.and_then(|key| self.devices.get(key)) else {
+            return;
+        };
+        let request = |topic: TextTopic| Output::Publish(topic.message(&self.topics.site, id, ""));
+        match subject {
+            Subject::Zone => out.push(request(TextTopic::Clear)),
+            Subject::Alert => out.push(request(TextTopic::Acknowledge)),
+            Subject::Gateway => {
                 // The id has only to differ from the last one, and from zero.
-                let request =
-                    pb::CalibrateRequest { seconds: 0.0, request_id: now.as_micros() as u32 | 1 };
-                out.publish(id, Body::Calibrate(request));
+                let request_id = now.as_micros() as u32 | 1;
+                out.publish(id, Body::Calibrate(pb::CalibrateRequest { seconds: 0.0, request_id }));
             }
-            _ => {}
+            Subject::Floor | Subject::Total => {}
         }
     }
 
@@ -212,6 +211,7 @@ impl HomeAssistant {
         Ok(())
     }
 
+    /// Takes the register that the broker has retained, and removes its devices that the site lacks.
     fn inherit(&mut self, register: &Register, out: &mut Outbox) {
         if *register == self.current && self.steps.is_empty() {
             // The broker has this run's register, so it also has the removals sent before it.
@@ -304,7 +304,7 @@ impl Machine for HomeAssistant {
         if site.settings.homeassistant != self.settings {
             return false;
         }
-        let devices: BTreeMap<_, _> = Device::all(site).map(|it| (it.key(), it)).collect();
+        let devices = Device::all(site);
         self.states.follow_site(site);
         if devices != self.devices {
             let is_pending = |key: &Name| {
@@ -314,20 +314,14 @@ impl Machine for HomeAssistant {
                 .iter()
                 .filter(|(key, new)| self.devices.get(*key) != Some(new) || is_pending(key));
             let news = news.map(|(key, _)| key.clone()).collect();
-            self.current = Register::default();
-            for key in devices.keys() {
-                self.known.insert(&self.topics.discovery_prefix, key);
-                self.current.insert(&self.topics.discovery_prefix, key);
-            }
-            self.sent.retain(|key, _| devices.contains_key(key));
-            (self.devices, self.inheriting) = (devices, true);
+            self.set_devices(devices);
             self.save(out);
             self.plan_for(news);
         }
         true
     }
 
-    /// Ticks pace its announcements.
+    /// Each tick takes a few steps of an announcement, so ticks are faster while there is one.
     fn next_tick_in(&self, _: Duration) -> Duration {
         Duration::from_millis(if self.steps.is_empty() { 100 } else { 10 })
     }
@@ -345,7 +339,7 @@ fn retain(topic: String, payload: &str, out: &mut Outbox) {
     out.push(Output::Publish(Message::Foreign(retained(topic, payload))));
 }
 
-/// With QoS 0, as a state that waited out an outage would be an old one.
+/// Sends with QoS 0. With QoS 1, a state would be sent after an outage, when it is out of date.
 fn send_live(topic: String, state: &Value, out: &mut Outbox) {
     let packet =
         Packet { topic, payload: state.to_string().into(), retain: false, reliable: false };

@@ -5,6 +5,7 @@ use rti_settings::Method;
 use rti_site::{Name, Site, internal::Scope};
 use rti_zones::internal::Rule;
 use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
 
 /// An entity is unavailable when its state has not come for this many seconds.
 const EXPIRE_AFTER_S: u32 = 30;
@@ -32,36 +33,38 @@ impl Subject {
         }
     }
 
-    /// The id and the platform of each of its entities.
-    fn components(self) -> &'static [(&'static str, &'static str)] {
+    /// The ids of its entities.
+    fn entities(self) -> &'static [&'static str] {
         match self {
             Self::Zone => &[
-                ("occupancy", "binary_sensor"),
-                ("count", "sensor"),
-                ("motion", "binary_sensor"),
-                ("unsure", "binary_sensor"),
-                ("probability", "sensor"),
-                ("breathing", "sensor"),
-                ("moved", "sensor"),
-                ("clear", "button"),
+                "occupancy",
+                "count",
+                "motion",
+                "unsure",
+                "probability",
+                "breathing",
+                "moved",
+                "clear",
             ],
-            Self::Gateway => &[("problem", "binary_sensor"), ("recalibrate", "button")],
-            Self::Floor => &[("people", "sensor")],
-            Self::Total => &[
-                ("occupancy", "binary_sensor"),
-                ("count", "sensor"),
-                ("motion", "binary_sensor"),
-                ("unsure", "binary_sensor"),
-                ("probability", "sensor"),
-                ("moved", "sensor"),
-            ],
-            Self::Alert => &[("alert", "binary_sensor"), ("acknowledge", "button")],
+            Self::Gateway => &["problem", "recalibrate"],
+            Self::Floor => &["people"],
+            Self::Total => &["occupancy", "count", "motion", "unsure", "probability", "moved"],
+            Self::Alert => &["alert", "acknowledge"],
         }
     }
 
     /// The topic level of the device with this id.
     pub fn key(self, id: &Name) -> Name {
         Name::lossy(&format!("{}-{id}", self.word()))
+    }
+}
+
+/// Home Assistant's platform for the entity with this id.
+fn platform(entity: &str) -> &'static str {
+    match entity {
+        "occupancy" | "motion" | "unsure" | "problem" | "alert" => "binary_sensor",
+        "clear" | "recalibrate" | "acknowledge" => "button",
+        _ => "sensor",
     }
 }
 
@@ -77,55 +80,47 @@ pub(crate) struct Device {
 }
 
 impl Device {
-    /// Every device of a site.
-    pub fn all(site: &Site) -> impl Iterator<Item = Self> + '_ {
+    /// Every device of a site, by its key.
+    pub fn all(site: &Site) -> BTreeMap<Name, Self> {
         let has_states = site.settings.method != Method::Paper;
         let has_rates = has_states && site.settings.breathing.publish_rate;
-        let device = move |subject, id: &Name, label| Self {
-            subject,
-            id: id.clone(),
-            label,
-            has_states,
-            has_rates,
+        let mut devices = BTreeMap::new();
+        let mut add = |subject: Subject, id: &Name, label: String| {
+            let device = Self { subject, id: id.clone(), label, has_states, has_rates };
+            devices.insert(device.key(), device);
         };
-        let zones = site.zones.iter().map(move |z| device(Subject::Zone, &z.id, z.label.clone()));
-        let gateways = site.networks.iter().map(move |network| {
-            device(Subject::Gateway, &network.gateway, format!("Gateway {}", network.gateway))
-        });
-        let floors = site.floors.iter().filter(|_| site.settings.homeassistant.coordinates);
-        let totals = Scope::totals(site).map(move |scope| {
-            let noun = if scope == Scope::Site {
-                "Site "
-            } else if let Scope::Floor(_) = scope {
-                "Floor "
-            } else {
-                ""
-            };
+        for zone in &site.zones {
+            add(Subject::Zone, &zone.id, zone.label.clone());
+        }
+        for network in &site.networks {
+            add(Subject::Gateway, &network.gateway, format!("Gateway {}", network.gateway));
+        }
+        for scope in Scope::totals(site) {
             let label = scope.label(site);
-            let is_bare = label == scope.id(site).as_str();
-            device(
-                Subject::Total,
-                &scope.name(),
-                if is_bare { format!("{noun}{label}") } else { label },
-            )
-        });
-        let alerts =
-            Rule::all(site).into_iter().map(move |it| device(Subject::Alert, &it.id, it.label));
-        zones.chain(gateways).chain(totals).chain(alerts).chain(floors.map(move |floor| {
+            let is_only_id = label == scope.id(site).as_str();
+            let noun = match scope {
+                Scope::Site if is_only_id => "Site ",
+                Scope::Floor(_) if is_only_id => "Floor ",
+                _ => "",
+            };
+            add(Subject::Total, &scope.name(), format!("{noun}{label}"));
+        }
+        for rule in Rule::all(site) {
+            add(Subject::Alert, &rule.id, rule.label);
+        }
+        for floor in site.floors.iter().filter(|_| site.settings.homeassistant.coordinates) {
             let label = floor.label.clone().filter(|label| !label.is_empty());
-            device(
-                Subject::Floor,
-                &floor.id,
-                label.unwrap_or_else(|| format!("Floor {}", floor.id)),
-            )
-        }))
+            add(Subject::Floor, &floor.id, label.unwrap_or_else(|| format!("Floor {}", floor.id)));
+        }
+        devices
     }
 
     pub fn key(&self) -> Name {
         self.subject.key(&self.id)
     }
 
-    /// The discovery message. A label stands only as a name, never in a template or an id.
+    /// The discovery message. A label is the user's text, so it is used only as a name, and never in a
+    /// template or an id.
     pub fn config(&self, topics: &Topics) -> Value {
         self.discovery(topics, |id| self.entity(id, topics))
     }
@@ -148,18 +143,18 @@ impl Device {
         Some(device.discovery(topics, |_| None))
     }
 
-    /// A component that has only its platform is removed.
+    /// Where `entity` gives nothing, the component has only its platform. Home Assistant then removes it.
     fn discovery(&self, topics: &Topics, entity: impl Fn(&str) -> Option<Value>) -> Value {
         let key = self.key();
         // No id contains a colon, so no two sites or devices can come out alike.
         let identifier = format!("rti:{}:{}:{}", topics.site, self.subject.word(), self.id);
         let mut components = Map::new();
-        for &(id, platform) in self.subject.components() {
+        for &id in self.subject.entities() {
             let mut component = entity(id).map_or(json!({}), |mut entity| {
                 entity["unique_id"] = format!("{identifier}:{id}").into();
                 entity
             });
-            component["platform"] = platform.into();
+            component["platform"] = platform(id).into();
             components.insert(id.into(), component);
         }
         let version = env!("CARGO_PKG_VERSION");

@@ -45,18 +45,16 @@ impl States {
         }
     }
 
-    /// Takes an edited site, and keeps what it has heard of whatever remains.
+    /// Takes an edited site. What is known of the gateways and floors that remain is kept.
     pub fn follow_site(&mut self, site: &Site) {
-        let mut new = Self::new(site);
-        for (id, gateway) in &mut new.gateways {
-            *gateway = self.gateways.remove(id).unwrap_or_default();
+        let mut old = std::mem::replace(self, Self::new(site));
+        for (id, gateway) in &mut self.gateways {
+            *gateway = old.gateways.remove(id).unwrap_or_default();
         }
-        for (id, last) in &mut new.floors {
-            *last = self.floors.remove(id).flatten();
+        for (id, last) in &mut self.floors {
+            *last = old.floors.remove(id).flatten();
         }
-        (self.gateways, self.floors, self.stale_after) =
-            (new.gateways, new.floors, new.stale_after);
-        self.publishes_rate = new.publishes_rate;
+        (self.scopes, self.alerts) = (old.scopes, old.alerts);
         self.scopes.follow_site(site);
         self.alerts.rules = Rule::all(site);
     }
@@ -71,11 +69,12 @@ impl States {
         self.gateways.values_mut().for_each(|gateway| *gateway = Gateway::default());
     }
 
-    /// Takes a message, and returns the keys of the devices that it may have changed, but for the floors'.
+    /// Takes a message, and returns the keys of the devices that it may have changed. Floors are left out,
+    /// because the bridge sends their coordinates at fixed times.
     pub fn handle(&mut self, now: Duration, message: &Message) -> Result<Vec<Name>, Rejected> {
-        let key = |scope: Scope| {
-            if let Scope::Zone(_) = scope { Subject::Zone } else { Subject::Total }
-                .key(&scope.name())
+        let key = |scope: Scope| match &scope {
+            Scope::Zone(id) => Subject::Zone.key(id),
+            total => Subject::Total.key(&total.name()),
         };
         let mut keys = Vec::from_iter(self.scopes.handle(message)?.into_iter().map(key));
         keys.extend(self.alerts.handle(message)?.iter().map(|id| Subject::Alert.key(id)));
@@ -129,7 +128,8 @@ impl States {
         Some(self.with_figures(object, state.probability, state.breaths_per_min))
     }
 
-    /// Rates are whole, as every change is a row in Home Assistant's database.
+    /// Adds the probability and the breathing rate. They are rounded, because every change adds a row to Home
+    /// Assistant's database.
     fn with_figures(
         &self,
         mut object: Value,
@@ -193,6 +193,7 @@ impl Gateway {
     }
 }
 
+/// The problems' text without its digits.
 fn wording(problems: &[String]) -> impl Iterator<Item = char> + '_ {
     problems.iter().flat_map(|text| text.chars()).filter(|c| !c.is_ascii_digit())
 }

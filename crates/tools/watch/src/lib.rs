@@ -1,6 +1,6 @@
 //! Live positions and zone events as lines of text or JSON.
 //!
-//! It is `rti watch` and the output of `rti demo`, without their I/O.
+//! It is `rti watch` without its I/O.
 
 mod line;
 mod watcher;

@@ -60,7 +60,7 @@ impl Watcher {
         self.zones.values_mut().for_each(|shown| *shown = None);
     }
 
-    /// The lines for the loss of the broker, without which no zone's state holds.
+    /// The lines to show when the broker is lost. Every zone is then unavailable.
     pub fn disconnected(&mut self) -> Vec<Line> {
         self.view.reset();
         let zones: Vec<_> = self.zones.keys().cloned().collect();
