@@ -3,7 +3,8 @@
 use crate::record::{AlertRecord, Episode};
 use rti_zones::internal::{AlertState, Presence, Rule, Timer};
 
-/// An alert that is on and turns unknown is told of after this time, which a restart stays within.
+/// If an alert is on and becomes unknown, the carer is told after this time. A restart takes less, so it
+/// sends no message.
 const TELL_UNKNOWN_MS: i64 = 60_000;
 
 /// Why a carer has to be told of an alert.

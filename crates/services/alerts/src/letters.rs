@@ -13,9 +13,9 @@ pub(crate) const TEST: &str = "test";
 
 /// Writes the messages of one site.
 pub(crate) struct Letters {
-    pub wording: Wording,
     /// The number in the last message's id.
     pub last_number: i64,
+    wording: Wording,
     site: String,
     calendar: Calendar,
     link: Option<String>,
@@ -30,11 +30,15 @@ impl Letters {
         Self { wording, last_number, site: site.id.to_string(), calendar, link, prefix }
     }
 
-    /// A message may arrive hours late, so it says when it was written.
+    /// An alert's present state in words.
+    pub fn describe(&self, Alert { rule, timer, state, .. }: &Alert, view: &ScopeView) -> String {
+        self.wording.alert(rule, timer, *state, &view.state(&rule.scope).unwrap_or_default())
+    }
+
+    /// The message about an alert. It may arrive hours late, so it says when it was written.
     pub fn alert(&mut self, now_ms: i64, alert: &Alert, news: News, view: &ScopeView) -> Letter {
         let Alert { rule, timer, state, .. } = alert;
-        let what =
-            self.wording.alert(rule, timer, *state, &view.state(&rule.scope).unwrap_or_default());
+        let what = self.describe(alert, view);
         let (start, text) = match (state, news) {
             (AlertState::Off, _) => {
                 let now = self.wording.situation(view, now_ms);
@@ -53,19 +57,16 @@ impl Letters {
     }
 
     pub fn test(&mut self, now_ms: i64) -> Letter {
-        self.letter(
-            now_ms,
-            TEST,
-            "Test",
-            "This is a test. rti's alerts will reach you here.".into(),
-        )
+        let text = "This is a test. rti's alerts will reach you here.";
+        self.letter(now_ms, TEST, "Test", text.into())
     }
 
     pub fn week(&mut self, now_ms: i64, text: String) -> Letter {
         self.letter(now_ms, "week", "The past week", text)
     }
 
-    /// Its number is the time, unless that would not rise. So ids stay new if the state file is lost.
+    /// The number in its id is the time, or the last number plus one if that is larger. So no id is used
+    /// twice, even if the state file is lost.
     fn letter(&mut self, time_ms: i64, kind: &str, title: &str, text: String) -> Letter {
         self.last_number = time_ms.max(self.last_number.saturating_add(1));
         Letter {

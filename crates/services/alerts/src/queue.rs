@@ -9,9 +9,9 @@ use rti_site::{Name, internal::target_id};
 use rti_wire::pb;
 use std::{collections::VecDeque, time::Duration};
 
-/// The wait after a failure doubles from the first to the second.
+/// The shortest and the longest wait after a failure. Each further failure doubles the wait.
 const BACKOFF: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(300)];
-/// Weeks of a home's alerts. It bounds the state file.
+/// The most messages in a queue, which limits the state file's size. A home takes weeks to fill it.
 pub(crate) const MAX_LETTERS: usize = 1000;
 
 pub(crate) struct Queue {
@@ -57,14 +57,14 @@ impl Queue {
             return;
         }
         if self.letters.len() >= MAX_LETTERS {
-            // The first may be under way.
+            // The second oldest is dropped, because the oldest may be on its way.
             self.letters.remove(1);
             self.dropped += 1;
         }
         self.letters.push_back(letter.clone());
     }
 
-    /// Ends the wait, as when a user has mended something.
+    /// Makes the next attempt due at once, for example after the user has corrected the target.
     pub fn hurry(&mut self) {
         (self.due, self.backoff) = (Duration::ZERO, BACKOFF[0]);
     }

@@ -44,7 +44,7 @@ pub(crate) struct Episode {
     /// When its last message was written.
     #[prost(sint64, tag = "2")]
     pub told_ms: i64,
-    /// Whether that said that the alert is unknown.
+    /// Whether that message said that the alert is unknown.
     #[prost(bool, tag = "3")]
     pub told_unknown: bool,
     #[prost(bool, tag = "4")]
@@ -60,7 +60,7 @@ pub(crate) struct QueueRecord {
     pub letters: Vec<Letter>,
 }
 
-/// A message to a carer. The word tells it from a message on the broker.
+/// A message to a carer. It is called a letter, because `Message` means a message on the broker.
 #[derive(Clone, PartialEq, prost::Message)]
 pub struct Letter {
     /// The same in every attempt to deliver it, and in no other message.

@@ -25,15 +25,16 @@ use std::{
     time::Duration,
 };
 
-/// How often alerts are published again, and timers saved. A crash makes an outage this much longer.
+/// How often alerts are published again, and timers saved. After a crash, an outage counts as up to this much longer.
 const REPEAT_MS: i64 = 60_000;
-/// A timer that starts or ends is saved within this time. Those of `still` do so all day.
+/// A timer that starts or ends is saved within this time. Saving at once would wear the disk, because
+/// the timer of a `still` alert starts and ends all day.
 const SAVE_TIMERS_MS: i64 = 10_000;
 /// A wall clock that moves by more than this against the steady one has been set.
 const CLOCK_STEP_MS: i64 = 2000;
 /// Heartbeats stop once a target has failed for this long, so that somebody outside notices.
 const FAILING_FOR: Duration = Duration::from_secs(900);
-/// Bounds the memory that stray names can take.
+/// The most ids in `removed`. Anybody could publish alerts with new ids, and each takes memory.
 const MAX_REMOVED: usize = 10_000;
 
 /// Whether a site with these settings has anything for the service to do.
@@ -81,11 +82,8 @@ impl Alerts {
         let (record, now_ms) = (record.unwrap_or_default(), (surroundings.clock)(Duration::ZERO));
         let alert = |rule: Rule| {
             let saved = record.alerts.iter().find(|it| it.id == rule.id.as_str());
-            Alert::new(
-                rule,
-                saved.map_or(now_ms, |_| record.time_ms.clamp(0, now_ms.max(0))),
-                saved,
-            )
+            let time_ms = saved.map_or(now_ms, |_| record.time_ms.clamp(0, now_ms.max(0)));
+            Alert::new(rule, time_ms, saved)
         };
         let mut week = Week::default();
         week.done_ms = record.week_ms;
@@ -111,8 +109,8 @@ impl Alerts {
         alerts
     }
 
-    /// Takes the site's targets. What `waits` for one that is gone passes to those that are new, as when
-    /// a wrong address was mended.
+    /// Makes a queue for each of the site's targets. Messages that wait for a target that is gone are given
+    /// to the new targets, because the user may have corrected a wrong address.
     fn set_targets(&mut self, waits: Vec<QueueRecord>) {
         let mut old =
             BTreeMap::from_iter(self.queues.drain(..).map(|queue| (queue.id.clone(), queue)));
@@ -151,29 +149,23 @@ impl Alerts {
         }
     }
 
-    /// Brings the alerts up to date whose rules `concerns` picks.
+    /// Updates each alert for whose rule `concerns` is true, and queues the messages that result.
     fn update(&mut self, now: Duration, concerns: impl Fn(&Rule) -> bool) {
         self.read_clock(now);
         let remind_ms = (1000.0 * self.site.settings.alerts.remind_every_s) as i64;
-        for index in 0..self.alerts.len() {
-            let alert = &mut self.alerts[index];
-            if !concerns(&alert.rule) {
-                continue;
-            }
-            let presence = self
-                .view
-                .state(&alert.rule.scope)
-                .as_ref()
-                .map_or(Presence::Unknown, Presence::from);
+        let mut letters = Vec::new();
+        for alert in self.alerts.iter_mut().filter(|alert| concerns(&alert.rule)) {
+            let state = self.view.state(&alert.rule.scope);
+            let presence = state.as_ref().map_or(Presence::Unknown, Presence::from);
             let was_running = alert.timer.held_ms.is_some();
             let news = alert.update(self.now_ms, presence, remind_ms);
             self.timers_changed |= was_running != alert.timer.held_ms.is_some();
             if let Some(news) = news {
                 tracing::info!(alert = %alert.rule.id, "is {}", alert.state.as_str());
-                let letter = self.letters.alert(self.now_ms, alert, news, &self.view);
-                self.post(&letter);
+                letters.push(self.letters.alert(self.now_ms, alert, news, &self.view));
             }
         }
+        letters.iter().for_each(|letter| self.post(letter));
     }
 
     fn post(&mut self, letter: &Letter) {
@@ -201,12 +193,11 @@ impl Alerts {
             it.published_ms.is_none_or(|then_ms| self.now_ms - then_ms >= REPEAT_MS)
         };
         for alert in self.alerts.iter_mut().filter(|_| self.is_connected).filter(is_due) {
-            let zone = self.view.state(&alert.rule.scope).unwrap_or_default();
             let state = pb::Alert {
                 id: alert.rule.id.to_string(),
                 state: alert.state.as_str().into(),
                 label: alert.rule.label.clone(),
-                text: self.letters.wording.alert(&alert.rule, &alert.timer, alert.state, &zone),
+                text: self.letters.describe(alert, &self.view),
                 raised_us: alert.episode.map(|it| it.raised_ms.saturating_mul(1000)),
                 acknowledged: alert.episode.is_some_and(|it| it.is_acknowledged),
                 time_us: self.now_ms.saturating_mul(1000),
@@ -242,16 +233,13 @@ impl Alerts {
         for queue in &self.queues {
             let topic = TextTopic::Delivery.topic(&self.site.id, queue.id.as_str());
             let payload = prost::Message::encode_to_vec(&queue.delivery());
-            out.push(Output::Publish(Message::Foreign(Packet {
-                topic,
-                payload,
-                retain: false,
-                reliable: false,
-            })));
+            let packet = Packet { topic, payload, retain: false, reliable: false };
+            out.push(Output::Publish(Message::Foreign(packet)));
         }
     }
 
-    /// Takes a message on any of its own topics. A retained request would come again with every connection.
+    /// Takes a message on any of its own topics. A retained request is ignored, as it would come again
+    /// with every connection.
     fn request(&mut self, packet: &Packet, out: &mut Outbox) -> Result<(), Rejected> {
         let name_in = |topic: TextTopic| topic.name_in(&self.site.id, &packet.topic);
         let request = |topic| name_in(topic).filter(|_| !packet.retain);
@@ -331,7 +319,7 @@ impl Machine for Alerts {
     }
 
     fn tick(&mut self, now: Duration, out: &mut Outbox) {
-        // A message is tried only once an earlier call has had it stored.
+        // A message is sent only after an earlier call has saved it, so that a crash cannot lose it.
         if !self.must_save {
             self.deliver(now);
         }
@@ -372,7 +360,7 @@ impl Machine for Alerts {
         self.flush(out);
     }
 
-    /// What stays on the broker must not say that all is well.
+    /// Publishes every alert as unknown. Otherwise the broker would keep saying that all is well.
     fn at_stop(&mut self, out: &mut Outbox) {
         self.view.reset();
         self.alerts
@@ -392,16 +380,12 @@ impl Machine for Alerts {
     fn health(&self, _: Duration) -> Health {
         let failure =
             |it: &Queue| Some(format!("cannot deliver to `{}`: {}", it.id, it.failure.as_ref()?));
-        let week = self
-            .week
-            .problem
-            .as_ref()
-            .map(|cause| format!("the weekly message cannot be written: {cause}"));
-        let problems = self.queues.iter().filter_map(failure).chain(self.losses()).chain(week);
-        Health {
-            problems: problems.chain(self.file.problem().map(Into::into)).collect(),
-            ..Health::default()
-        }
+        let mut problems = Vec::from_iter(self.queues.iter().filter_map(failure));
+        problems.extend(self.losses());
+        let week = self.week.problem.as_ref();
+        problems.extend(week.map(|cause| format!("the weekly message cannot be written: {cause}")));
+        problems.extend(self.file.problem().map(String::from));
+        Health { problems, ..Health::default() }
     }
 
     fn losses(&self) -> Vec<String> {

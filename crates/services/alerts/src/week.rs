@@ -11,7 +11,7 @@ use std::ops::Range;
 const DUE_AFTER_MS: i64 = 12 * 3_600_000;
 /// The time between two questions to a historian that does not answer.
 const ASK_EVERY_MS: i64 = 300_000;
-/// A week's text has a tenth of this.
+/// A longer answer is cut. A usual week's text is a tenth as long.
 const MAX_TEXT_CHARS: usize = 20_000;
 
 #[derive(Default)]
@@ -52,11 +52,8 @@ impl Week {
             self.problem.get_or_insert("no historian answers: set history.enabled".into());
         }
         let query = json!({ "what": "week", "from_ms": week.start, "to_ms": week.end }).to_string();
-        out.push(Output::Publish(TextTopic::HistoryQuery.message(
-            &site.id,
-            &Name::lossy(WEEK_QUERY),
-            &query,
-        )));
+        let message = TextTopic::HistoryQuery.message(&site.id, &Name::lossy(WEEK_QUERY), &query);
+        out.push(Output::Publish(message));
     }
 
     /// Takes the historian's answer, and gives the message's text.

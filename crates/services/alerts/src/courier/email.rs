@@ -28,7 +28,7 @@ pub(super) fn send(server: &Server, target: &Notify, letter: &Letter) -> Result<
     }
     let transport = transport.port(server.url.port_u16().unwrap_or(port)).timeout(Some(TIMEOUT));
     let sent = transport.build().send(&message(target, letter)?);
-    // A server's own words may repeat the login.
+    // The server's text is left out, because it may repeat the login.
     sent.map(drop).map_err(|error| match error.status() {
         Some(code) => {
             format!("the mail server refuses with {code}: check the login and the addresses")
@@ -42,12 +42,10 @@ fn message(target: &Notify, letter: &Letter) -> Result<Message, String> {
         text.parse::<Mailbox>().map_err(|_| format!("{text:?} is not an email address"))
     };
     let from = mailbox(target.from.as_deref().unwrap_or_default())?;
+    let time_ms = letter.time_ms.clamp(0, u32::MAX as i64 * 1000) as u64;
     let mut message = Message::builder()
         .message_id(Some(format!("<{}@{}>", letter.message_id, from.email.domain())))
-        .date(
-            UNIX_EPOCH
-                + Duration::from_millis(letter.time_ms.clamp(0, u32::MAX as i64 * 1000) as u64),
-        )
+        .date(UNIX_EPOCH + Duration::from_millis(time_ms))
         .from(from)
         .subject(&letter.title)
         .header(ContentType::TEXT_PLAIN);

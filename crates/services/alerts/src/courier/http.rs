@@ -26,7 +26,8 @@ pub(super) fn json(server: &Server, letter: &Letter) -> Result<(), String> {
     request(server, &server.url.to_string(), Some(body))
 }
 
-/// ntfy takes JSON at the address above its topics. Its headers could not hold every label.
+/// Posts JSON, which ntfy takes at its root and not at the topic's address. ntfy's other form has the title
+/// in a header, which cannot hold every character.
 pub(super) fn ntfy(server: &Server, letter: &Letter) -> Result<(), String> {
     let url = server.url.to_string();
     let (path, query) = url.split_at(url.find('?').unwrap_or(url.len()));
@@ -37,7 +38,7 @@ pub(super) fn ntfy(server: &Server, letter: &Letter) -> Result<(), String> {
     let mut body = json!({
         "topic": topic, "title": letter.title, "message": letter.text[..end.unwrap_or(0)],
         "priority": if is_urgent { 4 } else { 3 },
-        // A phone shows a message with the same one in place of the first.
+        // A phone replaces a message that has the same sequence id, so a second attempt shows only once.
         "sequence_id": letter.message_id[letter.message_id.len().saturating_sub(64)..],
     });
     letter.link.iter().for_each(|link| body["click"] = link.as_str().into());

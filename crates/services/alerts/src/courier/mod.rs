@@ -23,7 +23,7 @@ pub trait Courier {
     fn start(&mut self, id: &Name, target: &Notify, letter: Option<&Letter>);
 
     /// An attempt that has ended, by the id of its target. The cause of a failure holds no secret.
-    fn finished(&mut self) -> Option<(Name, Result<(), String>)>;
+    fn finished(&mut self) -> Option<Outcome>;
 }
 
 /// The courier that uses the network. Each attempt has a thread of its own.
