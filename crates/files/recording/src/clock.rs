@@ -12,6 +12,7 @@ const SHORTEST_STEP_MS: f64 = 50.0;
 /// A matrix whose first steps are all as long counts in microseconds, and from a thousand times that on,
 /// in nanoseconds.
 const SHORTEST_STEP_US: f64 = 50_000.0;
+pub(crate) const DAY_US: i64 = 86_400_000_000;
 /// No timestamp is as far from zero, in microseconds. That is 3,000 years.
 pub(crate) const MAX_US: i64 = 100_000_000_000_000_000;
 /// Repeats, gaps and steps back tell nothing, so it may take a few lines to decide.
@@ -68,10 +69,10 @@ pub(crate) fn unit(times: &[f64], more: bool) -> Option<Unit> {
     let shortest = steps.fold(f64::INFINITY, f64::min);
     match times.first().copied().and_then(Unit::of_size) {
         Some(unit) => Some(unit),
-        None if shortest < SHORTEST_STEP_US => large_unit(times, more).map(Into::into),
+        None if shortest < SHORTEST_STEP_US => seconds_or_ms(times, more),
         None if more && times.len() < MAX_TIMES => None,
         // One or two long steps may be gaps.
-        None if times.len() <= 3 => large_unit(times, false).map(Into::into),
+        None if times.len() <= 3 => seconds_or_ms(times, false),
         None if shortest < 1e3 * SHORTEST_STEP_US => Some(Unit::Microseconds),
         None => Some(Unit::Nanoseconds),
     }
@@ -82,22 +83,22 @@ pub(crate) fn is_likely_ms(time: f64) -> bool {
     time < 1e6 || UNIX_SECONDS.contains(&(time / 1e3))
 }
 
-fn large_unit(times: &[f64], more: bool) -> Option<TimeUnit> {
+fn seconds_or_ms(times: &[f64], more: bool) -> Option<Unit> {
     // A clock that is set from the network jumps here from near zero, but cannot be foreseen.
     if times.first().is_some_and(|first| !UNIX_SECONDS.contains(first)) {
-        return Some(TimeUnit::Milliseconds);
+        return Some(Unit::Milliseconds);
     }
     let fractional = times.iter().any(|time| time.fract() != 0.0);
     let longest = if fractional { SHORTEST_STEP_MS } else { LONGEST_STEP_S };
     let mut steps = times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0);
     if steps.clone().any(|step| step <= longest) {
-        Some(TimeUnit::Seconds)
+        Some(Unit::Seconds)
     } else if more && times.len() < MAX_TIMES {
         None
     } else if fractional && steps.next().is_none() {
-        Some(TimeUnit::Seconds)
+        Some(Unit::Seconds)
     } else {
-        Some(TimeUnit::Milliseconds)
+        Some(Unit::Milliseconds)
     }
 }
 

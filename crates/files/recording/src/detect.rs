@@ -30,7 +30,8 @@ pub(crate) struct Detected {
     pub content: Content,
     /// The first line of data, or the header of readings.
     pub line: u64,
-    pub header: Option<Header>,
+    /// Whether the recording starts with a [`Header`].
+    pub has_header: bool,
     pub comments: Vec<String>,
 }
 
@@ -50,7 +51,7 @@ pub(crate) fn detect(
     hints: &Hints,
 ) -> Result<Detected, RecordingError> {
     let mut options = *options;
-    let (mut header, mut comments, mut first_text) = (None, Vec::new(), None);
+    let (mut has_header, mut comments, mut first_text) = (false, Vec::new(), None);
     let mut candidates: Vec<Candidate> = Vec::new();
     for index in 0..MAX_PREAMBLE_LINES {
         let Some(line) = input.peek(index)?.map(|line| line.number) else { break };
@@ -58,14 +59,14 @@ pub(crate) fn detect(
             && hints.format != Some(LogFormat::MultiSpinText)
             && let Some(syntax) = Syntax::of(input, index, options.nodes, hints)?
         {
-            return Ok(Detected { content: Content::Readings(syntax), line, header, comments });
+            return Ok(Detected { content: Content::Readings(syntax), line, has_header, comments });
         }
         let Some(line) = input.peek(index)? else { break };
         let (number, bytes) = (line.number, line.bytes);
         if let Some(comment) = header::comment(bytes) {
             match Header::parse(&comment, &options).map_err(|cause| input.error(number, cause))? {
                 Some(found) => {
-                    header = Some(found);
+                    has_header = true;
                     options.channels = Some(found.channels);
                     options.format.get_or_insert(Format::Matrix);
                 }
@@ -106,7 +107,7 @@ pub(crate) fn detect(
     match (candidates.into_iter().max_by_key(rank), first_text) {
         (Some(Candidate { shape, kind, line, .. }), _) => {
             let kind = kind.map_err(|cause| input.error(line, cause))?;
-            Ok(Detected { content: Content::Numbers(kind, shape), line, header, comments })
+            Ok(Detected { content: Content::Numbers(kind, shape), line, has_header, comments })
         }
         (None, Some((line, text))) => Err(input.error(
             line,

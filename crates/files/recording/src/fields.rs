@@ -25,6 +25,18 @@ pub(crate) enum Flaw {
     Cut,
 }
 
+impl Flaw {
+    /// The cell at `index` holds a `text` that does not have the expected `meaning`.
+    pub fn is_not(index: usize, text: &str, meaning: &str) -> Self {
+        Self::Value { index, cause: format!("{} is not {meaning}", excerpt(text)) }
+    }
+
+    /// The cell at `index` names a channel that the first lines did not have.
+    pub fn new_channel(index: usize, channel: usize) -> Self {
+        Self::Value { index, cause: format!("the log began without channel {channel}") }
+    }
+}
+
 /// How the lines of one recording are cut into cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct LineFormat {
@@ -83,7 +95,7 @@ pub(crate) struct Cell<'a> {
 
 impl Cell<'_> {
     pub fn flaw(self, meaning: &str) -> Flaw {
-        Flaw::Value { index: self.index, cause: format!("{} is not {meaning}", excerpt(self.text)) }
+        Flaw::is_not(self.index, self.text, meaning)
     }
 
     pub fn number(self) -> Result<f64, Flaw> {

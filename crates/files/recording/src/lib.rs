@@ -19,7 +19,6 @@
 //! # Ok::<(), rti_recording::RecordingError>(())
 //! ```
 
-mod assembly;
 mod classify;
 mod clock;
 mod detect;
@@ -30,6 +29,7 @@ mod input;
 mod matrix;
 mod multispin;
 mod options;
+mod partial;
 mod prefix;
 mod reader;
 mod readings;

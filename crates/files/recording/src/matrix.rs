@@ -22,35 +22,16 @@ pub(crate) struct Matrix {
 }
 
 impl Matrix {
-    /// Without a `unit`, looks at the first times. A source that `is_live` is not waited for unless the
-    /// first leaves a doubt.
+    /// Without a `unit`, looks ahead for it.
     pub fn new(
         input: &mut Input,
         shape: LineFormat,
-        mut unit: Option<Unit>,
+        unit: Option<Unit>,
         is_live: bool,
     ) -> Result<Self, RecordingError> {
         let pace = unit.is_none().then(PaceCheck::default);
-        let (mut times, mut rss, mut index) = (Vec::new(), Vec::new(), 0);
-        loop {
-            if let Some(unit) = unit {
-                return Ok(Self {
-                    shape,
-                    unit,
-                    cut: CutCheck::default(),
-                    pace,
-                    doubted_strength: false,
-                });
-            }
-            let line = input.peek(index)?;
-            let parsed = line.and_then(|line| parse(line.bytes, shape, &mut rss).ok());
-            times.extend(parsed.map(|(time, _)| time));
-            unit = match times[..] {
-                [first] if is_live && clock::is_likely_ms(first) => Some(Unit::Milliseconds),
-                _ => clock::unit(&times, line.is_some()),
-            };
-            index += 1;
-        }
+        let unit = unit.map_or_else(|| find_unit(input, shape, is_live), Ok)?;
+        Ok(Self { shape, unit, cut: CutCheck::default(), pace, doubted_strength: false })
     }
 
     pub fn read(&mut self, line: Line, sweep: &mut RssSweep) -> Result<(), Flaw> {
@@ -76,6 +57,24 @@ impl Matrix {
     }
 }
 
+/// The unit of the first times. If the source `is_live`, later lines are waited for only if the first
+/// time leaves a doubt.
+fn find_unit(input: &mut Input, shape: LineFormat, is_live: bool) -> Result<Unit, RecordingError> {
+    let (mut times, mut rss, mut index) = (Vec::new(), Vec::new(), 0);
+    loop {
+        let line = input.peek(index)?;
+        let parsed = line.and_then(|line| parse(line.bytes, shape, &mut rss).ok());
+        times.extend(parsed.map(|(time, _)| time));
+        if is_live && matches!(times[..], [first] if clock::is_likely_ms(first)) {
+            return Ok(Unit::Milliseconds);
+        }
+        if let Some(unit) = clock::unit(&times, line.is_some()) {
+            return Ok(unit);
+        }
+        index += 1;
+    }
+}
+
 /// Fills `rss`, and gives the time as written and the length of its cell.
 pub(crate) fn parse(
     bytes: &[u8],
@@ -83,10 +82,7 @@ pub(crate) fn parse(
     rss: &mut Vec<i8>,
 ) -> Result<(f64, usize), Flaw> {
     rss.resize(shape.columns - 1, NOT_HEARD);
-    match parse_plain(bytes, shape.separator, rss) {
-        Some(time) => Ok(time),
-        None => parse_any(bytes, shape, rss),
-    }
+    parse_plain(bytes, shape.separator, rss).map_or_else(|| parse_any(bytes, shape, rss), Ok)
 }
 
 fn parse_any(bytes: &[u8], shape: LineFormat, rss: &mut [i8]) -> Result<(f64, usize), Flaw> {

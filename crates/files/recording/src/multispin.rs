@@ -51,14 +51,15 @@ pub(crate) fn parse(bytes: &[u8], shape: LineFormat) -> Result<Row, Flaw> {
 
 pub(crate) struct MultiSpin {
     shape: LineFormat,
-    mesh: Mesh,
+    pub mesh: Mesh,
     assembler: Assembler<Vec<i8>>,
     /// A listener first prints whatever frame it last held.
     stale_line: Option<u64>,
     counter: Option<u16>,
     /// The turns since the first frame.
     turns: i64,
-    ended: VecDeque<RssSweep>,
+    /// The sweeps that have ended, the oldest first.
+    pub ended: VecDeque<RssSweep>,
 }
 
 impl MultiSpin {
@@ -114,32 +115,21 @@ impl MultiSpin {
         })
     }
 
-    pub fn channels(&self) -> usize {
-        self.mesh.channels().len()
-    }
-
     pub fn read(&mut self, line: Line) -> Result<(), Flaw> {
         if self.stale_line == Some(line.number) {
             return Ok(());
         }
         let Row { counter, sender, channel, rss } = parse(line.bytes, self.shape)?;
-        let Some(channel) = self.mesh.channels().iter().position(|&known| known == channel) else {
-            let cause = format!("the log began without channel {channel}");
-            return Err(Flaw::Value { index: self.shape.columns - 1, cause });
-        };
-        self.turns += self
-            .counter
-            .replace(counter)
-            .map_or(0, |above| step(above, counter).unwrap_or(1).into());
+        let place = self.mesh.channels().iter().position(|&known| known == channel);
+        let channel =
+            place.ok_or_else(|| Flaw::new_channel(self.shape.columns - 1, channel.into()))?;
+        if let Some(above) = self.counter.replace(counter) {
+            self.turns += i64::from(step(above, counter).unwrap_or(1));
+        }
         let (time, ended) = (self.time(), &mut self.ended);
         let frame = Frame { counter, sender, channel, rss: &rss };
         self.assembler.push(&frame, |rss| ended.push_back(RssSweep { time, rss: rss.to_vec() }));
         Ok(())
-    }
-
-    /// The oldest sweep that has ended.
-    pub fn pop(&mut self) -> Option<RssSweep> {
-        self.ended.pop_front()
     }
 
     fn time(&self) -> Timestamp {

@@ -72,15 +72,13 @@ impl Reader {
             (Box::new(file), name, size)
         };
         let live = size.is_none();
-        let reader = if options.progress && io::stderr().is_terminal() {
-            let progress = progress_bar(&name, size);
-            let mut reader = Self::start(progress.wrap_read(source), &name, live, options, hints)?;
-            // Drawn only once sweeps are read, so that two open files do not share a line.
-            reader.skips.progress = Some(progress);
-            reader
-        } else {
-            Self::start(source, &name, live, options, hints)?
-        };
+        if !(options.progress && io::stderr().is_terminal()) {
+            return Self::start(source, &name, live, options, hints);
+        }
+        let progress = progress_bar(&name, size);
+        let mut reader = Self::start(progress.wrap_read(source), &name, live, options, hints)?;
+        // The bar is drawn only once sweeps are read, so that two open files do not share a line.
+        reader.skips.progress = Some(progress);
         Ok(reader)
     }
 
@@ -116,12 +114,12 @@ impl Reader {
             return Err(RecordingError::new(ErrorKind::Invalid, cause));
         }
         let mut input = Input::new(source, name)?;
-        let Detected { content, line, header, comments } = detect(&mut input, options, hints)?;
+        let Detected { content, line, has_header, comments } = detect(&mut input, options, hints)?;
         let unit = options.time_unit.map(Unit::from).or(hints.time_unit);
-        let unit = unit.or(header.map(|_| Unit::Milliseconds));
+        let unit = unit.or(has_header.then_some(Unit::Milliseconds));
         let (channels, decoder) = match content {
             Content::Readings(syntax) => {
-                let readings = Readings::new(&mut input, (syntax, line), live, options, hints)?;
+                let readings = Readings::new(&mut input, syntax, line, live, nodes, unit, hints)?;
                 while input.peek(0)?.is_some_and(|above| above.number < line) {
                     input.take()?;
                 }
@@ -129,7 +127,7 @@ impl Reader {
             }
             Content::Numbers(Kind::MultiSpin, shape) => {
                 let frames = MultiSpin::new(&mut input, shape, line, hints)?;
-                (frames.channels(), Decoder::MultiSpin(frames))
+                (frames.mesh.channels().len(), Decoder::MultiSpin(frames))
             }
             Content::Numbers(Kind::Matrix, shape) => {
                 let matrix = Matrix::new(&mut input, shape, unit, live)?;
@@ -144,7 +142,7 @@ impl Reader {
             }
             Content::Numbers(Kind::Xandem(kit), shape) => {
                 let log = Xandem::new(&mut input, shape, kit, nodes)?;
-                (log.channels(), Decoder::Xandem(log))
+                (log.channels, Decoder::Xandem(log))
             }
         };
         if let Some(expected) = options.channels.filter(|&expected| expected != channels) {
@@ -183,7 +181,7 @@ impl Reader {
     pub fn format(&self) -> Format {
         match &self.decoder {
             Decoder::Matrix(_) | Decoder::MultiSpin(_) | Decoder::Readings(_) => Format::Matrix,
-            Decoder::Rows(rows) => Format::Rows { first_id: Some(rows.first_id()) },
+            Decoder::Rows(rows) => Format::Rows { first_id: Some(rows.first_id) },
             Decoder::Xandem(_) => Format::Xandem,
         }
     }
@@ -225,9 +223,11 @@ impl Reader {
     fn next_sweep(&mut self, sweep: &mut RssSweep) -> Result<bool, RecordingError> {
         loop {
             let ended = match &mut self.decoder {
-                Decoder::MultiSpin(frames) => frames.pop(),
+                Decoder::Rows(rows) => rows.ended.take(),
+                Decoder::Xandem(log) => log.pop(),
+                Decoder::MultiSpin(frames) => frames.ended.pop_front(),
                 Decoder::Readings(readings) => readings.pop()?,
-                _ => None,
+                Decoder::Matrix(_) => None,
             };
             if let Some(ended) = ended {
                 *sweep = ended;
@@ -250,24 +250,20 @@ impl Reader {
             }
             let read = match &mut self.decoder {
                 _ if number < self.first_line => Err(fields::Flaw::BeforeData),
-                Decoder::Matrix(matrix) => matrix.read(line, sweep).map(|()| true),
-                Decoder::Rows(rows) => rows.read(line, sweep),
-                Decoder::Xandem(log) => log.read(line).map(|()| false),
-                Decoder::MultiSpin(frames) => frames.read(line).map(|()| false),
-                Decoder::Readings(readings) => readings.read(whole).map(|()| false),
+                Decoder::Matrix(matrix) => matrix.read(line, sweep),
+                Decoder::Rows(rows) => rows.read(line),
+                Decoder::Xandem(log) => log.read(line),
+                Decoder::MultiSpin(frames) => frames.read(line),
+                Decoder::Readings(readings) => readings.read(whole),
             };
-            let mut complete = read == Ok(true);
-            match read {
-                Ok(_) => self.skips.settle(),
-                Err(flaw) => self.skips.add(number, flaw, !is_xandem && is_torn_data())?,
+            if let Err(flaw) = read {
+                self.skips.add(number, flaw, !is_xandem && is_torn_data())?;
+                continue;
             }
-            if let Decoder::Xandem(log) = &mut self.decoder {
-                complete = log.completed(sweep);
-            }
-            if complete {
-                if let Decoder::Matrix(matrix) = &mut self.decoder
-                    && let Some(warning) = matrix.warning(sweep)
-                {
+            self.skips.settle();
+            // Only in a matrix is one line a whole sweep.
+            if let Decoder::Matrix(matrix) = &mut self.decoder {
+                if let Some(warning) = matrix.warning(sweep) {
                     self.skips.warn(number, warning);
                 }
                 return Ok(true);
@@ -277,14 +273,12 @@ impl Reader {
     }
 
     fn end(&mut self, sweep: &mut RssSweep) -> Result<bool, RecordingError> {
-        if let Decoder::Rows(rows) = &mut self.decoder
-            && rows.finish(sweep)
-        {
-            return Ok(true);
-        }
-        if let Decoder::Readings(readings) = &mut self.decoder
-            && let Some(last) = readings.finish()?
-        {
+        let last = match &mut self.decoder {
+            Decoder::Rows(rows) => rows.partial.finish(),
+            Decoder::Readings(readings) => readings.finish()?,
+            _ => None,
+        };
+        if let Some(last) = last {
             *sweep = last;
             return Ok(true);
         }
@@ -293,7 +287,7 @@ impl Reader {
             return Err(self.input.error(self.first_line, "the recording has no whole sweep"));
         }
         if let Decoder::Xandem(log) = &self.decoder
-            && let lines @ 1.. = log.leftover_lines()
+            && let lines @ 1.. = log.lines_in_sweep
         {
             tracing::info!("{}: left out the last {lines} lines, less than a sweep", self.name());
         }

@@ -2,15 +2,15 @@
 
 use crate::{
     RecordingError, RssSweep,
-    assembly::Assembly,
+    clock::DAY_US,
     fields::{Cell, CutCheck, Flaw, LineFormat},
     input::Input,
+    partial::PartialSweep,
 };
 use rti_model::{NOT_HEARD, Timestamp};
 use rti_text::Line;
 use std::ops::RangeInclusive;
 
-const DAY_US: i64 = 86_400_000_000;
 /// How many sweeps are searched for the first or the last node's row.
 const SWEEPS_TO_FIND_IDS: usize = 10;
 
@@ -68,9 +68,11 @@ fn strength(cell: Cell) -> Result<i8, Flaw> {
 
 pub(crate) struct Rows {
     shape: LineFormat,
-    first_id: u8,
+    pub first_id: u8,
     heard: Vec<i8>,
-    assembly: Assembly,
+    pub partial: PartialSweep,
+    /// The sweep that the last line completed.
+    pub ended: Option<RssSweep>,
     /// The receiver and time of the row above.
     previous: Option<(usize, Timestamp)>,
     cut: CutCheck,
@@ -88,18 +90,14 @@ impl Rows {
             shape,
             first_id: first_id.map_or_else(|| find_first_id(input, shape, nodes), Ok)?,
             heard: vec![NOT_HEARD; nodes],
-            assembly: Assembly::new(nodes, 1),
+            partial: PartialSweep::new(nodes, 1),
+            ended: None,
             previous: None,
             cut: CutCheck::default(),
         })
     }
 
-    pub fn first_id(&self) -> u8 {
-        self.first_id
-    }
-
-    /// Takes a line, and says whether that completed a sweep.
-    pub fn read(&mut self, line: Line, sweep: &mut RssSweep) -> Result<bool, Flaw> {
+    pub fn read(&mut self, line: Line) -> Result<(), Flaw> {
         let row = parse(line.bytes, self.shape, &mut self.heard)?;
         let nodes = self.heard.len();
         let receiver = row.id.checked_sub(self.first_id.into()).filter(|&index| index < nodes);
@@ -116,17 +114,16 @@ impl Rows {
         let above = self.previous.replace((receiver, time));
         if above == self.previous {
             // A packet that was logged twice does not start a sweep.
-            return Ok(false);
+            return Ok(());
         }
-        let wrapped = above.is_some_and(|(above, _)| receiver <= above);
-        let finished = wrapped && self.assembly.finish(sweep);
-        self.assembly.add(time, 0, receiver, &self.heard);
-        Ok(finished || receiver == nodes - 1 && self.assembly.finish(sweep))
-    }
-
-    /// Gives the sweep that the end of the file interrupted.
-    pub fn finish(&mut self, sweep: &mut RssSweep) -> bool {
-        self.assembly.finish(sweep)
+        if above.is_some_and(|(above, _)| receiver <= above) {
+            self.ended = self.partial.finish();
+        }
+        self.partial.add(time, 0, receiver, &self.heard);
+        if self.ended.is_none() && receiver == nodes - 1 {
+            self.ended = self.partial.finish();
+        }
+        Ok(())
     }
 }
 

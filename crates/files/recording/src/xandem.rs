@@ -1,11 +1,10 @@
 //! The log of a Xandem gateway: a line per receiver and channel.
 
 use crate::{
-    MAX_CHANNELS, RecordingError, RssSweep,
-    assembly::Assembly,
-    clock,
+    MAX_CHANNELS, RecordingError, RssSweep, clock,
     fields::{self, CutCheck, Flaw, LineFormat},
     input::Input,
+    partial::PartialSweep,
 };
 use rti_model::{NOT_HEARD, Timestamp};
 use rti_text::Line;
@@ -85,11 +84,12 @@ pub(crate) fn parse(
 pub(crate) struct Xandem {
     shape: LineFormat,
     kit: Kit,
-    channels: usize,
+    pub channels: usize,
     stale_line: Option<u64>,
     heard: Vec<i8>,
-    assembly: Assembly,
-    lines_in_sweep: usize,
+    partial: PartialSweep,
+    /// The lines since the last whole sweep.
+    pub lines_in_sweep: usize,
     cut: CutCheck,
 }
 
@@ -120,17 +120,8 @@ impl Xandem {
         let stale_line = first_line.filter(|&(_, silent)| silent && out_of_turn).map(|line| line.0);
         let fresh = slots.iter().skip(usize::from(stale_line.is_some()));
         let channels = fresh.max().map_or(1, |slot| slot / nodes + 1);
-        let (assembly, cut) = (Assembly::new(nodes, channels), CutCheck::default());
-        Ok(Self { shape, kit, channels, stale_line, heard, assembly, lines_in_sweep: 0, cut })
-    }
-
-    pub fn channels(&self) -> usize {
-        self.channels
-    }
-
-    /// The lines since the last whole sweep.
-    pub fn leftover_lines(&self) -> usize {
-        self.lines_in_sweep
+        let (partial, cut) = (PartialSweep::new(nodes, channels), CutCheck::default());
+        Ok(Self { shape, kit, channels, stale_line, heard, partial, lines_in_sweep: 0, cut })
     }
 
     /// Takes a line. A torn report still fills its place in the sweep.
@@ -151,20 +142,19 @@ impl Xandem {
     fn enter(&mut self, line: Line) -> Result<(), Flaw> {
         let report = parse(line.bytes, self.shape, self.kit, &mut self.heard)?;
         if report.channel >= self.channels {
-            let cause = format!("the log began without channel {}", report.channel);
-            return Err(Flaw::Value { index: self.kit.channel, cause });
+            return Err(Flaw::new_channel(self.kit.channel, report.channel));
         }
         self.cut.pass(line, report.time, report.last_cell_len)?;
-        self.assembly.add(report.time, report.channel, report.receiver, &self.heard);
+        self.partial.add(report.time, report.channel, report.receiver, &self.heard);
         Ok(())
     }
 
     /// Gives the sweep, if the last line completed one.
-    pub fn completed(&mut self, sweep: &mut RssSweep) -> bool {
+    pub fn pop(&mut self) -> Option<RssSweep> {
         if self.lines_in_sweep < self.heard.len() * self.channels {
-            return false;
+            return None;
         }
         self.lines_in_sweep = 0;
-        self.assembly.finish(sweep)
+        self.partial.finish()
     }
 }

@@ -21,14 +21,14 @@ pub use names::NodeNames;
 pub(crate) use syntax::Syntax;
 
 use crate::{
-    Hints, MAX_CHANNELS, Options, RecordingError, RssSweep, Summary, clock::Unit, fields::Flaw,
+    Hints, MAX_CHANNELS, RecordingError, RssSweep, Summary, clock::Unit, fields::Flaw,
     input::Input, summary::why_mostly_empty,
 };
 use joined::{Collected, Merged};
 use order::Order;
 use rti_model::Timestamp;
 use rti_text::Line;
-use sample::{Sample, unknown_node};
+use sample::Sample;
 use std::{collections::BTreeSet, io};
 use syntax::{Node, Row};
 use times::{Clock, Time};
@@ -70,9 +70,11 @@ impl Readings {
     /// end before the first sweep.
     pub fn new(
         input: &mut Input,
-        (mut syntax, line): (Syntax, u64),
+        mut syntax: Syntax,
+        line: u64,
         is_live: bool,
-        options: &Options,
+        nodes: usize,
+        unit: Option<Unit>,
         hints: &Hints,
     ) -> Result<Self, RecordingError> {
         let first_columns = syntax.columns().cloned();
@@ -80,17 +82,16 @@ impl Readings {
         if let (Syntax::Table(columns), Some(first)) = (&mut syntax, &first_columns) {
             columns.clone_from(first);
         }
-        if let Some((line, flaw)) =
-            sample.flaws.first().filter(|_| sample.flaws.len() > sample.readings.len())
-        {
+        if sample.flaws.len() > sample.readings.len() {
+            let (line, flaw) = &sample.flaws[0];
             return Err(input.error(*line, flaw));
         }
         if sample.interval().is_some_and(|interval| interval < 0.0) {
-            return Err(input
-                .error(line, "the readings run backwards: sort them by time, the oldest first"));
+            let cause = "the readings run backwards: sort them by time, the oldest first";
+            return Err(input.error(line, cause));
         }
-        let given = hints.nodes.clone().unwrap_or_else(|| NodeNames::numbered(1, options.nodes));
-        let names = sample.names(given, options.nodes);
+        let given = hints.nodes.clone().unwrap_or_else(|| NodeNames::numbered(1, nodes));
+        let names = sample.names(given, nodes);
         let names = names.and_then(|names| sample.check_names_differ(&names).map(|()| names));
         let names = names.map_err(|(line, cause)| input.error(line, cause))?;
         let is_known = !sample.channels.is_empty()
@@ -112,8 +113,7 @@ impl Readings {
         let has_arrivals = matches!(&syntax, Syntax::Json(json) if json.has_arrivals);
         let first = if let Some(Time::Number(first)) = sample.first { Some(first) } else { None };
         let titled = first_columns.and_then(|it| it.unit).filter(|_| !has_arrivals);
-        let told = options.time_unit.map(Unit::from).or(hints.time_unit).or(titled);
-        let unit = told.unwrap_or(times::unit(first.unwrap_or(0.0), sample.interval()));
+        let unit = unit.or(titled).unwrap_or(times::unit(first.unwrap_or(0.0), sample.interval()));
         let mut clock = Clock::new(unit);
         let start = first.and_then(|first| clock.timestamp(Time::Number(first)));
         let order = if has_arrivals {
@@ -121,7 +121,7 @@ impl Readings {
         } else {
             Order::of(&sample.readings, sample.interval())
         };
-        let may_be_joined = sample.receivers.len() < options.nodes || input.has_ended();
+        let may_be_joined = sample.receivers.len() < nodes || input.has_ended();
         let name = input.name().to_owned();
         let stage = match may_be_joined && !has_arrivals && (!is_live || input.has_ended()) {
             true => Stage::Collecting(Collected::new().map_err(|error| unwritable(&name, error))?),
@@ -138,8 +138,8 @@ impl Readings {
             stage,
             read: Vec::new(),
             line,
-            buffer: JitterBuffer::new(options.nodes, channels.len().max(1), 0.0),
-            summary: Summary::new(options.nodes, channels.len().max(1)),
+            buffer: JitterBuffer::new(nodes, channels.len().max(1), 0.0),
+            summary: Summary::new(nodes, channels.len().max(1)),
             channels,
         })
     }
@@ -160,17 +160,18 @@ impl Readings {
             let place = |node| match node {
                 Node::At(place) => Ok(place as u8),
                 Node::Named(name, index) => (self.names.find(name).map(|place| place as u8))
-                    .ok_or_else(|| Flaw::Value { index, cause: unknown_node(name) }),
+                    .ok_or_else(|| Flaw::is_not(index, name, "one of the nodes")),
             };
             let link = [place(row.link[0])?, place(row.link[1])?];
             let channel = match row.channel {
                 None if self.channels.len() <= 1 => Ok(0),
-                None => Err("the channel is missing".into()),
+                None => Err(Flaw::Value {
+                    index: channel_index,
+                    cause: "the channel is missing".into(),
+                }),
                 Some(channel) => (self.channels.iter().position(|&known| known == channel))
-                    .ok_or_else(|| format!("the log began without channel {channel}")),
-            };
-            let channel =
-                channel.map_err(|cause| Flaw::Value { index: channel_index, cause })? as u8;
+                    .ok_or_else(|| Flaw::new_channel(channel_index, channel.into())),
+            }? as u8;
             let too_large =
                 || Flaw::Value { index: time_index, cause: "the time is too large".into() };
             let time = self.clock.timestamp(row.time).ok_or_else(too_large)?;

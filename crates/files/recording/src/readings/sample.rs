@@ -118,15 +118,12 @@ impl Sample {
             Some((name, line)) if 2 * unknown_names.len() > self.names.len() => Err((
                 *line,
                 format!(
-                    "{}, nor are most others: name nodes by their ids, or by their addresses in a site file",
-                    unknown_node(name)
+                    "{} is not one of the nodes, nor are most others: name nodes by their ids, or by \
+                     their addresses in a site file",
+                    excerpt(name)
                 ),
             )),
             _ => Ok(given),
         }
     }
-}
-
-pub(super) fn unknown_node(name: &str) -> String {
-    format!("{} is not one of the nodes", excerpt(name))
 }

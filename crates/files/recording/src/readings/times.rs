@@ -1,12 +1,11 @@
 //! The times of readings: ISO 8601, a time of day, or a number.
 
-use crate::clock::{self, Unit};
+use crate::clock::{self, DAY_US, Unit};
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 use rti_model::Timestamp;
 use rti_text::Separator;
 use std::ops::Range;
 
-const DAY_US: i64 = 86_400_000_000;
 /// The years 2001 to 2096, as Unix time in milliseconds.
 const UNIX_MS: Range<f64> = 1e12..4e12;
 /// Timestamps below this, in microseconds, count from a node's start. It is the year 2001.
