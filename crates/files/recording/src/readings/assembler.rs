@@ -78,12 +78,8 @@ impl Assembler {
         channel: usize,
         rss: i8,
     ) -> Option<RssSweep> {
-        let [transmitter, receiver] = link;
-        if transmitter == receiver || transmitter.max(receiver) >= self.nodes || rss == NOT_HEARD {
-            return None;
-        }
-        let column = column(self.nodes, channel, transmitter, receiver);
-        let timing = *self.timings.get(column)?;
+        let column = self.column(link, channel, rss)?;
+        let timing = self.timings[column];
         let ended = if self.ends_sweep(time, column) { self.finish() } else { None };
         let is_early = (self.filled as f64) < EARLY_SHARE * self.rss.len() as f64;
         if std::mem::replace(&mut self.rss[column], rss) == NOT_HEARD {
@@ -108,6 +104,15 @@ impl Assembler {
         let empty = vec![NOT_HEARD; self.rss.len()];
         (self.filled, self.counted) = (0, None);
         Some(RssSweep { time, rss: std::mem::replace(&mut self.rss, empty) })
+    }
+
+    /// The place of a reading in matrix order, unless it was lost or its link does not exist.
+    pub(super) fn column(&self, link: [usize; 2], channel: usize, rss: i8) -> Option<usize> {
+        let [transmitter, receiver] = link;
+        if transmitter == receiver || transmitter.max(receiver) >= self.nodes || rss == NOT_HEARD {
+            return None;
+        }
+        Some(column(self.nodes, channel, transmitter, receiver)).filter(|&it| it < self.rss.len())
     }
 
     fn ends_sweep(&mut self, time: Timestamp, column: usize) -> bool {

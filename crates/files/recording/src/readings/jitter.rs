@@ -3,8 +3,8 @@
 //! Wi-Fi often holds a node's messages for up to a second, and then delivers them together.
 
 use super::Assembler;
-use crate::{RssSweep, column, link_count};
-use rti_model::{NOT_HEARD, Timestamp};
+use crate::{RssSweep, link_count};
+use rti_model::Timestamp;
 use std::collections::{BTreeMap, VecDeque};
 
 /// Readings of one link that arrive less than this far apart are one bunch, in microseconds. It is
@@ -93,7 +93,6 @@ impl NodeClock {
 /// readings that come on time are not held.
 #[derive(Clone, Debug)]
 pub struct JitterBuffer {
-    nodes: usize,
     assembler: Assembler,
     /// In matrix order.
     links: Vec<Arrivals>,
@@ -110,7 +109,6 @@ impl JitterBuffer {
     /// For a network of this size, whose sweeps take at least `min_period_s`.
     pub fn new(nodes: usize, channels: usize, min_period_s: f64) -> Self {
         Self {
-            nodes,
             assembler: Assembler::new(nodes, channels, min_period_s),
             links: vec![Arrivals::default(); link_count(nodes) * channels],
             clocks: vec![NodeClock::default(); nodes],
@@ -126,14 +124,11 @@ impl JitterBuffer {
     pub fn add(&mut self, arrival: Timestamp, own: Option<f64>, reading: Reading) {
         self.advance(arrival);
         let arrival_us = self.clock_us.map_or(arrival.0, |(now_us, _)| now_us);
-        let [transmitter, receiver] = reading.link.map(usize::from);
-        if transmitter == receiver || transmitter.max(receiver) >= self.nodes {
-            return;
-        }
-        let column = column(self.nodes, reading.channel.into(), transmitter, receiver);
-        let Some(link) = self.links.get_mut(column).filter(|_| reading.rss != NOT_HEARD) else {
+        let ends @ [_, receiver] = reading.link.map(usize::from);
+        let Some(column) = self.assembler.column(ends, reading.channel.into(), reading.rss) else {
             return;
         };
+        let link = &mut self.links[column];
         let own_us = own.and_then(|own| self.clocks[receiver].time_us(own, arrival_us));
         // A clock of whole seconds cannot tell the readings within one apart.
         let is_new = std::mem::replace(&mut link.own, own) != own;
