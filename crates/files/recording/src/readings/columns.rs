@@ -117,7 +117,7 @@ impl Columns {
         stamped: bool,
         hints: &Hints,
     ) -> Option<Result<Self, String>> {
-        let header = Header { titles: titles.map(Title::new).collect(), hints };
+        let header = HeaderLine { titles: titles.map(Title::new).collect(), hints };
         let needed = [Column::Time, Column::Transmitter, Column::Receiver, Column::Rss];
         let found = needed.iter().filter(|&&column| !header.candidates(column).is_empty()).count();
         (found >= 2 && header.titles.len() >= 3).then(|| header.columns(separator, stamped))
@@ -129,12 +129,13 @@ pub(super) fn is_usual(title: &str, column: Column) -> bool {
     Title::new(title).is(column)
 }
 
-struct Header<'a> {
+/// The titles above a table of readings, and the user's choice among them.
+struct HeaderLine<'a> {
     titles: Vec<Title<'a>>,
     hints: &'a Hints,
 }
 
-impl Header<'_> {
+impl HeaderLine<'_> {
     fn chosen(&self, column: Column) -> Option<&str> {
         self.hints.columns.iter().find(|(role, _)| *role == column).map(|(_, title)| title.trim())
     }
@@ -184,24 +185,19 @@ impl Header<'_> {
         let time =
             if stamped { self.optional(Column::Time)? } else { Some(self.required(Column::Time)?) };
         let rss = self.required(Column::Rss)?;
-        let others: Vec<_> = self
-            .matching(|title| title.mentions(Column::Rss))
-            .into_iter()
-            .filter(|&other| other != rss)
-            .collect();
+        let mut others = self.matching(|title| title.mentions(Column::Rss));
+        others.retain(|&other| other != rss);
         let remark = (!others.is_empty() && self.chosen(Column::Rss).is_none()).then(|| {
             let (taken, others, flag) = (self.list([rss]), self.list(others), Column::Rss.flag());
             format!("the signal strength is taken from {taken}, not from {others}; {flag} chooses")
         });
         let unit =
             time.and_then(|time| UNITS.iter().find(|(words, _)| self.titles[time].has(words)));
+        let dates = self.matching(|title| title.words == ["date"]);
         Ok(Columns {
             separator,
             count: self.titles.len(),
-            date: self
-                .matching(|title| title.words == ["date"])
-                .into_iter()
-                .find(|&date| Some(date) != time),
+            date: dates.into_iter().find(|&date| Some(date) != time),
             time,
             unit: unit.map(|(_, unit)| *unit),
             link: [self.required(Column::Transmitter)?, self.required(Column::Receiver)?],

@@ -5,7 +5,7 @@
 
 use super::{
     columns::{self, Columns},
-    syntax::{Row, Visit, stamped_time},
+    row::{Row, Visit, stamped_time},
     times::Time,
 };
 use crate::{Column, Hints, fields::Flaw, prefix};
@@ -16,6 +16,8 @@ use serde_json::{Map, Value};
 const MAX_BYTES: usize = 64 << 10;
 /// The title that the keys of a message's signal strengths get.
 const TRANSMITTER: &str = "tx";
+const NO_TIME: &str =
+    "the readings have no time: give each a `time_ms`, or log them with `mosquitto_sub -F '%U %p'`";
 
 pub(crate) struct Json {
     /// The titles of the last line, and where they have what.
@@ -76,18 +78,12 @@ impl Json {
     /// `None` if the line is no object with a reading.
     pub fn of(bytes: &[u8], hints: &Hints) -> Option<Result<Self, String>> {
         let object = Object::parse(bytes).ok()?;
-        let (titles, has_arrivals) =
-            (object.titles().map(Into::into).collect(), object.arrival.is_some());
-        Some(object.columns(hints)?.and_then(|columns| {
-            match columns.time {
-                None if !has_arrivals => {
-                    Err("the readings have no time: give each a `time_ms`, or log \
-                them with `mosquitto_sub -F '%U %p'`"
-                        .into())
-                }
-                _ => Ok(Self { titles, columns, has_arrivals }),
-            }
-        }))
+        let titles = object.titles().map(Into::into).collect();
+        let has_arrivals = object.arrival.is_some();
+        Some(match object.columns(hints)? {
+            Ok(columns) if columns.time.is_none() && !has_arrivals => Err(NO_TIME.into()),
+            columns => columns.map(|columns| Self { titles, columns, has_arrivals }),
+        })
     }
 
     /// A transmitter that cannot be read costs only its own value.

@@ -10,6 +10,7 @@ mod joined;
 mod json;
 mod names;
 mod order;
+mod row;
 mod sample;
 mod syntax;
 mod times;
@@ -26,11 +27,11 @@ use crate::{
 };
 use joined::{Collected, Merged};
 use order::Order;
+use row::{Node, Row};
 use rti_model::Timestamp;
 use rti_text::Line;
 use sample::Sample;
 use std::{collections::BTreeSet, io};
-use syntax::{Node, Row};
 use times::{Clock, Time};
 
 /// In a stream, a new receiver whose first time is this many seconds back begins a log of its own.

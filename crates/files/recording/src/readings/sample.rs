@@ -3,7 +3,8 @@
 use super::{
     NodeNames,
     names::numbered_stem,
-    syntax::{Node, Row, Syntax},
+    row::{Node, Row},
+    syntax::Syntax,
     times::Time,
 };
 use crate::{
