@@ -2,7 +2,7 @@
 
 use crate::{
     Flaw, Name, Site,
-    resolve::{MAX_ENTRIES, MAX_ID_LEN, each, label},
+    resolve::{MAX_ENTRIES, each, each_named, label},
     scope::Scope,
 };
 use rti_settings::{Alert, Condition, Group, Notify, NotifyKind, Sensor};
@@ -23,31 +23,26 @@ const MAX_SECONDS: f64 = 2_592_000.0;
 pub(crate) fn check(site: &Site) -> Result<(), Flaw> {
     let (areas, alerts) = (&site.settings.areas, &site.settings.alerts);
     let zones = HashSet::from_iter(site.zones.iter().map(|zone| zone.id.as_str()));
-    let mut ids = HashSet::new();
-    each("group", &areas.groups, MAX_ENTRIES, |it| {
-        named(&it.id, &mut ids, |id| group(it, id, site, &zones))
-    })?;
+    let check_group = |entry: &Group, id: &Name| group(entry, id, site, &zones);
+    each_named("group", &areas.groups, MAX_ENTRIES, |it| it.id.clone(), check_group)?;
     let mut topics = HashSet::new();
     each("sensor", &areas.sensors, MAX_SENSORS, |it| {
         let is_new = topics.insert(&it.topic);
         let checked = if is_new { sensor(it, site, &zones) } else { Err("is listed twice".into()) };
         checked.map_err(|cause| format!("{} {cause}", rti_text::excerpt(&it.topic)))
     })?;
-    ids.clear();
-    each("alert", &alerts.rules, MAX_ENTRIES, |it| {
-        named(&it.id, &mut ids, |id| alert(it, id, site))
-    })?;
-    ids.clear();
-    each("notify", &alerts.targets, MAX_TARGETS, |it| {
-        named(&target_id(it), &mut ids, |_| target(it))
-    })?;
-    Ok(())
+    check_alerts(site, &alerts.rules)?;
+    each_named("notify", &alerts.targets, MAX_TARGETS, target_id, |it, _| target(it)).map(drop)
 }
 
-/// Checks an alert that the site does not have, but could.
+/// Checks an alert that is not in the site file, as if it were.
 pub fn check_alert(site: &Site, entry: &Alert) -> Result<(), String> {
-    named(&entry.id, &mut HashSet::new(), |id| alert(entry, id, site))
-        .map_err(|cause| format!("alert {cause}"))
+    check_alerts(site, std::slice::from_ref(entry)).map_err(|flaw| flaw.cause)
+}
+
+fn check_alerts(site: &Site, rules: &[Alert]) -> Result<(), Flaw> {
+    each_named("alert", rules, MAX_ENTRIES, |it| it.id.clone(), |it, id| alert(it, id, site))?;
+    Ok(())
 }
 
 /// The id of a target. One that the file leaves out follows from where the messages go.
@@ -59,23 +54,6 @@ pub fn target_id(target: &Notify) -> String {
             .fold(0, |hash: u16, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
         format!("notify-{hash:04x}")
     })
-}
-
-/// Checks an id, which must not be among those `seen`, and puts it before any other cause.
-fn named(
-    id: &str,
-    seen: &mut HashSet<Name>,
-    check: impl FnOnce(&Name) -> Result<(), String>,
-) -> Result<(), String> {
-    let id = id.parse::<Name>().map_err(|error| error.to_string())?;
-    let checked = match seen.insert(id.clone()) {
-        _ if id.as_str().len() > MAX_ID_LEN => {
-            Err(format!("has an id of more than {MAX_ID_LEN} characters"))
-        }
-        true => check(&id),
-        false => Err("is listed twice".into()),
-    };
-    checked.map_err(|cause| format!("`{id}` {cause}"))
 }
 
 fn missing(what: &str, id: &str) -> String {
@@ -199,21 +177,17 @@ pub fn check_url(url: &str, kind: NotifyKind) -> Result<(), String> {
         rest.ok_or_else(|| format!("needs an address that begins with {}", schemes.join(" or ")))?;
     let (host, path) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));
     let topic = path.split(['?', '#']).next().unwrap_or("").trim_matches('/');
-    Err(match () {
-        () if host.contains('@') => {
-            "has a login in its address: use username and password_file".into()
-        }
-        () if host.is_empty()
-            || url.len() > MAX_URL_BYTES
-            || !url.bytes().all(|it| it.is_ascii_graphic()) =>
-        {
-            format!(
-                "needs an address with a host, of up to {MAX_URL_BYTES} ASCII characters without spaces"
-            )
-        }
-        () if kind == NotifyKind::Ntfy && topic.is_empty() => {
-            "needs an address that ends in its topic, as in https://ntfy.sh/TOPIC".into()
-        }
-        () => return Ok(()),
-    })
+    if host.contains('@') {
+        return Err("has a login in its address: use username and password_file".into());
+    }
+    if host.is_empty() || url.len() > MAX_URL_BYTES || !url.bytes().all(|it| it.is_ascii_graphic())
+    {
+        return Err(format!(
+            "needs an address with a host, of up to {MAX_URL_BYTES} ASCII characters without spaces"
+        ));
+    }
+    if kind == NotifyKind::Ntfy && topic.is_empty() {
+        return Err("needs an address that ends in its topic, as in https://ntfy.sh/TOPIC".into());
+    }
+    Ok(())
 }

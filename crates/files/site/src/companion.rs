@@ -77,17 +77,13 @@ impl Companion {
                 Some(at) => SiteError::in_line(path, at.line(), error),
                 None => refuse(error.to_string()),
             })?;
-        let file = SiteFile {
-            gateways: Vec::new(),
-            ..SiteFile::single_network(id, Vec::new(), Vec::new())
-        };
+        let mut file = SiteFile::single_network(id, Vec::new(), Vec::new());
+        file.gateways.clear();
         let mut read = Self { file, names: Vec::new(), remarks: Vec::new() };
         read.add_floors(&config.floors);
-        config
-            .nodes
-            .iter()
-            .try_for_each(|node| read.add_node(node, &config.floors))
-            .map_err(refuse)?;
+        for node in &config.nodes {
+            read.add_node(node, &config.floors).map_err(refuse)?;
+        }
         read.add_gateways(channels).map_err(refuse)?;
         Site::from_file(&read.file).map_err(|flaw| refuse(flaw.cause))?;
         Ok(read)
@@ -177,11 +173,8 @@ fn stem(name: &str) -> String {
     Vec::from_iter(words).join("-").to_lowercase().chars().take(MAX_STEM_LEN).collect()
 }
 
-/// An id from a name that is not among the `taken` ones, and joins them.
-fn free_id(name: Option<&String>, instead: &str, taken: &mut HashSet<String>) -> Name {
-    let stem =
-        name.map(|name| stem(name)).filter(|stem| !stem.is_empty()).unwrap_or(instead.into());
-    let mut ids =
-        std::iter::once(stem.clone()).chain((2..).map(|number| format!("{stem}-{number}")));
-    Name::lossy(&ids.find(|id| taken.insert(id.clone())).unwrap_or_default())
+/// An id made from a `name`, or else from `instead`, that is not `taken` yet.
+fn free_id(name: Option<&String>, instead: &str, taken: &mut HashSet<Name>) -> Name {
+    let stem = name.map(|name| stem(name)).filter(|stem| !stem.is_empty());
+    Name::unused(stem.as_deref().unwrap_or(instead), '-', taken)
 }

@@ -1,7 +1,7 @@
 //! Ids that are safe in a topic, a file name and a CSV cell.
 
 use serde::{Deserialize, Serialize};
-use std::{borrow::Borrow, fmt, str::FromStr, sync::Arc};
+use std::{borrow::Borrow, collections::HashSet, fmt, str::FromStr, sync::Arc};
 
 /// The id of a site, floor, gateway, region, zone or service.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -24,6 +24,17 @@ impl Name {
         let kept = text.chars().skip_while(|c| !c.is_ascii_alphanumeric()).take(Self::MAX_LEN);
         let name: String = kept.map(|c| if allowed(c) { c } else { '-' }).collect();
         Self(if name.is_empty() { "unnamed" } else { &name }.into())
+    }
+
+    /// The name closest to `wanted`, followed by `mark` and a number if that name is `taken`. The
+    /// result is added to `taken`.
+    pub(crate) fn unused(wanted: &str, mark: char, taken: &mut HashSet<Self>) -> Self {
+        let (mut id, mut number) = (Self::lossy(wanted), 1);
+        while !taken.insert(id.clone()) {
+            number += 1;
+            id = Self::lossy(&format!("{wanted}{mark}{number}"));
+        }
+        id
     }
 
     /// Its text.

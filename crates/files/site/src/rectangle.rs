@@ -1,6 +1,5 @@
 //! Upright rectangles.
 
-use crate::Polygon;
 use rti_model::Point;
 
 /// An upright rectangle on a floor.
@@ -62,10 +61,6 @@ impl Rectangle {
     /// About how many pixels cover it.
     pub(crate) fn pixels(&self, pixel_m: f64) -> f64 {
         (self.width() / pixel_m + 1.0) * (self.height() / pixel_m + 1.0)
-    }
-
-    pub(crate) fn polygon(&self) -> Polygon {
-        Polygon::rectangle(self.min, self.max)
     }
 
     fn grown_by(&self, x: f64, y: f64) -> Self {

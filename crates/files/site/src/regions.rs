@@ -3,7 +3,7 @@
 //! Networks that overlap are imaged together, and the rectangle around them is cut into equal
 //! tiles that each fit the pixel budget.
 
-use crate::{Area, Name, Network, Rectangle, Site};
+use crate::{Area, Name, Network, Polygon, Rectangle, Site};
 use rti_model::Point;
 use std::collections::HashSet;
 
@@ -39,14 +39,16 @@ struct Cluster<'a> {
     bounds: Rectangle,
 }
 
-/// Every region. A site that is too large to cut gets one region per cluster, so that it can
-/// still be shown; [`Site::imaging_plan`] refuses it.
-pub(crate) fn all(site: &Site) -> Vec<Area> {
-    cut(site).unwrap_or_else(|_| {
+impl Site {
+    /// Every region: those drawn, and automatic ones on floors that have none.
+    pub fn regions(&self) -> Vec<Area> {
+        // A site that is too large to cut gets one region per cluster, so that it can still be shown.
         let whole =
             |cluster: &Cluster| area(cluster, cluster.first.gateway.clone(), &cluster.bounds);
-        site.drawn_regions.iter().cloned().chain(clusters(site).iter().map(whole)).collect()
-    })
+        cut(self).unwrap_or_else(|_| {
+            self.drawn_regions.iter().cloned().chain(clusters(self).iter().map(whole)).collect()
+        })
+    }
 }
 
 /// Every region, with the automatic ones cut to the pixel budget.
@@ -86,7 +88,7 @@ pub(crate) fn cut(site: &Site) -> Result<Vec<Area>, TooLarge> {
                     (1, 1) => cluster.first.gateway.to_string(),
                     _ => format!("{}-{}-{}", cluster.first.gateway, column + 1, row + 1),
                 };
-                regions.push(area(&cluster, unused(&wanted, &mut taken), &tile));
+                regions.push(area(&cluster, Name::unused(&wanted, '_', &mut taken), &tile));
             }
         }
     }
@@ -134,22 +136,7 @@ fn tiling(bounds: &Rectangle, pixel_m: f64, budget: u32, most: usize) -> Option<
     None
 }
 
-/// `wanted`, with a number added if a region on another floor has that id.
-fn unused(wanted: &str, taken: &mut HashSet<Name>) -> Name {
-    let mut id = Name::lossy(wanted);
-    let mut number = 1;
-    while !taken.insert(id.clone()) {
-        number += 1;
-        id = Name::lossy(&format!("{wanted}_{number}"));
-    }
-    id
-}
-
 fn area(cluster: &Cluster, id: Name, bounds: &Rectangle) -> Area {
-    Area {
-        label: id.to_string(),
-        id,
-        floor: cluster.first.floor.clone(),
-        polygon: bounds.polygon(),
-    }
+    let polygon = Polygon::rectangle(bounds.min, bounds.max);
+    Area { label: id.to_string(), id, floor: cluster.first.floor.clone(), polygon }
 }

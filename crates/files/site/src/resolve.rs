@@ -17,39 +17,28 @@ pub(crate) const MAX_CORNERS: usize = 256;
 /// Each track is compared with every piece of its floor in each sweep.
 const MAX_WALL_PIECES: usize = 20_000;
 /// Leaves room in a [`Name`] for the prefixes and suffixes that are added to ids.
-pub(crate) const MAX_ID_LEN: usize = 64;
+const MAX_ID_LEN: usize = 64;
 const MAX_LABEL_LEN: usize = 200;
 const MAX_COORDINATE_M: f64 = 10_000.0;
 const MIN_NODE_SPACING_M: f64 = 0.01;
 
 pub(crate) fn site(file: &SiteFile) -> Result<Site, Flaw> {
-    let mut floors =
-        each("floor", &file.floors, MAX_ENTRIES, unique(|floor: &Floor| &floor.id, floor))?;
+    let mut floors = each_named("floor", &file.floors, MAX_ENTRIES, |it| it.id.to_string(), floor)?;
     if floors.is_empty() {
         floors.push(Floor { id: Name::lossy("ground"), label: None, plan: None });
     }
     let nodes = nodes(file, &floors)?;
     let by_id = nodes.iter().map(|node| (node.id.0, node)).collect();
-    let networks = each(
-        "gateway",
-        &file.gateways,
-        MAX_ENTRIES,
-        unique(|gateway: &GatewayEntry| &gateway.id, |gateway| network(gateway, &nodes, &by_id)),
-    )?;
+    let gateway_id = |entry: &GatewayEntry| entry.id.to_string();
+    let networks = each_named("gateway", &file.gateways, MAX_ENTRIES, gateway_id, |entry, _| {
+        network(entry, &nodes, &by_id)
+    })?;
     if networks.is_empty() {
-        return Err(Flaw {
-            table: "gateway",
-            index: 0,
-            cause: "a site needs a [[gateway]]".into(),
-        });
+        let cause = "a site needs a [[gateway]]".into();
+        return Err(Flaw { table: "gateway", index: 0, cause });
     }
     let areas = |table, entries: &[AreaEntry]| {
-        each(
-            table,
-            entries,
-            MAX_ENTRIES,
-            unique(|entry: &AreaEntry| &entry.id, |entry| area(entry, &floors)),
-        )
+        each_named(table, entries, MAX_ENTRIES, |it| it.id.to_string(), |it, _| area(it, &floors))
     };
     let (drawn_regions, zones) = (areas("region", &file.regions)?, areas("zone", &file.zones)?);
     each("zone", &file.zones, MAX_ENTRIES, |AreaEntry { id, .. }| {
@@ -63,7 +52,7 @@ pub(crate) fn site(file: &SiteFile) -> Result<Site, Flaw> {
     each("wall", &file.settings.areas.walls, MAX_ENTRIES, |entry| {
         wall(entry, &floors, &mut pieces)
     })?;
-    let site = Site {
+    Ok(Site {
         id: file.site.clone(),
         floors,
         nodes,
@@ -71,8 +60,7 @@ pub(crate) fn site(file: &SiteFile) -> Result<Site, Flaw> {
         drawn_regions,
         zones,
         settings: file.settings.clone(),
-    };
-    crate::care::check(&site).map(|()| site)
+    })
 }
 
 /// Resolves the entries of one table, and says which of them failed.
@@ -83,14 +71,9 @@ pub(crate) fn each<'a, E, T>(
     mut resolve: impl FnMut(&'a E) -> Result<T, String>,
 ) -> Result<Vec<T>, Flaw> {
     if entries.len() > limit {
-        return Err(Flaw {
-            table,
-            index: limit,
-            cause: format!(
-                "a site has at most {limit} {table}{}",
-                if table == "notify" { " entries" } else { "s" }
-            ),
-        });
+        let plural = if table == "notify" { " entries" } else { "s" };
+        let cause = format!("a site has at most {limit} {table}{plural}");
+        return Err(Flaw { table, index: limit, cause });
     }
     let one = |(index, entry)| {
         resolve(entry).map_err(|cause| Flaw { table, index, cause: format!("{table} {cause}") })
@@ -98,26 +81,30 @@ pub(crate) fn each<'a, E, T>(
     entries.iter().enumerate().map(one).collect()
 }
 
-/// Refuses repeated and overlong ids, and puts the id before any other cause.
-fn unique<'a, E: 'a, T>(
-    id: impl Fn(&'a E) -> &'a Name,
-    resolve: impl Fn(&'a E) -> Result<T, String>,
-) -> impl FnMut(&'a E) -> Result<T, String> {
+/// As [`each`], for entries with ids. It refuses an id that is invalid, too long or repeated, and
+/// starts every other cause with the id.
+pub(crate) fn each_named<E, T>(
+    table: &'static str,
+    entries: &[E],
+    limit: usize,
+    id_of: impl Fn(&E) -> String,
+    resolve: impl Fn(&E, &Name) -> Result<T, String>,
+) -> Result<Vec<T>, Flaw> {
     let mut seen = HashSet::new();
-    move |entry| {
-        let id = id(entry);
+    each(table, entries, limit, |entry| {
+        let id = id_of(entry).parse::<Name>().map_err(|error| error.to_string())?;
         if id.as_str().len() > MAX_ID_LEN {
             return Err(format!("`{id}` has an id of more than {MAX_ID_LEN} characters"));
         }
-        if !seen.insert(id) {
+        if !seen.insert(id.clone()) {
             return Err(format!("`{id}` is listed twice"));
         }
-        resolve(entry).map_err(|cause| format!("`{id}` {cause}"))
-    }
+        resolve(entry, &id).map_err(|cause| format!("`{id}` {cause}"))
+    })
 }
 
-fn floor(floor: &Floor) -> Result<Floor, String> {
-    label(floor.label.as_deref(), &floor.id)?;
+fn floor(floor: &Floor, id: &Name) -> Result<Floor, String> {
+    label(floor.label.as_deref(), id)?;
     if let Some(plan) = &floor.plan {
         point(plan.origin)?;
         if !(plan.width_m > 0.0 && plan.width_m <= MAX_COORDINATE_M) {
@@ -165,11 +152,9 @@ fn network(
     all: &[Node],
     by_id: &HashMap<u32, &Node>,
 ) -> Result<Network, String> {
-    let find = |id| {
-        by_id
-            .get(id)
-            .map(|&node| node.clone())
-            .ok_or(format!("lists node {id}, which the site does not have"))
+    let find = |id| match by_id.get(id) {
+        Some(&node) => Ok(node.clone()),
+        None => Err(format!("lists node {id}, which the site does not have")),
     };
     let nodes = match &entry.nodes {
         Some(ids) => ids.iter().map(find).collect::<Result<_, _>>()?,

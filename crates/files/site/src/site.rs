@@ -1,6 +1,6 @@
 //! A checked site.
 
-use crate::{Floor, Name, Network, Polygon, SITE_FORMAT, SiteFile, regions, resolve, written};
+use crate::{Floor, Name, Network, Polygon, SITE_FORMAT, SiteFile, care, resolve, written};
 use rti_model::error::ErrorKind;
 use rti_model::{Address, NodeId, Point, Segment};
 use rti_settings::{Outline, Settings, ZoneSettings};
@@ -107,12 +107,8 @@ impl Site {
         }
         let file = SiteFile::deserialize(toml::de::Deserializer::from(root)).map_err(syntax)?;
         if let Err(invalid) = file.settings.validate() {
-            let line = invalid.line_in(text).unwrap_or(1);
-            return Err(SiteError::at(
-                ErrorKind::Invalid,
-                format!("{}:{line}", path.display()),
-                invalid,
-            ));
+            let place = format!("{}:{}", path.display(), invalid.line_in(text).unwrap_or(1));
+            return Err(SiteError::at(ErrorKind::Invalid, place, invalid));
         }
         Self::from_file(&file).map_err(|flaw| {
             let root = toml::de::DeTable::parse(text).ok();
@@ -125,7 +121,8 @@ impl Site {
 
     /// Checks a site that was built in memory.
     pub fn from_file(file: &SiteFile) -> Result<Self, Flaw> {
-        resolve::site(file)
+        let site = resolve::site(file)?;
+        care::check(&site).map(|()| site)
     }
 
     /// The network of a gateway.
@@ -166,10 +163,5 @@ impl Site {
     fn areas(&self, outlines: &[Outline]) -> Vec<Area> {
         let entries = written::entries(outlines);
         entries.iter().filter_map(|entry| resolve::area(entry, &self.floors).ok()).collect()
-    }
-
-    /// Every region: those drawn, and automatic ones on floors that have none.
-    pub fn regions(&self) -> Vec<Area> {
-        regions::all(self)
     }
 }

@@ -18,12 +18,12 @@ const LISTS: [&str; 5] = ["polygon", "points", "pairs", "nodes", "receivers"];
 const MAX_LIST_LINES: usize = MAX_NODES + 10_000;
 const MAX_LIST_CELLS: usize = 25 * MAX_NODES;
 
-/// The most entries under a key, and what they are called.
-fn limit(key: &str) -> Option<(usize, String)> {
+/// The most entries under a key.
+fn limit(key: &str) -> Option<usize> {
     match key {
-        "node" => Some((MAX_NODES, format!("a site has at most {MAX_NODES} nodes"))),
+        "node" => Some(MAX_NODES),
         "floor" | "gateway" | "region" | "zone" | "ignore" | "entrance" | "wall" => {
-            Some((MAX_ENTRIES, format!("a site has at most {MAX_ENTRIES} {key}s")))
+            Some(MAX_ENTRIES)
         }
         _ => None,
     }
@@ -68,15 +68,13 @@ pub fn check_toml_size(text: &str, path: &Path) -> Result<(), SiteError> {
             }
             _ => {}
         }
-        match entries {
-            Some(("polygon", count)) if count > 2 * MAX_CORNERS => {
+        if let Some((key, count)) = entries {
+            if key == "polygon" && count > 2 * MAX_CORNERS {
                 return refuse(&format!("a polygon has at most {MAX_CORNERS} corners"));
             }
-            Some((key, count)) if count > MAX_ENTRIES => match limit(key) {
-                Some((most, cause)) if count > most => return refuse(&cause),
-                _ => {}
-            },
-            _ => {}
+            if let Some(most) = limit(key).filter(|&most| count > most) {
+                return refuse(&format!("a site has at most {most} {key}s"));
+            }
         }
         // The digits after a number's point are a word of their own, and so are the parts of a key.
         let is_in_list =
@@ -109,13 +107,12 @@ pub(crate) fn check_list_size(text: &str) -> Result<(), (usize, String)> {
     for (number, line) in (1..).zip(text.lines()) {
         // A spreadsheet may have saved empty rows and columns.
         let line = line.trim_end_matches(is_mark);
-        lines += usize::from(!line.is_empty());
-        cells += line
-            .split([',', ';', '\t'])
-            .take(MAX_LIST_CELLS + 1)
-            .count()
-            .max(line.split_whitespace().take(MAX_LIST_CELLS + 1).count())
-            * usize::from(!line.is_empty());
+        if line.is_empty() {
+            continue;
+        }
+        let marked = line.split([',', ';', '\t']).take(MAX_LIST_CELLS + 1).count();
+        cells += marked.max(line.split_whitespace().take(MAX_LIST_CELLS + 1).count());
+        lines += 1;
         if lines > MAX_LIST_LINES {
             return Err((number, format!("a site has at most {MAX_NODES} nodes")));
         }
