@@ -1,8 +1,8 @@
 //! What only rti's own crates use. It carries no promise, and may change in any release.
 
-pub use crate::walls::{crossing, stop_at_walls, walls_between};
+pub use crate::walls::{side, stop_at_walls, walls_between};
 
-use crate::{Motion, Point};
+use crate::{Motion, Point, Segment};
 
 /// The breathing rates that rti looks for. Adults at rest have 12 to 20, and sleep and illness widen that.
 pub const BREATHS_PER_MIN: core::ops::RangeInclusive<f32> = 6.0..=40.0;
@@ -25,6 +25,12 @@ pub struct Prediction {
     pub still: f32,
     /// The probability that it is an object, or flutter.
     pub thing: f32,
+}
+
+/// The point that lies a `share` of the way along a line.
+#[inline]
+pub fn point_along(Segment { from, to }: Segment, share: f64) -> Point {
+    Point::new(from.x + share * (to.x - from.x), from.y + share * (to.y - from.y))
 }
 
 /// The score of a `motion`, and whether it is on, to store or to restore.

@@ -6,7 +6,7 @@ use crate::{Point, Segment};
 const CLEARANCE_M: f64 = 0.05;
 
 /// The share of the `way` after which it meets a `wall`, if it does.
-pub fn crossing(way: Segment, wall: Segment) -> Option<f64> {
+fn crossing(way: Segment, wall: Segment) -> Option<f64> {
     let (start, end) = (side(wall, way.from), side(wall, way.to));
     let meets = (start > 0.0) != (end > 0.0) && side(way, wall.from) * side(way, wall.to) <= 0.0;
     meets.then(|| start / (start - end))
@@ -30,7 +30,8 @@ pub fn stop_at_walls(walls: &[Segment], from: Point, to: Point) -> Point {
 }
 
 /// How far a point lies to the left of a line, times the line's length.
-fn side(Segment { from, to }: Segment, point: Point) -> f64 {
+#[inline]
+pub fn side(Segment { from, to }: Segment, point: Point) -> f64 {
     (to.x - from.x) * (point.y - from.y) - (to.y - from.y) * (point.x - from.x)
 }
 

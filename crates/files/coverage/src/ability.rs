@@ -1,9 +1,9 @@
 //! What a layout of nodes can do in an area, going by subsets of the real networks.
 
-use crate::map::{is_first_of_pair, may_reach};
-use rti_model::{Point, Segment};
+use crate::map::{networks_near, one_link_per_pair, places_in};
+use rti_model::{Segment, geometry::ellipse_area};
 use rti_site::{Area, Network, Site};
-use std::{collections::BTreeSet, f64::consts::FRAC_PI_4, fmt};
+use std::{collections::BTreeSet, fmt};
 
 /// An area is judged at this many places along each side of the rectangle around it.
 const PLACES_ALONG: u32 = 12;
@@ -48,15 +48,15 @@ pub struct Ability {
 impl Ability {
     /// What a site can do in one of its regions or zones.
     pub fn of(site: &Site, area: &Area) -> Self {
-        let (min, max) = area.polygon.bounds();
-        let networks = site.networks.iter().filter(|network| network.floor == area.floor);
-        let near = networks.filter(|network| may_reach(network, MOTION_M, min, max));
+        let near = networks_near(site, &area.floor, area.polygon.bounds(), MOTION_M);
         let pairs: Vec<_> = near.flat_map(weighed_pairs).collect();
 
-        let places = places(area);
+        let inside = places_in(&area.polygon, PLACES_ALONG);
+        // An area that is too thin to hold any place is judged at its corners.
+        let places = if inside.is_empty() { area.polygon.corners() } else { &inside };
         let (mut with_motion, mut with_still, mut density) = (0.0, 0.0, 0.0);
         let mut is_used = vec![false; pairs.len()];
-        for &place in &places {
+        for &place in places {
             let (mut has_motion, mut through) = (false, 0.0);
             for (&(pair, weight), is_used) in pairs.iter().zip(&mut is_used) {
                 let excess_m = pair.excess_path(place);
@@ -67,8 +67,7 @@ impl Ability {
                 (has_motion, *is_used) = (true, true);
                 through += weight * f64::from(excess_m * length_m < BODY_M2);
                 if excess_m < DENSITY_M {
-                    let width_m = (DENSITY_M * (2.0 * length_m + DENSITY_M)).sqrt();
-                    density += 1.0 / (FRAC_PI_4 * (length_m + DENSITY_M) * width_m);
+                    density += 1.0 / ellipse_area(length_m, DENSITY_M);
                 }
             }
             with_motion += f64::from(has_motion);
@@ -93,26 +92,10 @@ impl Ability {
 fn weighed_pairs(network: &Network) -> impl Iterator<Item = (Segment, f64)> {
     let channels = network.channels.len().min(MAX_CHANNELS) as f64;
     let links = BTreeSet::from_iter(network.links.iter().map(|it| (it.transmitter, it.receiver)));
-    network.links.iter().copied().filter(is_first_of_pair()).map(move |link| {
+    one_link_per_pair(network).map(move |link| {
         let is_mutual = links.contains(&(link.receiver, link.transmitter));
         (network.segment(link), channels.sqrt() * if is_mutual { 1.0 } else { ONE_WAY_WEIGHT })
     })
-}
-
-/// Places that are spread evenly over an area. One too thin to hold any gets its corners.
-fn places(area: &Area) -> Vec<Point> {
-    let (min, max) = area.polygon.bounds();
-    let along = |step: u32, low: f64, high: f64| {
-        low + (high - low) * (f64::from(step) + 0.5) / f64::from(PLACES_ALONG)
-    };
-    let grid = (0..PLACES_ALONG * PLACES_ALONG).map(|index| {
-        Point::new(
-            along(index % PLACES_ALONG, min.x, max.x),
-            along(index / PLACES_ALONG, min.y, max.y),
-        )
-    });
-    let inside: Vec<_> = grid.filter(|&place| area.polygon.contains(place)).collect();
-    if inside.is_empty() { area.polygon.corners().to_vec() } else { inside }
 }
 
 impl fmt::Display for Ability {
@@ -134,6 +117,7 @@ impl fmt::Display for Ability {
 mod tests {
     use super::*;
     use crate::map::tests::site;
+    use rti_model::Point;
     use rti_site::Polygon;
 
     /// What `count` nodes around a room of 6 × 6 m can do in the rectangle between two corners.

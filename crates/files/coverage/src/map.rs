@@ -1,8 +1,8 @@
 //! A grid of how many pairs of nodes cover each cell.
 
 use crate::ellipse::Ellipse;
-use rti_model::{Point, Segment};
-use rti_site::{Area, Link, Name, Network, Polygon, Site};
+use rti_model::Point;
+use rti_site::{Area, Link, Name, Network, Polygon, Site, internal::bounds};
 use std::{collections::BTreeSet, ops::Range};
 
 /// A cell's side, unless the map is very small or very large.
@@ -73,10 +73,9 @@ impl Coverage {
     pub fn new(site: &Site, floor: &Name, min: Point, max: Point) -> Self {
         let mut map = Self::blank(min, max);
         let excess_path = site.settings.imaging.excess_path_m;
-        let networks = site.networks.iter().filter(|network| network.floor == *floor);
-        for network in networks.filter(|network| may_reach(network, excess_path, min, max)) {
-            for link in node_pairs(network) {
-                map.add(&Ellipse::around(link, excess_path));
+        for network in networks_near(site, floor, (min, max), excess_path) {
+            for link in one_link_per_pair(network) {
+                map.add(&Ellipse::around(network.segment(link), excess_path));
             }
         }
         map
@@ -98,11 +97,9 @@ impl Coverage {
         let areas = site.drawn_regions.iter().chain(&site.zones);
         let corners =
             areas.filter(|area| area.floor == *floor).flat_map(|area| area.polygon.corners());
-        let points = nodes.map(|node| node.position).chain(corners.copied());
-        let (min, max) = points.map(|point| (point, point)).reduce(|(min, max), (p, _)| {
-            (Point::new(min.x.min(p.x), min.y.min(p.y)), Point::new(max.x.max(p.x), max.y.max(p.y)))
-        })?;
-        Some(Self::new(site, floor, min, max))
+        let (min, max) = bounds(nodes.map(|node| node.position).chain(corners.copied()));
+        // Without any point, `min` is beyond `max`.
+        (min.x <= max.x).then(|| Self::new(site, floor, min, max))
     }
 
     /// The coverage of the rectangle around a region or zone.
@@ -172,27 +169,41 @@ impl Coverage {
     }
 }
 
-/// Whether any ellipse of a network could touch the rectangle from `min` to `max`.
-pub(crate) fn may_reach(network: &Network, excess_path: f64, min: Point, max: Point) -> bool {
-    let (low, high) = network.bounds();
-    let reach = (excess_path * (2.0 * low.distance(high) + excess_path)).sqrt() / 2.0;
-    low.x - reach <= max.x
-        && high.x + reach >= min.x
-        && low.y - reach <= max.y
-        && high.y + reach >= min.y
+/// The networks of a floor whose ellipses could touch the rectangle from `min` to `max`.
+pub(crate) fn networks_near<'a>(
+    site: &'a Site,
+    floor: &Name,
+    (min, max): (Point, Point),
+    excess_path: f64,
+) -> impl Iterator<Item = &'a Network> {
+    site.networks.iter().filter(move |network| network.floor == *floor).filter(move |network| {
+        let (low, high) = network.bounds();
+        let reach = (excess_path * (2.0 * low.distance(high) + excess_path)).sqrt() / 2.0;
+        low.x - reach <= max.x
+            && high.x + reach >= min.x
+            && low.y - reach <= max.y
+            && high.y + reach >= min.y
+    })
 }
 
-/// One line of sight for each pair of nodes with a link in either direction.
-pub(crate) fn node_pairs(network: &Network) -> impl Iterator<Item = Segment> + '_ {
-    network.links.iter().copied().filter(is_first_of_pair()).map(|link| network.segment(link))
-}
-
-/// A filter that lets one direction of each link pass.
-pub(crate) fn is_first_of_pair() -> impl FnMut(&Link) -> bool {
+/// The first link of each pair of nodes. The link in the other direction is left out.
+pub(crate) fn one_link_per_pair(network: &Network) -> impl Iterator<Item = Link> {
     let mut seen = BTreeSet::new();
-    move |link| {
+    network.links.iter().copied().filter(move |link| {
         seen.insert((link.receiver.min(link.transmitter), link.receiver.max(link.transmitter)))
-    }
+    })
+}
+
+/// Divides the rectangle around an outline into `side` × `side` cells, and gives their centres that
+/// lie inside the outline.
+pub(crate) fn places_in(outline: &Polygon, side: u32) -> Vec<Point> {
+    let (min, max) = outline.bounds();
+    let along = |step: u32, low: f64, high: f64| {
+        low + (high - low) * (f64::from(step) + 0.5) / f64::from(side)
+    };
+    let place =
+        |cell| Point::new(along(cell % side, min.x, max.x), along(cell / side, min.y, max.y));
+    (0..side * side).map(place).filter(|&place| outline.contains(place)).collect()
 }
 
 #[cfg(test)]

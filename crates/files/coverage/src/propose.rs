@@ -2,8 +2,12 @@
 //!
 //! Radios are placed one by one where they add most, and then each is moved to where it adds most.
 
+use crate::map::places_in;
 use rti_model::{Point, Segment, internal::walls_between};
-use rti_site::{Area, Name, Site, internal::rooms};
+use rti_site::{
+    Area, Name, Site,
+    internal::{edges, rooms},
+};
 
 /// The most radios that are proposed for one floor.
 pub const MAX_PROPOSED: usize = 64;
@@ -46,21 +50,23 @@ impl Planner {
     pub fn new(site: &Site, floor: &Name, weight: impl Fn(&Area) -> f64) -> Self {
         let mut rooms = rooms(site, floor);
         rooms.truncate(MAX_ROOMS);
-        let length_m: f64 = rooms.iter().flat_map(edges).map(|edge| edge.length()).sum();
+        let outlines = rooms.iter().flat_map(|room| edges(&room.polygon));
+        let length_m: f64 = outlines.map(|edge| edge.length()).sum();
         let targets = rooms.iter().flat_map(|room| {
-            let (places, weight) = (places_in(room, TARGETS / rooms.len() as f64), weight(room));
+            let places =
+                places_in(&room.polygon, (TARGETS / rooms.len() as f64).sqrt().ceil() as u32);
             // A small room matters nearly as much as a large one.
-            let each = weight * room.polygon.area().sqrt() / places.len() as f64;
+            let each = weight(room) * room.polygon.area().sqrt() / places.len() as f64;
             places.into_iter().map(move |place| (place, each))
         });
         let mut planner =
             Self { walls: site.walls(floor), candidates: Vec::new(), targets: targets.collect() };
         let places = rooms.iter().flat_map(|room| along_walls(room, length_m / CANDIDATES));
-        let mut candidates = Vec::from_iter(places);
-        // Rooms with many corners give more.
-        let every = candidates.len().div_ceil(2 * CANDIDATES as usize).max(1);
-        candidates = candidates.into_iter().step_by(every).collect();
-        planner.candidates = candidates.into_iter().map(|place| planner.mount(place)).collect();
+        let places = Vec::from_iter(places);
+        // Rooms with many corners give too many places, so only some of them are kept.
+        let every = places.len().div_ceil(2 * CANDIDATES as usize).max(1);
+        planner.candidates =
+            places.into_iter().step_by(every).map(|it| planner.mount(it)).collect();
         planner
     }
 
@@ -128,15 +134,10 @@ impl Planner {
     }
 }
 
-fn edges(room: &Area) -> impl Iterator<Item = Segment> {
-    let corners = room.polygon.corners();
-    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&from, &to)| Segment { from, to })
-}
-
 /// Places just inside a room's walls, about `step_m` apart.
 fn along_walls(room: &Area, step_m: f64) -> Vec<Point> {
     let mut places = Vec::new();
-    for edge in edges(room).filter(|edge| edge.length() > 2.0 * INSET_M) {
+    for edge in edges(&room.polygon).filter(|edge| edge.length() > 2.0 * INSET_M) {
         let (Segment { from, to }, length_m) = (edge, edge.length());
         let (dx, dy) = ((to.x - from.x) / length_m, (to.y - from.y) / length_m);
         let steps = (length_m / step_m).ceil();
@@ -151,17 +152,6 @@ fn along_walls(room: &Area, step_m: f64) -> Vec<Point> {
         }
     }
     places
-}
-
-/// Up to about `count` places, spread evenly over a room.
-fn places_in(room: &Area, count: f64) -> Vec<Point> {
-    let ((min, max), side) = (room.polygon.bounds(), count.sqrt().ceil());
-    let along =
-        |step: u32, low: f64, high: f64| low + (high - low) * (f64::from(step) + 0.5) / side;
-    let grid = (0..side as u32).flat_map(|row| (0..side as u32).map(move |column| (column, row)));
-    let places =
-        grid.map(|(column, row)| Point::new(along(column, min.x, max.x), along(row, min.y, max.y)));
-    places.filter(|&place| room.polygon.contains(place)).collect()
 }
 
 #[cfg(test)]

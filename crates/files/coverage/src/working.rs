@@ -3,7 +3,7 @@
 use crate::{
     Coverage,
     ellipse::Ellipse,
-    map::{is_first_of_pair, may_reach},
+    map::{networks_near, one_link_per_pair},
 };
 use rti_model::{NodeId, Point, Segment};
 use rti_site::{Area, Name, Site};
@@ -32,10 +32,9 @@ impl Working {
     pub fn new(site: &Site, area: &Area) -> Self {
         let (excess_path_m, (min, max)) =
             (site.settings.imaging.excess_path_m, area.polygon.bounds());
-        let networks = site.networks.iter().filter(|network| network.floor == area.floor);
         let mut pairs = BTreeMap::new();
-        for network in networks.filter(|network| may_reach(network, excess_path_m, min, max)) {
-            for link in network.links.iter().copied().filter(is_first_of_pair()) {
+        for network in networks_near(site, &area.floor, (min, max), excess_path_m) {
+            for link in one_link_per_pair(network) {
                 pairs.insert(network.pair(link), (network.segment(link), &network.gateway));
             }
         }

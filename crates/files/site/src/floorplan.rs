@@ -1,7 +1,10 @@
 //! A floor's rooms, and the ways between its walls.
 
 use crate::{Area, Name, Rectangle, Site, polygon};
-use rti_model::{Point, Segment, internal::walls_between};
+use rti_model::{
+    Point, Segment,
+    internal::{point_along, walls_between},
+};
 use std::collections::VecDeque;
 
 /// A cell's side in metres, unless the floor is very large. Any door is several cells wide.
@@ -146,10 +149,7 @@ impl Floorplan {
 }
 
 /// Points on a line, with both its ends, at most `step_m` apart.
-fn along(Segment { from, to }: Segment, step_m: f64) -> impl Iterator<Item = Point> {
-    let steps = (from.distance(to) / step_m) as u32 + 1;
-    (0..=steps).map(move |step| {
-        let share = f64::from(step) / f64::from(steps);
-        Point::new(from.x + share * (to.x - from.x), from.y + share * (to.y - from.y))
-    })
+fn along(line: Segment, step_m: f64) -> impl Iterator<Item = Point> {
+    let steps = (line.length() / step_m) as u32 + 1;
+    (0..=steps).map(move |step| point_along(line, f64::from(step) / f64::from(steps)))
 }

@@ -42,6 +42,7 @@ pub mod internal {
         companion::{Companion, MAX_COMPANION_BYTES},
         floorplan::{Floorplan, rooms},
         node_list::NodeList,
+        polygon::{bounds, edges},
         scope::Scope,
         size::check_toml_size,
     };

@@ -1,7 +1,7 @@
 //! Which gateways each region hears, and which pixels it images.
 
 use crate::{Area, Network, Polygon, Rectangle, Site, TooLarge, regions};
-use rti_model::{Point, Segment};
+use rti_model::{Segment, internal::point_along};
 
 /// A link has to pass this far inside a region for its gateway to be heard there. Otherwise
 /// every room would hear its neighbours, whose nodes hang on the other side of its walls.
@@ -106,11 +106,7 @@ fn comes_within(link: Segment, polygon: &Polygon, distance: f64) -> bool {
     let length = link.length();
     let mut along = 0.0;
     while along <= length {
-        let share = along / length;
-        let gap = polygon.signed_distance(Point::new(
-            link.from.x + share * (link.to.x - link.from.x),
-            link.from.y + share * (link.to.y - link.from.y),
-        )) - distance;
+        let gap = polygon.signed_distance(point_along(link, along / length)) - distance;
         if gap <= 0.0 {
             return true;
         }

@@ -1,6 +1,6 @@
 //! The outlines of regions and zones.
 
-use rti_model::Point;
+use rti_model::{Point, Segment, internal::side};
 
 /// A closed outline with at least three corners.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,9 +13,8 @@ impl Polygon {
             return Err("needs at least three corners");
         }
         let polygon = Self(corners);
-        let parts =
-            |a: (Point, Point), b: (Point, Point)| turn(a.0, a.1, b.0) * turn(a.0, a.1, b.1) < 0.0;
-        if polygon.edges().any(|a| polygon.edges().any(|b| parts(a, b) && parts(b, a))) {
+        let parts = |a: Segment, b: Segment| side(a, b.from) * side(a, b.to) < 0.0;
+        if edges(&polygon).any(|a| edges(&polygon).any(|b| parts(a, b) && parts(b, a))) {
             return Err("crosses itself");
         }
         if polygon.area() < 1e-4 {
@@ -41,41 +40,39 @@ impl Polygon {
 
     /// Its area, in square metres.
     pub fn area(&self) -> f64 {
-        self.edges().map(|(a, b)| a.x * b.y - b.x * a.y).sum::<f64>().abs() / 2.0
+        edges(self).map(|Segment { from: a, to: b }| a.x * b.y - b.x * a.y).sum::<f64>().abs() / 2.0
     }
 
     /// Whether `point` is inside. A point on an edge that two outlines share is in one of them.
     pub fn contains(&self, point: Point) -> bool {
-        let crossed = |(a, b): &(Point, Point)| {
+        let crossed = |Segment { from: a, to: b }: &Segment| {
             (a.y > point.y) != (b.y > point.y)
                 && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
         };
-        self.edges().filter(crossed).count() % 2 == 1
+        edges(self).filter(crossed).count() % 2 == 1
     }
 
     /// The distance from `point` to the outline: negative inside, positive outside.
     pub fn signed_distance(&self, point: Point) -> f64 {
-        let to_edge = |(a, b): (Point, Point)| {
+        let to_edge = |Segment { from: a, to: b }| {
             let (dx, dy) = (b.x - a.x, b.y - a.y);
             let along =
                 ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy).max(1e-18);
             let along = along.clamp(0.0, 1.0);
             point.distance(Point::new(a.x + along * dx, a.y + along * dy))
         };
-        let distance = self.edges().map(to_edge).fold(f64::INFINITY, f64::min);
+        let distance = edges(self).map(to_edge).fold(f64::INFINITY, f64::min);
         if self.contains(point) { -distance } else { distance }
     }
-
-    fn edges(&self) -> impl Iterator<Item = (Point, Point)> + '_ {
-        self.0.iter().copied().zip(self.0.iter().copied().cycle().skip(1))
-    }
 }
 
-fn turn(a: Point, b: Point, c: Point) -> f64 {
-    (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x)
+/// The edges of a polygon, in order.
+pub fn edges(Polygon(corners): &Polygon) -> impl Iterator<Item = Segment> {
+    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&from, &to)| Segment { from, to })
 }
 
-pub(crate) fn bounds(points: impl Iterator<Item = Point>) -> (Point, Point) {
+/// The lower left and upper right corners of the upright rectangle around some points.
+pub fn bounds(points: impl Iterator<Item = Point>) -> (Point, Point) {
     let far = f64::INFINITY;
     points.fold((Point::new(far, far), Point::new(-far, -far)), |(min, max), p| {
         (Point::new(min.x.min(p.x), min.y.min(p.y)), Point::new(max.x.max(p.x), max.y.max(p.y)))
