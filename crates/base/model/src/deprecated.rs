@@ -53,6 +53,14 @@ fn weight(elapsed_s: f64) -> f64 {
     (elapsed_s / USUAL_PERIOD_S.0).clamp(0.05, 1.0)
 }
 
+impl crate::reflection::Reflection {
+    /// The largest gain at any wavelength (ζ_u).
+    #[deprecated(note = "rti's thresholds follow from `lower_envelope_db` alone")]
+    pub fn upper_envelope_db(&self, length: f64, excess_path: f64) -> f64 {
+        20.0 * libm::log10(1.0 + self.amplitude(length, excess_path))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,7 @@
 //! What the errors of rti's crates share: a kind to match, a whole message, and the cause as the source.
 
 use alloc::{
+    boxed::Box,
     format,
     string::{String, ToString},
     sync::Arc,
@@ -29,12 +30,12 @@ pub enum ErrorKind {
 
 /// The content of an error type that [`error_type!`](crate::error_type) defines. Two are equal if
 /// their kinds and their messages are.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Details {
     kind: ErrorKind,
     message: String,
     // An error is never changed, so a panic cannot leave it half done.
-    source: Option<AssertUnwindSafe<Arc<dyn Error + Send + Sync>>>,
+    source: Option<Arc<AssertUnwindSafe<Box<dyn Error + Send + Sync>>>>,
 }
 
 impl Details {
@@ -46,7 +47,7 @@ impl Details {
     /// The same error, with its cause. The message should already tell of that.
     #[must_use]
     pub fn with_source(self, source: impl Error + Send + Sync + 'static) -> Self {
-        Self { source: Some(AssertUnwindSafe(Arc::new(source))), ..self }
+        Self { source: Some(Arc::new(AssertUnwindSafe(Box::new(source)))), ..self }
     }
 
     /// Its kind.
@@ -62,13 +63,6 @@ impl Details {
     /// The error that caused it, if one did.
     pub fn source(&self) -> Option<&(dyn Error + 'static)> {
         self.source.as_ref().map(|source| &*source.0 as _)
-    }
-}
-
-impl Clone for Details {
-    fn clone(&self) -> Self {
-        let source = self.source.as_ref().map(|source| AssertUnwindSafe(source.0.clone()));
-        Self { kind: self.kind, message: self.message.clone(), source }
     }
 }
 

@@ -36,11 +36,6 @@ impl Reflection {
         10.0 * log10(1.0 + g * g - 2.0 * g * cos(TAU * excess_path / wavelength))
     }
 
-    /// The largest gain at any wavelength (ζ_u).
-    pub fn upper_envelope_db(&self, length: f64, excess_path: f64) -> f64 {
-        20.0 * log10(1.0 + self.amplitude(length, excess_path))
-    }
-
     /// The smallest gain at any wavelength (ζ_l), which is negative.
     pub fn lower_envelope_db(&self, length: f64, excess_path: f64) -> f64 {
         20.0 * log10(1.0 - self.amplitude(length, excess_path))
@@ -70,6 +65,7 @@ mod tests {
     }
 
     #[test]
+    #[allow(deprecated)]
     fn gain_touches_each_envelope_and_stays_between_them() {
         let model = Reflection { coefficient: 0.35, path_loss_exponent: 2.0 };
         let wave = wavelength(channel_frequency_hz(18));
