@@ -34,7 +34,7 @@ pub enum ErrorKind {
 pub struct Details {
     kind: ErrorKind,
     message: String,
-    // An error is never changed, so a panic cannot leave it half done.
+    // `AssertUnwindSafe` is sound here: the source is never changed, so a panic cannot damage it.
     source: Option<Arc<AssertUnwindSafe<Box<dyn Error + Send + Sync>>>>,
 }
 

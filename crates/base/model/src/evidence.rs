@@ -82,8 +82,8 @@ pub struct PeakEvidence {
     pub shadow_without_node: Count,
     /// Detections on the pairs that pass far from it.
     pub elsewhere: Count,
-    /// The pairs through it that lie below their baselines, of those that are off them either way.
-    /// It counts nothing except in the sweep after a summary.
+    /// Of the pairs through it whose levels differ from their baselines, those that are lower. It is
+    /// only filled in the sweep after a summary.
     pub fallen: Count,
     /// For how many seconds most of the detections near it have lasted. It is given every few
     /// seconds, and is zero between.
@@ -93,8 +93,8 @@ pub struct PeakEvidence {
     pub visibility: Option<f32>,
     /// The pairs through it that flutter: they change in many sweeps, and far more than others.
     pub flutter: Count,
-    /// The links nearest to it whose levels are off their baselines, which shows echoes that set no bit.
-    /// It counts nothing except in the sweep after a summary.
+    /// The links nearest to it whose levels differ from their baselines. That shows echoes too weak to
+    /// set a bit. It is only filled in the sweep after a summary.
     pub moved: Count,
 }
 

@@ -6,11 +6,12 @@ use crate::{Motion, Point, Segment};
 
 /// The breathing rates that rti looks for. Adults at rest have 12 to 20, and sleep and illness widen that.
 pub const BREATHS_PER_MIN: core::ops::RangeInclusive<f32> = 6.0..=40.0;
-/// The longest sweep that shows a breath, in seconds. The fastest rate then has two sweeps a breath.
+/// The longest sweep period at which breathing can be seen, in seconds. The fastest breath then lasts
+/// two sweeps.
 pub const MAX_BREATH_SWEEP_S: f64 = 0.75;
 /// A gateway searches this many of the last seconds for rhythms, which holds four of the slowest breaths.
 pub const BREATH_WINDOW_S: f64 = 45.0;
-/// It does so this often, in seconds.
+/// A gateway repeats that search this often, in seconds.
 pub const BREATH_SEARCH_S: f64 = 4.875;
 
 /// What the tracker expects of one track. The three probabilities add up to that of its existence.

@@ -1,4 +1,4 @@
-//! Straight pieces of wall, and the ways that they bar.
+//! Straight pieces of wall, and how they stop a person who walks.
 
 use crate::{Point, Segment};
 

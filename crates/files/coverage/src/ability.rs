@@ -1,4 +1,4 @@
-//! What a layout of nodes can do in an area, going by subsets of the real networks.
+//! What a layout of nodes can do in an area. The limits were measured on subsets of real networks.
 
 use crate::map::{networks_near, one_link_per_pair, places_in};
 use rti_model::{Segment, geometry::ellipse_area};
@@ -14,23 +14,23 @@ const MIN_MOTION_SHARE: f64 = 0.5;
 /// A body is in the way of a pair whose excess path times its length is below this, in square
 /// metres. That is a strip of 0.7 m.
 const BODY_M2: f64 = 0.24;
-/// A still person shows where this many pairs on one channel pass through them. Real layouts with
-/// so many found every person who stood, and the next thinner one 60%.
+/// A still person is seen where this many pairs on one channel pass through them. Real layouts with
+/// that many found every person who stood still. The next thinner layout found 60%.
 const STILL_PAIRS: f64 = 8.0;
 /// The share of an area that must have so many.
 const MIN_STILL_SHARE: f64 = 0.8;
-/// A pair counts for the root of its channels, up to this many. No real recording of a still
-/// person has more.
+/// The weight of a pair is the square root of its number of channels, counted up to this many. No real
+/// recording of a still person has more.
 const MAX_CHANNELS: usize = 4;
-/// What a pair counts for that is measured in one direction only. With its root, real layouts with few
-/// receivers were promised a still person whom they missed.
+/// The weight of a pair that is measured in one direction only. With √0.5, real layouts with few
+/// receivers were said to see a still person, but did not.
 const ONE_WAY_WEIGHT: f64 = 0.5;
 /// With fewer pairs than six nodes have, a position says little more than the room.
 const PLACING_PAIRS: usize = 15;
 /// Each pair counts towards the density of pairs within this excess path, in metres.
 const DENSITY_M: f64 = 0.5;
-/// The mean error is this over the root of the pairs to a square metre. Real layouts of 6 to 28
-/// nodes are within a factor of two of that.
+/// The mean error is this, divided by the square root of the pairs per square metre. Real layouts of 6
+/// to 28 nodes are within a factor of two of that.
 const ERROR_PER_SPACING: f64 = 0.6;
 
 /// What the links can tell of a person in an area. It displays as a few words.
@@ -88,7 +88,7 @@ impl Ability {
     }
 }
 
-/// Each pair of nodes, with what it counts for.
+/// Each pair of nodes, with its weight.
 fn weighed_pairs(network: &Network) -> impl Iterator<Item = (Segment, f64)> {
     let channels = network.channels.len().min(MAX_CHANNELS) as f64;
     let links = BTreeSet::from_iter(network.links.iter().map(|it| (it.transmitter, it.receiver)));

@@ -11,17 +11,17 @@ use rti_site::{
 
 /// The most radios that are proposed for one floor.
 pub const MAX_PROPOSED: usize = 64;
-/// About so many places are candidates, and so many are judged.
+/// About this many places are candidates for a radio, and this many are targets to cover.
 const CANDIDATES: f64 = 160.0;
 const TARGETS: f64 = 300.0;
 /// The rooms of a floor beyond this many are left out.
 const MAX_ROOMS: usize = 64;
 /// A radio hangs this many metres inside its room.
 const INSET_M: f64 = 0.2;
-/// A pair counts for half where its excess path times its length is this, in square metres. That is the
-/// edge of a body's shadow.
+/// A pair counts for half at a target where its excess path times its length is this, in square metres.
+/// A body further away hardly blocks the pair.
 const SHADOW_M2: f64 = 0.3;
-/// A pair counts for this much less behind each wall, where its signal is weaker and its echoes stronger.
+/// Each wall multiplies a pair's weight by this, as it weakens the signal and strengthens echoes.
 const THROUGH_WALL: f64 = 0.75;
 /// A pair that is longer than this many metres loses packets indoors, and counts for less.
 const RANGE_M: f64 = 12.0;
@@ -33,7 +33,7 @@ const ROUNDS_OF_MOVING: usize = 2;
 #[derive(Clone)]
 struct Mount {
     place: Point,
-    /// To each target.
+    /// The distance to each target.
     distances_m: Vec<f64>,
 }
 
@@ -41,7 +41,7 @@ struct Mount {
 pub struct Planner {
     walls: Vec<Segment>,
     candidates: Vec<Mount>,
-    /// Each with its weight.
+    /// The places to cover, each with its weight.
     targets: Vec<(Point, f64)>,
 }
 

@@ -9,8 +9,8 @@ use rti_model::{NodeId, Point, Segment};
 use rti_site::{Area, Name, Site};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A cell that keeps a smaller share of its pairs than this is lost, unless it keeps so many. Eight
-/// pairs are enough for a still person.
+/// A cell is lost if fewer than `ENOUGH_PAIRS` of its pairs still work, and those are under `MIN_SHARE`
+/// of all its pairs. Eight pairs are enough to see a still person.
 const MIN_SHARE: f64 = 1.0 / 3.0;
 const ENOUGH_PAIRS: u16 = 8;
 
@@ -18,7 +18,7 @@ const ENOUGH_PAIRS: u16 = 8;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Working {
     excess_path_m: f64,
-    /// Those that cover some cell, with the lower id first.
+    /// The pairs that cover at least one cell, each with the lower id first.
     pairs: Vec<([NodeId; 2], Segment)>,
     gateways: Vec<Name>,
     all: Coverage,

@@ -1,4 +1,4 @@
-//! Which format one line fits, and the words for why it fits none.
+//! Which format one line fits, or a message that says why it fits none.
 
 use crate::{
     Format, LogFormat, MAX_CHANNELS, Options,
@@ -40,7 +40,7 @@ pub(crate) fn classify(
             );
             return as_multispin(bytes, shape, options).unwrap_or(Err(cause));
         }
-        // No id or counter is negative.
+        // Only a matrix can start with a minus sign: the other formats start with an id or a counter.
         None if bytes.trim_ascii_start().starts_with(b"-") => &[as_matrix],
         None if matches!(as_multispin(bytes, shape, options), Some(Ok(_))) => &[as_multispin],
         // With three nodes, rows would pass for a matrix, but never the other way round.
@@ -53,7 +53,7 @@ pub(crate) fn classify(
     for verdict in trials.iter().filter_map(|trial| trial(bytes, shape, options)) {
         match verdict {
             Ok(kind) => return Ok(kind),
-            // The last trial is of the commonest format, whose cause goes first.
+            // The most common format is tried last, and its cause should be read first.
             Err(cause) => causes.insert(0, cause),
         }
     }

@@ -9,16 +9,16 @@ const UNIX_SECONDS: Range<f64> = 1e9..1e10;
 /// Sweeps are taken to be 0.1 s to 5 s apart, so the steps of the two units do not overlap.
 const LONGEST_STEP_S: f64 = 5.0;
 const SHORTEST_STEP_MS: f64 = 50.0;
-/// A matrix whose first steps are all as long counts in microseconds, and from a thousand times that on,
-/// in nanoseconds.
+/// If all first steps of a matrix are at least this large, its times are microseconds. If they are a
+/// thousand times larger still, its times are nanoseconds.
 const SHORTEST_STEP_US: f64 = 50_000.0;
 pub(crate) const DAY_US: i64 = 86_400_000_000;
-/// No timestamp is as far from zero, in microseconds. That is 3,000 years.
+/// Every timestamp is nearer to zero than this many microseconds, which is 3,000 years.
 pub(crate) const MAX_US: i64 = 100_000_000_000_000_000;
-/// Repeats, gaps and steps back tell nothing, so it may take a few lines to decide.
+/// The most times that are read to decide the unit. Repeats, gaps and steps back do not show it.
 const MAX_TIMES: usize = 6;
 
-/// A unit of time. [`TimeUnit`] is closed, and lacks the two smallest.
+/// A unit of time. The released [`TimeUnit`] lacks the two smallest, and cannot get new variants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {
     /// `s`
@@ -53,7 +53,7 @@ impl FromStr for Unit {
 }
 
 impl Unit {
-    /// That of a number which is too large to be anything but Unix time in a small unit.
+    /// The unit of a number so large that it can only be Unix time in microseconds or nanoseconds.
     pub(crate) fn of_size(number: f64) -> Option<Self> {
         match number {
             1e17.. => Some(Self::Nanoseconds),
@@ -63,7 +63,8 @@ impl Unit {
     }
 }
 
-/// The unit of a matrix, going by the first times. `None` asks for one more, unless there is no `more`.
+/// The unit of a matrix, from its first times. `None` means that another time is needed, and is only
+/// given while there are `more`.
 pub(crate) fn unit(times: &[f64], more: bool) -> Option<Unit> {
     let steps = times.windows(2).map(|pair| pair[1] - pair[0]);
     let shortest = steps.fold(f64::INFINITY, f64::min);

@@ -12,9 +12,9 @@ use crate::{
 };
 use rti_text::excerpt;
 
-/// How many lines of titles and start-up chatter may precede the data.
+/// How many lines of titles and start-up messages may precede the data.
 const MAX_PREAMBLE_LINES: usize = 1000;
-/// A Xandem gateway's chatter has lines of three numbers, which are not failed data.
+/// A Xandem gateway prints lines of up to three numbers when it starts. They are not damaged data.
 const MAX_CHATTER_COLUMNS: usize = 3;
 
 const TRY_READINGS: &str = "any log can be rewritten in the readings format: a header \
@@ -100,7 +100,7 @@ pub(crate) fn detect(
             break;
         }
     }
-    // Tearing shortens lines, so the widest is the likeliest to be whole.
+    // A torn line has lost columns, so the widest line is the most likely to be whole.
     let rank = |c: &Candidate| {
         (c.shape.columns > MAX_CHATTER_COLUMNS, c.count, c.kind.is_ok(), c.shape.columns)
     };

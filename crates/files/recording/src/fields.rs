@@ -68,7 +68,7 @@ fn cells(line: &str, separator: Separator) -> impl Iterator<Item = &str> + Clone
     separator.split(line).skip_while(|cell| cell.is_empty())
 }
 
-/// Whether a value is more than a radio receives, as one that lost its minus sign is.
+/// Whether a value is 0 dBm or more, which no radio receives. It may have lost its minus sign.
 pub(crate) fn is_too_strong(rss: i8) -> bool {
     rss.cast_unsigned() < NOT_HEARD.cast_unsigned()
 }
@@ -127,7 +127,7 @@ impl Cell<'_> {
 /// lost digits lies before the one above it, which a clock seldom does.
 #[derive(Default)]
 pub(crate) struct CutCheck {
-    /// The time above, and the length of its last cell.
+    /// The time of the previous line, and the length of its last cell.
     previous: Option<(Timestamp, usize)>,
 }
 

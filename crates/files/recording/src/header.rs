@@ -36,7 +36,7 @@ impl Header {
                 "this is recording format {version}, but this version of rti reads format {VERSION}"
             ));
         }
-        // A header that a power cut tore is one more comment.
+        // A header that a power cut left incomplete is treated as an ordinary comment.
         let (Some(nodes), Some(channels)) = (number("nodes="), number("channels=")) else {
             return Ok(None);
         };

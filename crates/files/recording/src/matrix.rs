@@ -16,7 +16,7 @@ pub(crate) struct Matrix {
     shape: LineFormat,
     unit: Unit,
     cut: CutCheck,
-    /// Each of these warns once.
+    /// These two checks each give at most one warning.
     pace: Option<PaceCheck>,
     doubted_strength: bool,
 }
@@ -43,7 +43,7 @@ impl Matrix {
         self.cut.pass(line, sweep.time, digits)
     }
 
-    /// Why a sweep that was read as the format says may still not mean that.
+    /// A warning, if a sweep could be read but its values or its times look wrong.
     pub fn warning(&mut self, sweep: &RssSweep) -> Option<String> {
         // A fold vectorizes, which a search that stops early does not.
         let any_too_strong = sweep.rss.iter().fold(false, |any, &value| any | is_too_strong(value));
@@ -96,8 +96,8 @@ fn parse_any(bytes: &[u8], shape: LineFormat, rss: &mut [i8]) -> Result<(f64, us
     Ok(time)
 }
 
-/// The fast path, for lines as programs write them. Whatever it declines goes to
-/// [`parse_any`], which also words the errors.
+/// The fast path, for lines as programs write them. A line that it cannot read goes to [`parse_any`],
+/// which also gives the error messages.
 fn parse_plain(mut bytes: &[u8], separator: Separator, rss: &mut [i8]) -> Option<(f64, usize)> {
     let mark = separator.byte();
     for values in rss.chunks_mut(BLOCK) {

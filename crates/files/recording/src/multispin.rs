@@ -53,10 +53,10 @@ pub(crate) struct MultiSpin {
     shape: LineFormat,
     pub mesh: Mesh,
     assembler: Assembler<Vec<i8>>,
-    /// A listener first prints whatever frame it last held.
+    /// The line to ignore, if the listener began by printing an old frame that it still held.
     stale_line: Option<u64>,
     counter: Option<u16>,
-    /// The turns since the first frame.
+    /// How many times a node had its turn to send since the first frame.
     turns: i64,
     /// The sweeps that have ended, the oldest first.
     pub ended: VecDeque<RssSweep>,

@@ -7,7 +7,7 @@ const ARROW: &[u8] = b" ->";
 /// The longest such time, as in `10:00:00.000`, or with a date.
 const MAX_TIME_BYTES: usize = 32;
 
-/// Parts `10:00:00.000 -> text` into the time and the text.
+/// Splits `10:00:00.000 -> text` into the time and the text.
 pub(crate) fn split(bytes: &[u8]) -> (Option<&str>, &[u8]) {
     let start = &bytes[..bytes.len().min(MAX_TIME_BYTES + ARROW.len())];
     let is_time = |time: &&str| {

@@ -34,7 +34,7 @@ pub(crate) fn parse(bytes: &[u8], shape: LineFormat, heard: &mut [i8]) -> Result
         let whole = |most, meaning| cell.whole(0..=most, meaning).map(i64::from);
         match cell.index.checked_sub(nodes + 1) {
             None if cell.index == 0 => row.id = whole(nodes as i32, "one of the ids")? as usize,
-            // Which of two columns is the node's own is not known yet. It may hold anything.
+            // The node's own column may hold any number. It is one of two, as ids count from 0 or 1.
             None if (row.id..=row.id + 1).contains(&cell.index) => {
                 heard[cell.index - 1] =
                     strength(cell).or_else(|_| cell.number().map(|_| NOT_HEARD))?;
@@ -73,7 +73,7 @@ pub(crate) struct Rows {
     pub partial: PartialSweep,
     /// The sweep that the last line completed.
     pub ended: Option<RssSweep>,
-    /// The receiver and time of the row above.
+    /// The receiver and the time of the previous row.
     previous: Option<(usize, Timestamp)>,
     cut: CutCheck,
 }
@@ -127,8 +127,8 @@ impl Rows {
     }
 }
 
-/// Ids count from 0 if there is a row 0, and from 1 if there is a row for the node count.
-/// With that node silent, the dummy in each node's own column tells: it never varies.
+/// Ids count from 0 if a row has the id 0, and from 1 if a row's id is the number of nodes. If neither
+/// is found, the node's own column decides: it holds a dummy value that never changes.
 fn find_first_id(input: &mut Input, shape: LineFormat, nodes: usize) -> Result<u8, RecordingError> {
     let mut heard = vec![NOT_HEARD; nodes];
     let mut own_columns = [Vec::new(), Vec::new()];

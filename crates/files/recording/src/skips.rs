@@ -4,7 +4,7 @@ use crate::{RecordingError, fields::Flaw};
 use indicatif::ProgressBar;
 use std::fmt::Display;
 
-/// So many lines in a row with one wrong column count are not torn: they are another network's.
+/// If this many lines in a row have the same wrong column count, they come from another network.
 pub(crate) const LINES_OF_ANOTHER_SHAPE: usize = 5;
 const MAX_WARNINGS: usize = 20;
 /// A live source may never end, so the total is also given every so often.
@@ -62,7 +62,7 @@ impl Skips {
         }
     }
 
-    /// Gives the total, if not every line had its warning.
+    /// Logs the number of skipped lines, if there were too many to warn of each.
     pub fn finish(&mut self) {
         if let Some(progress) = self.progress.take() {
             progress.finish_and_clear();

@@ -107,7 +107,7 @@ impl Summary {
 
 /// The likely cause, if the sweeps lack most of their values.
 pub fn why_mostly_empty(summary: &Summary) -> Option<String> {
-    /// Sweeps that lack less than this share are of use. Radios in range seldom lose as much.
+    /// Sweeps are mostly empty if they lack more than this share. Radios in range seldom lose as much.
     const MOSTLY: f64 = 0.5;
     let mut counts = Vec::from_iter(summary.heard.iter().copied().filter(|&count| count > 0));
     counts.sort_unstable();

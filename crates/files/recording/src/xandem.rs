@@ -11,10 +11,10 @@ use rti_text::Line;
 use std::ops::RangeInclusive;
 
 const PREFIX: &[u8] = b"z_score";
-/// The order of channels and receivers starts over this often before all channels count as seen.
+/// The channels are counted over this many rounds through all channels and receivers.
 const ROUNDS_TO_COUNT_CHANNELS: usize = 3;
 
-/// Where a generation of kits puts its fields.
+/// The columns in which one generation of Xandem's hardware puts its fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Kit {
     channel: usize,

@@ -10,9 +10,9 @@ use std::collections::HashSet;
 
 /// The id of the alert that rti adds for a long outage.
 pub const OUTAGE_ALERT: &str = "sensing-down";
-/// Each is a subscription of the tracker.
+/// Each sensor costs the tracker one subscription.
 const MAX_SENSORS: usize = 1000;
-/// Each may take a thread.
+/// Each target may need a thread of its own.
 const MAX_TARGETS: usize = 16;
 const MAX_TOPIC_BYTES: usize = 256;
 const MAX_URL_BYTES: usize = 2000;
@@ -77,7 +77,7 @@ fn group(group: &Group, id: &Name, site: &Site, zones: &HashSet<&str>) -> Result
 }
 
 fn sensor(sensor: &Sensor, site: &Site, zones: &HashSet<&str>) -> Result<(), String> {
-    // The topic also stands in a broker's access rules, where these would grant more than was meant.
+    // The topic also goes into the broker's access rules, where a wildcard would grant too much.
     let is_special = |c: char| c.is_control() || "+#".contains(c);
     let topic = &sensor.topic;
     if !(1..=MAX_TOPIC_BYTES).contains(&topic.len())
@@ -124,7 +124,7 @@ fn alert(alert: &Alert, id: &Name, site: &Site) -> Result<(), String> {
     }
 }
 
-/// An address may be a secret, so no cause repeats any of it.
+/// Checks a target of messages. Its URL may be a secret, so no error quotes any of it.
 fn target(target: &Notify) -> Result<(), String> {
     let Notify { url, url_file, token_file, username, password_file, from, to, .. } = target;
     if let Some(name) =

@@ -1,4 +1,4 @@
-//! A floor's rooms, and the ways between its walls.
+//! A floor's rooms, and the routes that a person can walk between its walls.
 
 use crate::{Area, Name, Rectangle, Site, polygon};
 use rti_model::{
@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 /// A cell's side in metres, unless the floor is very large. Any door is several cells wide.
 const CELL_M: f64 = 0.1;
 const MAX_CELLS_ALONG: f64 = 1024.0;
-/// A way keeps this many cells from a wall, which is about half a body.
+/// A route keeps this many cells from a wall, which is about half a body.
 const CLEARANCE_CELLS: usize = 2;
 
 /// The rooms of a floor: its zones that lie in no larger one, or else its regions.
@@ -67,7 +67,7 @@ impl Floorplan {
         Some(Self { walls, ..plan })
     }
 
-    /// The corners of a way from one point to another that passes no wall. The last is `to`.
+    /// The corners of a route from one point to another that crosses no wall. The last is `to`.
     pub fn route(&self, from: Point, to: Point) -> Option<Vec<Point>> {
         let nearer = self.search(to);
         let first = self.free_cell_near(from).filter(|&cell| nearer[cell].is_some())?;
@@ -86,7 +86,7 @@ impl Floorplan {
         Some(corners)
     }
 
-    /// Those of the `areas` to which no way leads from `start`.
+    /// Those of the `areas` to which no route leads from `start`.
     pub fn cut_off<'a>(&self, start: Point, areas: &'a [Area]) -> Vec<&'a Area> {
         let nearer = self.search(start);
         let reached = Vec::from_iter((0..nearer.len()).filter(|&it| nearer[it].is_some()));
@@ -98,7 +98,7 @@ impl Floorplan {
         areas.iter().filter(|area| !is_reached(area)).collect()
     }
 
-    /// For each cell from which `goal` can be reached, the next cell of a shortest way.
+    /// For each cell from which `goal` can be reached, the next cell of a shortest route.
     fn search(&self, goal: Point) -> Vec<Option<usize>> {
         let mut nearer = vec![None; self.free.len()];
         let mut frontier = VecDeque::from_iter(self.free_cell_near(goal));

@@ -29,9 +29,9 @@ pub fn parse_node_list(text: &str, path: &Path, feet: bool) -> Result<Vec<NodeEn
 pub struct NodeList {
     /// In the order of their ids.
     pub nodes: Vec<NodeEntry>,
-    /// By id. A fault here matters only to those who need them.
+    /// The nodes' addresses, by id. An error here matters only to a caller that needs addresses.
     pub addresses: Result<BTreeMap<u32, Address>, SiteError>,
-    /// The floor that all are on.
+    /// The floor that all nodes are on.
     pub floor: Option<String>,
     /// The titles of the columns that hold anything else.
     pub unused: Vec<String>,
@@ -94,7 +94,7 @@ fn columns(table: &Table, feet: bool) -> Result<(Columns, Vec<&Row>), Fault> {
             (named_columns(header, units, &rows, feet)?, rows)
         }
         None => {
-            // A title has words. A damaged first node has not, or has numbers as well.
+            // A title starts with a word. So may a damaged first node, but that also has numbers.
             let is_title = |row: &&Row| {
                 row.cell(0).starts_with(|c: char| !c.is_numeric() && !"+-.\u{2212}".contains(c))
                     && !has_numbers(row, 2)
@@ -155,7 +155,7 @@ fn addresses(
     Ok(owners.into_iter().map(|(address, id)| (id, address)).collect())
 }
 
-/// The unit of length that a row gives in a column. There, `in` can be nothing else.
+/// The unit of length that a row gives in a column. A cell with only `in` means inches.
 fn unit_in(row: &Row, index: usize) -> Option<f64> {
     let words = row.words(index);
     words
@@ -206,7 +206,7 @@ fn named_columns(
     }
     let names = ["id", "node id", "node", "sensor", "radio", "number", "no", "nr"];
     let id = names.iter().find_map(|name| header.column(name));
-    // An address may also be that of a house, or of the Internet Protocol.
+    // A column named "address" may hold street or IP addresses, so its cells are checked too.
     let is_address = |&index: &usize| {
         let words = header.words(index);
         let has = |titles: &[&str]| words.iter().any(|word| titles.contains(&word.as_str()));
@@ -234,7 +234,7 @@ fn bare_columns(table: &Table, rows: &[&Row], feet: bool) -> Result<Columns, Fau
     let Some(first) = rows.first() else {
         return Err((1, "no nodes: expected a header `id,x,y`, or lines of `x y`".into()));
     };
-    // NumPy writes every number with an exponent. With decimals alone, it is rather an x.
+    // NumPy writes even an id with an exponent. A plain `1.0` is more likely an x coordinate.
     let id = |cell: &str| {
         let number = table.number(cell).ok().filter(|_| cell.contains(['e', 'E']));
         cell.parse().ok().or(number.filter(|&id| f64::from(id as u32) == id).map(|id| id as u32))

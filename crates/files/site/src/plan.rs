@@ -57,7 +57,8 @@ impl Site {
         let all_placed = placed.iter().all(|&placed| placed);
 
         let plan = |(area, mut networks): (Area, Vec<usize>)| {
-            // A narrow region, or a network along an edge, takes what is near.
+            // If no link crosses this region, or some network crosses no region, links nearby count
+            // too.
             if networks.is_empty() || !all_placed {
                 let near = within(&area, REACH_M).into_iter();
                 let wanted = |index: &usize| {
@@ -110,7 +111,7 @@ fn comes_within(link: Segment, polygon: &Polygon, distance: f64) -> bool {
         if gap <= 0.0 {
             return true;
         }
-        // No point nearer than the gap can close it.
+        // A step shorter than the gap cannot reach the polygon, so those points are skipped.
         along += gap.max(MIN_STEP_M);
     }
     false

@@ -14,7 +14,7 @@ const MAX_CHANNELS: usize = 16;
 /// Keeps a calibration well inside one message.
 const MAX_NETWORK_BITS: usize = 65_536;
 pub(crate) const MAX_CORNERS: usize = 256;
-/// Each track is compared with every piece of its floor in each sweep.
+/// Bounds the work of the tracker, which tests each track against every piece in each sweep.
 const MAX_WALL_PIECES: usize = 20_000;
 /// Leaves room in a [`Name`] for the prefixes and suffixes that are added to ids.
 const MAX_ID_LEN: usize = 64;

@@ -1,4 +1,4 @@
-//! What reports like a zone: a zone, a group of zones, a floor, or the whole site.
+//! The parts of a site in which people are counted: a zone, a group of zones, a floor, or the site.
 
 use crate::{Name, Site};
 use rti_settings::Group;
@@ -17,13 +17,13 @@ pub enum Scope {
 }
 
 impl Scope {
-    /// What an id stands for. Where several have it, that is the smallest. No id means the site.
+    /// The scope with this id. If several have it, the smallest wins. No id means the whole site.
     pub fn find(site: &Site, id: Option<&str>) -> Option<Self> {
         let Some(id) = id else { return Some(Self::Site) };
         Self::all(site).find(|scope| scope.id(site).as_str() == id)
     }
 
-    /// Every one of a site, the zones first.
+    /// Every scope of a site, the zones first.
     pub fn all(site: &Site) -> impl Iterator<Item = Self> + '_ {
         site.zones.iter().map(|zone| Self::Zone(zone.id.clone())).chain(Self::totals(site))
     }
@@ -78,7 +78,8 @@ impl Scope {
             .unwrap_or_else(|| self.id(site).to_string())
     }
 
-    /// What a group or the site is the sum of. A floor without radios is no part of the site's.
+    /// The scopes whose counts add up to that of a group or the site. Floors without radios are left
+    /// out.
     pub fn parts(&self, site: &Site) -> Vec<Self> {
         match self {
             Self::Group(id) => {

@@ -8,13 +8,13 @@ use crate::{
 use std::{collections::HashMap, path::Path};
 use toml_parser::{Source, lexer::TokenKind};
 
-/// The keys, values and tables of a file. That is room for 5,000 zones of 256 corners.
+/// The most keys, values and tables in a file. That is room for 5,000 zones of 256 corners.
 const MAX_ITEMS: usize = 5_000_000;
-/// The same without the lists of corners and of gateways' nodes. The largest site has half as many.
+/// The most of them outside the lists of corners and of nodes. The largest site has half as many.
 const MAX_OTHER_ITEMS: usize = 1_500_000;
 /// The keys of those lists.
 const LISTS: [&str; 5] = ["polygon", "points", "pairs", "nodes", "receivers"];
-/// A node list's lines with anything on them, and its cells. Both leave room for remarks.
+/// The most lines that are not empty in a node list, and the most cells. Both leave room for remarks.
 const MAX_LIST_LINES: usize = MAX_NODES + 10_000;
 const MAX_LIST_CELLS: usize = 25 * MAX_NODES;
 
@@ -76,7 +76,8 @@ pub fn check_toml_size(text: &str, path: &Path) -> Result<(), SiteError> {
                 return refuse(&format!("a site has at most {most} {key}s"));
             }
         }
-        // The digits after a number's point are a word of their own, and so are the parts of a key.
+        // The lexer splits `1.5` at its point, as it does a dotted key. In a list, that counts as one
+        // item.
         let is_in_list =
             open.iter().rev().take(2).any(|(key, _)| key.is_some_and(|key| LISTS.contains(&key)));
         if is_item(kind) && !(is_in_list && before == TokenKind::Dot && is_number(word)) {

@@ -1,4 +1,5 @@
-//! The keys of a site file, which give beside a node or a zone what a [`SiteFile`] keeps in its settings.
+//! The layout of a site file. It lists a node's address and a zone's settings with the node or the
+//! zone, while a [`SiteFile`] keeps them in its settings.
 
 use crate::{AreaEntry, Floor, GatewayEntry, Name, NodeEntry, SiteFile};
 use rti_model::Address;

@@ -31,8 +31,8 @@ pub struct LineError {
 
 /// Splits a stream at LF, CRLF or CR, and skips empty lines.
 ///
-/// A file system fills what was lost in a power cut with zero bytes, so these part lines too.
-/// A line is handed over as soon as it is complete, which keeps a slow pipe live.
+/// Zero bytes also end a line, because a file system fills what a power cut lost with them. A line is
+/// handed over as soon as it is complete, so a slow pipe causes no extra delay.
 pub struct Lines {
     source: Box<dyn Read + Send>,
     buffer: Vec<u8>,

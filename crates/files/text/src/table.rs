@@ -34,7 +34,7 @@ impl Table {
     pub fn parse(text: &str) -> Self {
         let lines = text.trim_end_matches(['\0', '\u{1a}']).lines();
         let data = lines.clone().filter(|line| !line.trim_start().starts_with('#'));
-        // A line of one cell says nothing, and one without digits may be a title.
+        // A line of one cell shows no separator, and a line without digits may be a title.
         let parted = |line: &&str| Separator::of(line).split(line).count() > 1;
         let data = data.map(without_remark).filter(parted).take(VOTING_LINES);
         let (numbers, words) = data.partition::<Vec<_>, _>(|line| line.contains(char::is_numeric));

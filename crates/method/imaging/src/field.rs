@@ -10,7 +10,8 @@ use std::array;
 pub(crate) const ROWS: usize = 8;
 /// Columns in a tile, which is the unit in which the mode is searched for.
 const COLUMNS: usize = 16;
-/// Symmetric layouts have pixels exactly at the mode's threshold, which rounding must not decide.
+/// Lowers the mode's threshold slightly. Symmetric layouts have pixels exactly at it, and rounding must
+/// not decide whether they count.
 const TIE_SLACK: f32 = 1.0 - 1.0 / (1 << 20) as f32;
 
 /// One ellipse's spans in one strip. A row that it misses has an empty span.
@@ -203,7 +204,7 @@ impl Strip {
 
 impl Moments {
     /// Adds a tile's sums per row: of occupancy, times the column, and times its square.
-    // Inlined, its scalar use of the sums would keep them out of vector registers.
+    // If this were inlined, the compiler would no longer keep the sums in vector registers.
     #[inline(never)]
     fn add_tile(&mut self, left: usize, first_row: usize, sums: &[[f32; ROWS]; 3]) {
         let left = left as f64;

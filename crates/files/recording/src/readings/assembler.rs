@@ -3,13 +3,13 @@
 use crate::{RssSweep, column, link_count};
 use rti_model::{NOT_HEARD, Timestamp};
 
-/// A link that is read again ends the sweep, once that has this share of the links that are
-/// expected. Until then the new value replaces the old, so a few fast links do not set the pace.
+/// A second reading of a link ends the sweep if the sweep has this share of the expected links. Before
+/// that, the new value replaces the old, so that a few fast links cannot make the sweeps short.
 const FULL_SHARE: f64 = 0.8;
-/// A link that was within this first share of its last sweep ends one too, even if it was lost in it.
-/// Otherwise each such loss would move the start of the sweeps.
+/// A link that came within this first share of a sweep can also end a sweep in which its reading was
+/// lost. Otherwise each such loss would move the start of the sweeps.
 const EARLY_SHARE: f64 = 0.1;
-/// Readings that all have one time are a sweep if they are more than this share.
+/// Readings that all have the same time form a sweep if they cover over this share of the links.
 const BURST_SHARE: f64 = 0.5;
 /// A link that is silent for this many of its usual intervals is lost, and no longer expected.
 const TIMEOUT_INTERVALS: f64 = 1.25;
@@ -44,13 +44,13 @@ impl LinkTiming {
 pub struct Assembler {
     nodes: usize,
     min_period_s: f64,
-    /// Both in matrix order.
+    /// `rss` and `timings` are both in matrix order.
     rss: Vec<i8>,
     timings: Vec<Option<LinkTiming>>,
-    /// This sweep's values, and when the first and the last of them came.
+    /// How many values this sweep has, and when the first and the last of them came.
     filled: usize,
     span: Option<[Timestamp; 2]>,
-    /// The sweep's share of the expected links, with the time and the values that it was counted at.
+    /// The last result of [`Self::share`], with the time and the `filled` for which it was computed.
     counted: Option<(f64, Timestamp, usize)>,
 }
 

@@ -76,7 +76,7 @@ impl<'a> Title<'a> {
     }
 }
 
-/// Where a line of readings has what.
+/// Which cell of a line of readings holds what.
 #[derive(Clone, Debug)]
 pub(crate) struct Columns {
     pub separator: Separator,
@@ -90,7 +90,7 @@ pub(crate) struct Columns {
     pub link: [usize; 2],
     pub rss: usize,
     pub channel: Option<usize>,
-    /// A choice that was made among several columns, in words.
+    /// A warning that names the column which was taken, if several could hold the signal strength.
     pub remark: Option<String>,
 }
 
@@ -110,7 +110,7 @@ impl Columns {
         Self::of_titles(separator.split(line), separator, stamped, hints)
     }
 
-    /// The same from the titles.
+    /// As [`Self::of`], from titles that are already split.
     pub fn of_titles<'a>(
         titles: impl Iterator<Item = &'a str>,
         separator: Separator,

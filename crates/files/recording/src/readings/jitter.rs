@@ -17,17 +17,17 @@ const MAX_BUNCH: usize = 64;
 const MAX_SPREAD_INTERVALS: f64 = 1.5;
 /// The weight of the latest bunch in a link's usual interval.
 const SMOOTHING: f64 = 0.2;
-/// The longest that a reading is held, in microseconds.
+/// The longest that a reading is held back, in microseconds.
 const MAX_DELAY_US: i64 = 2_500_000;
-/// The delay shrinks by one part in so many of the time that passes without a late reading.
+/// Without late readings, the delay shrinks by one second in this many seconds.
 const DELAY_DECAY: i64 = 50;
 /// Arrivals that go back by more than this, in microseconds, come from a clock that was set.
 const CLOCK_STEP_US: i64 = 5_000_000;
-/// The most readings that are held. Beyond it the oldest go on at once.
+/// The most readings that are held back. If there are more, the oldest are released at once.
 const MAX_HELD: usize = 500_000;
 /// A node's clock is watched for this many microseconds before its unit is taken as known.
 const WATCH_US: i64 = 3_000_000;
-/// A node's clock may be slow by one part in so many, as one without a crystal is.
+/// A node's clock may lose one second in this many seconds, as a clock without a crystal does.
 const MAX_DRIFT: i64 = 100;
 
 /// One signal strength. Nodes and channels are counted from 0.
@@ -60,7 +60,7 @@ struct Arrivals {
 /// Turns a node's own times, of any origin and unit, into those of the arrivals.
 #[derive(Clone, Debug, Default)]
 struct NodeClock {
-    /// An own time and its arrival, from which the unit is judged, and the last such pair.
+    /// The first and the latest pair of a node's time and its arrival. The unit follows from the two.
     watched: Option<[(f64, i64); 2]>,
     unit_us: Option<f64>,
     /// The time of the last reading. The quickest message so far is taken to have had no delay.
@@ -89,8 +89,8 @@ impl NodeClock {
     }
 }
 
-/// Joins readings into sweeps. It holds them for as long as the latest have lately been late, so
-/// readings that come on time are not held.
+/// Joins readings into sweeps. It holds each reading back by the largest delay that it has seen
+/// recently, so nothing is held back while all readings come on time.
 #[derive(Clone, Debug)]
 pub struct JitterBuffer {
     assembler: Assembler,
@@ -99,7 +99,7 @@ pub struct JitterBuffer {
     clocks: Vec<NodeClock>,
     held: BTreeMap<Key, Reading>,
     count: u64,
-    /// The last arrival, and the time up to which readings have gone on.
+    /// The time of the last arrival, and the time up to which readings have been released.
     clock_us: Option<(i64, i64)>,
     delay_us: i64,
     ended: VecDeque<RssSweep>,
@@ -155,7 +155,8 @@ impl JitterBuffer {
         self.ended.extend(self.assembler.add(time, link.map(usize::from), channel.into(), rss));
     }
 
-    /// The readings of a bunch were measured one after another, since the bunch before it.
+    /// Adds a reading to its link's bunch, and spreads the bunch evenly over the time since the bunch
+    /// before it, which is when its readings were measured.
     fn add_to_bunch(&mut self, column: usize, arrival_us: i64, reading: Reading) {
         let mut link = std::mem::take(&mut self.links[column]);
         let gap_us = link.last_us.map_or(i64::MAX, |last_us| arrival_us - last_us);
@@ -199,7 +200,8 @@ impl JitterBuffer {
         self.clock_us.map_or(i64::MIN, |(_, released_us)| released_us)
     }
 
-    /// Lets time pass. While the delay grows, readings go on at half their pace, so sweeps never stop.
+    /// Moves the clock to `now`. While the delay grows, readings are still released at half speed, so
+    /// that sweeps never stop.
     pub fn advance(&mut self, now: Timestamp) {
         if self.clock_us.is_some_and(|(last_us, _)| now.0 < last_us - CLOCK_STEP_US) {
             self.finish();

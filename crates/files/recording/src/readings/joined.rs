@@ -11,7 +11,7 @@ use std::{
     ops::Range,
 };
 
-/// A time and a reading.
+/// A record in the temporary file has 8 bytes for the time and 4 for the reading.
 const RECORD_BYTES: usize = 12;
 /// The records of one log that are read at a time.
 const CHUNK_RECORDS: u64 = 4096;
@@ -51,8 +51,8 @@ impl Collected {
         self.file.write_all(&[transmitter, receiver, channel, rss.cast_unsigned()])
     }
 
-    /// Receivers whose lines are mixed share a log. Times that count `from_start` of a node may have
-    /// another origin in each log.
+    /// Begins to merge the logs. Receivers whose lines are mixed count as one log. If the times count
+    /// `from_start` of a node, each log may have another origin, and is shifted to match the first.
     pub fn merge(self, from_start: bool) -> io::Result<Merged> {
         let mut parts = Vec::from_iter(self.receivers.into_values());
         parts.sort_by_key(|part| part.records.start);
@@ -76,7 +76,8 @@ impl Collected {
     }
 }
 
-/// What lets a log begin with the `first`, if their lengths agree better than their times do.
+/// How far to shift a log so that it begins with the `first`. Each is given as its start and its end.
+/// The shift is zero unless the starts differ much more than the lengths do.
 fn shift_us(first: [i64; 2], log: [i64; 2]) -> i64 {
     let [start_us, end_us] = [0, 1].map(|end| first[end] - log[end]);
     let is_apart = start_us.abs() > SAME_START_US && (end_us - start_us).abs() < start_us.abs() / 2;
@@ -84,7 +85,7 @@ fn shift_us(first: [i64; 2], log: [i64; 2]) -> i64 {
 }
 
 struct Log {
-    /// Those that are not yet in the chunk.
+    /// The records that have not been read into `chunk` yet.
     records: Range<u64>,
     shift_us: i64,
     chunk: VecDeque<(i64, Reading)>,

@@ -20,7 +20,7 @@ const NO_TIME: &str =
     "the readings have no time: give each a `time_ms`, or log them with `mosquitto_sub -F '%U %p'`";
 
 pub(crate) struct Json {
-    /// The titles of the last line, and where they have what.
+    /// The keys of the last line. `columns` says which of them holds what.
     titles: Vec<String>,
     pub columns: Columns,
     /// Whether the first line has the time of its arrival.
@@ -49,7 +49,7 @@ impl Object {
             .transpose()?
             .or_else(|| (1..=words.len()).rev().find_map(leading));
         if let Some(payload) = fields.remove("payload") {
-            // It writes both a `Z` and the zone's offset.
+            // `mosquitto_sub` writes both a `Z` and the offset of the time zone.
             let received =
                 fields.get("tst").map(|time| text(time).replace("Z+", "+").replace("Z-", "-"));
             arrival = received.as_deref().map(stamped_time).transpose()?.or(arrival);
@@ -86,7 +86,7 @@ impl Json {
         })
     }
 
-    /// A transmitter that cannot be read costs only its own value.
+    /// Visits the readings of a line. If one transmitter's value is bad, the others are still used.
     pub(super) fn read(&mut self, bytes: &[u8], hints: &Hints, visit: Visit) -> Result<(), Flaw> {
         let object = Object::parse(bytes)?;
         if !object.titles().eq(self.titles.iter().map(String::as_str)) {

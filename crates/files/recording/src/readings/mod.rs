@@ -1,7 +1,7 @@
 //! Single readings, as home-made networks log them.
 //!
-//! A line becomes readings in `syntax`, their times become one clock in `times`, `order` and
-//! `joined`, and `jitter` and `assembler` join them into sweeps.
+//! `syntax` and `row` turn a line into readings. `times`, `order` and `joined` put their times on one
+//! clock. `jitter` and `assembler` join them into sweeps.
 
 mod assembler;
 mod columns;
@@ -39,7 +39,7 @@ const NEW_LOG_S: f64 = 5.0;
 
 /// Where readings go before they are joined into sweeps.
 enum Stage {
-    /// Nowhere. It has the receivers so far, and the last time.
+    /// Readings go on at once. The fields are the receivers seen so far, and the last time.
     Streaming(BTreeSet<u8>, Option<Timestamp>),
     /// Some nodes have not reported yet, and their logs may follow.
     Collecting(Collected),
@@ -52,7 +52,7 @@ pub(crate) struct Readings {
     syntax: Syntax,
     hints: Hints,
     names: NodeNames,
-    /// Empty if the file has none.
+    /// The channel numbers. Empty if the file names no channels.
     channels: Vec<u8>,
     clock: Clock,
     /// Whether times may count from a node's start.
@@ -149,7 +149,7 @@ impl Readings {
         self.channels.len().max(1)
     }
 
-    /// Takes a line, whose readings go on with the next [`Self::pop`].
+    /// Parses a line. Its readings are processed by the next [`Self::pop`].
     pub fn read(&mut self, line: Line) -> Result<(), Flaw> {
         self.line = line.number;
         let [time_index, channel_index] = self

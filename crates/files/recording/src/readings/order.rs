@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 /// A receiver whose times are always this many of a link's intervals behind has a clock of its own.
 const MAX_LAG_INTERVALS: f64 = 1.5;
-/// One that falls this many microseconds behind the others has restarted, or has drifted.
+/// A receiver that falls this many microseconds behind the others has restarted, or has drifted.
 const MAX_LAG_US: i64 = 2_000_000;
 
 pub(super) enum Order {
@@ -20,13 +20,14 @@ pub(super) enum Order {
 impl Order {
     /// Judges by the receiver and the time of the first readings, and by a link's usual interval.
     pub fn of(readings: &[(usize, f64)], interval: Option<f64>) -> Self {
-        // For each receiver, how near it has come to the latest time, since the last one appeared.
+        // Each receiver's least lag behind the latest time. It is measured anew when a receiver
+        // appears.
         let mut lags = BTreeMap::<usize, Option<f64>>::new();
         let (mut latest, mut late_count) = (f64::MIN, 0);
         let mut before = (usize::MAX, f64::MIN);
         let mut last_times = BTreeMap::new();
         for &(receiver, time) in readings {
-            // A step of one clock puts nothing out of order.
+            // If one receiver's own times go back, its clock was set, and the lines are still in order.
             if last_times.insert(receiver, time).is_some_and(|last| time < last) {
                 return Self::Sorted;
             }
@@ -56,7 +57,8 @@ pub(super) struct OwnClocks {
 }
 
 impl OwnClocks {
-    /// The lines are in the order of their arrival, so none is earlier than the one above it.
+    /// A receiver's `own` time on the common clock. The lines are in the order of their arrival, so the
+    /// result never goes back.
     pub fn time(&mut self, receiver: u8, own: Timestamp) -> Timestamp {
         let latest_us = self.latest_us.get_or_insert(own.0);
         let offset_us = self.offsets_us.entry(receiver).or_insert(*latest_us - own.0);

@@ -24,14 +24,14 @@ pub(super) enum Node<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
     pub time: Time,
-    /// Where `time` is that of the arrival, the receiver's own.
+    /// The receiver's own time, if `time` is the time of arrival.
     pub own_time: Option<f64>,
     pub link: [Node<'a>; 2],
     pub channel: Option<u8>,
     pub rss: i8,
 }
 
-/// Takes the readings of a line.
+/// A callback for each reading of a line.
 pub(super) type Visit<'v> = &'v mut dyn FnMut(Row) -> Result<(), Flaw>;
 
 impl Columns {
@@ -41,7 +41,7 @@ impl Columns {
         let mut cells: Vec<_> = self.separator.split(text).collect();
         let joined;
         if let Some(time) = self.time.filter(|&time| time <= cells.len()) {
-            // Where spaces part the cells, they also part a time from its date, and from AM or PM.
+            // Spaces between cells also split a time from its date, and from AM or PM. Join them again.
             let extra = cells.len().saturating_sub(self.count);
             let words = cells.get(time..=time + extra).filter(|words| match words {
                 [_, _] => self.separator == Separator::Space,
@@ -52,7 +52,7 @@ impl Columns {
                 joined = words.join(" ");
                 cells.splice(time..=time + extra, [joined.as_str()]);
             }
-            // Somebody has written a header over the lines of a terminal.
+            // The header has a column for the time, but the time is the terminal's, before the line.
             if let Some(stamp) = stamp.filter(|_| time == 0 && cells.len() + 1 == self.count) {
                 cells.insert(0, stamp);
             }

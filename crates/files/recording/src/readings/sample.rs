@@ -17,9 +17,9 @@ use crate::{
 use rti_text::excerpt;
 use std::collections::{BTreeSet, HashMap};
 
-/// The reader looks ahead until it has this many readings for each link and channel that it has seen,
-/// and at least this many in all.
-const LOOK_AHEAD: (usize, usize) = (3, 100);
+/// The reader looks ahead until it has this many readings for each link and channel that it has seen.
+const READINGS_PER_LINK: usize = 3;
+const MIN_READINGS: usize = 100;
 
 #[derive(Default)]
 pub(super) struct Sample {
@@ -46,11 +46,11 @@ impl Sample {
     ) -> Result<Self, RecordingError> {
         let mut sample = Self::default();
         for index in 0.. {
-            let is_enough = sample.readings.len() + sample.flaws.len()
-                >= LOOK_AHEAD.1.max(LOOK_AHEAD.0 * sample.last_times.len());
-            let Some(line) = (if is_enough { None } else { input.peek_whole(index)? }) else {
+            let enough = MIN_READINGS.max(READINGS_PER_LINK * sample.last_times.len());
+            if sample.readings.len() + sample.flaws.len() >= enough {
                 break;
-            };
+            }
+            let Some(line) = input.peek_whole(index)? else { break };
             let text = prefix::strip(line).bytes;
             if line.number < first_line || fields::is_blank(text) || header::comment(text).is_some()
             {

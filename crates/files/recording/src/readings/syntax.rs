@@ -28,7 +28,7 @@ pub(crate) enum Syntax {
 }
 
 impl Syntax {
-    /// That of the line at `index`, if readings begin there.
+    /// The syntax of the line at `index`, if readings begin there.
     pub fn of(
         input: &mut Input,
         index: usize,
@@ -84,7 +84,7 @@ fn header(
         header::comment(line.bytes).unwrap_or_else(|| String::from_utf8_lossy(line.bytes).into());
     let Some(mut columns) = Columns::of(&text, false, hints) else { return Ok(None) };
     let (number, (separator, count)) = (line.number, columns::shape(&text));
-    // A title can have the words "from" and "to" too.
+    // An ordinary title may also contain "from" and "to", so the data below must fit the header.
     let mut below = (index + 1..).take(MAX_LINES_TO_DATA);
     let fits = loop {
         let Some(line) = below.next().map(|index| input.peek_whole(index)).transpose()?.flatten()

@@ -14,7 +14,7 @@ pub(super) const FIRST_DATE_US: i64 = 1_000_000_000_000_000;
 /// thousand times that on it is in microseconds, and so on.
 const MIN_INTERVAL_MS: f64 = 20.0;
 
-/// What a text is not, and whether that is the fault of its date.
+/// Why a text is no time: what was expected, and whether the fault is in its date.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct NoTime {
     pub meaning: &'static str,
@@ -140,7 +140,7 @@ impl Clock {
     pub fn timestamp(&mut self, time: Time) -> Option<Timestamp> {
         match time {
             Time::Date(time) => Some(time).filter(|time| time.0.abs() < clock::MAX_US),
-            // It is on the day that brings it nearest to the line above.
+            // A time of day gets the date that brings it nearest to the previous line.
             Time::OfDay(us) => {
                 let days = self
                     .last_of_day_us
