@@ -206,7 +206,7 @@ impl Reader {
         &self.skips.skipped
     }
 
-    /// Reads the next sweep into `sweep`, reusing its memory. Gives `false` at the end.
+    /// Reads the next sweep into `sweep`, whose memory a matrix reuses. Gives `false` at the end.
     pub fn read_into(&mut self, sweep: &mut RssSweep) -> Result<bool, RecordingError> {
         if self.ended {
             return Ok(false);
