@@ -2,6 +2,9 @@
 
 use crate::{parameters::Parameters, tunables::TUNABLES};
 
+/// A track counts as a person from this probability on, as by the default of `zones.min_probability`.
+pub(crate) const MIN_PROBABILITY: f64 = 0.3;
+
 /// A number for each class: a probability, a likelihood or its logarithm.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Classes {

@@ -1,6 +1,6 @@
 //! What a release made public, and rti no longer uses. It stays, so that other programs keep working.
 
-use crate::{Tracks, track::Track, tracks::MIN_PROBABILITY};
+use crate::{Tracks, belief::MIN_PROBABILITY, track::Track};
 use rti_model::Point;
 
 impl Tracks {

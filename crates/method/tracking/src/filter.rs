@@ -7,7 +7,7 @@
 
 use crate::{
     association::{self, Match},
-    belief::Classes,
+    belief::{Classes, MIN_PROBABILITY},
     breath::Breath,
     kinematics::Kinematics,
     likelihood::Sweep,
@@ -15,7 +15,6 @@ use crate::{
     scene::Scene,
     seat::lasting,
     track::{Company, Track},
-    tracks::MIN_PROBABILITY,
     tunables::TUNABLES,
 };
 use rti_model::{PeakEvidence, Point, SWEEP_PERIOD_S, Segment};
@@ -245,10 +244,11 @@ impl Filter {
 
     /// Lets the time since its last sweep pass for the classes of the track at `index`.
     fn predict(&mut self, index: usize, scene: &Scene, others: f64) {
-        self.tracks[index].group = scene.group;
-        let belief = self.tracks[index].belief;
         let (track, p) = (&mut self.tracks[index], &self.parameters);
-        track.note_doors(scene);
+        let belief = track.belief;
+        track.group = scene.group;
+        let reach_m = track.reach_m();
+        track.departure.update(scene, &belief, reach_m, track.period_s);
         let place = track.surroundings(scene, others, p);
         track.belief.allow_for_outage(scene.outage, place.hiding, p);
         // What passed for a thing while links were not heard may be somebody who came then.

@@ -4,21 +4,16 @@
 //! probably an older one's person takes that probability from it, and its id.
 
 use crate::{
-    belief::Classes, filter::Filter, kinematics::Kinematics, parameters::Parameters, scene::Scene,
-    seat::lasting, sensors::near, track::Track, tunables::TUNABLES,
+    belief::Classes,
+    filter::Filter,
+    kinematics::{Kinematics, near},
+    parameters::Parameters,
+    scene::Scene,
+    seat::lasting,
+    track::{Birth, Track},
+    tunables::TUNABLES,
 };
 use rti_model::Point;
-
-/// Where a track began, or began to move.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Birth {
-    /// Where.
-    pub position: Point,
-    /// How much that place was like an entrance. It is far above 1 after an outage.
-    pub entrance: f64,
-    /// The seconds since then.
-    pub since_s: f64,
-}
 
 impl Track {
     /// Keeps its birth current while it shows no person, and forgets it some time after. `before` is its

@@ -98,6 +98,11 @@ pub(crate) fn between(from: Point, to: Point, share: f64) -> Point {
     Point::new(from.x + share * (to.x - from.x), from.y + share * (to.y - from.y))
 }
 
+/// How near something is that lies so many `metres` away, from 0 to 1.
+pub(crate) fn near(metres: f64, reach_m: f64) -> f64 {
+    (-(metres.max(0.0) / reach_m).powi(2)).exp()
+}
+
 fn variance_of(peak: &Peak) -> f64 {
     ((peak.covariance.xx + peak.covariance.yy) / 2.0).max(0.0) * TUNABLES.variance_factor
         + TUNABLES.peak_error_m.powi(2)

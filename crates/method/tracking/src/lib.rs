@@ -10,7 +10,9 @@
 mod association;
 mod belief;
 mod breath;
+mod breathers;
 mod deprecated;
+mod doors;
 mod filter;
 mod handover;
 mod kinematics;
@@ -39,16 +41,14 @@ pub mod internal {
     pub use crate::{
         belief::Classes,
         breath::{Breath, Rate},
+        doors::Door,
         filter::{Filter, MAX_TRACKS},
-        handover::Birth,
         kinematics::Kinematics,
         parameters::Parameters,
         rhythms::{Carrier, Rhythm, Search},
         scene::{add_after_outage, scene_fields, with_doors, with_edge},
         seat::Seat,
-        sensors::Door,
-        track::{Clues, Track},
+        track::{Birth, Clues, Stopped, Track},
         tracks::filter_of,
-        walls::Stopped,
     };
 }

@@ -19,7 +19,7 @@ pub struct Scene {
     pub(crate) outage: f64,
     /// The metres from the place in question to the nearest entrance, if the floor has any.
     pub(crate) entrance_m: Option<f64>,
-    /// The same for each kind of [`Door`], where the sensors of doors are asked.
+    /// The same for each kind of [`Door`](crate::internal::Door), where the sensors of doors are asked.
     #[serde(skip)]
     pub(crate) doors_m: Option<[f64; 3]>,
     /// The metres from that place to the edge of the network.
@@ -94,7 +94,7 @@ pub fn add_after_outage(
         (scene.watched_s + elapsed_s.min(TUNABLES.usual_period_s.1)).min((-unheard.ln()).sqrt());
 }
 
-/// The `scene` as seen from a place this many metres from the nearest entrance with each kind of [`Door`].
+/// The `scene` as seen from a place this many metres from the nearest entrance with each kind of [`Door`](crate::internal::Door).
 pub fn with_doors(scene: Scene, doors_m: Option<[f64; 3]>) -> Scene {
     Scene { entrance_m: doors_m.and_then(|it| it.into_iter().reduce(f64::min)), doors_m, ..scene }
 }

@@ -1,69 +1,13 @@
 //! Evidence from the sensors that a home already has.
 
 use crate::{
-    belief::Classes, filter::Filter, kinematics::between, scene::Scene, seat::lasting,
-    track::Track, tunables::TUNABLES,
+    belief::Classes, doors::Departure, filter::Filter, kinematics::between, track::Track,
+    tunables::TUNABLES,
 };
 use rti_model::{Peak, Point};
 
 /// The way into a sensor's area is searched in this many steps.
 const STEPS: u32 = 8;
-
-/// What a sensor says of the door of an entrance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Door {
-    /// Nothing.
-    Unknown,
-    /// It has stayed shut.
-    Shut,
-    /// It has just opened or shut.
-    Used,
-}
-
-/// Whether a track's person is the one who has gone out by a door. Few radios miss their last steps, so it
-/// goes by time: they walked just before the door was used, and not after. It is never stored.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Departure {
-    /// The probability that they have walked in the last seconds.
-    walked: f64,
-    /// While a door is in use: the probability that they could have been at it when that began.
-    at_door: Option<f64>,
-    /// The seconds for which they have walked since.
-    walked_on_s: f64,
-}
-
-impl Departure {
-    /// How much their place is like an entrance for it, from 0 to 1.
-    pub(crate) fn chance(&self) -> f64 {
-        self.at_door.unwrap_or(0.0) * (1.0 - lasting(2.0 * self.walked_on_s))
-    }
-}
-
-impl Track {
-    /// Lets a sweep pass for its [`Departure`].
-    pub(crate) fn note_doors(&mut self, scene: &Scene) {
-        let has_sensor = |&[_, shut_m, used_m]: &[f64; 3]| shut_m.min(used_m).is_finite();
-        let Some(doors_m) = scene.doors_m.filter(has_sensor) else {
-            return self.departure = Departure::default();
-        };
-        let (used_m, reach_m) = (doors_m[Door::Used as usize], self.reach_m());
-        let (own, Classes { walking, .. }) = (&mut self.departure, self.belief);
-        own.walked = walking.max(own.walked * (-self.period_s / TUNABLES.settling_s).exp());
-        (own.at_door, own.walked_on_s) = match own.at_door {
-            _ if used_m.is_infinite() => (None, 0.0),
-            None => {
-                let is_near = near(used_m, reach_m) * self.belief.person();
-                (Some(is_near.max(own.walked)), 0.0)
-            }
-            at_door => (at_door, own.walked_on_s + walking * self.period_s),
-        };
-    }
-}
-
-/// How near something is that lies so many `metres` away, from 0 to 1.
-pub(crate) fn near(metres: f64, reach_m: f64) -> f64 {
-    (-(metres.max(0.0) / reach_m).powi(2)).exp()
-}
 
 impl Filter {
     /// Takes a sensor's word that the door at a `place` has just opened. Somebody may be leaving. If nobody

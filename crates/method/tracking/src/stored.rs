@@ -1,11 +1,11 @@
 //! The form in which [`Tracks`] are serialised: each track as its [`Memory`].
 
-use crate::{memory::Memory, tracks::Tracks, verdict::Cause};
+use crate::{filter::Filter, memory::Memory, tracks::Tracks, verdict::Cause};
 use rti_model::{Person, Point};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Stored {
+#[derive(Default, Serialize, Deserialize)]
+struct Stored {
     speed_m_per_s: f64,
     last_id: u64,
     memories: Vec<Entry>,
@@ -55,22 +55,19 @@ struct Missing {
     person: Person,
 }
 
-impl From<Tracks> for Stored {
-    fn from(Tracks(filter): Tracks) -> Self {
-        let memories = filter.tracks.iter().filter_map(|it| Some(Entry { memory: it.memory()? }));
-        let (speed_m_per_s, last_id) = (filter.speed_m_per_s, filter.last_id);
-        Self {
-            speed_m_per_s,
-            last_id,
-            memories: memories.collect(),
-            tracks: vec![],
-            missing: vec![],
-        }
+impl Serialize for Tracks {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Filter { speed_m_per_s, last_id, ref tracks, .. } = self.0;
+        let memories =
+            tracks.iter().filter_map(|it| Some(Entry { memory: it.memory()? })).collect();
+        Stored { speed_m_per_s, last_id, memories, ..Stored::default() }.serialize(serializer)
     }
 }
 
-impl From<Stored> for Tracks {
-    fn from(Stored { speed_m_per_s, last_id, memories, tracks, missing }: Stored) -> Self {
+impl<'de> Deserialize<'de> for Tracks {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Stored { speed_m_per_s, last_id, memories, tracks, missing } =
+            Stored::deserialize(deserializer)?;
         let tracks = tracks.iter().filter_map(|OldTrack { id, motion, history, passage }| {
             let is_person = passage.is_reported && history.dismissed.is_none();
             let (position, strength) = (motion.position, history.shape.strength);
@@ -86,6 +83,6 @@ impl From<Stored> for Tracks {
                 all.remember(memory);
             }
         }
-        all
+        Ok(all)
     }
 }

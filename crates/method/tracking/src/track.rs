@@ -3,16 +3,14 @@
 use crate::{
     belief::{Classes, Surroundings},
     breath::{Breath, Rate},
-    handover::Birth,
-    kinematics::{Kinematics, between},
+    doors::Departure,
+    kinematics::{Kinematics, between, near},
     likelihood::Sweep,
     parameters::Parameters,
     scene::Scene,
     seat::{Seat, lasting},
-    sensors::{Departure, near},
     tunables::TUNABLES,
     verdict::{Arrival, Cause, Place, Verdict},
-    walls::Stopped,
 };
 use rti_model::{Peak, PeakEvidence, Person, PersonState, Point, internal::BREATH_WINDOW_S};
 
@@ -47,6 +45,26 @@ pub(crate) struct Company {
     pub moves: f64,
     /// That one of them casts a shadow.
     pub shows: f64,
+}
+
+/// Where a track began, or began to move.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Birth {
+    /// Where.
+    pub position: Point,
+    /// How much that place was like an entrance. It is far above 1 after an outage.
+    pub entrance: f64,
+    /// The seconds since then.
+    pub since_s: f64,
+}
+
+/// Where a track is reported while a wall lies between that place and its peaks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stopped {
+    /// On the side of the wall that it came from.
+    pub position: Point,
+    /// The seconds for which it has been behind the wall, each weighed by how surely.
+    pub behind_s: f64,
 }
 
 /// One track of the filter.

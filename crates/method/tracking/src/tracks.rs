@@ -1,25 +1,20 @@
 //! The filter with its default parameters, for programs that bring their own peaks.
 
 use crate::{
+    belief::MIN_PROBABILITY,
     filter::Filter,
     memory::Memory,
     parameters::Parameters,
     scene::Scene,
-    stored::Stored,
     track::Track,
     verdict::{Place, Verdict},
 };
 use rti_model::{Peak, PeakEvidence, Person, Point};
-use serde::{Deserialize, Serialize};
-
-/// A track counts as a person from this probability on, as by the default of `zones.min_probability`.
-pub(crate) const MIN_PROBABILITY: f64 = 0.3;
 
 /// The people on one floor, and the changes in the room that look like people.
 ///
 /// Each track is serialised as its [`Memory`], and so comes back at rest.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(from = "Stored", into = "Stored")]
+#[derive(Clone, Debug)]
 pub struct Tracks(pub(crate) Filter);
 
 /// The filter that `tracks` are.

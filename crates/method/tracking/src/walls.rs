@@ -3,17 +3,11 @@
 //! The filter itself follows the peaks wherever they go. A track that a wall kept from its peak would lose
 //! its person, and leave a ghost. So walls bear on where somebody is reported, and never on whether.
 
-use crate::{track::Track, tunables::TUNABLES};
+use crate::{
+    track::{Stopped, Track},
+    tunables::TUNABLES,
+};
 use rti_model::{Point, Segment, internal::stop_at_walls};
-
-/// Where a track is reported while a wall lies between that place and its peaks.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stopped {
-    /// On the side of the wall that it came from.
-    pub position: Point,
-    /// The seconds for which it has been behind the wall, each weighed by how surely.
-    pub behind_s: f64,
-}
 
 impl Track {
     /// Its position, unless a wall has stopped it.
