@@ -98,28 +98,15 @@ impl Classes {
     ) -> f64 {
         let Self { absent, walking, still, hidden, object, flutter } = *self;
         let (p, within) = (parameters, |rate: f64| chance(rate, elapsed_s));
-        let Surroundings {
-            entrance,
-            exit,
-            slip,
-
-            hiding,
-            unheard,
-            settled,
-            unannounced,
-            echoes,
-            others,
-            stay_s,
-            breathed,
-        } = *place;
+        let Surroundings { slip, hiding, unannounced, echoes, others, .. } = *place;
 
         let stop_rate = 1.0 / TUNABLES.persistence_s;
-        let leave_rate = p.leave_rate * exit * (1.0 - settled);
+        let leave_rate = p.leave_rate * place.exit * (1.0 - place.settled);
         let ended = walking * within(leave_rate + stop_rate).min(0.5);
         let leaving = ended * leave_rate / (leave_rate + stop_rate);
-        let left = leaving * (1.0 - breathed);
+        let left = leaving * (1.0 - place.breathed);
         let stopped = ended - left;
-        let slip_rate = p.slip_rate / (1.0 + p.slip_rate * stay_s);
+        let slip_rate = p.slip_rate / (1.0 + p.slip_rate * place.stay_s);
         let slipped = hidden * within(slip_rate * slip * slip * (-2.0 * echoes.max(0.0)).exp());
         let shift = within(p.shift_rate);
         let (faded, shown) = (still * shift * hiding.sqrt(), (hidden - slipped) * shift);
@@ -128,8 +115,8 @@ impl Classes {
         let vanished = object * within(p.shift_rate + stop_rate * others);
         // Something new begins only where nothing was. It does not take over another's shadow.
         let vacant = absent * absent;
-        let came = vacant * within(p.birth_rate * entrance);
-        let found = vacant * unheard * p.unheard_chance.powi(2);
+        let came = vacant * within(p.birth_rate * place.entrance);
+        let found = vacant * place.unheard * p.unheard_chance.powi(2);
         // A slow sweep may hold a whole arrival, so its length speaks no more for a thing than for a person.
         let began = vacant * chance(p.thing_rate, elapsed_s.min(TUNABLES.usual_period_s.1));
         let (appeared, began) = (began * unannounced, began * (1.0 - unannounced));

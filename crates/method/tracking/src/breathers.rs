@@ -48,12 +48,7 @@ impl Track {
         self.belief.still += chance * (object + flutter);
         // Successive windows overlap, so all but the first count for less.
         let nats = nats.min(p.sweep_nats / if seen_s > 0.0 { 2.0 } else { 1.0 });
-        self.belief.update(Classes {
-            walking: nats,
-            still: nats,
-            hidden: nats,
-            ..Classes::default()
-        });
+        self.belief.update(Classes::for_person(nats));
     }
 
     /// The share of its probability of a person that its breath has given.

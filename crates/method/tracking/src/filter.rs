@@ -54,20 +54,9 @@ impl Filter {
         }
     }
 
-    /// Takes one sweep's peaks. The sweep speaks for the places that are `observed`: a track
-    /// elsewhere may take a peak, and is otherwise left as it is.
+    /// Takes one sweep's peaks, on a floor with `walls`. The sweep covers the places that are `observed`.
+    /// A track elsewhere may take a peak, and is otherwise left as it is.
     /// `scene_at` gives the scene of the region around a place, with this sweep in it.
-    pub fn observe(
-        &mut self,
-        time_s: f64,
-        peaks: &[PeakEvidence],
-        observed: impl Fn(Point) -> bool,
-        scene_at: impl Fn(Point) -> Scene,
-    ) {
-        self.observe_among(&[], time_s, peaks, observed, scene_at);
-    }
-
-    /// Like [`Filter::observe`], on a floor with `walls`.
     pub fn observe_among(
         &mut self,
         walls: &[Segment],

@@ -37,26 +37,21 @@ impl Track {
     pub(crate) fn stayer(&self, scene: &Scene, p: &Parameters) -> Option<Self> {
         let still = p.unheard_chance * lasting(self.seat.shown_s) * self.belief.person();
         let (position, object) = (self.seat.position, still * p.unheard_chance);
-        (scene.entrance_m.is_none() && self.has_left_seat() && still > p.unheard_chance / 2.0).then(
-            || Self {
-                id: None,
-                belief: Classes {
-                    absent: 1.0 - still - object,
-                    still,
-                    object,
-                    ..Classes::default()
-                },
-                motion: Kinematics { position, velocity: Point::default(), ..self.motion },
-                rest: position,
-                stopped: None,
-                birth: None,
-                breath: None,
-                rate: None,
-                // It is not missed before the imager has been told of it.
-                visibility: 0.0,
-                ..self.clone()
-            },
-        )
+        let may_stay =
+            scene.entrance_m.is_none() && self.has_left_seat() && still > p.unheard_chance / 2.0;
+        may_stay.then(|| Self {
+            id: None,
+            belief: Classes { absent: 1.0 - still - object, still, object, ..Classes::default() },
+            motion: Kinematics { position, velocity: Point::default(), ..self.motion },
+            rest: position,
+            stopped: None,
+            birth: None,
+            breath: None,
+            rate: None,
+            // A missing peak must not count against the track until the imager knows of it.
+            visibility: 0.0,
+            ..self.clone()
+        })
     }
 
     /// The odds that it shows the person of an `old` track, against what else its `birth` may have been.

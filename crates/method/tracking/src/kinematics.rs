@@ -61,8 +61,7 @@ impl Kinematics {
         let (position_gain, velocity_gain) =
             (self.position_variance / total, self.covariance / total);
         let (dx, dy) = (peak.position.x - self.position.x, peak.position.y - self.position.y);
-        self.position =
-            Point::new(self.position.x + position_gain * dx, self.position.y + position_gain * dy);
+        self.position = between(self.position, peak.position, position_gain);
         self.velocity =
             Point::new(self.velocity.x + velocity_gain * dx, self.velocity.y + velocity_gain * dy);
         self.velocity_variance -= velocity_gain * self.covariance;

@@ -158,7 +158,7 @@ impl Filter {
     /// Whether somebody has lately walked in the network. That drowns a breath, and pacing up and down has a
     /// rhythm of its own. So no breath then begins, and none is missed.
     fn is_stirred(&self, search: &Search) -> bool {
-        let walks = |it: &&Track| it.belief.person() > 0.5 && it.is_stirred();
+        let walks = |it: &&Track| it.belief.person() > 0.5 && it.has_just_walked();
         self.tracks.iter().filter(walks).any(|it| search.covers(it.motion.position))
     }
 
@@ -219,10 +219,8 @@ impl Filter {
                 && others.all(|it| nearness(it.0) < nearness(own) / TUNABLES.clear_odds)
         };
         let own = |&(index, _): &(usize, f64)| {
-            (
-                index,
-                Vec::from_iter(rhythm.carriers.iter().copied().filter(|it| passes_only(index, it))),
-            )
+            let carriers = rhythm.carriers.iter().copied().filter(|it| passes_only(index, it));
+            (index, Vec::from_iter(carriers))
         };
         // One such link may be an echo.
         let shares = Vec::from_iter(people.iter().map(own).filter(|it| it.1.len() > 1));

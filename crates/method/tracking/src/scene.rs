@@ -45,12 +45,6 @@ impl Scene {
         Self { group, ..self }
     }
 
-    /// The scene as seen from a place this many metres from the nearest entrance, if there is any.
-    #[must_use]
-    pub fn with_entrance(self, entrance_m: Option<f64>) -> Self {
-        Self { entrance_m, doors_m: None, ..self }
-    }
-
     /// Takes a sweep's evidence, if the region gives any.
     pub fn add(&mut self, time_s: f64, evidence: Option<AreaEvidence>) {
         let elapsed_s = self.time_s.map_or(0.0, |last| time_s - last);

@@ -275,7 +275,7 @@ impl Track {
     }
 
     /// Whether it has moved about within the seconds in which a breath could have shown.
-    pub(crate) fn is_stirred(&self) -> bool {
+    pub(crate) fn has_just_walked(&self) -> bool {
         self.has_walked() && self.seat.since_s < BREATH_WINDOW_S
     }
 

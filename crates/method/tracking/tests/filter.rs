@@ -4,12 +4,17 @@
 use rti_model::{AreaEvidence, Count, Peak, PeakEvidence, Point};
 use rti_tracking::{
     Scene,
-    internal::{Classes, Filter, Parameters, Track, add_after_outage},
+    internal::{Classes, Filter, Parameters, Track, add_after_outage, with_doors},
 };
 
 const PERIOD_S: f64 = 0.5;
 const DOOR: Point = Point::new(0.0, 0.0);
 const BED: Point = Point::new(5.0, 0.0);
+
+/// The scene as seen from so many `metres` from an entrance that has no sensor.
+fn with_entrance(scene: Scene, metres: f64) -> Scene {
+    with_doors(scene, Some([metres, f64::INFINITY, f64::INFINITY]))
+}
 
 /// A floor with one region and one entrance.
 struct Room {
@@ -32,8 +37,8 @@ impl Room {
         let mut area = AreaEvidence::default();
         area.changes = Count { set: peak.map_or(0.0, |it| 2.0 * it.changes.set), of: 200.0 };
         add_after_outage(&mut self.scene, self.time_s, Some(area), unheard_s);
-        let scene_at = |place: Point| self.scene.with_entrance(Some(place.distance(DOOR)));
-        self.filter.observe(self.time_s, peak.as_slice(), |_| true, scene_at);
+        let scene_at = |place: Point| with_entrance(self.scene, place.distance(DOOR));
+        self.filter.observe_among(&[], self.time_s, peak.as_slice(), |_| true, scene_at);
     }
 
     fn walk(&mut self, from: Point, to: Point) {
@@ -85,7 +90,7 @@ fn a_shadow_from_nowhere_is_a_person_only_after_an_outage() {
 fn a_new_track_outlives_the_sweeps_of_another_network() {
     let mut room = Room::new();
     for step in 0..6 {
-        room.filter.observe(room.time_s + PERIOD_S, &[], |_| false, |_| Scene::new(1));
+        room.filter.observe_among(&[], room.time_s + PERIOD_S, &[], |_| false, |_| Scene::new(1));
         room.sweep(Some(peak(Point::new(0.3 * f64::from(step), 0.0), 6.0, 12.0)), 0.0);
     }
     assert!(room.people() > 0.9, "{}", room.people());
@@ -136,10 +141,10 @@ fn the_echoes_of_somebody_who_stays_make_no_second_person_of_a_doubtful_track_be
         age_s: 3000.0,
         ..Track::new(&echo.peak, 1.0)
     });
-    let (before, scene) = (room.people(), room.scene.with_entrance(Some(5.0)));
+    let (before, scene) = (room.people(), with_entrance(room.scene, 5.0));
     for step in 1..2400 {
         let time_s = room.time_s + PERIOD_S * f64::from(step);
-        room.filter.observe(time_s, &[peak(BED, 40.0, 0.0), echo], |_| true, |_| scene);
+        room.filter.observe_among(&[], time_s, &[peak(BED, 40.0, 0.0), echo], |_| true, |_| scene);
     }
     assert!((0.99..before).contains(&room.people()), "{}", room.people());
 }
