@@ -108,8 +108,8 @@ impl Filter {
                 * other.belief.person()
                 * near(gap_m - own.reach_m(), other.reach_m())
         };
-        // It is old after some ten minutes. Sooner, the second person of a couple would be missed more often.
-        lasting(own.age_s / 60.0) * self.around(index).map(explains).fold(0.0, f64::max)
+        let is_old = lasting(own.age_s / (TUNABLES.old_track_s / TUNABLES.settling_s));
+        is_old * self.around(index).map(explains).fold(0.0, f64::max)
     }
 
     /// The track whose person has most likely gone on as the one at `index`, and the odds.

@@ -19,6 +19,9 @@ rti_model::tunables! {
     body_m: f64 = 0.6,
     /// The time over which a pattern counts as lasting: a shadow at one place, or flutter. *Chosen.*
     settling_s: f64 = 10.0,
+    /// From about this age on, a track's evidence may be put down to the echoes of a person beside it.
+    /// With a shorter time, the second person of a couple would be missed more often. *Chosen.*
+    old_track_s: f64 = 600.0,
     /// A link shows a breath less by a factor of e with each such excess of the path by the person. *Chosen.*
     breath_excess_m: f64 = 0.5,
     /// Echoes show it on any link with this share of that chance. *Chosen.*
