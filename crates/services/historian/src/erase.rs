@@ -1,12 +1,12 @@
-//! Gaps in the history: where recording stopped, what was erased, and what has expired.
+//! Deletes the rows that a user erases, and those that have expired.
 
 use crate::{
     file::{Result, has_table, ids, set_until_ms, until_ms},
+    gap::{begin_gap, carry_over},
     motion::LONGEST_ROW_MS,
     progress::Progress,
-    thinning::LOOK_BACK_MS,
 };
-use rusqlite::{Connection, OptionalExtension, params};
+use rusqlite::{Connection, OptionalExtension};
 use std::{ops::Range, path::Path};
 
 /// The tables whose rows have a time, and the column that comes before it in their keys.
@@ -22,58 +22,6 @@ const ERASED: &str = "erased";
 /// The most rows of one floor's positions, or of one zone's states, that expire at a time. It bounds
 /// how long the historian does not listen.
 const MAX_EXPIRED_ROWS: i64 = 2000;
-
-/// Makes everything unknown from `time_ms` on, until later rows say otherwise.
-pub(crate) fn begin_gap(db: &Connection, time_ms: i64, reason: &str) -> Result<()> {
-    db.execute(
-        "INSERT OR IGNORE INTO states (zone, time_ms, reason) SELECT id, ?1, ?2 FROM zones
-         WHERE (SELECT reason IS NOT ?2 FROM states WHERE zone = id AND time_ms < ?1
-                ORDER BY time_ms DESC LIMIT 1)",
-        params![time_ms, reason],
-    )?;
-    end_positions(db, time_ms)
-}
-
-/// The same for the floors alone.
-pub(crate) fn end_positions(db: &Connection, time_ms: i64) -> Result<()> {
-    db.execute(
-        "INSERT OR IGNORE INTO coverage SELECT id, ?1, NULL FROM floors
-         WHERE (SELECT unknown_regions IS NOT NULL FROM coverage WHERE floor = id AND time_ms < ?1
-                ORDER BY time_ms DESC LIMIT 1)",
-        [time_ms],
-    )?;
-    copy_people(db, time_ms, "NULL, NULL, NULL")
-}
-
-/// Gives everybody who was there just before `time_ms` a row at that time, with these `columns`.
-fn copy_people(db: &Connection, time_ms: i64, columns: &str) -> Result<()> {
-    // Beside max(), SQLite takes the other columns from the row that has the maximum.
-    let mut copy = db.prepare_cached(&format!(
-        "INSERT OR IGNORE INTO positions SELECT floor, ?2, track, {columns} FROM
-         (SELECT *, max(time_ms) FROM positions
-          WHERE floor = ?1 AND time_ms >= ?3 AND time_ms < ?2 GROUP BY track)
-         WHERE x_cm IS NOT NULL"
-    ))?;
-    for floor in ids(db, "floors")? {
-        copy.execute([floor, time_ms, time_ms.saturating_sub(LOOK_BACK_MS)])?;
-    }
-    Ok(())
-}
-
-/// Repeats what held at `time_ms` in rows of that time, so that the earlier ones can go.
-fn carry_over(db: &Connection, time_ms: i64) -> Result<()> {
-    db.execute(
-        "INSERT OR IGNORE INTO states SELECT zone, ?1, count, unsure, reason FROM zones CROSS JOIN states
-         ON zone = id AND time_ms = (SELECT max(time_ms) FROM states WHERE zone = id AND time_ms < ?1)",
-        [time_ms],
-    )?;
-    db.execute(
-        "INSERT OR IGNORE INTO coverage SELECT floor, ?1, unknown_regions FROM floors CROSS JOIN coverage
-         ON floor = id AND time_ms = (SELECT max(time_ms) FROM coverage WHERE floor = id AND time_ms < ?1)",
-        [time_ms],
-    )?;
-    copy_people(db, time_ms, "x_cm, y_cm, state")
-}
 
 fn delete(db: &Connection, period: Range<i64>) -> Result<usize> {
     if has_table(db, "motion")? {

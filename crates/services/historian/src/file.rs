@@ -1,6 +1,6 @@
 //! The SQLite file: where it is, its version, and what can go wrong with it.
 
-use crate::{ROLE, keeping};
+use crate::ROLE;
 use rti_site::Name;
 use rusqlite::{Connection, ErrorCode, OpenFlags, ffi};
 use rustix::process::{Resource, getrlimit};
@@ -124,10 +124,14 @@ pub(crate) fn create(path: &Path) -> Result<Connection> {
     }
     let db = prepare(db)?;
     db.pragma_update_and_check(None, "journal_mode", "WAL", |_| Ok(()))?;
-    keeping::add_tables(&db)?;
+    add_keeping_tables(&db)?;
     db.execute_batch(include_str!("breaths.sql"))?;
     db.execute_batch(include_str!("motion.sql"))?;
     Ok(db)
+}
+
+pub(crate) fn add_keeping_tables(db: &Connection) -> Result<()> {
+    Ok(db.execute_batch(include_str!("keeping.sql"))?)
 }
 
 /// Opens a file that exists.

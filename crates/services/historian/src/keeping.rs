@@ -46,10 +46,6 @@ impl Notice {
     }
 }
 
-pub(crate) fn add_tables(db: &Connection) -> Result<()> {
-    Ok(db.execute_batch(include_str!("keeping.sql"))?)
-}
-
 pub(crate) fn days_to_ms(days: f64) -> i64 {
     (days * DAY_MS as f64) as i64
 }

@@ -12,6 +12,7 @@ mod entry;
 mod erase;
 mod export;
 mod file;
+mod gap;
 mod keeping;
 mod motion;
 mod progress;

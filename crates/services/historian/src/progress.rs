@@ -5,8 +5,8 @@
 //! writes out only now and then. Without that file, the history ends at its last commit.
 
 use crate::{
-    erase,
     file::{self, OWNER_ONLY, Result},
+    gap,
 };
 use rusqlite::Connection;
 use std::{
@@ -70,7 +70,7 @@ impl Progress {
     /// Moves it into the database. Positions that were not committed become a gap.
     pub(crate) fn commit(self, db: &Connection) -> Result<()> {
         if self.floors_ms < self.zones_ms {
-            erase::end_positions(db, self.floors_ms)?;
+            gap::end_positions(db, self.floors_ms)?;
         }
         if self.committed_ms < self.zones_ms {
             file::set_until_ms(db, self.zones_ms)?;

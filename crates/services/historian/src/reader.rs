@@ -3,12 +3,12 @@
 use crate::{
     entry::TOTAL,
     file::{self, Error},
+    gap::NOT_RECORDED,
     keeping,
     motion::LONGEST_ROW_MS,
     progress::Progress,
     room,
     thinning::LOOK_BACK_MS,
-    writer::NOT_RECORDED,
 };
 use rti_settings::internal::Calendar;
 use rusqlite::{Connection, TransactionBehavior, params};
@@ -281,7 +281,7 @@ impl History {
     /// Keeps only the last `keep_days` of recorded time from now on, without the warning that the
     /// historian gives of a shorter time. Returns the number of rows that it erased.
     pub fn expire(&mut self, keep_days: f64) -> Result<usize> {
-        keeping::add_tables(&self.db)?;
+        file::add_keeping_tables(&self.db)?;
         let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let oldest_ms = keeping::confirm(&db, keeping::days_to_ms(keep_days))?;
         db.commit()?;

@@ -4,12 +4,13 @@ use crate::{
     breaths::Breaths,
     entry::{Entry, Event, State, key_of},
     file,
+    gap::NOT_RECORDED,
     keeping::{self, DAY_MS, Notice},
     motion::MotionRows,
     query::Queries,
     thinning::Thinning,
     time::{CLOCK_STEP_MS, local_time, unix_ms},
-    writer::{NOT_RECORDED, Writer},
+    writer::Writer,
 };
 use rti_site::{Name, Site, internal::Scope};
 use rti_wire::{

@@ -1,6 +1,6 @@
 //! Tries an alert's rule on the past.
 
-use crate::{Error, History, entry::key_of, time::HOUR_MS, times::Times};
+use crate::{Error, History, entry::key_of, gap::NOT_RECORDED, time::HOUR_MS, times::Times};
 use rti_settings::Condition;
 use rti_site::internal::Scope;
 use rti_zones::internal::{AlertState, Presence, Rule, Timer};
@@ -31,8 +31,7 @@ pub fn episodes(history: &History, rule: &Rule, period: Range<i64>) -> Result<Ve
     if rule.when == Condition::Still {
         moving = history.motion(&key_of(&rule.scope), whole.clone())?.into_iter().collect();
         let spans = history.spans(&key_of(&Scope::Site), whole.clone())?.into_iter();
-        let without_motion =
-            spans.filter(|span| span.reason.as_deref() == Some(crate::writer::NOT_RECORDED));
+        let without_motion = spans.filter(|span| span.reason.as_deref() == Some(NOT_RECORDED));
         unknown = without_motion.map(|span| span.time_ms).chain(unknown.0).collect();
     }
     let periods = [&occupied, &unknown, &moving].into_iter().flat_map(|times| &times.0);

@@ -5,12 +5,12 @@ use crate::{
     entry::{self, Entry},
     erase,
     file::{self, Error, Result},
+    gap::{NOT_RECORDED, begin_gap},
     keeping::{self, Notice},
     progress::Progress,
     room,
     time::{CLOCK_STEP_MS, local_time},
 };
-
 use rusqlite::{Connection, TransactionBehavior};
 use std::{fs::File, mem, ops::Range, path::PathBuf, time::Duration};
 
@@ -21,8 +21,6 @@ const MAX_PENDING: usize = 200_000;
 const POSITIONS_WAIT_MS: i64 = 60_000;
 /// The longest time between two commits, in milliseconds.
 const COMMIT_WITHIN_MS: i64 = 600_000;
-/// Why a zone is unknown while the historian does not run.
-pub(crate) const NOT_RECORDED: &str = "not-recorded";
 
 /// Entries without a gap between them.
 struct Run {
@@ -270,7 +268,7 @@ impl Writer {
 /// Writes a run to a file that ends at `until_ms`.
 fn write_run(db: &Connection, until_ms: i64, run: &Run) -> Result<()> {
     if let Some(reason) = run.gap {
-        erase::begin_gap(db, until_ms, reason)?;
+        begin_gap(db, until_ms, reason)?;
         keeping::add_gap(db, until_ms..run.time_ms.start)?;
     }
     for (time_ms, name, entry) in &run.entries {
