@@ -56,6 +56,11 @@ pub enum Error {
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
+    /// An error that has no variant of its own.
+    pub(crate) fn other(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Io(io::Error::other(cause))
+    }
+
     pub(crate) fn is_lack_of_room(&self) -> bool {
         matches!(self, Self::DiskFull | Self::SizeLimit(_))
     }

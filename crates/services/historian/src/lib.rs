@@ -21,16 +21,18 @@ mod reader;
 mod room;
 mod selection;
 mod service;
+mod sheet;
 mod thinning;
 mod time;
 mod times;
 mod trial;
 mod writer;
 
-pub use export::{Format, Table};
+pub use export::Table;
 pub use file::{Error, path};
 pub use reader::{History, Period, Span};
 pub use service::Historian;
+pub use sheet::Format;
 pub use time::{InvalidTime, Unit, local_time, parse_time, unix_ms};
 
 /// The role in its status, and the name of its folder.
