@@ -4,8 +4,8 @@
 use crate::{
     erase,
     file::{self, Result},
-    keeping::{self, DAY_MS},
-    time::CLOCK_STEP_MS,
+    keeping,
+    time::{CLOCK_STEP_MS, DAY_MS},
 };
 use rusqlite::{Connection, OptionalExtension, TransactionBehavior};
 use std::{ops::Range, path::Path};

@@ -1,6 +1,6 @@
 //! What is kept of a zone or a floor, and the rows that it becomes.
 
-use crate::file::Result;
+use crate::file::{self, Result};
 use rti_model::PersonState;
 use rti_site::internal::Scope;
 use rti_wire::pb;
@@ -120,9 +120,8 @@ fn id_of(db: &Connection, table: &str, name: &str) -> Result<i64> {
 
 /// Brings the zone's open stays in line with those of its state.
 fn write_missed_events(db: &Connection, zone: i64, time_ms: i64, stays: &[pb::Stay]) -> Result<()> {
-    let mut select = db.prepare_cached("SELECT stay, track FROM open_stays WHERE zone = ?1")?;
-    let open = select.query_map([zone], |row| Ok((row.get(0)?, row.get(1)?)))?;
-    let open: Vec<(i64, i64)> = open.collect::<rusqlite::Result<_>>()?;
+    let select = "SELECT stay, track FROM open_stays WHERE zone = ?1";
+    let open: Vec<(i64, i64)> = file::rows(db, select, [zone], |row| row.try_into())?;
     let now: Vec<_> = stays.iter().map(|stay| (stay.id as i64, stay.track as i64)).collect();
     for (is_enter, these, others) in [(false, &open, &now), (true, &now, &open)] {
         for &(stay, track) in these.iter().filter(|it| others.iter().all(|other| other.0 != it.0)) {
@@ -148,15 +147,14 @@ fn write_event(
     if repeat.exists(params![zone, time_ms - REPEAT_WITHIN_MS, stay, kind])? {
         return Ok(());
     }
-    if !is_enter {
+    if is_enter {
+        let mut open = db.prepare_cached("INSERT OR IGNORE INTO open_stays VALUES (?1, ?2, ?3)")?;
+        if open.execute([zone, stay, track])? == 0 {
+            return Ok(());
+        }
+    } else {
         db.prepare_cached("DELETE FROM open_stays WHERE zone = ?1 AND stay = ?2")?
             .execute([zone, stay])?;
-    } else if db
-        .prepare_cached("INSERT OR IGNORE INTO open_stays VALUES (?1, ?2, ?3)")?
-        .execute([zone, stay, track])?
-        == 0
-    {
-        return Ok(());
     }
     db.prepare_cached("INSERT INTO events VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)")?
         .execute(params![zone, time_ms, stay, kind, track, dwell_s, is_late])?;

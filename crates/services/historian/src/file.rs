@@ -2,7 +2,7 @@
 
 use crate::ROLE;
 use rti_site::Name;
-use rusqlite::{Connection, ErrorCode, OpenFlags, ffi};
+use rusqlite::{Connection, ErrorCode, OpenFlags, Params, Row, ffi};
 use rustix::process::{Resource, getrlimit};
 use std::{
     fs, io,
@@ -238,9 +238,17 @@ pub(crate) fn has_table(db: &Connection, table: &str) -> Result<bool> {
     Ok(db.prepare_cached("SELECT 1 FROM main.sqlite_schema WHERE name = ?1")?.exists([table])?)
 }
 
+/// Every row that the `sql` selects, as `read` gives it.
+pub(crate) fn rows<T>(
+    db: &Connection,
+    sql: &str,
+    values: impl Params,
+    read: fn(&Row) -> rusqlite::Result<T>,
+) -> Result<Vec<T>> {
+    Ok(db.prepare_cached(sql)?.query_map(values, read)?.collect::<rusqlite::Result<_>>()?)
+}
+
 /// The ids in the table `zones` or `floors`.
 pub(crate) fn ids(db: &Connection, table: &str) -> Result<Vec<i64>> {
-    let mut select = db.prepare_cached(&format!("SELECT id FROM {table}"))?;
-    let ids = select.query_map([], |row| row.get(0))?;
-    Ok(ids.collect::<rusqlite::Result<_>>()?)
+    rows(db, &format!("SELECT id FROM {table}"), [], |row| row.get(0))
 }

@@ -1,17 +1,19 @@
 //! When rows expire. A row's age is the time that was recorded after it, so a clock that jumps adds
 //! none. A shorter `history.keep_days` takes effect only after a warning.
 
-use crate::file::{self, Result};
-use rusqlite::{Connection, OptionalExtension, params};
+use crate::{
+    file::{self, Result},
+    time::{DAY_MS, HOUR_MS},
+};
+use rusqlite::{Connection, OptionalExtension};
 use std::ops::Range;
 
-pub(crate) const DAY_MS: i64 = 86_400_000;
 /// The recorded time for which a shorter setting is warned of: long enough to be seen in a home
 /// that is looked after once a week.
 const WARNING_MS: i64 = 7 * DAY_MS;
 /// A file that does not say how much it keeps was kept for longer than the setting asks, if it
 /// exceeds that by this much. A historian may be an hour behind with its expiry.
-const OVERDUE_MS: i64 = 7_200_000;
+const OVERDUE_MS: i64 = 2 * HOUR_MS;
 
 /// What is kept now.
 pub(crate) struct Keeping {
@@ -125,11 +127,8 @@ pub(crate) fn follow(db: &Connection, asked_ms: i64) -> Result<Keeping> {
 /// The columns of the table `keeping`.
 type Row = (i64, Option<i64>, Option<i64>);
 
-fn store(db: &Connection, (keep_ms, shorter_ms, asked_at_ms): Row) -> Result<()> {
+fn store(db: &Connection, row: Row) -> Result<()> {
     db.execute("DELETE FROM keeping", [])?;
-    db.execute(
-        "INSERT INTO keeping VALUES (?1, ?2, ?3)",
-        params![keep_ms, shorter_ms, asked_at_ms],
-    )?;
+    db.execute("INSERT INTO keeping VALUES (?1, ?2, ?3)", row)?;
     Ok(())
 }

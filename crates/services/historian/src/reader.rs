@@ -2,7 +2,7 @@
 
 use crate::{
     entry::TOTAL,
-    file::{self, Error},
+    file::{self, Result},
     gap::NOT_RECORDED,
     keeping,
     motion::LONGEST_ROW_MS,
@@ -19,14 +19,12 @@ use std::{
     time::Duration,
 };
 
-type Result<T> = std::result::Result<T, Error>;
-
-/// How long erasing waits for the historian and for readers.
+/// How long it waits while another program has locked the file.
 const TIMEOUT: Duration = Duration::from_secs(20);
 
 /// A site's history. Times are milliseconds of Unix time.
 pub struct History {
-    db: Connection,
+    pub(crate) db: Connection,
     path: PathBuf,
     /// The time zone of its exports.
     pub(crate) calendar: Calendar,
@@ -95,17 +93,15 @@ impl History {
         Ok(file::first_ms(&self.db)?..self.progress()?.zones_ms)
     }
 
-    fn progress(&self) -> Result<Progress> {
+    pub(crate) fn progress(&self) -> Result<Progress> {
         Progress::read(&self.db, &self.path)
     }
 
     /// Every zone that it has, with its last label.
     pub fn zones(&self) -> Result<BTreeMap<String, String>> {
-        let mut select = self
-            .db
-            .prepare("SELECT name, coalesce(label, name) FROM zones WHERE instr(name, ?1) = 0")?;
-        let rows = select.query_map([TOTAL], |row| Ok((row.get(0)?, row.get(1)?)))?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        let select = "SELECT name, coalesce(label, name) FROM zones WHERE instr(name, ?1) = 0";
+        let rows = file::rows(&self.db, select, [TOTAL], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        Ok(BTreeMap::from_iter(rows))
     }
 
     /// A zone's states, which cover `period` without a gap.
@@ -188,15 +184,13 @@ impl History {
     }
 
     pub(crate) fn events(&self, zone: &str, period: Range<i64>) -> Result<Vec<EventRow>> {
-        let mut select = self.db.prepare_cached(
+        let select =
             "SELECT time_ms, stay, event, track, dwell_s, late FROM zones CROSS JOIN events ON zone = id
-             WHERE name = ?1 AND time_ms >= ?2 AND time_ms < ?3 ORDER BY time_ms",
-        )?;
-        let rows = select.query_map(params![zone, period.start, period.end], |row| {
+             WHERE name = ?1 AND time_ms >= ?2 AND time_ms < ?3 ORDER BY time_ms";
+        file::rows(&self.db, select, params![zone, period.start, period.end], |row| {
             let (time_ms, stay, event, track, dwell_s, is_late) = row.try_into()?;
             Ok(EventRow { time_ms, stay, event, track, dwell_s, is_late })
-        })?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        })
     }
 
     /// A zone's breathing rates in `period`, each with its time.
@@ -204,13 +198,9 @@ impl History {
         if !file::has_table(&self.db, "breaths")? {
             return Ok(Vec::new());
         }
-        let mut select = self.db.prepare_cached(
-            "SELECT time_ms, breaths_per_min FROM zones CROSS JOIN breaths ON zone = id
-             WHERE name = ?1 AND time_ms >= ?2 AND time_ms < ?3 ORDER BY time_ms",
-        )?;
-        let rows =
-            select.query_map(params![zone, period.start, period.end], |row| row.try_into())?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        let select = "SELECT time_ms, breaths_per_min FROM zones CROSS JOIN breaths ON zone = id
+             WHERE name = ?1 AND time_ms >= ?2 AND time_ms < ?3 ORDER BY time_ms";
+        file::rows(&self.db, select, params![zone, period.start, period.end], |row| row.try_into())
     }
 
     /// The times within `period` in which somebody moved in a zone, in order.
@@ -218,14 +208,12 @@ impl History {
         if !file::has_table(&self.db, "motion")? {
             return Ok(Vec::new());
         }
-        let mut select = self.db.prepare_cached(
+        let select =
             "SELECT max(time_ms, ?2), min(time_ms + length_ms, ?3) FROM zones CROSS JOIN motion ON zone = id
              WHERE name = ?1 AND time_ms >= ?2 - ?4 AND time_ms < ?3 AND time_ms + length_ms > ?2
-             ORDER BY time_ms",
-        )?;
+             ORDER BY time_ms";
         let values = params![zone, period.start, period.end, LONGEST_ROW_MS];
-        let rows = select.query_map(values, |row| Ok(row.get(0)?..row.get(1)?))?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        file::rows(&self.db, select, values, |row| Ok(row.get(0)?..row.get(1)?))
     }
 
     /// A floor's unknown regions at the start of `period`, and after each change in it.
@@ -235,17 +223,15 @@ impl History {
         period: Range<i64>,
     ) -> Result<Vec<(i64, Option<String>)>> {
         let until_ms = self.progress()?.floors_ms;
-        let mut select = self.db.prepare_cached(
+        let select =
             "SELECT max(time_ms, ?2), unknown_regions FROM floors CROSS JOIN coverage ON floor = id
              WHERE name = ?1 AND time_ms < ?3 AND time_ms >= coalesce(
                 (SELECT max(time_ms) FROM coverage WHERE floor = id AND time_ms <= ?2), ?2)
-             ORDER BY time_ms",
-        )?;
+             ORDER BY time_ms";
         let values = params![floor, period.start, period.end.min(until_ms)];
-        let rows = select.query_map(values, |row| row.try_into())?;
-        let end = (until_ms < period.end).then(|| Ok((until_ms.max(period.start), None)));
-        let all = [Ok((period.start, None))].into_iter().chain(rows).chain(end);
-        Ok(all.collect::<rusqlite::Result<_>>()?)
+        let rows = file::rows(&self.db, select, values, |row| row.try_into())?;
+        let end = (until_ms < period.end).then(|| (until_ms.max(period.start), None));
+        Ok([(period.start, None)].into_iter().chain(rows).chain(end).collect())
     }
 
     /// Visits a floor's positions in `period` in order, and before them enough to tell who was there.
@@ -263,9 +249,8 @@ impl History {
             select.query(params![floor, period.start.saturating_sub(LOOK_BACK_MS), period.end])?;
         while let Some(row) = rows.next()? {
             let (time_ms, track, x_cm, y_cm, state) = row.try_into()?;
-            if visit(PositionRow { time_ms, track, place_cm: Option::zip(x_cm, y_cm), state })
-                .is_break()
-            {
+            let place_cm = Option::zip(x_cm, y_cm);
+            if visit(PositionRow { time_ms, track, place_cm, state }).is_break() {
                 break;
             }
         }

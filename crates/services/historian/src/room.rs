@@ -55,7 +55,7 @@ pub(crate) fn erase(db: &mut Connection, path: &Path, period: Range<i64>) -> Res
                 erase_in_steps(db, path, &period, &mut rows)?;
             }
         } else {
-            erase_at_once(db, path, &period, &mut rows)?;
+            rows += erase_at_once(db, path, &period)?;
         }
         is_erased = true;
         shrink(db)
@@ -102,7 +102,7 @@ pub(crate) fn empty_log(db: &Connection) -> Result<()> {
     let is_blocked = db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))?;
     if is_blocked {
         let cause = "a program that reads the history keeps the rows on the disk: close it, and erase again";
-        return Err(Error::Io(io::Error::other(cause)));
+        return Err(Error::other(cause));
     }
     Ok(())
 }
@@ -112,17 +112,11 @@ pub(crate) fn reuse_log(db: &Connection) -> Result<()> {
     Ok(db.query_row("PRAGMA wal_checkpoint(RESTART)", [], |_| Ok(()))?)
 }
 
-fn erase_at_once(
-    db: &mut Connection,
-    path: &Path,
-    period: &Range<i64>,
-    rows: &mut usize,
-) -> Result<()> {
+fn erase_at_once(db: &mut Connection, path: &Path, period: &Range<i64>) -> Result<usize> {
     let db = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    let erased = erase::erase(&db, path, period.clone())?;
+    let rows = erase::erase(&db, path, period.clone())?;
     db.commit()?;
-    *rows += erased;
-    Ok(())
+    Ok(rows)
 }
 
 /// The oldest rows go first, so that the history is true after each step.
@@ -155,7 +149,8 @@ fn erase_in_steps(
         }
     }
     reuse_log(db)?;
-    erase_at_once(db, path, period, rows)
+    *rows += erase_at_once(db, path, period)?;
+    Ok(())
 }
 
 fn number(db: &Connection, pragma: &str) -> Result<i64> {

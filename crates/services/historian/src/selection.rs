@@ -3,7 +3,7 @@
 use crate::{Error, History, Unit, entry::key_of};
 use rti_settings::internal::Calendar;
 use rti_site::{Name, Site, internal::Scope};
-use std::{collections::BTreeMap, io};
+use std::collections::BTreeMap;
 
 /// Gives a history's exports the time zone and the floors of a site.
 pub fn of_site(mut history: History, site: &Site) -> History {
@@ -36,17 +36,11 @@ pub fn select(
     let mut zones = history.zones()?;
     zones.extend(site.zones.iter().map(|zone| (zone.id.to_string(), zone.label.clone())));
     let missing = |what: &str, id: &Name, known: Vec<&str>| {
-        Error::Io(io::Error::other(format!(
-            "there is no {what} `{id}`; there are: {}",
-            known.join(", ")
-        )))
+        Error::other(format!("there is no {what} `{id}`; there are: {}", known.join(", ")))
     };
-    if let Some(id) = floors.iter().find(|id| site.floors.iter().all(|floor| floor.id != **id)) {
-        return Err(missing(
-            "floor",
-            id,
-            site.floors.iter().map(|floor| floor.id.as_str()).collect(),
-        ));
+    let known_floors = Vec::from_iter(site.floors.iter().map(|floor| floor.id.as_str()));
+    if let Some(id) = floors.iter().find(|id| !known_floors.contains(&id.as_str())) {
+        return Err(missing("floor", id, known_floors));
     }
     let find = |id: &Name| {
         let zone = zones.get(id.as_str()).map(|label| (id.to_string(), label.clone()));

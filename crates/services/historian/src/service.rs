@@ -5,11 +5,11 @@ use crate::{
     entry::{Entry, Event, State, key_of},
     file,
     gap::NOT_RECORDED,
-    keeping::{self, DAY_MS, Notice},
+    keeping::{self, Notice},
     motion::MotionRows,
     query::Queries,
     thinning::Thinning,
-    time::{CLOCK_STEP_MS, local_time, unix_ms},
+    time::{CLOCK_STEP_MS, DAY_MS, local_time, unix_ms},
     writer::Writer,
 };
 use rti_site::{Name, Site, internal::Scope};
@@ -154,9 +154,8 @@ impl Historian {
     fn record_zones(&mut self) {
         let site = self.site.clone();
         let zones = site.zones.iter().map(|it| (Scope::Zone(it.id.clone()), it.label.clone()));
-        for (scope, label) in
-            zones.chain(Scope::totals(&site).map(|it| (it.clone(), it.label(&site))))
-        {
+        let totals = Scope::totals(&site).map(|it| (it.clone(), it.label(&site)));
+        for (scope, label) in zones.chain(totals) {
             self.zones.entry(scope.clone()).or_default();
             self.writer.add(self.time_ms, &key_of(&scope), Entry::Label(label));
             self.record_zone(&scope);
@@ -299,10 +298,8 @@ impl Historian {
     fn clock_notice(&self, now: Duration) -> Option<String> {
         let is_recent = |at: Duration| now.saturating_sub(at) < CLOCK_NOTICE;
         if let Some((_, step_ms)) = self.step.filter(|&(at, _)| is_recent(at)) {
-            return Some(format!(
-                "the clock has stepped by {} s: check that it is right",
-                step_ms / 1000
-            ));
+            let step_s = step_ms / 1000;
+            return Some(format!("the clock has stepped by {step_s} s: check that it is right"));
         }
         let gap = self.writer.first_gap.as_ref().filter(|_| is_recent(Duration::ZERO))?;
         (gap.start > 0 && gap.end - gap.start > DAY_MS).then(|| {
@@ -353,7 +350,6 @@ impl Machine for Historian {
             Message::Rti { name, body: Body::ZoneEvent(it) } => self.record_event(name, it),
             Message::Rti { name, body } => {
                 self.take_status(name, body);
-
                 Ok(())
             }
         }
@@ -361,7 +357,8 @@ impl Machine for Historian {
 
     fn tick(&mut self, now: Duration, out: &mut Outbox) {
         self.advance(now);
-        if self.queries.answer(&self.site.id, out).found_damage {
+        let found_damage = self.queries.answer(&self.site.id, out);
+        if found_damage {
             self.writer.set_aside(self.time_ms);
         }
         if now.saturating_sub(self.committed) >= COMMIT_EVERY {
@@ -386,12 +383,10 @@ impl Machine for Historian {
         let scopes = BTreeSet::from_iter(Scope::all(site));
         for gone in self.zones.keys().filter(|scope| !scopes.contains(scope)) {
             self.motion.take(self.time_ms, gone, false);
-            self.writer.add(self.time_ms, &key_of(gone), Entry::Stays(Vec::new()));
-            self.writer.add(
-                self.time_ms,
-                &key_of(gone),
-                Entry::State(State::Unknown("removed".into())),
-            );
+            for entry in [Entry::Stays(Vec::new()), Entry::State(State::Unknown("removed".into()))]
+            {
+                self.writer.add(self.time_ms, &key_of(gone), entry);
+            }
         }
         self.zones.retain(|scope, _| scopes.contains(scope));
         self.floors = site.floors.iter().map(|it| (it.id.clone(), Thinning::default())).collect();
@@ -404,11 +399,9 @@ impl Machine for Historian {
     fn before_stop(&mut self, _: &mut Outbox) {
         self.record_motion(true);
         self.commit(true);
-        if self.writer.pending() > 0 {
-            tracing::warn!(
-                "{} rows are not yet written, and a stop loses them",
-                self.writer.pending()
-            );
+        let pending = self.writer.pending();
+        if pending > 0 {
+            tracing::warn!("{pending} rows are not yet written, and a stop loses them");
         }
     }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 pub(crate) const MINUTE_MS: i64 = 60_000;
 pub(crate) const HOUR_MS: i64 = 60 * MINUTE_MS;
-const DAY_MS: i64 = 24 * HOUR_MS;
+pub(crate) const DAY_MS: i64 = 24 * HOUR_MS;
 /// The times that are taken: the years 1970 to 2199.
 pub(crate) const VALID_MS: Range<i64> = 0..7_258_118_400_000;
 
@@ -109,11 +109,8 @@ impl Unit {
             let by_the_clock =
                 |length_ms: i64| time_ms + length_ms - local_ms.rem_euclid(length_ms);
             let midnight_in = |days: u32| {
-                Some(
-                    calendar
-                        .midnight(time.date_naive().checked_add_days(Days::new(days.into()))?)?
-                        .max(time_ms + 1),
-                )
+                let date = time.date_naive().checked_add_days(Days::new(days.into()))?;
+                Some(calendar.midnight(date)?.max(time_ms + 1))
             };
             let next_ms = match self {
                 Self::QuarterHour => by_the_clock(HOUR_MS / 4),

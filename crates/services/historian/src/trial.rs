@@ -47,10 +47,8 @@ pub fn episodes(history: &History, rule: &Rule, period: Range<i64>) -> Result<Ve
             () if moving.contains(time_ms) => Presence::Moving,
             () => Presence::Still,
         };
-        match (
-            timer.update(rule, time_ms, presence),
-            episodes.last_mut().filter(|it| it.ended_ms.is_none()),
-        ) {
+        let open = episodes.last_mut().filter(|it| it.ended_ms.is_none());
+        match (timer.update(rule, time_ms, presence), open) {
             (AlertState::On, None) => episodes.push(Episode { raised_ms: time_ms, ended_ms: None }),
             (AlertState::Off, Some(open)) => open.ended_ms = Some(time_ms),
             _ => {}

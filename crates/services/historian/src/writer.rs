@@ -32,15 +32,17 @@ struct Run {
     is_urgent: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Writer {
-    pub path: PathBuf,
+    path: PathBuf,
     db: Option<Connection>,
     lock: Option<File>,
     /// What is not yet in the file. Entries are added to the last.
     runs: Vec<Run>,
     /// Why entries are dropped, until every state is given again.
     interrupted: Option<&'static str>,
-    pending: usize,
+    /// The entries and the gaps in `runs`, which `MAX_PENDING` limits.
+    queued: usize,
     /// Why the last commit failed.
     failure: Option<String>,
     /// Why rows do not expire.
@@ -53,19 +55,7 @@ pub(crate) struct Writer {
 
 impl Writer {
     pub fn new(path: PathBuf) -> Self {
-        let mut writer = Self {
-            path,
-            db: None,
-            lock: None,
-            runs: Vec::new(),
-            interrupted: Some(NOT_RECORDED),
-            pending: 0,
-            failure: None,
-            expiry_failure: None,
-            first_gap: None,
-            damaged_files: Vec::new(),
-            files_ahead: Vec::new(),
-        };
+        let mut writer = Self { path, interrupted: Some(NOT_RECORDED), ..Self::default() };
         writer.list_files_aside();
         writer
     }
@@ -76,14 +66,14 @@ impl Writer {
     }
 
     pub fn add(&mut self, time_ms: i64, name: &str, entry: Entry) {
-        if self.pending >= MAX_PENDING {
+        if self.queued >= MAX_PENDING {
             self.interrupt(NOT_RECORDED);
         }
         if let (None, Some(run)) = (self.interrupted, self.runs.last_mut()) {
             run.is_urgent |= !entry.can_wait();
             run.time_ms.end = run.time_ms.end.max(time_ms + 1);
             run.entries.push((time_ms, name.into(), entry));
-            self.pending += 1;
+            self.queued += 1;
         }
     }
 
@@ -94,17 +84,17 @@ impl Writer {
 
     /// Ends a gap at `time_ms`, and returns whether it did. Every state has to be added again then.
     pub fn begin_again(&mut self, time_ms: i64) -> bool {
-        let has_room = self.pending < MAX_PENDING;
+        let has_room = self.queued < MAX_PENDING;
         let Some(reason) = self.interrupted.take_if(|_| has_room) else { return false };
         let (gap, entries) = (Some(reason), Vec::new());
         self.runs.push(Run { gap, time_ms: time_ms..time_ms, entries, is_urgent: true });
-        self.pending += 1;
+        self.queued += 1;
         true
     }
 
     /// Why history is lost, or kept for too long.
     pub fn failures(&self) -> impl Iterator<Item = String> {
-        let full = (self.pending >= MAX_PENDING && self.failure.is_some())
+        let full = (self.queued >= MAX_PENDING && self.failure.is_some())
             .then(|| format!("{MAX_PENDING} rows wait to be written, and later ones are lost"));
         self.failure.clone().into_iter().chain(full).chain(self.expiry_failure.clone())
     }
@@ -250,7 +240,7 @@ impl Writer {
         }
         db.commit()?;
         let runs = mem::take(&mut self.runs);
-        self.pending = 0;
+        self.queued = 0;
         if !is_written {
             self.interrupt(NOT_RECORDED);
             return Ok(Some(until_ms));

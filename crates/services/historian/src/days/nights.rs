@@ -49,10 +49,8 @@ impl Nights {
         walks: &Times,
     ) -> Result<Self, Error> {
         let of_kind = |kind| {
-            let zones = site
-                .zones
-                .iter()
-                .filter(|it| site.settings.areas.kinds.get(it.id.as_str()) == Some(&kind));
+            let kinds = &site.settings.areas.kinds;
+            let zones = site.zones.iter().filter(|it| kinds.get(it.id.as_str()) == Some(&kind));
             Some(Vec::from_iter(zones.map(|zone| Scope::Zone(zone.id.clone()))))
                 .filter(|it| !it.is_empty())
         };

@@ -102,12 +102,8 @@ pub(crate) fn as_message(days: &[Day]) -> String {
             format!("{}: {text}{}.", it.title(), remark.unwrap_or_default())
         };
         let unknown = day.unknown_text().map(|text| format!(" Nothing is known of {text}."));
-        format!(
-            "{}\n{}{}",
-            day.name(),
-            Measure::ALL.map(part).join(" "),
-            unknown.unwrap_or_default()
-        )
+        let parts = Measure::ALL.map(part).join(" ");
+        format!("{}\n{parts}{}", day.name(), unknown.unwrap_or_default())
     };
     let range = |it: Measure| Some(format!("{}: {}.", it.title(), days.last()?.usual_text(it)?));
     let ranges = Vec::from_iter(Measure::ALL.into_iter().filter_map(range));

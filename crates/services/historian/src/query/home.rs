@@ -5,7 +5,7 @@ use crate::{
     History,
     days::{as_json, as_message, days},
     entry::key_of,
-    time::{HOUR_MS, MINUTE_MS},
+    time::{DAY_MS, MINUTE_MS},
     trial::episodes,
 };
 use rti_settings::{Alert, internal::Calendar};
@@ -21,7 +21,7 @@ use std::ops::Range;
 const STEP_MS: i64 = 5 * MINUTE_MS;
 /// More rooms than a home has. A strip of more could not be read.
 const MAX_ROOMS: usize = 40;
-const MAX_PERIOD_MS: i64 = 62 * 24 * HOUR_MS;
+const MAX_PERIOD_MS: i64 = 62 * DAY_MS;
 const MAX_EPISODES: usize = 100;
 
 /// The day so far at `now_ms`. Each step has the index of the room in which most of it was spent, or

@@ -29,12 +29,6 @@ pub(crate) struct Queries {
     running: Option<(Name, JoinHandle<Answer>)>,
 }
 
-/// What answering has shown of the file.
-#[derive(Default)]
-pub(crate) struct Findings {
-    pub found_damage: bool,
-}
-
 impl Queries {
     pub fn new(path: PathBuf) -> Self {
         Self { path, waiting: VecDeque::new(), running: None }
@@ -44,7 +38,6 @@ impl Queries {
         self.running.is_none() && self.waiting.is_empty()
     }
 
-    /// Takes a query.
     pub fn ask(
         &mut self,
         site: &Arc<Site>,
@@ -68,12 +61,13 @@ impl Queries {
         Ok(())
     }
 
-    /// Publishes the answer that is ready, and starts on the next.
-    pub fn answer(&mut self, site: &Name, out: &mut Outbox) -> Findings {
-        let mut findings = Findings::default();
+    /// Publishes the answer that is ready, and starts on the next. Returns whether a query found
+    /// the file damaged.
+    pub fn answer(&mut self, site: &Name, out: &mut Outbox) -> bool {
+        let mut found_damage = false;
         if let Some((name, thread)) = self.running.take_if(|(_, thread)| thread.is_finished()) {
             let answer = thread.join().unwrap_or(Err(Refusal::Busy));
-            findings.found_damage = matches!(answer, Err(Refusal::File(Error::Damaged(_))));
+            found_damage = matches!(answer, Err(Refusal::File(Error::Damaged(_))));
             send(site, &name, answer, out);
         }
         if self.running.is_none()
@@ -87,7 +81,7 @@ impl Queries {
                 Err(_) => send(site, &name, Err(Refusal::Busy), out),
             }
         }
-        findings
+        found_damage
     }
 }
 

@@ -44,8 +44,7 @@ impl Summary {
             unit.edges_ms(history.calendar, period.clone()).nth(steps).unwrap_or(period.end);
         let (mut text, format) = (Vec::new(), if self.csv { Format::Csv } else { Format::Json });
         history.export((Table::Summary(unit), format), &zones, period.start..to_ms, &mut text)?;
-        let text =
-            String::from_utf8(text).map_err(|error| Error::Io(std::io::Error::other(error)))?;
+        let text = String::from_utf8(text).map_err(Error::other)?;
         Ok(json!({ "text": text, "to_ms": to_ms }))
     }
 }
