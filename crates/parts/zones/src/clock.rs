@@ -36,13 +36,11 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub fn new(gateways: impl Iterator<Item = Name>) -> Self {
-        let mut clock = Self { timeline: Timeline::new(0), gateways: Vec::new() };
-        clock.set_gateways(gateways);
-        clock
+    pub fn new() -> Self {
+        Self { timeline: Timeline::new(0), gateways: Vec::new() }
     }
 
-    /// Takes the gateways of an edited site.
+    /// Takes the gateways of the site, at the start and after an edit.
     pub fn set_gateways(&mut self, gateways: impl Iterator<Item = Name>) {
         let mut earlier: Vec<_> = gateways.map(|id| (id.clone(), self.find(id.as_str()))).collect();
         earlier.sort();
@@ -75,7 +73,8 @@ mod tests {
 
     #[test]
     fn it_follows_sweeps_through_offsets_and_steps() {
-        let mut clock = Clock::new(["a", "b"].into_iter().map(Name::lossy));
+        let mut clock = Clock::new();
+        clock.set_gateways(["a", "b"].into_iter().map(Name::lossy));
         for (now_ms, gateway, sweep_ms, expected_ms) in [
             (0, "a", 5_000, 0),
             (0, "b", 900_000, 0),

@@ -1,6 +1,7 @@
 //! The zones of one floor.
 
 use crate::{
+    MAX_NAMES,
     clock::{Clock, Moment},
     totals::FloorTotal,
     walkers::Walkers,
@@ -13,9 +14,6 @@ use std::{
     collections::{BTreeMap, BTreeSet},
     time::Duration,
 };
-
-/// Bounds the memory that stray names can take.
-const MAX_CLEARED: usize = 10_000;
 
 /// Turns one floor's positions into zone states and events.
 pub struct Zones {
@@ -46,7 +44,7 @@ impl Zones {
             floor: floor.clone(),
             zones: Vec::new(),
             stale_after_s: 0.0,
-            clock: Clock::new(std::iter::empty()),
+            clock: Clock::new(),
             at: Moment::default(),
             now: Duration::ZERO,
             heard: None,
@@ -103,12 +101,12 @@ impl Zones {
         let unix_us = self.wall_clock.as_ref().map(|clock| clock(now).saturating_mul(1000));
         self.at = Moment { floor_us, time_us: positions.time_us, unix_us };
         let walkers = self.walkers.update(&positions.people);
-        self.zones
-            .iter_mut()
-            .for_each(|zone| zone.update(self.at, positions, &walkers, self.stands_by));
-        self.total
-            .iter_mut()
-            .for_each(|total| total.whole.update(self.at, positions, &walkers, false));
+        for zone in &mut self.zones {
+            zone.update(self.at, positions, &walkers, self.stands_by);
+        }
+        if let Some(total) = &mut self.total {
+            total.whole.update(self.at, positions, &walkers, false);
+        }
         self.publish_changes(out);
     }
 
@@ -169,8 +167,7 @@ impl Zones {
             (Body::Zone(_), None) => {
                 let removed = self.site_zones.as_ref().is_some_and(|ids| !ids.contains(name));
                 // Only once: a tracker with another version of the site restores its zones.
-                if removed && self.cleared.len() < MAX_CLEARED && self.cleared.insert(name.clone())
-                {
+                if removed && self.cleared.len() < MAX_NAMES && self.cleared.insert(name.clone()) {
                     out.publish(name, Body::Cleared(Kind::Zone));
                 }
             }

@@ -24,6 +24,9 @@ pub use footprint::Footprint;
 pub use unavailable::Unavailable;
 pub use view::ZoneView;
 
+/// The most names that are kept from messages. Anybody may publish a new name, so this bounds the memory.
+const MAX_NAMES: usize = 10_000;
+
 /// For rti's own crates. It carries no promise, and may change in any release.
 pub mod internal {
     pub use crate::{

@@ -1,12 +1,9 @@
 //! Zones as a consumer should read them.
 
-use crate::Unavailable;
+use crate::{MAX_NAMES, Unavailable};
 use rti_site::{Name, Site, internal::Scope};
 use rti_wire::{Body, Filter, Kind, pb};
 use std::collections::{BTreeMap, BTreeSet};
-
-/// Bounds the memory that stray statuses and states can take.
-const MAX_NAMES: usize = 10_000;
 
 /// Joins zone states with the statuses of trackers.
 ///

@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(crate) const MAX_VISITS: usize = 4096;
 
 /// One person's stay.
+#[derive(Default)]
 struct Visit {
     stay: pb::Stay,
     /// Whether its enter has gone out. Until then the stay has no id.
@@ -33,18 +34,7 @@ struct Visit {
 
 impl Visit {
     fn new(stay: pb::Stay) -> Self {
-        Self {
-            stay,
-            has_entered: true,
-            track: None,
-            is_taken_over: true,
-            since: None,
-            last_inside: None,
-            away_since: None,
-            is_outside: false,
-            is_awaited: true,
-            state: None,
-        }
+        Self { stay, has_entered: true, is_taken_over: true, is_awaited: true, ..Self::default() }
     }
 
     fn has_track_in(&self, tracks: &BTreeSet<u64>) -> bool {
@@ -147,12 +137,11 @@ impl Visits {
         let since = *self.arrivals.entry(track).or_insert(at);
         if at.since(since) >= enter_s && self.visits.len() < MAX_VISITS {
             self.arrivals.remove(&track);
-            let visit = Visit::new(pb::Stay { id: 0, track, since_us: since.time_us });
             self.visits.push(Visit {
                 has_entered: false,
                 track: Some(track),
                 since: Some(since),
-                ..visit
+                ..Visit::new(pb::Stay { id: 0, track, since_us: since.time_us })
             });
         }
     }

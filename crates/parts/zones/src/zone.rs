@@ -37,7 +37,7 @@ pub(crate) struct Zone {
     pub footprint: Footprint,
     pub links: Links,
     pub events: EventLog,
-    settings: ZoneSettings,
+    pub settings: ZoneSettings,
     /// The ignored areas of its floor.
     ignored: Vec<Polygon>,
     /// The paper's method gives no probabilities.
@@ -145,12 +145,8 @@ impl Zone {
                 self.visits.give_leaves(at, &self.settings, &mut self.events);
             }
         }
-        // A state that goes out anyway has the newest probability.
-        self.update_probability(
-            at,
-            positions,
-            settling.is_some() || self.events.sequence != sequence,
-        );
+        let is_published_anyway = settling.is_some() || self.events.sequence != sequence;
+        self.update_probability(at, positions, is_published_anyway);
         if let Some(settling) = settling {
             let is_over = self.has_settled(settling, positions);
             self.phase = if is_over { Phase::Working } else { Phase::Settling(settling) };

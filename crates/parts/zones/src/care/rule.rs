@@ -1,6 +1,6 @@
 //! An alert's rule. Moments are milliseconds of Unix time.
 
-use chrono::{Days, NaiveDate, NaiveTime, TimeDelta};
+use chrono::{NaiveDate, NaiveTime, TimeDelta};
 use rti_settings::{Alert, Condition, Method, TimeOfDay, internal::Calendar};
 use rti_site::{
     Name, Site,
@@ -29,9 +29,10 @@ pub struct Rule {
 }
 
 /// What is known of a scope at one moment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Presence {
     /// Nothing.
+    #[default]
     Unknown,
     /// Nobody is there.
     Empty,
@@ -119,11 +120,9 @@ impl Rule {
             self.calendar
                 .moment(date.and_time(NaiveTime::MIN) + TimeDelta::minutes(time.minutes().into()))
         };
-        let hours = |date| {
-            Some(
-                moment(date, from)?
-                    ..moment(date.checked_add_days(Days::new((to < from).into()))?, to)?,
-            )
+        let hours = |date: NaiveDate| {
+            let end_date = if to < from { date.succ_opt()? } else { date };
+            Some(moment(date, from)?..moment(end_date, to)?)
         };
         let yesterday = self.calendar.local(now_ms).date_naive().pred_opt();
         let dates = yesterday.into_iter().flat_map(|date| date.iter_days().take(4));

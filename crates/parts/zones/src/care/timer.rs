@@ -39,7 +39,7 @@ impl Reading {
 }
 
 /// One rule's timer. The public fields are what a restart has to keep.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Timer {
     /// The moment up to which it has run.
     pub at_ms: i64,
@@ -58,15 +58,7 @@ pub struct Timer {
 impl Timer {
     /// A timer of which nothing is known from `at_ms` on.
     pub fn new(at_ms: i64) -> Self {
-        Self {
-            at_ms,
-            held_ms: None,
-            outage_ms: 0,
-            is_due: false,
-            break_ms: 0,
-            presence: Presence::Unknown,
-            hours: None,
-        }
+        Self { at_ms, ..Self::default() }
     }
 
     /// Notes that the clock was set by `step_ms`, or that the rule's hours have changed. No time passes.
@@ -84,11 +76,8 @@ impl Timer {
         if self.at_ms < hours.start {
             (self.held_ms, self.is_due) = (self.held_ms.map(|_| 0), false);
         }
-        self.run(
-            rule,
-            now_ms - self.at_ms,
-            now_ms.saturating_sub(self.at_ms.max(hours.start)).max(0),
-        );
+        let watched_ms = now_ms.saturating_sub(self.at_ms.max(hours.start)).max(0);
+        self.run(rule, now_ms - self.at_ms, watched_ms);
 
         let reading = Reading::new(rule, presence);
         match reading {

@@ -1,12 +1,10 @@
 //! Alerts as a consumer should read them.
 
 use super::{AlertState, Rule};
+use crate::MAX_NAMES;
 use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Kind, Message, Rejected, TextTopic, internal::decode_state, pb};
 use std::collections::{BTreeMap, BTreeSet};
-
-/// Bounds the memory that stray names can take.
-const MAX_NAMES: usize = 10_000;
 
 /// Joins alerts with the status of their service. One that dies leaves its retained alerts behind.
 pub struct AlertView {

@@ -40,13 +40,10 @@ impl Wording {
         let is_bed = |id: &Name| site.settings.areas.kinds.get(id.as_str()) == Some(&ZoneKind::Bed);
         let mut all = Vec::from_iter(site.zones.iter().map(|zone| zone.id.clone()).filter(is_bed));
         let beds = all.len();
-        for floor in
-            site.floors.iter().filter(|it| site.zones.iter().any(|zone| zone.floor == it.id))
-        {
-            all.extend(
-                rooms(site, &floor.id).into_iter().map(|room| room.id).filter(|id| !is_bed(id)),
-            );
-        }
+        let has_zones = |floor: &Name| site.zones.iter().any(|zone| zone.floor == *floor);
+        let floors = site.floors.iter().map(|floor| &floor.id).filter(|id| has_zones(id));
+        let ids = floors.flat_map(|floor| rooms(site, floor)).map(|room| room.id);
+        all.extend(ids.filter(|id| !is_bed(id)));
         let zones = site.zones.iter().map(|zone| {
             let place = if is_bed(&zone.id) {
                 "in bed".into()

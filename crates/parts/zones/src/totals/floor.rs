@@ -19,7 +19,6 @@ pub(crate) struct FloorTotal {
     pub whole: Zone,
     /// By region. The floor has lost its links if any region has.
     links: BTreeMap<Name, Links>,
-    dwell_every_s: f64,
     /// What consumers were last told, without its times, and when.
     published: Option<(pb::ZoneState, Moment)>,
 }
@@ -40,7 +39,6 @@ impl FloorTotal {
         let settings = site.settings.zones.clone();
         Self {
             site: site.id.clone(),
-            dwell_every_s: settings.dwell_every_s,
             whole: Zone::with(site, &area, footprint, Links::default(), settings),
             links,
             published: None,
@@ -50,8 +48,7 @@ impl FloorTotal {
     /// Takes what it would be in an edited site. Its people stay.
     pub fn follow(&mut self, edited: Self) {
         self.whole.follow(edited.whole);
-        (self.links, self.dwell_every_s, self.published) =
-            (edited.links, edited.dwell_every_s, None);
+        (self.links, self.published) = (edited.links, None);
     }
 
     pub fn set_outage(&mut self, region: &Name, outage: Option<&pb::Outage>) {
@@ -74,7 +71,7 @@ impl FloorTotal {
         let may_have_changed =
             self.whole.publish_if_due(now, at, &mut Outbox::default()) || have_changed;
         let is_current = self.published.as_ref().is_some_and(|(told, when)| {
-            !(told.occupied && at.since(*when) >= self.dwell_every_s)
+            !(told.occupied && at.since(*when) >= self.whole.settings.dwell_every_s)
                 && (!may_have_changed || *told == without_times(&self.state(at, zones)))
         });
         if !is_current {

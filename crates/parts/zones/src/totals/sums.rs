@@ -1,6 +1,7 @@
 //! Publishes the totals that can span floors: the groups' and the site's.
 
 use super::{ScopeView, without_times};
+use crate::MAX_NAMES;
 use rti_site::{Name, Site, internal::Scope};
 use rti_wire::{Message, Outbox, Rejected, TextTopic, internal::publish_state, pb};
 use std::{
@@ -8,9 +9,6 @@ use std::{
     mem,
     time::Duration,
 };
-
-/// Bounds the memory that stray names can take.
-const MAX_STRAYS: usize = 10_000;
 
 /// The tracker of the site's first floor has this. It hears the other floors through the broker.
 pub struct Sums {
@@ -61,9 +59,9 @@ impl Sums {
     pub fn handle(&mut self, message: &Message) -> Result<(), Rejected> {
         if let Message::Foreign(packet) = message
             && let Some(name) = TextTopic::Totals.name_in(&self.site, &packet.topic)
-            && !(packet.payload.is_empty()
-                || self.names.contains(&name)
-                || self.strays.len() >= MAX_STRAYS)
+            && !packet.payload.is_empty()
+            && !self.names.contains(&name)
+            && self.strays.len() < MAX_NAMES
         {
             self.strays.entry(name).or_insert(false);
         }
