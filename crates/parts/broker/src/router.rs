@@ -160,10 +160,9 @@ impl Router {
         });
         let message = Arc::new(message);
         for (key, (retain, ids)) in receivers {
-            self.clients
-                .get(&key)
-                .into_iter()
-                .for_each(|it| it.send(&message, retain, ids.clone()));
+            if let Some(client) = self.clients.get(&key) {
+                client.send(&message, retain, ids);
+            }
         }
     }
 

@@ -2,15 +2,9 @@
 
 use crate::{
     admission::Admission,
-    router::Router,
     session::{self, Login, Shared},
 };
-use std::{
-    io,
-    net::SocketAddr,
-    sync::{Arc, Mutex},
-    thread,
-};
+use std::{io, net::SocketAddr, sync::Arc, thread};
 use tokio::net::TcpSocket;
 
 /// A gateway or a service's thread has one or two.
@@ -23,11 +17,7 @@ const SHARE_OF_FILES: u64 = 2;
 /// Starts a broker that runs until the process ends, and gives its address. With a `login`, every client needs that.
 pub fn serve(address: SocketAddr, login: Option<Login>) -> io::Result<SocketAddr> {
     let (report, started) = std::sync::mpsc::channel();
-    let shared = Arc::new(Shared {
-        router: Mutex::new(Router::default()),
-        login,
-        unfinished_bytes: Default::default(),
-    });
+    let shared = Arc::new(Shared { login, ..Shared::default() });
     let run = move || {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
         let outcome = runtime.and_then(|runtime| {

@@ -52,9 +52,11 @@ pub struct Login {
 }
 
 /// What all connections share.
+#[derive(Default)]
 pub(super) struct Shared {
     pub router: Mutex<Router>,
     pub login: Option<Login>,
+    /// What all clients have sent of large packets that are not yet complete.
     pub unfinished_bytes: AtomicUsize,
 }
 
@@ -68,9 +70,9 @@ impl Login {
 
 /// A client that has logged in. However it ends, it leaves the router and its will goes out.
 struct Session<'a> {
-    router: &'a Mutex<Router>,
-    /// Its part of the unfinished bytes, and all of them.
-    unfinished_bytes: (usize, &'a AtomicUsize),
+    shared: &'a Shared,
+    /// This client's part of [`Shared::unfinished_bytes`].
+    unfinished_bytes: usize,
     key: Key,
     will: Option<Publish>,
     codec: Codec,
@@ -115,14 +117,8 @@ pub(super) async fn serve(
     let registration =
         lock(&shared.router).join(assigned.clone().unwrap_or(connect.client_id.to_string()));
     codec.admit(connect.max_packet_size.map_or(0, u32::from));
-    let mut session = Session {
-        router: &shared.router,
-        unfinished_bytes: (0, &shared.unfinished_bytes),
-        key: registration.key,
-        will,
-        codec,
-        unsent,
-    };
+    let mut session =
+        Session { shared, unfinished_bytes: 0, key: registration.key, will, codec, unsent };
     session.answer(Packet::ConnectAck(Box::new(v5::ConnectAck {
         session_expiry_interval_secs: Some(0),
         max_packet_size: Some(MAX_PACKET_BYTES),
@@ -219,10 +215,10 @@ impl Session<'_> {
 
     /// Bounds the memory of large packets. Small ones always pass.
     fn count_unfinished(&mut self, unread: &mut BytesMut) -> Result<(), String> {
-        let (own, all) = &mut self.unfinished_bytes;
         let bytes = unread.len().saturating_sub(BATCH_BYTES);
-        let before = std::mem::replace(own, bytes);
-        let others = all.fetch_add(bytes.wrapping_sub(before), Relaxed) - before;
+        let before = std::mem::replace(&mut self.unfinished_bytes, bytes);
+        let others =
+            self.shared.unfinished_bytes.fetch_add(bytes.wrapping_sub(before), Relaxed) - before;
         if before > 0 && bytes == 0 {
             *unread = BytesMut::from(&unread[..]);
         }
@@ -256,40 +252,30 @@ impl Session<'_> {
                     (QoS::ExactlyOnce, Some(ack)) => self.answer(Packet::PublishReceived(ack)),
                     _ => {}
                 }
-                lock(self.router).publish(self.key, *message);
+                lock(&self.shared.router).publish(self.key, *message);
             }
             Packet::PublishRelease(v5::PublishAck2 { packet_id, .. }) => {
-                self.answer(Packet::PublishComplete(v5::PublishAck2 {
-                    packet_id,
-                    ..Default::default()
-                }));
+                let ack = v5::PublishAck2 { packet_id, ..Default::default() };
+                self.answer(Packet::PublishComplete(ack));
             }
             Packet::Subscribe(v5::Subscribe { packet_id, id, topic_filters, .. }) => {
                 let status = topic_filters.iter().map(|(filter, options)| {
-                    match lock(self.router).subscribe(self.key, filter, *options, id) {
+                    match lock(&self.shared.router).subscribe(self.key, filter, *options, id) {
                         true => v5::SubscribeAckReason::GrantedQos0,
                         false => v5::SubscribeAckReason::UnspecifiedError,
                     }
                 });
                 let status = status.collect();
-                self.answer(Packet::SubscribeAck(v5::SubscribeAck {
-                    packet_id,
-                    properties,
-                    reason_string,
-                    status,
-                }));
+                let ack = v5::SubscribeAck { packet_id, properties, reason_string, status };
+                self.answer(Packet::SubscribeAck(ack));
             }
             Packet::Unsubscribe(v5::Unsubscribe { packet_id, topic_filters, .. }) => {
-                topic_filters
-                    .iter()
-                    .for_each(|filter| lock(self.router).unsubscribe(self.key, filter));
+                for filter in &topic_filters {
+                    lock(&self.shared.router).unsubscribe(self.key, filter);
+                }
                 let status = vec![v5::UnsubscribeAckReason::Success; topic_filters.len()];
-                self.answer(Packet::UnsubscribeAck(v5::UnsubscribeAck {
-                    packet_id,
-                    properties,
-                    reason_string,
-                    status,
-                }));
+                let ack = v5::UnsubscribeAck { packet_id, properties, reason_string, status };
+                self.answer(Packet::UnsubscribeAck(ack));
             }
             Packet::PingRequest => self.answer(Packet::PingResponse),
             Packet::Disconnect(goodbye) => {
@@ -306,8 +292,8 @@ impl Session<'_> {
 
 impl Drop for Session<'_> {
     fn drop(&mut self) {
-        self.unfinished_bytes.1.fetch_sub(self.unfinished_bytes.0, Relaxed);
-        let mut router = lock(self.router);
+        self.shared.unfinished_bytes.fetch_sub(self.unfinished_bytes, Relaxed);
+        let mut router = lock(&self.shared.router);
         router.leave(self.key);
         self.will.take().into_iter().for_each(|will| router.publish(self.key, will));
     }
