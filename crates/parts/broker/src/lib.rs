@@ -1,8 +1,12 @@
 //! The MQTT broker inside `rti up`: a small router on the packets of `rmqtt-codec`. Other programs start it
 //! through `rti_bus::EmbeddedBroker`.
 //!
-//! No whole broker on crates.io fits. rumqttd panics on some valid topics, and needs a port for each version
-//! of MQTT. rmqtt adds about 100 crates to the build.
+//! The two well-known brokers on crates.io do not fit:
+//!
+//! - rumqttd 0.20 panics on a topic whose first character is not ASCII. It also needs one port for MQTT 3
+//!   and another for MQTT 5.
+//! - rmqtt 0.24 needs Rust 1.94, which is newer than rti's `rust-version`. It adds about 60 crates to the
+//!   build, and it keeps retained messages only with a further plugin.
 
 mod admission;
 mod codec;
