@@ -3,7 +3,7 @@
 use crate::{kinematics::Kinematics, track::Track, tunables::TUNABLES};
 use rti_model::{PeakEvidence, Point};
 
-/// A peak is a track's own within this many standard deviations. Beyond them, the image has jumped.
+/// A peak within this many standard deviations of a track is the track's next step. One further off is a jump.
 const GATE_SIGMAS: f64 = 4.0;
 
 /// A track's peak.
@@ -33,12 +33,13 @@ pub(crate) fn assign<'a>(
             let variance = motion.expected_variance(found);
             let jumped = gap_m * gap_m > GATE_SIGMAS * GATE_SIGMAS * variance;
             let is_near = gap_m < TUNABLES.jump_m;
-            // The gate of a track that has long been out of view would reach into other rooms.
+            // A track that has long been out of view is so uncertain that it would take peaks in other rooms.
             let is_possible = if jumped {
                 // Whoever arrives somewhere changes the links there.
                 let arrives =
                     (changes.set > 0.0 || changes.of == 0.0) && track.belief.walking > 0.5;
-                // A bare peak says nothing of motion.
+                // A peak that comes without change bits cannot show an arrival, so any probable person may jump
+                // to it.
                 (arrives
                     || visibility.is_none() && changes.of == 0.0 && track.belief.person() > 0.5)
                     && gap_m < 1.5 * TUNABLES.jump_m

@@ -25,11 +25,11 @@ pub struct Classes {
 /// What the transitions depend on at a track's place.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Surroundings {
-    /// How much it is like an entrance, from 0 to 1.
+    /// How much the place is like an entrance, from 0 to 1.
     pub entrance: f64,
-    /// The same for a walker who leaves.
+    /// How easily a walker can leave the floor there, from 0 to 1.
     pub exit: f64,
-    /// The same for somebody who leaves while no link shows them.
+    /// How easily somebody can leave there while no link shows them, from 0 to 1.
     pub slip: f64,
     /// The probability that somebody who is still there casts no shadow.
     pub hiding: f64,
@@ -89,7 +89,8 @@ impl Classes {
         [absent, walking, still, hidden, object, flutter]
     }
 
-    /// Lets `elapsed_s` pass. Returns the probability of a departure that is left for the breath to decide.
+    /// Lets `elapsed_s` pass. Returns the probability of a departure that is not yet applied, because the next
+    /// searches for the person's breath will show whether they have left.
     pub(crate) fn predict(
         &mut self,
         elapsed_s: f64,
@@ -113,15 +114,15 @@ impl Classes {
         let calmed = flutter * within(stop_rate).min(0.5);
         // What passes for an object may be an echo of a walker, which ends as they walk on.
         let vanished = object * within(p.shift_rate + stop_rate * others);
-        // Something new begins only where nothing was. It does not take over another's shadow.
+        // Something new begins only where the track is absent, so it cannot take over an existing shadow.
         let vacant = absent * absent;
         let came = vacant * within(p.birth_rate * place.entrance);
         let found = vacant * place.unheard * p.unheard_chance.powi(2);
-        // A slow sweep may hold a whole arrival, so its length speaks no more for a thing than for a person.
+        // A person may arrive within one slow sweep. So a longer sweep must not make a new object more likely.
         let began = vacant * chance(p.thing_rate, elapsed_s.min(TUNABLES.usual_period_s.1));
         let (appeared, began) = (began * unannounced, began * (1.0 - unannounced));
-        // When somebody gets up cannot be foreseen. So a time without motion takes nothing from them,
-        // beyond what `lifeless_s` says.
+        // Nobody can foresee when a person gets up. So only `lifeless_s` makes a person without motion less
+        // likely.
         let (stir, alive) = (within(p.stir_rate), 1.0 - within(1.0 / TUNABLES.lifeless_s));
         let left_behind = left * p.hidden_share;
         *self = Self {
@@ -149,7 +150,7 @@ impl Classes {
         self.hidden += moved * hiding;
     }
 
-    /// Takes it that its person is elsewhere, with this probability. What casts a shadow is then an object.
+    /// Assumes with this `chance` that the track's person is elsewhere. What casts a shadow is then an object.
     pub(crate) fn lose_person(&mut self, chance: f64) {
         let chance = chance.min(1.0);
         self.object += chance * (self.walking + self.still);
@@ -159,7 +160,7 @@ impl Classes {
         }
     }
 
-    /// Takes it that what it shows is a person, with this probability at least.
+    /// Assumes with this `chance` that what was taken for an object or for flutter is a person.
     pub(crate) fn gain_person(&mut self, chance: f64) {
         // A sum of probabilities may have been rounded to more than 1.
         let chance = chance.min(1.0);

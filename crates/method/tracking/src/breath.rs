@@ -46,12 +46,12 @@ impl Breath {
         -(-self.seen_s / BREATH_WINDOW_S).exp_m1()
     }
 
-    /// Whether every window that showed it began before its links jumped.
+    /// Whether the breath was seen only in windows that began before its links last jumped.
     pub(crate) fn is_from_before_jump(&self) -> bool {
         self.calm_s < self.missed_s + BREATH_WINDOW_S
     }
 
-    /// The weight of its clue, in nats.
+    /// The evidence that this breath gives for a person, in nats.
     pub fn nats(&self) -> f64 {
         ((BREATH_SEARCH_S + self.seen_s) / (BREATH_SEARCH_S + self.missed_s)).ln()
     }

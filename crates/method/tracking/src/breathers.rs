@@ -51,7 +51,7 @@ impl Track {
         self.belief.update(Classes::for_person(nats));
     }
 
-    /// The share of its probability of a person that its breath has given.
+    /// The share of the track's probability of a person that comes from this `breath`.
     pub(crate) fn given(&self, breath: &Breath) -> f64 {
         (1.0 - breath.before / self.belief.person()).max(0.0)
     }
@@ -67,14 +67,14 @@ impl Track {
     pub(crate) fn doubt_breath(&mut self, chance: f64) {
         let Some(breath) = self.breath else { return };
         let doubt = breath.doubt.max(chance);
-        // Further jumps do not put the verdict off. Whoever causes them is weighed as a walker.
+        // Further jumps do not restart the wait for the breath. Whoever causes them counts as a walker anyway.
         let calm_s =
             if breath.is_from_before_jump() && breath.missed_s > 0.0 { breath.calm_s } else { 0.0 };
         self.breath = Some(Breath { doubt, calm_s, ..breath });
     }
 
-    /// Takes a search that would have found its earlier breath, and did not. That takes back no more than
-    /// the breath gave, and the doubt that it held off.
+    /// Takes a search that should have found the track's breath again, and did not. The track loses at most the
+    /// probability that the breath gave it, plus the breath's `doubt`.
     pub(crate) fn miss_breath(&mut self) {
         let Some(mut breath) = self.breath else { return };
         breath.missed_s += BREATH_SEARCH_S;
@@ -84,7 +84,7 @@ impl Track {
         let left =
             f64::from(is_overdue) * breath.doubt * BREATH_SEARCH_S / TUNABLES.breath_return_s;
         let gone = self.given(&breath) * BREATH_SEARCH_S / breath.stay_s();
-        // The calibration may have had them in it. Their absence then looks like an object.
+        // The person may have been there during the calibration. The empty place then looks like an object.
         let changed = self.belief.hidden * left / 2.0;
         self.belief.lose_person(left + gone);
         (self.belief.absent, self.belief.object) =
@@ -97,7 +97,7 @@ impl Track {
         self.breath = Some(breath).filter(|breath| breath.stay_s() > BREATH_SEARCH_S);
     }
 
-    /// Takes back what its breath gave, as that was a machine's rhythm.
+    /// Removes the probability that the breath gave, because the rhythm has turned out to be a machine's.
     pub(crate) fn forget_breath(&mut self) {
         if let Some(breath) = self.breath.take() {
             self.belief.lose_person(self.given(&breath));
@@ -106,8 +106,8 @@ impl Track {
 }
 
 impl Filter {
-    /// A walker who begins away from any entrance is probably somebody who lay there. Whether that is one
-    /// who was breathing nearby shows by whether their breath goes on.
+    /// A walker who appears away from any entrance has probably just got up. So each breather nearby is
+    /// doubted, until their breath is seen again.
     pub(crate) fn doubt_breathers(&mut self, index: usize) {
         let young = &self.tracks[index];
         let is_walker = young.belief.walking > 0.9 && young.age_s < TUNABLES.settling_s;
@@ -121,8 +121,8 @@ impl Filter {
         }
     }
 
-    /// Ends the breath of the track at `index` once that has left its place. A track that began there as the
-    /// person got up is probably no second one, which a missing breath will show.
+    /// Ends the breath of the track at `index` once the track has left the breath's place. A new track at that
+    /// place is probably the same person. It gets the breath, so that it fades if the breath stays away.
     pub(crate) fn leave_breath(&mut self, index: usize) {
         let track = &mut self.tracks[index];
         let (position, reach_m, person) =

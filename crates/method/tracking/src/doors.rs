@@ -13,8 +13,8 @@ pub enum Door {
     Used,
 }
 
-/// Whether a track's person is the one who has gone out by a door. Few radios miss their last steps, so it
-/// goes by time: they walked just before the door was used, and not after. It is never stored.
+/// Whether a track's person is the one who has gone out by a door. A small network misses their last steps, so
+/// the test is by time: they walked just before the door was used, and not after. It is never stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Departure {
     /// The probability that they have walked in the last seconds.
@@ -26,7 +26,7 @@ pub struct Departure {
 }
 
 impl Departure {
-    /// How much their place is like an entrance for it, from 0 to 1.
+    /// How much the door makes the person's place count as an exit, from 0 to 1.
     pub(crate) fn chance(&self) -> f64 {
         self.at_door.unwrap_or(0.0) * (1.0 - lasting(2.0 * self.walked_on_s))
     }

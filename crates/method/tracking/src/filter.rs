@@ -27,13 +27,13 @@ const NEGLIGIBLE: f64 = 0.005;
 /// The people on one floor, and the changes in the room that look like people.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Filter {
-    /// Its model.
+    /// The model's parameters.
     pub parameters: Parameters,
     /// A typical walking speed.
     pub speed_m_per_s: f64,
     /// Its tracks, the oldest first.
     pub tracks: Vec<Track>,
-    /// The last id that it gave.
+    /// The last id that was given to a track.
     pub last_id: u64,
     /// The time of its last sweep.
     pub time_s: Option<f64>,
@@ -68,13 +68,14 @@ impl Filter {
         let since = |then: f64| (time_s - then).max(SWEEP_PERIOD_S.0).min(SWEEP_PERIOD_S.1);
         let (fast_s, slow_s) = TUNABLES.usual_period_s;
         let last_s = self.time_s.replace(time_s);
-        // The floor's last sweep may be another network's, so a new track goes by its own region's.
+        // The floor's last sweep may come from another network. So a new track takes the period of its own
+        // region.
         let period_at = |place| {
             let scene = scene_at(place);
             let before_s = if scene.time_s == Some(time_s) { scene.before_s } else { last_s };
             before_s.map_or((fast_s * slow_s).sqrt(), since)
         };
-        // So does a track from before a restart, which has no time.
+        // A track from before a restart has no time, so it takes that period too.
         let since = |track: &Track| match track.period_s > 0.0 {
             true => since(track.time_s),
             false => period_at(track.motion.position),
@@ -140,7 +141,7 @@ impl Filter {
         };
         let others: Vec<_> = seen.iter().map(|it| it.0).zip(walkers).map(company).collect();
         let mut stayers = Vec::new();
-        // A false start that no sweep speaks for is not waited for.
+        // An improbable track is dropped once no sweep has covered its place for the longest sweep period.
         let is_awaited = |it: &Track| {
             it.belief.existence() > NEGLIGIBLE || time_s - it.time_s < SWEEP_PERIOD_S.1
         };
@@ -240,7 +241,7 @@ impl Filter {
         track.departure.update(scene, &belief, reach_m, track.period_s);
         let place = track.surroundings(scene, others, p);
         track.belief.allow_for_outage(scene.outage, place.hiding, p);
-        // What passed for a thing while links were not heard may be somebody who came then.
+        // What was taken for a thing during an outage may be a person who came during that outage.
         let against = track.clues.shape.min(0.0) + track.clues.other.min(0.0);
         track
             .belief

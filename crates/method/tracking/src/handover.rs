@@ -16,8 +16,8 @@ use crate::{
 use rti_model::Point;
 
 impl Track {
-    /// Keeps its birth current while it shows no person, and forgets it some time after. `before` is its
-    /// belief after the last sweep.
+    /// Updates the track's [`Birth`] while the track shows no person, and forgets it some time after. `before`
+    /// is the track's belief after the last sweep.
     pub(crate) fn note_birth(&mut self, before: &Classes, entrance: f64) {
         let here = Birth { position: self.motion.position, entrance, since_s: 0.0 };
         if before.absent > 0.5 && (self.age_s == 0.0 || self.id.is_none()) {
@@ -31,9 +31,9 @@ impl Track {
         self.birth = older.filter(|it| it.since_s < 3.0 * TUNABLES.settling_s);
     }
 
-    /// If it has just left a place where it long cast a shadow: a track for somebody who may still be
-    /// there, as the one who walks off may be another. Where entrances are drawn, that other has a track
-    /// already, as nobody ends beside a seat.
+    /// A new track for the seat that this track has just left, if it long cast a shadow there. The one who
+    /// walks off may be a second person, while the first still sits. On a floor with entrances this is not
+    /// needed: tracks end only at entrances, so the second person still has their own.
     pub(crate) fn stayer(&self, scene: &Scene, p: &Parameters) -> Option<Self> {
         let still = p.unheard_chance * lasting(self.seat.shown_s) * self.belief.person();
         let (position, object) = (self.seat.position, still * p.unheard_chance);
@@ -54,7 +54,7 @@ impl Track {
         })
     }
 
-    /// The odds that it shows the person of an `old` track, against what else its `birth` may have been.
+    /// The odds that this track shows the person of an `old` track, against any other cause of its `birth`.
     fn odds_of_following(&self, old: &Self, birth: Birth, p: &Parameters) -> f64 {
         let within = |value: f64, scale: f64| (-(value / scale).powi(2)).exp();
         let apart = |seconds: f64| (-seconds.max(0.0) / TUNABLES.persistence_s).exp();
@@ -64,15 +64,15 @@ impl Track {
         let gap_m = old.motion.position.distance(birth.position);
         let reach_m = old.uncertainty_m() + self.reach_m();
 
-        // They vanished just as this appeared, or were hidden until this moved.
+        // The old track's person vanished just as this track appeared, or was hidden until this track moved.
         let at_once = apart((self.age_s - old.seat.unseen_s).abs());
         let hidden = within(gap_m, TUNABLES.jump_m.max(reach_m) * (1.0 + at_once) / 2.0)
             * at_once.max(moves * apart(birth.since_s - old.seat.unseen_s));
-        // What passes for them is something that they have just left behind.
+        // Or the old track shows an object that its person has just left behind.
         let beside = (1.0 - lasting(old.seat.shown_s))
             * within(gap_m, reach_m)
             * within(birth.since_s, 2.0 * TUNABLES.persistence_s);
-        // The same, but they were missed for a while, and show up further off.
+        // Or it shows such an object, and its person was missed for a while and appears further off.
         let further = p.hidden_share * walking * (1.0 - lasting(old.seat.shown_s / 2.0));
 
         let theirs = old.belief.hidden * hidden + old.belief.still * (moves * beside + further);
@@ -93,9 +93,9 @@ impl Filter {
         self.restore(Track { id: Some(self.last_id), ..stayer });
     }
 
-    /// The probability that what speaks for the track at `index` comes from a person beside it. Over hours,
-    /// their echoes would otherwise make a second person of it. A track that has shown a person of its own,
-    /// or is young, keeps its evidence.
+    /// The probability that the evidence for the track at `index` comes from a person beside it. Over hours,
+    /// that person's echoes would otherwise turn the track into a second person. A track keeps its evidence if
+    /// it is young, or has shown a person of its own.
     pub(crate) fn explained_by_neighbour(&self, index: usize) -> f64 {
         let own = &self.tracks[index];
         if own.birth.is_none() {
@@ -123,7 +123,8 @@ impl Filter {
             .max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    /// Settles whose the track at `index` is, once that is probable or it is seen to walk.
+    /// Moves an older track's person to the track at `index`, if they are probably the same person. If the new
+    /// track walks, lower odds are enough to move some of the probability.
     pub(crate) fn hand_over(&mut self, index: usize, scene_at: impl Fn(Point) -> Scene) {
         let Some((other, odds)) = self.predecessor(index) else { return };
         let Ok([old, young]) = self.tracks.get_disjoint_mut([other, index]) else { return };

@@ -8,7 +8,7 @@ use crate::{
 };
 use rti_model::{Count, PeakEvidence};
 
-/// The log-likelihood ratio of some changes, if their share is `ratio` times `usual` and not that.
+/// The log-likelihood ratio of some `changes`: that their share is `ratio` times `usual`, against `usual`.
 fn poisson(changes: Count, usual: f64, ratio: f64) -> f64 {
     f64::from(changes.set) * ratio.ln() - (ratio - 1.0) * usual * f64::from(changes.of)
 }
@@ -34,12 +34,12 @@ impl Sweep<'_> {
         nats.clamp(-limit, limit) * (self.period_s / fast_s).min(1.0)
     }
 
-    /// For a body that shadows links at the peak, against none: one that walks, and one at rest.
-    /// Where no link that was heard sees the place, both are zero. `resident` is the probability that
-    /// somebody has walked there.
+    /// The evidence for a body that shadows links at the peak, against no body: first for one that walks, then
+    /// for one at rest. Both are zero where no link that was heard sees the place. `resident` is the
+    /// probability that somebody has walked there.
     pub fn shadow(&self, peak: Option<&PeakEvidence>, visibility: f64, resident: f64) -> [f64; 2] {
         let p = self.parameters;
-        // The margin guards against false starts, and somebody who rests here is none.
+        // The imager subtracts a margin against false starts. Somebody who has walked here gets it back.
         let found = |it: &PeakEvidence| it.peak.evidence + resident * f64::from(it.margin);
         let nats = peak.map_or(-visibility, found);
         let nats = nats - p.noise_nats.min(visibility + nats.max(0.0));
@@ -50,7 +50,7 @@ impl Sweep<'_> {
             .map(|nats| self.temper(nats, 1.0))
     }
 
-    /// For somebody who moves at the peak, against nobody there. `others` is the probability that
+    /// The evidence for somebody who moves at the peak, against nobody there. `others` is the probability that
     /// another track accounts for the motion in the region.
     pub fn motion(&self, peak: Option<&PeakEvidence>, others: f64) -> f64 {
         let Some(area) = self.scene.changes else { return 0.0 };
@@ -72,33 +72,34 @@ impl Sweep<'_> {
         if peak.is_some() { nats } else { nats.min(0.0) }
     }
 
-    /// For something that moves, against something at rest, if a peak has lately moved by `travel_m`.
-    /// The square of an error in two dimensions is 2 on average.
+    /// The evidence for something that moves, against something at rest, if a peak has lately moved by
+    /// `travel_m`. The square of an error in two dimensions is 2 on average.
     pub fn travel(&self, travel_m: f64, uncertainty_m: f64) -> f64 {
         let errors = travel_m / (uncertainty_m + TUNABLES.peak_error_m / 2.0);
         self.temper((errors * errors - 2.0).max(0.0), 1.0)
     }
 
-    /// For flutter at the peak, against anything else: up to a nat a second either way. Flutter beside
-    /// somebody whose shadow has shown for `shown_s` does not take them away.
+    /// The evidence for flutter at the peak, against anything else: up to a nat a second either way. Flutter
+    /// beside somebody whose shadow has shown for `shown_s` does not take them away.
     pub fn flutter(&self, peak: Option<&PeakEvidence>, shown_s: f64) -> f64 {
         let share = peak.map_or(0.0, |it| f64::from(it.flutter.share()));
         let most = (2.0 * TUNABLES.settling_s / shown_s).powi(2) - lasting(shown_s / 3.0);
         self.period_s * (10.0 * share - 1.0).min(most).min(1.0)
     }
 
-    /// For a person at a seat, against an object. Most people move within a few minutes of sitting
+    /// The evidence for a person at a seat, against an object. Most people move within a few minutes of sitting
     /// down. Those who do not may be still for hours.
     pub fn life(&self, seat: &Seat) -> f64 {
         -self.parameters.life_nats * lasting(seat.quiet_s / 9.0) * (-seat.stirred_s).exp()
     }
 
-    /// For a body, against an object, from four patterns of the links through the peak. Each comes with
-    /// the share of it that this sweep shows. The detections are `older_s` older than the track's arrival.
+    /// The evidence for a body, against an object, from four patterns of the links through the peak. Each comes
+    /// with the share of it that this sweep shows. The detections are `older_s` older than the track's arrival.
     pub fn patterns(&self, peak: &PeakEvidence, older_s: f64) -> [(f64, f64); 4] {
         let p = self.parameters;
         let Count { set, of } = peak.shadow_without_node;
-        // How many times more often they detect than a `share`. One pair more keeps few pairs undecided.
+        // How many times more often the links detect than `share`. The added term keeps this near 1 for few
+        // pairs.
         let times = |share: f64| {
             (f64::from(set) + share.min(1.0)) / (f64::from(of) * share + share.min(1.0))
         };
@@ -134,8 +135,8 @@ impl Sweep<'_> {
         .map(|(share, nats)| (share, nats.clamp(-p.sweep_nats, p.sweep_nats)))
     }
 
-    /// For a body or an object near the peak, against nothing, from the levels of the links around it.
-    /// They matter where the shadow may be missed, and no other track `shows` that would explain them.
+    /// The evidence for a body or an object near the peak, against nothing, from the levels of the links around
+    /// it. They matter where the shadow may be missed, and no other track `shows` that would explain them.
     pub fn echoes(&self, peak: &PeakEvidence, visibility: f64, shows: f64) -> f64 {
         let p = self.parameters;
         let ratio = p.motion_ratio.powi(2);

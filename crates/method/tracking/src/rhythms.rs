@@ -1,4 +1,4 @@
-//! Whose breath a rhythm is.
+//! Decides which track a breathing rhythm belongs to.
 //!
 //! A breath shows mostly on links that pass near the person, but echoes carry it to any other. So a
 //! rhythm places somebody only to a metre or two, and goes to a known person wherever it can.
@@ -26,7 +26,7 @@ pub struct Carrier {
     pub line: Segment,
     /// The rhythm's power, as a multiple of the noise.
     pub strength: f64,
-    /// The rate on this pair, if it is told.
+    /// The rate on this pair, if the gateway publishes rates.
     pub per_min: Option<f32>,
 }
 
@@ -63,7 +63,7 @@ pub struct Search<'a> {
     pub bounds: (Point, Point),
     /// The ids of all of its nodes.
     pub nodes: &'a [u32],
-    /// Those on which it would have found a breath.
+    /// The nodes on whose links it would have found a breath.
     pub searched: &'a [u32],
     /// The pairs that have jumped as when somebody turns over or gets up.
     pub stirred: &'a [[u32; 2]],
@@ -155,8 +155,8 @@ impl Filter {
         self.denied.retain(|it| it.missed_s < TUNABLES.denied_breath_s);
     }
 
-    /// Whether somebody has lately walked in the network. That drowns a breath, and pacing up and down has a
-    /// rhythm of its own. So no breath then begins, and none is missed.
+    /// Whether somebody has lately walked in the network. Walking hides a breath, and pacing up and down has a
+    /// rhythm of its own. So no new breath begins then, and none counts as missed.
     fn is_stirred(&self, search: &Search) -> bool {
         let walks = |it: &&Track| it.belief.person() > 0.5 && it.has_just_walked();
         self.tracks.iter().filter(walks).any(|it| search.covers(it.motion.position))

@@ -28,7 +28,8 @@ pub struct Scene {
     /// The time of the sweep before, if it is known. It matters only during the last one.
     #[serde(skip)]
     pub(crate) before_s: Option<f64>,
-    /// How much of it has come back with the last sweep, from 0 to 1. The same holds.
+    /// The share of the region's links that came back with the last sweep. It also matters only during that
+    /// sweep.
     #[serde(skip)]
     pub(crate) returned: f64,
 }
@@ -78,7 +79,7 @@ pub fn add_after_outage(
     let share = (elapsed_s / (6.0 * TUNABLES.settling_s)).min(1.0);
     scene.usual_pairs = pairs.max(scene.usual_pairs + share * (pairs - scene.usual_pairs));
     let silent = (scene.usual_pairs - pairs) / scene.usual_pairs.max(1.0);
-    // The last few steps of an arrival are all that a short outage needs to hide.
+    // A short outage can hide an arrival, because it only needs to hide the last few steps.
     let unheard = (unheard_s / TUNABLES.persistence_s)
         .clamp(0.0, 1.0)
         .powi(3)

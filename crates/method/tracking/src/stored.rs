@@ -9,7 +9,7 @@ struct Stored {
     speed_m_per_s: f64,
     last_id: u64,
     memories: Vec<Entry>,
-    /// Only earlier releases wrote this, and the next.
+    /// Only earlier releases wrote `tracks` and `missing`.
     #[serde(default, skip_serializing)]
     tracks: Vec<OldTrack>,
     #[serde(default, skip_serializing)]

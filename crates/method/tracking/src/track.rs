@@ -50,7 +50,7 @@ pub(crate) struct Company {
 /// Where a track began, or began to move.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Birth {
-    /// Where.
+    /// The place.
     pub position: Point,
     /// How much that place was like an entrance. It is far above 1 after an outage.
     pub entrance: f64,
@@ -90,7 +90,7 @@ pub struct Track {
     pub uncounted: [f64; 4],
     /// As in [`PeakEvidence`], over the last seconds.
     pub visibility: f64,
-    /// The same.
+    /// As in [`PeakEvidence`], over the last seconds.
     pub spacing_variance: f64,
     /// Where it began or began to move, until it is known whose it is.
     pub birth: Option<Birth>,
@@ -100,13 +100,13 @@ pub struct Track {
     pub seat: Seat,
     /// The breath that it has shown there, if any.
     pub breath: Option<Breath>,
-    /// Its last breathing rate, if rates are told. It is never stored.
+    /// Its last breathing rate, if the gateway publishes rates. It is never stored.
     pub rate: Option<Rate>,
     /// The group of its region.
     pub group: usize,
     /// The time of its last sweep.
     pub time_s: f64,
-    /// The seconds before that since the one before.
+    /// The seconds between its last two sweeps.
     pub period_s: f64,
 }
 
@@ -201,7 +201,7 @@ impl Track {
     /// The probability that a shadow that begins at its place without motion is a person's.
     pub(crate) fn unannounced(&self, scene: &Scene, p: &Parameters) -> f64 {
         match (scene.changes, scene.entrance_m) {
-            // Without change bits, every arrival is so.
+            // Without change bits no motion is seen, so every person arrives without it.
             (None, _) => 1.0,
             // It may be somebody who long sat there, and was taken to have left.
             (_, None) => lasting(self.seat.shown_s / 3.0) * (1.0 - p.unheard_chance),
@@ -215,12 +215,12 @@ impl Track {
         let resident = self.belief.person() * self.clues.motion.clamp(0.0, 1.0);
         let [walker, shadow] = sweep.shadow(peak, visibility, resident);
         let motion = sweep.motion(peak, others.moves);
-        // What was not there has not come from anywhere.
+        // A track that has only just appeared has not travelled, so its mean position starts where it is.
         self.rest = between(self.rest, self.motion.position, self.belief.absent);
         let travel = sweep.travel(self.rest.distance(self.motion.position), self.uncertainty_m());
         let flutter = sweep.flutter(peak, self.seat.shown_s);
         let shape = peak.filter(|_| shadow > 0.0).map_or(0.0, |it| self.count_patterns(it, sweep));
-        // These two are states that last, so the latest evidence replaces the earlier.
+        // Life and echoes are lasting states, so their latest evidence replaces the earlier.
         let before = self.clues;
         self.clues.life = sweep.life(&self.seat);
         if let Some(peak) = peak.filter(|peak| peak.moved.of > 0.0) {

@@ -17,7 +17,7 @@ use rti_model::{Peak, PeakEvidence, Person, Point};
 #[derive(Clone, Debug)]
 pub struct Tracks(pub(crate) Filter);
 
-/// The filter that `tracks` are.
+/// The filter inside `tracks`.
 pub fn filter_of(tracks: Tracks) -> Filter {
     tracks.0
 }

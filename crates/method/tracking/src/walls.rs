@@ -1,7 +1,7 @@
 //! Keeps a reported position from passing through a wall.
 //!
-//! The filter itself follows the peaks wherever they go. A track that a wall kept from its peak would lose
-//! its person, and leave a ghost. So walls bear on where somebody is reported, and never on whether.
+//! The filter itself follows the peaks wherever they go. If a wall kept a track from its peak, the track would
+//! lose its person and stay as a ghost. So walls change where somebody is reported, but never whether.
 
 use crate::{
     track::{Stopped, Track},
