@@ -10,14 +10,14 @@ use crate::{
 use rusqlite::{Connection, OptionalExtension, TransactionBehavior};
 use std::{ops::Range, path::Path};
 
-/// A clock has to have been ahead by more than this. A computer without one starts from the time
-/// that it last saved, which is at most some hours behind.
+/// Rows move only if the clock was ahead by more than this. A computer without a hardware clock starts from the
+/// time that it last saved, which is at most some hours behind.
 const FAR_AHEAD_MS: i64 = DAY_MS;
 /// The most recorded time that is moved. After more, it is likelier that the clock is wrong now.
 const MAX_MOVED_MS: i64 = DAY_MS;
 
-/// The gap that the clock jumped over, if it is back in that gap at `now_ms`, and has had the time to
-/// record all that follows it.
+/// The gap that the clock jumped over. It counts only if the clock is back in that gap at `now_ms`, and has run
+/// there for at least as long as was recorded after the gap.
 fn jump(db: &Connection, now_ms: i64) -> Result<Option<Range<i64>>> {
     // The gap before the first row begins at 0, and holds every clock that is behind.
     let select = "SELECT * FROM gaps WHERE from_ms > 0 AND from_ms <= ?1 AND to_ms > ?1 + ?2";

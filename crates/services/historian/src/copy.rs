@@ -11,7 +11,7 @@ pub fn copy(from: &Path, to: &Path) -> Result<(), Error> {
     let name = to.to_str().ok_or_else(|| Error::other("the folder's name is not UTF-8"))?;
     history.db.execute("VACUUM INTO ?1", [name])?;
     let copy = file::open(to)?;
-    // A commit in between has made the copy later than that progress.
+    // If the historian has committed in between, the copy is already newer than `progress`.
     if file::until_ms(&copy)? == progress.committed_ms {
         progress.commit(&copy)?;
     }

@@ -131,7 +131,7 @@ fn write_missed_events(db: &Connection, zone: i64, time_ms: i64, stays: &[pb::St
     Ok(())
 }
 
-/// A tracker may send an event again, and a state may have told of it already.
+/// Writes an event, unless it is known. A tracker may send it twice, or a state may have shown it first.
 fn write_event(
     db: &Connection,
     zone: i64,

@@ -148,7 +148,8 @@ pub(crate) fn open(path: &Path) -> Result<Connection> {
     let connect =
         || Connection::open_with_flags(path, OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE);
     match prepare(connect()?) {
-        // Sharing the file takes a second one, for which there is no room. So nobody else has it open.
+        // To share the file, SQLite needs a second file, and there is no room for that. So no other program has
+        // the history open, and an exclusive lock is safe.
         Err(error) if error.is_lack_of_room() => {
             let db = connect()?;
             db.pragma_update_and_check(None, "locking_mode", "EXCLUSIVE", |_| Ok(()))?;
@@ -214,7 +215,7 @@ pub(crate) fn files_aside(path: &Path, prefix: &str) -> Vec<PathBuf> {
     entries.filter(|it| it.file_name().to_str().is_some_and(is_aside)).map(|it| it.path()).collect()
 }
 
-/// The time up to which the history was recorded. Every row is earlier, but for the marks of a gap.
+/// The time up to which the history was recorded. Every row is earlier, except those that begin a gap.
 pub(crate) fn until_ms(db: &Connection) -> Result<i64> {
     Ok(db.prepare_cached("SELECT until_ms FROM recording")?.query_row([], |row| row.get(0))?)
 }

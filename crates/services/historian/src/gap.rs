@@ -20,7 +20,7 @@ pub(crate) fn begin_gap(db: &Connection, time_ms: i64, reason: &str) -> Result<(
     end_positions(db, time_ms)
 }
 
-/// The same for the floors alone.
+/// Makes the floors' positions unknown from `time_ms` on, and leaves the zones as they are.
 pub(crate) fn end_positions(db: &Connection, time_ms: i64) -> Result<()> {
     db.execute(
         "INSERT OR IGNORE INTO coverage SELECT id, ?1, NULL FROM floors

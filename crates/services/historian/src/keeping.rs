@@ -11,8 +11,8 @@ use std::ops::Range;
 /// The recorded time for which a shorter setting is warned of: long enough to be seen in a home
 /// that is looked after once a week.
 const WARNING_MS: i64 = 7 * DAY_MS;
-/// A file that does not say how much it keeps was kept for longer than the setting asks, if it
-/// exceeds that by this much. A historian may be an hour behind with its expiry.
+/// Files of earlier releases do not say how much they keep. If one exceeds the setting by this much, the
+/// setting must have been shortened. The margin is there because expiry may be an hour late.
 const OVERDUE_MS: i64 = 2 * HOUR_MS;
 
 /// What is kept now.
@@ -95,7 +95,7 @@ pub(crate) fn confirm(db: &Connection, keep_ms: i64) -> Result<i64> {
     start_of_last(db, keep_ms)
 }
 
-/// Takes the time that the setting asks for.
+/// Works out what has expired, if the setting asks to keep `asked_ms`. A shorter time first gives a warning.
 pub(crate) fn follow(db: &Connection, asked_ms: i64) -> Result<Keeping> {
     let length_ms = recorded_since(db, file::first_ms(db)?)?;
     let stored: Option<Row> =
@@ -124,7 +124,7 @@ pub(crate) fn follow(db: &Connection, asked_ms: i64) -> Result<Keeping> {
     Ok(Keeping { oldest_ms, notice })
 }
 
-/// The columns of the table `keeping`.
+/// The columns of the table `keeping`: `keep_ms`, `shorter_ms` and `asked_at_ms`.
 type Row = (i64, Option<i64>, Option<i64>);
 
 fn store(db: &Connection, row: Row) -> Result<()> {

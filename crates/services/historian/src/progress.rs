@@ -25,7 +25,7 @@ const FILE_BYTES: usize = 40;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// Where the last commit ends. The other two hold only beside that commit.
+    /// Where the last commit ends. The other two times are valid only while that commit is the last.
     pub committed_ms: i64,
     /// Up to where the positions are complete.
     pub floors_ms: i64,
@@ -50,7 +50,7 @@ impl Progress {
         words.into_iter().chain([sum]).flat_map(i64::to_le_bytes).collect()
     }
 
-    /// That of the `history` which `db` has open.
+    /// Reads the progress of the `history` that `db` has open.
     pub(crate) fn read(db: &Connection, history: &Path) -> Result<Self> {
         // In this order, a commit in between makes the result later, not earlier.
         let mut bytes = [0; FILE_BYTES];
@@ -67,7 +67,7 @@ impl Progress {
         options.open(path(history))?.write_all_at(&self.to_bytes(), 0)
     }
 
-    /// Moves it into the database. Positions that were not committed become a gap.
+    /// Writes the progress into the database. Positions that were not committed become a gap.
     pub(crate) fn commit(self, db: &Connection) -> Result<()> {
         if self.floors_ms < self.zones_ms {
             gap::end_positions(db, self.floors_ms)?;

@@ -31,7 +31,7 @@ fn reserve_path(history: &Path) -> PathBuf {
     history.with_file_name("reserve")
 }
 
-/// Takes the reserve, unless it is there. Nothing is written to it.
+/// Reserves disk space in a file, unless that file exists. Nothing is written to it.
 pub(crate) fn reserve(history: &Path) -> io::Result<()> {
     let path = reserve_path(history);
     if path.metadata().is_ok_and(|it| it.len() > 0) {
@@ -79,7 +79,7 @@ fn with_room(
     let is_full = |result: &Result<()>| result.as_ref().is_err_and(Error::is_lack_of_room);
     let mut done = work(db);
     if is_full(&done) {
-        // There may be none.
+        // The reserve may not exist, so an error is ignored.
         let _ = fs::remove_file(reserve_path(path));
         done = work(db);
     }

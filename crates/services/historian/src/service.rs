@@ -36,7 +36,7 @@ const EXPIRIES_IN_KEPT_TIME: u64 = 15;
 const STALLED_AFTER: Duration = Duration::from_secs(5);
 /// For this long the status tells of a step of the clock, or of a long gap before the start.
 const CLOCK_NOTICE: Duration = Duration::from_secs(3600);
-/// For this long it tells that a shorter setting has deleted much.
+/// For this long the status says that a shorter `history.keep_days` has deleted rows.
 const DELETION_NOTICE: Duration = Duration::from_secs(86_400);
 /// Bounds the memory that stray statuses can take.
 const MAX_HISTORIANS: usize = 16;
@@ -57,9 +57,9 @@ pub struct Historian {
     writer: Writer,
     queries: Queries,
     clock: Box<dyn FnMut() -> i64 + Send>,
-    /// The wall clock less the steady one, once it has been read.
+    /// The wall clock minus the steady clock, once the wall clock has been read.
     offset_ms: Option<i64>,
-    /// The time of the next entry. It goes back only with a step.
+    /// The time of the next entry. It goes back only when the wall clock is set back.
     time_ms: i64,
     /// When the clock last stepped, and by how many milliseconds.
     step: Option<(Duration, i64)>,
@@ -410,7 +410,7 @@ impl Machine for Historian {
         if self.queries.is_idle() { commit } else { commit.min(ANSWER_WITHIN) }
     }
 
-    /// It is also how late a time in the history may be.
+    /// Times in the history may be late by this much too.
     fn max_delay(&self) -> Duration {
         Duration::from_millis(100)
     }

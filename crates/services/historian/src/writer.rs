@@ -24,7 +24,7 @@ const COMMIT_WITHIN_MS: i64 = 600_000;
 
 /// Entries without a gap between them.
 struct Run {
-    /// Why there is a gap before it. Without one, the file has to end where the run starts.
+    /// Why there is a gap before the run. Without a gap, the file has to end where the run starts.
     gap: Option<&'static str>,
     time_ms: Range<i64>,
     entries: Vec<(i64, String, Entry)>,
@@ -130,7 +130,7 @@ impl Writer {
         self.failure = failure;
     }
 
-    /// Does without a commit if it can, and returns whether it could.
+    /// Writes only the progress file, if a commit can wait. Returns whether it did.
     fn note_progress(&self) -> bool {
         let ([run], Some(db), None) = (&self.runs[..], &self.db, self.interrupted) else {
             return false;
@@ -163,12 +163,12 @@ impl Writer {
         result.map_err(|error| self.expiry_failure = Some(self.fail(error, time_ms))).ok()
     }
 
-    /// The reserve is a help, which not every file system gives.
+    /// Not every file system can reserve space, and the history works without, so an error is ignored.
     fn take_reserve(&self) {
         let _ = room::reserve(&self.path);
     }
 
-    /// Whether a warning of a shorter time still holds, which another program can confirm.
+    /// Whether a shorter `history.keep_days` still waits to take effect. `rti history --expire` ends the wait.
     pub fn awaits_confirmation(&self) -> bool {
         let select = "SELECT shorter_ms IS NOT NULL FROM keeping";
         self.db.as_ref().is_none_or(|db| db.query_row(select, [], |row| row.get(0)).unwrap_or(true))
@@ -196,7 +196,7 @@ impl Writer {
         }
     }
 
-    /// Gives the end of the file's history if that is later than the entries, which are then dropped.
+    /// Commits the entries. If the file already ends later, it drops them and returns that end.
     fn write(&mut self, time_ms: i64) -> Result<Option<i64>> {
         if !self.path.exists() {
             (self.db, self.lock) = (None, None);
@@ -212,7 +212,7 @@ impl Writer {
                 self.db.insert(db)
             }
         };
-        // While somebody erases, the entries wait here and the broker is still heard.
+        // The timeout is short, so that the historian keeps reading messages while another program erases.
         db.busy_timeout(Duration::from_millis(100))?;
         if self.runs.first().is_some_and(|run| run.gap.is_some()) {
             let before = db.transaction_with_behavior(TransactionBehavior::Immediate)?;

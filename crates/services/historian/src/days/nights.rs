@@ -1,4 +1,4 @@
-//! Finds each night among the times in which a bed was occupied. Its numbers are chosen.
+//! Finds each night among the times in which a bed was occupied. The numbers here are judgements.
 
 use crate::{
     Error, History,
@@ -26,7 +26,7 @@ pub(super) struct Nights {
     in_bed: Times,
     /// From going to bed to getting up, naps included.
     sleeps: Times,
-    /// Those of the beds.
+    /// The times in which a bed's state was unknown.
     unknown: Times,
     /// The visits and the unknown times of the bathrooms, if the site has any.
     bathrooms: Option<(Times, Times)>,
@@ -103,7 +103,7 @@ impl Nights {
             went_to_bed_ms,
             got_up_ms,
             in_bed_ms: is_whole(&self.unknown).then(|| self.in_bed.total_ms(night.clone())),
-            // One that touches an end of the night is a part of going to bed, or of getting up.
+            // A visit that touches an end of the night is a part of going to bed, or of getting up.
             visits: bathrooms.map(|(visits, _)| {
                 visits
                     .within(night.clone())

@@ -4,7 +4,7 @@ use super::{Day, Measure};
 use serde_json::{Value, json};
 
 impl Measure {
-    /// Its column in an export, without the unit, and that.
+    /// The name of the measure's column in an export, and the unit that ends that name.
     pub(crate) fn column(self) -> (&'static str, &'static str) {
         match self {
             Self::GotUp => ("got_up", ""),
