@@ -1,7 +1,8 @@
 //! How many connections a listener takes, and which one gives way when it has no room.
 //!
-//! Each connection is an open file. A listener without a cap could take them all, and then nothing
-//! could be saved. One that only refused would be shut by whoever opens connections and waits.
+//! Each connection is an open file. Without a cap, a listener could use up the process's files, and then
+//! nothing could be saved. If a full listener only refused, anybody could block it with idle connections. So it
+//! closes the oldest connection that is still unproven.
 
 use crate::internal::lock;
 use rustix::process::{Resource, getrlimit};
@@ -19,10 +20,10 @@ use tokio_util::sync::CancellationToken;
 
 /// The pause after a connection could not be accepted, as when no file can be opened.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
-/// The most connections that have not yet shown what they are for. Each may hold 128 KiB.
+/// The most connections that are unproven, such as those that have not logged in. Each may hold 128 KiB.
 const MAX_UNPROVEN: usize = 512;
 
-/// The connections that give way, the oldest first, and the number of the next.
+/// The connections that may be closed to make room, the oldest first, and the last number that was given.
 type Unproven = Arc<Mutex<(BTreeMap<u64, CancellationToken>, u64)>>;
 
 /// A listener with a cap on its connections.
@@ -87,7 +88,7 @@ impl Admission {
 }
 
 impl Admitted {
-    /// Lets it give way only after all that are unproven now.
+    /// Makes this the last of the unproven connections to be closed.
     pub fn give_way_last(&mut self) {
         let (unproven, last) = &mut *lock(&self.unproven);
         unproven.remove(&self.number);
@@ -96,7 +97,7 @@ impl Admitted {
         unproven.insert(self.number, self.evicted.clone());
     }
 
-    /// Lets it stay.
+    /// Marks the connection as proven, so that it is never closed to make room.
     pub fn prove(&self) {
         lock(&self.unproven).0.remove(&self.number);
     }

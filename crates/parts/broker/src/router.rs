@@ -19,7 +19,7 @@ const MAX_QUEUED_BYTES: usize = 64 << 20;
 const MAX_RETAINED_BYTES: usize = 256 << 20;
 /// What a message costs in bytes, beside its own.
 const OVERHEAD_BYTES: usize = 256;
-/// A reconstructor has four for each gateway.
+/// The most subscriptions of one client. A reconstructor has four for each gateway.
 const MAX_SUBSCRIPTIONS: usize = 50_000;
 
 /// Numbers the connections.
@@ -29,7 +29,7 @@ pub(super) type Key = u64;
 pub(super) struct Delivery {
     pub message: Arc<Publish>,
     pub retain: bool,
-    /// Those of the subscriptions that it matches.
+    /// The ids of the subscriptions that the message matches.
     pub ids: Vec<NonZeroU32>,
     _room: OwnedSemaphorePermit,
 }

@@ -7,11 +7,11 @@ use crate::{
 use std::{io, net::SocketAddr, sync::Arc, thread};
 use tokio::net::TcpSocket;
 
-/// A gateway or a service's thread has one or two.
+/// The most clients. Each gateway, and each thread of a service, has one or two connections.
 const MAX_CONNECTIONS: usize = 20_000;
 /// The connections that may wait to be accepted, as when all services start at once.
 const BACKLOG: u32 = 4096;
-/// It takes at most one in so many of the process's files.
+/// The broker takes at most one in so many of the files that the process may open.
 const SHARE_OF_FILES: u64 = 2;
 
 /// Starts a broker that runs until the process ends, and gives its address. With a `login`, every client needs that.

@@ -26,10 +26,10 @@ pub struct Zones {
     now: Duration,
     /// When positions last arrived, on that clock, unless they have gone stale.
     heard: Option<Duration>,
-    /// By region, where there is one.
+    /// The outage of each region that has one.
     outages: BTreeMap<Name, pb::Outage>,
     stands_by: bool,
-    /// Every zone of the site. Only the first floor has this, and clears up for all.
+    /// Every zone of the site. Only the first floor has this. It clears the retained states of removed zones.
     site_zones: Option<BTreeSet<Name>>,
     cleared: BTreeSet<Name>,
     total: Option<FloorTotal>,
@@ -192,8 +192,8 @@ impl Zones {
         Some(extent)
     }
 
-    /// While it stands by, nobody enters or leaves but by another tracker's states. What has
-    /// happened since that was last heard is made up for when it stops standing by.
+    /// Sets whether this tracker is a standby. People then enter and leave only by the other tracker's states.
+    /// When the standby ends, it gives the events that the other tracker has not given.
     pub fn stand_by(&mut self, stands_by: bool) {
         self.stands_by = stands_by;
     }

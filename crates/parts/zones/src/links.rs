@@ -6,7 +6,7 @@ use rti_site::{Area, Site};
 use rti_wire::pb;
 use std::collections::BTreeSet;
 
-/// The default has no pairs of its own, and takes every sweep as its own.
+/// The links of one zone. The default is for a whole floor: it has no pairs, and every sweep counts for it.
 #[derive(Default)]
 pub(crate) struct Links {
     working: Option<Working>,

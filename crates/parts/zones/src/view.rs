@@ -12,10 +12,10 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct ZoneView {
     /// The floor and the label of each.
     zones: BTreeMap<Name, (Name, String)>,
-    /// Also those of other zones, as a tracker may read an edit of the site sooner.
+    /// It also keeps states of unknown zones, because a tracker may read an edit of the site sooner.
     states: BTreeMap<Name, pb::ZoneState>,
-    /// The zones whose states are older than their floor's tracker. It replaces them at its start,
-    /// and one that was merely cut off confirms them with its next status.
+    /// The zones whose states arrived before their tracker came online. A tracker that has restarted replaces
+    /// them. One that had only lost its connection confirms them with its next status.
     outdated: BTreeSet<Name>,
     /// The floors of each online tracker.
     trackers: BTreeMap<Name, BTreeSet<Name>>,
@@ -105,7 +105,8 @@ impl ZoneView {
         is_known.then(|| zone.clone()).into_iter().collect()
     }
 
-    /// Only a tracker whose status has a time `repeats` it.
+    /// Notes the floors that a tracker serves. `repeats` says whether it sends its status again and again,
+    /// which only a tracker whose status has a time does. Only such a tracker can confirm an outdated state.
     fn set_floors(&mut self, service: &Name, serves: &[String], repeats: bool) -> Vec<Name> {
         // The name comes from the topic, which access rules check. The role in the payload does not.
         if !service.as_str().starts_with("tracker-") {

@@ -67,7 +67,7 @@ pub(crate) struct Visits {
     /// When each track that has not yet entered crossed the edge.
     arrivals: BTreeMap<u64, Moment>,
     occupied_since: Option<Moment>,
-    /// The same on the sweeps' clock, as it was taken over.
+    /// The same time on the sweeps' clock, from a state that was taken over.
     occupied_since_us: Option<i64>,
 }
 

@@ -44,14 +44,14 @@ pub(crate) struct Zone {
     has_probability: bool,
     probability: Probability,
     phase: Phase,
-    /// That of the one person in it who has a rate.
+    /// The breathing rate, if exactly one person in the zone has one.
     breaths_per_min: Option<f32>,
     visits: Visits,
     /// Since when its links have been too few.
     weak_since: Option<Moment>,
     moved: Option<Moment>,
     walked: Option<Moment>,
-    /// The same in Unix time. It outlasts a clearing and a restart.
+    /// When somebody last walked, in Unix time. It is kept when the zone is cleared, and over a restart.
     pub last_moved_us: Option<i64>,
     /// What consumers were last told, without its times, and when.
     published: Option<(pb::ZoneState, Moment)>,
@@ -224,8 +224,8 @@ impl Zone {
         (self.moved, self.walked, self.probability) = (None, None, Probability::default());
     }
 
-    /// Takes its own state as the broker has it. If that has later events, they count.
-    /// Returns whether it is older than one that the broker had before.
+    /// Takes the zone's state as the broker has it, and adopts any later events in it. Returns whether the
+    /// state is older than one that the broker had before, and so has to be published again.
     pub fn hear(&mut self, state: &pb::ZoneState) -> bool {
         let newest = self.heard.as_ref().map_or(0, |heard| heard.sequence);
         if (newest..=MAX_SEQUENCE).contains(&state.sequence) && state.stays.len() <= MAX_VISITS {

@@ -90,7 +90,8 @@ impl Rule {
         })
     }
 
-    /// Every rule of a site. An outage silences the others, so there is one for that too.
+    /// Every rule of a site. No rule can fire during an outage, so a rule for outages is added if there is
+    /// none.
     pub fn all(site: &Site) -> Vec<Self> {
         let mut rules =
             Vec::from_iter(site.settings.alerts.rules.iter().filter_map(|it| Self::new(site, it)));
@@ -113,7 +114,7 @@ impl Rule {
         rules
     }
 
-    /// The hours in which it watches that hold at `now_ms`, or else the next ones.
+    /// The period of the rule's hours that contains `now_ms`, or else the next such period.
     pub(super) fn hours_from(&self, now_ms: i64) -> Range<i64> {
         let Some([from, to]) = self.between else { return i64::MIN..i64::MAX };
         let moment = |date: NaiveDate, time: TimeOfDay| {

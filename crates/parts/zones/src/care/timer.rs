@@ -66,7 +66,7 @@ impl Timer {
         (self.at_ms, self.hours) = (self.at_ms.saturating_add(step_ms), None);
     }
 
-    /// Lets time pass up to `now_ms`, from when on the `presence` holds.
+    /// Lets time pass up to `now_ms`. The `presence` holds from then on.
     pub fn update(&mut self, rule: &Rule, now_ms: i64, presence: Presence) -> AlertState {
         if now_ms < self.at_ms {
             self.shift(now_ms - self.at_ms);
@@ -137,7 +137,7 @@ impl Timer {
         hours.end.min(self.at_ms.saturating_add(left_ms))
     }
 
-    /// Whether the rule's hours hold.
+    /// Whether the timer is within the hours in which the rule watches.
     pub fn is_watching(&self) -> bool {
         self.hours.as_ref().is_some_and(|hours| hours.contains(&self.at_ms))
     }

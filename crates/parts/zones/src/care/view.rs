@@ -6,12 +6,13 @@ use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Kind, Message, Rejected, TextTopic, internal::decode_state, pb};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Joins alerts with the status of their service. One that dies leaves its retained alerts behind.
+/// Joins alerts with the status of their service, because a service that dies leaves its retained alerts
+/// behind.
 pub struct AlertView {
     site: Name,
     /// The site's rules.
     pub rules: Vec<Rule>,
-    /// Also those of other rules, as the service may read an edit of the site sooner.
+    /// It also keeps alerts of unknown rules, because the service may read an edit of the site sooner.
     alerts: BTreeMap<Name, pb::Alert>,
     online: BTreeSet<Name>,
 }

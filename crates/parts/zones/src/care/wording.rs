@@ -35,7 +35,7 @@ pub struct Wording {
 }
 
 impl Wording {
-    /// For a site.
+    /// The wording for the rooms of a site.
     pub fn new(site: &Site) -> Self {
         let is_bed = |id: &Name| site.settings.areas.kinds.get(id.as_str()) == Some(&ZoneKind::Bed);
         let mut all = Vec::from_iter(site.zones.iter().map(|zone| zone.id.clone()).filter(is_bed));

@@ -45,7 +45,7 @@ impl FloorTotal {
         }
     }
 
-    /// Takes what it would be in an edited site. Its people stay.
+    /// Takes the regions and the settings of the same floor in an edited site. Its people stay.
     pub fn follow(&mut self, edited: Self) {
         self.whole.follow(edited.whole);
         (self.links, self.published) = (edited.links, None);

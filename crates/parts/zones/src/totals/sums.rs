@@ -10,7 +10,8 @@ use std::{
     time::Duration,
 };
 
-/// The tracker of the site's first floor has this. It hears the other floors through the broker.
+/// The totals of the groups and of the site. The tracker of the first floor publishes them, and hears the other
+/// floors through the broker.
 pub struct Sums {
     site: Name,
     view: ScopeView,
