@@ -1,37 +1,42 @@
 //! Positions as CSV.
 
-use rti_model::{PersonState, Timestamp};
+use rti_model::Timestamp;
 use rti_wire::pb;
 use std::io::{self, Write};
 
 const COLUMNS: &str = "time_ms,track,x,y,vx,vy,uncertainty_m,region,unknown_regions";
 
+/// A further column: its name, and a person's cell in it.
+type Extra = (&'static str, fn(&pb::Person) -> Option<String>);
+
+pub(crate) const STATE: Extra = ("state", |it| Some(it.known_state()?.as_str().into()));
+const PROBABILITY: Extra = ("probability", |it| Some(format!("{:.3}", it.probability?)));
+const RATE: Extra = ("breaths_per_min", |it| Some(format!("{:.1}", it.breaths_per_min?)));
+
 /// Writes a row per person per frame, and one without a person for a frame with nobody.
 ///
-/// Regions are written as their ids, in which no character means anything to CSV.
+/// Regions are written as their ids, which have no character that would need quotes.
 pub struct CsvWriter<W> {
     out: W,
-    has_states: bool,
-    has_rates: bool,
+    extras: &'static [Extra],
 }
 
 impl<W: Write> CsvWriter<W> {
     /// Writes the header, without the column `state`.
-    pub fn new(mut out: W) -> io::Result<Self> {
-        writeln!(out, "{COLUMNS}")?;
-        Ok(Self { out, has_states: false, has_rates: false })
-    }
-
-    /// Writes the header, with each person's `state` as the last column.
-    pub fn with_states(mut out: W) -> io::Result<Self> {
-        writeln!(out, "{COLUMNS},state")?;
-        Ok(Self { out, has_states: true, has_rates: false })
+    pub fn new(out: W) -> io::Result<Self> {
+        Self::with_extras(out, &[])
     }
 
     /// Writes the header, with each person's `state`, `probability` and `breaths_per_min` as the last columns.
-    pub fn with_rates(mut out: W) -> io::Result<Self> {
-        writeln!(out, "{COLUMNS},state,probability,breaths_per_min")?;
-        Ok(Self { out, has_states: true, has_rates: true })
+    pub fn with_rates(out: W) -> io::Result<Self> {
+        Self::with_extras(out, &[STATE, PROBABILITY, RATE])
+    }
+
+    pub(crate) fn with_extras(mut out: W, extras: &'static [Extra]) -> io::Result<Self> {
+        write!(out, "{COLUMNS}")?;
+        extras.iter().try_for_each(|(name, _)| write!(out, ",{name}"))?;
+        writeln!(out)?;
+        Ok(Self { out, extras })
     }
 
     /// Writes one frame.
@@ -53,19 +58,8 @@ impl<W: Write> CsvWriter<W> {
     }
 
     fn end_row(&mut self, person: Option<&pb::Person>) -> io::Result<()> {
-        if self.has_states {
-            let state = person.and_then(pb::Person::known_state);
-            write!(self.out, ",{}", state.map_or("", PersonState::as_str))?;
-        }
-        if self.has_rates {
-            match person.and_then(|person| person.probability) {
-                Some(probability) => write!(self.out, ",{probability:.3}")?,
-                None => write!(self.out, ",")?,
-            }
-            match person.and_then(|person| person.breaths_per_min) {
-                Some(rate) => write!(self.out, ",{rate:.1}")?,
-                None => write!(self.out, ",")?,
-            }
+        for (_, cell) in self.extras {
+            write!(self.out, ",{}", person.and_then(cell).unwrap_or_default())?;
         }
         writeln!(self.out)
     }

@@ -29,7 +29,7 @@ impl<'a> Teacher<'a> {
             y: place.y as f32,
             ..step
         }));
-        // A walk of any length takes no more memory than this.
+        // Thin the steps out now and then, so that a long walk does not fill the memory.
         if self.steps.len() == 2 * lesson::MAX_STEPS {
             let steps = std::mem::take(&mut self.steps);
             self.steps = lesson::lesson_of(self.site, self.network(), steps).steps;
@@ -54,13 +54,8 @@ pub fn teach(
     network: usize,
     file: Vec<u8>,
 ) -> Result<(), PipelineError> {
-    // No bytes would mean no lesson.
+    // The services would read an empty file as "there is no lesson", so check the file here.
     lesson::decode(&file).map_err(|cause| Rejected(cause.to_string()))?;
     let gateway = &site.networks[network].gateway;
     Ok(pipeline.publish(lesson::message(TextTopic::Lesson, &site.id, gateway, file))?)
-}
-
-/// What the services of a `pipeline` would say in their statuses.
-pub fn problems(pipeline: &Pipeline) -> Vec<String> {
-    pipeline.problems()
 }

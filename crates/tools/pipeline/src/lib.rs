@@ -37,10 +37,22 @@
 
 pub mod capture;
 mod csv;
-pub mod internal;
+mod deprecated;
 mod lesson;
+mod parameters;
 mod pipeline;
-mod services;
+mod router;
 
 pub use csv::CsvWriter;
 pub use pipeline::{Pipeline, PipelineError};
+
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::{
+        lesson::{Teacher, teach},
+        parameters::Parameters,
+        pipeline::problems,
+        router::Router,
+    };
+    pub use rti_calibration::internal::lesson;
+}

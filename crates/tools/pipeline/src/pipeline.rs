@@ -1,9 +1,6 @@
-//! The machines of a site, and the hand-over of messages between them.
+//! The machines of a site, from its sweeps to its positions.
 
-use crate::{
-    internal::Parameters,
-    services::{Services, wants},
-};
+use crate::{parameters::Parameters, router::Router};
 use rti_cadence::ReplayClock;
 use rti_calibrator::Calibrator;
 use rti_gateway::{Gateway, UnknownGateway};
@@ -11,7 +8,7 @@ use rti_model::Timestamp;
 use rti_reconstructor::Reconstructor;
 use rti_site::{Name, Shard, Site, TooLarge};
 use rti_tracker::Tracker;
-use rti_wire::{Body, Filter, Machine, Message, Outbox, Output, Rejected, pb};
+use rti_wire::{Body, Machine, Message, Output, Rejected, pb};
 use std::{collections::BTreeMap, time::Duration};
 
 /// Why a pipeline cannot go on.
@@ -31,11 +28,9 @@ pub enum PipelineError {
     EmptyWindow,
 }
 
-/// A gateway, and what is known of it here.
+/// The last messages about one gateway, and the clock of its sweeps.
 struct Source {
     id: Name,
-    gateway: Gateway,
-    filters: Vec<Filter>,
     report: Option<pb::CalibrationReport>,
     last_sweep: Option<pb::Sweep>,
     clock: ReplayClock,
@@ -48,10 +43,40 @@ struct Source {
 /// and any other index panics.
 pub struct Pipeline {
     sources: Vec<Source>,
-    services: Services,
+    router: Router,
     now: Duration,
     positions: Vec<pb::Positions>,
     zones: BTreeMap<Name, pb::ZoneState>,
+}
+
+impl Parameters {
+    /// Like [`Pipeline::new`], with these parameters.
+    pub fn pipeline(&self, site: &Site) -> Result<Pipeline, PipelineError> {
+        let nothing_saved = BTreeMap::new();
+        let mut calibrator = Calibrator::new(site, &nothing_saved);
+        rti_calibrator::internal::set_parameters(&mut calibrator, &self.calibrator);
+        let mut tracker = Tracker::new(site, Shard::ALL, &Name::lossy("offline"))?;
+        rti_tracker::internal::set_parameters(&mut tracker, &self.tracker);
+        let reconstructor = Reconstructor::new(site, Shard::ALL)?;
+        let services: Vec<Box<dyn Machine>> =
+            vec![Box::new(calibrator), Box::new(reconstructor), Box::new(tracker)];
+        let (mut gateways, mut sources) = (Vec::new(), Vec::new());
+        for (network, boot_id) in site.networks.iter().zip(1..) {
+            let (id, clock) = (network.gateway.clone(), ReplayClock::default());
+            gateways.push(Gateway::new(site, &id, boot_id, &nothing_saved)?);
+            sources.push(Source { id, report: None, last_sweep: None, clock });
+        }
+        let mut pipeline = Pipeline {
+            sources,
+            router: Router::new(gateways, services),
+            now: Duration::ZERO,
+            positions: Vec::new(),
+            zones: BTreeMap::new(),
+        };
+        pipeline.router.each(|machine, out| machine.connected(Duration::ZERO, out));
+        pipeline.deliver()?;
+        Ok(pipeline)
+    }
 }
 
 impl Pipeline {
@@ -60,47 +85,15 @@ impl Pipeline {
         Parameters::default().pipeline(site)
     }
 
-    pub(crate) fn with_parameters(
-        site: &Site,
-        parameters: &Parameters,
-    ) -> Result<Self, PipelineError> {
-        let nothing_saved = BTreeMap::new();
-        let mut calibrator = Calibrator::new(site, &nothing_saved);
-        rti_calibrator::internal::set_parameters(&mut calibrator, &parameters.calibrator);
-        let mut tracker = Tracker::new(site, Shard::ALL, &Name::lossy("offline"))?;
-        rti_tracker::internal::set_parameters(&mut tracker, &parameters.tracker);
-        let services: [Box<dyn Machine>; 3] = [
-            Box::new(calibrator),
-            Box::new(Reconstructor::new(site, Shard::ALL)?),
-            Box::new(tracker),
-        ];
-        let mut sources = Vec::new();
-        for (network, boot_id) in site.networks.iter().zip(1..) {
-            let id = network.gateway.clone();
-            let gateway = Gateway::new(site, &id, boot_id, &nothing_saved)?;
-            let (filters, clock) = (gateway.subscriptions(), ReplayClock::default());
-            sources.push(Source { id, gateway, filters, report: None, last_sweep: None, clock });
-        }
-        let mut pipeline = Self {
-            sources,
-            services: Services::new(services),
-            now: Duration::ZERO,
-            positions: Vec::new(),
-            zones: BTreeMap::new(),
-        };
-        pipeline.on_every_machine(|machine, now, out| machine.connected(now, out))?;
-        Ok(pipeline)
-    }
-
     /// Adds a sweep, in matrix order, to a network's calibration window. The window may have
     /// any length, and its clock need not be that of the later sweeps.
     pub fn window_sweep(&mut self, network: usize, time: Timestamp, rss: &[i8]) {
-        self.sources[network].gateway.window_sweep(time, rss);
+        self.router.gateways[network].window_sweep(time, rss);
     }
 
     /// Ends a network's window, and calibrates from it.
     pub fn finish_window(&mut self, network: usize) -> Result<(), PipelineError> {
-        self.sources[network].gateway.finish_window(self.now, &mut self.services.out);
+        self.router.gateways[network].finish_window(self.now, &mut self.router.out);
         self.deliver()?;
         self.calibration(network).map(drop).ok_or(PipelineError::EmptyWindow)
     }
@@ -115,18 +108,18 @@ impl Pipeline {
         time: Timestamp,
         rss: &[i8],
     ) -> Result<&[pb::Positions], PipelineError> {
-        let source = &mut self.sources[network];
-        self.now = self.now.max(source.clock.advance(time));
+        self.now = self.now.max(self.sources[network].clock.advance(time));
         self.positions.clear();
-        source.gateway.sweep(self.now, time, rss, &mut self.services.out)?;
+        self.router.gateways[network].sweep(self.now, time, rss, &mut self.router.out)?;
         self.deliver()?;
-        self.on_every_machine(|machine, now, out| machine.tick(now, out))?;
+        self.router.each(|machine, out| machine.tick(self.now, out));
+        self.deliver()?;
         Ok(&self.positions)
     }
 
     /// A network's calibration in force.
     pub fn calibration(&self, network: usize) -> Option<&pb::Calibration> {
-        self.sources[network].gateway.calibration()
+        self.router.gateways[network].calibration()
     }
 
     /// The bitmaps that a network's gateway last published.
@@ -146,58 +139,30 @@ impl Pipeline {
 
     /// Delivers a message from outside.
     pub(crate) fn publish(&mut self, message: Message) -> Result<(), Rejected> {
-        self.services.out.push(Output::Publish(message));
+        self.router.out.push(Output::Publish(message));
         self.deliver()
     }
 
-    pub(crate) fn problems(&self) -> Vec<String> {
-        self.services.problems(self.now)
-    }
-
-    fn on_every_machine(
-        &mut self,
-        act: impl Fn(&mut dyn Machine, Duration, &mut Outbox),
-    ) -> Result<(), Rejected> {
-        for source in &mut self.sources {
-            act(&mut source.gateway, self.now, &mut self.services.out);
-        }
-        self.services.each(|machine, out| act(machine, self.now, out));
-        self.deliver()
-    }
-
-    /// Delivers messages, as a broker would, until no machine has any more to send.
+    /// Delivers messages until no machine has any more to send, and keeps those that a caller can ask for.
     fn deliver(&mut self) -> Result<(), Rejected> {
-        while let Some(message) = self.services.next_message() {
-            for source in self.sources.iter_mut().filter(|source| wants(&source.filters, &message))
-            {
-                source.gateway.handle(self.now, &message, &mut self.services.out)?;
+        while let Some(message) = self.router.deliver_next(self.now)? {
+            let Message::Rti { name, body } = message else { continue };
+            let source = self.sources.iter_mut().find(|source| source.id == name);
+            match (body, source) {
+                // Positions without a sweep only repeat that a floor has no data.
+                (Body::Positions(positions), _) if positions.sweeps.is_empty() => {}
+                (Body::Positions(positions), _) => self.positions.push(positions),
+                (Body::Quality(report), Some(source)) => source.report = Some(report),
+                (Body::Detections(sweep), Some(source)) => source.last_sweep = Some(sweep),
+                (Body::Zone(state), _) => drop(self.zones.insert(name, state)),
+                _ => {}
             }
-            self.services.hand_over(self.now, &message)?;
-            self.keep(message);
         }
         Ok(())
     }
+}
 
-    fn keep(&mut self, message: Message) {
-        match message {
-            // Positions without a sweep only repeat that a floor has no data.
-            Message::Rti { body: Body::Positions(positions), .. }
-                if !positions.sweeps.is_empty() =>
-            {
-                self.positions.push(positions);
-            }
-            Message::Rti { name, body: Body::Quality(report) } => {
-                if let Some(source) = self.sources.iter_mut().find(|source| source.id == name) {
-                    source.report = Some(report);
-                }
-            }
-            Message::Rti { name, body: Body::Detections(sweep) } => {
-                if let Some(source) = self.sources.iter_mut().find(|source| source.id == name) {
-                    source.last_sweep = Some(sweep);
-                }
-            }
-            Message::Rti { name, body: Body::Zone(state) } => drop(self.zones.insert(name, state)),
-            _ => {}
-        }
-    }
+/// The problems that the services of a `pipeline` would name in their statuses.
+pub fn problems(pipeline: &Pipeline) -> Vec<String> {
+    pipeline.router.problems(pipeline.now)
 }

@@ -15,9 +15,9 @@ type Key = (String, u32, u64, bool);
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Agreement {
-    /// Those frames.
+    /// The frames that were compared.
     pub frames: u64,
-    /// Those with the same tracks in the same states, each within a centimetre.
+    /// The frames with the same tracks in the same states, each within a centimetre.
     pub same: u64,
 }
 

@@ -6,13 +6,13 @@ use rti_storage::{checksum, snapshot};
 use rti_wire::pb::CaptureEntry;
 use std::io::{self, BufRead, Read, Write};
 
-/// What a capture begins with. Its format follows.
+/// What a capture begins with. The number of its format follows.
 pub const MAGIC: &str = "rti capture ";
-/// Its second line.
+/// The second line of a capture.
 pub const NOTICE: &str =
     "This file shows people's movements, and the plan of the site. It holds no password or key.";
 const FORMAT: &str = "2";
-/// It differs only in what its snapshots hold.
+/// The older format differs only in what its snapshots hold.
 const OLD_FORMAT: &str = "1";
 const MAX_LINE_BYTES: u64 = 1024;
 /// Room for the largest site file or snapshot.

@@ -10,9 +10,9 @@ use std::{
     time::Duration,
 };
 
-/// It waits this long for a sweep of every gateway. The slowest networks sweep every 5 s.
+/// The recorder waits this long for a sweep of every gateway. The slowest networks sweep every 5 s.
 const LISTEN_FOR: Duration = Duration::from_secs(6);
-/// By then a tracker has dealt with all the sweeps that the regions' snapshots hold.
+/// The pause before the floors are asked, in which a tracker handles all sweeps that the regions' snapshots hold.
 const TRACKER_LAG: Duration = Duration::from_secs(1);
 const ANSWER_WITHIN: Duration = Duration::from_secs(4);
 /// The snapshots that are asked for at once. More could fill a service's queue.
@@ -24,7 +24,7 @@ enum Phase {
     Regions,
     /// The floors are asked from this time on.
     Floors(Duration),
-    /// Since this time.
+    /// All snapshots have been there, or given up, since this time.
     Recording(Duration),
 }
 
@@ -86,7 +86,8 @@ impl<W: Write> Recorder<W> {
             missing: Vec::new(),
             sweeps: 0,
         };
-        // Written anew, the file has none of its comments, which may say anything. Where messages go is private.
+        // Keep private things out: writing the site file anew drops its comments, and the alert
+        // settings say where messages go.
         let mut file = file.clone();
         file.settings.alerts = Default::default();
         let text = toml::to_string(&file).map_err(io::Error::other)?;
@@ -99,7 +100,7 @@ impl<W: Write> Recorder<W> {
         &self.filters
     }
 
-    /// Takes one of them.
+    /// Takes a message that it subscribed to.
     pub fn handle(&mut self, now: Duration, message: &Message) -> io::Result<()> {
         if let Message::Rti { name, body: Body::Detections(_) } = message {
             self.unheard.remove(name);
@@ -107,7 +108,7 @@ impl<W: Write> Recorder<W> {
         }
         let packet = message.encode(&self.site);
         let Some(name) = TextTopic::Snapshot.name_in(&self.site, &packet.topic) else {
-            // The tracker takes no retained request to clear a zone, and no retained word of a sensor.
+            // The tracker takes no retained request to clear a zone, and no retained message of a sensor.
             let is_refused = matches!(message, Message::Foreign(it) if it.retain)
                 && TextTopic::Lesson.name_in(&self.site, &packet.topic).is_none();
             return if is_refused { Ok(()) } else { self.write(now, packet.topic, packet.payload) };

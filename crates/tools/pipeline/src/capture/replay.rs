@@ -4,7 +4,7 @@ use super::{
     agreement::{Agreement, Comparison},
     file::{BEGIN, CaptureError, END, Entries, SITE},
 };
-use crate::services::Services;
+use crate::router::Router;
 use prost::Message as _;
 use rti_reconstructor::Reconstructor;
 use rti_settings::Settings;
@@ -24,7 +24,7 @@ use std::{
 const TICK_EVERY: Duration = Duration::from_millis(10);
 /// A longer silence in a capture is cut short. Every service has given up on its gateways by then.
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
-/// Peaks that no published positions have listed by then go to the tracker all the same.
+/// Peaks are held back for at most this long, also if no recorded positions list their sweep.
 const PUBLISHED_WITHIN: Duration = Duration::from_secs(3);
 /// The most bytes before the last snapshot, which are held in memory.
 const MAX_HEAD_BYTES: u64 = 2 << 30;
@@ -33,7 +33,7 @@ const MAX_HEAD_BYTES: u64 = 2 << 30;
 pub struct Capture<R> {
     /// Its site, with the settings of the services that ran. They may be changed for the replay.
     pub site: Site,
-    /// Each with the time when it came.
+    /// Each snapshot, with the time when it arrived.
     snapshots: BTreeMap<Name, (Duration, pb::Snapshot)>,
     head: VecDeque<pb::CaptureEntry>,
     entries: Entries<R>,
@@ -93,12 +93,12 @@ impl<R: BufRead> Capture<R> {
                 tracker.resume(at, &floor.id, it).map(|()| tracked.extend_from_slice(&it.sweeps))
             });
         }
-        let mut services = Services::new([Box::new(reconstructor), Box::new(tracker)]);
-        services.each(|machine, out| machine.connected(Duration::ZERO, out));
+        let mut router = Router::new(Vec::new(), vec![Box::new(reconstructor), Box::new(tracker)]);
+        router.each(|machine, out| machine.connected(Duration::ZERO, out));
         Ok(Replay {
             warnings,
             site: site.id,
-            services,
+            router,
             tracked,
             head,
             entries,
@@ -111,7 +111,7 @@ impl<R: BufRead> Capture<R> {
     }
 }
 
-/// A service's flags and environment may have overridden the site file.
+/// Takes the settings that a service ran with. Its flags and environment may have overridden the site file.
 fn adopt_settings(settings: &mut Settings, name: &Name, snapshot: &pb::Snapshot) {
     let theirs = snapshot::decode::<Settings>(&snapshot.settings).ok();
     let Some(theirs) = theirs.filter(|theirs| theirs.validate().is_ok()) else { return };
@@ -134,13 +134,14 @@ pub struct Replay<R> {
     /// The snapshots that could not be used, and why.
     pub warnings: Vec<String>,
     site: Name,
-    services: Services,
+    router: Router,
     /// The last sweep of each gateway that the floors' snapshots hold.
     tracked: Vec<pb::SweepId>,
     head: VecDeque<pb::CaptureEntry>,
     entries: Entries<R>,
-    /// The services' clock, and the capture's.
+    /// The services' clock, on which long silences are cut short.
     now: Duration,
+    /// The capture's clock.
     elapsed: Duration,
     /// Peaks wait here, so that the tracker takes gateways in the order in which it did live.
     held: VecDeque<(Duration, pb::SweepId, Message)>,
@@ -166,16 +167,16 @@ impl<R: BufRead> Replay<R> {
             {
                 self.release(0);
             }
-            self.services.each(|machine, out| machine.tick(self.now, out));
-            self.deliver();
+            self.router.each(|machine, out| machine.tick(self.now, out));
+            self.deliver_all_but_peaks();
         }
         match Message::decode(&self.site, &entry.topic, &entry.payload) {
             Ok(Message::Rti { body: Body::Positions(published), .. }) => self.follow(&published),
             Ok(Message::Foreign(packet)) if self.is_predicted_anew(&packet) => {}
-            Ok(message) => self.services.out.push(Output::Publish(message)),
+            Ok(message) => self.router.out.push(Output::Publish(message)),
             Err(_) => {}
         }
-        self.deliver();
+        self.deliver_all_but_peaks();
         Ok(Some(&self.positions))
     }
 
@@ -192,26 +193,28 @@ impl<R: BufRead> Replay<R> {
             && !decode_predictions(packet).is_ok_and(is_tracked)
     }
 
+    /// Gives the tracker the held peaks of the sweeps that the live tracker used for `published`.
     fn follow(&mut self, published: &pb::Positions) {
         self.comparison.add(published, false);
         for sweep in &published.sweeps {
             while let Some(index) = self.held.iter().position(|(_, id, _)| is_up_to(id, sweep)) {
                 self.release(index);
                 // The tracker's predictions may let the reconstructor answer the next sweep.
-                self.deliver();
+                self.deliver_all_but_peaks();
             }
         }
     }
 
     fn release(&mut self, index: usize) {
         if let Some((.., message)) = self.held.remove(index) {
-            let _ = self.services.hand_over(self.now, &message);
+            let _ = self.router.hand_over(self.now, &message);
         }
     }
 
-    /// What a service refuses here, it refused and counted live.
-    fn deliver(&mut self) {
-        while let Some(message) = self.services.next_message() {
+    /// Delivers the waiting messages, but moves peaks to `held`. A refusal is ignored, because the live
+    /// service refused the same message and went on.
+    fn deliver_all_but_peaks(&mut self) {
+        while let Some(message) = self.router.next_message() {
             if let Message::Rti {
                 body: Body::Occupancy(pb::Occupancy { sweep: Some(id), .. }),
                 ..
@@ -220,7 +223,7 @@ impl<R: BufRead> Replay<R> {
                 self.held.push_back((self.now, id.clone(), message));
                 continue;
             }
-            let _ = self.services.hand_over(self.now, &message);
+            let _ = self.router.hand_over(self.now, &message);
             if let Message::Rti { body: Body::Positions(positions), .. } = message
                 && !positions.sweeps.is_empty()
             {

@@ -74,6 +74,7 @@ fn a_silent_window_and_a_short_sweep_are_errors() {
 }
 
 #[test]
+#[allow(deprecated)]
 fn the_state_is_the_last_column_and_only_a_known_word() {
     let person = |state: &str| pb::Person { state: state.into(), ..Default::default() };
     let mut csv = Vec::new();
