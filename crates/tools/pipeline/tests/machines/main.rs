@@ -3,9 +3,9 @@
 
 mod areas;
 mod breathing;
-mod broker;
 mod captures;
 mod care;
+mod delaying_broker;
 mod faults;
 mod home;
 mod kept_lessons;

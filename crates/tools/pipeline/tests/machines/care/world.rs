@@ -1,6 +1,6 @@
 //! The simulated flat with every service, on a broker that delivers at once.
 
-use crate::broker::Broker;
+use crate::delaying_broker::DelayingBroker;
 use rti_alerts::internal::{Alerts, Courier, Letter, Surroundings};
 use rti_calibrator::Calibrator;
 use rti_gateway::Gateway;
@@ -79,7 +79,7 @@ pub struct World {
     /// By service, each with the time of its start.
     others: [(Option<Box<dyn Machine>>, i64); 6],
     disk: Saved,
-    broker: Broker,
+    broker: DelayingBroker,
     queue: Vec<Message>,
 }
 
@@ -99,7 +99,7 @@ impl World {
             gateway: None,
             others: Default::default(),
             disk: Saved::new(),
-            broker: Broker::default(),
+            broker: DelayingBroker::default(),
             queue: Vec::new(),
         };
         let file = world.walk_a_lesson();

@@ -6,7 +6,7 @@ use super::{
     consumer::unix_us,
     schedule::{Sabotage, Schedule, Trouble},
 };
-use crate::{broker::Broker, care::Inbox, rooms};
+use crate::{care::Inbox, delaying_broker::DelayingBroker, rooms};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rti_alerts::internal::{Alerts, Surroundings};
 use rti_site::{Site, SiteFile};
@@ -79,7 +79,7 @@ impl<'a> Watched<'a> {
     pub fn step(
         &mut self,
         now: Duration,
-        broker: &mut Broker,
+        broker: &mut DelayingBroker,
         is_up: bool,
         troubles: &[Trouble],
     ) -> Result<(), String> {

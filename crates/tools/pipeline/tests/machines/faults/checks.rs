@@ -4,7 +4,7 @@ use super::{
     process::Process,
     schedule::{Schedule, Service, Trouble},
 };
-use crate::{broker::Broker, rooms};
+use crate::{delaying_broker::DelayingBroker, rooms};
 use rti_model::Point;
 use rti_site::{Name, Site};
 use rti_wire::{Body, Kind, Message, pb};
@@ -266,7 +266,7 @@ impl<'a> Checks<'a> {
     }
 
     /// The broker keeps the newest calibration again, and the gateway uses it.
-    pub fn at_end(&self, broker: &Broker, processes: &[Process]) -> Result<(), String> {
+    pub fn at_end(&self, broker: &DelayingBroker, processes: &[Process]) -> Result<(), String> {
         for (index, network) in self.site.networks.iter().enumerate() {
             let id = &network.gateway;
             let Some(Body::Calibration(kept)) = broker.retained(Kind::Calibration, id) else {

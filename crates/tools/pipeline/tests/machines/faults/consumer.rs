@@ -1,7 +1,7 @@
 //! What a consumer of zones is shown, and the promises that hold for it.
 
 use super::schedule::{Sabotage, Service, Trouble};
-use crate::{broker::Broker, rooms};
+use crate::{delaying_broker::DelayingBroker, rooms};
 use rti_model::Point;
 use rti_site::Site;
 use rti_wire::{Body, Liveness, Message, STATUS_LIFETIME};
@@ -105,7 +105,7 @@ impl<'a> Consumer<'a> {
     pub fn listen(
         &mut self,
         now: Duration,
-        broker: &mut Broker,
+        broker: &mut DelayingBroker,
         is_up: bool,
         troubles: &[Trouble],
     ) {

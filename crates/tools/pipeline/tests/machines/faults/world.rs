@@ -8,7 +8,7 @@ use super::{
     resident::{Progress, Sweeps, WALK_STEPS},
     schedule::{Sabotage, Schedule, Service, Trouble},
 };
-use crate::{broker::Broker, rooms};
+use crate::{delaying_broker::DelayingBroker, rooms};
 use rand::{
     RngExt, SeedableRng,
     rngs::ChaCha8Rng,
@@ -85,7 +85,7 @@ pub struct World<'a> {
     random: ChaCha8Rng,
     now: Duration,
     troubles: Vec<Trouble>,
-    broker: Broker,
+    broker: DelayingBroker,
     processes: Vec<Process>,
     /// Per process, when it next tries to connect.
     retries: Vec<Duration>,
@@ -113,7 +113,7 @@ impl<'a> World<'a> {
             random: ChaCha8Rng::seed_from_u64(!schedule.seed),
             now: Duration::ZERO,
             troubles: Vec::new(),
-            broker: Broker::default(),
+            broker: DelayingBroker::default(),
             processes: schedule.services.iter().map(process).collect(),
             retries: vec![Duration::ZERO; schedule.services.len()],
             history: Vec::new(),

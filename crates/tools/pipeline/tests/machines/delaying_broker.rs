@@ -1,4 +1,4 @@
-//! A broker with retained messages and clean sessions.
+//! A model of a broker that can delay, repeat or lose each message. It has retained messages and clean sessions.
 
 use rti_site::Name;
 use rti_wire::{Body, Filter, Kind, Message};
@@ -22,14 +22,14 @@ impl Session {
 
 /// Clients are numbered as the world's processes are.
 #[derive(Default)]
-pub struct Broker {
+pub struct DelayingBroker {
     sessions: BTreeMap<usize, Session>,
     retained: BTreeMap<(Kind, Name), Rc<Message>>,
     /// The same on other topics.
     retained_packets: BTreeMap<String, Rc<Message>>,
 }
 
-impl Broker {
+impl DelayingBroker {
     /// Returns how many retained messages the client gets.
     pub fn connect(&mut self, now: Duration, client: usize, filters: Vec<Filter>) -> usize {
         let kept = filters.iter().flat_map(|filter| {
