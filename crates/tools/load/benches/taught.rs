@@ -3,8 +3,7 @@
 //! Run it with `cargo bench -p rti-load --bench taught`. All data is simulated.
 
 use anyhow::Context;
-use rti_calibrator::Calibrator;
-use rti_gateway::Gateway;
+use rti_load::internal::Recording;
 use rti_pipeline::{
     Pipeline,
     internal::{Teacher, lesson},
@@ -16,7 +15,7 @@ use rti_simulator::{
 };
 use rti_site::{Name, Shard, Site};
 use rti_tracker::Tracker;
-use rti_wire::{Body, Machine, Message, Outbox, Output, Saved, TextTopic};
+use rti_wire::{Body, Machine, Message, Outbox, Output, TextTopic};
 use std::{
     alloc::System,
     io::{self, Write},
@@ -97,21 +96,11 @@ fn teach(site: &Site, radios: &mut Simulator) -> anyhow::Result<(Message, Durati
 
 /// The calibration, and then the sweeps, of a real gateway.
 fn record(site: &Site, radios: &mut Simulator) -> anyhow::Result<Vec<Message>> {
-    let (now, saved, mut out) = (Duration::ZERO, Saved::new(), Outbox::default());
-    let mut gateway = Gateway::new(site, &site.networks[0].gateway, 1, &saved)?;
-    let mut calibrator = Calibrator::new(site, &saved);
-    (0..WINDOW_SWEEPS).for_each(|_| gateway.window_sweep(radios.step_empty(), &radios.sweep(0)));
-    gateway.finish_window(now, &mut out);
-    published(&mut out).iter().try_for_each(|window| calibrator.handle(now, window, &mut out))?;
-    let is_calibration =
-        |it: &Message| matches!(it, Message::Rti { body: Body::Calibration(_), .. });
-    let calibration =
-        published(&mut out).into_iter().find(is_calibration).context("no calibration")?;
-    gateway.handle(now, &calibration, &mut out)?;
-    (0..RUN_SWEEPS)
-        .try_for_each(|_| gateway.sweep(now, radios.step(), &radios.sweep(0), &mut out))?;
-    let is_sweep = |it: &Message| matches!(it, Message::Rti { body: Body::Detections(_), .. });
-    Ok([calibration].into_iter().chain(published(&mut out).into_iter().filter(is_sweep)).collect())
+    let Recording { calibration, sweeps, .. } =
+        Recording::new(site, radios, [WINDOW_SWEEPS, RUN_SWEEPS], |radios| radios.sweep(0))?;
+    let message = |body| Message::Rti { name: site.networks[0].gateway.clone(), body };
+    let sweeps = sweeps.into_iter().map(Body::Detections);
+    Ok([Body::Calibration(calibration)].into_iter().chain(sweeps).map(message).collect())
 }
 
 /// The time from bits to positions, with every later fit, and the bytes of heap that are then in use. It

@@ -1,13 +1,14 @@
 //! Sends the traffic on a schedule, and times the answers.
 
 use crate::{
-    Program, Report, ServiceUsage, Stack, StackReport, Stage, Traffic,
+    Load, Program, Report, ServiceUsage, Stack, StackReport, Stage, Traffic,
     cleanup::clear_retained,
     gateways::Gateways,
     latency::Latencies,
-    services::{Services, Usage},
+    load::MAX_SWEEPS_PER_S,
+    services::{CORE, Services, Usage},
 };
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use rti_bus::{Broker, CancellationToken, Client, Event};
 use rti_settings::Settings;
 use rti_site::Name;
@@ -17,10 +18,6 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// A site holds no more rooms of 30 nodes.
-const MAX_REGIONS: usize = 2000;
-const MAX_PEOPLE_PER_REGION: usize = 4;
-const MAX_SWEEPS_PER_S: f64 = 200_000.0;
 const MAX_STAGES: usize = 12;
 /// Each stage of the search for saturation is this much faster than the last.
 const STEP: f64 = 1.5;
@@ -29,44 +26,6 @@ const READY_TIMEOUT: Duration = Duration::from_secs(60);
 /// A sweep that has no position this long after the last was due counts as dropped.
 const DRAIN: Duration = Duration::from_secs(3);
 const CHECK_EVERY: Duration = Duration::from_millis(100);
-
-/// What to send.
-#[derive(Clone, Debug)]
-pub struct Load {
-    /// Rooms, each a region with a gateway.
-    pub regions: usize,
-    /// People, spread evenly over the rooms.
-    pub people: usize,
-    /// Sweeps a second from each gateway.
-    pub rate: f64,
-    /// The share of radio packets that are lost.
-    pub packet_loss: f64,
-    /// For how long each rate is measured.
-    pub seconds: f64,
-    /// Whether to raise the rate until the services fall behind.
-    pub saturate: bool,
-}
-
-impl Load {
-    fn check(&self) -> anyhow::Result<()> {
-        ensure!(
-            (1..=MAX_REGIONS).contains(&self.regions),
-            "--regions must be from 1 to {MAX_REGIONS}"
-        );
-        ensure!(
-            self.people <= MAX_PEOPLE_PER_REGION * self.regions,
-            "--people must be at most {MAX_PEOPLE_PER_REGION} a region"
-        );
-        ensure!((0.2..=1000.0).contains(&self.rate), "--rate must be from 0.2 to 1000");
-        ensure!(
-            self.rate * self.regions as f64 <= MAX_SWEEPS_PER_S,
-            "--rate times --regions must be at most {MAX_SWEEPS_PER_S}"
-        );
-        ensure!((0.0..=0.5).contains(&self.packet_loss), "--packet-loss must be from 0 to 0.5");
-        ensure!((1.0..=600.0).contains(&self.seconds), "--seconds must be from 1 to 600");
-        Ok(())
-    }
-}
 
 /// A load whose traffic is prepared.
 pub struct Bench {
@@ -89,17 +48,8 @@ impl Bench {
         self
     }
 
-    /// Measures the services on `broker`, and then removes what it left there.
-    pub async fn run(
-        &self,
-        broker: &Broker,
-        program: &Program,
-        stop: &CancellationToken,
-    ) -> anyhow::Result<Report> {
-        Ok(self.run_stack(Stack::Core, broker, program, stop).await?.report)
-    }
-
-    /// The same for any services. [`Stack::Up`] does not use `broker`.
+    /// Measures the services of `stack` on `broker`, and then removes what it left there.
+    /// [`Stack::Up`] does not use `broker`.
     pub async fn run_stack(
         &self,
         stack: Stack,
@@ -158,7 +108,7 @@ impl Bench {
 }
 
 /// When sweeps are due. The rooms take turns at even intervals, like gateways that are not
-/// synchronised. Latency counts from these times, so a generator that lags hides nothing.
+/// synchronised. Latency counts from these times and not from sending, so a late sweep counts as slow.
 struct Schedule {
     start: Instant,
     first_sequence: u64,
@@ -224,12 +174,13 @@ impl Run<'_> {
             }
             stages.push(self.stage(rate, load.seconds).await?);
         }
+        let memory = self.services.usage().into_iter().map(|it| (it.command, it.peak_memory_mib));
         Ok(Report {
             simulated: true,
             regions: load.regions,
             people: load.people,
             ready_s,
-            memory_mib: core_sum(self.services.usage().iter().map(|it| (it, it.peak_memory_mib))),
+            memory_mib: core_sum(memory),
             bytes_per_sweep: self.traffic.bytes_per_sweep(),
             values_per_sweep: self.traffic.values_per_sweep(),
             stages,
@@ -239,21 +190,16 @@ impl Run<'_> {
     async fn stage(&mut self, rate: f64, seconds: f64) -> anyhow::Result<Stage> {
         let (schedule, before) = (self.schedule(rate, seconds), self.services.usage());
         let latencies = self.play(&schedule, |_| false).await?;
-        let (after, length_s) =
-            (self.services.usage(), schedule.sweeps as f64 / schedule.sweeps_per_s);
-        let cores = after.iter().zip(before).map(|(after, before)| {
-            (
-                after,
-                after.cpu_time.zip(before.cpu_time).map(|(a, b)| (a - b).as_secs_f64() / length_s),
-            )
-        });
+        let length_s = schedule.sweeps as f64 / schedule.sweeps_per_s;
+        let used = |(after, before): (Usage, Usage)| {
+            let cpu_time = after.cpu_time.zip(before.cpu_time).map(|(end, start)| end - start);
+            let cpu_cores = cpu_time.map(|time| time.as_secs_f64() / length_s);
+            ServiceUsage { service: after.command, cpu_cores, memory_mib: after.peak_memory_mib }
+        };
+        let usage: Vec<_> = self.services.usage().into_iter().zip(before).map(used).collect();
+        let cpu_cores = core_sum(usage.iter().map(|it| (it.service, it.cpu_cores)));
         if self.usage.is_empty() {
-            let usage = |(it, cpu_cores): (&Usage, _)| ServiceUsage {
-                service: it.command,
-                cpu_cores,
-                memory_mib: it.peak_memory_mib,
-            };
-            self.usage = cores.clone().map(usage).collect();
+            self.usage = usage;
         }
         Ok(Stage {
             sweeps_per_s: schedule.sweeps_per_s,
@@ -261,7 +207,7 @@ impl Run<'_> {
             dropped: schedule.sweeps - latencies.count,
             p50_ms: latencies.percentile_ms(0.5),
             p99_ms: latencies.percentile_ms(0.99),
-            cpu_cores: core_sum(cores),
+            cpu_cores,
             people_found: self.people.values().sum(),
         })
     }
@@ -335,7 +281,7 @@ impl Run<'_> {
 }
 
 /// The sum over the reconstructor and the tracker, if they are processes of their own.
-fn core_sum<'a>(figures: impl Iterator<Item = (&'a Usage, Option<f64>)>) -> Option<f64> {
-    let core = figures.filter(|(usage, _)| usage.is_core()).map(|(_, figure)| figure);
+fn core_sum(figures: impl Iterator<Item = (&'static str, Option<f64>)>) -> Option<f64> {
+    let core = figures.filter(|(command, _)| CORE.contains(command)).map(|(_, figure)| figure);
     core.reduce(|a, b| Some(a? + b?))?
 }

@@ -1,4 +1,4 @@
-//! All that the gateways of a building send beside their sweeps, for a run with a calibrator.
+//! Stands in for the gateways in a run with a calibrator, which also needs windows, summaries and statuses.
 
 use crate::Traffic;
 use rti_bus::{Publisher, Role};

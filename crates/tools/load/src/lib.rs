@@ -6,15 +6,24 @@
 
 mod bench;
 mod cleanup;
+mod deprecated;
 mod gateways;
 mod latency;
+mod load;
+mod recording;
 mod report;
 mod room;
 mod services;
 mod traffic;
 
-pub use bench::{Bench, Load};
+pub use bench::Bench;
+pub use load::Load;
 pub use report::{Report, ServiceUsage, StackReport, Stage};
 pub use room::Room;
 pub use services::{Program, Stack};
 pub use traffic::Traffic;
+
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    pub use crate::recording::Recording;
+}

@@ -34,7 +34,7 @@ pub struct Stage {
     pub sweeps_per_s: f64,
     /// The sweeps that were due.
     pub sweeps: u64,
-    /// Those that no position answered.
+    /// The sweeps that got no position.
     pub dropped: u64,
     /// The median time from when a sweep was due until its position arrived.
     pub p50_ms: Option<f64>,

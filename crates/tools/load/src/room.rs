@@ -1,14 +1,11 @@
-//! One simulated room's bitmaps, made by the real gateway and calibrator.
+//! The simulated room that the benchmarks measure.
 
-use anyhow::{Context, anyhow};
-use rti_calibrator::Calibrator;
-use rti_gateway::Gateway;
+use crate::recording::Recording;
 use rti_model::{NOT_HEARD, Point};
 use rti_settings::Settings;
 use rti_simulator::{Person, Route, Scenario, Simulator, building};
 use rti_site::{Site, SiteFile};
-use rti_wire::{Body, Machine, Message, Outbox, Output, pb};
-use std::{collections::BTreeMap, time::Duration};
+use rti_wire::pb;
 
 /// The channels of every room.
 pub(crate) const CHANNELS: [u8; 4] = [11, 17, 22, 26];
@@ -19,19 +16,10 @@ const WEAKEST_DBM: i8 = -96;
 pub struct Room {
     /// A site that has only this room.
     pub file: SiteFile,
-    /// The same, checked.
+    /// That site, checked.
     pub site: Site,
     simulator: Simulator,
     loses_packets: bool,
-}
-
-/// What a room's gateway sent and was sent.
-pub(crate) struct Recording {
-    pub window: pb::Window,
-    pub calibration: pb::Calibration,
-    pub sweeps: Vec<pb::Sweep>,
-    /// The first one, if the method asks for any.
-    pub summary: Option<pb::Summary>,
 }
 
 impl Room {
@@ -70,60 +58,14 @@ impl Room {
     }
 
     pub(crate) fn recording(&self, count: usize) -> anyhow::Result<Recording> {
-        let (mut simulator, saved, now) = (self.simulator(), BTreeMap::new(), Duration::ZERO);
-        let mut gateway = Gateway::new(&self.site, &self.site.networks[0].gateway, 1, &saved)?;
-        let mut out = Outbox::default();
-        for _ in 0..WINDOW_SWEEPS {
-            gateway.window_sweep(simulator.step_empty(), &self.measure(&mut simulator));
-        }
-        gateway.finish_window(now, &mut out);
-        let sent: Vec<_> = out.drain().collect();
-        let window = sent.iter().rev().find_map(|output| match output {
-            Output::Publish(Message::Rti { body: Body::Window(window), .. }) => {
-                Some(window.clone())
-            }
-            _ => None,
-        });
-        sent.into_iter().for_each(|output| out.push(output));
-        deliver(&mut deliver(&mut out, &mut Calibrator::new(&self.site, &saved))?, &mut gateway)?;
-        let calibration = gateway.calibration().context("the room was not calibrated")?.clone();
-
-        for _ in 0..count {
-            gateway.sweep(now, simulator.step(), &self.measure(&mut simulator), &mut out)?;
-        }
-        let window = window.context("the room gave no window")?;
-        let mut recording = Recording { window, calibration, sweeps: Vec::new(), summary: None };
-        for output in out.drain() {
-            match output {
-                Output::Publish(Message::Rti { body: Body::Detections(it), .. }) => {
-                    recording.sweeps.push(it)
-                }
-                Output::Publish(Message::Rti { body: Body::Summary(it), .. }) => {
-                    _ = recording.summary.get_or_insert(it)
-                }
-                _ => {}
-            }
-        }
-        Ok(recording)
+        let measure = |radios: &mut Simulator| self.measure(radios);
+        Recording::new(&self.site, &mut self.simulator(), [WINDOW_SWEEPS, count], measure)
     }
 
-    /// The simulator also loses packets in deep fades, which a room without loss does not.
+    /// The next sweep. The simulator always loses packets that are too weak. If the room is to lose
+    /// none, they get the weakest signal instead.
     fn measure(&self, simulator: &mut Simulator) -> Vec<i8> {
         let heard = |rss| if rss == NOT_HEARD && !self.loses_packets { WEAKEST_DBM } else { rss };
         simulator.sweep(0).into_iter().map(heard).collect()
     }
-}
-
-/// Hands `machine` the messages that it subscribes to, and returns its answers.
-fn deliver(messages: &mut Outbox, machine: &mut impl Machine) -> anyhow::Result<Outbox> {
-    let (filters, mut answers) = (machine.subscriptions(), Outbox::default());
-    for output in messages.drain() {
-        if let Output::Publish(message) = output
-            && filters.iter().any(|filter| filter.matches(&message))
-        {
-            let result = machine.handle(Duration::ZERO, &message, &mut answers);
-            result.map_err(|cause| anyhow!("cannot calibrate the room: {cause}"))?;
-        }
-    }
-    Ok(answers)
 }

@@ -11,8 +11,8 @@ use tokio::{
     task::JoinSet,
 };
 
-/// The services that a [`Report`](crate::Report) speaks of.
-const CORE: [&str; 2] = ["reconstructor", "tracker"];
+/// The services that a [`Report`](crate::Report) measures.
+pub(crate) const CORE: [&str; 2] = ["reconstructor", "tracker"];
 /// The topic under which the bridge announces devices. No Home Assistant looks there.
 pub(crate) const DISCOVERY_PREFIX: &str = "rti-simulated-bench";
 /// The unit of processor time in `/proc`, which Linux keeps the same on every machine.
@@ -51,17 +51,10 @@ impl Stack {
 }
 
 /// What one process has used so far, where the system tells it.
-#[derive(Clone, Copy)]
 pub(crate) struct Usage {
     pub command: &'static str,
     pub cpu_time: Option<Duration>,
     pub peak_memory_mib: Option<f64>,
-}
-
-impl Usage {
-    pub fn is_core(&self) -> bool {
-        CORE.contains(&self.command)
-    }
 }
 
 /// The processes under test. Dropping this ends them.
@@ -134,7 +127,7 @@ impl Services {
         Ok(())
     }
 
-    /// Fails if one of them has ended.
+    /// Fails if a process has ended, or the console has closed its stream.
     pub fn check(&mut self) -> anyhow::Result<()> {
         for (name, child) in &mut self.children {
             if let Some(status) = child.try_wait()? {
@@ -145,7 +138,7 @@ impl Services {
         Ok(())
     }
 
-    /// Ends them, and waits for that.
+    /// Ends the processes, and waits until they are gone.
     pub async fn stop(mut self) -> anyhow::Result<()> {
         for (_, child) in &mut self.children {
             if child.try_wait()?.is_none() {

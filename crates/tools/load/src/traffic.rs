@@ -2,7 +2,8 @@
 
 use crate::{
     Load,
-    room::{CHANNELS, Recording, Room},
+    recording::Recording,
+    room::{CHANNELS, Room},
 };
 use rti_settings::Settings;
 use rti_simulator::building;
@@ -11,7 +12,7 @@ use rti_wire::{Body, Message, pb};
 use std::collections::{BTreeMap, btree_map::Entry};
 
 const RECORDED_SWEEPS: usize = 400;
-/// Rooms start this many sweeps apart on their recording, so that they do not move as one.
+/// Rooms start this many sweeps apart on their recording, so that their people do not all move alike.
 const ROOM_OFFSET: u64 = 37;
 /// Gateways send the time since 1970, which takes more bytes than a time near zero does.
 const START_US: i64 = 1_800_000_000_000_000;
@@ -26,7 +27,7 @@ struct Sender {
 pub struct Traffic {
     /// The building.
     pub file: SiteFile,
-    /// The same, checked.
+    /// That building, checked.
     pub site: Site,
     senders: Vec<Sender>,
     /// By the number of people in the room.
@@ -87,7 +88,7 @@ impl Traffic {
     pub fn sweep(&self, room: usize, sequence: u64) -> Message {
         let Sender { gateway, layout, people } = &self.senders[room];
         let recording = &self.recordings[people].sweeps;
-        // The recording runs forth and back, so that nobody jumps where it ends.
+        // The recording runs forwards and then backwards, so that nobody jumps where it ends.
         let place =
             ((sequence + room as u64 * ROOM_OFFSET) % (2 * recording.len() as u64)) as usize;
         let sweep = pb::Sweep {
