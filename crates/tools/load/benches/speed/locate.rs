@@ -1,13 +1,15 @@
 //! The whole `rti locate` process: starting, calibrating, parsing, imaging and writing.
 
-use crate::{REPEATS, SWEEPS, Timing, fastest};
+use crate::{Timing, fastest};
 use anyhow::{Context, ensure};
-use rti_load::Room;
 use rti_model::Timestamp;
 use rti_recording::MatrixWriter;
+use rti_settings::Method;
 use rti_simulator::Simulator;
+use rti_site::SiteFile;
 use std::{
     env, fs,
+    io::BufWriter,
     path::{Path, PathBuf},
     process::Command,
 };
@@ -28,18 +30,25 @@ pub fn program() -> anyhow::Result<PathBuf> {
     Ok(release.join("rti").with_extension(env::consts::EXE_EXTENSION))
 }
 
-pub fn time(program: &Path, room: &Room) -> anyhow::Result<Timing> {
+/// Times `program` on so many `sweeps` of `radios`, with the method that the settings of `site` name.
+pub fn time(
+    program: &Path,
+    site: &SiteFile,
+    mut radios: Simulator,
+    sweeps: usize,
+    repeats: usize,
+) -> anyhow::Result<Timing> {
     let folder = tempfile::tempdir()?;
     let path = |name| folder.path().join(name);
-    fs::write(path("site.toml"), toml::to_string(&room.file)?)?;
-    let mut simulator = room.simulator();
-    fs::write(path("empty.txt"), recording(&mut simulator, WINDOW_SWEEPS, Simulator::step_empty)?)?;
-    fs::write(path("walk.txt"), recording(&mut simulator, SWEEPS, Simulator::step)?)?;
+    fs::write(path("site.toml"), toml::to_string(site)?)?;
+    record(&path("empty.txt"), &mut radios, WINDOW_SWEEPS, Simulator::step_empty)?;
+    record(&path("walk.txt"), &mut radios, sweeps, Simulator::step)?;
 
+    let method = if site.settings.method == Method::Paper { "paper" } else { "likelihood" };
     let output = || Ok(fs::File::create(path("positions.csv"))?);
-    let time = fastest(REPEATS, output, |output| {
+    let time = fastest(repeats, output, |output| {
         let mut command = Command::new(program);
-        command.args(["locate", "--method", "paper", "--site"]).arg(path("site.toml"));
+        command.args(["locate", "--method", method, "--site"]).arg(path("site.toml"));
         command.arg("--calibration").args([path("empty.txt"), path("walk.txt")]);
         ensure!(command.stdout(output.try_clone()?).status()?.success(), "rti locate failed");
         Ok(())
@@ -47,17 +56,18 @@ pub fn time(program: &Path, room: &Room) -> anyhow::Result<Timing> {
     let rows = fs::read_to_string(path("positions.csv"))?;
     let has_x = |row: &&str| row.split(',').nth(2).is_some_and(|x| !x.is_empty());
     let occupied = rows.lines().skip(1).filter(has_x).count();
-    Ok(Timing { per_frame: time / SWEEPS as u32, occupied_share: occupied as f64 / SWEEPS as f64 })
+    Ok(Timing { per_frame: time / sweeps as u32, occupied_share: occupied as f64 / sweeps as f64 })
 }
 
-fn recording(
-    simulator: &mut Simulator,
+fn record(
+    path: &Path,
+    radios: &mut Simulator,
     sweeps: usize,
     step: fn(&mut Simulator) -> Timestamp,
-) -> anyhow::Result<Vec<u8>> {
-    let mut writer = MatrixWriter::new(Vec::new());
+) -> anyhow::Result<()> {
+    let mut writer = MatrixWriter::new(BufWriter::new(fs::File::create(path)?));
     for _ in 0..sweeps {
-        writer.write(step(simulator), &simulator.sweep(0))?;
+        writer.write(step(radios), &radios.sweep(0))?;
     }
-    Ok(writer.into_inner())
+    Ok(writer.flush()?)
 }

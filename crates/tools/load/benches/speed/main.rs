@@ -1,10 +1,12 @@
 //! The time of one frame, as a ratio to one dense matrix-vector product of the same size.
 //!
 //! Run it with `cargo bench -p rti-load --features dense`. All data is simulated.
+//! With `--bench speed -- night` added, it times whole nights instead.
 
 mod dense;
 mod frames;
 mod locate;
+mod night;
 
 use rti_load::Room;
 use rti_settings::{Method, Settings};
@@ -22,13 +24,16 @@ fn main() -> anyhow::Result<()> {
         Room::new(&Settings { method, ..Settings::default() }, people, PERIOD_S, 0.0)
     };
     let program = locate::program()?;
+    if std::env::args().any(|argument| argument == "night") {
+        return night::report(&program);
+    }
     let paper_room = room(Method::Paper, 1)?;
     let (size, dense) = dense::product(&paper_room.site)?;
     let paper = frames::time(&paper_room)?;
     let paper_quiet = frames::time(&room(Method::Paper, 0)?)?;
     let default = frames::time(&room(Method::Likelihood, 1)?)?;
     let default_quiet = frames::time(&room(Method::Likelihood, 0)?)?;
-    let whole = locate::time(&program, &paper_room)?;
+    let whole = locate::time(&program, &paper_room.file, paper_room.simulator(), SWEEPS, REPEATS)?;
 
     let mut out = io::stdout().lock();
     writeln!(out, "Simulated room: 70 m², 30 nodes, 4 channels, {SWEEPS} sweeps at 10 a second\n")?;
