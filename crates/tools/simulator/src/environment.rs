@@ -1,4 +1,4 @@
-//! The magnitudes of the radio model.
+//! The parameters of the radio model.
 
 use rti_model::{classifier::PathLoss, reflection::Reflection};
 
@@ -11,8 +11,8 @@ pub struct Environment {
     pub offset_db: f64,
     /// The share of the mean power that arrives as echoes, and not along the line of sight.
     pub echo_share: f64,
-    /// The amplitude by which the surroundings stir a signal, relative to its mean amplitude.
-    /// It does not shrink with the signal, so a link in a deep fade is noisy.
+    /// The noise that the surroundings add to a signal's amplitude, relative to its mean amplitude.
+    /// This noise does not shrink with the signal, so a link in a deep fade is noisy.
     pub unrest: f64,
     /// The share of packets that are lost however strong they are.
     pub packet_loss: f64,

@@ -14,7 +14,7 @@ const ROOMS: [(&str, &str, [f64; 4]); 5] = [
     ("hall", "Hall", [4.0, 3.8, 7.5, 6.5]),
     ("bathroom", "Bathroom", [7.5, 3.8, 10.0, 6.5]),
 ];
-/// The gaps between them are doors.
+/// The gaps between these walls are doors.
 const WALLS: [[[f64; 2]; 2]; 8] = [
     [[0.0, 3.8], [4.2, 3.8]],
     [[5.2, 3.8], [6.0, 3.8]],
@@ -50,8 +50,7 @@ pub const AT_THE_DOOR: Point = Point::new(5.7, 6.0);
 
 /// The flat as a site of its own.
 pub fn flat() -> SiteFile {
-    let mut file = sites::single_network("five-rooms", [], &[]);
-    file.gateways.clear();
+    let mut file = sites::empty("five-rooms");
     add_flat(&mut file);
     file
 }
@@ -68,7 +67,7 @@ pub fn demo() -> (SiteFile, Scenario) {
     (file, scenario)
 }
 
-/// Somebody in the flat.
+/// A scenario in the flat, with only this `person`.
 pub fn alone(person: Person) -> Scenario {
     Scenario { environment: Environment::CLUTTERED, period_s: 0.25, people: vec![person] }
 }
@@ -103,9 +102,7 @@ fn add_flat(file: &mut SiteFile) {
     let node = |((x, y), id)| rti_site::NodeEntry { id, x, y, floor: floor.clone() };
     file.nodes.extend(NODES.into_iter().zip(first..).map(node));
     file.gateways.push(sites::gateway(FLAT, first..first + NODES.len() as u32, &CHANNELS));
-    let area = |(id, label, [left, bottom, right, top]): (&str, &str, [f64; 4])| {
-        sites::rectangle(id, label, floor.clone(), Point::new(left, bottom), Point::new(right, top))
-    };
+    let area = |(id, label, edges)| sites::rectangle(id, label, floor.clone(), edges);
     file.regions.push(area((FLAT, "Flat", [0.0, 0.0, 10.0, 6.5])));
     file.zones.extend(ROOMS.map(area));
     file.set_entrances(vec![area(("front-door", "Front door", FRONT_DOOR))]);

@@ -103,7 +103,7 @@ pub(crate) struct Walker {
     /// The stop that they are walking to or waiting at, with the wait that is left.
     goal: Stop,
     stops_taken: usize,
-    /// The stops that lead round the walls to the next stop of their route, which is the first of these.
+    /// The way round the walls to the next stop of their route. It is in reverse order, so that stop is first.
     detour: Vec<Stop>,
     plan: Option<Arc<Floorplan>>,
     random: Random,

@@ -5,7 +5,7 @@
 //! levels. A body shadows whichever of these paths it stands in, so a link in a deep fade
 //! may well grow stronger, and may react to someone far from its line of sight.
 //!
-//! An inner wall weakens the pairs that it parts, and the reflection off a body behind it.
+//! An inner wall weakens the pairs that it stands between, and the reflection off a body behind it.
 
 use crate::{Environment, people::towards, random::Random};
 use num_complex::Complex64;
@@ -24,7 +24,7 @@ const SHADOW_WIDTH_M: f64 = 0.04;
 /// The excess path at which a reflection has 1/e of the amplitude that the paper's model
 /// gives it. That model is of a flat mirror, and overstates a distant body.
 const REFLECTION_REACH_M: f64 = 2.5;
-/// How far beyond the outermost nodes the walls stand. Bodies outside them have no effect.
+/// How far beyond the outermost nodes the outer walls stand. Bodies outside them have no effect.
 const WALL_M: f64 = 1.0;
 /// What an inner wall takes from a path through it, in decibels: between plasterboard and brick.
 const INNER_WALL_DB: f64 = 3.5;
@@ -64,7 +64,12 @@ struct Pair {
 }
 
 impl Radios {
-    pub fn new(network: &Network, environment: Environment, mut random: Random) -> Self {
+    pub fn new(
+        network: &Network,
+        walls: Vec<Segment>,
+        environment: Environment,
+        mut random: Random,
+    ) -> Self {
         let wavelength =
             |&channel| reflection::wavelength(reflection::channel_frequency_hz(channel));
         let gains: Vec<f64> =
@@ -74,7 +79,7 @@ impl Radios {
             bounds: network.bounds(),
             wavelengths: network.channels.iter().map(wavelength).collect(),
             pairs: Vec::new(),
-            walls: Vec::new(),
+            walls,
             matrix_len: network.matrix_len(),
             channel_stride: network.matrix_len() / network.channels.len(),
             random,
@@ -86,15 +91,6 @@ impl Radios {
             }
         }
         radios
-    }
-
-    /// The same radios with inner `walls`.
-    pub fn among(mut self, walls: Vec<Segment>) -> Self {
-        for Pair { ends: [from, to], directions, .. } in &mut self.pairs {
-            let passed = through_walls(walls_between(&walls, *from, *to)).powi(2);
-            directions.iter_mut().for_each(|(_, mean_mw)| *mean_mw *= passed);
-        }
-        Self { walls, ..self }
     }
 
     /// Gives this `share` of the echoes another place and phase.
@@ -120,9 +116,10 @@ impl Radios {
         let mean_dbm = self.environment.path_loss.expected_dbm(sight.length())
             + self.environment.offset_db * normal(random);
         let back = Link { receiver: link.transmitter, transmitter: link.receiver };
+        let passed = through_walls(walls_between(&self.walls, sight.from, sight.to)).powi(2);
         let directions = [link, back].map(|link| {
             let dbm = mean_dbm + gains_db[usize::from(link.receiver)];
-            (network.matrix_column(link, 0), 10_f64.powf(dbm / 10.0))
+            (network.matrix_column(link, 0), 10_f64.powf(dbm / 10.0) * passed)
         });
         let bounces = [(); ECHOES].map(|()| {
             let x = random.random_range(min.x - WALL_M..max.x + WALL_M);
@@ -187,7 +184,8 @@ impl Pair {
             (walls_between(walls, from, body) + walls_between(walls, body, to))
                 .saturating_sub(walls_between(walls, from, to))
         };
-        // To first order, reflections add; as a product they also hold for two bodies on the line.
+        // The reflections are multiplied. For weak ones that is the same as adding them, and it stays
+        // right when two bodies stand on the line of sight.
         fields.fill(((1.0 - environment.echo_share).sqrt() * passed(&[(from, to)])).into());
         for &body in bodies {
             let excess = excess_path(from, to, reflection_point(from, to, body));

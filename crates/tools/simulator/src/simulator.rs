@@ -49,7 +49,7 @@ impl Simulator {
     pub fn new(site: &Site, scenario: &Scenario, seed: u64) -> Self {
         let networks = site.networks.iter().zip((0..).step_by(2)).map(|(network, stream)| {
             let (walls, random) = (site.walls(&network.floor), Random::new(seed, stream));
-            (network.floor.clone(), Radios::new(network, scenario.environment, random).among(walls))
+            (network.floor.clone(), Radios::new(network, walls, scenario.environment, random))
         });
         let walkers = walkers(site, &scenario.people, seed);
         Self {

@@ -27,9 +27,7 @@ pub fn demo_building() -> SiteFile {
     file.floors = vec![floor("ground", "Ground floor (simulated)")];
     file.gateways =
         vec![gateway("living", 1..23, &[15, 26]), gateway("bedroom", 18..32, &[11, 20])];
-    let area = |id, label, [left, bottom, right, top]: [f64; 4]| {
-        rectangle(id, label, None, Point::new(left, bottom), Point::new(right, top))
-    };
+    let area = |id, label, edges| rectangle(id, label, None, edges);
     file.regions = vec![
         area("lounge", "Lounge", [0.0, 0.0, 6.0, 5.0]),
         area("kitchen", "Kitchen", [6.0, 0.0, 10.0, 5.0]),
@@ -47,8 +45,7 @@ pub fn demo_building() -> SiteFile {
 
 /// `rooms` rooms of 70 m², ten to a floor. Each is a region with 30 nodes and a gateway.
 pub fn building(rooms: usize, channels: &[u8]) -> SiteFile {
-    let mut file = single_network("building", [], &[]);
-    file.gateways.clear();
+    let mut file = empty("building");
     for (room, first_node) in (0..rooms).zip((1..).step_by(ROOM_NODES as usize)) {
         let (level, place) = (room / ROOMS_PER_FLOOR + 1, room % ROOMS_PER_FLOOR);
         if place == 0 {
@@ -65,10 +62,15 @@ pub fn building(rooms: usize, channels: &[u8]) -> SiteFile {
         }));
         let (id, label) = (format!("room-{}", room + 1), format!("Room {}", room + 1));
         file.gateways.push(gateway(&id, first_node..first_node + ROOM_NODES, channels));
-        let max = Point::new(min.x + ROOM.x, min.y + ROOM.y);
-        file.regions.push(rectangle(&id, &label, floor, min, max));
+        let edges = [min.x, min.y, min.x + ROOM.x, min.y + ROOM.y];
+        file.regions.push(rectangle(&id, &label, floor, edges));
     }
     file
+}
+
+/// A site without nodes or gateways.
+pub(crate) fn empty(name: &str) -> SiteFile {
+    SiteFile { gateways: Vec::new(), ..single_network(name, [], &[]) }
 }
 
 /// A site with a node at each place, all heard by one gateway.
@@ -103,14 +105,10 @@ pub(crate) fn gateway(id: &str, nodes: std::ops::Range<u32>, channels: &[u8]) ->
     GatewayEntry { nodes: Some(nodes.collect()), ..mesh }
 }
 
-pub(crate) fn rectangle(
-    id: &str,
-    label: &str,
-    floor: Option<Name>,
-    min: Point,
-    max: Point,
-) -> AreaEntry {
-    let polygon = vec![[min.x, min.y], [max.x, min.y], [max.x, max.y], [min.x, max.y]];
+/// The area within `edges`: left, bottom, right and top.
+pub(crate) fn rectangle(id: &str, label: &str, floor: Option<Name>, edges: [f64; 4]) -> AreaEntry {
+    let [left, bottom, right, top] = edges;
+    let polygon = vec![[left, bottom], [right, bottom], [right, top], [left, top]];
     AreaEntry { id: Name::lossy(id), label: Some(label.into()), floor, polygon }
 }
 
