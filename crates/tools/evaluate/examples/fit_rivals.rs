@@ -10,7 +10,7 @@ use std::{collections::BTreeMap, path::PathBuf};
 
 /// Each parameter is multiplied or divided by these in turn, for as long as that helps.
 const FACTORS: [f64; 3] = [2.0, 2.0, 1.4];
-/// A step must take this share off the error, so that flat directions stay where they are.
+/// A step must take this share off the error, so that a parameter that hardly matters keeps its value.
 const MIN_GAIN: f64 = 0.002;
 
 /// The cases with their trials, and with those of one calibration next to each other.

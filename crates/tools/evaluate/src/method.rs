@@ -10,7 +10,7 @@ use rti_recording::RssSweep;
 use rti_site::Network;
 use std::collections::VecDeque;
 
-/// Enough for three rivals on cases that take turns between two calibrations.
+/// Enough to keep all three rivals for two calibrations, as a list of cases may alternate between two.
 const KEPT_RIVALS: usize = 6;
 
 /// A way to get from signal strength to positions.

@@ -33,7 +33,7 @@ pub struct Figures {
     pub frames: usize,
     /// The people in all those frames.
     pub people: usize,
-    /// Those of them who were not reported.
+    /// Those people who were not reported.
     pub missed: usize,
     /// The share of people who were reported, if there were any.
     pub found: Option<f64>,

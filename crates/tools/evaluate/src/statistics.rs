@@ -168,7 +168,7 @@ fn gamma_shape(spread: f64) -> f64 {
 /// The tail of Kolmogorov's distribution, with Stephens' correction for a finite sample.
 fn kolmogorov_p_value(statistic: f64, count: f64) -> f64 {
     let scaled = statistic * (count.sqrt() + 0.12 + 0.11 / count.sqrt());
-    // Down here the series converges slowly, and to 1.
+    // For such small values the series converges slowly, and its limit is almost 1.
     if scaled < 0.2 {
         return 1.0;
     }

@@ -77,8 +77,8 @@ impl Truth {
     }
 }
 
-/// The first number with grouped thousands, and its line. Spaces in numbers pass for separators, so this goes by
-/// the header's.
+/// The first number with grouped thousands, and its line. A space inside a number looks like a
+/// separator, so this splits every line at the separator of the header.
 fn grouped_number(text: &str) -> Option<(usize, &str)> {
     let mut lines =
         (1..).zip(text.lines()).skip_while(|(_, line)| !line.to_lowercase().contains("time"));

@@ -1,11 +1,11 @@
-//! A story while it is put together from a room's pieces. All ranges here are chosen.
+//! A story while it is put together from a room's pieces. All ranges here are chosen, not fitted.
 
 use crate::{
-    Error,
     mesh::{Column, Mesh, Sweep},
     room::{Rest, Room, Walk},
     story::{Frame, People, Story},
 };
+use anyhow::Result;
 use rand::{RngExt, rngs::ChaCha8Rng};
 use rti_model::{Point, Timestamp};
 use rti_site::Rectangle;
@@ -133,7 +133,7 @@ impl<'a> Draft<'a> {
     }
 
     /// Half of the stories get an entrance where the walk begins, if that place is known.
-    pub fn finish(mut self) -> Result<Story, Error> {
+    pub fn finish(mut self) -> Result<Story> {
         let door: Point = self.walk.places[0];
         let entrance =
             Rectangle { min: door, max: door }.grown(self.random.random_range(ENTRANCE_M));

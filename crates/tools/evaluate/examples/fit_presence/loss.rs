@@ -1,14 +1,15 @@
 //! The one loss: minutes of a missed person, weighted, plus minutes of a ghost.
 
-use crate::{Error, reliability::Reliability, story::Story};
+use crate::{reliability::Reliability, story::Story};
+use anyhow::Result;
 use rti_model::Point;
 use rti_pipeline::Pipeline;
 use std::ops::AddAssign;
 
-/// A minute of a missed person costs as much as this many minutes of a ghost. Chosen.
+/// A minute of a missed person costs as much as this many minutes of a ghost. Chosen, not fitted.
 pub const MISS_WEIGHT: f64 = 10.0;
 /// A track is a person if it is within this many metres of them, plus a share that shrinks with
-/// the number of nodes. Chosen to be wide, as the loss is about presence and not about position.
+/// the number of nodes. It is wide on purpose, as the loss is about presence and not about position.
 const MIN_REACH_M: f64 = 1.0;
 
 #[derive(Clone, Copy)]
@@ -31,7 +32,7 @@ pub struct Tally {
 
 impl Tally {
     /// Runs a story through a new pipeline. Frames in which the region is unknown are not scored.
-    pub fn of(story: &Story, mut pipeline: Pipeline) -> Result<Self, Error> {
+    pub fn of(story: &Story, mut pipeline: Pipeline) -> Result<Self> {
         story.window.iter().for_each(|sweep| pipeline.window_sweep(0, sweep.time, &sweep.rss));
         pipeline.finish_window(0)?;
         let network = &story.site.networks[0];

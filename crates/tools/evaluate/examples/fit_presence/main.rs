@@ -18,26 +18,18 @@ mod runner;
 mod search;
 mod story;
 
+use anyhow::Result;
+use clap::Parser;
 use loss::Tally;
 use options::Options;
 use runner::Runner;
 use search::{Fold, Stories};
-use std::process::ExitCode;
+use std::{num::NonZero, thread};
 
-type Error = Box<dyn std::error::Error + Send + Sync>;
-
-fn main() -> ExitCode {
-    match Options::parse(std::env::args().skip(1)).and_then(|options| run(&options)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("fit_presence: {error}");
-            ExitCode::FAILURE
-        }
-    }
-}
-
-fn run(options: &Options) -> Result<(), Error> {
-    let runner = Runner { sites: recordings::read(&options.folder)?, threads: options.threads };
+fn main() -> Result<()> {
+    let options = &Options::parse();
+    let threads = options.threads.or(thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    let runner = Runner { sites: recordings::read(&options.recordings)?, threads };
     let (names, committed, ranges) = runner::committed();
     let site_count = runner.sites.len();
     let print_tables = |title: &str, values_of_site: &dyn Fn(usize) -> Vec<f64>| {
@@ -48,22 +40,22 @@ fn run(options: &Options) -> Result<(), Error> {
             tallies.into_iter().map(move |tally| (site, kind, tally))
         });
         println!("{title}\n\n{}", report::tables(rows));
-        Ok::<_, Error>(())
+        anyhow::Ok(())
     };
     print_tables("With the committed values", &|_| committed.clone())?;
-    if options.only_checks {
+    if options.check {
         return Ok(());
     }
 
-    let left_out = (0..site_count).filter(|_| options.leaves_sites_out).map(Some);
+    let left_out = (0..site_count).filter(|_| !options.no_folds).map(Some);
     let fold = |left_out| Fold { left_out, values: committed.clone() };
     let mut folds: Vec<Fold> = left_out.chain([None]).map(fold).collect();
     search::fit(&runner, options, &ranges, &mut folds)?;
     let on_all_sites = folds.pop().map_or(committed, |fold| fold.values);
-    if options.leaves_sites_out {
-        print_tables("With values chosen without the site", &|site| folds[site].values.clone())?;
-    } else {
+    if options.no_folds {
         print_tables("With the values fitted on all sites", &|_| on_all_sites.clone())?;
+    } else {
+        print_tables("With values chosen without the site", &|site| folds[site].values.clone())?;
     }
     println!("Fitted on all sites\n");
     for (name, value) in names.iter().zip(on_all_sites) {

@@ -1,6 +1,6 @@
 //! A network's nodes, and the link of each value in a sweep.
 
-use crate::Error;
+use anyhow::Result;
 use rand::{RngExt, rngs::ChaCha8Rng};
 use rti_model::{Point, Segment};
 use rti_site::{Rectangle, Site};
@@ -46,17 +46,11 @@ impl Mesh {
         Self { nodes, channels, columns }
     }
 
-    pub fn bounds(&self) -> Rectangle {
-        let corner = |pick: fn(f64, f64) -> f64| {
-            let picked = |a: Point, b: Point| Point::new(pick(a.x, b.x), pick(a.y, b.y));
-            self.nodes.iter().copied().reduce(picked).unwrap_or_default()
-        };
-        Rectangle { min: corner(f64::min), max: corner(f64::max) }
-    }
-
-    /// The place at these shares of its width and depth.
+    /// The place at these shares of the width and depth of the rectangle around its nodes.
     pub fn place_at(&self, share_x: f64, share_y: f64) -> Point {
-        let Rectangle { min, max } = self.bounds();
+        let spots = self.nodes.iter().map(|&node| Rectangle { min: node, max: node });
+        let bounds = spots.reduce(|all, spot| all.union(&spot));
+        let Some(Rectangle { min, max }) = bounds else { return Point::default() };
         Point::new(min.x + share_x * (max.x - min.x), min.y + share_y * (max.y - min.y))
     }
 
@@ -90,7 +84,7 @@ impl Mesh {
     }
 
     /// Its site, with the default settings.
-    pub fn site(&self, entrance: Option<Rectangle>) -> Result<Site, Error> {
+    pub fn site(&self, entrance: Option<Rectangle>) -> Result<Site> {
         let channels = Vec::from_iter((FIRST_CHANNEL..).take(self.channels));
         let mut text = format!(
             "format = 1\nsite = 'story'\ngateway = [{{ id = 'main', channels = {channels:?} }}]\n"

@@ -1,54 +1,31 @@
 //! The command line.
 
-use crate::Error;
-use std::{num::NonZero, path::PathBuf, thread};
+use clap::value_parser;
+use std::{num::NonZero, path::PathBuf};
 
-const USAGE: &str = "usage: fit_presence RECORDINGS [--check] [--no-folds] [--pairs N] [--sets N] \
-                     [--rounds N] [--seed N] [--threads N]";
-
+/// Fits the parameters of the presence filter to real recordings
+#[derive(clap::Parser)]
+#[command(name = "fit_presence")]
 pub struct Options {
-    /// The folder with `cases.csv` and `lived-in.csv`.
-    pub folder: PathBuf,
-    pub only_checks: bool,
-    pub leaves_sites_out: bool,
-    /// The sets of stories from which a round takes its direction. Each is run twice.
+    /// The folder with cases.csv and lived-in.csv
+    pub recordings: PathBuf,
+    /// Only print the tables of the committed values
+    #[arg(long)]
+    pub check: bool,
+    /// Leave no site out
+    #[arg(long)]
+    pub no_folds: bool,
+    /// The sets of stories from which a round takes its direction. Each is run twice
+    #[arg(long, default_value_t = 40, value_parser = value_parser!(u32).range(1..))]
     pub pairs: u32,
-    /// The sets of stories on which a step's length is chosen, and those behind each table.
+    /// The sets of stories on which a step's length is chosen, and those behind each table
+    #[arg(long, default_value_t = 2, value_parser = value_parser!(u32).range(1..))]
     pub sets: u32,
+    #[arg(long, default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
     pub rounds: u32,
+    #[arg(long, default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
     pub seed: u32,
-    pub threads: usize,
-}
-
-impl Options {
-    pub fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Self, Error> {
-        let mut options = Self {
-            folder: PathBuf::new(),
-            only_checks: false,
-            leaves_sites_out: true,
-            pairs: 40,
-            sets: 2,
-            rounds: 1,
-            seed: 1,
-            threads: thread::available_parallelism().map_or(1, NonZero::get),
-        };
-        while let Some(argument) = arguments.next() {
-            let mut number = || {
-                let number = arguments.next().and_then(|text| text.parse::<NonZero<u32>>().ok());
-                number.map(NonZero::get).ok_or(format!("{argument} needs a whole number above 0"))
-            };
-            match argument.as_str() {
-                "--check" => options.only_checks = true,
-                "--no-folds" => options.leaves_sites_out = false,
-                "--pairs" => options.pairs = number()?,
-                "--sets" => options.sets = number()?,
-                "--rounds" => options.rounds = number()?,
-                "--seed" => options.seed = number()?,
-                "--threads" => options.threads = number()? as usize,
-                flag if flag.starts_with('-') => return Err(USAGE.into()),
-                folder => options.folder = folder.into(),
-            }
-        }
-        if options.folder.as_os_str().is_empty() { Err(USAGE.into()) } else { Ok(options) }
-    }
+    /// The stories that run at once [default: one for each core]
+    #[arg(long)]
+    pub threads: Option<NonZero<usize>>,
 }

@@ -1,11 +1,11 @@
 //! Reads the real recordings, and sorts them by site.
 
 use crate::{
-    Error,
     mesh::Mesh,
     room::Room,
     story::{Frame, People, Story},
 };
+use anyhow::{Context, Result, ensure};
 use rti_evaluate::{Case, frame_key};
 use rti_model::{NOT_HEARD, Point};
 use rti_recording::{Options, Reader};
@@ -35,7 +35,7 @@ pub struct SiteData {
 }
 
 /// Reads the runs that the lists in `folder` name. The folders `lab-10` and `lab-11` are one site, `lab`.
-pub fn read(folder: &Path) -> Result<Vec<SiteData>, Error> {
+pub fn read(folder: &Path) -> Result<Vec<SiteData>> {
     let mut sites = BTreeMap::<String, Vec<Recording>>::new();
     for list in LISTS {
         for case in Case::read_all(&folder.join(list))? {
@@ -46,31 +46,27 @@ pub fn read(folder: &Path) -> Result<Vec<SiteData>, Error> {
     }
     let site = |(name, recordings): (String, Vec<Recording>)| {
         let rooms = Room::all(&recordings)?;
-        if rooms.is_empty() {
-            return Err(format!("site {name} has no recording of one person who walks").into());
-        }
+        ensure!(!rooms.is_empty(), "site {name} has no recording of one person who walks");
         Ok(SiteData { name, unaltered: unaltered(&recordings)?, rooms })
     };
     sites.into_iter().map(site).collect()
 }
 
-fn unaltered(recordings: &[Recording]) -> Result<Vec<(String, Story)>, Error> {
+fn unaltered(recordings: &[Recording]) -> Result<Vec<(String, Story)>> {
     let story = |recording: &Recording| {
         let Recording { case, mesh, window, run } = recording;
         let group = recordings.iter().filter(|other| other.case.group == case.group);
         let group_minutes: f64 = group.map(Recording::scored_minutes).sum();
         let frame_minutes =
             (MIN_GROUP_MINUTES / group_minutes).max(1.0) * recording.period_s() / 60.0;
-        Ok((
-            format!("real: {}", case.group),
-            Story::new(mesh.site(None)?, window, run, frame_minutes),
-        ))
+        let story = Story::new(mesh.site(None)?, window, run, frame_minutes);
+        Ok((format!("real: {}", case.group), story))
     };
     recordings.iter().map(story).collect()
 }
 
 impl Recording {
-    fn read(case: Case) -> Result<Self, Error> {
+    fn read(case: Case) -> Result<Self> {
         let nodes = rti_site::read_node_list(&case.nodes, false)?;
         let nodes: Vec<_> = nodes.iter().map(|node| Point::new(node.x, node.y)).collect();
         let (channels, window) = read_frames(&case.calibration, nodes.len())?;
@@ -79,11 +75,8 @@ impl Recording {
         for frame in &mut run {
             frame.people = truth.remove(&frame_key(frame.time));
         }
-        if run.iter().filter(|frame| frame.people.is_some()).count() < 2 {
-            return Err(
-                format!("{}: fewer than two sweeps have a truth", case.run.display()).into()
-            );
-        }
+        let scored = run.iter().filter(|frame| frame.people.is_some()).count();
+        ensure!(scored >= 2, "{}: fewer than two sweeps have a truth", case.run.display());
         Ok(Self { case, mesh: Mesh::new(nodes, channels), window, run })
     }
 
@@ -101,7 +94,7 @@ impl Recording {
 }
 
 /// A recording's number of channels, and its sweeps.
-pub fn read_frames(path: &Path, nodes: usize) -> Result<(usize, Vec<Frame>), Error> {
+pub fn read_frames(path: &Path, nodes: usize) -> Result<(usize, Vec<Frame>)> {
     let (reader, mut frames) = (Reader::open(path, &Options::new(nodes))?, Vec::new());
     let channels = reader.channels();
     for sweep in reader {
@@ -117,13 +110,13 @@ pub fn read_frames(path: &Path, nodes: usize) -> Result<(usize, Vec<Frame>), Err
 }
 
 /// The people by the time in milliseconds. Unlike `rti_evaluate::Truth`, it takes `nan` for an unknown place.
-fn read_truth(path: &Path) -> Result<BTreeMap<i64, People>, Error> {
+fn read_truth(path: &Path) -> Result<BTreeMap<i64, People>> {
     let mut truth = BTreeMap::<i64, People>::new();
     let table = Table::parse(&rti_text::read(path)?);
     for row in table.rows().skip(1) {
         let number = |column| {
             let number = row.cell(column).parse::<f64>();
-            number.map_err(|error| format!("{}:{}: {error}", path.display(), row.line))
+            number.with_context(|| format!("{}:{}", path.display(), row.line))
         };
         let people = truth.entry(number(0)?.round_ties_even() as i64).or_default();
         if !row.cell(1).is_empty() {

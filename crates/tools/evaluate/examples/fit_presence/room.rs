@@ -1,11 +1,11 @@
 //! The pieces of one day's recordings from which altered stories are made.
 
 use crate::{
-    Error,
     mesh::{Mesh, Sweep, effect, medians},
     recordings::{Recording, read_frames},
     story::Frame,
 };
+use anyhow::Result;
 use rti_model::Point;
 use std::{collections::BTreeMap, ffi::OsStr, path::Path};
 
@@ -17,11 +17,11 @@ const STILL_WORDS: [&str; 2] = ["still", "standing"];
 const WALK_AS_CALIBRATION: &str = "someone-walking.txt";
 /// The file in each folder that holds an empty room.
 const EMPTY_FILE: &str = "empty.txt";
-/// The least and the most seconds of a walk that are used. Chosen.
+/// The least and the most seconds of a walk that are used. Chosen, not fitted.
 const WALK_S: (f64, f64) = (5.0, 60.0);
-/// A link passes through a place if the path over it is at most this many metres longer. Chosen.
+/// A link passes through a place if the path over it is at most this many metres longer. Chosen, not fitted.
 const THROUGH_M: f64 = 0.05;
-/// A walker's place is estimated on a grid with this many steps to a side. Chosen.
+/// A walker's place is estimated on a grid with this many steps to a side. Chosen, not fitted.
 const GRID_STEPS: u32 = 16;
 
 pub struct Walk {
@@ -55,7 +55,7 @@ pub struct Room {
 
 impl Room {
     /// A room for each folder of a site's recordings that has a walk.
-    pub fn all(recordings: &[Recording]) -> Result<Vec<Self>, Error> {
+    pub fn all(recordings: &[Recording]) -> Result<Vec<Self>> {
         let mut days = BTreeMap::<&Path, Vec<&Recording>>::new();
         recordings.iter().for_each(|it| days.entry(&it.case.nodes).or_default().push(it));
         let mut windows = Vec::new();

@@ -1,11 +1,12 @@
 //! Runs stories with given values, on several threads.
 
 use crate::{
-    Error, kinds,
+    kinds,
     loss::Tally,
     recordings::SiteData,
     search::{Job, Stories},
 };
+use anyhow::{Context, Result};
 use rti_pipeline::internal::Parameters;
 use std::{
     sync::atomic::{AtomicUsize, Ordering},
@@ -33,7 +34,7 @@ impl Runner {
         (&site.name, kind)
     }
 
-    fn run_job(&self, job: &Job) -> Result<Vec<Tally>, Error> {
+    fn run_job(&self, job: &Job) -> Result<Vec<Tally>> {
         let site = &self.sites[job.site];
         let story = match job.story.checked_sub(site.unaltered.len()) {
             None => &site.unaltered[job.story].1,
@@ -53,7 +54,7 @@ impl Stories for Runner {
         self.sites.iter().map(|site| site.unaltered.len() + kinds::of_site(site).len()).collect()
     }
 
-    fn run(&self, jobs: &[Job]) -> Result<Vec<Vec<Tally>>, Error> {
+    fn run(&self, jobs: &[Job]) -> Result<Vec<Vec<Tally>>> {
         let next = AtomicUsize::new(0);
         let work = || {
             let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
@@ -68,9 +69,9 @@ impl Stories for Runner {
         });
         // In this order, no sum depends on which thread was quicker.
         results.sort_by_key(|(index, _)| *index);
-        let named = |(index, result): (usize, Result<_, Error>)| {
+        let named = |(index, result): (usize, Result<_>)| {
             let (site, kind) = self.labels(&jobs[index]);
-            result.map_err(|error| format!("{site}, {kind}: {error}").into())
+            result.with_context(|| format!("{site}, {kind}"))
         };
         results.into_iter().map(named).collect()
     }

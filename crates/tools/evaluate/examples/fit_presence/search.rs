@@ -5,19 +5,20 @@
 //! story has moves of its own, so a round tries thousands of directions. The differences are summed
 //! per site, and each fold adds up the sums of its own sites.
 
-use crate::{Error, loss::Tally, options::Options};
+use crate::{loss::Tally, options::Options};
+use anyhow::Result;
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 
-/// A value is moved by this share of its range, on a logarithmic scale. Chosen.
+/// A value is moved by this share of its range, on a logarithmic scale. Chosen, not fitted.
 const MOVE_SHARE: f64 = 0.08;
-/// The most that one move adds to a value's natural logarithm: a factor of two. Chosen.
+/// The most that one move adds to a value's natural logarithm: a factor of two. Chosen, not fitted.
 const MAX_MOVE: f64 = 0.7;
 /// A value stays unless its slope is this many standard errors from zero. Noise alone gives that
 /// once in twenty times.
 const MIN_STANDARD_ERRORS: f64 = 2.0;
-/// A step grows with the standard errors beyond those, up to this many more. Chosen.
+/// A step grows with the standard errors beyond those, up to this many more. Chosen, not fitted.
 const MAX_EXCESS: f64 = 2.0;
-/// The lengths of a step that are tried, in moves per standard error of excess. Chosen.
+/// The lengths of a step that are tried, in moves per standard error of excess. Chosen, not fitted.
 const STEP_LENGTHS: [f64; 3] = [0.25, 0.5, 1.0];
 
 /// What a set of stories is for. No two purposes share a seed.
@@ -55,7 +56,7 @@ pub trait Stories {
     fn counts(&self) -> Vec<usize>;
 
     /// For each job, a tally for each of its candidates.
-    fn run(&self, jobs: &[Job]) -> Result<Vec<Vec<Tally>>, Error>;
+    fn run(&self, jobs: &[Job]) -> Result<Vec<Vec<Tally>>>;
 }
 
 /// The values that are chosen without one site, or on all of them.
@@ -85,7 +86,7 @@ pub fn fit(
     options: &Options,
     ranges: &[(f64, f64)],
     folds: &mut [Fold],
-) -> Result<(), Error> {
+) -> Result<()> {
     for round in 0..options.rounds {
         // Folds with the same values share their runs. In the first round that is all of them.
         let mut slopes: Vec<(Vec<f64>, Vec<Slope>)> = Vec::new();
@@ -147,7 +148,7 @@ fn slopes_by_site(
     mut jobs: Vec<Job>,
     values: &[f64],
     ranges: &[(f64, f64)],
-) -> Result<Vec<Slope>, Error> {
+) -> Result<Vec<Slope>> {
     for job in &mut jobs {
         let signs = job.signs(values.len());
         job.candidates = [1.0, -1.0].map(|length| moved(values, &signs, length, ranges)).into();
@@ -185,14 +186,13 @@ fn moved(values: &[f64], direction: &[f64], length: f64, ranges: &[(f64, f64)]) 
     values.iter().zip(direction).zip(ranges).map(moved).collect()
 }
 
-/// Gives each fold that of its `candidates` which has the least loss on its sites, or the first of
-/// several.
+/// Gives each fold the candidate with the least loss on its sites. Of equal ones it takes the first.
 fn take_best(
     stories: &impl Stories,
     mut jobs: Vec<Job>,
     folds: &mut [Fold],
     candidates: &[Vec<Vec<f64>>],
-) -> Result<(), Error> {
+) -> Result<()> {
     for job in &mut jobs {
         let wanted = folds.iter().zip(candidates).filter(|(fold, _)| fold.uses(job.site));
         for values in wanted.flat_map(|(_, candidates)| candidates) {
@@ -229,7 +229,7 @@ mod tests {
             vec![5; 3]
         }
 
-        fn run(&self, jobs: &[Job]) -> Result<Vec<Vec<Tally>>, Error> {
+        fn run(&self, jobs: &[Job]) -> Result<Vec<Vec<Tally>>> {
             let tallies = |job: &Job| {
                 let scale = job.story_random().random_range(0.5..1.5);
                 let ghosts =
@@ -242,7 +242,7 @@ mod tests {
     }
 
     fn options() -> Options {
-        Options::parse(["none", "--rounds", "3"].map(String::from).into_iter()).unwrap()
+        clap::Parser::parse_from(["fit_presence", "none", "--rounds", "3"])
     }
 
     /// The values without the last site, and those on all sites.

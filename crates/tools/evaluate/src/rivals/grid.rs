@@ -4,7 +4,7 @@ use rti_model::Point;
 use rti_site::Network;
 
 const PIXEL_M: f64 = 0.25;
-/// The work grows with the cube of this, so pixels grow instead in a network above 100 m².
+/// The work grows with the cube of the pixel count. So a network above 100 m² gets larger pixels, not more.
 const MAX_PIXELS: f64 = 1600.0;
 /// The share of the summit's height from which a pixel counts towards the position.
 const SUMMIT_SHARE: f64 = 0.7;

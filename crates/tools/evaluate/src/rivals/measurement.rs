@@ -10,7 +10,7 @@ use rti_recording::RssSweep;
 use rti_site::Network;
 use std::collections::BTreeMap;
 
-/// The part of the floor that a measurement speaks of.
+/// The part of the floor that a measurement covers.
 #[derive(Clone, Copy)]
 pub(super) struct Ellipse {
     pub sight: Segment,

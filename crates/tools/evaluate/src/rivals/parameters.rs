@@ -15,7 +15,7 @@
 //! 3. O. Kaltiokallio, M. Bocca and N. Patwari, *A Fade Level-Based Spatial Model for Radio Tomographic
 //!    Imaging*, 2014.
 
-/// All that tells one full-RSS method from another.
+/// Everything in which the full-RSS methods differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameters {
     /// What is measured, and where it points.
@@ -28,7 +28,7 @@ pub struct Parameters {
     pub smoothing_s: f64,
     /// The error that the tracker expects of a summit along each axis, in metres.
     pub scatter_m: f64,
-    /// The height of a summit that speaks neither for nor against a person.
+    /// The height of a summit that is no evidence for or against a person.
     pub presence: f64,
     /// The log-likelihood ratio that the tracker is given for a summit of twice that height.
     pub confidence: f64,

@@ -34,7 +34,7 @@ fn around_a_change(draft: &mut Draft) -> usize {
 /// Somebody comes in and goes straight out. From where they turn round, `offsets` are added.
 fn leave_behind(draft: &mut Draft, offsets: impl FnOnce(&mut Draft, usize) -> Vec<f32>) {
     let usual_arrival = draft.arrival;
-    // They turn far from the door, or it would be open whether they have left.
+    // They turn far from the door. Near it, nobody could tell whether they have left.
     let places = &draft.walk.places;
     let steps = [(); 3].map(|()| draft.random.random_range(places.len() / 4..places.len()));
     let from_door = |&step: &usize| places[step].distance(places[0]);

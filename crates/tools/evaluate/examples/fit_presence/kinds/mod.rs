@@ -1,9 +1,10 @@
-//! The kinds of altered story. Times are in seconds, and every range is chosen.
+//! The kinds of altered story. Times are in seconds, and every range is chosen, not fitted.
 
 mod changes;
 mod people;
 
-use crate::{Error, draft::Draft, recordings::SiteData, story::Story};
+use crate::{draft::Draft, recordings::SiteData, story::Story};
+use anyhow::Result;
 use rand::{RngExt, rngs::ChaCha8Rng};
 use std::ops::RangeInclusive;
 
@@ -57,7 +58,7 @@ pub fn of_site(site: &SiteData) -> Vec<&'static Kind> {
 }
 
 impl Kind {
-    pub fn draw(&self, site: &SiteData, mut random: ChaCha8Rng) -> Result<Story, Error> {
+    pub fn draw(&self, site: &SiteData, mut random: ChaCha8Rng) -> Result<Story> {
         let room = &site.rooms[random.random_range(0..site.rooms.len())];
         let [least, most] =
             [self.nodes.start(), self.nodes.end()].map(|&it| it.min(room.mesh.nodes.len()));
