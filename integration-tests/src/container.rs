@@ -1,16 +1,13 @@
 //! Mosquitto and the services in containers, on a network of the test's own.
 
-use crate::{free_port, image, libraries, program_on_path, rti_path, stdout_of};
+use crate::{docker, free_port, image, libraries, program_on_path, rti_path, unique_name};
 use anyhow::{Context, Result};
 use std::{
     fs,
     net::{Ipv4Addr, SocketAddr},
     os::unix::fs::MetadataExt,
     path::Path,
-    process::{self, Command},
-    sync::atomic::{AtomicU32, Ordering},
     thread,
-    time::UNIX_EPOCH,
 };
 use testcontainers::{
     Container, ContainerRequest, GenericImage, ImageExt,
@@ -19,18 +16,6 @@ use testcontainers::{
 };
 
 const MQTT_PORT: u16 = 1883;
-
-/// Runs the Docker client, for what testcontainers cannot do.
-pub fn docker(arguments: &[&str]) -> Result<String> {
-    stdout_of(Command::new("docker").args(arguments))
-}
-
-/// A name for a container or a network that no other test has.
-pub fn unique_name(what: &str) -> String {
-    static COUNT: AtomicU32 = AtomicU32::new(0);
-    let time = UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
-    format!("rti-test-{what}-{time:x}-{}-{}", process::id(), COUNT.fetch_add(1, Ordering::Relaxed))
-}
 
 /// A container that works in `folder`, as that folder's owner. Dropping it removes it.
 pub struct Host {
@@ -45,7 +30,7 @@ impl Host {
         Self::rti_with_shared_memory(network, folder, arguments, 64 << 20)
     }
 
-    /// The same with only so many bytes in `/dev/shm`, which can stand for a small disk.
+    /// Like [`Host::rti`], with only so many bytes in `/dev/shm`, which can stand for a small disk.
     pub fn rti_with_shared_memory(
         network: &str,
         folder: &Path,

@@ -12,7 +12,7 @@ pub fn get(address: SocketAddr, path: &str) -> Result<(u16, String)> {
     request(address, &format!("GET {path}"), "", "")
 }
 
-/// The same for any request, such as `POST /`. Each line of `headers` ends in CR LF.
+/// The status code and the body of the answer to any request, such as `POST /`. Each line of `headers` ends in CR LF.
 pub fn request(
     address: SocketAddr,
     request: &str,

@@ -4,6 +4,8 @@
 //! Every server here is started by the test, and is reached through a port on loopback.
 
 mod container;
+mod deprecated;
+mod docker;
 mod http;
 mod image;
 mod inbox;
@@ -12,7 +14,10 @@ mod program;
 mod rooftop;
 mod wait;
 
-pub use container::{Host, Mosquitto, docker, unique_name};
+pub use container::{Host, Mosquitto};
+#[allow(deprecated)]
+pub use deprecated::PATIENCE;
+pub use docker::{docker, unique_name};
 pub use http::{get, metric, request};
 pub use image::{image, libraries, program_on_path};
 pub use observer::{Heard, Observer};
@@ -24,7 +29,3 @@ pub use wait::{TIMEOUT, free_port, wait_for};
 pub mod internal {
     pub use crate::inbox::Inbox;
 }
-
-/// The released name of [`TIMEOUT`].
-#[deprecated(note = "use `TIMEOUT`")]
-pub const PATIENCE: std::time::Duration = TIMEOUT;

@@ -78,7 +78,7 @@ impl Observer {
         self.packets().into_iter().map(|it| it.payload).collect()
     }
 
-    /// Their topics.
+    /// The topics of those payloads, in the same order.
     pub fn topics(&self) -> Vec<String> {
         self.packets().into_iter().map(|it| it.topic).collect()
     }

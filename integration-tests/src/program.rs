@@ -19,7 +19,7 @@ pub fn rti_path() -> Result<&'static Path> {
     PATH.get_or_init(find).as_deref().map_err(|error| anyhow!("{error:#}"))
 }
 
-/// Cargo builds a program only for the tests of its own crate.
+/// Builds `rti`, which Cargo does by itself only for the tests of that crate.
 fn build() -> Result<PathBuf> {
     let test = env::current_exe()?;
     let profile = test.ancestors().nth(2).context("the test is not in a target folder")?;
