@@ -1,18 +1,13 @@
 //! Frames on the air, encrypted and authenticated with ChaCha20-Poly1305.
 
-use super::{Key, Schedule, schedule::Turn};
+use super::{
+    Key, Schedule,
+    lengths::{EPOCH_LEN, HEADER_LEN, MAX_FRAME_LEN, NONCE_LEN, OVERHEAD_LEN, TAG_LEN},
+    schedule::Turn,
+};
 use crate::bytes::take;
 use chacha20poly1305::{AeadInOut, ChaCha20Poly1305, KeyInit};
 
-/// The longest IEEE 802.15.4 frame, without its checksum.
-pub const MAX_FRAME_LEN: usize = 125;
-/// The bytes of a frame that are not its body.
-pub(super) const OVERHEAD_LEN: usize = HEADER_LEN + NONCE_LEN + EPOCH_LEN + 3 + TAG_LEN;
-
-const HEADER_LEN: usize = 7;
-const NONCE_LEN: usize = 12;
-const EPOCH_LEN: usize = 6;
-const TAG_LEN: usize = 16;
 /// The frame control field of a data frame with a short destination and no source.
 const DATA_FRAME: [u8; 2] = [0x01, 0x08];
 /// The version of this protocol. It stands in place of the sequence number.

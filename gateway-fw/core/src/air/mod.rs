@@ -10,6 +10,7 @@ mod coexistence;
 mod detector;
 mod frame;
 mod key;
+mod lengths;
 mod member;
 mod node;
 mod relay;
@@ -19,8 +20,8 @@ pub mod serial;
 
 pub use beacon::{LIMITS_PER_PART, Order};
 pub use board::{Board, Reception, has_passed};
-pub use frame::MAX_FRAME_LEN;
 pub use key::{KEY_PLACEHOLDER, Key};
+pub use lengths::MAX_FRAME_LEN;
 pub use node::Node;
 pub use report::{NO_TABLE, Report, Values};
 pub use schedule::{CHANNELS, MAX_CHANNELS, MAX_NODES, Schedule, airtime_us};

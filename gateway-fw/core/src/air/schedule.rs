@@ -4,7 +4,7 @@
 //! next channel. A *sweep* is one round on each channel.
 
 use super::{
-    frame::{MAX_FRAME_LEN, OVERHEAD_LEN},
+    lengths::{MAX_FRAME_LEN, OVERHEAD_LEN},
     report,
 };
 use crate::Mesh;
@@ -129,9 +129,7 @@ impl Schedule {
 
     pub(super) fn from_bytes([counts, low, high]: [u8; 3]) -> Option<Self> {
         let channels = [low & 15, low >> 4, high & 15, high >> 4].map(|n| n + CHANNELS.start());
-        Self::new(Mesh::new(
-            usize::from(counts & 31) + 1,
-            channels.get(..=usize::from(counts >> 5))?,
-        )?)
+        let channels = channels.get(..=usize::from(counts >> 5))?;
+        Self::new(Mesh::new(usize::from(counts & 31) + 1, channels)?)
     }
 }
