@@ -1,13 +1,11 @@
 //! The thread that reads a source.
 
 use crate::{
-    Error, Source, Speed, Sweeps,
-    serial::{Demand, Port, Reading, Values},
+    Error, ErrorKind, Source, Speed, Sweeps,
+    serial::{Demand, MissingPort, Port, PortStatus, Values},
 };
-use rti_model::error::ErrorKind;
-use rti_model::{Address, NOT_HEARD, Timestamp};
+use rti_model::{NOT_HEARD, Timestamp};
 use rti_recording::RssSweep;
-use rti_wire::pb;
 use std::{
     thread,
     time::{Duration, Instant},
@@ -17,29 +15,19 @@ use tokio::sync::{mpsc, oneshot, watch};
 /// The inputs that can wait for a slow disk, so that a serial port does not overflow.
 const SERIAL_BACKLOG: usize = 256;
 
-/// What the thread hands on, in this order: any calibration window, `Start`, readings and
-/// problems, and `End` unless the source is a port or fails.
+/// What the thread hands on, in this order: any calibration window, `Start`, sweeps and
+/// changes of status, and `End` unless the source is a port or fails.
 pub(crate) enum Input {
     /// A sweep of the calibration file.
     Window(RssSweep),
     /// The calibration file is over.
     WindowEnd,
     Start,
-    Reading(Reading),
-    /// What is wrong with the port from now on.
-    Problem(Option<String>),
-    /// The radios that wait to be adopted from now on.
-    NewNodes(Vec<Address>),
-    /// What the radios have told of themselves.
-    Radios(Vec<pb::Radio>),
+    /// When a sweep ended, and what was measured in it.
+    Sweep(Timestamp, Values),
+    /// The port's status has changed to this.
+    Status(PortStatus),
     End,
-}
-
-/// Whether a serial port that does not exist yet is an error.
-#[derive(Clone, Copy)]
-pub(crate) enum MissingPort {
-    Await,
-    Refuse,
 }
 
 /// Why the thread stops early.
@@ -77,10 +65,7 @@ pub(crate) fn start(
     let (backlog, body): (usize, Body) = match source {
         None => (1, Box::new(Feeder::idle)),
         Some(Source::Serial(serial)) => {
-            let port = match missing_port {
-                MissingPort::Await => Port::open_or_await(&serial, &demand.borrow())?,
-                MissingPort::Refuse => Port::open(&serial, &demand.borrow())?,
-            };
+            let port = Port::open(&serial, &demand.borrow(), missing_port)?;
             (SERIAL_BACKLOG, Box::new(move |feeder| feeder.port(port, &demand)))
         }
         Some(Source::Live(sweeps)) => (1, Box::new(|feeder| feeder.sweeps(sweeps, Speed::MAX))),
@@ -119,12 +104,8 @@ impl Feeder {
             self.send(Input::Window(sweep))?;
         }
         if !heard {
-            let name = sweeps.name;
-            return Err(Error::new(
-                ErrorKind::NoData,
-                format!("{name}: no packet was heard, so it cannot calibrate"),
-            )
-            .into());
+            let message = format!("{}: no packet was heard, so it cannot calibrate", sweeps.name);
+            return Err(Error::new(ErrorKind::NoData, message).into());
         }
         self.send(Input::WindowEnd)
     }
@@ -134,7 +115,7 @@ impl Feeder {
         for sweep in sweeps.items {
             let RssSweep { time, rss } = sweep?;
             thread::sleep(pacer.delay(Instant::now(), time));
-            self.send(Input::Reading(Reading { time, values: Values::Rss(rss) }))?;
+            self.send(Input::Sweep(time, Values::Rss(rss)))?;
         }
         self.send(Input::End)
     }
@@ -147,21 +128,14 @@ impl Feeder {
     }
 
     fn port(&self, mut port: Port, demand: &watch::Receiver<Demand>) -> Result<(), Stop> {
-        let (mut told, mut new_nodes, mut radios) = (None, Vec::new(), Vec::new());
+        let mut status = PortStatus::default();
         while !self.0.is_closed() {
             let demand = demand.borrow().clone();
-            for reading in port.exchange(&demand) {
-                self.send(Input::Reading(reading))?;
+            for (time, values) in port.exchange(&demand) {
+                self.send(Input::Sweep(time, values))?;
             }
-            if port.problem() != told.as_ref() {
-                told = port.problem().cloned();
-                self.send(Input::Problem(told.clone()))?;
-            }
-            if std::mem::replace(&mut new_nodes, port.new_nodes()) != new_nodes {
-                self.send(Input::NewNodes(new_nodes.clone()))?;
-            }
-            if std::mem::replace(&mut radios, port.radios()) != radios {
-                self.send(Input::Radios(radios.clone()))?;
+            if std::mem::replace(&mut status, port.status()) != status {
+                self.send(Input::Status(status.clone()))?;
             }
         }
         Ok(())

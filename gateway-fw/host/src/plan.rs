@@ -1,12 +1,11 @@
 //! Prepares the tables of the locator firmware.
 
-use crate::Error;
+use crate::{Error, ErrorKind};
 use rti_gateway_core::{
     Mesh,
     locator::{Header, MAX_NODES, MAX_SIDE, ONE, Pair, Probe, Span, write_plan},
 };
 use rti_imaging::Grid;
-use rti_model::error::ErrorKind;
 use rti_model::{Band, Segment, geometry::ellipse_area};
 use rti_settings::Scale;
 use rti_site::{Network, Site};
@@ -25,24 +24,15 @@ struct Ellipse {
 /// The site has one gateway and one region, and `calibration` is that gateway's.
 pub fn locator_plan(site: &Site, calibration: &pb::Calibration) -> Result<Vec<u8>, Error> {
     let regions = site.imaging_plan().map_err(|error| Error::of(ErrorKind::Limit, error))?;
+    let invalid = |cause| Err(Error::new(ErrorKind::Invalid, cause));
     let ([network], [region]) = (&site.networks[..], &regions[..]) else {
-        return Err(Error::new(
-            ErrorKind::Invalid,
-            "the locator serves a site with one gateway and one region",
-        ));
+        return invalid("the locator serves a site with one gateway and one region");
     };
     if calibration.layout != network.layout() {
-        return Err(Error::new(
-            ErrorKind::Invalid,
-            "the calibration is of other nodes or channels than the site's",
-        ));
+        return invalid("the calibration is of other nodes or channels than the site's");
     }
-    let too_large = || {
-        Error::new(
-            ErrorKind::Limit,
-            format!("the locator has room for {MAX_NODES} nodes and {MAX_SIDE} pixels a side"),
-        )
-    };
+    let room = format!("the locator has room for {MAX_NODES} nodes and {MAX_SIDE} pixels a side");
+    let too_large = || Error::new(ErrorKind::Limit, &room);
     let settings = &site.settings.imaging;
     let grid = Grid::covering(region.window.min, region.window.max, settings.pixel_m)
         .filter(|grid| grid.width() <= MAX_SIDE && network.nodes.len() <= MAX_NODES)

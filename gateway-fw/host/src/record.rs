@@ -1,12 +1,11 @@
 //! Saves a source's signal strengths in the matrix format.
 
 use crate::{
-    Error, Readings, Source,
-    feeder::{self, Input, MissingPort},
-    serial::{Demand, Reading, Values},
+    Error, ErrorKind, Readings, Source,
+    feeder::{self, Input},
+    serial::{Demand, MissingPort, Values},
 };
 use rti_bus::{CancellationToken, Client, Event};
-use rti_model::error::ErrorKind;
 use rti_model::{Address, Timestamp};
 use rti_recording::{MatrixWriter, RssSweep};
 use rti_site::{Network, Site};
@@ -70,10 +69,9 @@ pub async fn record_readings(
     destination: &Destination,
     stop: &CancellationToken,
 ) -> Result<u64, Error> {
-    let recorder =
-        Recorder::new(network, destination).map_err(|error| destination.explain(error))?;
+    let recorder = Recorder::new(network, destination)?;
     let (sender, inputs) = mpsc::channel(1);
-    let input = |RssSweep { time, rss }| Input::Reading(Reading { time, values: Values::Rss(rss) });
+    let input = |RssSweep { time, rss }| Input::Sweep(time, Values::Rss(rss));
     // It closes the inputs itself, after the last sweep.
     let read = async move {
         while let Some(event) = stop.run_until_cancelled(client.recv()).await {
@@ -97,8 +95,8 @@ pub async fn record_readings(
         readings.problems().iter().for_each(|problem| tracing::warn!("{problem}"));
     };
     let never = CancellationToken::new();
-    let ((), sweeps) = tokio::join!(read, write(recorder, inputs, destination, &never));
-    expect_some(sweeps?)
+    let ((), sweeps) = tokio::join!(read, recorder.run(inputs, &never));
+    sweeps?.ok_or_else(no_sweep)
 }
 
 async fn record_nodes(
@@ -108,65 +106,18 @@ async fn record_nodes(
     destination: &Destination,
     stop: &CancellationToken,
 ) -> Result<u64, Error> {
-    let mut recorder =
-        Recorder::new(network, destination).map_err(|error| destination.explain(error))?;
+    let mut recorder = Recorder::new(network, destination)?;
     recorder.simulated = source.is_simulated();
     let demand = Demand { raw: true, ..Demand::new(Arc::new(network.clone()), addresses) };
     let (inputs, outcome) =
         feeder::start(None, Some(source), watch::channel(demand).1, MissingPort::Refuse)?;
-    let sweeps = write(recorder, inputs, destination, stop).await?;
+    let sweeps = recorder.run(inputs, stop).await?;
     outcome.check()?;
-    expect_some(sweeps)
+    sweeps.ok_or_else(no_sweep)
 }
 
-fn expect_some(sweeps: Written) -> Result<u64, Error> {
-    match sweeps {
-        Written::All(0) => {
-            Err(Error::new(ErrorKind::NoData, "no sweep arrived, so nothing was recorded"))
-        }
-        Written::All(sweeps) | Written::UntilReaderLeft(sweeps) => Ok(sweeps),
-    }
-}
-
-/// How many sweeps were written.
-enum Written {
-    All(u64),
-    UntilReaderLeft(u64),
-}
-
-async fn write(
-    mut recorder: Recorder<'_>,
-    mut inputs: mpsc::Receiver<Input>,
-    destination: &Destination,
-    stop: &CancellationToken,
-) -> Result<Written, Error> {
-    let failed = |error| destination.explain(error);
-    let mut syncs = tokio::time::interval(SYNC_PERIOD);
-    loop {
-        let step = tokio::select! {
-            input = inputs.recv() => match input {
-                Some(Input::Reading(Reading { time, values: Values::Rss(rss) })) => {
-                    recorder.write(time, &rss)
-                }
-                Some(_) => Ok(()),
-                None => break,
-            },
-            _ = syncs.tick() => recorder.sync(),
-            () = stop.cancelled(), if !inputs.is_closed() => {
-                // What has been read is still written.
-                inputs.close();
-                Ok(())
-            }
-        };
-        match step {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-                return Ok(Written::UntilReaderLeft(recorder.sweeps));
-            }
-            step => step.map_err(failed)?,
-        }
-    }
-    recorder.sync().map_err(failed)?;
-    Ok(Written::All(recorder.sweeps))
+fn no_sweep() -> Error {
+    Error::new(ErrorKind::NoData, "no sweep arrived, so nothing was recorded")
 }
 
 impl Destination {
@@ -185,6 +136,7 @@ impl Destination {
 
 struct Recorder<'a> {
     network: &'a Network,
+    destination: &'a Destination,
     simulated: bool,
     file: Option<File>,
     /// A file that was created for this recording, and is removed again if nothing arrives.
@@ -195,19 +147,64 @@ struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    fn new(network: &'a Network, destination: &'a Destination) -> io::Result<Self> {
+    fn new(network: &'a Network, destination: &'a Destination) -> Result<Self, Error> {
         let (file, created) = match destination {
             Destination::Stdout => (None, None),
             Destination::File { path, replace: true } if path.exists() => {
-                (Some(OpenOptions::new().write(true).open(path)?), None)
+                (Some(OpenOptions::new().write(true).open(path)), None)
             }
-            Destination::File { path, .. } => (Some(File::create_new(path)?), Some(path.as_path())),
+            Destination::File { path, .. } => (Some(File::create_new(path)), Some(path.as_path())),
         };
+        let file = file.transpose().map_err(|error| destination.explain(error))?;
         if let Some(folder) = created.and_then(Path::parent) {
             // This makes the name outlast a power cut. Not every file system can do it.
             let _ = File::open(Path::new(".").join(folder)).and_then(|folder| folder.sync_all());
         }
-        Ok(Self { network, simulated: false, file, created, writer: None, sweeps: 0, synced: 0 })
+        Ok(Self {
+            network,
+            destination,
+            simulated: false,
+            file,
+            created,
+            writer: None,
+            sweeps: 0,
+            synced: 0,
+        })
+    }
+
+    /// Writes sweeps until the inputs end or a pipe's reader leaves. Returns how many it wrote, or
+    /// `None` if none arrived.
+    async fn run(
+        mut self,
+        mut inputs: mpsc::Receiver<Input>,
+        stop: &CancellationToken,
+    ) -> Result<Option<u64>, Error> {
+        let destination = self.destination;
+        let failed = |error| destination.explain(error);
+        let mut syncs = tokio::time::interval(SYNC_PERIOD);
+        loop {
+            let step = tokio::select! {
+                input = inputs.recv() => match input {
+                    Some(Input::Sweep(time, Values::Rss(rss))) => self.write(time, &rss),
+                    Some(_) => Ok(()),
+                    None => break,
+                },
+                _ = syncs.tick() => self.sync(),
+                () = stop.cancelled(), if !inputs.is_closed() => {
+                    // What has been read is still written.
+                    inputs.close();
+                    Ok(())
+                }
+            };
+            match step {
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                    return Ok(Some(self.sweeps));
+                }
+                step => step.map_err(failed)?,
+            }
+        }
+        self.sync().map_err(failed)?;
+        Ok((self.sweeps > 0).then_some(self.sweeps))
     }
 
     /// The file, unless it is a device or a pipe, which can neither be cut nor synced.
@@ -221,11 +218,8 @@ impl<'a> Recorder<'a> {
             Some(file) => Box::new(file.try_clone()?),
             None => Box::new(io::stdout()),
         };
-        let mut writer = MatrixWriter::with_header(
-            output,
-            self.network.nodes.len(),
-            self.network.channels.len(),
-        )?;
+        let Network { nodes, channels, .. } = self.network;
+        let mut writer = MatrixWriter::with_header(output, nodes.len(), channels.len())?;
         if self.simulated {
             writer.comment("recorded from a replay of simulated data")?;
         }

@@ -1,15 +1,14 @@
 //! The gateway's state machine on the bus, fed from a source.
 
 use crate::{
-    Error, Readings, Source, Sweeps,
-    feeder::{self, Input, MissingPort},
+    Error, ErrorKind, Readings, Source, Sweeps,
+    feeder::{self, Input},
     gate::{Gate, MaxWait},
-    serial::{Demand, Reading, Values},
+    serial::{Demand, MissingPort, PortStatus, Values},
 };
 use rti_bus::{Fed, Saved, Service};
 use rti_gateway::{Gateway, UnknownGateway};
 use rti_model::Address;
-use rti_model::error::ErrorKind;
 use rti_settings::Settings;
 use rti_site::{Name, Site};
 use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected, TextTopic, pb};
@@ -55,9 +54,7 @@ async fn run(
         max_wait: source.as_ref().map_or(MaxWait::None, MaxWait::of),
         takes_readings: source.is_none(),
         demand,
-        problem: watch::Sender::new(None),
-        new_nodes: watch::Sender::default(),
-        radios: watch::Sender::default(),
+        port: watch::Sender::default(),
     };
     let (inputs, outcome) = feeder::start(calibration, source, demanded, MissingPort::Await)?;
     let build = move |site: &Site, saved: &Saved| Hosted::new(site, &id, saved, &shared);
@@ -71,12 +68,7 @@ struct Shared {
     max_wait: MaxWait,
     takes_readings: bool,
     demand: watch::Sender<Demand>,
-    /// What is wrong with the port.
-    problem: watch::Sender<Option<String>>,
-    /// The radios on the port that wait to be adopted.
-    new_nodes: watch::Sender<Vec<Address>>,
-    /// What those of its network have told of themselves.
-    radios: watch::Sender<Vec<pb::Radio>>,
+    port: watch::Sender<PortStatus>,
 }
 
 struct Hosted {
@@ -144,7 +136,10 @@ impl Hosted {
 
     fn ask_for_rss(&self) {
         let raw = self.gateway.wants_rss() || self.gateway.wants_rss_for_breathing();
-        self.shared.demand.send_modify(|demand| demand.raw = raw);
+        // This runs for every sweep, and `send_modify` would look for waiting tasks each time.
+        self.shared
+            .demand
+            .send_if_modified(|demand| std::mem::replace(&mut demand.raw, raw) != raw);
     }
 
     fn end(&mut self, now: Duration, out: &mut Outbox) {
@@ -172,16 +167,14 @@ impl Fed for Hosted {
             Input::Window(sweep) => self.gateway.window_sweep(sweep.time, &sweep.rss),
             Input::WindowEnd => self.gateway.finish_window(now, out),
             Input::Start => self.gate.start(),
-            Input::Reading(Reading { time, values }) => match values {
+            Input::Sweep(time, values) => match values {
                 Values::Rss(rss) => self.gateway.sweep(now, time, &rss, out)?,
                 Values::Bits { calibration_version, detecting, heard, changed } => {
                     let bitmaps = [&detecting[..], &heard, &changed];
                     self.gateway.bits_with_changes(now, time, calibration_version, bitmaps, out)?;
                 }
             },
-            Input::Problem(problem) => drop(self.shared.problem.send_replace(problem)),
-            Input::NewNodes(nodes) => drop(self.shared.new_nodes.send_replace(nodes)),
-            Input::Radios(radios) => drop(self.shared.radios.send_replace(radios)),
+            Input::Status(status) => drop(self.shared.port.send_replace(status)),
             Input::End => self.end(now, out),
         }
         self.ask_for_rss();
@@ -247,22 +240,19 @@ impl Machine for Hosted {
 
     fn health(&self, now: Duration) -> Health {
         let mut health = self.gateway.health(now);
-        health.problems.splice(..0, self.shared.problem.borrow().clone());
+        health.problems.splice(..0, self.shared.port.borrow().problem.clone());
         health.problems.splice(..0, self.readings.iter().flat_map(Readings::problems));
         health
     }
 
     fn radios(&self) -> Vec<pb::Radio> {
-        self.readings.as_ref().map_or_else(|| self.shared.radios.borrow().clone(), Readings::radios)
+        let on_port = || self.shared.port.borrow().radios.clone();
+        self.readings.as_ref().map_or_else(on_port, Readings::radios)
     }
 
     fn new_nodes(&self) -> Vec<String> {
-        let on_port = || self.shared.new_nodes.borrow().clone();
-        self.readings
-            .as_ref()
-            .map_or_else(on_port, Readings::new_nodes)
-            .iter()
-            .map(Address::to_string)
-            .collect()
+        let on_port = || self.shared.port.borrow().new_nodes.clone();
+        let addresses = self.readings.as_ref().map_or_else(on_port, Readings::new_nodes);
+        addresses.iter().map(Address::to_string).collect()
     }
 }

@@ -1,8 +1,7 @@
 //! Where sweeps come from.
 
-use crate::{Error, Serial};
-use rti_model::error::ErrorKind;
-use rti_recording::{Hints, Options, Reader, RssSweep};
+use crate::{Error, ErrorKind, Serial};
+use rti_recording::{Hints, Options, Reader, RecordingError, RssSweep};
 use std::{iter, path::Path, str::FromStr};
 
 /// Where a gateway's sweeps come from.
@@ -49,16 +48,10 @@ impl Sweeps {
         let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
         let is_pipe = is_stdin || path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir());
         let path = path.to_owned();
-        let open = move || {
-            Reader::open_with(&path, &options, &hints)
-                .map_err(|error| Error::of(error.kind(), error))
-        };
+        let open = move || Reader::open_with(&path, &options, &hints).map_err(read_error);
         if is_pipe {
-            return Ok(Self {
-                name,
-                simulated: false,
-                items: Box::new(iter::once_with(open).flat_map(items)),
-            });
+            let items = Box::new(iter::once_with(open).flat_map(items));
+            return Ok(Self { name, simulated: false, items });
         }
         let reader = open()?;
         let simulated = reader.comments().iter().any(|comment| comment.contains("simulated"));
@@ -69,11 +62,11 @@ impl Sweeps {
 /// A reader's sweeps, or the reason why there is no reader.
 fn items(reader: Result<Reader, Error>) -> impl Iterator<Item = Result<RssSweep, Error>> {
     let failure = reader.as_ref().err().cloned().map(Err);
-    reader
-        .into_iter()
-        .flatten()
-        .map(|sweep| sweep.map_err(|error| Error::of(error.kind(), error)))
-        .chain(failure)
+    reader.into_iter().flatten().map(|sweep| sweep.map_err(read_error)).chain(failure)
+}
+
+fn read_error(error: RecordingError) -> Error {
+    Error::of(error.kind(), error)
 }
 
 /// How many times faster than it was measured a recording is replayed.

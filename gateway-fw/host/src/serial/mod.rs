@@ -10,9 +10,9 @@ mod relay;
 mod tables;
 
 pub use clock::SteadyClock;
-pub use port::Port;
+pub use port::{MissingPort, Port, PortStatus};
 
-use rti_model::{Address, Timestamp};
+use rti_model::Address;
 use rti_site::Network;
 use rti_wire::pb;
 use std::{path::PathBuf, sync::Arc, time::Instant};
@@ -86,15 +86,6 @@ pub enum Values {
         /// Set where the signal moved. Empty if the nodes do not tell.
         changed: Vec<u8>,
     },
-}
-
-/// A sweep and when it ended.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Reading {
-    /// When it ended.
-    pub time: Timestamp,
-    /// What was measured.
-    pub values: Values,
 }
 
 /// One protocol's side of the line, for one network, without I/O.

@@ -1,12 +1,12 @@
 //! A serial port that may come and go.
 
 use super::{
-    Demand, LineProtocol, Protocol, Reading, Serial, Values, clock::SteadyClock, exclusive,
+    Demand, LineProtocol, Protocol, Serial, Values, clock::SteadyClock, exclusive,
     multispin::Listener, nodes::Nodes, relay::Relay,
 };
 use crate::Error;
 use rti_gateway_core::{Mesh, air::serial::Deframer};
-use rti_model::Address;
+use rti_model::{Address, Timestamp};
 use rti_site::Network;
 use rti_wire::pb;
 use serial2::SerialPort;
@@ -24,12 +24,28 @@ const REOPEN_PERIOD: Duration = Duration::from_millis(200);
 /// After this long without a frame the network has stopped, and its last sweep is over.
 const STALL: Duration = Duration::from_secs(5);
 
+/// Whether a serial port that does not exist yet is an error.
+#[derive(Clone, Copy)]
+pub enum MissingPort {
+    Await,
+    Refuse,
+}
+
+/// What a gateway's status says of its port.
+#[derive(Clone, Default, PartialEq)]
+pub struct PortStatus {
+    /// What is wrong with the port or with what arrives on it, in words.
+    pub problem: Option<String>,
+    /// The radios that were heard lately, and have no place in the network.
+    pub new_nodes: Vec<Address>,
+    /// The board and the firmware of the network's radios.
+    pub radios: Vec<pb::Radio>,
+}
+
 /// Reads sweeps from a serial port, and opens it again whenever it fails.
 pub struct Port {
     serial: Serial,
     line: Option<Line>,
-    /// Why there is no line.
-    failure: Option<io::Error>,
     problem: Option<String>,
     clock: SteadyClock,
 }
@@ -45,35 +61,24 @@ struct Line {
     relay_finder: Option<Deframer>,
     unsent: Vec<u8>,
     last_frame: Instant,
-    bytes_since_frame: usize,
+    /// Whether bytes have arrived since that frame.
+    has_stray_bytes: bool,
 }
 
 impl Port {
-    /// Opens a port. Fails unless it opens now.
-    pub fn open(serial: &Serial, demand: &Demand) -> Result<Self, Error> {
-        let line = Line::open(serial, demand)
-            .map_err(|error| Error::new(crate::ErrorKind::Io, explain(serial, &error)))?;
-        Ok(Self { line: Some(line), ..Self::closed(serial) })
-    }
-
-    /// Opens a port, or starts to wait for one that is not plugged in yet.
-    pub fn open_or_await(serial: &Serial, demand: &Demand) -> Result<Self, Error> {
-        if serial.path.exists() { Self::open(serial, demand) } else { Ok(Self::closed(serial)) }
-    }
-
-    fn closed(serial: &Serial) -> Self {
-        Self {
-            serial: serial.clone(),
-            line: None,
-            failure: None,
-            problem: None,
-            clock: SteadyClock::start(),
-        }
+    /// Opens a port. If it is not plugged in yet and may be awaited, a later exchange opens it.
+    pub fn open(serial: &Serial, demand: &Demand, missing: MissingPort) -> Result<Self, Error> {
+        let failed = |error| Error::new(crate::ErrorKind::Io, explain(serial, &error));
+        let line = match missing {
+            MissingPort::Await if !serial.path.exists() => None,
+            _ => Some(Line::open(serial, demand).map_err(failed)?),
+        };
+        Ok(Self { serial: serial.clone(), line, problem: None, clock: SteadyClock::start() })
     }
 
     /// Tells the radios what is due and returns the sweeps that have ended. It blocks for a
     /// fraction of a second at most.
-    pub fn exchange(&mut self, demand: &Demand) -> Vec<Reading> {
+    pub fn exchange(&mut self, demand: &Demand) -> Vec<(Timestamp, Values)> {
         let mut sweeps = Vec::new();
         let line = self.line.take().filter(|line| Arc::ptr_eq(&line.network, &demand.network));
         let outcome =
@@ -82,75 +87,46 @@ impl Port {
                     .inspect_err(|_| line.protocol.flush(&mut sweeps))?;
                 Ok(line)
             });
-        match outcome {
-            Ok(line) => (self.line, self.failure) = (Some(line), None),
+        let problem = match outcome {
+            Ok(line) => self.line.insert(line).problem(&self.serial),
             Err(error) => {
-                self.failure = Some(error);
                 thread::sleep(REOPEN_PERIOD);
+                Some(explain(&self.serial, &error))
             }
-        }
-        let problem = self.diagnose();
+        };
         if let Some(new) = problem.as_ref().filter(|_| problem != self.problem) {
             tracing::warn!("{new}");
         }
         self.problem = problem;
-        let reading = |values| {
+        let with_time = |values| {
             let span_us = self.line.as_mut().and_then(|line| line.protocol.next_span_us());
-            Reading { time: self.clock.stamp_after(span_us), values }
+            (self.clock.stamp_after(span_us), values)
         };
-        sweeps.into_iter().map(reading).collect()
+        sweeps.into_iter().map(with_time).collect()
     }
 
-    /// The radios that were heard lately, and have no place in the network.
-    pub fn new_nodes(&self) -> Vec<Address> {
-        self.line.as_ref().map(|line| line.protocol.new_nodes()).unwrap_or_default()
-    }
-
-    pub(crate) fn radios(&self) -> Vec<pb::Radio> {
-        self.line.as_ref().map(|line| line.protocol.radios()).unwrap_or_default()
-    }
-
-    /// What is wrong with the port or with what arrives on it, in words.
-    pub fn problem(&self) -> Option<&String> {
-        self.problem.as_ref()
-    }
-
-    fn diagnose(&self) -> Option<String> {
-        if let Some(error) = &self.failure {
-            return Some(explain(&self.serial, error));
+    pub fn status(&self) -> PortStatus {
+        let protocol = self.line.as_ref().map(|line| &line.protocol);
+        PortStatus {
+            problem: self.problem.clone(),
+            new_nodes: protocol.map(|it| it.new_nodes()).unwrap_or_default(),
+            radios: protocol.map(|it| it.radios()).unwrap_or_default(),
         }
-        let line = self.line.as_ref()?;
-        let cause = line.protocol.problem().or_else(|| {
-            (line.last_frame.elapsed() >= STALL).then(|| match line.bytes_since_frame {
-                0 => "nothing arrives: check that the nodes have power".into(),
-                _ => format!(
-                    "bytes arrive, but no frames: check --protocol and --baud ({})",
-                    self.serial.baud()
-                ),
-            })
-        })?;
-        Some(format!("{}: {cause}", self.serial.path.display()))
     }
 }
 
 fn explain(serial: &Serial, error: &io::Error) -> String {
-    let path = serial.path.display();
-    match error.kind() {
-        ErrorKind::NotFound | ErrorKind::UnexpectedEof => {
-            format!("{path}: no such serial port; is it plugged in?")
-        }
+    let cause = match error.kind() {
+        ErrorKind::NotFound | ErrorKind::UnexpectedEof => "no such serial port; is it plugged in?",
         ErrorKind::PermissionDenied => {
-            format!(
-                "{path}: permission denied; the user must be in the port's group, often dialout"
-            )
+            "permission denied; the user must be in the port's group, often dialout"
         }
         ErrorKind::ResourceBusy => {
-            format!(
-                "{path}: another program has the port open, perhaps another rti; stop that first"
-            )
+            "another program has the port open, perhaps another rti; stop that first"
         }
-        _ => format!("{path}: cannot be used as a serial port: {error}"),
-    }
+        _ => &format!("cannot be used as a serial port: {error}"),
+    };
+    format!("{}: {cause}", serial.path.display())
 }
 
 impl Line {
@@ -177,7 +153,7 @@ impl Line {
                 .then(Deframer::default),
             unsent: Vec::new(),
             last_frame: Instant::now(),
-            bytes_since_frame: 0,
+            has_stray_bytes: false,
         })
     }
 
@@ -204,14 +180,27 @@ impl Line {
             self.unsent.clear();
         }
         if self.protocol.receive(&bytes[..count], sweeps) {
-            (self.last_frame, self.bytes_since_frame) = (Instant::now(), 0);
+            (self.last_frame, self.has_stray_bytes) = (Instant::now(), false);
         } else {
-            self.bytes_since_frame = self.bytes_since_frame.saturating_add(count);
+            self.has_stray_bytes |= count > 0;
             if self.last_frame.elapsed() >= STALL {
                 self.protocol.flush(sweeps);
             }
         }
         Ok(())
+    }
+
+    fn problem(&self, serial: &Serial) -> Option<String> {
+        let cause = self.protocol.problem().or_else(|| {
+            (self.last_frame.elapsed() >= STALL).then(|| match self.has_stray_bytes {
+                false => "nothing arrives: check that the nodes have power".into(),
+                true => format!(
+                    "bytes arrive, but no frames: check --protocol and --baud ({})",
+                    serial.baud()
+                ),
+            })
+        })?;
+        Some(format!("{}: {cause}", serial.path.display()))
     }
 }
 
