@@ -39,14 +39,31 @@ pub struct Readings {
     clock: SteadyClock,
     last_message: Instant,
     unknown_nodes: UnknownNodes<String>,
-    bad_count: u64,
-    last_bad: Option<(Rejected, Instant)>,
-    dropped_count: u64,
-    last_dropped: Option<(String, Instant)>,
+    bad_messages: Faults,
+    bad_values: Faults,
+}
+
+/// Counts the faults of one kind, and keeps the last one with its time.
+#[derive(Default)]
+struct Faults {
+    count: u64,
+    last: Option<(String, Instant)>,
+}
+
+impl Faults {
+    fn note(&mut self, fault: String, now: Instant) {
+        (self.count, self.last) = (self.count + 1, Some((fault, now)));
+    }
+
+    /// A line for the status, if the last fault is recent.
+    fn describe(&self, kind: &str, now: Instant) -> Option<String> {
+        let (last, _) = self.last.as_ref().filter(|(_, at)| now - *at < BAD_SHOWN_FOR)?;
+        Some(format!("{kind}: {}; the last: {last}", self.count))
+    }
 }
 
 /// What a message says.
-struct Message {
+struct Report {
     receiver: String,
     /// By the receiver's clock.
     time: Option<f64>,
@@ -63,21 +80,15 @@ impl Readings {
         let ids = network.nodes.iter().map(|node| node.id.0);
         Self {
             topic: TextTopic::Readings.topic(&site.id, network.gateway.as_str()),
-            names: NodeNames::new(ids.zip(site.addresses(network))),
+            names: NodeNames::new(ids.clone().zip(site.addresses(network))),
             channels: network.channels.clone(),
-            radios: network
-                .nodes
-                .iter()
-                .map(|node| pb::Radio { node: node.id.0, ..Default::default() })
-                .collect(),
+            radios: ids.map(|node| pb::Radio { node, ..Default::default() }).collect(),
             buffer: JitterBuffer::new(network.nodes.len(), network.channels.len(), MIN_SWEEP_S),
             clock: SteadyClock::start(),
             last_message: Instant::now(),
             unknown_nodes: UnknownNodes::default(),
-            bad_count: 0,
-            last_bad: None,
-            dropped_count: 0,
-            last_dropped: None,
+            bad_messages: Faults::default(),
+            bad_values: Faults::default(),
         }
     }
 
@@ -99,10 +110,9 @@ impl Readings {
     pub fn take(&mut self, payload: &[u8]) -> Result<Option<RssSweep>, Rejected> {
         let now = Instant::now();
         self.last_message = now;
-        let Message { receiver, time, channel, told, rss } =
-            self.parse(payload).map_err(Rejected).inspect_err(|cause| {
-                (self.bad_count, self.last_bad) = (self.bad_count + 1, Some((cause.clone(), now)));
-            })?;
+        let parsed = self.parse(payload).map_err(Rejected);
+        let Report { receiver, time, channel, told, rss } =
+            parsed.inspect_err(|cause| self.bad_messages.note(cause.to_string(), now))?;
         let mut find = |name: &str| {
             let place = self.names.find(name);
             if place.is_none() {
@@ -127,8 +137,7 @@ impl Readings {
                     self.buffer.add(arrival, time, Reading { link, channel, rss });
                 }
                 (_, Err(value)) => {
-                    self.dropped_count += 1;
-                    self.last_dropped = Some((format!("{value} of node {}", excerpt(&name)), now));
+                    self.bad_values.note(format!("{value} of node {}", excerpt(&name)), now);
                 }
                 (None, Ok(_)) => {}
             }
@@ -165,27 +174,15 @@ impl Readings {
             let names = list(&named[..named.len().min(MAX_NAMED)]);
             problems.push(format!("readings name unknown nodes: {names}{more}"));
         }
-        if let Some((cause, _)) = self.last_bad.as_ref().filter(|(_, at)| now - *at < BAD_SHOWN_FOR)
-        {
-            problems.push(format!("bad readings: {}; the last: {cause}", self.bad_count));
-        }
-        if let Some((value, _)) =
-            self.last_dropped.as_ref().filter(|(_, at)| now - *at < BAD_SHOWN_FOR)
-        {
-            let count = self.dropped_count;
-            problems.push(format!(
-                "values left out, as they are not -128 to -1 dBm: {count}; the last: {value}"
-            ));
-        }
+        problems.extend(self.bad_messages.describe("bad readings", now));
+        let left_out = "values left out, as they are not -128 to -1 dBm";
+        problems.extend(self.bad_values.describe(left_out, now));
         problems
     }
 
     pub(crate) fn radios(&self) -> Vec<pb::Radio> {
-        self.radios
-            .iter()
-            .filter(|it| !(it.board.is_empty() && it.firmware.is_empty()))
-            .cloned()
-            .collect()
+        let has_told = |radio: &&pb::Radio| !(radio.board.is_empty() && radio.firmware.is_empty());
+        self.radios.iter().filter(has_told).cloned().collect()
     }
 
     /// The unknown nodes that go by an address, and so can be adopted.
@@ -196,7 +193,7 @@ impl Readings {
             .collect()
     }
 
-    fn parse(&self, payload: &[u8]) -> Result<Message, String> {
+    fn parse(&self, payload: &[u8]) -> Result<Report, String> {
         if payload.len() > MAX_BYTES {
             return Err(format!("it has {} bytes, above the limit of {MAX_BYTES}", payload.len()));
         }
@@ -214,16 +211,11 @@ impl Readings {
             None | Some(Value::Null) => 0,
             Some(named) => {
                 let number = text(named).parse::<f64>().ok();
-                self.channels
-                    .iter()
-                    .position(|&channel| Some(channel.into()) == number)
-                    .ok_or_else(|| {
-                        format!(
-                            "channel {} is not among the gateway's: {}",
-                            shown(named),
-                            list(&self.channels)
-                        )
-                    })?
+                let index = self.channels.iter().position(|&used| Some(used.into()) == number);
+                index.ok_or_else(|| {
+                    let (named, used) = (shown(named), list(&self.channels));
+                    format!("channel {named} is not among the gateway's: {used}")
+                })?
             }
         };
         let Some(Value::Object(values)) = fields.remove("rssi") else {
@@ -240,7 +232,7 @@ impl Readings {
         };
         let told =
             ["board", "firmware"].map(|key| fields.get(key).filter(|it| !it.is_null()).map(plain));
-        Ok(Message { receiver, time: own_time(&fields), channel, told, rss })
+        Ok(Report { receiver, time: own_time(&fields), channel, told, rss })
     }
 }
 
