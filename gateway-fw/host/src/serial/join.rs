@@ -1,12 +1,13 @@
 //! Joins what each node measured into one sweep.
 
 use super::{
-    Values,
+    Demand, Values,
     tables::{Table, Tables},
 };
 use rti_gateway_core::Mesh;
 use rti_model::{LinkState, NOT_HEARD, bits, detector::detect_change};
 use rti_site::Network;
+use std::sync::Arc;
 
 /// One node's values for a sweep, by transmitter, then channel.
 pub(super) enum Measured {
@@ -29,7 +30,9 @@ impl Measured {
 
 pub(super) struct Joiner {
     /// Whether signal strengths are wanted even at the cost of a few nodes' bits.
-    pub prefers_raw: bool,
+    prefers_raw: bool,
+    /// The newest calibration, and then the one before it. Reports made with that may still arrive.
+    tables: Vec<Tables>,
     mesh: Mesh,
     /// For each value in bit order, its receiver and its index there.
     places: Vec<(usize, usize)>,
@@ -46,7 +49,8 @@ impl Joiner {
                 Some((receiver, mesh.value_index(receiver, transmitter, channel)?))
             })
         });
-        Self { prefers_raw: false, mesh, places: places.collect(), last: Vec::new() }
+        let places = places.collect();
+        Self { prefers_raw: false, tables: Vec::new(), mesh, places, last: Vec::new() }
     }
 
     /// The same for nodes that also detect changes.
@@ -54,20 +58,41 @@ impl Joiner {
         Self { last: vec![NOT_HEARD; network.bit_count()], ..Self::new(mesh, network) }
     }
 
-    /// The sweep of each slot's values, unless they have nothing of use. `tables` has the newest first.
-    pub fn join(&mut self, measured: &[Option<Measured>], tables: &[Tables]) -> Option<Values> {
+    /// The tables of the newest calibration.
+    pub fn tables(&self) -> Option<&Tables> {
+        self.tables.first()
+    }
+
+    /// Takes note of what is asked of the radios. With a new calibration, `tag_of` gives the tag of
+    /// each node's new table, from that table and the node's table before it.
+    pub fn demand(&mut self, demand: &Demand, tag_of: fn(&Table, Option<&Table>) -> u32) {
+        self.prefers_raw = demand.raw;
+        if let Some(calibration) = &demand.calibration
+            && self.tables().is_none_or(|tables| !Arc::ptr_eq(&tables.calibration, calibration))
+        {
+            let mut tables = Tables::new(self.mesh, &demand.network, calibration);
+            for (slot, new) in tables.nodes.iter_mut().enumerate() {
+                new.tag = tag_of(new, self.tables().map(|old| &old.nodes[slot]));
+            }
+            self.tables.truncate(1);
+            self.tables.insert(0, tables);
+        }
+    }
+
+    /// Makes a sweep of each slot's values. `None` if none of them can be used.
+    pub fn join(&mut self, measured: &[Option<Measured>]) -> Option<Values> {
         let reporting = measured.iter().flatten().count();
         let raw = measured.iter().flatten().filter(|each| matches!(each, Measured::Rss(_))).count();
         if raw > 0 && (raw == reporting || (self.prefers_raw && 2 * raw > reporting)) {
             return Some(self.rss(measured));
         }
         // A sweep names one calibration: the one that most reports fit, or else the newest.
-        let fitting = |tables: &Tables| {
-            let pairs = measured.iter().zip(&tables.nodes);
+        let fitting = |&index: &usize| {
+            let pairs = measured.iter().zip(&self.tables[index].nodes);
             pairs.filter(|(each, table)| each.as_ref().is_some_and(|each| each.fits(table))).count()
         };
-        let best = tables.iter().rev().max_by_key(|tables| fitting(tables))?;
-        (fitting(best) > 0).then(|| self.bits(measured, best))
+        let best = (0..self.tables.len()).rev().max_by_key(fitting)?;
+        (fitting(&best) > 0).then(|| self.bits(measured, best))
     }
 
     fn rss(&mut self, measured: &[Option<Measured>]) -> Values {
@@ -89,8 +114,10 @@ impl Joiner {
         Values::Rss(matrix)
     }
 
-    /// It detects for the nodes that have sent signal strengths.
-    fn bits(&mut self, measured: &[Option<Measured>], tables: &Tables) -> Values {
+    /// The bitmaps under the `calibration` with this index. For nodes that sent signal strengths,
+    /// they are computed here.
+    fn bits(&mut self, measured: &[Option<Measured>], calibration: usize) -> Values {
+        let tables = &self.tables[calibration];
         let empty = vec![0; bits::byte_len(self.places.len())];
         let [mut detecting, mut heard, mut changed] = [(); 3].map(|()| empty.clone());
         for (bit, &(slot, index)) in self.places.iter().enumerate() {
@@ -118,10 +145,11 @@ impl Joiner {
                 }
             }
         }
-        if self.last.is_empty() || !tables.has_changes() {
+        // Older calibrators give no limits for changes.
+        if self.last.is_empty() || tables.calibration.change.is_empty() {
             changed.clear();
         }
-        Values::Bits { calibration_version: tables.version(), detecting, heard, changed }
+        Values::Bits { calibration_version: tables.calibration.version, detecting, heard, changed }
     }
 }
 

@@ -1,6 +1,6 @@
 //! A calibration as the nodes hold it.
 
-use rti_gateway_core::{Mesh, node};
+use rti_gateway_core::Mesh;
 use rti_model::Band;
 use rti_site::Network;
 use rti_wire::pb;
@@ -18,12 +18,13 @@ pub(super) struct Table {
 
 /// Every node's limits under one calibration.
 pub(super) struct Tables {
-    calibration: Arc<pb::Calibration>,
+    pub calibration: Arc<pb::Calibration>,
     /// By slot.
     pub nodes: Vec<Table>,
 }
 
 impl Tables {
+    /// The caller sets the tags, as each version of the node protocol has its own rule for them.
     pub fn new(mesh: Mesh, network: &Network, calibration: &Arc<pb::Calibration>) -> Self {
         let mut matrix = vec![Band::DEAF; mesh.matrix_len()];
         let limits = calibration.low.iter().zip(&calibration.high);
@@ -34,24 +35,11 @@ impl Tables {
         for (column, &change_db) in network.matrix_columns().zip(&calibration.change) {
             changes[column] = change_db;
         }
-        let table = |slot| {
-            let change_db = mesh.receiver_columns(slot).map(|column| changes[column]).collect();
-            let bands: Vec<_> = mesh.receiver_columns(slot).map(|column| matrix[column]).collect();
-            Table { tag: node::bands_tag(&bands), bands, change_db }
+        let table = |slot| Table {
+            bands: mesh.receiver_columns(slot).map(|column| matrix[column]).collect(),
+            change_db: mesh.receiver_columns(slot).map(|column| changes[column]).collect(),
+            tag: 0,
         };
         Self { calibration: Arc::clone(calibration), nodes: (0..mesh.nodes()).map(table).collect() }
-    }
-
-    pub fn is_of(&self, calibration: &Arc<pb::Calibration>) -> bool {
-        Arc::ptr_eq(&self.calibration, calibration)
-    }
-
-    /// Whether the calibration has limits for changes. Those of older calibrators have none.
-    pub fn has_changes(&self) -> bool {
-        !self.calibration.change.is_empty()
-    }
-
-    pub fn version(&self) -> u32 {
-        self.calibration.version
     }
 }

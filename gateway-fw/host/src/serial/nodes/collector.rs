@@ -3,7 +3,6 @@
 use crate::serial::{
     Values,
     join::{Joiner, Measured, state_of},
-    tables::Tables,
 };
 use rti_gateway_core::{
     Mesh,
@@ -41,7 +40,7 @@ impl Collector {
     }
 
     /// Takes a report of this mesh, and appends the sweeps that it ends.
-    pub fn take(&mut self, report: &Report, tables: &[Tables], sweeps: &mut Vec<Values>) {
+    pub fn take(&mut self, report: &Report, sweeps: &mut Vec<Values>) {
         let slot = usize::from(report.slot);
         if !self.receivers.get(slot).is_some_and(|receiver| receiver.awaited) {
             return;
@@ -50,25 +49,25 @@ impl Collector {
             Some(0) if !self.finished => {}
             Some(..=LATE_SWEEPS) => return,
             _ => {
-                sweeps.extend(self.finish(tables));
+                sweeps.extend(self.finish());
                 (self.sweep, self.finished) = (Some(report.sweep), false);
             }
         }
         self.receivers[slot].take(report, self.mesh.receiver_len());
         if self.receivers.iter().all(|receiver| receiver.done || !receiver.awaited) {
-            sweeps.extend(self.finish(tables));
+            sweeps.extend(self.finish());
         }
     }
 
     /// Ends the sweep, and returns it unless it has nothing of use.
-    pub fn finish(&mut self, tables: &[Tables]) -> Option<Values> {
+    pub fn finish(&mut self) -> Option<Values> {
         self.finished = true;
         let take = |receiver: &mut Receiver| {
             receiver.done = false;
             receiver.measured.take()
         };
         let measured: Vec<_> = self.receivers.iter_mut().map(take).collect();
-        self.joiner.join(&measured, tables)
+        self.joiner.join(&measured)
     }
 }
 

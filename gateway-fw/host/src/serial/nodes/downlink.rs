@@ -71,8 +71,9 @@ impl Downlink {
     /// While nodes hold different calibrations their bits do not make one sweep, so all
     /// report raw and the gateway detects for them.
     fn is_changing_over(&mut self, now: Instant, tables: &Tables) -> bool {
-        self.changeover.take_if(|(version, _)| *version != tables.version());
-        let (_, since) = *self.changeover.get_or_insert((tables.version(), now));
+        let version = tables.calibration.version;
+        self.changeover.take_if(|(old, _)| *old != version);
+        let (_, since) = *self.changeover.get_or_insert((version, now));
         let mut pairs = self.nodes.iter().zip(&tables.nodes);
         now - since < CHANGEOVER
             && pairs.any(|(node, table)| node.holds.is_some_and(|tag| tag != table.tag))

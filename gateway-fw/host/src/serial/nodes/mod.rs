@@ -5,7 +5,7 @@ mod downlink;
 #[cfg(test)]
 mod tests;
 
-use super::{Demand, LineProtocol, Values, tables::Tables};
+use super::{Demand, LineProtocol, Values};
 use collector::Collector;
 use downlink::Downlink;
 use rti_gateway_core::{
@@ -22,9 +22,6 @@ const MIN_FRAMES: usize = 2;
 pub(super) struct Nodes {
     network: Arc<Network>,
     mesh: Mesh,
-    /// The calibration that was last asked for, and the one before it, with which reports
-    /// may still be on their way.
-    tables: Vec<Tables>,
     deframer: Deframer,
     collector: Collector,
     downlink: Downlink,
@@ -38,7 +35,6 @@ impl Nodes {
         Self {
             network: Arc::clone(network),
             mesh,
-            tables: Vec::new(),
             deframer: Deframer::default(),
             collector: Collector::new(mesh, network),
             downlink: Downlink::new(Setup { mesh, raw: false }),
@@ -59,7 +55,7 @@ impl LineProtocol for Nodes {
                     if report.mesh_tag == node::mesh_tag(&self.mesh) {
                         self.too_small.take_if(|(slot, _)| *slot == report.slot);
                         self.downlink.reported(report.slot, report.bands_tag);
-                        self.collector.take(&report, &self.tables, sweeps);
+                        self.collector.take(&report, sweeps);
                     }
                 }
                 Some(Ok(Message::TooLarge { slot, capacity })) => {
@@ -75,22 +71,16 @@ impl LineProtocol for Nodes {
     }
 
     fn flush(&mut self, sweeps: &mut Vec<Values>) {
-        sweeps.extend(self.collector.finish(&self.tables));
+        sweeps.extend(self.collector.finish());
     }
 
     fn demand(&mut self, demand: &Demand) {
         self.downlink.wants_raw = demand.raw;
-        self.collector.joiner.prefers_raw = demand.raw;
-        if let Some(calibration) = &demand.calibration
-            && self.tables.first().is_none_or(|tables| !tables.is_of(calibration))
-        {
-            self.tables.truncate(1);
-            self.tables.insert(0, Tables::new(self.mesh, &self.network, calibration));
-        }
+        self.collector.joiner.demand(demand, |new, _| node::bands_tag(&new.bands));
     }
 
     fn write_due(&mut self, now: Instant, bytes: &mut Vec<u8>) {
-        self.downlink.write_due(now, self.tables.first(), bytes);
+        self.downlink.write_due(now, self.collector.joiner.tables(), bytes);
     }
 
     fn problem(&self) -> Option<String> {

@@ -19,10 +19,8 @@ const ROUNDS_PER_ORDER: u32 = 2;
 pub(super) struct Downlink {
     schedule: Schedule,
     demand: Demand,
-    since_ms: u64,
-    /// The calibration that was last asked for, and the one before it, with which reports may
-    /// still be on their way.
-    tables: Vec<Tables>,
+    /// When the present roster was made, in Unix milliseconds. It identifies the roster.
+    pub since_ms: u64,
     roster_sent: Option<Instant>,
     raw_sent: u32,
     /// The round of the last order.
@@ -33,12 +31,10 @@ pub(super) struct Downlink {
 
 impl Downlink {
     pub fn new(schedule: Schedule, demand: &Demand) -> Self {
-        let demand = demand.clone();
         Self {
             schedule,
-            demand,
+            demand: demand.clone(),
             since_ms: unix_ms(),
-            tables: Vec::new(),
             roster_sent: None,
             raw_sent: 0,
             ordered: 0,
@@ -46,17 +42,8 @@ impl Downlink {
         }
     }
 
-    /// What names the present roster.
-    pub fn since_ms(&self) -> u64 {
-        self.since_ms
-    }
-
     pub fn addresses(&self) -> &[Option<Address>] {
         &self.demand.addresses
-    }
-
-    pub fn tables(&self) -> &[Tables] {
-        &self.tables
     }
 
     pub fn demand(&mut self, demand: &Demand) {
@@ -64,24 +51,16 @@ impl Downlink {
             (self.since_ms, self.roster_sent) = (unix_ms().max(self.since_ms + 1), None);
         }
         self.demand.clone_from(demand);
-        let Some(calibration) = &demand.calibration else { return };
-        if self.tables.first().is_none_or(|tables| !tables.is_of(calibration)) {
-            let mut tables = Tables::new(*self.schedule.mesh(), &demand.network, calibration);
-            // Tags run from 1 to 255. A table that stays the same keeps its tag, and is not sent again.
-            for (slot, new) in tables.nodes.iter_mut().enumerate() {
-                new.tag = match self.tables.first().map(|tables| &tables.nodes[slot]) {
-                    Some(old) if limits(old) == limits(new) => old.tag,
-                    Some(old) => old.tag % 255 + 1,
-                    None => 1,
-                };
-            }
-            self.tables.truncate(1);
-            self.tables.insert(0, tables);
-        }
     }
 
     /// Appends what is due.
-    pub fn write_due(&mut self, now: Instant, reports: Option<&Reports>, bytes: &mut Vec<u8>) {
+    pub fn write_due(
+        &mut self,
+        now: Instant,
+        tables: Option<&Tables>,
+        reports: Option<&Reports>,
+        bytes: &mut Vec<u8>,
+    ) {
         let mut send = |message: Message| message.frame(|frame| bytes.extend(frame));
         let slots = 0..self.schedule.mesh().nodes();
         let is_due = self.roster_sent.is_none_or(|sent| now - sent >= REPEAT);
@@ -99,14 +78,11 @@ impl Downlink {
 
         // Until a node holds its table, it reports signal strengths and the gateway detects for it.
         let holds = |slot| reports.and_then(|reports| reports.table_of(slot)).map(u32::from);
-        let tables = self.tables.first().map_or(&[][..], |tables| &tables.nodes);
+        let tables = tables.map_or(&[][..], |tables| &tables.nodes);
         let is_stale =
             |slot: usize| tables.get(slot).is_none_or(|table| holds(slot) != Some(table.tag));
-        let raw = slots
-            .clone()
-            .filter(|&slot| self.demand.raw || is_stale(slot))
-            .map(|slot| 1 << slot)
-            .sum();
+        let raw_slots = slots.clone().filter(|&slot| self.demand.raw || is_stale(slot));
+        let raw = raw_slots.map(|slot| 1 << slot).sum();
         if std::mem::replace(&mut self.raw_sent, raw) != raw || is_due {
             send(Message::Raw(raw));
         }
@@ -131,6 +107,15 @@ impl Downlink {
                 if parts.next().is_some() { (slot, part + 1) } else { ((slot + 1) % slots.end, 0) };
         }
         self.ordered = reports.round;
+    }
+}
+
+/// Tags run from 1 to 255. A table that stays the same keeps its tag, and is not sent again.
+pub(super) fn next_tag(new: &Table, old: Option<&Table>) -> u32 {
+    match old {
+        Some(old) if limits(old) == limits(new) => old.tag,
+        Some(old) => old.tag % 255 + 1,
+        None => 1,
     }
 }
 

@@ -7,7 +7,7 @@ mod tests;
 
 use super::{Demand, LineProtocol, Values, join::Joiner};
 use crate::unknown_nodes::{UnknownNodes, list};
-use downlink::Downlink;
+use downlink::{Downlink, next_tag};
 use reports::Reports;
 use rti_gateway_core::{
     Mesh,
@@ -77,7 +77,7 @@ impl Running {
     fn take(&mut self, message: &Message, sweeps: &mut Vec<Values>) {
         match *message {
             Message::Round { since_ms, epoch, round } => {
-                let is_ours = since_ms == self.downlink.since_ms();
+                let is_ours = since_ms == self.downlink.since_ms;
                 if !self.reports.as_ref().is_some_and(|reports| is_ours && reports.epoch == epoch) {
                     self.finish(sweeps);
                     self.reports = is_ours.then(|| Reports::new(self.schedule, epoch, round));
@@ -86,9 +86,9 @@ impl Running {
             }
             Message::Report { round, slot, report } => {
                 self.advance(round, sweeps);
-                self.reports
-                    .iter_mut()
-                    .for_each(|reports| reports.take(round, slot.into(), &report));
+                if let Some(reports) = &mut self.reports {
+                    reports.take(round, slot.into(), &report);
+                }
             }
             // Until the relay runs on the present roster, the slot may be another radio's.
             Message::Board { slot, model, firmware } if self.reports.is_some() => {
@@ -109,7 +109,7 @@ impl Running {
 
     fn finish(&mut self, sweeps: &mut Vec<Values>) {
         let Some(reports) = &mut self.reports else { return };
-        if let Some(values) = self.joiner.join(&reports.take_sweep(), self.downlink.tables()) {
+        if let Some(values) = self.joiner.join(&reports.take_sweep()) {
             sweeps.push(values);
             self.spans_us.push_back(reports.take_span_us());
         }
@@ -137,13 +137,13 @@ impl LineProtocol for Relay {
 
     fn demand(&mut self, demand: &Demand) {
         let Some(running) = &mut self.running else { return };
-        running.joiner.prefers_raw = demand.raw;
+        running.joiner.demand(demand, next_tag);
         running.downlink.demand(demand);
     }
 
     fn write_due(&mut self, now: Instant, bytes: &mut Vec<u8>) {
-        let Some(Running { downlink, reports, .. }) = &mut self.running else { return };
-        downlink.write_due(now, reports.as_ref(), bytes);
+        let Some(Running { downlink, joiner, reports, .. }) = &mut self.running else { return };
+        downlink.write_due(now, joiner.tables(), reports.as_ref(), bytes);
     }
 
     fn problem(&self) -> Option<String> {
