@@ -8,7 +8,7 @@ use rti_wire::pb;
 
 /// One sweep, as signal strengths and flags.
 #[derive(Debug)]
-pub(crate) struct Frame {
+pub(crate) struct LatestSweep {
     columns: Vec<u32>,
     pub rss: Vec<i8>,
     pub heard: Vec<u8>,
@@ -17,10 +17,11 @@ pub(crate) struct Frame {
     pub changed: Vec<u8>,
     /// The last signal strength that was heard. Empty unless the last sweep had signal strengths.
     last: Vec<i8>,
+    /// Whether the flags came from the nodes, and not from `detect`.
     had_bits: bool,
 }
 
-impl Frame {
+impl LatestSweep {
     pub fn new(network: &Network) -> Self {
         let count = network.bit_count();
         Self {
@@ -77,9 +78,14 @@ impl Frame {
         }
     }
 
-    /// Whether every packet arrived.
-    pub fn is_complete(&self) -> bool {
-        !self.heard.contains(&0)
+    /// The signal strengths behind the flags, unless the nodes sent only bits.
+    pub fn measured_rss(&self) -> Option<&[i8]> {
+        (!self.had_bits).then_some(&self.rss)
+    }
+
+    /// The `heard` flags, unless every packet arrived.
+    pub fn heard_if_any_lost(&self) -> Option<&[u8]> {
+        self.heard.contains(&0).then_some(&self.heard)
     }
 }
 

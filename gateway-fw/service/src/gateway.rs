@@ -2,7 +2,7 @@
 
 use crate::{
     breathing::Breathing,
-    detector::{Frame, bitmap},
+    detector::{LatestSweep, bitmap},
     nodes::Nodes,
     summary::Summaries,
     windows::{Cause, Windows},
@@ -41,7 +41,7 @@ pub struct Gateway {
     confirmed: Option<Duration>,
     started: Option<Duration>,
     clock: SweepClock,
-    frame: Frame,
+    latest: LatestSweep,
     sweeps_in: u64,
     sequence: u64,
     nodes: Nodes,
@@ -79,7 +79,7 @@ impl Gateway {
             confirmed: None,
             started: None,
             clock: SweepClock::default(),
-            frame: Frame::new(network),
+            latest: LatestSweep::new(network),
             sweeps_in: 0,
             sequence: 0,
             nodes: Nodes::new(network),
@@ -107,42 +107,25 @@ impl Gateway {
                 self.matrix_len
             )));
         }
-        self.frame.load(rss);
+        self.latest.load(rss);
         let period_s = self.take_in(now, time);
         if let Some(calibration) = &self.calibration {
-            self.frame.detect(calibration);
-            let version = calibration.version;
-            self.find_rhythms(period_s, true, out);
-            self.publish_bits(time, version, out);
-            self.summarize(now, period_s, true, out);
+            self.latest.detect(calibration);
+            self.publish(now, time, period_s, calibration.version, out);
         }
         if self.lacks_first_window() {
             self.windows.begin(Cause::FirstStart, self.window_s);
         }
         if self.windows.collecting() != Some(Cause::File)
-            && self.windows.add(period_s, &self.frame.rss)
+            && self.windows.add(period_s, &self.latest.rss)
         {
             self.windows.finish(now, out);
         }
         Ok(())
     }
 
-    /// Takes and publishes the bitmaps of nodes that detect for themselves, in bit order.
-    /// `heard` may be empty if no packet was lost.
-    pub fn bits(
-        &mut self,
-        now: Duration,
-        time: Timestamp,
-        calibration_version: u32,
-        detecting: &[u8],
-        heard: &[u8],
-        out: &mut Outbox,
-    ) -> Result<(), Rejected> {
-        self.bits_with_changes(now, time, calibration_version, [detecting, heard, &[]], out)
-    }
-
-    /// Like [`Gateway::bits`], with the bitmaps `[detecting, heard, changed]`. `changed` is empty
-    /// if the nodes do not detect changes.
+    /// Takes and publishes the bitmaps of nodes that detect for themselves, in bit order. `heard`
+    /// may be empty if no packet was lost. `changed` is empty if the nodes do not detect changes.
     pub fn bits_with_changes(
         &mut self,
         now: Duration,
@@ -156,11 +139,9 @@ impl Gateway {
         if detecting.len() != bytes || !fits(heard) || !fits(changed) {
             return Err(Rejected(format!("gateway `{}` needs bitmaps of {bytes} bytes", self.id)));
         }
-        self.frame.load_bits(detecting, heard, changed);
+        self.latest.load_bits(detecting, heard, changed);
         let period_s = self.take_in(now, time);
-        self.find_rhythms(period_s, false, out);
-        self.publish_bits(time, calibration_version, out);
-        self.summarize(now, period_s, false, out);
+        self.publish(now, time, period_s, calibration_version, out);
         Ok(())
     }
 
@@ -170,8 +151,8 @@ impl Gateway {
         if self.windows.collecting() != Some(Cause::File) {
             self.windows.begin(Cause::File, f64::INFINITY);
         }
-        self.frame.load(rss);
-        self.windows.add(0.0, &self.frame.rss);
+        self.latest.load(rss);
+        self.windows.add(0.0, &self.latest.rss);
     }
 
     /// Ends the window that is being collected and sends it, unless it has no packet.
@@ -223,45 +204,48 @@ impl Gateway {
         self.calibration.as_ref().map_or(0, |calibration| calibration.version)
     }
 
-    /// Accounts for the loaded frame, and returns the seconds that it took.
+    /// Counts the latest sweep and its losses. Returns the seconds since the sweep before.
     fn take_in(&mut self, now: Duration, time: Timestamp) -> f64 {
         self.started.get_or_insert(now);
         self.sweeps_in += 1;
         let period_s = self.clock.advance(time);
-        let heard = (!self.frame.is_complete()).then_some(&self.frame.heard[..]);
-        self.nodes.observe(now, period_s, heard);
+        self.nodes.observe(now, period_s, self.latest.heard_if_any_lost());
         period_s
     }
 
-    /// Rhythms go out before the bitmaps of their last sweep, so the tracker has them when that comes.
-    fn find_rhythms(&mut self, period_s: f64, has_rss: bool, out: &mut Outbox) {
-        let breathing = self.breathing.as_mut();
-        if let Some(found) = breathing.and_then(|it| it.add(period_s, &self.frame, has_rss)) {
-            let rhythms =
-                pb::Rhythms { boot_id: self.boot_id, sequence: self.sequence + 1, ..found };
+    /// Publishes the latest sweep's bitmaps, and the rhythms and the summary if they are due.
+    fn publish(
+        &mut self,
+        now: Duration,
+        time: Timestamp,
+        period_s: f64,
+        calibration_version: u32,
+        out: &mut Outbox,
+    ) {
+        self.sequence += 1;
+        // Rhythms go out before the bitmaps, so that the tracker has them when it gets this sweep.
+        if let Some(found) = self.breathing.as_mut().and_then(|it| it.add(period_s, &self.latest)) {
+            let rhythms = pb::Rhythms { boot_id: self.boot_id, sequence: self.sequence, ..found };
             out.push(Output::Publish(encode_rhythms(&self.site, &self.id, &rhythms)));
         }
-    }
-
-    fn publish_bits(&mut self, time: Timestamp, calibration_version: u32, out: &mut Outbox) {
-        self.sequence += 1;
         let sweep = pb::Sweep {
             boot_id: self.boot_id,
             sequence: self.sequence,
             time_us: time.0,
             calibration_version,
             layout: self.shape.layout,
-            detecting: bitmap(&self.frame.detecting),
-            heard: if self.frame.is_complete() { Vec::new() } else { bitmap(&self.frame.heard) },
-            changed: bitmap(&self.frame.changed),
+            detecting: bitmap(&self.latest.detecting),
+            heard: self.latest.heard_if_any_lost().map(bitmap).unwrap_or_default(),
+            changed: bitmap(&self.latest.changed),
         };
         out.publish(&self.id, Body::Detections(sweep));
+        self.summarize(now, period_s, out);
     }
 
-    fn summarize(&mut self, now: Duration, period_s: f64, has_rss: bool, out: &mut Outbox) {
+    fn summarize(&mut self, now: Duration, period_s: f64, out: &mut Outbox) {
         if let Some(calibration) = &self.calibration
             && let wanted_s @ f64::MIN_POSITIVE.. = f64::from(calibration.summary_period_s)
-            && let Some(tally) = self.summaries.add(period_s, &self.frame, has_rss, wanted_s)
+            && let Some(tally) = self.summaries.add(period_s, &self.latest, wanted_s)
         {
             let summary = pb::Summary {
                 layout: self.shape.layout,
@@ -335,22 +319,20 @@ impl Gateway {
     }
 
     fn problems(&self, nodes: &[pb::NodeHealth]) -> Vec<String> {
+        let list = |ids: &[u32]| Vec::from_iter(ids.iter().map(u32::to_string)).join(", ");
         let files = [&self.file, &self.windows.file].into_iter();
         let mut problems: Vec<_> = files.filter_map(StateFile::problem).map(Into::into).collect();
-        let silent: Vec<_> =
-            nodes.iter().filter(|node| node.silent).map(|node| node.node.to_string()).collect();
-        match &silent[..] {
-            [] => {}
-            all if all.len() == nodes.len() => problems
-                .push("no node is heard: check the gateway's input and the nodes' power".into()),
-            [node] => problems.push(format!("node {node} is silent: check its power")),
-            some => {
-                problems.push(format!("nodes {} are silent: check their power", some.join(", ")));
+        let silent = Vec::from_iter(nodes.iter().filter(|node| node.silent).map(|node| node.node));
+        problems.extend(match &silent[..] {
+            [] => None,
+            all if all.len() == nodes.len() => {
+                Some("no node is heard: check the gateway's input and the nodes' power".into())
             }
-        }
+            [node] => Some(format!("node {node} is silent: check its power")),
+            some => Some(format!("nodes {} are silent: check their power", list(some))),
+        });
         if let Some(parts) = self.nodes.parts(self.silent_after_s) {
-            let list = |ids: &Vec<u32>| Vec::from_iter(ids.iter().map(u32::to_string)).join(", ");
-            let parts = Vec::from_iter(parts.iter().map(list)).join(" | ");
+            let parts = Vec::from_iter(parts.iter().map(|ids| list(ids))).join(" | ");
             problems.push(format!(
                 "{SPLIT} into groups that do not hear each other ({parts}): check that all nodes are \
                  on one channel and one access point, and what stands between them"

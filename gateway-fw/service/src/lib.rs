@@ -4,6 +4,7 @@
 //! to the broker. `docs/design/calibration.md` describes its exchange with the calibrator.
 
 mod breathing;
+mod deprecated;
 mod detector;
 mod gateway;
 mod movement;

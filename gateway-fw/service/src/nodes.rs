@@ -10,6 +10,8 @@ const LOSS_SWEEPS: u64 = 100;
 #[derive(Clone, Debug, Default)]
 struct Node {
     id: u32,
+    /// Whether any link uses it. Otherwise nothing can be said of its health.
+    is_used: bool,
     last_heard: Option<Duration>,
     /// Time unheard by the sweeps' own clock, which runs ahead in a fast replay.
     unheard_s: f64,
@@ -23,31 +25,31 @@ struct Node {
 #[derive(Debug)]
 pub(crate) struct Nodes {
     nodes: Vec<Node>,
-    links: Vec<Link>,
+    /// The indices of the two nodes of each link.
+    links: Vec<[usize; 2]>,
     channels: usize,
     sweeps: u64,
     /// The sweeps' own clock, and by it when each link was last heard, and when all were.
     time_s: f64,
     links_heard_s: Vec<f64>,
     all_heard_s: f64,
-    /// Nodes that no link uses, of which nothing can be said.
-    unused: Vec<u32>,
 }
 
 impl Nodes {
     pub fn new(network: &Network) -> Self {
-        let mut used = vec![false; network.nodes.len()];
-        network.links.iter().flat_map(ends).for_each(|end| used[end] = true);
+        let ends = |link: &Link| [link.receiver, link.transmitter].map(usize::from);
+        let links = Vec::from_iter(network.links.iter().map(ends));
         let ids = network.nodes.iter().map(|node| node.id.0);
+        let mut nodes = Vec::from_iter(ids.map(|id| Node { id, ..Node::default() }));
+        links.iter().flatten().for_each(|&end| nodes[end].is_used = true);
         Self {
-            nodes: ids.clone().map(|id| Node { id, ..Node::default() }).collect(),
-            links: network.links.clone(),
+            nodes,
+            links,
             channels: network.channels.len(),
             sweeps: 0,
             time_s: 0.0,
             links_heard_s: vec![0.0; network.links.len()],
             all_heard_s: 0.0,
-            unused: ids.zip(used).filter(|(_, used)| !used).map(|(id, _)| id).collect(),
         }
     }
 
@@ -74,17 +76,17 @@ impl Nodes {
 
     fn count(&mut self, heard: &[u8]) {
         let links = self.links.iter().zip(&mut self.links_heard_s);
-        for ((link, heard_s), flags) in links.zip(heard.chunks_exact(self.channels)) {
+        for ((ends, heard_s), flags) in links.zip(heard.chunks_exact(self.channels)) {
             let arrived: u32 = flags.iter().copied().map(u32::from).sum();
             if arrived > 0 {
                 *heard_s = self.time_s;
             }
-            ends(link).into_iter().for_each(|end| self.nodes[end].arrived += arrived);
+            ends.iter().for_each(|&end| self.nodes[end].arrived += arrived);
         }
         // A dead neighbour is no fault of the node at the link's other end.
-        for ends in self.links.iter().map(ends) {
+        for ends in &self.links {
             if ends.iter().all(|&end| self.nodes[end].arrived > 0) {
-                ends.into_iter().for_each(|end| self.nodes[end].expected += self.channels as u32);
+                ends.iter().for_each(|&end| self.nodes[end].expected += self.channels as u32);
             }
         }
     }
@@ -97,7 +99,7 @@ impl Nodes {
             return None;
         }
         let is_alive = |node: usize| self.nodes[node].unheard_s < silent_after_s;
-        let links = self.links.iter().map(ends).zip(&self.links_heard_s);
+        let links = self.links.iter().copied().zip(&self.links_heard_s);
         let alive = links.filter(|(ends, _)| ends.iter().all(|&end| is_alive(end)));
         let heard = alive.clone().filter(|(_, heard_s)| is_recent(**heard_s));
         let parts = self.connected(heard.map(|(ends, _)| ends));
@@ -124,7 +126,7 @@ impl Nodes {
     fn neighbours(&self, within_s: f64) -> Vec<u32> {
         let count = self.nodes.len();
         let mut is_linked = vec![false; count * count];
-        for ([one, other], heard_s) in self.links.iter().map(ends).zip(&self.links_heard_s) {
+        for ([one, other], heard_s) in self.links.iter().copied().zip(&self.links_heard_s) {
             let heard_s = heard_s.max(self.all_heard_s);
             if heard_s > 0.0 && self.time_s - heard_s < within_s {
                 (is_linked[one * count + other], is_linked[other * count + one]) = (true, true);
@@ -141,7 +143,7 @@ impl Nodes {
         silent_after_s: f64,
     ) -> Vec<pb::NodeHealth> {
         let nodes = self.nodes.iter().zip(self.neighbours(silent_after_s));
-        let used = nodes.filter(|(node, _)| !self.unused.contains(&node.id));
+        let used = nodes.filter(|(node, _)| node.is_used);
         used.map(|(node, neighbours)| {
             let waited = now.saturating_sub(node.last_heard.unwrap_or(started));
             let last_heard_s = waited.as_secs_f64().max(node.unheard_s);
@@ -157,8 +159,4 @@ impl Nodes {
         })
         .collect()
     }
-}
-
-fn ends(link: &Link) -> [usize; 2] {
-    [link.receiver.into(), link.transmitter.into()]
 }

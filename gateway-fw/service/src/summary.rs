@@ -1,7 +1,7 @@
 //! When to send a summary, and whether it was answered.
 
 use crate::{
-    detector::Frame,
+    detector::LatestSweep,
     movement::Movement,
     tally::{LEVEL_SWEEPS, MAX_SWEEPS, Tally},
     tunables::TUNABLES,
@@ -65,23 +65,23 @@ impl Summaries {
         (self.first, self.overdue, self.moved_at, self.unanswered) = (true, 0, None, None);
     }
 
-    /// Takes a sweep, with its signal strengths if `has_rss`. Gives a summary if one is due.
+    /// Takes a sweep. Gives a summary if one is due.
     pub fn add(
         &mut self,
         period_s: f64,
-        frame: &Frame,
-        has_rss: bool,
+        sweep: &LatestSweep,
         summary_period_s: f64,
     ) -> Option<pb::Summary> {
-        self.tally.add_flags(period_s, frame);
+        let rss = sweep.measured_rss();
+        self.tally.add_flags(period_s, sweep);
         self.tokens = (self.tokens + TUNABLES.early_per_s * period_s).min(TUNABLES.max_early);
         self.since_check_s += period_s;
-        let due = self.tally.seconds >= summary_period_s || (self.first && has_rss);
-        self.overdue += u16::from(due && !has_rss);
+        let due = self.tally.seconds >= summary_period_s || (self.first && rss.is_some());
+        self.overdue += u16::from(due && rss.is_none());
         let mut early = false;
-        if has_rss {
-            self.tally.add_rss(&frame.rss);
-            early = !due && self.tokens >= 1.0 && self.keeps_moving(&frame.rss);
+        if let Some(rss) = rss {
+            self.tally.add_rss(rss);
+            early = !due && self.tokens >= 1.0 && self.keeps_moving(rss);
         }
         let ready = (due || early) && self.tally.has_levels();
         if !ready && self.overdue < RSS_TIMEOUT_SWEEPS && self.tally.sweeps < MAX_SWEEPS {

@@ -1,6 +1,6 @@
 //! What a summary says of each link, added up sweep by sweep.
 
-use crate::detector::Frame;
+use crate::detector::LatestSweep;
 use rti_calibration::{JITTER_STEPS_PER_DB, NO_JITTER};
 use rti_model::NOT_HEARD;
 use rti_wire::pb;
@@ -41,11 +41,11 @@ impl Tally {
     }
 
     /// Adds a sweep's flags. The caller takes the summary by [`MAX_SWEEPS`].
-    pub fn add_flags(&mut self, period_s: f64, frame: &Frame) {
+    pub fn add_flags(&mut self, period_s: f64, sweep: &LatestSweep) {
         self.sweeps += 1;
         self.seconds += period_s;
         for (sums, flags) in
-            [(&mut self.heard, &frame.heard), (&mut self.detecting, &frame.detecting)]
+            [(&mut self.heard, &sweep.heard), (&mut self.detecting, &sweep.detecting)]
         {
             for (sum, &flag) in sums.iter_mut().zip(flags) {
                 *sum = sum.wrapping_add(flag.into());

@@ -36,10 +36,6 @@ impl Collection {
     fn request_id(&self) -> u32 {
         if let Cause::Request(id) = self.cause { id } else { 0 }
     }
-
-    fn progress(&self) -> f32 {
-        (self.elapsed_s / self.length_s).min(1.0) as f32
-    }
 }
 
 /// A gateway's windows.
@@ -193,7 +189,7 @@ impl Windows {
                 request_id: collection.request_id(),
                 sweeps: collection.sweeps,
                 calibration_version: self.version_seen,
-                progress: collection.progress(),
+                progress: (collection.elapsed_s / collection.length_s).min(1.0) as f32,
                 ..Default::default()
             };
             out.publish(&self.gateway, Body::Window(notice));

@@ -10,7 +10,7 @@ mod spectrum;
 mod tunables;
 mod window;
 
-use crate::detector::Frame;
+use crate::detector::LatestSweep;
 use memory::Memory;
 use rti_model::{
     Count, Motion,
@@ -64,10 +64,8 @@ pub(crate) struct Breathing {
 impl Breathing {
     pub fn new(network: &Network, publishes_rate: bool) -> Self {
         let mut pairs = BTreeMap::new();
-        for (index, link) in network.links.iter().enumerate() {
-            let mut nodes =
-                [link.transmitter, link.receiver].map(|end| network.nodes[usize::from(end)].id.0);
-            nodes.sort_unstable();
+        for (index, &link) in network.links.iter().enumerate() {
+            let nodes = network.pair(link).map(|id| id.0);
             pairs.entry(nodes).or_insert([index; 2])[1] = index;
         }
         let channels = network.channels.len();
@@ -91,13 +89,13 @@ impl Breathing {
         }
     }
 
-    /// Takes a sweep, with its signal strengths if `has_rss`. Gives the rhythms if a search is due.
-    pub fn add(&mut self, period_s: f64, frame: &Frame, has_rss: bool) -> Option<pb::Rhythms> {
+    /// Takes a sweep. Gives the rhythms if a search is due.
+    pub fn add(&mut self, period_s: f64, sweep: &LatestSweep) -> Option<pb::Rhythms> {
         self.time_s += period_s;
         self.sweeps += f64::from(period_s > 0.0);
         self.period_s += (period_s - self.period_s) / self.sweeps.clamp(1.0, PERIOD_SWEEPS);
-        self.window.add(period_s, if has_rss { &frame.rss } else { &[] });
-        self.note_motion(period_s, frame);
+        self.window.add(period_s, sweep.measured_rss().unwrap_or_default());
+        self.note_motion(period_s, sweep);
         if self.time_s < self.due_s {
             return None;
         }
@@ -120,8 +118,8 @@ impl Breathing {
         self.period_s <= MAX_BREATH_SWEEP_S
     }
 
-    fn note_motion(&mut self, period_s: f64, frame: &Frame) {
-        let flags = if frame.changed.is_empty() { &frame.detecting } else { &frame.changed };
+    fn note_motion(&mut self, period_s: f64, sweep: &LatestSweep) {
+        let flags = if sweep.changed.is_empty() { &sweep.detecting } else { &sweep.changed };
         let both = |link: &Link| u32::from(flags[link.values[0]] & flags[link.values[1]]);
         let set = self.links.iter().map(both).sum::<u32>() as f32;
         self.motion.add(Count { set, of: self.links.len() as f32 }, period_s);
@@ -131,7 +129,7 @@ impl Breathing {
     }
 
     fn hear(&self, link: &Link) -> Option<Heard> {
-        let traces = traces(&link.values.map(|value| self.window.of(value)))?;
+        let traces = traces(&self.window.of(link.values))?;
         Some(Heard { nodes: link.nodes, trace: common(&traces), spectrum: Spectrum::new(&traces) })
     }
 
@@ -139,8 +137,7 @@ impl Breathing {
         let links = self.links.iter().filter(|_| self.is_fast_enough());
         let heard = Vec::from_iter(links.filter_map(|link| self.hear(link)));
         let known = self.links.iter().filter(|link| self.memory.has_carried(link.nodes));
-        let stirred =
-            known.filter(|link| has_jumped(&link.values.map(|value| self.window.of(value))));
+        let stirred = known.filter(|link| has_jumped(&self.window.of(link.values)));
         let stirred = BTreeSet::from_iter(stirred.map(|link| link.nodes));
         self.memory.doubt(&stirred);
         let found = self.search.rhythms(self.time_s, &heard);

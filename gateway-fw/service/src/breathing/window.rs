@@ -78,12 +78,14 @@ impl Window {
         self.oldest = (self.oldest + 1) % POINTS;
     }
 
-    /// The points of one value, oldest first.
-    pub fn of(&self, value: usize) -> [i16; POINTS] {
-        let mut points: [i16; POINTS] =
-            std::array::from_fn(|point| self.points[point * self.values + value]);
-        points.rotate_left(self.oldest);
-        points
+    /// The points of a link's two `values`, oldest first.
+    pub fn of(&self, values: [usize; 2]) -> [[i16; POINTS]; 2] {
+        values.map(|value| {
+            let mut points: [i16; POINTS] =
+                std::array::from_fn(|point| self.points[point * self.values + value]);
+            points.rotate_left(self.oldest);
+            points
+        })
     }
 }
 
