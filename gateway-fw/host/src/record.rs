@@ -36,21 +36,10 @@ pub enum Destination {
     },
 }
 
-/// Records `network` until the source ends or fails or `stop` is cancelled, and returns the
-/// number of sweeps. It is an error if there were none.
+/// Records one of a site's networks until the source ends or fails or `stop` is cancelled, and
+/// returns the number of sweeps. It is an error if there were none.
 ///
-/// Each sweep is written whole as it arrives, and reaches the disk within a second. rti's own
-/// nodes need their addresses, which [`record_site`] has.
-pub async fn record(
-    source: Source,
-    network: &Network,
-    destination: &Destination,
-    stop: &CancellationToken,
-) -> Result<u64, Error> {
-    record_nodes(source, network, vec![None; network.nodes.len()], destination, stop).await
-}
-
-/// Like [`record`], for one of a site's networks.
+/// Each sweep is written whole as it arrives, and reaches the disk within a second.
 pub async fn record_site(
     source: Source,
     site: &Site,
@@ -61,7 +50,7 @@ pub async fn record_site(
     record_nodes(source, network, site.addresses(network), destination, stop).await
 }
 
-/// Like [`record`], for the `readings` that a client has subscribed to.
+/// Like [`record_site`], for the `readings` that a client has subscribed to.
 pub async fn record_readings(
     mut client: Client,
     mut readings: Readings,
@@ -99,7 +88,7 @@ pub async fn record_readings(
     sweeps?.ok_or_else(no_sweep)
 }
 
-async fn record_nodes(
+pub(crate) async fn record_nodes(
     source: Source,
     network: &Network,
     addresses: Vec<Option<Address>>,

@@ -34,15 +34,11 @@ impl Sweeps {
         Self { name: name.into(), simulated: false, items: Box::new(sweeps.map(Ok)) }
     }
 
-    /// The sweeps of a recording in any text format, or of standard input for `-`.
+    /// The sweeps of a recording in any text format, or of standard input for `-`. The `hints` are
+    /// for the formats that name nodes and columns.
     ///
     /// A file is checked at once. A pipe is left alone until the first sweep is asked for,
     /// as it may stay silent for long.
-    pub fn open(path: &Path, options: Options) -> Result<Self, Error> {
-        Self::open_with(path, options, Hints::default())
-    }
-
-    /// Like [`Sweeps::open`], with hints for the formats that name nodes and columns.
     pub fn open_with(path: &Path, options: Options, hints: Hints) -> Result<Self, Error> {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
