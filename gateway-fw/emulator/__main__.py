@@ -4,8 +4,6 @@ It runs to the last line of the recording, prints what it saw as JSON, and keeps
 standard input closes, which also ends a run early. Addresses count up from a4:cf:12:00:00:01.
 """
 
-from __future__ import annotations
-
 import argparse
 import json
 import select
@@ -15,13 +13,12 @@ from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 
-from air import BEACON, SPARE, Air, Frame, Recording
+from air import BEACON, SECOND, SPARE, Air, Frame, Recording
 from cable import Cable
 from esp32c6 import Esp32c6
 from node import Crystal, Node
 from nrf52840 import WRAP, Nrf52840
 
-SECOND = 1e6
 # Lets the relay pass the last report on, and is over before the next round.
 LAST_REPORT_US = 1500
 # How often it waits for real time.
@@ -44,6 +41,11 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def hang(node: Node) -> None:
+    if isinstance(node.chip, Nrf52840):
+        node.chip.is_hung = True
+
+
 def build(air: Air, arguments: argparse.Namespace) -> list[Node]:
     nodes: list[Node] = []
     for index, image in enumerate(arguments.images):
@@ -51,7 +53,8 @@ def build(air: Air, arguments: argparse.Namespace) -> list[Node]:
         offset = WRAP - (arguments.wrap + air.random.random()) * SECOND if wraps else 0
         crystal = Crystal(arguments.ppm * (-1) ** index, offset)
         cable = Cable(arguments.port) if index == 0 else None
-        nodes.append((Nrf52840 if image.suffix == ".uf2" else Esp32c6)(air, crystal, cable, image))
+        model = Nrf52840 if image.suffix == ".uf2" else Esp32c6
+        nodes.append(Node(air, crystal, cable, model, image))
         air.at(air.random.random() * SECOND / 10, nodes[-1].switch_on)
     if arguments.cut:
         number, start_s, end_s = arguments.cut
@@ -59,9 +62,9 @@ def build(air: Air, arguments: argparse.Namespace) -> list[Node]:
         air.at(end_s * SECOND, nodes[int(number) - 1].switch_on)
     if arguments.hang:
         hung = nodes[int(arguments.hang[0]) - 1]
-        if not isinstance(hung, Nrf52840):
+        if hung.model is not Nrf52840:
             raise SystemExit("only an nRF52840 can be hung")
-        air.at(arguments.hang[1] * SECOND, hung.hang)
+        air.at(arguments.hang[1] * SECOND, lambda: hang(hung))
     return nodes
 
 
@@ -100,7 +103,7 @@ def describe(node: Node, frames: list[Frame]) -> dict[str, object]:
 def main() -> None:
     arguments = parse_arguments()
     recording = Recording(arguments.air, len(arguments.images), arguments.channels)
-    air = Air(recording, arguments.loss, arguments.seed)
+    air = Air(recording.dbm, arguments.loss, arguments.seed)
     nodes = build(air, arguments)
     # A round's values are reported in the next one.
     run(air, len(recording.sweeps) * len(arguments.channels))

@@ -1,7 +1,5 @@
 """The air between emulated nodes, and the clock that they share. Times are microseconds."""
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import random
@@ -10,9 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+SECOND = 1e6
 NOT_HEARD = 127
-# IEEE 802.15.4 sends a preamble and a length of 6 bytes, and a checksum of 2.
-FRAMING_BYTES = 8
+# IEEE 802.15.4 sends a preamble and a length before a frame, and a checksum after it.
+PREFIX_BYTES, CHECKSUM_BYTES = 6, 2
 BYTE_US = 32
 # The turns that are no slot. docs/reference/air-protocol.md has the frame's layout.
 BEACON = 0xFE
@@ -30,7 +29,7 @@ class Frame:
 
     @property
     def end(self) -> float:
-        return self.start + (len(self.data) + FRAMING_BYTES) * BYTE_US
+        return self.start + (PREFIX_BYTES + len(self.data) + CHECKSUM_BYTES) * BYTE_US
 
     @property
     def round(self) -> int:
@@ -48,13 +47,6 @@ class Receiver(Protocol):
 
     def hear(self, frame: Frame, dbm: int) -> None:
         """Takes a frame that has just ended, if it has listened to all of it."""
-
-
-class Signals(Protocol):
-    """What decides the signal strengths."""
-
-    def dbm(self, frame: Frame, receiver: int) -> int:
-        """That of a frame at the node with this index."""
 
 
 class Recording:
@@ -76,16 +68,16 @@ class Recording:
 
 
 class Air:
-    """Runs events in the order of their times, and carries frames."""
+    """Runs events in time order, and carries frames. `dbm` gives a frame's strength at a node."""
 
-    def __init__(self, recording: Signals, loss: float, seed: int) -> None:
+    def __init__(self, dbm: Callable[[Frame, int], int], loss: float, seed: int) -> None:
         self.now = 0.0
         self.random = random.Random(seed)
         self.nodes: list[Receiver] = []
         self.frames: list[Frame] = []
         # Pairs of frames that were on the air at once, on any channels.
         self.overlaps: list[tuple[Frame, Frame]] = []
-        self._recording, self._loss = recording, loss
+        self._dbm, self._loss = dbm, loss
         self._events: list[tuple[float, int, Callable[[], None]]] = []
         self._order = itertools.count()
 
@@ -114,6 +106,6 @@ class Air:
             return
         for index, node in enumerate(self.nodes):
             if index != frame.sender and self.random.random() >= self._loss:
-                dbm = self._recording.dbm(frame, index)
+                dbm = self._dbm(frame, index)
                 if dbm != NOT_HEARD:
                     node.hear(frame, dbm)

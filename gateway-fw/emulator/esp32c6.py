@@ -5,8 +5,6 @@ calibration and the interrupt controller are left out: the radio's handler is ca
 Addresses are those of the esp32c6 crate.
 """
 
-from __future__ import annotations
-
 import os
 import struct
 from pathlib import Path
@@ -22,9 +20,8 @@ from unicorn.riscv_const import (
     UC_RISCV_REG_X0,
 )
 
-from air import Air, Frame
-from cable import Cable
-from node import Crystal, Node
+from air import CHECKSUM_BYTES, Frame
+from node import Chip, Node
 from registers import PAGE, Registers
 
 # The ELF file that the image was made from. Only its symbols are used.
@@ -46,7 +43,7 @@ PERIPHERALS = range(0x6000_0000, 0x600D_0000, PAGE)
 SYSTIMER, USB, GPIO = 0x6000_A000, 0x6000_F000, 0x6009_1000
 RADIO, EFUSE_PAGE, RNG_PAGE = 0x600A_3000, 0x600B_0000, 0x600B_2000
 COMMAND, CHANNEL, EVENTS, TX_BUFFER, RX_BUFFER = 0x00, 0x48, 0x64, 0xD0, 0xE0
-SEND, RECEIVE, STOP, SENT, RECEIVED = 0x41, 0x42, 0x45, 1, 2
+SEND, RECEIVE, SENT, RECEIVED = 0x41, 0x42, 1, 2
 MAC, RNG_DATA, OUT_SET, OUT_CLEAR, LED = 0x844, 0x808, 0x08, 0x0C, 1 << 15
 UNIT_OP, VALUE_HIGH, VALUE_LOW, VALUE_VALID, TICKS_PER_US = 0x04, 0x40, 0x44, 1 << 29, 16
 FIFO, FIFO_STATE, CAN_WRITE, CAN_READ = 0x00, 0x04, 2, 4
@@ -55,7 +52,6 @@ CALIBRATED = {0x600A_F818: 1 << 24, 0x6000_8068: 1 << 15, 0x6000_806C: 300_000 <
 INTERRUPTS_ON = 1 << 3
 # The radio's ramp-ups, as ESP-IDF gives them.
 SEND_RAMP_UP_US, RECEIVE_RAMP_UP_US = 98, 146
-CHECKSUM_BYTES = 2
 # The time that each reading of the clock takes, and the instructions between two looks at the air.
 READING_US, SLICE = 20, 400
 # While it sends it only reads its clock, so a whole slice would put the interrupt off by 200 µs.
@@ -70,32 +66,10 @@ def symbols_of(path: Path) -> dict[str, int]:
         return {symbol.name: symbol["st_value"] for symbol in table.iter_symbols()}
 
 
-class Esp32c6(Node):
-    """A Seeed XIAO ESP32C6."""
+class Esp32c6(Chip):
+    """The chip of a Seeed XIAO ESP32C6."""
 
-    def __init__(self, air: Air, crystal: Crystal, cable: Cable | None, image: Path) -> None:
-        super().__init__(air, crystal, cable)
-        self._program = image.read_bytes()[PROGRAM_OFFSET:]
-        self._chip: Chip | None = None
-
-    def switch_on(self) -> None:
-        self.starts += 1
-        self._chip = Chip(self, self._program)
-
-    def switch_off(self) -> None:
-        if self._chip:
-            self._chip.is_powered = False
-
-    def hear(self, frame: Frame, dbm: int) -> None:
-        if self._chip and self._chip.is_powered:
-            self._chip.hear(frame, dbm)
-
-
-class Chip:
-    """The chip from one reset to the next."""
-
-    def __init__(self, node: Esp32c6, program: bytes) -> None:
-        self.is_powered = True
+    def __init__(self, node: Node) -> None:
         self._node, self._air, self._now = node, node.air, node.air.now
         # The channel, and since when it listens there.
         self._listens: tuple[int, float] | None = None
@@ -105,7 +79,7 @@ class Chip:
         self._cpu = cpu = Uc(UC_ARCH_RISCV, UC_MODE_RISCV32)
         symbols = symbols_of(SYMBOLS)
         self._handler = next(at for name, at in symbols.items() if "zb_mac_handler" in name)
-        self._load(program)
+        self._load(node.image[PROGRAM_OFFSET:])
         for name in SKIPPED:
             cpu.mem_write(symbols[name], RETURN_ZERO)
         self._pages = {base: Registers(cpu, base) for base in PERIPHERALS}
@@ -142,8 +116,7 @@ class Chip:
         pages[RNG_PAGE].readers[RNG_DATA] = lambda: self._air.random.getrandbits(32)
         pages[SYSTIMER].writers[UNIT_OP] = self._read_clock
         pages[SYSTIMER][UNIT_OP] = VALUE_VALID
-        pages[GPIO].writers[OUT_SET] = lambda pins: node.set_led(False) if pins & LED else None
-        pages[GPIO].writers[OUT_CLEAR] = lambda pins: node.set_led(True) if pins & LED else None
+        node.connect_led(pages[GPIO], OUT_SET, OUT_CLEAR, LED)
         pages[USB].readers |= {FIFO: self._read_usb, FIFO_STATE: self._usb_state}
         pages[USB].writers[FIFO] = self._write_usb
         pages[RADIO].writers[COMMAND] = self._command
@@ -184,10 +157,7 @@ class Chip:
         ready = self._now + (SEND_RAMP_UP_US if opcode == SEND else RECEIVE_RAMP_UP_US)
         self._listens = (channel, ready) if opcode == RECEIVE else None
         if opcode == SEND:
-            length = self._cpu.mem_read(radio[TX_BUFFER], 1)[0] - CHECKSUM_BYTES
-            data = bytes(self._cpu.mem_read(radio[TX_BUFFER] + 1, length))
-            frame = Frame(self._node.index, channel, ready, data)
-            self._air.send(frame)
+            frame = self._node.send(self._cpu, radio[TX_BUFFER], channel, ready)
             self._sends_until = frame.end
             self._air.at(frame.end, lambda: radio.__setitem__(EVENTS, radio[EVENTS] | SENT))
 

@@ -4,8 +4,6 @@ The second network starts a second after the first, and so much of a sweep later
 every other, and two frames that overlap on a channel are both lost. The gateways are stand-ins.
 """
 
-from __future__ import annotations
-
 import argparse
 import json
 import struct
@@ -14,12 +12,11 @@ from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
 
-from air import NOT_HEARD, Air, Frame
+from air import NOT_HEARD, SECOND, Air
 from cable import Cable
-from node import Crystal
+from node import Crystal, Node
 from nrf52840 import Nrf52840
 
-SECOND = 1e6
 NODES = 16
 # A sweep of 16 nodes on four channels. docs/reference/air-protocol.md has it, and the packets.
 SWEEP_US = 196_000
@@ -27,13 +24,8 @@ VERSION, ROSTER, REPORT = 2, 0x01, 0x83
 # The first relay gets its roster then, and each listens for a second before it starts.
 FIRST_ROSTER_US, LISTEN_US = 0.2 * SECOND, SECOND
 SETTLED_US = 1.5 * SECOND
-
-
-class EvenAir:
-    """Gives every link the same signal strength."""
-
-    def dbm(self, frame: Frame, receiver: int) -> int:
-        return -60
+# The signal strength of every link.
+DBM = -60
 
 
 class Gateway(Cable):
@@ -94,14 +86,14 @@ class Gateway(Cable):
 
 
 def run(arguments: argparse.Namespace, phase_us: float) -> dict[str, float]:
-    air, gateways = Air(EvenAir(), 0, int(phase_us)), []
+    air, gateways = Air(lambda _frame, _receiver: DBM, 0, int(phase_us)), []
     second_us = FIRST_ROSTER_US + 5 * SWEEP_US + phase_us
     for network, start_us in enumerate([FIRST_ROSTER_US, second_us]):
         gateways.append(Gateway(air, arguments.channels, start_us))
         for slot in range(NODES):
             image = (arguments.relays if slot == 0 else arguments.members)[network]
             crystal = Crystal(10 * network + (-1) ** slot * slot, 0)
-            node = Nrf52840(air, crystal, gateways[-1] if slot == 0 else None, image)
+            node = Node(air, crystal, gateways[-1] if slot == 0 else None, Nrf52840, image)
             air.at(air.random.random() * SECOND / 10, node.switch_on)
     both_us = second_us + LISTEN_US
     while air.next_time < both_us + arguments.seconds * SECOND:

@@ -4,18 +4,14 @@ Addresses are those of the nRF52840 Product Specification. The firmware keeps in
 sleeps in WFI, so an interrupt only has to end a sleep.
 """
 
-from __future__ import annotations
-
 import struct
 from functools import partial
-from pathlib import Path
 
 from unicorn import UC_ARCH_ARM, UC_MODE_MCLASS, UC_MODE_THUMB, Uc
 from unicorn.arm_const import UC_ARM_REG_PC, UC_ARM_REG_SP, UC_CPU_ARM_CORTEX_M4
 
-from air import Air, Frame
-from cable import Cable
-from node import Crystal, Node
+from air import SECOND, Frame
+from node import Chip, Node
 from nrf_radio import Radio
 from nrf_usb import Usb
 from registers import PAGE, Registers
@@ -39,51 +35,28 @@ WRAP = 1 << 32
 USB_POLL_US = 250
 
 
-class Nrf52840(Node):
-    """A Seeed XIAO nRF52840."""
+class Nrf52840(Chip):
+    """The chip of a Seeed XIAO nRF52840."""
 
-    def __init__(self, air: Air, crystal: Crystal, cable: Cable | None, uf2: Path) -> None:
-        super().__init__(air, crystal, cable)
-        self._uf2 = uf2.read_bytes()
-        self._chip: Chip | None = None
-
-    def switch_on(self) -> None:
-        self.starts += 1
-        self.switch_off()
-        self._chip = Chip(self, self._uf2)
-
-    def switch_off(self) -> None:
-        if self._chip:
-            self._chip.is_powered = False
-
-    def hang(self) -> None:
-        """Stops the processor, and leaves the rest of the chip running."""
-        if self._chip:
-            self._chip.is_hung = True
-
-    def hear(self, frame: Frame, dbm: int) -> None:
-        if self._chip and self._chip.is_powered:
-            self._chip.radio.hear(frame, dbm)
-
-
-class Chip:
-    """The chip from one reset to the next."""
-
-    def __init__(self, node: Nrf52840, uf2: bytes) -> None:
-        self.is_powered, self.is_hung = True, False
+    def __init__(self, node: Node) -> None:
+        # If this is set, the processor stops, and the rest of the chip goes on.
+        self.is_hung = False
         self._node, self._air = node, node.air
         self._alarm: int | None = None
         self._fed = self._air.now
         self._cpu = cpu = Uc(UC_ARCH_ARM, UC_MODE_THUMB | UC_MODE_MCLASS)
         cpu.ctl_set_cpu_model(UC_CPU_ARM_CORTEX_M4)
-        self._load(uf2)
-        self.radio = Radio(cpu, node, self._frame_ended)
+        self._load(node.image)
+        self._radio = Radio(cpu, node, self._frame_ended)
         self._usb = Usb(cpu, node.cable, self._wake)
         self._map_timers()
         self._map_others()
         self._air.at(self._air.now, self._run)
         if node.cable:
             self._poll_usb()
+
+    def hear(self, frame: Frame, dbm: int) -> None:
+        self._radio.hear(frame, dbm)
 
     def _load(self, uf2: bytes) -> None:
         cpu = self._cpu
@@ -119,9 +92,7 @@ class Chip:
         # Every node has its power from USB, also those without a host.
         clock[USBREGSTATUS] = 3
         Registers(cpu, RNG).readers |= {VALRDY: lambda: 1, VALUE: self._random_byte}
-        gpio = Registers(cpu, GPIO)
-        gpio.writers[OUTSET] = lambda pins: node.set_led(False) if pins & LED else None
-        gpio.writers[OUTCLR] = lambda pins: node.set_led(True) if pins & LED else None
+        node.connect_led(Registers(cpu, GPIO), OUTSET, OUTCLR, LED)
         self._nvic = nvic = Registers(cpu, NVIC)
         for word in (0, 4):
             nvic.set_and_clear(ISER + word, ISER + word, ICER + word)
@@ -158,7 +129,7 @@ class Chip:
             self._fed = self._air.now
 
     def _watch(self) -> None:
-        deadline = self._fed + (self._watchdog[CRV] + 1) / WDT_HZ * 1e6
+        deadline = self._fed + (self._watchdog[CRV] + 1) / WDT_HZ * SECOND
         if self._air.now < deadline:
             self._air.at(deadline, self._watch)
         elif self.is_powered:
@@ -173,7 +144,7 @@ class Chip:
         enabled = self._nvic[ISER] | self._nvic[ISER + 4] << 32
         alarm = self._timer[COMPARE] and self._timer[INTEN] >> 16 & 1
         return bool(
-            (enabled >> RADIO_IRQ & 1 and self.radio.interrupts())
+            (enabled >> RADIO_IRQ & 1 and self._radio.interrupts())
             or (enabled >> TIMER0_IRQ & 1 and alarm)
             or (enabled >> USBD_IRQ & 1 and self._usb.interrupts())
         )

@@ -1,12 +1,10 @@
 """The nRF52840's radio in IEEE 802.15.4 mode."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from unicorn import Uc
 
-from air import Frame
+from air import CHECKSUM_BYTES, Frame
 from node import Node
 from registers import Registers
 
@@ -18,7 +16,6 @@ DISABLED, RX_IDLE, RX, TX_IDLE, TX = 0, 2, 3, 10, 11
 IEEE_802154, READY_START = 15, 1
 # The byte after a frame is its level above this, in decibels.
 LEVEL_OFFSET_DBM = -92
-CHECKSUM_BYTES = 2
 
 
 class Radio:
@@ -61,10 +58,8 @@ class Radio:
             self._radio[STATE], self._listens_since = RX, self._node.air.now
 
     def _send(self, _: int) -> None:
-        start, pointer = self._ramp_up(TX), self._radio[PACKETPTR]
-        data = self._cpu.mem_read(pointer + 1, self._cpu.mem_read(pointer, 1)[0] - CHECKSUM_BYTES)
-        frame = Frame(self._node.index, self._channel, start, bytes(data))
-        self._node.air.send(frame)
+        start = self._ramp_up(TX)
+        frame = self._node.send(self._cpu, self._radio[PACKETPTR], self._channel, start)
         self._node.air.at(frame.end, lambda: self._end(TX_IDLE))
 
     def _end(self, state: int) -> None:

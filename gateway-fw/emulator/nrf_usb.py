@@ -1,7 +1,5 @@
 """The nRF52840's USB device, and a host that opens its serial port."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Callable
 from functools import partial

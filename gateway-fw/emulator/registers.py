@@ -1,7 +1,5 @@
 """A block of a chip's registers."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from unicorn import Uc
