@@ -7,7 +7,7 @@ use rti_site::Network;
 use std::path::Path;
 
 /// Like [`record_site`](crate::record_site), without the addresses that rti's own nodes need.
-#[deprecated = "use `record_site`"]
+#[deprecated(note = "use `record_site`")]
 pub async fn record(
     source: Source,
     network: &Network,
@@ -19,7 +19,7 @@ pub async fn record(
 
 impl Sweeps {
     /// Like [`Sweeps::open_with`], without hints.
-    #[deprecated = "use `open_with`"]
+    #[deprecated(note = "use `open_with`")]
     pub fn open(path: &Path, options: Options) -> Result<Self, Error> {
         Self::open_with(path, options, Hints::default())
     }

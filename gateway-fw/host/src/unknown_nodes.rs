@@ -11,13 +11,8 @@ const REMEMBERED_FOR: Duration = Duration::from_secs(120);
 const MAX_NODES: usize = 64;
 
 /// How often each was heard, and when it last was.
+#[derive(Default)]
 pub(crate) struct UnknownNodes<T>(BTreeMap<T, (u64, Instant)>);
-
-impl<T> Default for UnknownNodes<T> {
-    fn default() -> Self {
-        Self(BTreeMap::new())
-    }
-}
 
 impl<T: Ord> UnknownNodes<T> {
     pub fn note(&mut self, name: T, now: Instant) {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 impl Gateway {
     /// Like [`Gateway::bits_with_changes`], for nodes that do not detect changes.
-    #[deprecated = "use `bits_with_changes`, with an empty `changed`"]
+    #[deprecated(note = "use `bits_with_changes`, with an empty `changed`")]
     pub fn bits(
         &mut self,
         now: Duration,

@@ -169,6 +169,7 @@ fn a_summary_gives_level_reception_detection_and_jitter() {
 }
 
 #[test]
+#[allow(deprecated, reason = "released programs call `bits`")]
 fn bits_from_nodes_are_passed_on_and_a_summary_asks_for_signal_strengths() {
     let mut bench = Bench::calibrated();
     for second in 0..=10 {
@@ -226,7 +227,12 @@ fn wrong_or_late_input_leaves_the_calibration_in_force() {
     let (now, time) = (Duration::ZERO, Timestamp(0));
     let short = bench.gateway.sweep(now, time, &[-60; 125], &mut bench.out).unwrap_err();
     assert!(short.0.contains("has 125 values"));
-    assert!(bench.gateway.bits(now, time, 3, &[0; 15], &[], &mut bench.out).is_err());
+    assert!(
+        bench
+            .gateway
+            .bits_with_changes(now, time, 3, [&[0; 15], &[], &[]], &mut bench.out)
+            .is_err()
+    );
     assert_eq!(bench.gateway.calibration(), Some(&bench.calibration()));
     assert!(bench.published().is_empty());
 }

@@ -33,11 +33,8 @@ impl Image {
         let above: Vec<_> = program.ancestors().skip(1).take(4).collect();
         let installed = above.iter().take(1).map(|folder| folder.join("firmware"));
         let shared = above.iter().skip(1).take(1).map(|prefix| prefix.join("share/rti/firmware"));
-        let built = above
-            .iter()
-            .chain([&Path::new(".")])
-            .map(|root| root.join("gateway-fw/images"))
-            .collect::<Vec<_>>();
+        let roots = above.iter().copied().chain([Path::new(".")]);
+        let built = roots.map(|root| root.join("gateway-fw/images"));
         let mut places = installed.chain(shared).chain(built).map(|folder| folder.join(&name));
         places.find(|path| path.is_file()).ok_or_else(|| {
             FlashError::Image(format!(
