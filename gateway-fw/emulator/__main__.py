@@ -19,7 +19,8 @@ from esp32c6 import Esp32c6
 from node import Crystal, Node
 from nrf52840 import WRAP, Nrf52840
 
-# Lets the relay pass the last report on, and is over before the next round.
+# The run goes on for this long after the last frame, so that the relay passes the last report on.
+# It ends before the next round.
 LAST_REPORT_US = 1500
 # How often it waits for real time.
 PACE_US = 10_000

@@ -54,7 +54,8 @@ INTERRUPTS_ON = 1 << 3
 SEND_RAMP_UP_US, RECEIVE_RAMP_UP_US = 98, 146
 # The time that each reading of the clock takes, and the instructions between two looks at the air.
 READING_US, SLICE = 20, 400
-# While it sends it only reads its clock, so a whole slice would put the interrupt off by 200 µs.
+# While the firmware sends it only reads its clock, so a whole slice would delay the interrupt by
+# 200 µs.
 SENDING_SLICE = 40
 HANDLER_RETURN = 0x5000_3000
 

@@ -2,7 +2,7 @@
 
 use crc::{CRC_16_IBM_3740, CRC_32_ISO_HDLC, Crc, NoTable};
 
-// Tables would take a tenth of a node's flash, to speed up a hundred bytes a sweep.
+// Lookup tables would take a tenth of a node's flash, and only a hundred bytes a sweep are checked.
 pub(crate) static CRC_16: Crc<u16, NoTable> = Crc::<u16, NoTable>::new(&CRC_16_IBM_3740);
 pub(crate) static CRC_32: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&CRC_32_ISO_HDLC);
 

@@ -15,8 +15,8 @@ use tokio::sync::{mpsc, oneshot, watch};
 /// The inputs that can wait for a slow disk, so that a serial port does not overflow.
 const SERIAL_BACKLOG: usize = 256;
 
-/// What the thread hands on, in this order: any calibration window, `Start`, sweeps and
-/// changes of status, and `End` unless the source is a port or fails.
+/// What the thread sends, in this order: any calibration window, `Start`, sweeps and changes of
+/// status, and `End` unless the source is a port or fails.
 pub(crate) enum Input {
     /// A sweep of the calibration file.
     Window(RssSweep),
@@ -142,7 +142,7 @@ impl Feeder {
     }
 }
 
-/// Spaces sweeps as their timestamps do, but does not wait out an outage or a step of the clock.
+/// Spaces sweeps as their timestamps do, but skips long gaps, such as an outage or a clock step.
 struct Pacer {
     speed: Speed,
     due: Instant,

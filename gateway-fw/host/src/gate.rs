@@ -13,11 +13,11 @@ const PIPE_TIMEOUT: Duration = Duration::from_secs(10);
 const CONSUMERS_TIMEOUT: Duration = Duration::from_secs(5);
 /// How long a replay waits for the calibrator before it says so.
 const QUIET_WAIT: Duration = Duration::from_secs(5);
-/// For this long after a lost connection, a replay does not wait for the calibrator. That waits for the
-/// positions of sweeps which may have been lost, and only later sweeps can end its wait.
+/// For this long after a reconnection, a replay does not wait for the calibrator. The calibrator
+/// may itself be waiting for the positions of lost sweeps, and only later sweeps can end that wait.
 const AFTER_OUTAGE: Duration = Duration::from_secs(5);
 
-/// How far a source can be held up.
+/// How long a source can be made to wait.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum MaxWait {
     /// Radios do not wait.
@@ -44,10 +44,10 @@ pub(crate) struct Gate {
     connected: bool,
     /// When the connection last came back.
     reconnected: Option<Duration>,
-    /// When the source was last neither held up by the broker nor by the calibrator.
+    /// When the source last had to wait neither for the broker nor for the calibrator.
     last_ready: Duration,
     has_warned: bool,
-    /// Until the first sweep that can give a position has been let through.
+    /// `None` once a replay has stopped waiting for these services, and for other sources.
     consumers: Option<Consumers>,
 }
 

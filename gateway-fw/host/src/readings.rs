@@ -21,7 +21,7 @@ const MAX_BYTES: usize = 16 << 10;
 const MIN_SWEEP_S: f64 = 0.02;
 /// After this long without a reading the network has stopped, and its last sweep is over.
 const STALL: Duration = Duration::from_secs(5);
-/// How long the status tells of a bad message.
+/// How long the status shows a bad message.
 const BAD_SHOWN_FOR: Duration = Duration::from_secs(120);
 /// The most unknown nodes that the status names.
 const MAX_NAMED: usize = 8;
@@ -33,7 +33,7 @@ pub struct Readings {
     topic: String,
     names: NodeNames,
     channels: Vec<u8>,
-    /// What each node has told of itself.
+    /// The board and the firmware that each node has reported.
     radios: Vec<pb::Radio>,
     buffer: JitterBuffer,
     clock: SteadyClock,
@@ -70,7 +70,7 @@ struct Report {
     channel: usize,
     /// The receiver's board and firmware, where it tells them.
     told: [Option<String>; 2],
-    /// Each transmitter's value, or what stands in its place.
+    /// Each transmitter's signal strength, or the text of a value that is not one.
     rss: Vec<(String, Result<i8, String>)>,
 }
 
@@ -185,7 +185,7 @@ impl Readings {
         self.radios.iter().filter(has_told).cloned().collect()
     }
 
-    /// The unknown nodes that go by an address, and so can be adopted.
+    /// The unknown nodes whose name is an address. Only those can be adopted.
     pub(crate) fn new_nodes(&self) -> Vec<Address> {
         self.unknown_nodes
             .recent(Instant::now())

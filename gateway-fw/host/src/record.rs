@@ -19,7 +19,7 @@ use std::{
 };
 use tokio::sync::{mpsc, watch};
 
-/// The most that a power cut loses.
+/// How often the file is synced. A power cut loses at most this much.
 const SYNC_PERIOD: Duration = Duration::from_secs(1);
 
 /// Where a recording goes.
@@ -61,7 +61,7 @@ pub async fn record_readings(
     let recorder = Recorder::new(network, destination)?;
     let (sender, inputs) = mpsc::channel(1);
     let input = |RssSweep { time, rss }| Input::Sweep(time, Values::Rss(rss));
-    // It closes the inputs itself, after the last sweep.
+    // `read` closes the inputs after the last sweep, so the recorder needs no stop signal.
     let read = async move {
         while let Some(event) = stop.run_until_cancelled(client.recv()).await {
             match event {

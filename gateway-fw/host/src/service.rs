@@ -62,7 +62,7 @@ async fn run(
     outcome.check()
 }
 
-/// What outlasts a machine when the site file changes.
+/// The state that is kept when a change of the site file replaces the [`Hosted`] gateway.
 #[derive(Clone)]
 struct Shared {
     max_wait: MaxWait,
@@ -86,7 +86,7 @@ impl Hosted {
         let network = site.network(id.as_str()).ok_or_else(|| UnknownGateway(id.clone()))?;
         let gateway = Gateway::new(site, id, rand::random(), saved)?;
         shared.demand.send_modify(|demand| {
-            // The port is opened anew for another network, so an equal one stays.
+            // A new `Arc` makes the port reopen, so the network is replaced only if it differs.
             if *demand.network != *network {
                 (demand.network, demand.calibration) = (Arc::new(network.clone()), None);
             }
@@ -233,7 +233,7 @@ impl Machine for Hosted {
         follows
     }
 
-    /// Only a sweep of readings can end by the clock.
+    /// Readings need quick ticks, because their sweeps end after a time and not with a message.
     fn next_tick_in(&self, _: Duration) -> Duration {
         Duration::from_millis(if self.readings.is_some() { 10 } else { 100 })
     }

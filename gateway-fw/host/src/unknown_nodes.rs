@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// How long one is remembered. Among 32 new nodes, each gets its address through about twice a minute.
+/// How long a node is remembered. Among 32 new nodes, each is heard about twice a minute.
 const REMEMBERED_FOR: Duration = Duration::from_secs(120);
 /// The most that are remembered: two whole networks.
 const MAX_NODES: usize = 64;

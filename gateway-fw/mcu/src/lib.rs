@@ -5,7 +5,7 @@ mod uart;
 
 pub use uart::{Baud, Uart};
 
-/// A node on a ceiling is of more use restarted than halted.
+/// Restarts after a panic, because a mounted node is hard to reset by hand.
 #[panic_handler]
 fn restart(_: &core::panic::PanicInfo) -> ! {
     cortex_m::peripheral::SCB::sys_reset()

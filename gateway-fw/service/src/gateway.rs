@@ -47,7 +47,7 @@ pub struct Gateway {
     nodes: Nodes,
     windows: Windows,
     summaries: Summaries,
-    /// The paper's method has no use for it.
+    /// `None` with the paper's method, which does not use breathing.
     breathing: Option<Breathing>,
 }
 
@@ -267,13 +267,15 @@ impl Gateway {
     ) -> Result<(), Rejected> {
         self.shape.check_calibration(new)?;
         if new.version < self.version() {
-            // Either it is late, or the calibrator has forgotten versions. A window tells it.
+            // Either the message is late, or the calibrator has lost its state. The window carries
+            // the highest version seen, so sending it lets the calibrator catch up.
             self.windows.offer_soon(now);
             return Ok(());
         }
         self.confirmed = Some(now);
         let is_newer = new.version > self.version();
-        // Of two replicas' calibrations with one version the broker keeps the later. So does the gateway.
+        // Two calibrators may publish the same version. The broker keeps the later one, and so does
+        // the gateway.
         if self.calibration.as_ref() != Some(new) {
             let keeps = |old: &pb::Calibration| {
                 (old.window_id, old.summary_period_s) == (new.window_id, new.summary_period_s)
@@ -304,7 +306,7 @@ impl Gateway {
         out: &mut Outbox,
     ) -> Result<(), Rejected> {
         let length_s = window_seconds(request.seconds, self.window_s)?;
-        // Asking for the last window adds nothing while the first one is due anyway.
+        // Id 0 asks for the last window. There is none yet, and the first one starts by itself.
         if request.request_id != 0 || !self.lacks_first_window() {
             self.windows.requested(now, request.request_id, length_s, out);
         }

@@ -4,7 +4,7 @@ use crate::tunables::TUNABLES;
 use rti_model::NOT_HEARD;
 use rti_site::{Link, Network};
 
-/// Compares sweeps with the levels that the calibrator last heard of.
+/// Compares sweeps with the levels in the last summary.
 #[derive(Debug)]
 pub(crate) struct Movement {
     links: Vec<Link>,

@@ -29,7 +29,8 @@ pub(crate) struct Nodes {
     links: Vec<[usize; 2]>,
     channels: usize,
     sweeps: u64,
-    /// The sweeps' own clock, and by it when each link was last heard, and when all were.
+    /// The time by the sweeps' timestamps. The next two are on this clock: when each link was last
+    /// heard, and when a sweep last had no loss.
     time_s: f64,
     links_heard_s: Vec<f64>,
     all_heard_s: f64,
@@ -83,7 +84,8 @@ impl Nodes {
             }
             ends.iter().for_each(|&end| self.nodes[end].arrived += arrived);
         }
-        // A dead neighbour is no fault of the node at the link's other end.
+        // Only links between live nodes count, so that a dead node does not raise its neighbours'
+        // loss.
         for ends in &self.links {
             if ends.iter().all(|&end| self.nodes[end].arrived > 0) {
                 ends.iter().for_each(|&end| self.nodes[end].expected += self.channels as u32);
@@ -108,7 +110,7 @@ impl Nodes {
 
     /// The ids in each group of nodes that these links join.
     fn connected(&self, links: impl Iterator<Item = [usize; 2]>) -> Vec<Vec<u32>> {
-        // Each node's group goes by its first node.
+        // A group is identified by the index of its first node.
         let mut firsts: Vec<_> = (0..self.nodes.len()).collect();
         for [one, other] in links {
             let (low, high) = (firsts[one].min(firsts[other]), firsts[one].max(firsts[other]));

@@ -11,7 +11,8 @@ use rti_site::Network;
 use rti_wire::pb;
 use std::time::Duration;
 
-/// The sweeps after a check that found them moved, by when a summary's levels show it too.
+/// The sweeps from a check that finds baselines moved to the second check. By then the move also
+/// shows in the median that a summary reports.
 const CONFIRM_SWEEPS: u16 = LEVEL_SWEEPS as u16 / 2 + 1;
 /// How many sweeps a summary waits for nodes that send bits to send signal strengths.
 const RSS_TIMEOUT_SWEEPS: u16 = 4 * LEVEL_SWEEPS as u16;
@@ -135,7 +136,7 @@ impl Summaries {
         }
     }
 
-    /// Notes that one side has lacked its connection.
+    /// Notes that the gateway or the calibrator was disconnected, so the last summary may be lost.
     pub fn may_be_lost(&mut self) {
         self.unanswered.iter_mut().for_each(|last| last.is_lost = true);
     }

@@ -43,7 +43,7 @@ impl Collection {
 pub(crate) struct Windows {
     gateway: Name,
     shape: Shape,
-    /// Makes the ids of equal windows differ.
+    /// Goes into a window's id, so that windows with equal content get different ids.
     salt: u32,
     pub file: StateFile,
     /// The highest calibration version that the gateway has seen.
@@ -171,7 +171,7 @@ impl Windows {
         }
     }
 
-    /// Repeats an unanswered window, and tells of progress.
+    /// Repeats an unanswered window, and reports the progress of the one under way.
     pub fn tick(&mut self, now: Duration, out: &mut Outbox) {
         if self.retry.as_mut().is_some_and(|retry| retry.due(now)) {
             self.send(out);

@@ -18,7 +18,7 @@ pub fn has_passed(time_us: u32, now_us: u32) -> bool {
     now_us.wrapping_sub(time_us).cast_signed() >= 0
 }
 
-/// The drivers of one board. None of them decides anything.
+/// The drivers of one board. All protocol logic is in [`Node`](super::Node).
 pub trait Board {
     /// The time from a call of [`Board::send`] to the frame's first bit, in microseconds.
     const SEND_DELAY_US: u32;

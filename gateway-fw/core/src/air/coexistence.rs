@@ -1,19 +1,21 @@
 //! How a relay keeps its network out of the way of another one on the same channels.
 //!
-//! Two networks of one size have sweeps of one length, so once their rounds overlap they do so for
-//! hours. The relay looks for such a neighbour, and then skips rounds. That puts the two on different
-//! channels at every moment. Other nodes need to know nothing of this: they follow any new epoch.
+//! Two networks of equal size have sweeps of equal length, so once their rounds overlap they do so
+//! for hours. The relay listens for such a neighbour, and then *moves*: it starts a new epoch that
+//! skips some rounds. That puts the two on different channels at every moment. The other nodes need
+//! no code for this, as they follow any new epoch.
 
 use super::{frame::Foreign, member::Member, schedule::Turn};
 
-/// One round in this many starts with a look at the channel before, in place of a beacon. It shares no
-/// factor with a number of channels, so each channel gets its turn.
+/// One round in this many starts with a *look*: the relay sends no beacon, and listens on the last
+/// round's channel. The number shares no factor with a number of channels, so each channel gets its
+/// turn.
 const LOOK_EVERY: u32 = 7;
-/// A frame that starts within this many microseconds after the spare turn is about to be in the way.
-/// That covers the spare turn and a look.
+/// A foreign frame that starts within this many microseconds after the spare turn will soon drift
+/// into this network's slots. The time covers the spare turn and a look.
 const NEAR_US: i32 = 7500;
-/// A neighbour keeps step if its frame comes again within this many microseconds of the same place.
-/// With one node more or less, it would be a whole slot further in each round.
+/// A neighbour has the same sweep length if its frame comes again within this many microseconds of
+/// the same place. With one node more or less, the frame would shift by a whole slot in each round.
 const IN_STEP_US: u32 = 1000;
 /// The rounds for which a frame is remembered: two looks at each of four channels.
 const REMEMBERED_ROUNDS: u32 = 64;
@@ -23,11 +25,12 @@ const SILENT_US: u32 = 1_200_000;
 /// After the third move in a row, each waits this many microseconds longer than the last, up to the limit.
 const WAIT_STEP_US: u32 = 1_000_000;
 const MAX_WAIT_STEPS: u32 = 16;
-/// The rounds in which the relay tells of a move on the old channels. At 20% loss, 1% of nodes miss all.
+/// The rounds in which the relay announces a move on the old channels. At 20% loss, 1% of nodes
+/// miss them all.
 const NOTICE_ROUNDS: u32 = 3;
 /// For so many rounds of an epoch the relay calls at every chance, and the nodes join.
 const JOINING_ROUNDS: u32 = 64;
-/// The rounds over which it counts who is there.
+/// The rounds over which the relay checks that it hears all its nodes.
 const COUNT_ROUNDS: u32 = 16;
 
 /// A neighbour's frame, and where it lay in this network's time.
@@ -135,7 +138,8 @@ impl Coexistence {
             .then(|| member.schedule.channel(member.round.wrapping_sub(self.skipped)))
     }
 
-    /// Whether this round starts with a look. A network that rests hears its neighbours then.
+    /// Whether this round starts with a look. A small network needs none, as it hears its
+    /// neighbours in the pause at the end of each round.
     pub fn looks(&self, member: &Member) -> bool {
         let rest_us = member.schedule.round_us() - member.schedule.start_us(Turn::Spare);
         self.rounds > LOOK_EVERY
@@ -143,8 +147,9 @@ impl Coexistence {
             && rest_us.cast_signed() < NEAR_US
     }
 
-    /// Whether to call in this odd round. Calling in each would block a slot of a neighbour that hops
-    /// over the call channel. These periods share no factor with a sweep's, so each such slot is mostly free.
+    /// Whether to send a call for new nodes in this odd round. A call in every one would block a
+    /// slot of a neighbour that uses the call channel. The periods 3 and 5 share no factor with a
+    /// sweep's, so each such slot is mostly free.
     pub fn calls(&self, round: u32) -> bool {
         match self.is_whole {
             _ if self.rounds < JOINING_ROUNDS => true,

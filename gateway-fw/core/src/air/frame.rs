@@ -26,7 +26,7 @@ pub(super) struct Stamp {
     pub turn: Turn,
 }
 
-/// What a frame of another rti network shows without its key. Nothing proves it.
+/// The fields of another rti network's frame that can be read without its key. They may be forged.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Foreign {
     pub pan: [u8; 2],
@@ -70,7 +70,7 @@ impl Cipher {
         Some(frame)
     }
 
-    /// What is plain in a frame, if it is another rti network's.
+    /// The unencrypted fields of a frame, if it is from another rti network.
     pub fn foreign(&self, frame: &[u8]) -> Option<Foreign> {
         let (header, rest) = frame.split_first_chunk::<HEADER_LEN>()?;
         let &[.., a, b, c, d, turn] = rest.first_chunk::<NONCE_LEN>()?;

@@ -9,8 +9,8 @@ use super::{
 };
 use rti_model::Address;
 
-/// A frame this many microseconds from its place is not of this moment. That is less than the
-/// shortest frame, so no copy of a frame can pass.
+/// A frame that arrives this many microseconds from its due time is not on time. That is less than
+/// the shortest frame takes, so a replayed copy is never on time.
 const TOLERANCE_US: i64 = 1000;
 /// Without a beacon for this many microseconds, the clock follows the other nodes. Two clocks of
 /// 40 ppm have then parted by 40 µs.
@@ -21,7 +21,8 @@ const SEEK_RELAY_US: u32 = 1_500_000;
 const LOST_US: u32 = 2_000_000;
 /// A node without a slot takes one spare slot in this many, at random, as others may want it too.
 const ANNOUNCE_EVERY: u64 = 12;
-/// A node tells of its board once in this many rounds, from the round below on. All have joined by then.
+/// A node reports its board once in this many rounds, starting at `FIRST_INTRODUCTION`. All nodes
+/// have joined by then.
 const INTRODUCE_EVERY: u32 = 512;
 const FIRST_INTRODUCTION: u32 = 16;
 
@@ -99,8 +100,8 @@ impl Member {
         }
     }
 
-    /// Corrects the clock by a frame that was `late_us` late. The relay sets the pace while it is
-    /// heard, since nodes that follow each other add up their delays.
+    /// Corrects the clock by a frame that was `late_us` late. While the relay is heard only its
+    /// beacons count, since nodes that follow each other add up their delays.
     pub fn synchronise(&mut self, turn: Turn, late_us: i32) {
         self.since_frame_us = 0;
         let step_us = match turn {
@@ -133,7 +134,7 @@ impl Member {
     /// Begins the next round, and encodes the report on the last one if it has a slot.
     pub fn next_round(&mut self, put: &mut impl FnMut(&[u8])) {
         let (_, channel) = self.schedule.place_of(self.round);
-        // A sweep is of one kind throughout.
+        // A sweep has only bits or only signal strengths, so the kind changes at its start.
         if channel == 0 {
             self.is_raw = self.is_raw_wanted;
         }
@@ -165,7 +166,7 @@ impl Member {
         self.round >= 1 << 31
     }
 
-    /// Its slot, if this is the round in which it tells of its board.
+    /// Its slot, if this is the round in which it reports its board.
     pub fn introduces_itself(&self) -> Option<u8> {
         self.slot.filter(|&slot| {
             self.round % INTRODUCE_EVERY == FIRST_INTRODUCTION + 2 * u32::from(slot)

@@ -190,7 +190,7 @@ impl Node {
         self.take_body(board, stamp.round, stamp.turn, body);
     }
 
-    /// Acts on a frame of this moment, be it another node's or its own.
+    /// Acts on the body of a frame that was on time, or that this node is about to send.
     fn take_body(&mut self, board: &mut impl Board, round: u32, turn: Turn, body: &[u8]) {
         let for_gateway = match turn {
             Turn::Beacon => {
@@ -258,7 +258,8 @@ impl Node {
             .as_ref()
             .filter(|old| old.schedule == relay.schedule && !old.is_near_last_round());
         let skip = relay.coexistence.begin_epoch();
-        // With one or two channels, no whole number of rounds parts two networks.
+        // With one or two channels, skipping whole rounds cannot separate two networks. So the
+        // epoch also starts early by a random time.
         let is_tight = skip > 0 && relay.schedule.rounds_per_sweep() <= 2;
         let early_us = if is_tight { board.random() as u32 % relay.schedule.round_us() } else { 0 };
         let (round, start_us) = kept.map_or((0, now_us), |old| {

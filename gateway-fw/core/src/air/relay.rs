@@ -15,7 +15,7 @@ const ROSTER_EVERY: u32 = 3;
 const MAX_ORDERS: usize = 4;
 
 pub(super) struct Relay {
-    /// Names the roster.
+    /// When the gateway made the roster, in Unix milliseconds. It identifies the roster.
     pub since_ms: u64,
     pub schedule: Schedule,
     pub raw: u32,

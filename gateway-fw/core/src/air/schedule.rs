@@ -16,7 +16,8 @@ pub const MAX_NODES: usize = 32;
 pub const MAX_CHANNELS: usize = 4;
 /// The channels of IEEE 802.15.4 at 2.4 GHz.
 pub const CHANNELS: RangeInclusive<u8> = 11..=26;
-/// Where the relay calls, and nodes without a network listen. Wi-Fi seldom reaches it.
+/// The channel on which the relay calls for new nodes, and nodes without a network listen. Wi-Fi
+/// seldom reaches it.
 pub(super) const CALL_CHANNEL: u8 = 26;
 
 /// The time to retune and to encrypt the first frame of a round, in microseconds. This and the
@@ -26,7 +27,8 @@ const HOP_US: u32 = 900;
 const GUARD_US: u32 = 350;
 /// The further gap where the relay may have to encrypt between two frames of its own, in microseconds.
 const RELAY_GUARD_US: u32 = 150;
-/// Small networks rest, so that a sweep takes this many microseconds. No recording is faster.
+/// Small networks pause after each round, so that a sweep takes this many microseconds. No
+/// recording is faster.
 const MIN_SWEEP_US: u32 = 100_000;
 
 /// How long a frame of `len` bytes is on the air, in microseconds. The standard adds a preamble and

@@ -59,7 +59,7 @@ pub enum Message<'a> {
         /// Its content.
         report: Report<'a>,
     },
-    /// Up: what a node is.
+    /// Up: a node's board and firmware.
     Board {
         /// Its slot.
         slot: u8,

@@ -63,8 +63,9 @@ impl<B: AsMut<[i8]>> Assembler<B> {
         self.mesh.nodes() * self.mesh.channels().len()
     }
 
-    /// The order of turns decides. The counter slips when a node misses its neighbours and
-    /// has no checksum, so it is used only where it shows exactly whole sweeps lost.
+    /// A turn that is not later than the last one starts a new sweep. The counter is unreliable: it
+    /// slips when a node misses its neighbours, and has no checksum. So it counts only if it shows
+    /// that an exact number of whole sweeps was lost.
     fn same_sweep(&self, last: Place, next: Place) -> bool {
         if next.turn <= last.turn {
             return false;

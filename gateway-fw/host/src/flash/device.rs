@@ -97,7 +97,7 @@ fn info(folder: &Path) -> Result<String, FlashError> {
 }
 
 fn copy(folder: &Path, uf2: &[u8]) -> Result<(), FlashError> {
-    // Its bootloader would look for the program at another address.
+    // A bootloader with another SoftDevice would look for the program at another address.
     if info(folder)?.lines().any(|line| line.starts_with("softdevice") && !line.contains(" 7.")) {
         let cause = "the image needs a bootloader with SoftDevice 7, as the XIAO has";
         return Err(FlashError::Device(in_file(folder, cause)));

@@ -36,7 +36,7 @@ pub(super) fn merged(elf: &[u8]) -> Result<Vec<u8>, espflash::Error> {
 
 fn usb_ports() -> impl Iterator<Item = (PathBuf, UsbPortInfo)> {
     serialport::available_ports().into_iter().flatten().filter_map(|port| match port.port_type {
-        // macOS lists each port twice. The other name is the one to call out on.
+        // macOS lists each port twice. Use `/dev/cu.*`, which is for outgoing connections.
         SerialPortType::UsbPort(usb) if !port.port_name.starts_with("/dev/tty.") => {
             Some((port.port_name.into(), usb))
         }

@@ -3,7 +3,8 @@
 use rti_model::Timestamp;
 use std::time::Instant;
 
-/// The share of a span by which it is adjusted towards this clock: 200 ppm, more than two crystals differ.
+/// A span from the radios is corrected towards this clock by at most one part in this many. That is
+/// 200 ppm, which is more than two crystals differ.
 const SLEW_DIVISOR: i64 = 5000;
 
 /// Unix time as it was at the start, plus the time that has passed since.
@@ -28,7 +29,8 @@ impl SteadyClock {
         self.stamp_after(None)
     }
 
-    /// The same, or the time a span after the last one. That is free of the port's delays.
+    /// Like `stamp`. If the radios measured the span since the last sweep, the time follows that
+    /// span, so that delays on the port do not show in it.
     pub fn stamp_after(&mut self, span_us: Option<i64>) -> Timestamp {
         let now_us = self.at_start_us + self.started.elapsed().as_micros() as i64;
         let time_us = span_us.map_or(now_us, |span_us| {

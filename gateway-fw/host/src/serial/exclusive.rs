@@ -20,8 +20,8 @@ pub(super) fn open(path: &Path, baud: u32) -> io::Result<(SerialPort, Option<Fil
         return Err(io::ErrorKind::ResourceBusy.into());
     }
     let port = SerialPort::open(path, baud)?;
-    // This also keeps out programs that take no lock, unless they are root's. A pseudo-terminal
-    // would stay closed after a crash, since its other end keeps it alive.
+    // Exclusive mode also keeps out programs that take no lock, unless they run as root. It is not
+    // set on a pseudo-terminal, where it would outlast a crash and block the next start.
     if !PSEUDO_TERMINALS.contains(&fs::major(fs::fstat(&lock)?.st_rdev)) {
         rustix::termios::ioctl_tiocexcl(&lock)?;
     }

@@ -22,14 +22,14 @@ pub(super) enum Measured {
 }
 
 impl Measured {
-    /// Whether it tells what the detector says with `table`.
+    /// Whether the values can be used with `table`. Bits that were made with another table cannot.
     fn fits(&self, table: &Table) -> bool {
         !matches!(self, Self::Bits { tag, .. } if *tag != table.tag)
     }
 }
 
 pub(super) struct Joiner {
-    /// Whether signal strengths are wanted even at the cost of a few nodes' bits.
+    /// Whether to give signal strengths if most nodes sent them, and to drop the other nodes' bits.
     prefers_raw: bool,
     /// The newest calibration, and then the one before it. Reports made with that may still arrive.
     tables: Vec<Tables>,

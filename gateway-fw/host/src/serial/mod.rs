@@ -117,7 +117,7 @@ trait LineProtocol: Send {
         Vec::new()
     }
 
-    /// What the network's radios have told of themselves.
+    /// The board and the firmware of the network's radios.
     fn radios(&self) -> Vec<pb::Radio> {
         Vec::new()
     }

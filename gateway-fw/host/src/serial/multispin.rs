@@ -37,7 +37,8 @@ impl StrayChannel {
         (self.frames, self.good_frames_since) = (MIN_FRAMES.min(self.frames + 1), 0);
     }
 
-    /// A channel in use comes round within any sweep. One that does not was a damaged byte.
+    /// A channel in use is named in every sweep. If two sweeps pass without it, it was a damaged
+    /// byte.
     fn good_frame(&mut self, mesh: &Mesh) {
         self.good_frames_since += 1;
         if self.good_frames_since > 2 * mesh.nodes() * mesh.channels().len() {
@@ -119,9 +120,9 @@ impl Listener {
         self.spacing.frame_len().filter(|_| self.candidate_by_length().is_none())
     }
 
-    /// Looks for the version, which the frames' length tells even if their channels are wrong,
-    /// and their content even if noise lies between them. Once it is found, returns all the
-    /// bytes that were held back.
+    /// Finds the version from the frames' length, which works even if their channels are wrong.
+    /// Otherwise it decodes frames, which works even with noise between them. Once the version is
+    /// found, it returns all the bytes that were held back.
     fn recognise(&mut self, bytes: &[u8]) -> Option<Vec<u8>> {
         self.backlog.drain(..self.backlog.len().saturating_sub(BACKLOG));
         self.backlog.extend(bytes);
@@ -178,7 +179,8 @@ impl Listener {
 impl LineProtocol for Listener {
     fn receive(&mut self, bytes: &[u8], sweeps: &mut Vec<Values>) -> bool {
         bytes.iter().for_each(|&byte| self.spacing.push(byte));
-        // With a node or two less, the counter would often pass for a sender.
+        // Frames of a slightly smaller network would often decode, with the counter read as the
+        // sender.
         if self.foreign_frame_len().is_some() {
             return false;
         }

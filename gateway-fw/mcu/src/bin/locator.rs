@@ -42,7 +42,8 @@ fn run(plan: &Plan, uart: &mut Uart) -> Option<Infallible> {
     let mesh = plan.header().mesh;
     let mut sweep = [0; MAX_NODES * (MAX_NODES - 1) * MAX_CHANNELS];
     let mut assembler = Assembler::new(mesh, sweep.get_mut(..mesh.matrix_len())?)?;
-    // Each finds a signal strength where the other version has its sender, and stays silent.
+    // Both versions are tried. The wrong decoder reads a signal strength as the sender, and gives
+    // no frame.
     let mut decoders = [Version::V2, Version::V3].map(|version| Decoder::new(mesh, version));
     uart.write(b"x_mm,y_mm\n");
     loop {

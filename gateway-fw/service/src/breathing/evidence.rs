@@ -1,4 +1,4 @@
-//! How much the spectra of a whole network speak for a rhythm at each rate.
+//! The evidence for a rhythm at each rate, summed over all links of a network.
 
 use super::{
     spectrum::{BAND, BINS},
@@ -7,7 +7,7 @@ use super::{
 
 /// The table has this many entries for each multiple of the noise.
 const STEPS: f32 = 4.0;
-/// It ends at this multiple, where the likelihood ratio has nearly stopped rising.
+/// The table ends at this multiple, where the likelihood ratio has nearly stopped rising.
 const MAX_STRENGTH: f32 = 200.0;
 
 /// The log-likelihood ratio that one link's strength gives a rhythm.

@@ -1,14 +1,15 @@
-//! What only time tells of a rhythm: noise does not keep one up, and no person keeps one rate for long.
+//! Follows rhythms over time. A rhythm in noise soon ends, and only a machine keeps one rate for
+//! long.
 
 use super::tunables::TUNABLES;
 use rti_model::internal::{BREATH_SEARCH_S, BREATH_WINDOW_S};
 use std::collections::BTreeSet;
 
-/// The most rhythms that are remembered. The one that was seen for the shortest time makes room.
+/// The most rhythms that are remembered. A new one replaces the one seen for the shortest time.
 const MAX_REMEMBERED: usize = 8;
 /// A rhythm that was not seen for this many seconds is forgotten.
 const FORGET_AFTER_S: f64 = 86_400.0;
-/// A rate that is further from a remembered one, per minute, is another rhythm's.
+/// Two rates that differ by this much, per minute, belong to different rhythms.
 const SAME_PER_MIN: f32 = 1.5;
 
 /// What is known of one rhythm.
@@ -24,23 +25,23 @@ pub(super) struct Known {
     last_s: f64,
     /// For how long it has been seen without a pause of a window's length.
     lasted_s: f64,
-    /// The most that a cumulative-sum test for a breath has reached in that time, and where it is now.
+    /// A cumulative-sum test for a breath: its highest value in that time, and its present value.
     most_nats: f32,
     nats: f32,
 }
 
 impl Known {
-    /// Whether windows that share no sweep have shown it.
+    /// Whether it has lasted longer than a window, so that independent measurements have shown it.
     pub fn has_lasted(&self) -> bool {
         self.lasted_s > BREATH_WINDOW_S
     }
 
-    /// Whether it has been stronger for longer than the rhythms that noise makes among many links.
+    /// Whether it has been too strong for too long to be noise.
     pub fn is_confirmed(&self) -> bool {
         self.most_nats > TUNABLES.confirm_nats
     }
 
-    /// Whether it is a machine's.
+    /// Whether its rate is so steady that it must come from a machine.
     pub fn is_mechanical(&self) -> bool {
         self.seen_s >= TUNABLES.steady_s && self.variance.sqrt() < TUNABLES.steady_per_min
     }
@@ -56,8 +57,8 @@ impl Memory {
         self.0.iter().any(|known| known.pairs.contains(&pair))
     }
 
-    /// Notes that some pairs have `jumped`. What a window still shows of their rhythms may be of somebody who
-    /// has left, so those have to be confirmed again.
+    /// Notes that some pairs have `jumped`, as when a person gets up. The window still shows that
+    /// person's breathing, so the rhythms on those pairs must be confirmed again.
     pub fn doubt(&mut self, jumped: &BTreeSet<[u32; 2]>) {
         for known in
             self.0.iter_mut().filter(|it| it.pairs.iter().any(|pair| jumped.contains(pair)))
@@ -80,7 +81,7 @@ impl Memory {
         self.0.sort_by(|a, b| b.seen_s.total_cmp(&a.seen_s));
         let same = self.0.iter().position(|old| shares_pairs(old) && gap(old) < SAME_PER_MIN);
         let index = same.unwrap_or_else(|| {
-            // One that has only just begun is not dropped for the next.
+            // Drop a rhythm that has paused, if there is one, and not one that has just begun.
             let oldest = self.0.iter().rposition(|old| time_s - old.last_s > BREATH_WINDOW_S);
             if self.0.len() >= MAX_REMEMBERED {
                 self.0.remove(oldest.unwrap_or(self.0.len() - 1));

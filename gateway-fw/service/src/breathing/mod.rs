@@ -30,7 +30,7 @@ use window::{POINTS, STEP_S, Window, has_jumped};
 /// The sweeps over which their period is averaged.
 const PERIOD_SWEEPS: f64 = 30.0;
 
-/// The strongest pairs of a rhythm, by which it is known again.
+/// A rhythm is recognised later by this many of its strongest pairs.
 const KNOWN_BY_LINKS: usize = 8;
 /// The most waves in a message. With more, it would add over a tenth to the traffic of 16 nodes.
 const MAX_WAVES: usize = 2;
@@ -52,7 +52,8 @@ pub(crate) struct Breathing {
     search: Search,
     memory: Memory,
     motion: Motion,
-    /// The sweeps' own clock, and by it the next search, the last motion and the last rhythm.
+    /// The time by the sweeps' timestamps. The next three are on this clock: the next search, the
+    /// last motion and the last rhythm.
     time_s: f64,
     due_s: f64,
     moved_s: Option<f64>,
@@ -103,8 +104,8 @@ impl Breathing {
         Some(self.rhythms())
     }
 
-    /// Whether signal strengths matter: while a rhythm comes and goes, once a walker has come to rest, and
-    /// otherwise now and then, as somebody may lie there unseen.
+    /// Whether the search needs signal strengths: for a while after a rhythm was found or a walker
+    /// came to rest. Otherwise it needs them now and then, as somebody may lie there unseen.
     pub fn wants_rss(&self) -> bool {
         let (listen_s, every_s) = TUNABLES.listen_s;
         let is_recent =
@@ -161,7 +162,7 @@ impl Breathing {
         }
     }
 
-    /// A rhythm as it is sent, unless it may as yet be noise.
+    /// The message for a rhythm. `None` while the rhythm may still be noise.
     fn describe(&mut self, found: &Found, most_links: usize) -> Option<pb::Rhythm> {
         let told = |rate: f32| self.publishes_rate.then_some(rate);
         let mut links: Vec<pb::RhythmLink> = Vec::new();
@@ -179,7 +180,8 @@ impl Breathing {
         let pairs =
             links.iter().take(KNOWN_BY_LINKS).map(|link| [link.first, link.second]).collect();
         let known = self.memory.note(self.time_s, found.per_min, links.first()?.strength, pairs);
-        // One pair has few channels for noise to choose from, and no other way to see somebody still.
+        // A single pair needs no confirmation. Its few channels seldom give a false rhythm, and it
+        // has no other way to see somebody who is still.
         let is_one_pair = self.links.first()?.nodes == self.links.last()?.nodes;
         let confirmed = known.is_confirmed() || is_one_pair;
         (confirmed || known.has_lasted()).then(|| pb::Rhythm {

@@ -11,7 +11,7 @@ use rti_wire::internal::MAX_RHYTHMS;
 
 /// A rhythm's peak moves by at most this many bins between searches, and is as wide on each side.
 const NEAR_BINS: usize = 2;
-/// A rhythm that goes on gives way to a peak elsewhere that has this many nats more.
+/// A peak elsewhere replaces an ongoing rhythm only if it has this many nats more.
 const SWITCH_NATS: f32 = 3.0;
 
 /// One pair on one channel, as it is in this search.
@@ -67,13 +67,14 @@ fn is_multiple(bin: usize, of_per_min: f32) -> bool {
     (1..=3).any(|times| bin.abs_diff(bins(times as f32 * of_per_min)) <= NEAR_BINS)
 }
 
-/// What one search hands on to the next.
+/// The state that is kept from one search to the next.
 #[derive(Debug)]
 pub(super) struct Search {
     evidence: Evidence,
     last_nats: [f32; BINS],
     last_bins: Vec<usize>,
-    /// The bins at which the directions of links were opposed, and when they last were.
+    /// A *beat* is interference that looks like a rhythm. Each has its bin, and when it was last
+    /// seen.
     beats: Vec<(usize, f64)>,
 }
 
@@ -117,8 +118,9 @@ impl Search {
         found
     }
 
-    /// Interference that repeats, such as a fluorescent lamp or another network's schedule, meets each
-    /// packet at another phase. So it parts the two directions of some links, which no body does.
+    /// Interference that repeats, such as a fluorescent lamp or another network's schedule, meets
+    /// each packet at another phase. So it moves the two directions of a link differently. A body
+    /// moves them alike.
     fn note_beats(&mut self, time_s: f64, links: &[Heard]) {
         let mut nats = [0.0; BINS];
         links.iter().for_each(|link| self.evidence.add(&mut nats, &link.spectrum.opposed, 1.0));
@@ -158,7 +160,8 @@ impl Search {
         let peaks = || BAND.filter(is_peak).filter(is_free).filter(|&it| goes_on(it) || begins(it));
         let ranked = std::array::from_fn(|it| nats[it] + SWITCH_NATS * f32::from(goes_on(it)));
         let best = best_of(&ranked, peaks())?;
-        // A link in a fade can show a breath mostly as its harmonic.
+        // On a link in a deep fade, a breath's harmonic can be the stronger peak. Prefer the base
+        // rate.
         Some(
             peaks()
                 .find(|&bin| bin < best && is_multiple(best, peak_per_min(nats, bin)))

@@ -19,7 +19,7 @@ pub(super) const BAND: RangeInclusive<usize> =
 pub(super) const BINS: usize = *BAND.end() + 2;
 const NOISE_BINS: (usize, usize) =
     (bins(TUNABLES.noise_span_per_min.0), bins(TUNABLES.noise_span_per_min.1));
-/// The bins below this have lost their power with the trend.
+/// The bins below this are not used, because removing the trend removes their power.
 const FIRST_BIN: usize = 2;
 /// A link needs this many points, which is half of a window.
 const LEAST_POINTS: usize = POINTS / 2;
@@ -34,7 +34,7 @@ pub(super) const fn bins(per_min: f32) -> usize {
 /// A link's window in decibels, less its trend.
 pub(super) type Trace = [f32; POINTS];
 
-/// The traces of both directions. Where one was lost, the other stands in.
+/// The traces of both directions. A point that one direction lacks is taken from the other.
 pub(super) fn traces(directions: &[[i16; POINTS]; 2]) -> Option<[Trace; 2]> {
     let [forth, back] = directions.each_ref().map(centred);
     let (forth, back) = (forth.or(back)?, back.or(forth)?);
@@ -86,9 +86,9 @@ pub(super) fn amplitude_db(points: &[f32], per_min: f32) -> f32 {
 /// Each bin's power, as a multiple of the noise at nearby rates.
 #[derive(Clone, Debug)]
 pub(super) struct Spectrum {
-    /// Of what both directions show, as a body moves them together.
+    /// The spectrum of the two directions' mean. A body moves both together.
     pub common: [f32; BINS],
-    /// Of what parts the directions further than a body can.
+    /// The spectrum of their difference, less what a body can cause.
     pub opposed: [f32; BINS],
 }
 

@@ -30,25 +30,29 @@ rti_model::tunables! {
     /// A link has jumped if it leaves its median by this much, and by so many of its median deviations more.
     /// Getting up moves one by 4 to 15 dB. *Measured.*
     jump_db: (f32, f32) = (2.5, 3.0),
-    /// The amplitude by which rounding to whole decibels can part the two directions of a link. *Physics.*
+    /// The amplitude by which rounding to whole decibels can make a link's two directions differ.
+    /// *Physics.*
     rounding_db: f32 = 0.35,
-    /// The share of a breath's amplitude by which their gains and their timing can part them. *Chosen.*
+    /// The share of a breath's amplitude by which unequal gains and timing can make them differ.
+    /// *Chosen.*
     unequal_share: f32 = 0.4,
     /// The evidence that one search must give for a beat. A false one would hide a real breath. *Chosen.*
     beat_nats: f32 = 10.0,
     /// A beat hides the rates within this of its own, as mains frequency wanders. *Measured.*
     beat_span_per_min: f32 = 2.5,
-    /// It does so for this long after it was last seen, as a walker can drown it. *Chosen.*
+    /// A beat hides them for this long after it was last seen, as a walker can mask it. *Chosen.*
     beat_memory_s: f64 = 600.0,
     /// A machine's rate has a standard deviation below this. Free breathing varies ten times as much. *Chosen.*
     steady_per_min: f32 = 0.1,
-    /// It takes this long to be sure. People have followed a metronome for 12 minutes. *Measured.*
+    /// A rate must be steady for this long to count as a machine's. People have followed a
+    /// metronome for 12 minutes. *Measured.*
     steady_s: f64 = 1200.0,
     /// A walker counts as at rest after this long without motion. *Chosen.*
     rest_s: f64 = 15.0,
-    /// Nodes that send bits are asked for signal strengths for this long after that or a rhythm. In real
-    /// recordings a breath vanishes for about that long. *Measured.*
+    /// Nodes that send bits are asked for signal strengths for this long after a walker rests or a
+    /// rhythm is found. In real recordings a breath vanishes for about that long. *Measured.*
     listen_after_s: f64 = 600.0,
-    /// Otherwise they are asked for the first of these times out of the second. *Chosen.*
+    /// Otherwise they are asked in a cycle: (the time that they are asked, the cycle's length).
+    /// *Chosen.*
     listen_s: (f64, f64) = (60.0, 300.0),
 }

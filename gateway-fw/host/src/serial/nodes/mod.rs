@@ -15,7 +15,7 @@ use rti_gateway_core::{
 use rti_site::Network;
 use std::{sync::Arc, time::Instant};
 
-/// Whole packets of another version, with none of ours between them, that rule out noise.
+/// After this many valid packets of another version in a row, they are not taken for noise.
 const MIN_FRAMES: usize = 2;
 
 /// Passes calibration down to nodes, and joins their reports into sweeps.

@@ -39,7 +39,7 @@ struct Running {
     schedule: Schedule,
     downlink: Downlink,
     joiner: Joiner,
-    /// Of the epoch that runs on the present roster, once there is one.
+    /// The reports of the present epoch. `None` until the relay has taken the present roster.
     reports: Option<Reports>,
     spans_us: VecDeque<Option<i64>>,
     /// By slot: the radio that had it, its model and its firmware.

@@ -31,7 +31,8 @@ impl Reports {
         Self { epoch, round, schedule, nodes, timed: None }
     }
 
-    /// The sweep and the channel that a round's reports tell of.
+    /// The sweep and the channel of the values that are reported in a round: those of the round
+    /// before.
     fn place_of(&self, round: u32) -> (u32, usize) {
         self.schedule.place_of(round.saturating_sub(1))
     }
