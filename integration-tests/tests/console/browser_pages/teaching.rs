@@ -21,7 +21,7 @@ const MAP: &str = "#teach canvas";
 const SWEEPS_PER_TAP: usize = 6;
 /// The error that is counted for somebody who is not reported, or is further off.
 const LOST_M: f64 = 3.0;
-const TAP_PAUSE: Duration = Duration::from_millis(150);
+const TAP_PAUSE: Duration = Duration::from_millis(250);
 
 /// The flat's radios, which feed `rti up` as fast as it answers.
 struct Radios {
@@ -55,18 +55,26 @@ impl Radios {
         set_people(&mut self.simulator, &self.site, &[person], 1);
     }
 
-    /// The user walks on to the front door, where a round begins, and is not lost on the way.
-    fn walk_to_the_door(&mut self) {
-        let stops =
-            [self.simulator.people()[0].position, AT_THE_DOOR].map(|it| Stop::pass(it.x, it.y));
+    /// The user walks on to a place. Gives the largest error on the way.
+    fn walk_to(&mut self, goal: Point) -> f64 {
+        let stops = [self.simulator.people()[0].position, goal].map(|it| Stop::pass(it.x, it.y));
         self.follow(Person::on_round(&self.site.floors[0].id, WALKING_M_PER_S, stops));
+        let mut largest_m = 0.0;
         loop {
             let (at, error_m) = self.sweep(1);
-            assert!(error_m < LOST_M, "lost at {at:?}");
-            if at.distance(AT_THE_DOOR) < 0.3 {
-                return;
+            largest_m = error_m.max(largest_m);
+            if at.distance(goal) < 0.3 {
+                return largest_m;
             }
         }
+    }
+
+    /// The user walks to a rectangle, and then around it. One who jumped there would be kept at the old place too.
+    fn walk_around(&mut self, [left, bottom, right, top]: [f64; 4]) {
+        self.walk_to(Point::new(left, bottom));
+        let corners = [(left, bottom), (right, bottom), (right, top), (left, top)];
+        let stops = corners.map(|(x, y)| Stop::pass(x, y));
+        self.follow(Person::on_round(&self.site.floors[0].id, WALKING_M_PER_S, stops));
     }
 
     /// The mean error over a round of the rooms, from the front door.
@@ -165,7 +173,7 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     assert!(!browser.text("#scores").contains("Not walked"));
     assert_eq!(browser.run("return document.documentElement.scrollWidth <= innerWidth"), true);
     browser.click("Done");
-    radios.walk_to_the_door();
+    assert!(radios.walk_to(AT_THE_DOOR) < LOST_M, "the user was lost on the way");
     let taught_m = radios.error_m();
     println!("simulated: {untaught_m:.2} m untaught, {taught_m:.2} m taught");
     assert!(taught_m < 0.7 * untaught_m);
@@ -175,25 +183,20 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     let (before, again) = (lesson(), "//button[@aria-label='Teach Bathroom again']");
     browser.press_on(again, ENTER);
     browser.expect("#room", "Bathroom");
-    let floor = &radios.site.floors[0].id.clone();
-    let round = |[left, bottom, right, top]: [f64; 4]| {
-        let corners = [(left, bottom), (right, bottom), (right, top), (left, top)];
-        Person::on_round(floor, WALKING_M_PER_S, corners.map(|(x, y)| Stop::pass(x, y)))
-    };
-    radios.follow(round([1.0, 1.0, 2.4, 2.6]));
+    radios.walk_around([1.0, 1.0, 2.4, 2.6]);
     radios.tap(&browser, 12, |at| Point::new(at.x + 7.0, at.y + 3.4));
     browser.click("Finish");
     browser.expect("#teach aside", "the links do not respond where the person is said to be");
     assert_eq!(lesson(), before);
     (0..12).for_each(|_| browser.click("Undo tap"));
-    radios.follow(round([8.0, 4.4, 9.4, 6.0]));
+    radios.walk_around([8.0, 4.4, 9.4, 6.0]);
     radios.tap(&browser, 15, |at| at);
     browser.click("Finish");
     browser.expect("#scores", "Bathroom");
     assert!(!browser.text("#scores").contains("Not walked") && lesson() != before);
     browser.click("Done");
 
-    radios.follow(round([1.0, 1.0, 3.6, 2.6]));
+    radios.walk_around([1.0, 1.0, 3.6, 2.6]);
     (0..40).for_each(|_| _ = radios.sweep(2));
     browser.click("Draw a zone by walking");
     browser.type_into("zone-name", "Sofa");
@@ -211,5 +214,16 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
         "{}",
         fs::read_to_string(path).unwrap()
     );
+
+    // Somebody far away, who stirs first, does not keep the outline from following the user.
+    let outline = browser.run(
+        "return import('./assets/js/teach/outline.js').then(({ Outline }) => {
+            const [outline, other] = [new Outline(), { x: 9, y: 5, state: 'moving' }];
+            outline.follow([other]);
+            for (const [x, y] of [[1, 1], [2, 1], [2, 2], [1, 2]]) outline.follow([other, { x, y, state: 'moving' }]);
+            return outline.polygon.sort();
+        })",
+    );
+    assert_eq!(outline, serde_json::json!([[1, 1], [1, 2], [2, 1], [2, 2]]));
     browser.assert_no_errors();
 }

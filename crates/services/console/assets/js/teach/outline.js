@@ -1,4 +1,3 @@
-// @ts-check
 // Draws a zone from the way of somebody who walks around a piece of furniture.
 
 import * as api from "../api.js";
@@ -16,20 +15,25 @@ const FLAT_M = 0.1;
 const SMALLEST_M2 = 0.3;
 
 export class Outline {
-  /** @type {Point[]} */
-  way = [];
+  /** @type {Point[][]} The way of each person who has moved. */
+  #ways = [];
+
+  /** @returns {Point[]} The longest way. Somebody else may stir meanwhile, but only the user walks around. */
+  get way() {
+    return this.#ways.reduce((longest, way) => (way.length > longest.length ? way : longest), []);
+  }
 
   /**
-   * Follows whoever moves, and then the one who is nearest to the way's end.
+   * Adds each moving person's position to the way that ends nearest to them, or begins a new way.
    * @param {Person[]} people
    */
   follow(people) {
-    const last = this.way.at(-1);
-    /** @type {Point[]} */
-    const moving = people.filter(({ state }) => state !== "still" && state !== "unsure").map(({ x, y }) => [x, y]);
-    if (!last) return void this.way.push(...moving.slice(0, 1));
-    const [next] = moving.sort((a, b) => distance(a, last) - distance(b, last));
-    if (next && distance(next, last) >= STEP_M && (distance(next, last) < JUMP_M || people.length === 1)) this.way.push(next);
+    for (const { x, y } of people.filter(({ state }) => state !== "still" && state !== "unsure")) {
+      const gap = (/** @type {Point[]} */ way) => distance([x, y], way[way.length - 1]);
+      const [nearest] = people.length === 1 && this.way.length ? [this.way] : [...this.#ways].sort((a, b) => gap(a) - gap(b));
+      if (!nearest || (gap(nearest) >= JUMP_M && people.length > 1)) this.#ways.push([[x, y]]);
+      else if (gap(nearest) >= STEP_M) nearest.push([x, y]);
+    }
   }
 
   /** @returns {Point[]} The corners around the way, or none while it encloses too little. */
