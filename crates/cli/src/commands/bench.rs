@@ -8,7 +8,10 @@ use anyhow::{Context, ensure};
 use rti_bus::EmbeddedBroker;
 use rti_load::{Bench, Load, Program, Stack};
 use rti_site::{Name, Site};
-use std::io::{self, Write};
+use std::{
+    io::{self, Write},
+    path::PathBuf,
+};
 use tracing::subscriber::{NoSubscriber, with_default};
 
 const EXAMPLES: &str = "\
@@ -55,6 +58,9 @@ pub struct Args {
     /// Run as the site simulated-bench-NAME, so that several benches can share a broker
     #[arg(long)]
     name: Option<Name>,
+    /// Measure the services of this `rti` program, such as an earlier release [default: this one]
+    #[arg(long, value_name = "FILE")]
+    program: Option<PathBuf>,
     /// Write JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -90,7 +96,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             (broker, environment)
         }
     };
-    let path = std::env::current_exe().context("cannot find this program")?;
+    let path =
+        args.program.map_or_else(std::env::current_exe, Ok).context("cannot find this program")?;
     let program = Program { path, environment };
     let route =
         if stack == Stack::Up { "the broker of `rti up`".into() } else { broker.to_string() };

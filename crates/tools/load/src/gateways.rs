@@ -30,7 +30,7 @@ impl<'a> Gateways<'a> {
         }
     }
 
-    /// Sends a room's sweep once it is calibrated, and the summary and the status that are due.
+    /// Sends a room's sweep once it is calibrated, and the rhythms, the summary and the status that are due.
     pub fn send(&mut self, room: usize, sequence: u64, out: &Publisher) {
         let (network, (version, reported)) =
             (&self.traffic.site.networks[room], &mut self.rooms[room]);
@@ -38,6 +38,7 @@ impl<'a> Gateways<'a> {
         if let (Message::Rti { body: Body::Detections(sweep), .. }, 1..) =
             (self.traffic.sweep(room, sequence), *version)
         {
+            self.traffic.rhythms(room, sequence).inspect(|rhythms| out.send(rhythms));
             out.publish(id, Body::Detections(pb::Sweep { calibration_version, ..sweep }));
             if let Some(summary) = self.traffic.summary(room, sequence) {
                 out.publish(id, Body::Summary(pb::Summary { calibration_version, ..summary }));

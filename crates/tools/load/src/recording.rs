@@ -6,8 +6,8 @@ use rti_gateway::Gateway;
 use rti_pipeline::internal::Router;
 use rti_simulator::Simulator;
 use rti_site::Site;
-use rti_wire::{Body, Message, Saved, pb};
-use std::time::Duration;
+use rti_wire::{Body, Message, Saved, internal::decode_rhythms, pb};
+use std::{collections::BTreeMap, time::Duration};
 
 /// What a gateway sent and was sent.
 pub struct Recording {
@@ -16,8 +16,10 @@ pub struct Recording {
     pub calibration: pb::Calibration,
     /// Its bitmaps, all made with that calibration.
     pub sweeps: Vec<pb::Sweep>,
-    /// Its first summary, if the method asks for any.
-    pub(crate) summary: Option<pb::Summary>,
+    /// Its summaries, by the sequence number of the sweep that each follows.
+    pub(crate) summaries: BTreeMap<u64, pb::Summary>,
+    /// Its rhythms, in the same way.
+    pub(crate) rhythms: BTreeMap<u64, pb::Rhythms>,
 }
 
 impl Recording {
@@ -35,7 +37,7 @@ impl Recording {
             router.gateways[0].window_sweep(radios.step_empty(), &measure(radios));
         }
         router.gateways[0].finish_window(now, &mut router.out);
-        let (mut window, mut sweeps, mut summary) = (None, Vec::new(), None);
+        let mut window = None;
         let refused = |cause| anyhow!("cannot calibrate the room: {cause}");
         while let Some(message) = router.deliver_next(now).map_err(refused)? {
             if let Message::Rti { body: Body::Window(sent), .. } = message {
@@ -48,14 +50,19 @@ impl Recording {
         for _ in 0..run_sweeps {
             gateway.sweep(now, radios.step(), &measure(radios), &mut router.out)?;
         }
+        let (mut sweeps, mut summaries, mut rhythms) =
+            (Vec::new(), BTreeMap::new(), BTreeMap::new());
         while let Some(message) = router.next_message() {
+            let sent = sweeps.len() as u64;
             match message {
                 Message::Rti { body: Body::Detections(sweep), .. } => sweeps.push(sweep),
-                Message::Rti { body: Body::Summary(sent), .. } => _ = summary.get_or_insert(sent),
+                Message::Rti { body: Body::Summary(it), .. } => _ = summaries.insert(sent, it),
+                // Rhythms go out just before their sweep.
+                Message::Foreign(packet) => _ = rhythms.insert(sent + 1, decode_rhythms(&packet)?),
                 _ => {}
             }
         }
         let window = window.context("the room gave no window")?;
-        Ok(Self { window, calibration, sweeps, summary })
+        Ok(Self { window, calibration, sweeps, summaries, rhythms })
     }
 }

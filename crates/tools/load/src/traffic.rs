@@ -8,10 +8,12 @@ use crate::{
 use rti_settings::Settings;
 use rti_simulator::building;
 use rti_site::{Name, Site, SiteFile};
-use rti_wire::{Body, Message, pb};
+use rti_wire::{Body, Message, internal::encode_rhythms, pb};
 use std::collections::{BTreeMap, btree_map::Entry};
 
-const RECORDED_SWEEPS: usize = 400;
+/// A gateway that has just started sends an early summary, and has too few sweeps to search for
+/// rhythms. So this many of its sweeps are left out, and the next as many are played.
+const PLAYED_SWEEPS: usize = 450;
 /// Rooms start this many sweeps apart on their recording, so that their people do not all move alike.
 const ROOM_OFFSET: u64 = 37;
 /// Gateways send the time since 1970, which takes more bytes than a time near zero does.
@@ -51,7 +53,7 @@ impl Traffic {
             let people = people_before(room + 1) - people_before(room);
             if let Entry::Vacant(recording) = recordings.entry(people) {
                 let room = Room::new(settings, people, 1.0 / load.rate, load.packet_loss)?;
-                recording.insert(room.recording(RECORDED_SWEEPS)?);
+                recording.insert(room.recording(2 * PLAYED_SWEEPS)?);
             }
             senders.push(Sender {
                 gateway: network.gateway.clone(),
@@ -76,26 +78,28 @@ impl Traffic {
         pb::Window { layout: *layout, ..self.recordings[people].window.clone() }
     }
 
-    /// The summary that follows a room's sweep number `sequence`, if one does. The rooms take turns.
+    /// The summary that follows a room's sweep number `sequence`, if one does.
     pub(crate) fn summary(&self, room: usize, sequence: u64) -> Option<pb::Summary> {
         let Sender { layout, people, .. } = &self.senders[room];
-        let summary = self.recordings[people].summary.as_ref()?;
-        let is_due = (sequence + room as u64 * ROOM_OFFSET).is_multiple_of(summary.sweeps.into());
-        is_due.then(|| pb::Summary { layout: *layout, sequence, ..summary.clone() })
+        let summary = self.recordings[people].summaries.get(&recorded(room, sequence))?;
+        Some(pb::Summary { layout: *layout, sequence, ..summary.clone() })
+    }
+
+    /// The rhythms that come with that sweep, if any do.
+    pub(crate) fn rhythms(&self, room: usize, sequence: u64) -> Option<Message> {
+        let Sender { gateway, people, .. } = &self.senders[room];
+        let rhythms = self.recordings[people].rhythms.get(&recorded(room, sequence))?;
+        Some(encode_rhythms(&self.site.id, gateway, &pb::Rhythms { sequence, ..rhythms.clone() }))
     }
 
     /// A room's sweep number `sequence`.
     pub fn sweep(&self, room: usize, sequence: u64) -> Message {
         let Sender { gateway, layout, people } = &self.senders[room];
-        let recording = &self.recordings[people].sweeps;
-        // The recording runs forwards and then backwards, so that nobody jumps where it ends.
-        let place =
-            ((sequence + room as u64 * ROOM_OFFSET) % (2 * recording.len() as u64)) as usize;
         let sweep = pb::Sweep {
             layout: *layout,
             sequence,
             time_us: START_US + sequence as i64 * self.period_us,
-            ..recording[place.min(2 * recording.len() - 1 - place)].clone()
+            ..self.recordings[people].sweeps[recorded(room, sequence) as usize - 1].clone()
         };
         Message::Rti { name: gateway.clone(), body: Body::Detections(sweep) }
     }
@@ -111,5 +115,34 @@ impl Traffic {
     /// The signal strengths that one sweep stands for.
     pub fn values_per_sweep(&self) -> usize {
         self.site.networks[0].bit_count()
+    }
+}
+
+/// The number, from 1, of the recorded sweep that a room plays as its sweep number `sequence`.
+/// The recording runs forwards and then backwards, so that nobody jumps where it ends.
+fn recorded(room: usize, sequence: u64) -> u64 {
+    let played = PLAYED_SWEEPS as u64;
+    let place = (sequence + room as u64 * ROOM_OFFSET) % (2 * played);
+    played + 1 + place.min(2 * played - 1 - place)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_room_sends_summaries_and_rhythms_as_often_as_a_gateway_does() {
+        let load = Load {
+            regions: 1,
+            people: 1,
+            rate: 10.0,
+            packet_loss: 0.0,
+            seconds: 1.0,
+            saturate: false,
+        };
+        let traffic = Traffic::prepare(&load, &Settings::default()).unwrap();
+        // In 90 s there is a summary every 15 s, and a search for rhythms every 5 s.
+        assert_eq!((1..=900).filter_map(|sweep| traffic.summary(0, sweep)).count(), 6);
+        assert_eq!((1..=900).filter_map(|sweep| traffic.rhythms(0, sweep)).count(), 18);
     }
 }
