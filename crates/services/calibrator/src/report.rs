@@ -254,6 +254,8 @@ impl Links<'_> {
 
     /// Names the nodes with at least a `share` of their links passing the test.
     fn nodes_with(&self, share: f64, test: impl Fn(&Channel) -> bool) -> Option<String> {
+        // Usually no channel passes, which is much quicker to find out.
+        self.model.channels.iter().find(|channel| test(channel))?;
         self.nodes_among(share, self.shares(test))
     }
 
