@@ -7,22 +7,24 @@ use crate::{
 };
 
 /// The age of every bit's detections.
-#[derive(Clone)]
-pub(crate) struct Ages {
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+pub struct Ages {
     /// In seconds. Zero for a bit that does not keep detecting.
     pub ages_s: Vec<f32>,
     /// The groups with a bit that has been stuck for two periods.
     pub old_groups: Vec<u32>,
     /// Whether a period ended with this sweep.
     pub is_fresh: bool,
-    /// The detections, sweeps and seconds of this period.
+    /// Each bit's detections in this period.
     pub detections: Vec<u16>,
+    /// The sweeps of this period.
     pub sweeps: u16,
+    /// Its seconds.
     pub elapsed_s: f32,
 }
 
 impl Ages {
-    pub fn new(mesh: &Mesh) -> Self {
+    pub(crate) fn new(mesh: &Mesh) -> Self {
         let bits = mesh.groups.len();
         Self {
             ages_s: vec![0.0; bits],
@@ -35,7 +37,7 @@ impl Ages {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, mesh: &Mesh, elapsed_s: f32) {
+    pub(crate) fn add(&mut self, mesh: &Mesh, elapsed_s: f32) {
         bitmap::for_each_set(mesh.detecting.iter().copied(), |bit| self.detections[bit] += 1);
         (self.sweeps, self.elapsed_s) = (self.sweeps + 1, self.elapsed_s + elapsed_s);
         self.is_fresh = self.elapsed_s >= TUNABLES.age_period_s_sweeps.0
@@ -61,7 +63,7 @@ impl Ages {
     }
 
     /// Whether they can be those of `mesh`.
-    pub fn fit(&self, mesh: &Mesh) -> bool {
+    pub(crate) fn fit(&self, mesh: &Mesh) -> bool {
         [self.ages_s.len(), self.detections.len()] == [mesh.groups.len(); 2]
             && self.old_groups.iter().all(|&group| (group as usize) < mesh.pairs.len() * KINDS)
             && self.sweeps < u16::MAX / 2
@@ -70,7 +72,7 @@ impl Ages {
     }
 
     /// The median age of the detections on the pairs that `is_chosen` picks.
-    pub fn median_s(&self, mesh: &Mesh, is_chosen: impl Fn(usize) -> bool) -> f32 {
+    pub(crate) fn median_s(&self, mesh: &Mesh, is_chosen: impl Fn(usize) -> bool) -> f32 {
         let mut ages_s = Vec::new();
         bitmap::for_each_set(mesh.detecting.iter().copied(), |bit| {
             if is_chosen(mesh.groups[bit] as usize / KINDS) {

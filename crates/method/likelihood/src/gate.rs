@@ -3,14 +3,14 @@
 use crate::tunables::TUNABLES;
 
 /// Decides from counts alone whether an area without a peak is imaged.
-#[derive(Clone, Default)]
-pub(crate) struct Gate {
-    /// `None` until the first image.
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+pub struct Gate {
+    /// The seconds since the last image, if there was one.
     pub skipped_s: Option<f32>,
 }
 
 impl Gate {
-    pub fn opens(
+    pub(crate) fn opens(
         &mut self,
         detections: u32,
         expected: f32,

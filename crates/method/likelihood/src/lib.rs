@@ -38,7 +38,11 @@ pub mod internal {
         lesson::{later_steps, move_lessons, restore_later_steps, stale_share, teach},
         state::{from_parts, into_parts, parts::*},
     };
-    pub use crate::taught::{LaterSteps, Step};
+    pub use crate::{
+        ages::Ages,
+        gate::Gate,
+        taught::{LaterSteps, Step},
+    };
 }
 
 pub use grid::HeatMap;

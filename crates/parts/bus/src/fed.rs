@@ -1,9 +1,8 @@
 //! Machines with a second input.
 
-use crate::Saved;
-use rti_site::Site;
-use rti_wire::{Filter, Health, Machine, Message, Outbox, Packet, Rejected, pb};
+use rti_wire::{Machine, Outbox, Rejected};
 use std::{convert::Infallible, time::Duration};
+use tokio::sync::mpsc;
 
 /// A machine with a second input beside the broker, such as a gateway's radios.
 pub trait Fed: Machine {
@@ -25,80 +24,51 @@ pub trait Fed: Machine {
     ) -> Result<(), Rejected>;
 }
 
-/// A machine without a second input.
-pub(crate) struct Unfed<M>(pub M);
+/// Where a machine of type `M` gets its second input from: a channel, or `()` if it has none.
+pub(crate) trait Inputs<M>: Send + 'static {
+    type Input;
 
-impl<M: Machine> Fed for Unfed<M> {
-    type Input = Infallible;
+    fn is_wanted(machine: &M, now: Duration, flowing: bool) -> bool;
 
-    fn input(&mut self, _: Duration, input: Infallible, _: &mut Outbox) -> Result<(), Rejected> {
-        match input {}
+    /// The next input, or `None` after the last.
+    async fn next(&mut self) -> Option<Self::Input>;
+
+    fn give(
+        input: Self::Input,
+        to: &mut M,
+        now: Duration,
+        out: &mut Outbox,
+    ) -> Result<(), Rejected>;
+}
+
+impl<M: Fed> Inputs<M> for mpsc::Receiver<M::Input> {
+    type Input = M::Input;
+
+    fn is_wanted(machine: &M, now: Duration, flowing: bool) -> bool {
+        machine.wants_input(now, flowing)
+    }
+
+    async fn next(&mut self) -> Option<M::Input> {
+        self.recv().await
+    }
+
+    fn give(input: M::Input, to: &mut M, now: Duration, out: &mut Outbox) -> Result<(), Rejected> {
+        to.input(now, input, out)
     }
 }
 
-impl<M: Machine> Machine for Unfed<M> {
-    fn subscriptions(&self) -> Vec<Filter> {
-        self.0.subscriptions()
+impl<M> Inputs<M> for () {
+    type Input = Infallible;
+
+    fn is_wanted(_: &M, _: Duration, _: bool) -> bool {
+        false
     }
 
-    fn connected(&mut self, now: Duration, out: &mut Outbox) {
-        self.0.connected(now, out);
+    async fn next(&mut self) -> Option<Infallible> {
+        None
     }
 
-    fn disconnected(&mut self, now: Duration) {
-        self.0.disconnected(now);
-    }
-
-    fn handle(
-        &mut self,
-        now: Duration,
-        message: &Message,
-        out: &mut Outbox,
-    ) -> Result<(), Rejected> {
-        self.0.handle(now, message, out)
-    }
-
-    fn tick(&mut self, now: Duration, out: &mut Outbox) {
-        self.0.tick(now, out);
-    }
-
-    fn follow_site(&mut self, now: Duration, site: &Site, saved: &Saved, out: &mut Outbox) -> bool {
-        self.0.follow_site(now, site, saved, out)
-    }
-
-    fn before_stop(&mut self, out: &mut Outbox) {
-        self.0.before_stop(out);
-    }
-
-    fn at_stop(&mut self, out: &mut Outbox) {
-        self.0.at_stop(out);
-    }
-
-    fn next_tick_in(&self, now: Duration) -> Duration {
-        self.0.next_tick_in(now)
-    }
-
-    fn max_delay(&self) -> Duration {
-        self.0.max_delay()
-    }
-
-    fn health(&self, now: Duration) -> Health {
-        self.0.health(now)
-    }
-
-    fn losses(&self) -> Vec<String> {
-        self.0.losses()
-    }
-
-    fn new_nodes(&self) -> Vec<String> {
-        self.0.new_nodes()
-    }
-
-    fn radios(&self) -> Vec<pb::Radio> {
-        self.0.radios()
-    }
-
-    fn last_will(&self) -> Option<Packet> {
-        self.0.last_will()
+    fn give(input: Infallible, _: &mut M, _: Duration, _: &mut Outbox) -> Result<(), Rejected> {
+        match input {}
     }
 }

@@ -27,6 +27,7 @@ mod service;
 mod site_file;
 mod sites;
 mod store;
+mod threads;
 mod tls;
 mod worker;
 

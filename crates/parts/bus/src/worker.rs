@@ -1,23 +1,22 @@
 //! The loop of one machine's thread.
 
 use crate::{
-    Client, Error, Event, Fed, Saved, Service, lock,
+    Client, Error, Event, Saved, Service,
+    fed::Inputs,
+    lock,
     pacing::Pace,
     report::{Part, Report},
     sites::Stamp,
     store::Store,
 };
 use rti_site::{Name, Site};
-use rti_wire::{Body, Filter, Kind, Message, Outbox, Output, Packet, STATUS_EVERY, pb};
+use rti_wire::{Body, Filter, Kind, Machine, Message, Outbox, Output, Packet, STATUS_EVERY, pb};
 use std::{
     pin::pin,
     sync::{Arc, Mutex},
     time::{Duration, Instant},
 };
-use tokio::{
-    sync::mpsc,
-    time::{MissedTickBehavior, interval, sleep},
-};
+use tokio::time::{MissedTickBehavior, interval, sleep};
 
 /// The most waiting messages that are handled before anything else gets a turn.
 const MAX_BATCH: usize = 64;
@@ -54,7 +53,7 @@ pub(crate) struct Worker<M> {
     warned: bool,
 }
 
-impl<M: Fed> Worker<M> {
+impl<M: Machine> Worker<M> {
     pub fn start(
         service: Service,
         report: Arc<Report>,
@@ -91,19 +90,19 @@ impl<M: Fed> Worker<M> {
         })
     }
 
-    pub async fn run(mut self, mut inputs: Option<mpsc::Receiver<M::Input>>, build: Build<'_, M>) {
+    pub async fn run<I: Inputs<M>>(mut self, mut inputs: I, build: Build<'_, M>) {
         let (stop, mut sites) = (self.service.stop.clone(), self.service.sites.clone());
         let (mut tick, mut reports) = (pin!(sleep(Duration::ZERO)), interval(REPORT_EVERY));
         reports.set_missed_tick_behavior(MissedTickBehavior::Skip);
         let mut stopped = pin!(stop.cancelled());
         loop {
             let flowing = self.outage.is_none() && self.client.publisher().is_flowing();
-            let hungry = self.machine.wants_input(self.now(), flowing);
+            let wants_input = I::is_wanted(&self.machine, self.now(), flowing);
             tokio::select! {
                 event = self.client.recv() => self.on_events(event).await,
-                input = next_input(&mut inputs), if hungry => {
-                    let Some(input) = input else { break };
-                    if let Err(cause) = self.machine.input(self.now(), input, &mut self.out) {
+                input = inputs.next(), if wants_input => {
+                    let (Some(input), now) = (input, self.now()) else { break };
+                    if let Err(cause) = I::give(input, &mut self.machine, now, &mut self.out) {
                         self.report.counters.count_bad("the input", cause);
                     }
                 }
@@ -361,7 +360,7 @@ fn connect(
     )
 }
 
-fn second_will(service: &Service, site: &Site, machine: &impl Fed) -> Option<(Packet, Client)> {
+fn second_will(service: &Service, site: &Site, machine: &impl Machine) -> Option<(Packet, Client)> {
     let will = machine.last_will()?;
     Some((
         will.clone(),
@@ -373,13 +372,6 @@ fn second_will(service: &Service, site: &Site, machine: &impl Fed) -> Option<(Pa
             Arc::default(),
         ),
     ))
-}
-
-async fn next_input<T>(inputs: &mut Option<mpsc::Receiver<T>>) -> Option<T> {
-    match inputs {
-        Some(inputs) => inputs.recv().await,
-        None => std::future::pending().await,
-    }
 }
 
 fn has_changed(old: &pb::Status, new: &pb::Status) -> bool {

@@ -18,7 +18,9 @@
 
 mod clue;
 pub mod evidence;
+mod filter;
 pub mod internal;
+mod kind;
 mod liveness;
 mod machine;
 mod message;
@@ -28,11 +30,13 @@ mod rejected;
 mod rhythms;
 mod topic;
 
+pub use filter::Filter;
+pub use kind::{Body, Kind};
 pub use liveness::{Liveness, NO_SIGN_OF_LIFE, STATUS_EVERY, STATUS_LIFETIME};
 pub use machine::{Health, Machine, Outbox, Output, Saved};
-pub use message::{Body, Kind, MAX_PAYLOAD_BYTES, Message, Packet};
+pub use message::{MAX_PAYLOAD_BYTES, Message, Packet};
 pub use rejected::Rejected;
-pub use topic::{Filter, TextTopic};
+pub use topic::TextTopic;
 
 /// The types of `proto/rti/v1`. `tests/generated.rs` generates them.
 pub mod pb {

@@ -1,9 +1,9 @@
 //! Topics: `rti/v1/<site>/<kind>/<name>`, and `rti/v1/<site>/json/<kind>/<name>`.
 
-use crate::{Kind, Message, Packet, Rejected};
+use crate::{Kind, Rejected};
 use rti_site::Name;
 
-const ROOT: &str = "rti/v1";
+pub(crate) const ROOT: &str = "rti/v1";
 
 impl Kind {
     /// The topic of this kind of message about `name`, which may be the wildcard `+`.
@@ -22,7 +22,7 @@ impl Kind {
     }
 }
 
-/// A topic whose messages are [`Message::Foreign`]. Most carry text, so that any MQTT client can write
+/// A topic whose messages are [`Foreign`](crate::Message::Foreign). Most carry text, so that any MQTT client can write
 /// them. Those whose docs name a protobuf message or a file do not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -116,21 +116,10 @@ impl TextTopic {
         format!("{ROOT}/{site}/json/{}/{name}", self.level())
     }
 
-    /// The subscription to it, for every name.
-    pub fn filter(self, site: &Name) -> Filter {
-        Filter::Foreign(self.topic(site, "+"))
-    }
-
     /// The name in `topic`, if that is one of this kind.
     pub fn name_in(self, site: &Name, topic: &str) -> Option<Name> {
         let (level, name) = levels(site, topic)?;
         (level == self.level()).then(|| name.parse().ok())?
-    }
-
-    /// The message that carries `text`, with QoS 1.
-    pub fn message(self, site: &Name, name: &Name, text: &str) -> Message {
-        let topic = self.topic(site, name.as_str());
-        Message::Foreign(Packet { topic, payload: text.into(), retain: false, reliable: true })
     }
 }
 
@@ -157,52 +146,4 @@ pub(crate) fn parse(site: &Name, topic: &str) -> Result<Option<(Kind, Name)>, Re
 fn levels<'a>(site: &Name, topic: &'a str) -> Option<(&'a str, &'a str)> {
     let rest = topic.strip_prefix(ROOT)?.strip_prefix('/')?;
     rest.strip_prefix(site.as_str())?.strip_prefix('/')?.split_once('/')
-}
-
-/// A subscription.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Filter {
-    /// Every message of a kind.
-    All(Kind),
-    /// The messages of a kind about one name.
-    One(Kind, Name),
-    /// A topic of text, or of another program. The only wildcard that it may have is `+`.
-    Foreign(String),
-}
-
-impl Filter {
-    /// The MQTT topic filter.
-    pub fn topic(&self, site: &Name) -> String {
-        match self {
-            Self::All(kind) => kind.topic(site, "+"),
-            Self::One(kind, name) => kind.topic(site, name.as_str()),
-            Self::Foreign(topic) => topic.clone(),
-        }
-    }
-
-    /// The topic filter for every version of the protocol. A subscriber that uses it can
-    /// report a sender of another version, where it would otherwise hear nothing.
-    pub fn topic_of_any_version(&self, site: &Name) -> String {
-        match self {
-            Self::Foreign(topic) => topic.clone(),
-            _ => self.topic(site).replacen(ROOT, "rti/+", 1),
-        }
-    }
-
-    /// Whether a broker would deliver `message` for this filter.
-    pub fn matches(&self, message: &Message) -> bool {
-        match (self, message) {
-            (Self::All(kind), Message::Rti { body, .. }) => *kind == body.kind(),
-            (Self::One(kind, wanted), Message::Rti { name, body }) => {
-                *kind == body.kind() && wanted == name
-            }
-            (Self::Foreign(topic), Message::Foreign(packet)) => {
-                let mut levels = packet.topic.split('/');
-                let fits =
-                    |wanted| levels.next().is_some_and(|level| wanted == "+" || wanted == level);
-                topic.split('/').all(fits) && levels.next().is_none()
-            }
-            _ => false,
-        }
-    }
 }

@@ -4,7 +4,7 @@ mod likelihood;
 mod paper;
 pub(crate) mod state;
 
-use crate::{feed::Feed, record::Record};
+use crate::feed::Feed;
 use likelihood::Likelihood;
 use paper::Paper;
 
@@ -12,6 +12,25 @@ use rti_model::{AreaEvidence, PeakEvidence};
 use rti_settings::Method;
 use rti_site::{RegionPlan, Site};
 use rti_wire::pb;
+
+/// What an imager has learned. It is the content of the state file `region-<id>`.
+#[derive(Clone, PartialEq, prost::Message)]
+pub(crate) struct Record {
+    /// A checksum of the region's window and links. The counts hold for no others.
+    #[prost(fixed32, tag = "1")]
+    pub geometry: u32,
+    /// Per network, the `Calibration.window_version` that they were learned with, or zero.
+    #[prost(uint32, repeated, tag = "2")]
+    pub window_versions: Vec<u32>,
+    /// The imager's counts, in sixteenths of a bit.
+    #[prost(sint32, repeated, tag = "3")]
+    pub counts: Vec<i32>,
+}
+
+impl Record {
+    /// The steps of [`Record::counts`] to a bit.
+    pub const STEPS: f32 = 16.0;
+}
 
 /// Makes the images of one region.
 pub(crate) trait Imager: Send {

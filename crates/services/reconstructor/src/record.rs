@@ -1,6 +1,6 @@
 //! What the reconstructor stores of one region, and when.
 
-use crate::imager::Imager;
+use crate::imager::{Imager, Record};
 use rti_site::Name;
 use rti_storage::StateFile;
 use rti_wire::{Outbox, Saved};
@@ -8,25 +8,6 @@ use std::time::Duration;
 
 /// What was learned is saved this often, which bounds both a crash's loss and the disk's wear.
 const SAVE_EVERY: Duration = Duration::from_secs(300);
-
-/// The content of the state file `region-<id>`.
-#[derive(Clone, PartialEq, prost::Message)]
-pub(crate) struct Record {
-    /// A checksum of the region's window and links. The counts hold for no others.
-    #[prost(fixed32, tag = "1")]
-    pub geometry: u32,
-    /// Per network, the `Calibration.window_version` that they were learned with, or zero.
-    #[prost(uint32, repeated, tag = "2")]
-    pub window_versions: Vec<u32>,
-    /// The imager's counts, in sixteenths of a bit.
-    #[prost(sint32, repeated, tag = "3")]
-    pub counts: Vec<i32>,
-}
-
-impl Record {
-    /// The steps of [`Record::counts`] to a bit.
-    pub const STEPS: f32 = 16.0;
-}
 
 /// One region's file.
 pub(crate) struct RegionFile {

@@ -4,14 +4,12 @@ pub mod parts;
 
 use super::{Imager, MAX_PEAKS};
 use crate::{
-    ages::Ages,
     followed::{FollowedPeak, Seat},
-    gate::Gate,
     geometry::Spot,
     rings::NOBODY,
     search::Estimate,
 };
-use parts::{AgesParts, EstimateParts, GateParts, Parts, PeakParts};
+use parts::{EstimateParts, Parts, PeakParts};
 use rti_model::internal::{Prediction, motion_fields};
 use serde::{Deserialize, Serialize};
 
@@ -38,18 +36,15 @@ pub fn from_parts(parts: Parts) -> State {
 impl Imager {
     /// Its state, from which another imager gives the same peaks.
     pub fn state(&self) -> State {
-        let Gate { skipped_s } = self.gate;
-        let Ages { ages_s, old_groups, is_fresh, detections, sweeps, elapsed_s } =
-            self.ages.clone();
         State(Parts {
             learned: self.learned(),
             site_curves: self.response.site,
             unfitted_s: self.response.unfitted_s,
             search_in_s: self.search_in_s,
             peaks: self.followed.iter().map(parts_of_peak).collect(),
-            gate: GateParts { skipped_s },
+            gate: self.gate.clone(),
             motion: self.motion,
-            ages: AgesParts { ages_s, old_groups, is_fresh, detections, sweeps, elapsed_s },
+            ages: self.ages.clone(),
             usual_delivery: self.interference.usual.clone(),
             change_rates: self.changes.rates.clone(),
             breadth: self.changes.breadth,
@@ -64,12 +59,10 @@ impl Imager {
         let State(mut state) = state;
         let has_valid_numbers = has_valid_numbers(&mut state);
         let peaks: Vec<_> = state.peaks.into_iter().map(peak_of_parts).collect();
-        let AgesParts { ages_s, old_groups, is_fresh, detections, sweeps, elapsed_s } = state.ages;
-        let ages = Ages { ages_s, old_groups, is_fresh, detections, sweeps, elapsed_s };
         let fits = has_valid_numbers
             && peaks.len() <= MAX_PEAKS
             && peaks.iter().all(|peak| self.can_follow(peak))
-            && ages.fit(&self.mesh)
+            && state.ages.fit(&self.mesh)
             && state.usual_delivery.len() == self.interference.usual.len()
             && state.change_rates.len() == self.changes.rates.len()
             && [0, self.nearest.len()].contains(&state.nearest_rings.len())
@@ -78,8 +71,8 @@ impl Imager {
         if !fits {
             return false;
         }
-        (self.followed, self.motion, self.ages) = (peaks, state.motion, ages);
-        self.gate = Gate { skipped_s: state.gate.skipped_s };
+        (self.followed, self.motion, self.ages, self.gate) =
+            (peaks, state.motion, state.ages, state.gate);
         (self.interference.usual, self.changes.rates) = (state.usual_delivery, state.change_rates);
         (self.changes.breadth, self.changes.change_rate) = (state.breadth, state.change_rate);
         (self.response.unfitted_s, self.search_in_s) = (state.unfitted_s, state.search_in_s);

@@ -1,10 +1,9 @@
 //! The default method, and what it has to know of calibrations.
 
-use super::{Imager, state};
+use super::{Imager, Record, state};
 use crate::{
     feed::{Calibration, Feed},
     lesson::{decode_later, decode_step, encode_later},
-    record::Record,
 };
 use rti_likelihood::{HeatMap, Links, internal};
 use rti_model::{AreaEvidence, PeakEvidence};

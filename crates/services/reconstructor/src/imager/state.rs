@@ -2,7 +2,7 @@
 
 use rti_likelihood::{
     State,
-    internal::{self, AgesParts, EstimateParts, GateParts, Parts, PeakParts},
+    internal::{self, Ages, EstimateParts, Gate, Parts, PeakParts},
 };
 use rti_model::{
     Motion, Point,
@@ -35,9 +35,9 @@ pub(crate) fn encode(
         unfitted_s,
         search_in_s,
         peaks,
-        gate: GateParts { skipped_s },
+        gate: Gate { skipped_s },
         mut motion,
-        ages: AgesParts { ages_s, old_groups, is_fresh: _, detections, sweeps, elapsed_s },
+        ages: Ages { ages_s, old_groups, is_fresh: _, detections, sweeps, elapsed_s },
         usual_delivery,
         change_rates,
         breadth,
@@ -83,9 +83,9 @@ pub(super) fn decode(state: pb::ImagerState) -> Option<State> {
         unfitted_s: state.unfitted_s,
         search_in_s: state.search_in_s,
         peaks: state.peaks.into_iter().map(decode_peak).collect::<Option<_>>()?,
-        gate: GateParts { skipped_s: state.skipped_s },
+        gate: Gate { skipped_s: state.skipped_s },
         motion,
-        ages: AgesParts { ages_s, old_groups, is_fresh: false, detections, sweeps, elapsed_s },
+        ages: Ages { ages_s, old_groups, is_fresh: false, detections, sweeps, elapsed_s },
         usual_delivery: state.usual_delivery,
         change_rates: state.change_rates,
         breadth: state.breadth,

@@ -1,6 +1,6 @@
 //! The parts of an imager's state. Their names are those under which a released `State` is serialised.
 
-use crate::{mesh::KINDS, rings::PerRing};
+use crate::{ages::Ages, gate::Gate, mesh::KINDS, rings::PerRing};
 use rti_model::{Motion, Point, internal::Prediction};
 use serde::{Deserialize, Serialize};
 
@@ -13,9 +13,9 @@ pub struct Parts {
     pub unfitted_s: f32,
     pub search_in_s: f32,
     pub peaks: Vec<PeakParts>,
-    pub gate: GateParts,
+    pub gate: Gate,
     pub motion: Motion,
-    pub ages: AgesParts,
+    pub ages: Ages,
     pub usual_delivery: Vec<f32>,
     pub change_rates: Vec<f32>,
     pub breadth: f32,
@@ -52,24 +52,4 @@ pub struct EstimateParts {
     pub xy: f32,
     pub yy: f32,
     pub evidence: f32,
-}
-
-/// What decides whether a quiet area is imaged.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct GateParts {
-    /// As in `ImagerState`.
-    pub skipped_s: Option<f32>,
-}
-
-/// As in `AgesState`.
-#[derive(Clone, Serialize, Deserialize)]
-#[expect(missing_docs)]
-pub struct AgesParts {
-    pub ages_s: Vec<f32>,
-    pub old_groups: Vec<u32>,
-    /// It has no effect, as the next sweep sets it.
-    pub is_fresh: bool,
-    pub detections: Vec<u16>,
-    pub sweeps: u16,
-    pub elapsed_s: f32,
 }
