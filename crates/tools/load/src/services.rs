@@ -1,6 +1,7 @@
 //! The services under test, as child processes, and what they use.
 
 use anyhow::{Context, bail, ensure};
+use rti_settings::Settings;
 use rti_site::SiteFile;
 use std::{env, ffi::OsString, fs, path::PathBuf, process::Stdio, time::Duration};
 use tempfile::TempDir;
@@ -10,6 +11,7 @@ use tokio::{
     process::{Child, Command},
     task::JoinSet,
 };
+use toml::{Table, Value};
 
 /// The services that a [`Report`](crate::Report) measures.
 pub(crate) const CORE: [&str; 2] = ["reconstructor", "tracker"];
@@ -73,7 +75,7 @@ impl Services {
             site.settings.homeassistant.discovery_prefix = DISCOVERY_PREFIX.into();
         }
         let path = folder.path().join("site.toml");
-        fs::write(&path, toml::to_string(&site)?).with_context(|| path.display().to_string())?;
+        fs::write(&path, site_text(&site)?).with_context(|| path.display().to_string())?;
         let start = |&name: &&'static str| {
             let mut command = Command::new(&program.path);
             command.args([name, "--log", "error", "--site"]).arg(&path);
@@ -163,5 +165,38 @@ impl Services {
             Usage { command, cpu_time, peak_memory_mib: kib.map(|kib| kib / 1024.0) }
         };
         self.children.iter().map(usage).collect()
+    }
+}
+
+/// A site file that has only the settings which differ from the defaults. An earlier release would refuse
+/// the settings that it does not know.
+fn site_text(site: &SiteFile) -> anyhow::Result<String> {
+    fn drop_defaults(table: &mut Table, defaults: &Table) {
+        table.retain(|key, value| match (value, defaults.get(key)) {
+            (Value::Table(table), Some(Value::Table(defaults))) => {
+                drop_defaults(table, defaults);
+                !table.is_empty()
+            }
+            (value, default) => Some(&*value) != default,
+        });
+    }
+    let mut table = Table::try_from(site)?;
+    let defaults = Table::from_iter([("settings".into(), Value::try_from(Settings::default())?)]);
+    drop_defaults(&mut table, &defaults);
+    Ok(table.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_site_file_leaves_out_default_settings_and_nothing_else() {
+        let mut site = rti_simulator::building(2, &[11]);
+        site.settings.calibration.summary_period_s = 1.0;
+        let text = site_text(&site).unwrap();
+        assert_eq!(toml::from_str::<SiteFile>(&text).unwrap(), site);
+        let settings = text.parse::<Table>().unwrap()["settings"].to_string();
+        assert_eq!(settings, "{ calibration = { summary_period_s = 1.0 } }");
     }
 }
