@@ -1,6 +1,8 @@
 //! What only rti's own crates use. It carries no promise, and may change in any release.
 
 pub use crate::walls::{side, stop_at_walls, walls_between};
+#[cfg(feature = "alloc")]
+pub use crate::words::{commas, commas_up_to, counted, list_up_to};
 
 use crate::{Motion, Point, Segment};
 
@@ -32,6 +34,20 @@ pub struct Prediction {
 #[inline]
 pub fn point_along(Segment { from, to }: Segment, share: f64) -> Point {
     Point::new(from.x + share * (to.x - from.x), from.y + share * (to.y - from.y))
+}
+
+/// Where the value of a link between two different nodes stands in matrix order.
+#[inline]
+pub fn matrix_column(nodes: usize, channel: usize, transmitter: usize, receiver: usize) -> usize {
+    (channel * nodes + transmitter) * (nodes - 1) + receiver - usize::from(receiver > transmitter)
+}
+
+/// A bitmap of `count` bits, with those set that `is_set` names.
+#[cfg(feature = "alloc")]
+pub fn bitmap(count: usize, is_set: impl Fn(usize) -> bool) -> alloc::vec::Vec<u8> {
+    let mut bitmap = alloc::vec![0; crate::bits::byte_len(count)];
+    (0..count).filter(|&bit| is_set(bit)).for_each(|bit| crate::bits::set(&mut bitmap, bit));
+    bitmap
 }
 
 /// The score of a `motion`, and whether it is on, to store or to restore.

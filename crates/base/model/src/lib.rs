@@ -41,6 +41,8 @@ pub mod reflection;
 mod tunables;
 mod units;
 mod walls;
+#[cfg(feature = "alloc")]
+mod words;
 
 pub use address::{Address, InvalidAddress};
 #[allow(deprecated)]

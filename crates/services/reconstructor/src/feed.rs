@@ -1,7 +1,7 @@
 //! One gateway's sweeps and blacklists.
 
 use rti_cadence::{Cadence, Step};
-use rti_model::{NOT_HEARD, bits};
+use rti_model::{NOT_HEARD, bits, internal::bitmap};
 use rti_site::{Name, Network};
 use rti_wire::{Rejected, pb};
 use std::{collections::VecDeque, sync::Arc, time::Duration};
@@ -228,11 +228,4 @@ impl Feed {
             self.gateway
         ))
     }
-}
-
-/// A bitmap of `count` bits, with those set that `is_set` names.
-pub(crate) fn bitmap(count: usize, is_set: impl Fn(usize) -> bool) -> Vec<u8> {
-    let mut bitmap = vec![0; bits::byte_len(count)];
-    (0..count).filter(|&bit| is_set(bit)).for_each(|bit| bits::set(&mut bitmap, bit));
-    bitmap
 }

@@ -7,11 +7,10 @@
 mod backlog;
 mod basis;
 mod feed;
+mod files;
 mod heat_map;
 mod imager;
-mod lesson;
 mod outage;
-mod record;
 mod region;
 mod service;
 mod tunables;

@@ -1,20 +1,37 @@
 //! The default method, and what it has to know of calibrations.
 
-use super::{Imager, Record, state};
-use crate::{
-    feed::{Calibration, Feed},
+use super::{
     lesson::{decode_later, decode_step, encode_later},
+    state,
 };
+use crate::feed::{Calibration, Feed};
 use rti_likelihood::{HeatMap, Links, internal};
-use rti_model::{AreaEvidence, PeakEvidence};
+use rti_model::PeakEvidence;
 use rti_settings::Settings;
 use rti_site::{Network, Rectangle};
 use rti_storage::checksum;
 use rti_wire::pb;
 use std::{mem, sync::Arc};
 
-pub(super) struct Likelihood {
-    imager: rti_likelihood::Imager,
+/// The steps of [`Record::counts`] to a bit.
+const STEPS_PER_BIT: f32 = 16.0;
+
+/// What an imager has learned. It is the content of the state file `region-<id>`.
+#[derive(Clone, PartialEq, prost::Message)]
+pub(crate) struct Record {
+    /// A checksum of the region's window and links. The counts hold for no others.
+    #[prost(fixed32, tag = "1")]
+    geometry: u32,
+    /// Per network, the `Calibration.window_version` that they were learned with, or zero.
+    #[prost(uint32, repeated, tag = "2")]
+    window_versions: Vec<u32>,
+    /// The imager's counts, in sixteenths of a bit.
+    #[prost(sint32, repeated, tag = "3")]
+    counts: Vec<i32>,
+}
+
+pub(crate) struct Likelihood {
+    pub imager: rti_likelihood::Imager,
     window: Rectangle,
     settings: Settings,
     links: Vec<Links>,
@@ -67,15 +84,8 @@ impl Likelihood {
             }
         }
     }
-}
 
-fn apply(imager: &mut rti_likelihood::Imager, network: usize, calibration: &Calibration) {
-    imager.calibrate(network, &calibration.high);
-    imager.set_background(network, &calibration.background);
-}
-
-impl Imager for Likelihood {
-    fn observe(&mut self, network: usize, feed: &Feed) {
+    pub fn observe(&mut self, network: usize, feed: &Feed) {
         if let Some(new) = &feed.in_force
             && self.calibrations[network].as_ref().is_none_or(|known| !Arc::ptr_eq(known, new))
         {
@@ -88,17 +98,19 @@ impl Imager for Likelihood {
         self.imager.observe_changes(network, &feed.changed);
     }
 
-    fn expect(&mut self, tracks: &[pb::Prediction]) {
+    /// Takes the tracks that the tracker expects. They hold until the next call.
+    pub fn expect(&mut self, tracks: &[pb::Prediction]) {
         let tracks = Vec::from_iter(tracks.iter().map(state::decode_prediction));
         internal::expect(&mut self.imager, &tracks);
     }
 
-    fn teach(&mut self, network: usize, revision: u32, steps: &[pb::LessonStep]) {
+    pub fn teach(&mut self, network: usize, revision: u32, steps: &[pb::LessonStep]) {
         let steps = steps.iter().cloned().map(decode_step).collect();
         internal::teach(&mut self.imager, network, revision, steps);
     }
 
-    fn later_steps(&self) -> Option<pb::LaterSteps> {
+    /// What it has added to its lessons, if it has had any.
+    pub fn later_steps(&self) -> Option<pb::LaterSteps> {
         let (later, _) = internal::later_steps(&self.imager);
         later
             .revisions
@@ -107,45 +119,36 @@ impl Imager for Likelihood {
             .then(|| encode_later(later.clone(), self.geometry()))
     }
 
-    fn restore_later_steps(&mut self, later: pb::LaterSteps) -> bool {
+    /// Takes what it had added before. Returns whether that fits.
+    pub fn restore_later_steps(&mut self, later: pb::LaterSteps) -> bool {
         later.geometry == self.geometry()
             && internal::restore_later_steps(&mut self.imager, decode_later(later))
     }
 
-    fn lesson_revision(&self) -> u64 {
-        internal::later_steps(&self.imager).1
-    }
-
-    fn stale_share(&self) -> Option<f32> {
-        internal::stale_share(&self.imager)
-    }
-
-    fn image(&mut self, elapsed_s: f64) -> &[PeakEvidence] {
+    pub fn image(&mut self, elapsed_s: f64) -> &[PeakEvidence] {
         self.imager.image(elapsed_s);
         self.imager.evidence()
     }
 
-    fn area_evidence(&self) -> Option<AreaEvidence> {
-        Some(self.imager.area_evidence())
+    /// Two numbers. The first changes with its [`Record`], and the second when its maps take more later steps.
+    pub fn revisions(&self) -> (u64, u64) {
+        (self.imager.learned_sweeps(), internal::later_steps(&self.imager).1)
     }
 
-    fn revision(&self) -> u64 {
-        self.imager.learned_sweeps()
-    }
-
-    fn record(&self) -> Option<Record> {
+    pub fn record(&self) -> Record {
         let counts =
-            self.imager.learned().into_iter().map(|count| (count * Record::STEPS).round() as i32);
-        Some(Record {
+            self.imager.learned().into_iter().map(|count| (count * STEPS_PER_BIT).round() as i32);
+        Record {
             geometry: self.geometry(),
             window_versions: self.window_versions.clone(),
             counts: counts.collect(),
-        })
+        }
     }
 
-    fn restore(&mut self, record: &Record) {
+    /// Takes what was learned before a restart, unless the site has changed since.
+    pub fn restore(&mut self, record: &Record) {
         let counts: Vec<_> =
-            record.counts.iter().map(|&steps| steps as f32 / Record::STEPS).collect();
+            record.counts.iter().map(|&steps| steps as f32 / STEPS_PER_BIT).collect();
         if record.geometry == self.geometry()
             && record.window_versions.len() == self.links.len()
             && self.imager.restore(&counts)
@@ -154,13 +157,13 @@ impl Imager for Likelihood {
         }
     }
 
-    fn state(&self) -> Option<pb::ImagerState> {
+    pub fn state(&self) -> pb::ImagerState {
         let Self { imager, window_versions, summaries, .. } = self;
-        Some(state::encode(self.geometry(), window_versions, summaries, imager.state()))
+        state::encode(self.geometry(), window_versions, summaries, imager.state())
     }
 
-    fn resume(&mut self, state: Option<pb::ImagerState>) -> bool {
-        let Some(mut state) = state else { return false };
+    /// Carries on from a [`Likelihood::state`]. Returns whether it fits.
+    pub fn resume(&mut self, mut state: pb::ImagerState) -> bool {
         let networks = mem::take(&mut state.networks);
         let fits = state.geometry == self.geometry()
             && networks.len() == self.links.len()
@@ -174,8 +177,13 @@ impl Imager for Likelihood {
         fits
     }
 
-    fn heat_map(&self) -> pb::HeatMap {
+    pub fn heat_map(&self) -> pb::HeatMap {
         let HeatMap { origin, cell_m, width, cells } = self.imager.heat_map();
         pb::HeatMap { x: origin.x, y: origin.y, cell_m, width: width as u32, cells }
     }
+}
+
+fn apply(imager: &mut rti_likelihood::Imager, network: usize, calibration: &Calibration) {
+    imager.calibrate(network, &calibration.high);
+    imager.set_background(network, &calibration.background);
 }

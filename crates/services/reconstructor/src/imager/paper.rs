@@ -1,6 +1,5 @@
 //! The paper's method.
 
-use super::Imager;
 use crate::feed::Feed;
 use rti_imaging::{BackProjector, Grid, Parameters, for_each_detecting_link};
 use rti_model::PeakEvidence;
@@ -8,7 +7,7 @@ use rti_settings::{ImagingSettings, Scale};
 use rti_site::{Network, Rectangle};
 use rti_wire::pb;
 
-pub(super) struct Paper {
+pub(crate) struct Paper {
     projector: BackProjector,
     /// Per network, the projector's index of its first link.
     first_links: Vec<usize>,
@@ -45,22 +44,20 @@ impl Paper {
             peak: None,
         })
     }
-}
 
-impl Imager for Paper {
-    fn observe(&mut self, network: usize, feed: &Feed) {
+    pub fn observe(&mut self, network: usize, feed: &Feed) {
         let first = self.first_links[network];
         for_each_detecting_link(&feed.detecting, &feed.usable, feed.channels, |link| {
             self.detecting.push(first + link);
         });
     }
 
-    fn image(&mut self, _elapsed_s: f64) -> &[PeakEvidence] {
+    pub fn image(&mut self) -> &[PeakEvidence] {
         self.peak = self.projector.locate(self.detecting.drain(..)).map(Into::into);
         self.peak.as_slice()
     }
 
-    fn heat_map(&self) -> pb::HeatMap {
+    pub fn heat_map(&self) -> pb::HeatMap {
         let grid = self.projector.grid();
         let mut cells = vec![0; grid.width() * grid.height()];
         self.projector.for_each_occupied(|column, row, occupancy| {

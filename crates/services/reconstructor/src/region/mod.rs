@@ -5,16 +5,16 @@ mod questions;
 mod snapshot;
 
 use crate::{
-    feed::{Feed, bitmap},
+    feed::Feed,
+    files::Files,
     heat_map::{self, Schedule},
-    imager::{self, Imager},
-    lesson::{MAX_STALE_SHARE, StepsFile},
+    imager::Imager,
     outage::Pairs,
-    record::RegionFile,
     tunables::TUNABLES,
 };
 use questions::Questions;
-use rti_model::AreaEvidence;
+use rti_likelihood::internal::stale_share;
+use rti_model::{AreaEvidence, internal::bitmap};
 use rti_settings::Method;
 use rti_site::{Name, Rectangle, RegionPlan, Site, TooLarge};
 use rti_wire::{
@@ -24,6 +24,9 @@ use rti_wire::{
     pb,
 };
 use std::{mem, time::Duration};
+
+/// A lesson no longer fits if later walkers contradict it on a larger share of its links than this.
+const MAX_STALE_SHARE: f32 = 0.5;
 
 /// One gateway, as a region hears it.
 struct Source {
@@ -52,9 +55,8 @@ pub(crate) struct Region {
     pairs: Pairs,
     /// The time since the last image, going by the sweeps since then.
     unimaged_s: f64,
-    pub imager: Box<dyn Imager>,
-    file: Option<RegionFile>,
-    steps_file: Option<StepsFile>,
+    imager: Imager,
+    files: Option<Files>,
 }
 
 impl Region {
@@ -96,9 +98,8 @@ impl Region {
             near_bits: sources.iter().map(|source| count_common(&source.near, &source.near)).sum(),
             sources,
             unimaged_s: 0.0,
-            imager: imager::new(site, plan).ok_or_else(too_long)?,
-            file: None,
-            steps_file: None,
+            imager: Imager::new(&site.settings, plan.window, &networks).ok_or_else(too_long)?,
+            files: None,
         })
     }
 
@@ -121,37 +122,45 @@ impl Region {
         tracks: &[pb::Prediction],
     ) -> Result<(), Rejected> {
         check_predictions(tracks, &self.window)?;
-        if self.questions.take_answer(sweep, !tracks.is_empty()) {
-            self.imager.expect(tracks);
+        if self.questions.take_answer(sweep, !tracks.is_empty())
+            && let Some(imager) = self.imager.likelihood_mut()
+        {
+            imager.expect(tracks);
         }
         Ok(())
     }
 
     /// Carries on from what it `saved`, and saves from now on.
     pub fn open_file(&mut self, saved: &Saved) {
-        self.file = Some(RegionFile::open(&self.id, saved, self.imager.as_mut()));
-        self.steps_file = Some(StepsFile::open(&self.id, saved, self.imager.as_mut()));
+        self.files = Some(Files::open(&self.id, saved, self.imager.likelihood_mut()));
     }
 
     pub fn save(&mut self, out: &mut Outbox) {
-        self.file.iter_mut().for_each(|file| file.save(self.imager.as_ref(), out));
+        if let Some((files, imager)) = self.files.as_mut().zip(self.imager.likelihood()) {
+            files.save_response(imager, out);
+        }
     }
 
     /// Why its files could not be read, and whether its lesson has gone stale.
     pub fn problems(&self) -> impl Iterator<Item = String> {
-        let files =
-            self.file.iter().map(|it| &it.file).chain(self.steps_file.iter().map(|it| &it.file));
-        let stale = self.imager.stale_share().filter(|&share| share > MAX_STALE_SHARE).map(|share| {
-format!("the lesson no longer fits region `{}`: walkers contradict it on {:.0}% of its links, which \
-                 do without it. Teach it again", self.id, 100.0 * share)
-});
-        files.filter_map(|file| file.problem().map(Into::into)).chain(stale)
+        let share = self.imager.likelihood().and_then(|it| stale_share(&it.imager));
+        let stale = share.filter(|&share| share > MAX_STALE_SHARE).map(|share| {
+            format!(
+                "the lesson no longer fits region `{}`: walkers contradict it on {:.0}% of its \
+                 links, which do without it. Teach it again",
+                self.id,
+                100.0 * share
+            )
+        });
+        self.files.iter().flat_map(Files::problems).map(Into::into).chain(stale)
     }
 
     /// Takes the lesson of the feed with this index.
     pub fn teach(&mut self, feed: usize, revision: u32, steps: &[pb::LessonStep]) {
-        if let Some(network) = self.sources.iter().position(|source| source.feed == feed) {
-            self.imager.teach(network, revision, steps);
+        if let Some(network) = self.sources.iter().position(|source| source.feed == feed)
+            && let Some(imager) = self.imager.likelihood_mut()
+        {
+            imager.teach(network, revision, steps);
         }
     }
 
@@ -191,7 +200,8 @@ format!("the lesson no longer fits region `{}`: walkers contradict it on {:.0}% 
         let wants_predictions = self.uses_predictions
             && !deferred
             && self.questions.ask_if_due(sweep, since_image_s, !peaks.is_empty());
-        let area = self.imager.area_evidence().filter(|_| !deferred);
+        let area =
+            self.imager.likelihood().filter(|_| !deferred).map(|it| it.imager.area_evidence());
         let AreaEvidence { breadth, change_rate, .. } = area.unwrap_or_default();
         let changes = area.map(|area| encode_count(area.changes));
         let occupancy = pb::Occupancy {
@@ -209,8 +219,9 @@ format!("the lesson no longer fits region `{}`: walkers contradict it on {:.0}% 
         if !deferred && self.heat_maps.take_if_due(now) {
             out.publish(&self.id, Body::HeatMap(heat_map::shrink(self.imager.heat_map())));
         }
-        self.file.iter_mut().for_each(|file| file.save_if_due(now, self.imager.as_ref(), out));
-        self.steps_file.iter_mut().for_each(|file| file.save_if_changed(self.imager.as_ref(), out));
+        if let Some((files, imager)) = self.files.as_mut().zip(self.imager.likelihood()) {
+            files.save_if_due(now, imager, out);
+        }
     }
 
     /// Whether another gateway's sweep is about to arrive. Gateways that share nodes report the

@@ -1,7 +1,7 @@
 //! A region's snapshot, and carrying on from one.
 
 use super::{Questions, Region, old_snapshot};
-use crate::feed::Feed;
+use crate::{feed::Feed, imager::Likelihood};
 use rti_wire::{Rejected, internal::is_amount, pb};
 
 impl Region {
@@ -13,11 +13,11 @@ impl Region {
             .map(|source| &feeds[source.feed])
             .filter_map(|feed| Some(feed.cadence.last()?.sweep_id(feed.gateway.as_str())));
         let state = pb::RegionState {
-            imager: self.imager.state(),
+            imager: self.imager.likelihood().map(Likelihood::state),
             unimaged_s: self.unimaged_s,
             fresh: self.sources.iter().map(|source| source.fresh).collect(),
             questions: Some(self.questions.state()),
-            later_steps: self.imager.later_steps(),
+            later_steps: self.imager.likelihood().and_then(Likelihood::later_steps),
         };
         pb::Snapshot { sweeps: sweeps.collect(), region: Some(state), ..Default::default() }
     }
@@ -31,8 +31,13 @@ impl Region {
             Questions::from_state(state.questions.unwrap_or_default()).ok_or_else(unfit)?;
         let fits = is_amount(state.unimaged_s)
             && state.fresh.len() == self.sources.len()
-            && self.imager.resume(state.imager)
-            && state.later_steps.is_none_or(|later| self.imager.restore_later_steps(later));
+            && match self.imager.likelihood_mut() {
+                Some(imager) => {
+                    state.imager.is_some_and(|state| imager.resume(state))
+                        && state.later_steps.is_none_or(|later| imager.restore_later_steps(later))
+                }
+                None => state.imager.is_none() && state.later_steps.is_none(),
+            };
         if !fits {
             return Err(unfit());
         }
