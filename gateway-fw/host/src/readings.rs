@@ -1,9 +1,7 @@
 //! Signal strengths that any radio publishes as JSON. `docs/reference/gateway.md` has the message.
 
-use crate::{
-    serial::SteadyClock,
-    unknown_nodes::{UnknownNodes, list},
-};
+use crate::{serial::SteadyClock, unknown_nodes::UnknownNodes};
+use rti_model::internal::commas;
 use rti_model::{Address, NOT_HEARD};
 use rti_recording::{
     NodeNames, RssSweep,
@@ -171,7 +169,7 @@ impl Readings {
         let named: Vec<_> = named.collect();
         if !named.is_empty() {
             let more = if named.len() > MAX_NAMED { " and more" } else { "" };
-            let names = list(&named[..named.len().min(MAX_NAMED)]);
+            let names = commas(&named[..named.len().min(MAX_NAMED)]);
             problems.push(format!("readings name unknown nodes: {names}{more}"));
         }
         problems.extend(self.bad_messages.describe("bad readings", now));
@@ -213,7 +211,7 @@ impl Readings {
                 let number = text(named).parse::<f64>().ok();
                 let index = self.channels.iter().position(|&used| Some(used.into()) == number);
                 index.ok_or_else(|| {
-                    let (named, used) = (shown(named), list(&self.channels));
+                    let (named, used) = (shown(named), commas(&self.channels));
                     format!("channel {named} is not among the gateway's: {used}")
                 })?
             }

@@ -29,8 +29,3 @@ impl<T: Ord> UnknownNodes<T> {
         recent.map(|(name, (count, _))| (name, *count))
     }
 }
-
-/// The items, with commas between them.
-pub(crate) fn list(items: &[impl ToString]) -> String {
-    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
-}

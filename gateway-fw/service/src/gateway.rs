@@ -9,6 +9,7 @@ use crate::{
 };
 use rti_cadence::SweepClock;
 use rti_calibration::{Shape, window_seconds};
+use rti_model::internal::commas;
 use rti_model::{Timestamp, bits};
 use rti_settings::Method;
 use rti_site::{Name, Site};
@@ -321,7 +322,6 @@ impl Gateway {
     }
 
     fn problems(&self, nodes: &[pb::NodeHealth]) -> Vec<String> {
-        let list = |ids: &[u32]| Vec::from_iter(ids.iter().map(u32::to_string)).join(", ");
         let files = [&self.file, &self.windows.file].into_iter();
         let mut problems: Vec<_> = files.filter_map(StateFile::problem).map(Into::into).collect();
         let silent = Vec::from_iter(nodes.iter().filter(|node| node.silent).map(|node| node.node));
@@ -331,10 +331,10 @@ impl Gateway {
                 Some("no node is heard: check the gateway's input and the nodes' power".into())
             }
             [node] => Some(format!("node {node} is silent: check its power")),
-            some => Some(format!("nodes {} are silent: check their power", list(some))),
+            some => Some(format!("nodes {} are silent: check their power", commas(some))),
         });
         if let Some(parts) = self.nodes.parts(self.silent_after_s) {
-            let parts = Vec::from_iter(parts.iter().map(|ids| list(ids))).join(" | ");
+            let parts = Vec::from_iter(parts.iter().map(commas)).join(" | ");
             problems.push(format!(
                 "{SPLIT} into groups that do not hear each other ({parts}): check that all nodes are \
                  on one channel and one access point, and what stands between them"

@@ -6,6 +6,7 @@ use crate::{
     link_count, matrix, multispin, reciprocity, rows,
     xandem::{self, Kit},
 };
+use rti_model::internal::counted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -94,7 +95,7 @@ fn check_matrix(
             "{} columns are {}, but the network has {}",
             shape.columns,
             layout((options.nodes, channels)),
-            channel_count(expected)
+            counted(expected, "channel")
         )),
         None => Ok(Kind::Matrix),
     }
@@ -154,9 +155,5 @@ fn wrong_columns(bytes: &[u8], shape: LineFormat, options: &Options) -> String {
 }
 
 fn layout((nodes, channels): (usize, usize)) -> String {
-    format!("{nodes} nodes on {}", channel_count(channels))
-}
-
-fn channel_count(channels: usize) -> String {
-    format!("{channels} channel{}", if channels == 1 { "" } else { "s" })
+    format!("{nodes} nodes on {}", counted(channels, "channel"))
 }

@@ -1,5 +1,6 @@
 //! The reasons that consumers can match.
 
+use rti_model::internal::commas;
 use rti_wire::pb;
 
 /// Why a zone is not available. Lost links are a further reason, which names the nodes.
@@ -30,7 +31,7 @@ impl Unavailable {
 
 /// The state of a zone that has lost too many links, of which these nodes are the cause, if any are.
 pub(crate) fn lost_links(label: &str, silent_nodes: Vec<u32>) -> pb::ZoneState {
-    let ids = Vec::from_iter(silent_nodes.iter().map(u32::to_string)).join(", ");
+    let ids = commas(&silent_nodes);
     let reason = if ids.is_empty() { "weak-links".into() } else { format!("silent-nodes: {ids}") };
     pb::ZoneState { label: label.into(), reason, silent_nodes, ..Default::default() }
 }

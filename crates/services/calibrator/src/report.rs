@@ -3,7 +3,10 @@
 //! A gateway may read its report, so the words give no coordinates of people.
 
 use crate::{channel::Channel, drift::Follower, model::Model, placement::Finding};
-use rti_model::Point;
+use rti_model::{
+    NodeId, Point,
+    internal::{counted, list_up_to},
+};
 use rti_site::{Network, Node};
 use rti_wire::pb::Blacklisting;
 use std::collections::BTreeSet;
@@ -140,12 +143,14 @@ impl Assessment {
     fn check_window(&mut self, links: &Links) {
         let window = &links.model.window;
         if window.sweeps < MIN_WINDOW_SWEEPS {
-            let sweeps = if window.sweeps == 1 { "sweep" } else { "sweeps" };
-            self.add(Quality::Fair, format!(
-                "The window had only {} {sweeps}, too few to measure noise. Run `rti calibrate` \
-                 with a longer one.",
-                window.sweeps
-            ));
+            let sweeps = counted(window.sweeps, "sweep");
+            self.add(
+                Quality::Fair,
+                format!(
+                    "The window had only {sweeps}, too few to measure noise. Run `rti calibrate` \
+                 with a longer one."
+                ),
+            );
         }
         let is_noisy = |channel: &Channel| channel.spread_db >= NOISY_DB;
         if links.share(is_noisy) >= 0.15 {
@@ -287,21 +292,11 @@ impl Links<'_> {
         let links = self.network.links.iter().zip(self.shares(test)).filter(|it| it.1 > 0.0);
         let pairs = BTreeSet::from_iter(links.map(|(&link, _)| self.network.pair(link)));
         let names: Vec<_> = pairs.iter().map(|[a, b]| format!("{a}–{b}")).collect();
-        list(&names).map(|pairs| format!("nodes {pairs}"))
+        (!names.is_empty()).then(|| format!("nodes {}", list_up_to(&names, MAX_NAMED)))
     }
 }
 
-fn name_nodes(ids: &[impl ToString]) -> Option<String> {
+fn name_nodes(ids: &[NodeId]) -> Option<String> {
     let noun = if ids.len() == 1 { "node" } else { "nodes" };
-    list(ids).map(|ids| format!("{noun} {ids}"))
-}
-
-/// "1, 2 and 3", or `None` without items.
-fn list(items: &[impl ToString]) -> Option<String> {
-    let mut names: Vec<_> = items.iter().take(MAX_NAMED).map(ToString::to_string).collect();
-    if items.len() > MAX_NAMED {
-        names.push(format!("{} more", items.len() - MAX_NAMED));
-    }
-    let last = names.pop()?;
-    Some(if names.is_empty() { last } else { format!("{} and {last}", names.join(", ")) })
+    (!ids.is_empty()).then(|| format!("{noun} {}", list_up_to(ids, MAX_NAMED)))
 }

@@ -1,5 +1,6 @@
 //! Lists in sentences.
 
+use rti_model::internal::commas_up_to;
 use std::fmt::Display;
 
 /// A sentence names no more things than this.
@@ -7,11 +8,7 @@ const MAX_NAMED: usize = 8;
 
 /// As in "a, b, c", or "a, b, c and 5 more".
 pub(crate) fn few_of(items: &[impl Display]) -> String {
-    let named = Vec::from_iter(items.iter().take(MAX_NAMED).map(ToString::to_string)).join(", ");
-    match items.len().saturating_sub(MAX_NAMED) {
-        0 => named,
-        more => format!("{named} and {more} more"),
-    }
+    commas_up_to(items, MAX_NAMED)
 }
 
 /// A sentence that lists the items after a heading, if there are any.

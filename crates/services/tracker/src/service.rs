@@ -1,6 +1,7 @@
 //! The state machine.
 
 use crate::{floor::Floor, rounds::Answer};
+use rti_model::internal::commas_up_to;
 use rti_settings::Settings;
 use rti_site::{Name, Shard, Site, TooLarge};
 use rti_storage::{internal, snapshot};
@@ -327,14 +328,8 @@ impl Machine for Tracker {
     fn health(&self, _now: Duration) -> Health {
         let unknown: Vec<_> =
             self.floors.iter().flat_map(Floor::unknown_regions).map(Name::as_str).collect();
-        let problem = match unknown.split_at_checked(MAX_NAMED_REGIONS) {
-            _ if unknown.is_empty() => None,
-            Some((named, rest @ [_, ..])) => {
-                Some(format!("{} and {} more", named.join(", "), rest.len()))
-            }
-            _ => Some(unknown.join(", ")),
-        };
-        let without_data = problem.map(|list| format!("{WITHOUT_DATA}: {list}"));
+        let without_data = (!unknown.is_empty())
+            .then(|| format!("{WITHOUT_DATA}: {}", commas_up_to(&unknown, MAX_NAMED_REGIONS)));
         let files = self.floors.iter().flat_map(Floor::file_problems);
         Health {
             serves: self.floors.iter().map(|floor| floor.id.clone()).collect(),

@@ -1,6 +1,7 @@
 //! Which channels a site's networks should use, so that they disturb neither Zigbee nor each other.
 
 use rti_gateway_core::air::MAX_NODES;
+use rti_model::internal::commas_up_to;
 use rti_site::{Name, Network, Site};
 use std::{cmp::Reverse, fmt};
 
@@ -166,12 +167,9 @@ fn common(one: &[u8], other: &[u8]) -> Option<String> {
 }
 
 /// The first items as a list, followed by the number of the others. `None` if there are no items.
-fn short_list(mut items: impl Iterator<Item = String>) -> Option<String> {
-    let first = Vec::from_iter(items.by_ref().take(MAX_NAMED)).join(", ");
-    match items.count() {
-        0 => Some(first).filter(|it| !it.is_empty()),
-        more => Some(format!("{first} and {more} more")),
-    }
+fn short_list(items: impl Iterator<Item = String>) -> Option<String> {
+    let items = Vec::from_iter(items);
+    (!items.is_empty()).then(|| commas_up_to(&items, MAX_NAMED))
 }
 
 #[cfg(test)]

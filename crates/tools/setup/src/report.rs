@@ -2,7 +2,10 @@
 
 use crate::{channels::Channels, pace};
 use rti_coverage::{Ability, BlindSpot, Coverage, Summary};
-use rti_model::{Point, internal::walls_between};
+use rti_model::{
+    Point,
+    internal::{commas, counted, walls_between},
+};
 use rti_settings::Method;
 use rti_site::{
     Area, Name, Site, TooLarge,
@@ -187,11 +190,8 @@ impl fmt::Display for Report<'_> {
         ];
         let walls =
             Some((self.site.settings.areas.walls.len(), "wall")).filter(|walls| walls.0 > 0);
-        let counts = counts
-            .into_iter()
-            .chain(walls)
-            .map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" }));
-        writeln!(f, "Site `{id}` is valid: {}.\n", Vec::from_iter(counts).join(", "))?;
+        let counts = counts.into_iter().chain(walls).map(|(n, noun)| counted(n, noun));
+        writeln!(f, "Site `{id}` is valid: {}.\n", commas(counts))?;
 
         let ids = self.rows.iter().map(|row| &row.id).chain(networks.iter().map(|n| &n.gateway));
         let (ids, floors) =

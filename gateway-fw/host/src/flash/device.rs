@@ -37,7 +37,7 @@ impl Device {
             )),
             several => Err(FlashError::Device(format!(
                 "several boards are plugged in: choose with --port or --drive ({})",
-                crate::unknown_nodes::list(several)
+                rti_model::internal::commas(several)
             ))),
         }
     }

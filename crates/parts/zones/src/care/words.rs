@@ -1,16 +1,12 @@
 //! Times and causes, in a carer's words.
 
+use rti_model::internal::{counted, list_up_to};
 use rti_settings::internal::Calendar;
 use rti_wire::pb;
 
 const MINUTE_MS: i64 = 60_000;
 /// A sentence names no more radios or rooms than this.
 const MAX_NAMED: usize = 5;
-
-/// As in "1 minute" and "2 minutes".
-pub fn counted(count: i64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 /// As in "40 seconds", "12 minutes", "2 hours 5 minutes" and "3 days".
 pub fn duration(ms: i64) -> String {
@@ -38,22 +34,14 @@ pub fn moment(calendar: Calendar, time_ms: i64, now_ms: i64) -> String {
 
 /// As in "a", "a and b" and "a, b and c".
 pub fn list(items: &[String]) -> String {
-    match items {
-        [] => String::new(),
-        [only] => only.clone(),
-        _ if items.len() > MAX_NAMED => {
-            format!("{} and {} more", items[..MAX_NAMED].join(", "), items.len() - MAX_NAMED)
-        }
-        [first @ .., last] => format!("{} and {last}", first.join(", ")),
-    }
+    list_up_to(items, MAX_NAMED)
 }
 
 /// Why a state is not available, as in "radio 4 is silent".
 pub fn cause(state: &pb::ZoneState) -> String {
-    let nodes = Vec::from_iter(state.silent_nodes.iter().map(u32::to_string));
-    match (&nodes[..], state.reason.as_str()) {
+    match (&state.silent_nodes[..], state.reason.as_str()) {
         ([node], _) => format!("radio {node} is silent"),
-        ([_, ..], _) => format!("radios {} are silent", list(&nodes)),
+        (nodes @ [_, ..], _) => format!("radios {} are silent", list_up_to(nodes, MAX_NAMED)),
         (_, "blind") => "no radios cover it".into(),
         (_, "weak-links") => "the radios hear each other too badly".into(),
         (_, "starting") => "rti has only just started".into(),

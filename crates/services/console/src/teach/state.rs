@@ -3,6 +3,7 @@
 use super::Files;
 use crate::shapes::outline;
 use rti_calibration::internal::lesson;
+use rti_model::internal::commas;
 use rti_site::{AreaEntry, Name, Site, internal::rooms};
 use serde::Serialize;
 use std::collections::BTreeSet;
@@ -46,7 +47,7 @@ impl FloorState {
                 Ok(lesson::Adapted { steps, untaught }) => {
                     let square = |metres: f32| (metres / SQUARE_M).floor() as i32;
                     squares.extend(steps.iter().map(|step| [square(step.x), square(step.y)]));
-                    let ids = Vec::from_iter(untaught.iter().map(ToString::to_string)).join(", ");
+                    let ids = commas(&untaught);
                     (!ids.is_empty())
                         .then(|| format!("these nodes are new, moved or replaced: {ids}"))
                 }

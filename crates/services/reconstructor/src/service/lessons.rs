@@ -3,6 +3,7 @@
 use super::Reconstructor;
 use crate::feed::Feed;
 use rti_calibration::internal::lesson::{self, Adapted};
+use rti_model::internal::commas;
 use rti_site::{Name, Site};
 use rti_wire::Rejected;
 use std::collections::BTreeMap;
@@ -63,7 +64,7 @@ impl Reconstructor {
                 known.entry(gateway.clone()).or_default().1 = Some(problem);
                 Rejected(cause.to_string())
             })?;
-            let ids = Vec::from_iter(untaught.iter().map(ToString::to_string)).join(", ");
+            let ids = commas(&untaught);
             let problem = (!untaught.is_empty()).then(|| {
                 format!(
                     "the lesson of gateway `{gateway}` has no links of these nodes, which are new, \

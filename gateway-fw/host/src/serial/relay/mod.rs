@@ -6,7 +6,7 @@ mod reports;
 mod tests;
 
 use super::{Demand, LineProtocol, Values, join::Joiner};
-use crate::unknown_nodes::{UnknownNodes, list};
+use crate::unknown_nodes::UnknownNodes;
 use downlink::{Downlink, next_tag};
 use reports::Reports;
 use rti_gateway_core::{
@@ -18,6 +18,7 @@ use rti_gateway_core::{
     },
 };
 use rti_model::Address;
+use rti_model::internal::commas;
 use rti_site::Network;
 use rti_wire::pb;
 use std::{
@@ -69,7 +70,7 @@ impl Relay {
         let nodes = self.network.nodes.iter().enumerate().filter(|(slot, _)| test(*slot));
         let ids: Vec<_> = nodes.map(|(_, node)| node.id).collect();
         let noun = if ids.len() == 1 { "node" } else { "nodes" };
-        (!ids.is_empty()).then(|| format!("{noun} {}", list(&ids)))
+        (!ids.is_empty()).then(|| format!("{noun} {}", commas(&ids)))
     }
 }
 
