@@ -1,5 +1,7 @@
 //! A network as its radios know it.
 
+use rti_model::internal::matrix_column;
+
 /// The most channels in a hopping sequence.
 pub const MAX_CHANNELS: usize = 16;
 
@@ -65,10 +67,8 @@ impl Mesh {
         transmitter: usize,
         channel: usize,
     ) -> Option<usize> {
-        self.has(receiver, transmitter, channel).then(|| {
-            (channel * self.nodes() + transmitter) * (self.nodes() - 1) + receiver
-                - usize::from(receiver > transmitter)
-        })
+        self.has(receiver, transmitter, channel)
+            .then(|| matrix_column(self.nodes(), channel, transmitter, receiver))
     }
 
     /// The matrix column of each of a receiver's values, in their order.

@@ -10,6 +10,7 @@ use rti_pipeline::{
 };
 use rti_recording::RssSweep;
 use rti_settings::Method;
+use rti_text::internal::folder_of;
 use std::{
     io::{self, Write},
     path::{Path, PathBuf},
@@ -67,8 +68,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
 /// Replaces a file as a whole, or not at all.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(".".as_ref());
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    let mut file = tempfile::NamedTempFile::new_in(folder_of(path))?;
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
     Ok(file.persist(path).map(drop)?)

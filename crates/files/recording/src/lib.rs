@@ -100,8 +100,3 @@ impl RecordingError {
 fn link_count(nodes: usize) -> usize {
     nodes * nodes.saturating_sub(1)
 }
-
-/// Where a link between two different nodes stands in matrix order.
-fn column(nodes: usize, channel: usize, transmitter: usize, receiver: usize) -> usize {
-    (channel * nodes + transmitter) * (nodes - 1) + receiver - usize::from(receiver > transmitter)
-}

@@ -1,6 +1,7 @@
 //! A sweep that is filled from the reports of single receivers.
 
-use crate::{RssSweep, column, link_count};
+use crate::{RssSweep, link_count};
+use rti_model::internal::matrix_column;
 use rti_model::{NOT_HEARD, Timestamp};
 
 pub(crate) struct PartialSweep {
@@ -18,7 +19,7 @@ impl PartialSweep {
     /// Enters what a receiver heard from each node.
     pub fn add(&mut self, time: Timestamp, channel: usize, receiver: usize, heard: &[i8]) {
         for (transmitter, &value) in heard.iter().enumerate().filter(|&(t, _)| t != receiver) {
-            self.rss[column(self.nodes, channel, transmitter, receiver)] = value;
+            self.rss[matrix_column(self.nodes, channel, transmitter, receiver)] = value;
         }
         self.time = Some(time);
     }

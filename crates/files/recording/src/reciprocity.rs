@@ -3,8 +3,9 @@
 //! The 720 values of 10 nodes on 8 channels also fit 9 nodes on 10 channels. But the two
 //! directions of a link are nearly equally strong, and only the true count pairs them up.
 
-use crate::{MAX_CHANNELS, MAX_NODES, column, link_count};
+use crate::{MAX_CHANNELS, MAX_NODES, link_count};
 use rti_model::NOT_HEARD;
+use rti_model::internal::matrix_column;
 
 const MIN_PAIRS: u32 = 20;
 /// Directions that differ by less than this on average are paired well enough.
@@ -30,8 +31,10 @@ fn asymmetry_db(rss: &[i8], nodes: usize) -> Option<f64> {
     let (mut total, mut pairs) = (0, 0);
     for channel in 0..rss.len() / link_count(nodes) {
         for (a, b) in (0..nodes).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            let (there, back) =
-                (rss[column(nodes, channel, a, b)], rss[column(nodes, channel, b, a)]);
+            let (there, back) = (
+                rss[matrix_column(nodes, channel, a, b)],
+                rss[matrix_column(nodes, channel, b, a)],
+            );
             if there != NOT_HEARD && back != NOT_HEARD {
                 total += u32::from(there.abs_diff(back));
                 pairs += 1;

@@ -1,7 +1,7 @@
 //! One gateway's radios, and the order of their links in bitmaps and recordings.
 
 use crate::{Name, Node, polygon};
-use rti_model::{NodeId, Point, Segment};
+use rti_model::{NodeId, Point, Segment, internal::matrix_column};
 
 /// A directed link. Its ends are indices into [`Network::nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,10 +44,7 @@ impl Network {
 
     /// Where a link's value on the channel with index `channel` stands in matrix order.
     pub fn matrix_column(&self, link: Link, channel: usize) -> usize {
-        let count = self.nodes.len();
-        let (receiver, transmitter) = (usize::from(link.receiver), usize::from(link.transmitter));
-        (channel * count + transmitter) * (count - 1) + receiver
-            - usize::from(receiver > transmitter)
+        matrix_column(self.nodes.len(), channel, link.transmitter.into(), link.receiver.into())
     }
 
     /// For each value in bit order, where it stands in matrix order.

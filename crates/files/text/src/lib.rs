@@ -15,3 +15,13 @@ pub use decode::{MAX_FILE_BYTES, TextError, read, read_lossy};
 pub use lines::{Line, LineError, Lines, MAX_LINE_BYTES};
 pub use rti_model::error::ErrorKind;
 pub use table::{Row, Table};
+
+/// What only rti's own crates use. It carries no promise, and may change in any release.
+pub mod internal {
+    use std::path::Path;
+
+    /// The folder that holds a file. For a bare file name, that is `.`.
+    pub fn folder_of(path: &Path) -> &Path {
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+}

@@ -2,7 +2,6 @@
 
 use crate::{Credentials, Error, tls};
 use percent_encoding::percent_decode_str;
-use rti_model::error::ErrorKind;
 use rumqttc::{MqttOptions, TlsConfiguration, Transport};
 use std::{fmt, fs, net::SocketAddr, str::FromStr};
 
@@ -22,12 +21,8 @@ impl Broker {
     /// commas between them. The credentials' files are checked at once.
     pub fn new(url: &str, mut credentials: Credentials) -> Result<Self, Error> {
         // The URL may hold a password, so no error repeats any of it.
-        let flaw = |cause| {
-            Error::new(
-                ErrorKind::Invalid,
-                format!("the broker's URL {cause}; write mqtt://HOST:PORT"),
-            )
-        };
+        let flaw =
+            |cause| Error::invalid(format!("the broker's URL {cause}; write mqtt://HOST:PORT"));
         let (tls, rest) =
             without_scheme(url).ok_or(flaw("does not start with mqtt:// or mqtts://"))?;
         // A password may hold commas, so the members begin after it.
@@ -85,7 +80,7 @@ impl Broker {
                 options.set_credentials(user, password.unwrap_or_default());
             }
             (None, Some(_)) => {
-                return Err(Error::new(ErrorKind::Invalid, "a password needs a user name"));
+                return Err(Error::invalid("a password needs a user name"));
             }
             (None, None) => {}
         }
@@ -93,10 +88,9 @@ impl Broker {
             let config = tls::config(&self.credentials)?;
             options.set_transport(Transport::Tls(TlsConfiguration::Rustls(config.into())));
         } else if ca_file.is_some() || cert_file.is_some() || key_file.is_some() {
-            return Err(Error::new(
-                ErrorKind::Invalid,
-                format!("{self} is not encrypted: certificates need mqtts://"),
-            ));
+            return Err(Error::invalid(format!(
+                "{self} is not encrypted: certificates need mqtts://"
+            )));
         }
         Ok(options)
     }

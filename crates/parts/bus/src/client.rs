@@ -57,11 +57,6 @@ impl Client {
         Self::start(broker, (&site.id, &site.settings.broker), filters, None, Arc::default())
     }
 
-    /// The same for somebody who has only the site's id.
-    pub(crate) fn without_site(broker: &Broker, id: &Name, filters: &[Filter]) -> Self {
-        Self::start(broker, (id, &BrokerSettings::default()), filters, None, Arc::default())
-    }
-
     /// A client whose will is a status also hears that status. It does without statuses if the broker
     /// refuses them, as NATS does to a gateway that asks for all.
     pub(crate) fn start(
@@ -234,6 +229,11 @@ impl Client {
             tracing::warn!("the broker did not take the last messages in time");
         }
     }
+}
+
+/// Like [`Client::connect`], for a caller that has only the site's id.
+pub fn connect_by_id(broker: &Broker, id: &Name, filters: &[Filter]) -> Client {
+    Client::start(broker, (id, &BrokerSettings::default()), filters, None, Arc::default())
 }
 
 impl Drop for Client {

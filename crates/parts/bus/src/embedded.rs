@@ -28,10 +28,9 @@ impl EmbeddedBroker {
     ) -> Result<(Self, Broker), Error> {
         let local = Broker::from(address).with_credentials(credentials.clone())?;
         let (Some(user), Some(password)) = (credentials.username.clone(), local.password()?) else {
-            return Err(Error::new(
-                ErrorKind::Invalid,
-                format!("a broker on {address} needs a user name and a password"),
-            ));
+            return Err(Error::invalid(format!(
+                "a broker on {address} needs a user name and a password"
+            )));
         };
         let started = Self::serve(address, Some(Login { user, password }))?;
         let broker = started.broker().with_credentials(credentials)?.with_fixed_password()?;

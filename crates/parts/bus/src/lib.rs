@@ -47,6 +47,7 @@ pub use tokio_util::sync::CancellationToken;
 /// For rti's own crates. It carries no promise, and may change in any release.
 pub mod internal {
     pub use crate::{
+        client::connect_by_id,
         http::{Peer, serve_http},
         monitor::{health_answer, metrics_answer},
         radios::{NOTABLE_LOSS, RadioList, RadioRow},
@@ -54,18 +55,10 @@ pub mod internal {
             OwnFile, Publishing, Revision, Standing, follow_broker, next_revision, site_checksum,
         },
     };
-
-    /// Like [`Client::connect`](crate::Client::connect), for somebody who has only the site's id.
-    pub fn connect_by_id(
-        broker: &crate::Broker,
-        site: &rti_site::Name,
-        filters: &[rti_wire::Filter],
-    ) -> crate::Client {
-        crate::Client::without_site(broker, site, filters)
-    }
+    pub use rti_broker::internal::lock;
 }
 
-use rti_broker::internal::lock;
+use internal::lock;
 use std::{fmt::Display, io, path::Path};
 
 rti_model::error_type! {
@@ -74,6 +67,10 @@ rti_model::error_type! {
 }
 
 impl Error {
+    fn invalid(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Invalid, cause.into())
+    }
+
     fn io(path: &Path, cause: io::Error) -> Self {
         Self::at(ErrorKind::Io, path.display(), cause)
     }

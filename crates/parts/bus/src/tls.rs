@@ -99,7 +99,7 @@ pub(crate) fn config(credentials: &Credentials) -> Result<ClientConfig, Error> {
                 }
                 _ => Error::in_file(key, error),
             }),
-        _ => Err(Error::new(ErrorKind::Invalid, "a client certificate and its key go together")),
+        _ => Err(Error::invalid("a client certificate and its key go together")),
     }
 }
 
@@ -111,10 +111,7 @@ fn roots(ca_file: Option<&Path>) -> Result<RootCertStore, Error> {
         }
     } else if roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs).0 == 0
     {
-        return Err(Error::new(
-            ErrorKind::Invalid,
-            "this system has no CA certificates: name a CA file",
-        ));
+        return Err(Error::invalid("this system has no CA certificates: name a CA file"));
     }
     Ok(roots)
 }

@@ -351,38 +351,21 @@ fn connect(
         };
         Message::Rti { name: report.status_name(), body: Body::Status(status) }.encode(&site.id)
     });
-    Client::start(
-        &service.broker,
-        (&site.id, &site.settings.broker),
-        filters,
-        will,
-        report.counters.clone(),
-    )
+    let settings = (&site.id, &site.settings.broker);
+    Client::start(&service.broker, settings, filters, will, report.counters.clone())
 }
 
 fn second_will(service: &Service, site: &Site, machine: &impl Machine) -> Option<(Packet, Client)> {
     let will = machine.last_will()?;
-    Some((
-        will.clone(),
-        Client::start(
-            &service.broker,
-            (&site.id, &site.settings.broker),
-            &[],
-            Some(will),
-            Arc::default(),
-        ),
-    ))
+    let settings = (&site.id, &site.settings.broker);
+    Some((will.clone(), Client::start(&service.broker, settings, &[], Some(will), Arc::default())))
 }
 
 fn has_changed(old: &pb::Status, new: &pb::Status) -> bool {
     let silent = |status: &pb::Status| status.nodes.iter().map(|n| n.silent).collect::<Vec<_>>();
-    (&old.serves, &old.problems, &old.new_nodes, silent(old), old.site_revision, old.site_checksum)
-        != (
-            &new.serves,
-            &new.problems,
-            &new.new_nodes,
-            silent(new),
-            new.site_revision,
-            new.site_checksum,
-        )
+    old.serves != new.serves
+        || old.problems != new.problems
+        || old.new_nodes != new.new_nodes
+        || silent(old) != silent(new)
+        || (old.site_revision, old.site_checksum) != (new.site_revision, new.site_checksum)
 }

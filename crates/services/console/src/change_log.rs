@@ -1,6 +1,7 @@
 //! What was changed through the console, and by whom: one line of JSON for each change.
 
-use crate::{disk, locked, unix_ms};
+use crate::{disk, lock, unix_ms};
+use rti_text::internal::folder_of;
 use serde::{Deserialize, Serialize};
 use std::{
     fs::{self, OpenOptions},
@@ -37,9 +38,9 @@ impl ChangeLog {
         tracing::info!(who, what, "a change");
         let entry =
             LogEntry { format: FORMAT, time_ms: unix_ms(), who: who.into(), what: what.into() };
-        let path = locked(&self.0);
+        let path = lock(&self.0);
         let append = || -> io::Result<()> {
-            disk::make_private_folder(disk::folder_of(&path))?;
+            disk::make_private_folder(folder_of(&path))?;
             if fs::metadata(&*path).is_ok_and(|it| it.len() >= MAX_BYTES) {
                 fs::rename(&*path, path.with_extension("earlier.jsonl"))?;
             }
@@ -54,7 +55,7 @@ impl ChangeLog {
 
     /// The last changes, the newest first.
     pub fn recent(&self) -> Vec<LogEntry> {
-        let path = locked(&self.0);
+        let path = lock(&self.0);
         let files = [path.with_extension("earlier.jsonl"), path.clone()]
             .map(|path| fs::read(path).unwrap_or_default());
         let lines = files.iter().flat_map(|bytes| bytes.split(|&byte| byte == b'\n')).rev();

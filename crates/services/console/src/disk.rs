@@ -1,6 +1,7 @@
 //! Replaces files atomically, and keeps their encoding, permissions and symbolic links.
 
 use crate::Refusal;
+use rti_text::internal::folder_of;
 use std::{
     fs::{self, File},
     io::{self, Read, Write},
@@ -52,10 +53,6 @@ pub(crate) fn write_private(path: &Path, bytes: &[u8]) -> Result<(), Refusal> {
 
 pub(crate) fn make_private_folder(path: &Path) -> io::Result<()> {
     fs::DirBuilder::new().recursive(true).mode(0o700).create(path)
-}
-
-pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// `text` in the encoding that the byte-order mark of `model` names, or else in UTF-8.

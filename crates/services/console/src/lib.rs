@@ -50,13 +50,16 @@ use change_log::ChangeLog;
 use http::App;
 use live::Live;
 use refusal::Refusal;
-use rti_bus::{Service, internal::serve_http};
+use rti_bus::{
+    Service,
+    internal::{lock, serve_http},
+};
 use rti_site::Site;
 use site::SiteStore;
 use std::{
     net::{Ipv4Addr, SocketAddr},
     path::PathBuf,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     time::Duration,
 };
 use tokio::net::TcpListener;
@@ -208,9 +211,4 @@ async fn follow_files(app: Arc<App>) {
 
 fn unix_ms() -> i64 {
     rti_cadence::unix_time().0 / 1000
-}
-
-/// No update here leaves its data half done, so a poisoned lock is safe to take.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,6 +1,6 @@
 //! Who has a token, and in which role. Only hashes of the tokens are stored.
 
-use crate::{Refusal, disk, locked, unix_ms};
+use crate::{Refusal, disk, lock, unix_ms};
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use ring::{digest, hmac};
 use serde::{Deserialize, Serialize};
@@ -96,7 +96,7 @@ impl Tokens {
 
     /// Takes in what another console has changed. A file that cannot be read changes nothing.
     pub fn reload(&self) -> Result<(), String> {
-        let mut seen = locked(&self.seen);
+        let mut seen = lock(&self.seen);
         let at = |cause: String| format!("{}: {cause}", self.path.display());
         let bytes = match self.are_needed().then(|| fs::read(&self.path)) {
             Some(Err(error)) if error.kind() != io::ErrorKind::NotFound => {
@@ -106,7 +106,7 @@ impl Tokens {
             _ => Vec::new(),
         };
         if bytes != *seen {
-            *locked(&self.stored) =
+            *lock(&self.stored) =
                 if bytes.is_empty() { Stored::default() } else { parse(&bytes).map_err(at)? };
             *seen = bytes;
         }
@@ -123,13 +123,13 @@ impl Tokens {
     pub fn by_cookie(&self, cookie_name: &str, value: &str) -> Option<Visitor> {
         let (session, _) = value.split_once('.')?;
         let holder = self.find(|holder| equal(value, &holder.cookie(cookie_name, session)))?;
-        let stored = locked(&self.stored);
+        let stored = lock(&self.stored);
         let mut ended = stored.signed_out.get(&holder.name).into_iter().flatten();
         ended.all(|it| it != session).then(|| holder.visit(Some(session.into())))
     }
 
     fn find(&self, test: impl Fn(&Holder) -> bool) -> Option<Holder> {
-        self.first.iter().chain(&locked(&self.stored).tokens).find(|holder| test(holder)).cloned()
+        self.first.iter().chain(&lock(&self.stored).tokens).find(|holder| test(holder)).cloned()
     }
 
     /// The value of a visitor's cookie. One who has none gets a new session.
@@ -140,7 +140,7 @@ impl Tokens {
 
     /// Those who were given a token.
     pub fn holders(&self) -> Vec<Holder> {
-        locked(&self.stored).tokens.clone()
+        lock(&self.stored).tokens.clone()
     }
 
     /// Makes a token. Only its hash is kept.
@@ -185,18 +185,18 @@ impl Tokens {
             Ok(())
         }) {
             tracing::warn!("a sign-out is not stored: {cause}");
-            end(&mut locked(&self.stored));
+            end(&mut lock(&self.stored));
         }
     }
 
     fn change(&self, edit: impl FnOnce(&mut Stored) -> Result<(), Refusal>) -> Result<(), Refusal> {
         self.reload().map_err(Refusal::Failed)?;
-        let mut seen = locked(&self.seen);
-        let mut stored = Stored { format: FORMAT, ..locked(&self.stored).clone() };
+        let mut seen = lock(&self.seen);
+        let mut stored = Stored { format: FORMAT, ..lock(&self.stored).clone() };
         edit(&mut stored)?;
         let bytes = serde_json::to_vec_pretty(&stored).map_err(Refusal::failed)?;
         disk::write_private(&self.path, &bytes)?;
-        (*locked(&self.stored), *seen) = (stored, bytes);
+        (*lock(&self.stored), *seen) = (stored, bytes);
         Ok(())
     }
 }

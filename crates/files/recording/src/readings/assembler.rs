@@ -1,6 +1,7 @@
 //! Joins single readings into sweeps, whatever their order and their rates.
 
-use crate::{RssSweep, column, link_count};
+use crate::{RssSweep, link_count};
+use rti_model::internal::matrix_column;
 use rti_model::{NOT_HEARD, Timestamp};
 
 /// A second reading of a link ends the sweep if the sweep has this share of the expected links. Before
@@ -112,7 +113,8 @@ impl Assembler {
         if transmitter == receiver || transmitter.max(receiver) >= self.nodes || rss == NOT_HEARD {
             return None;
         }
-        Some(column(self.nodes, channel, transmitter, receiver)).filter(|&it| it < self.rss.len())
+        Some(matrix_column(self.nodes, channel, transmitter, receiver))
+            .filter(|&it| it < self.rss.len())
     }
 
     fn ends_sweep(&mut self, time: Timestamp, column: usize) -> bool {

@@ -2,7 +2,8 @@
 
 use super::Revision;
 use crate::{
-    Broker, CancellationToken, Client, Error, ErrorKind, Event, Sites,
+    Broker, CancellationToken, Error, ErrorKind, Event, Sites,
+    client::connect_by_id,
     sites::{Stamp, Version},
     store::Store,
 };
@@ -37,7 +38,7 @@ pub async fn follow_broker(
     let store = Store::open(Some(state.join(id.as_str()).join(NAME)))?;
     let (file, stored) = StateFile::open::<pb::SiteRevision>(NAME, &store.files()?);
     let mut follower = Follower { id: id.clone(), adjust, store, file };
-    let mut client = Client::without_site(broker, id, &[Revision::filter(id)]);
+    let mut client = connect_by_id(broker, id, &[Revision::filter(id)]);
     let stored = stored.map(|stored| Revision::unpack(&stored).and_then(|it| follower.check(&it)));
     let mut first = stored.and_then(|it| {
         it.inspect_err(|cause| tracing::warn!("the stored site file is not used: {cause}")).ok()
@@ -80,43 +81,48 @@ pub async fn follow_broker(
     Ok(Sites(receiver))
 }
 
+impl Revision {
+    fn stamp(&self) -> Stamp {
+        Stamp { revision: self.number, checksum: self.checksum }
+    }
+}
+
 impl<F: Fn(Site) -> Result<Site, String>> Follower<F> {
     /// The version that an event brings in place of the one `in_force`, or why it is refused.
     fn take(&mut self, event: &Event, in_force: Option<Stamp>) -> Option<Result<Version, String>> {
         let Event::Message(Message::Foreign(packet)) = event else { return None };
-        let outcome = Some(&packet.payload).filter(|it| !it.is_empty()).map(|payload| {
-            let revision = Revision::decode(payload)
-                .map_err(|cause| format!("refused the site file on the broker: {cause}"))?;
-            let stamp = Stamp { revision: revision.number, checksum: revision.checksum };
-            let version =
-                match in_force.filter(|old| *old != stamp && old.revision >= stamp.revision) {
-                    Some(old) => Err(format!("it already has revision {}", old.revision)),
-                    None => self.check(&revision),
-                };
-            let version = version.map_err(|cause| {
-                format!("refused revision {} of the site file: {cause}", stamp.revision)
-            })?;
-            if in_force != Some(stamp) {
-                tracing::info!(revision = stamp.revision, "the site file came from the broker");
-                self.save(&revision);
-            }
-            Ok(version)
-        })?;
+        let outcome =
+            (!packet.payload.is_empty()).then(|| self.accept(&packet.payload, in_force))?;
         Some(outcome.inspect_err(|refusal| tracing::error!("{refusal}")))
     }
 
+    fn accept(&mut self, payload: &[u8], in_force: Option<Stamp>) -> Result<Version, String> {
+        let revision = Revision::decode(payload)
+            .map_err(|cause| format!("refused the site file on the broker: {cause}"))?;
+        let stamp = revision.stamp();
+        let version = match in_force.filter(|old| *old != stamp && old.revision >= stamp.revision) {
+            Some(old) => Err(format!("it already has revision {}", old.revision)),
+            None => self.check(&revision),
+        };
+        let version = version.map_err(|cause| {
+            format!("refused revision {} of the site file: {cause}", stamp.revision)
+        })?;
+        if in_force != Some(stamp) {
+            tracing::info!(revision = stamp.revision, "the site file came from the broker");
+            self.save(&revision);
+        }
+        Ok(version)
+    }
+
     fn check(&self, revision: &Revision) -> Result<Version, String> {
-        let site = (self.adjust)(
-            Site::parse(&revision.text, "site.toml".as_ref()).map_err(|it| it.to_string())?,
-        )?;
+        let site =
+            Site::parse(&revision.text, "site.toml".as_ref()).map_err(|it| it.to_string())?;
+        let site = (self.adjust)(site)?;
         if site.id != self.id {
             return Err(format!("it is that of the site `{}`", site.id));
         }
         site.imaging_plan().map_err(|it| it.to_string())?;
-        Ok(Version::new(
-            Arc::new(site),
-            Stamp { revision: revision.number, checksum: revision.checksum },
-        ))
+        Ok(Version::new(Arc::new(site), revision.stamp()))
     }
 
     fn save(&mut self, revision: &Revision) {

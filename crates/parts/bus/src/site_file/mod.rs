@@ -6,7 +6,7 @@ mod publishing;
 pub use follower::follow_broker;
 pub use publishing::{OwnFile, Publishing, Standing, next_revision};
 
-use crate::{Error, ErrorKind};
+use crate::Error;
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use prost::Message as _;
 use rti_site::Name;
@@ -92,7 +92,7 @@ impl Revision {
             let cause = format!(
                 "the site file is too large for the broker: it may have {MAX_TEXT_BYTES} bytes, and {MAX_PAYLOAD_BYTES} once it is compressed"
             );
-            return Err(Error::new(ErrorKind::Invalid, cause));
+            return Err(Error::invalid(cause));
         }
         Ok(Packet { topic: site_file_topic(site), payload, retain: true, reliable: true })
     }

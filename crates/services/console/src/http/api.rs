@@ -4,7 +4,7 @@ use super::{App, Details, Shared, in_background};
 use crate::{
     Refusal,
     live::{BlacklistedLink, Health, LinksExplanation, PersonExplanation},
-    locked,
+    lock,
     shapes::outline,
     site::{Changes, MAX_PLAN_BYTES, PlanImage, Preview, SavedSite, Switches, wall_id},
     tokens::{Role, Visitor},
@@ -189,7 +189,7 @@ pub(super) async fn plan(
 }
 
 pub(super) async fn health(State(app): Shared) -> Result<Json<Health>, Refusal> {
-    let (live, now) = (locked(&app.live), Instant::now());
+    let (live, now) = (lock(&app.live), Instant::now());
     live.expect_broker(now)?;
     Ok(Json(live.health(now)))
 }
@@ -198,14 +198,14 @@ pub(super) async fn blacklist(
     State(app): Shared,
     Path(gateway): Path<Name>,
 ) -> Result<Json<Vec<BlacklistedLink>>, Refusal> {
-    locked(&app.live).blacklist(&gateway).map(Json)
+    lock(&app.live).blacklist(&gateway).map(Json)
 }
 
 pub(super) async fn calibrate(
     State(app): Shared,
     Json(request): Json<Gateways>,
 ) -> Result<impl IntoResponse, Refusal> {
-    locked(&app.live).calibrate(Instant::now(), &request.gateways)?;
+    lock(&app.live).calibrate(Instant::now(), &request.gateways)?;
     Ok((Extension(Details(few_of(&request.gateways))), StatusCode::NO_CONTENT))
 }
 
@@ -214,7 +214,7 @@ pub(super) async fn identify(
     Json(request): Json<Identify>,
 ) -> Result<StatusCode, Refusal> {
     let address = request.address.parse().map_err(Refusal::invalid)?;
-    locked(&app.live).identify(Instant::now(), request.gateway, address)?;
+    lock(&app.live).identify(Instant::now(), request.gateway, address)?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -224,7 +224,7 @@ pub(super) async fn clear(
 ) -> Result<impl IntoResponse, Refusal> {
     let details =
         Details(format!("{}{}", request.zone, if request.undo { ", undone" } else { "" }));
-    locked(&app.live).clear(Instant::now(), request.zone, request.undo)?;
+    lock(&app.live).clear(Instant::now(), request.zone, request.undo)?;
     Ok((Extension(details), StatusCode::NO_CONTENT))
 }
 
@@ -232,21 +232,21 @@ pub(super) async fn person(
     State(app): Shared,
     Path((floor, track)): Path<(Name, u64)>,
 ) -> Result<Json<PersonExplanation>, Refusal> {
-    locked(&app.live).explain_person(Instant::now(), &floor, track).map(Json)
+    lock(&app.live).explain_person(Instant::now(), &floor, track).map(Json)
 }
 
 pub(super) async fn node(
     State(app): Shared,
     Path(node): Path<u32>,
 ) -> Result<Json<LinksExplanation>, Refusal> {
-    locked(&app.live).explain_links(Instant::now(), node, None).map(Json)
+    lock(&app.live).explain_links(Instant::now(), node, None).map(Json)
 }
 
 pub(super) async fn link(
     State(app): Shared,
     Path((node, other)): Path<(u32, u32)>,
 ) -> Result<Json<LinksExplanation>, Refusal> {
-    locked(&app.live).explain_links(Instant::now(), node, Some(other)).map(Json)
+    lock(&app.live).explain_links(Instant::now(), node, Some(other)).map(Json)
 }
 
 /// The historian checks the query. A visitor with the role `Counts` gets only timelines, without their breathing rates.
@@ -271,7 +271,7 @@ pub(super) async fn history(
 }
 
 pub(super) async fn ask_historian(app: &App, query: &Value) -> Result<Value, Refusal> {
-    let answer = locked(&app.live).ask_historian(Instant::now(), query.to_string())?;
+    let answer = lock(&app.live).ask_historian(Instant::now(), query.to_string())?;
     let answer = tokio::time::timeout(HISTORIAN_TIMEOUT, answer).await.ok().and_then(Result::ok);
     let silent =
         Refusal::Unavailable("the historian does not answer: check the broker's access rules");

@@ -1,7 +1,7 @@
 //! The requests of the carer's page, and of the set-up of messages.
 
 use super::{Shared, in_background};
-use crate::{Refusal, live::Home, locked, unix_ms};
+use crate::{Refusal, live::Home, lock, unix_ms};
 use axum::{
     Json,
     extract::{Path, State},
@@ -25,21 +25,21 @@ pub(super) struct Secret {
 }
 
 pub(super) async fn home(State(app): Shared) -> Json<Home> {
-    Json(locked(&app.live).home(Instant::now(), unix_ms()))
+    Json(lock(&app.live).home(Instant::now(), unix_ms()))
 }
 
 pub(super) async fn acknowledge(
     State(app): Shared,
     Path(alert): Path<Name>,
 ) -> Result<StatusCode, Refusal> {
-    locked(&app.live).acknowledge(Instant::now(), &alert).map(|()| StatusCode::NO_CONTENT)
+    lock(&app.live).acknowledge(Instant::now(), &alert).map(|()| StatusCode::NO_CONTENT)
 }
 
 pub(super) async fn test(
     State(app): Shared,
     Path(target): Path<Name>,
 ) -> Result<StatusCode, Refusal> {
-    locked(&app.live).test_target(Instant::now(), &target).map(|()| StatusCode::NO_CONTENT)
+    lock(&app.live).test_target(Instant::now(), &target).map(|()| StatusCode::NO_CONTENT)
 }
 
 /// Stores a secret. No request reads one.

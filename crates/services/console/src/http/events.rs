@@ -4,7 +4,7 @@ use super::{App, Shared};
 use crate::{
     Refusal,
     live::{FrameFeed, View},
-    locked,
+    lock,
     tokens::Visitor,
 };
 use axum::{
@@ -37,7 +37,7 @@ pub(super) async fn events(
     let is_welcome = move |_: &_| std::future::ready(for_access.access.identify(&headers).is_ok());
     let frames = every(FRAME_EVERY).flat_map(move |()| {
         let _held_while_streaming = &permit;
-        let frame = feed.next_frame(&mut locked(&for_frames.live), Instant::now());
+        let frame = feed.next_frame(&mut lock(&for_frames.live), Instant::now());
         stream::iter(frame.map(|frame| Event::default().event("frame").json_data(frame)))
     });
     let statuses = every(STATUS_EVERY).map(move |()| status(&app));
@@ -51,7 +51,7 @@ fn every(period: Duration) -> impl Stream<Item = ()> {
 }
 
 fn status(app: &App) -> Result<Event, axum::Error> {
-    let (live, now) = (locked(&app.live), Instant::now());
+    let (live, now) = (lock(&app.live), Instant::now());
     let (health, broker) = (live.health(now), !live.broker_lost(now));
     let (new_nodes, rollout) = (live.new_nodes(), app.store.rollout(&live.overview));
     drop(live);

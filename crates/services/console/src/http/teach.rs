@@ -2,7 +2,7 @@
 
 use super::{App, Shared, in_background};
 use crate::{
-    Refusal, locked,
+    Refusal, lock,
     teach::{self, FloorState, Report, Taps},
 };
 use axum::{
@@ -25,7 +25,7 @@ pub(super) async fn state(
     State(app): Shared,
     Path(floor): Path<Name>,
 ) -> Result<Json<FloorState>, Refusal> {
-    let (site, files, walk) = locked(&app.live).teaching_state(Instant::now(), &floor)?;
+    let (site, files, walk) = lock(&app.live).teaching_state(Instant::now(), &floor)?;
     in_background(&app, move |_| Ok(Json(FloorState::new(&site, &floor, &files, walk)))).await
 }
 
@@ -33,11 +33,11 @@ pub(super) async fn start(
     State(app): Shared,
     Path(floor): Path<Name>,
 ) -> Result<Json<Value>, Refusal> {
-    Ok(Json(json!({ "walk": locked(&app.live).start_walk(Instant::now(), floor)? })))
+    Ok(Json(json!({ "walk": lock(&app.live).start_walk(Instant::now(), floor)? })))
 }
 
 pub(super) async fn cancel(State(app): Shared, Path(floor): Path<Name>) -> StatusCode {
-    locked(&app.live).end_walk(&floor);
+    lock(&app.live).end_walk(&floor);
     StatusCode::NO_CONTENT
 }
 
@@ -48,10 +48,10 @@ pub(super) async fn finish(
     Json(taps): Json<Taps>,
 ) -> Result<Json<Report>, Refusal> {
     let now = Instant::now();
-    let walked = locked(&app.live).walked(&floor, taps.walk)?;
+    let walked = lock(&app.live).walked(&floor, taps.walk)?;
     let (files, report) = in_background(&app, move |_| teach::finish(walked, &taps, now)).await?;
     keep(&app, files).await?;
-    locked(&app.live).end_walk(&floor);
+    lock(&app.live).end_walk(&floor);
     Ok(Json(report))
 }
 
@@ -59,7 +59,7 @@ pub(super) async fn download(
     State(app): Shared,
     Path(gateway): Path<Name>,
 ) -> Result<impl IntoResponse, Refusal> {
-    let file = locked(&app.live).lesson(&gateway)?;
+    let file = lock(&app.live).lesson(&gateway)?;
     let file = file.ok_or_else(|| Refusal::NotFound(format!("lesson of gateway `{gateway}`")))?;
     let name = format!("attachment; filename=\"{gateway}.lesson\"");
     Ok(([(header::CONTENT_DISPOSITION, name)], file.to_vec()))
@@ -91,9 +91,9 @@ pub(super) async fn forget(
 async fn keep(app: &App, files: Vec<(Name, Vec<u8>)>) -> Result<(), Refusal> {
     let wanted =
         Vec::from_iter(files.iter().map(|(id, file)| (id.clone(), lesson::revision(file))));
-    locked(&app.live).send_lessons(Instant::now(), files)?;
+    lock(&app.live).send_lessons(Instant::now(), files)?;
     let is_kept = |(gateway, revision): &(Name, u32)| {
-        let file = locked(&app.live).lesson(gateway).ok().flatten();
+        let file = lock(&app.live).lesson(gateway).ok().flatten();
         lesson::revision(file.as_deref().unwrap_or_default()) == *revision
     };
     let started = Instant::now();

@@ -1,7 +1,7 @@
 //! The read-only API for other programs. `assets/openapi.json` describes it.
 
 use super::{Shared, api::ask_historian};
-use crate::{Refusal, Source, live::Frame, locked, unix_ms};
+use crate::{Refusal, Source, live::Frame, lock, unix_ms};
 use axum::{
     Json,
     extract::{Path, Query, State},
@@ -42,7 +42,7 @@ pub(super) async fn description() -> impl IntoResponse {
 }
 
 pub(super) async fn occupancy(State(app): Shared) -> Json<Value> {
-    let live = locked(&app.live);
+    let live = lock(&app.live);
     Json(json!({ "source": app.source, "areas": live.areas() }))
 }
 
@@ -50,7 +50,7 @@ pub(super) async fn positions(
     State(app): Shared,
     Path(floor): Path<Name>,
 ) -> Result<Json<Value>, Refusal> {
-    let Frame { people, unknown_regions, .. } = locked(&app.live).floor(&floor, Instant::now())?;
+    let Frame { people, unknown_regions, .. } = lock(&app.live).floor(&floor, Instant::now())?;
     Ok(Json(json!({ "source": app.source, "people": people, "unknown_regions": unknown_regions })))
 }
 
@@ -60,7 +60,7 @@ pub(super) async fn radios(State(app): Shared) -> impl IntoResponse {
         source: Source,
         radios: Vec<rti_bus::internal::RadioRow>,
     }
-    let radios = locked(&app.live).radios();
+    let radios = lock(&app.live).radios();
     Json(Radios { source: app.source, radios })
 }
 

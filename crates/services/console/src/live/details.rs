@@ -1,7 +1,7 @@
 //! A second connection, for bitmaps, summaries and heat maps. It exists only while somebody looks at them.
 
 use super::Live;
-use crate::locked;
+use crate::lock;
 use rti_bus::{Broker, CancellationToken, Client, Event};
 use rti_site::Name;
 use rti_wire::{Body, Filter, Kind, pb};
@@ -42,7 +42,7 @@ pub(crate) async fn follow_details(
             Some(event) = async { Some(subscription.as_mut()?.client.recv().await) } => {
                 if let Event::Message(message) = event {
                     // The reconstructor counts and reports a bad sweep. Here it is just not drawn.
-                    let _ = locked(&live).take(Instant::now(), &message);
+                    let _ = lock(&live).take(Instant::now(), &message);
                 }
             }
         }
@@ -51,7 +51,7 @@ pub(crate) async fn follow_details(
 
 fn review(subscription: &mut Option<Subscription>, live: &Mutex<Live>, broker: &Broker) {
     let (site, filters): (_, HashSet<_>) = {
-        let mut live = locked(live);
+        let mut live = lock(live);
         live.want_walked_sweeps(Instant::now());
         live.wanted.retain(|_, needed| needed.elapsed() < KEEP_FOR);
         live.gateways.values_mut().for_each(|gateway| gateway.recent.expire(Instant::now()));

@@ -1,7 +1,7 @@
 //! The console as a service: what it hears at all times, and its requests.
 
 use super::{Connection, Live};
-use crate::locked;
+use crate::lock;
 use rti_bus::Saved;
 use rti_site::{Name, Site};
 use rti_wire::{Body, Filter, Health, Kind, Machine, Message, Outbox, Output, Rejected, TextTopic};
@@ -22,7 +22,7 @@ pub(crate) struct Observer {
 impl Observer {
     /// Starts `live` afresh for a version of the site.
     pub fn new(site: &Site, live: Arc<Mutex<Live>>) -> Result<Self, Infallible> {
-        *locked(&live) = Live::new(site);
+        *lock(&live) = Live::new(site);
         Ok(Self { live, site: site.id.clone(), frames: 0 })
     }
 }
@@ -43,20 +43,20 @@ impl Machine for Observer {
     }
 
     fn connected(&mut self, _: Duration, _: &mut Outbox) {
-        locked(&self.live).set_connection(Connection::Up);
+        lock(&self.live).set_connection(Connection::Up);
     }
 
     fn disconnected(&mut self, _: Duration) {
-        locked(&self.live).set_connection(Connection::Lost);
+        lock(&self.live).set_connection(Connection::Lost);
     }
 
     fn handle(&mut self, _: Duration, message: &Message, _: &mut Outbox) -> Result<(), Rejected> {
         self.frames += u64::from(Filter::All(Kind::Positions).matches(message));
-        locked(&self.live).take(Instant::now(), message)
+        lock(&self.live).take(Instant::now(), message)
     }
 
     fn tick(&mut self, _: Duration, out: &mut Outbox) {
-        let mut live = locked(&self.live);
+        let mut live = lock(&self.live);
         live.queries.publish(&self.site, out);
         live.teaching.publish(&self.site, out);
         for (gateway, request) in std::mem::take(&mut live.unsent) {
@@ -68,7 +68,7 @@ impl Machine for Observer {
     }
 
     fn follow_site(&mut self, _: Duration, site: &Site, _: &Saved, _: &mut Outbox) -> bool {
-        locked(&self.live).follow_site(site)
+        lock(&self.live).follow_site(site)
     }
 
     /// A browser's request waits this long at most.

@@ -19,10 +19,11 @@ pub(crate) use switches::Switches;
 use crate::{
     Overrides, Refusal,
     disk::{self, Staged},
-    locked,
+    lock,
 };
 use rti_bus::internal::{Publishing, Standing};
 use rti_site::internal::is_secret_name;
+use rti_text::internal::folder_of;
 use std::{
     hash::{DefaultHasher, Hasher},
     path::PathBuf,
@@ -68,7 +69,7 @@ impl SiteStore {
 
     /// The last good site.
     pub fn current(&self) -> Arc<SavedSite> {
-        Arc::clone(&locked(&self.good))
+        Arc::clone(&lock(&self.good))
     }
 
     /// The last good site, if it is still the version `revision` that some changes were made to.
@@ -78,12 +79,12 @@ impl SiteStore {
     }
 
     pub fn error(&self) -> Option<String> {
-        locked(&self.error).clone()
+        lock(&self.error).clone()
     }
 
     /// Takes in a change that somebody else made to the file, and says whether there was a good one.
     pub fn reload(&self) -> bool {
-        let mut seen = locked(&self.seen);
+        let mut seen = lock(&self.seen);
         let parsed = match rti_text::read(&self.path) {
             Ok(text) if text == *seen && !text.is_empty() => return false,
             Ok(text) => {
@@ -103,7 +104,7 @@ impl SiteStore {
             Err(error) if self.error().as_ref() == Some(&error) => {}
             Err(error) => {
                 tracing::warn!("the console keeps the last good site: {error}");
-                *locked(&self.error) = Some(error);
+                *lock(&self.error) = Some(error);
             }
         }
         is_change
@@ -111,9 +112,9 @@ impl SiteStore {
 
     /// Writes changes to the version `revision`, if the file still holds it and they are valid.
     pub fn save(&self, revision: &str, changes: Changes) -> Result<Arc<SavedSite>, Refusal> {
-        let mut seen = locked(&self.seen);
+        let mut seen = lock(&self.seen);
         let before = self.at_revision(revision)?;
-        if let Standing::Outdated(number) = locked(&self.publishing).standing(before.own_file()) {
+        if let Standing::Outdated(number) = lock(&self.publishing).standing(before.own_file()) {
             return Err(Refusal::Invalid(format!(
                 "the broker has revision {number}, which is newer than this console's file: replace the file with what `rti site` prints"
             )));
@@ -148,29 +149,29 @@ impl SiteStore {
     /// Keeps an image until a site that uses it is saved, and returns its name in that site.
     pub fn upload(&self, image: PlanImage) -> String {
         let name = image.file_name();
-        locked(&self.uploads).add(name.clone(), image);
+        lock(&self.uploads).add(name.clone(), image);
         name
     }
 
     /// An upload, or an image that the site names.
     pub fn plan(&self, image: &str) -> Result<PlanImage, Refusal> {
-        if let Some(upload) = locked(&self.uploads).get(image) {
+        if let Some(upload) = lock(&self.uploads).get(image) {
             return Ok(upload);
         }
         if !plan_images(&self.current()).any(|named| named == image) {
             return Err(Refusal::NotFound(format!("plan {image:?}")));
         }
-        PlanImage::read(disk::folder_of(&self.path), image)
+        PlanImage::read(folder_of(&self.path), image)
     }
 
     /// The new plans, and last the site that names them.
     fn stage(&self, before: &SavedSite, after: &SavedSite) -> Result<Vec<Staged>, Refusal> {
-        let folder = disk::folder_of(&self.path);
+        let folder = folder_of(&self.path);
         let unwritable = |error| self.unwritable(&error);
         let model = if before.is_new { folder } else { &self.path };
         let mut staged = Vec::new();
         for image in plan_images(after).filter(|new| plan_images(before).all(|old| old != *new)) {
-            let Some(upload) = locked(&self.uploads).get(image) else {
+            let Some(upload) = lock(&self.uploads).get(image) else {
                 PlanImage::read(folder, image)?;
                 continue;
             };
@@ -188,8 +189,8 @@ impl SiteStore {
     }
 
     fn adopt(&self, saved: Arc<SavedSite>) {
-        *locked(&self.good) = saved;
-        *locked(&self.error) = None;
+        *lock(&self.good) = saved;
+        *lock(&self.error) = None;
         self.changed.notify_one();
     }
 

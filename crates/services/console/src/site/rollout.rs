@@ -1,7 +1,7 @@
 //! Publishes the site file on the broker, and tells who has taken it up.
 
 use super::SiteStore;
-use crate::{live::Live, locked};
+use crate::{live::Live, lock};
 use rti_bus::{
     Broker, CancellationToken, Client, Overview,
     internal::{Revision, Standing},
@@ -37,7 +37,7 @@ impl SiteStore {
     pub fn rollout(&self, overview: &Overview) -> Rollout {
         let saved = self.current();
         let mut rollout = Rollout {
-            standing: (!saved.is_new).then(|| locked(&self.publishing).standing(saved.own_file())),
+            standing: (!saved.is_new).then(|| lock(&self.publishing).standing(saved.own_file())),
             ..Rollout::default()
         };
         for (name, status) in overview.services().filter(|(_, status)| status.online) {
@@ -68,11 +68,11 @@ pub(crate) async fn publish(
     loop {
         let site = store.current().site.clone();
         let mut client = Client::connect(&broker, &site, &[Revision::filter(&site.id)]);
-        *locked(&store.publishing) = Default::default();
+        *lock(&store.publishing) = Default::default();
         loop {
             tokio::select! {
                 () = stop.cancelled() => return,
-                event = client.recv() => locked(&store.publishing).take(started.elapsed(), &event),
+                event = client.recv() => lock(&store.publishing).take(started.elapsed(), &event),
                 () = store.changed.notified() => {}
                 () = sleep(REVIEW_EVERY) => {}
             }
@@ -84,13 +84,13 @@ pub(crate) async fn publish(
                 continue;
             }
             let due = {
-                let live = locked(&live);
+                let live = lock(&live);
                 let (now, now_us) = (started.elapsed(), rti_cadence::unix_time().0);
-                locked(&store.publishing).review(now, now_us, saved.own_file(), &live.overview)
+                lock(&store.publishing).review(now, now_us, saved.own_file(), &live.overview)
             };
             match due.map(|revision| revision.packet(&site.id)) {
                 Some(Ok(packet)) => client.publisher().send_packet(packet),
-                Some(Err(error)) => *locked(&store.error) = Some(error.to_string()),
+                Some(Err(error)) => *lock(&store.error) = Some(error.to_string()),
                 None => {}
             }
         }

@@ -12,6 +12,7 @@ pub use write::back_up;
 use crate::{Error, ErrorKind};
 use entry::Entry;
 use rti_site::Site;
+use rti_text::internal::folder_of;
 use std::{
     fmt, fs, io,
     os::unix::fs::{MetadataExt, chown},
@@ -34,7 +35,7 @@ pub struct Folders {
 
 impl Folders {
     fn of_site(&self) -> PathBuf {
-        folder_of(&self.site_file)
+        folder_of(&self.site_file).into()
     }
 }
 
@@ -58,10 +59,6 @@ impl fmt::Display for Contents {
         }
         Ok(())
     }
-}
-
-fn folder_of(path: &Path) -> PathBuf {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref()).into()
 }
 
 fn at(path: &Path) -> impl Fn(io::Error) -> Error + '_ {

@@ -99,20 +99,20 @@ fn stage(
     content: &mut dyn Read,
 ) -> Result<TempPath, Error> {
     let folder = folder_of(path);
-    make_folder(&folder, folder_mode)?;
-    let mut file = NamedTempFile::with_prefix_in(".rti-", &folder).map_err(at(&folder))?;
+    make_folder(folder, folder_mode)?;
+    let mut file = NamedTempFile::with_prefix_in(".rti-", folder).map_err(at(folder))?;
     io::copy(content, &mut file).and_then(|_| file.as_file().sync_all()).map_err(at(path))?;
-    set_mode(file.path(), mode & fs::metadata(&folder).map_err(at(&folder))?.mode())?;
-    give_to_owner_of(&folder, file.path());
+    set_mode(file.path(), mode & fs::metadata(folder).map_err(at(folder))?.mode())?;
+    give_to_owner_of(folder, file.path());
     Ok(file.into_temp_path())
 }
 
 fn make_folder(folder: &Path, mode: u32) -> Result<(), Error> {
     if !folder.exists() {
-        make_folder(&folder_of(folder), mode)?;
+        make_folder(folder_of(folder), mode)?;
         fs::create_dir(folder).map_err(at(folder))?;
         set_mode(folder, mode)?;
-        give_to_owner_of(&folder_of(folder), folder);
+        give_to_owner_of(folder_of(folder), folder);
     }
     Ok(())
 }

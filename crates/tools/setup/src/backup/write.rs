@@ -28,7 +28,7 @@ pub fn back_up(
     let (entries, left_out) = list(folders, &site, with_keys)?;
 
     let folder = folder_of(target);
-    let file = NamedTempFile::with_prefix_in(".rti-", &folder).map_err(at(&folder))?;
+    let file = NamedTempFile::with_prefix_in(".rti-", folder).map_err(at(folder))?;
     let mut archive = tar::Builder::new(GzEncoder::new(file.as_file(), Compression::fast()));
     for (entry, text) in [(Entry::Title, &format!("{TITLE} {FORMAT}\n")), (Entry::Site, &text)] {
         append(&mut archive, &entry, text.len() as u64, text.as_bytes()).map_err(at(target))?;
@@ -36,7 +36,7 @@ pub fn back_up(
     for entry in &entries {
         let Some(path) = entry.path(folders, &site.id) else { continue };
         // Services replace their files whole, so one that is open stays as it was. The history needs a copy.
-        let copy = (*entry == Entry::History).then(|| copy_history(&path, &folder)).transpose()?;
+        let copy = (*entry == Entry::History).then(|| copy_history(&path, folder)).transpose()?;
         let source = copy.map_or_else(|| File::open(&path), Ok).map_err(at(&path))?;
         append(&mut archive, entry, source.metadata().map_err(at(&path))?.len(), source)
             .map_err(at(target))?;
@@ -53,7 +53,7 @@ pub fn back_up(
         ));
     }
     let contents = check_backup(file.reopen().map_err(at(target))?)?;
-    give_to_owner_of(&folder, file.path());
+    give_to_owner_of(folder, file.path());
     file.persist(target).map_err(|failure| at(target)(failure.error))?;
     Ok((contents, left_out))
 }
