@@ -11,6 +11,7 @@ use rti_gateway::{Gateway, UnknownGateway};
 use rti_model::Address;
 use rti_settings::Settings;
 use rti_site::{Name, Site};
+use rti_wire::internal::filter_on;
 use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected, TextTopic, pb};
 use std::{
     sync::Arc,
@@ -98,8 +99,7 @@ impl Hosted {
             gateway,
             gate: Gate::new(shared.max_wait, site, network),
             readings: shared.takes_readings.then(|| Readings::new(site, network)),
-            identify: has_port
-                .then(|| Filter::Foreign(TextTopic::Identify.topic(&site.id, id.as_str()))),
+            identify: has_port.then(|| filter_on(TextTopic::Identify, &site.id, id)),
             shared: shared.clone(),
         };
         hosted.pass_calibration_down();

@@ -2,8 +2,11 @@
 //!
 //! Nothing here touches the disk. A service hands the bytes to its outbox, and `rti_bus` writes them.
 
+mod deprecated;
+mod envelope;
 pub mod internal;
 pub mod snapshot;
 mod state_file;
 
-pub use state_file::{StateFile, checksum};
+pub use envelope::checksum;
+pub use state_file::StateFile;

@@ -2,17 +2,13 @@
 
 use crate::checksum;
 use prost::Message as _;
-use rti_settings::Settings;
 use rti_site::Name;
-use rti_wire::{Message, Outbox, Output, Packet, Rejected, TextTopic, pb};
+use rti_wire::{Packet, Rejected, TextTopic, pb};
 use serde::{Serialize, de::DeserializeOwned};
 use std::{collections::BTreeMap, time::Duration};
 
 /// The most bytes in a snapshot. They must all fit into a client's queue.
 pub const MAX_BYTES: usize = 12 << 20;
-const PART_BYTES: usize = 512 << 10;
-/// One region or floor gives a snapshot at most this often.
-const MIN_INTERVAL: Duration = Duration::from_secs(1);
 
 /// The name of a region's snapshot in topics.
 pub fn of_region(id: &Name) -> Name {
@@ -24,7 +20,7 @@ pub fn of_floor(id: &Name) -> Name {
     Name::lossy(&format!("floor-{id}"))
 }
 
-fn encode(value: &impl Serialize) -> Result<Vec<u8>, Rejected> {
+pub(crate) fn encode(value: &impl Serialize) -> Result<Vec<u8>, Rejected> {
     rmp_serde::to_vec_named(value).map_err(|error| Rejected(error.to_string()))
 }
 
@@ -36,8 +32,9 @@ pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Rejected> {
 /// Answers one service's requests for snapshots.
 #[derive(Debug)]
 pub struct Sender {
-    site: Name,
-    sent: BTreeMap<Name, Duration>,
+    pub(crate) site: Name,
+    /// When each recent snapshot was sent.
+    pub(crate) sent: BTreeMap<Name, Duration>,
 }
 
 impl Sender {
@@ -51,55 +48,6 @@ impl Sender {
         let name = TextTopic::Capture.name_in(&self.site, &packet.topic)?;
         let retained = || Rejected("a request for a snapshot must not be retained".into());
         Some((!packet.retain).then_some(name).ok_or_else(retained))
-    }
-
-    /// Publishes the sweeps and the state that `take` gives, unless it has just done so. The state goes
-    /// as MessagePack.
-    pub fn send<S: Serialize>(
-        &mut self,
-        now: Duration,
-        name: Name,
-        settings: &Settings,
-        take: impl FnOnce() -> (Vec<pb::SweepId>, S),
-        out: &mut Outbox,
-    ) -> Result<(), Rejected> {
-        let take = || {
-            let (sweeps, state) = take();
-            Ok(pb::Snapshot { sweeps, state: encode(&state)?, ..Default::default() })
-        };
-        self.publish(now, name, settings, take, out)
-    }
-
-    pub(crate) fn publish(
-        &mut self,
-        now: Duration,
-        name: Name,
-        settings: &Settings,
-        take: impl FnOnce() -> Result<pb::Snapshot, Rejected>,
-        out: &mut Outbox,
-    ) -> Result<(), Rejected> {
-        self.sent.retain(|_, at| now.saturating_sub(*at) < MIN_INTERVAL);
-        if self.sent.contains_key(&name) {
-            return Err(Rejected(format!("a snapshot of {name} was sent less than a second ago")));
-        }
-        self.sent.insert(name.clone(), now);
-        let whole = pb::Snapshot { settings: encode(settings)?, ..take()? }.encode_to_vec();
-        if whole.len() > MAX_BYTES {
-            return Err(Rejected(format!("the snapshot of {name} would exceed {MAX_BYTES} bytes")));
-        }
-        let (checksum, length) = (checksum(&whole), whole.len() as u32);
-        for (bytes, offset) in whole.chunks(PART_BYTES).zip((0..).step_by(PART_BYTES)) {
-            let payload =
-                pb::SnapshotPart { checksum, length, offset, bytes: bytes.into() }.encode_to_vec();
-            let topic = TextTopic::Snapshot.topic(&self.site, name.as_str());
-            out.push(Output::Publish(Message::Foreign(Packet {
-                topic,
-                payload,
-                retain: false,
-                reliable: true,
-            })));
-        }
-        Ok(())
     }
 }
 
@@ -127,8 +75,11 @@ impl Assembly {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use rti_settings::Settings;
+    use rti_wire::{Message, Outbox, Output};
 
     #[test]
+    #[allow(deprecated)]
     fn a_large_snapshot_comes_whole_among_the_parts_of_a_replica() {
         let name = Name::lossy("a");
         let [first, second] = [1.0, 2.0].map(|value: f32| {

@@ -1,30 +1,10 @@
-//! The envelope of every file in the state folder.
-//!
-//! A file is `RTIC`, the format as a little-endian `u32`, a protobuf message, and the CRC-32
-//! of all that.
+//! A file in the state folder.
 
+use crate::envelope::{Envelope, Unreadable, checksum};
 use rti_site::Name;
 use rti_wire::{Outbox, Output, Saved};
 
-const MAGIC: [u8; 4] = *b"RTIC";
-const FORMAT: u32 = 1;
-
-/// The CRC-32 of some bytes.
-pub fn checksum(bytes: &[u8]) -> u32 {
-    static CRC: crc::Crc<u32, crc::Table<16>> =
-        crc::Crc::<u32, crc::Table<16>>::new(&crc::CRC_32_ISO_HDLC);
-    CRC.checksum(bytes)
-}
-
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-enum Unreadable {
-    #[error("is not a state file of rti")]
-    Foreign,
-    #[error("has format {0}, but this version of rti reads format {FORMAT}")]
-    Format(u32),
-    #[error("is damaged")]
-    Damaged,
-}
+const ENVELOPE: Envelope = Envelope { magic: *b"RTIC", format: 1 };
 
 /// One file in the state folder. Content that cannot be read is copied before it is replaced.
 #[derive(Debug)]
@@ -68,7 +48,7 @@ impl StateFile {
         if let Some(rescue) = self.rescue.take() {
             out.push(rescue);
         }
-        out.push(Output::Save { name: self.name.clone(), bytes: seal(content) });
+        out.push(Output::Save { name: self.name.clone(), bytes: ENVELOPE.seal(content) });
     }
 
     /// Why the file could not be read, in words.
@@ -77,25 +57,8 @@ impl StateFile {
     }
 }
 
-fn seal(content: &impl prost::Message) -> Vec<u8> {
-    let mut bytes = [&MAGIC[..], &FORMAT.to_le_bytes(), &content.encode_to_vec()].concat();
-    bytes.extend(checksum(&bytes).to_le_bytes());
-    bytes
-}
-
 fn unseal<M: prost::Message + Default>(bytes: &[u8]) -> Result<M, Unreadable> {
-    let rest = bytes.strip_prefix(&MAGIC).ok_or(Unreadable::Foreign)?;
-    let (format, rest) = rest.split_first_chunk().ok_or(Unreadable::Damaged)?;
-    // A later format may keep its checksum elsewhere, so the format is looked at first.
-    match u32::from_le_bytes(*format) {
-        FORMAT => {}
-        other => return Err(Unreadable::Format(other)),
-    }
-    let (content, sum) = rest.split_last_chunk().ok_or(Unreadable::Damaged)?;
-    if u32::from_le_bytes(*sum) != checksum(&bytes[..bytes.len() - sum.len()]) {
-        return Err(Unreadable::Damaged);
-    }
-    M::decode(content).map_err(|_| Unreadable::Damaged)
+    M::decode(ENVELOPE.open(bytes)?).map_err(|_| Unreadable::Damaged)
 }
 
 #[cfg(test)]
@@ -109,7 +72,7 @@ mod tests {
 
     #[test]
     fn every_cut_and_every_flipped_bit_is_noticed() {
-        let bytes = seal(&content());
+        let bytes = ENVELOPE.seal(&content());
         assert_eq!(unseal(&bytes), Ok(content()));
         for at in 0..bytes.len() {
             assert!(unseal::<Calibration>(&bytes[..at]).is_err());
@@ -123,7 +86,7 @@ mod tests {
 
     #[test]
     fn a_newer_file_is_reported_and_copied_before_it_is_replaced() {
-        let mut newer = seal(&content());
+        let mut newer = ENVELOPE.seal(&content());
         newer[4] = 2;
         let saved = Saved::from([(Name::lossy("hall"), newer.clone())]);
         let (mut file, read) = StateFile::open::<Calibration>("hall", &saved);

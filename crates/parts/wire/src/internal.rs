@@ -1,26 +1,44 @@
 //! What only rti's own crates call. It carries no promise, and may change in any release.
 
-use crate::{Message, Outbox, Output, Packet, Rejected, TextTopic, pb};
+use crate::{Filter, Message, Outbox, Output, Packet, Rejected, TextTopic, pb};
 pub use crate::{clue::ClueSentences, rhythms::*};
 use prost::Message as _;
-use rti_model::Point;
+use rti_model::{Point, bits};
 use rti_site::{Name, Rectangle};
 
 /// The most tracks in one [`pb::Predictions`]. An occupancy has as many peaks at most.
 pub const MAX_PREDICTIONS: usize = 64;
-/// A predicted track may lie this many metres outside its region's window, as a peak may.
-const WINDOW_SLACK_M: f64 = 4.0;
+/// A peak or a predicted track may lie this far outside its region's window, whose edge is rounded to whole pixels.
+pub const WINDOW_SLACK_M: f64 = 4.0;
 /// Nothing in a snapshot is as large. In seconds, it is thirty years.
 const MAX_AMOUNT: f64 = 1e9;
 
-/// The message that carries a region's predictions. It has QoS 0, as the next one replaces it.
-pub fn encode_predictions(site: &Name, region: &Name, predictions: &pb::Predictions) -> Message {
+/// The message that carries `payload` on a topic about `name`, retained and with the QoS that the topic needs.
+pub fn message_on(topic: TextTopic, site: &Name, name: &Name, payload: Vec<u8>) -> Message {
+    use TextTopic::*;
     Message::Foreign(Packet {
-        topic: TextTopic::Predictions.topic(site, region.as_str()),
-        payload: predictions.encode_to_vec(),
-        retain: false,
-        reliable: false,
+        topic: topic.topic(site, name.as_str()),
+        payload,
+        retain: matches!(topic, Lesson | Totals | Alerts | Site),
+        // These have QoS 0, as the next message replaces a lost one.
+        reliable: !matches!(topic, Predictions | Rhythms | Delivery),
     })
+}
+
+/// The subscription to a topic about one `name`.
+pub fn filter_on(topic: TextTopic, site: &Name, name: &Name) -> Filter {
+    Filter::Foreign(topic.topic(site, name.as_str()))
+}
+
+/// Whether the packet of a bit arrived. A sweep that lost no packet has an empty bitmap.
+#[inline]
+pub fn is_heard(sweep: &pb::Sweep, bit: usize) -> bool {
+    sweep.heard.is_empty() || bits::get(&sweep.heard, bit)
+}
+
+/// The message that carries a region's predictions.
+pub fn encode_predictions(site: &Name, region: &Name, predictions: &pb::Predictions) -> Message {
+    message_on(TextTopic::Predictions, site, region, predictions.encode_to_vec())
 }
 
 /// The sweep that the predictions in `packet` follow, and their tracks, which are not yet checked.
@@ -80,13 +98,9 @@ pub fn publish_state<M: prost::Message + serde::Serialize>(
         (kind.topic(site, name.as_str()), state.map(M::encode_to_vec)),
         (kind.json_topic(site, name.as_str()), json),
     ] {
-        let payload = payload.unwrap_or_default();
-        out.push(Output::Publish(Message::Foreign(Packet {
-            topic,
-            payload,
-            retain: true,
-            reliable: true,
-        })));
+        let packet =
+            Packet { topic, payload: payload.unwrap_or_default(), retain: true, reliable: true };
+        out.push(Output::Publish(Message::Foreign(packet)));
     }
 }
 

@@ -1,6 +1,6 @@
 //! A gateway's rhythms, to and from their packet, and the limits that sender and receivers share.
 
-use crate::{Message, Packet, Rejected, TextTopic, pb};
+use crate::{Message, Packet, Rejected, TextTopic, internal::message_on, pb};
 use prost::Message as _;
 use rti_model::internal::BREATHS_PER_MIN;
 use rti_site::Name;
@@ -20,14 +20,9 @@ const MAX_BYTES: usize = 4096;
 pub const BREATHES: &str =
     "The links around this place rise and fall as they do when somebody breathes.";
 
-/// The message that carries a gateway's rhythms. It has QoS 0, as the next one replaces it.
+/// The message that carries a gateway's rhythms.
 pub fn encode_rhythms(site: &Name, gateway: &Name, rhythms: &pb::Rhythms) -> Message {
-    Message::Foreign(Packet {
-        topic: TextTopic::Rhythms.topic(site, gateway.as_str()),
-        payload: rhythms.encode_to_vec(),
-        retain: false,
-        reliable: false,
-    })
+    message_on(TextTopic::Rhythms, site, gateway, rhythms.encode_to_vec())
 }
 
 /// The rhythms in `packet`, if they are within the limits.

@@ -12,6 +12,7 @@ use crate::{
 use rti_settings::Settings;
 use rti_site::{Name, Site};
 use rti_storage::StateFile;
+use rti_wire::internal::message_on;
 use rti_wire::{
     Filter, Health, Machine, Message, Outbox, Output, Packet, Rejected, STATUS_EVERY, Saved,
     TextTopic,
@@ -231,10 +232,13 @@ impl Alerts {
     fn publish_deliveries(&mut self, now: Duration, out: &mut Outbox) {
         self.deliveries_due = now + STATUS_EVERY;
         for queue in &self.queues {
-            let topic = TextTopic::Delivery.topic(&self.site.id, queue.id.as_str());
             let payload = prost::Message::encode_to_vec(&queue.delivery());
-            let packet = Packet { topic, payload, retain: false, reliable: false };
-            out.push(Output::Publish(Message::Foreign(packet)));
+            out.push(Output::Publish(message_on(
+                TextTopic::Delivery,
+                &self.site.id,
+                &queue.id,
+                payload,
+            )));
         }
     }
 

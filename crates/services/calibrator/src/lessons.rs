@@ -62,12 +62,8 @@ impl Lessons {
 
     fn publish(&self, gateway: &Name, out: &mut Outbox) {
         if let Some((_, Some(Record { file }))) = self.kept.get(gateway) {
-            out.push(Output::Publish(lesson::message(
-                TextTopic::Lesson,
-                &self.site.id,
-                gateway,
-                file.clone(),
-            )));
+            let message = lesson::message(TextTopic::Lesson, &self.site.id, gateway, file.clone());
+            out.push(Output::Publish(message));
         }
     }
 }

@@ -6,10 +6,11 @@ use rti_settings::Settings;
 use rti_site::{Name, Shard, Site, TooLarge};
 use rti_storage::{internal, snapshot};
 use rti_tracking::internal::Parameters;
+use rti_wire::internal::filter_on;
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
     evidence::{decode_area, decode_peak},
-    internal::{UNDO, WITHOUT_DATA, WallClock, decode_rhythms},
+    internal::{UNDO, WINDOW_SLACK_M, WITHOUT_DATA, WallClock, decode_rhythms},
     pb,
 };
 use rti_zones::internal::{Sums, set_wall_clock};
@@ -17,8 +18,6 @@ use std::{collections::BTreeMap, time::Duration};
 
 const ROLE: &str = "tracker";
 const MAX_PEAKS: usize = 64;
-/// A peak may lie this far outside its region's window, whose edge is rounded to whole pixels.
-const WINDOW_SLACK_M: f64 = 4.0;
 /// The most regions that a status names as being without data.
 const MAX_NAMED_REGIONS: usize = 10;
 
@@ -153,14 +152,8 @@ impl Tracker {
         let is_asked =
             |floor: &&mut Floor| floor.role.is_active() && snapshot::of_floor(&floor.id) == name;
         let Some(floor) = self.floors.iter_mut().find(is_asked) else { return Ok(()) };
-        internal::send_snapshot(
-            &mut self.snapshots,
-            now,
-            name,
-            &self.settings,
-            || floor.snapshot(now),
-            out,
-        )
+        let take = || Ok(floor.snapshot(now));
+        internal::send_snapshot(&mut self.snapshots, now, name, &self.settings, take, out)
     }
 
     /// Takes a gateway's rhythms, a sensor's message, or a request for a snapshot or to clear a zone.
@@ -251,8 +244,7 @@ impl Machine for Tracker {
             self.floors.iter().map(|floor| Filter::One(Kind::Positions, floor.id.clone()));
         let regions = self.regions.keys().map(|id| Filter::One(Kind::Occupancy, id.clone()));
         let gateways = self.floors.iter().flat_map(Floor::gateways);
-        let rhythms =
-            gateways.map(|id| Filter::Foreign(TextTopic::Rhythms.topic(&self.site, id.as_str())));
+        let rhythms = gateways.map(|id| filter_on(TextTopic::Rhythms, &self.site, id));
         let sensors = self.floors.iter().flat_map(|floor| floor.sensors.topics());
         [Kind::Status, Kind::Zone]
             .map(Filter::All)

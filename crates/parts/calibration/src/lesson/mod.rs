@@ -5,7 +5,8 @@ mod file;
 mod walk;
 
 pub use adapt::{Adapted, MOVED_M, adapt};
-pub use file::{MAX_BYTES, MAX_STEPS, decode, encode, message, revision};
+pub use file::{MAX_BYTES, MAX_STEPS, decode, encode, revision};
+pub use rti_wire::internal::message_on as message;
 pub use walk::{MIN_STEPS, check, lesson_of, place_of, step_of};
 
 /// Why there is no lesson.
@@ -16,7 +17,7 @@ pub enum LessonError {
     #[error("this is not a lesson of rti")]
     Foreign,
     /// A later version of rti wrote it.
-    #[error("the lesson has format {0}, but this version of rti reads format {format}", format = file::FORMAT)]
+    #[error("the lesson has format {0}, but this version of rti reads format {format}", format = file::ENVELOPE.format)]
     Format(u32),
     /// It is damaged.
     #[error("the lesson is damaged")]

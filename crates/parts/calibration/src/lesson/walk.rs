@@ -1,9 +1,9 @@
 //! From the sweeps of a walk to a lesson.
 
 use super::{LessonError, MAX_BYTES, MAX_STEPS};
-use rti_model::{Address, Point, bits};
+use rti_model::{Address, Point, bits, internal::bitmap};
 use rti_site::{Network, Node, Site};
-use rti_wire::pb;
+use rti_wire::{internal::is_heard, pb};
 use std::collections::HashMap;
 
 /// The fewest. That is a few metres of a walk.
@@ -29,12 +29,8 @@ pub fn step_of(
     sweep: &pb::Sweep,
     calibration: &pb::Calibration,
 ) -> pb::LessonStep {
-    let mut usable = vec![0; bits::byte_len(network.bit_count())];
-    let is_heard = |&bit: &usize| sweep.heard.is_empty() || bits::get(&sweep.heard, bit);
-    let is_admitted =
-        |&bit: &usize| calibration.blacklist.get(bit).is_none_or(|&reason| reason == 0);
-    let counted = (0..network.bit_count()).filter(is_heard).filter(is_admitted);
-    counted.for_each(|bit| bits::set(&mut usable, bit));
+    let is_admitted = |bit: usize| calibration.blacklist.get(bit).is_none_or(|&reason| reason == 0);
+    let usable = bitmap(network.bit_count(), |bit| is_heard(sweep, bit) && is_admitted(bit));
     let [detecting, changed] = [&sweep.detecting, &sweep.changed].map(|bitmap| {
         let padded = bitmap.iter().chain(std::iter::repeat(&0));
         usable.iter().zip(padded).map(|(usable, set)| usable & set).collect()

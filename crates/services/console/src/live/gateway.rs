@@ -1,8 +1,9 @@
 //! What is known of one gateway: its last sweeps, its calibration, and a request for a new one.
 
-use super::recent::{Recent, is_heard};
+use super::recent::Recent;
 use rti_model::bits;
 use rti_site::{Link, Name, Network};
+use rti_wire::internal::is_heard;
 use rti_wire::{Body, Filter, Kind, Rejected, pb};
 use serde::Serialize;
 use std::{

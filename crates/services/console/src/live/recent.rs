@@ -2,7 +2,7 @@
 
 use super::STALE_AFTER;
 use rti_model::{Count, NOT_HEARD, bits};
-use rti_wire::pb;
+use rti_wire::{internal::is_heard, pb};
 use std::{
     collections::VecDeque,
     time::{Duration, Instant},
@@ -68,11 +68,6 @@ impl Recent {
     pub fn levels_dbm(&self, chosen: &[usize]) -> Vec<Option<f32>> {
         self.levels.iter().map(|(_, levels)| mean_dbm(levels, chosen)).collect()
     }
-}
-
-/// Whether the packet of a bit arrived. A sweep that lost no packet has an empty bitmap.
-pub(super) fn is_heard(sweep: &pb::Sweep, bit: usize) -> bool {
-    sweep.heard.is_empty() || bits::get(&sweep.heard, bit)
 }
 
 /// The mean of some signed bytes, to a tenth. It leaves out 127, which stands for none.

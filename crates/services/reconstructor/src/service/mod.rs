@@ -8,6 +8,7 @@ use lessons::Lessons;
 use rti_settings::Method;
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
 use rti_storage::{internal, snapshot};
+use rti_wire::internal::filter_on;
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic, pb,
 };
@@ -129,7 +130,7 @@ impl Reconstructor {
         else {
             return Ok(());
         };
-        let take = || region.snapshot(&self.feeds);
+        let take = || Ok(region.snapshot(&self.feeds));
         internal::send_snapshot(&mut self.snapshots, now, name, &self.basis.settings, take, out)
     }
 
@@ -150,14 +151,16 @@ impl Machine for Reconstructor {
         let of_gateways =
             |kind| self.feeds.iter().map(move |feed| Filter::One(kind, feed.gateway.clone()));
         let watches = self.regions.iter().map(|region| Filter::One(Kind::Watch, region.id.clone()));
-        let predictions =
-            self.regions.iter().filter(|region| region.uses_predictions).map(|region| {
-                Filter::Foreign(TextTopic::Predictions.topic(&self.site, region.id.as_str()))
-            });
-        let lessons =
-            self.feeds.iter().filter(|_| self.basis.settings.method == Method::Likelihood).map(
-                |feed| Filter::Foreign(TextTopic::Lesson.topic(&self.site, feed.gateway.as_str())),
-            );
+        let predictions = self
+            .regions
+            .iter()
+            .filter(|region| region.uses_predictions)
+            .map(|region| filter_on(TextTopic::Predictions, &self.site, &region.id));
+        let lessons = self
+            .feeds
+            .iter()
+            .filter(|_| self.basis.settings.method == Method::Likelihood)
+            .map(|feed| filter_on(TextTopic::Lesson, &self.site, &feed.gateway));
         lessons
             .chain(
                 [Kind::Calibration, Kind::Summary, Kind::Detections]
