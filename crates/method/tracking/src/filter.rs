@@ -57,7 +57,7 @@ impl Filter {
     /// Takes one sweep's peaks, on a floor with `walls`. The sweep covers the places that are `observed`.
     /// A track elsewhere may take a peak, and is otherwise left as it is.
     /// `scene_at` gives the scene of the region around a place, with this sweep in it.
-    pub fn observe_among(
+    pub fn observe(
         &mut self,
         walls: &[Segment],
         time_s: f64,

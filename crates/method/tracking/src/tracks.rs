@@ -45,7 +45,7 @@ impl Tracks {
         observed: impl Fn(Point) -> bool,
         scene_at: impl Fn(Point) -> Scene,
     ) {
-        self.0.observe_among(&[], time_s, peaks, observed, scene_at);
+        self.0.observe(&[], time_s, peaks, observed, scene_at);
     }
 
     /// What to keep over a restart.

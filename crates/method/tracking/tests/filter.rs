@@ -38,7 +38,7 @@ impl Room {
         area.changes = Count { set: peak.map_or(0.0, |it| 2.0 * it.changes.set), of: 200.0 };
         add_after_outage(&mut self.scene, self.time_s, Some(area), unheard_s);
         let scene_at = |place: Point| with_entrance(self.scene, place.distance(DOOR));
-        self.filter.observe_among(&[], self.time_s, peak.as_slice(), |_| true, scene_at);
+        self.filter.observe(&[], self.time_s, peak.as_slice(), |_| true, scene_at);
     }
 
     fn walk(&mut self, from: Point, to: Point) {
@@ -90,7 +90,7 @@ fn a_shadow_from_nowhere_is_a_person_only_after_an_outage() {
 fn a_new_track_outlives_the_sweeps_of_another_network() {
     let mut room = Room::new();
     for step in 0..6 {
-        room.filter.observe_among(&[], room.time_s + PERIOD_S, &[], |_| false, |_| Scene::new(1));
+        room.filter.observe(&[], room.time_s + PERIOD_S, &[], |_| false, |_| Scene::new(1));
         room.sweep(Some(peak(Point::new(0.3 * f64::from(step), 0.0), 6.0, 12.0)), 0.0);
     }
     assert!(room.people() > 0.9, "{}", room.people());
@@ -144,7 +144,7 @@ fn the_echoes_of_somebody_who_stays_make_no_second_person_of_a_doubtful_track_be
     let (before, scene) = (room.people(), with_entrance(room.scene, 5.0));
     for step in 1..2400 {
         let time_s = room.time_s + PERIOD_S * f64::from(step);
-        room.filter.observe_among(&[], time_s, &[peak(BED, 40.0, 0.0), echo], |_| true, |_| scene);
+        room.filter.observe(&[], time_s, &[peak(BED, 40.0, 0.0), echo], |_| true, |_| scene);
     }
     assert!((0.99..before).contains(&room.people()), "{}", room.people());
 }

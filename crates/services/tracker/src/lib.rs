@@ -23,9 +23,11 @@ pub use service::Tracker;
 pub mod internal {
     pub use rti_tracking::internal::Parameters;
 
-    /// Gives a tracker's filters other parameters.
+    /// Gives a tracker's filters other parameters. A floor that is added later has the defaults.
     pub fn set_parameters(tracker: &mut crate::Tracker, parameters: &Parameters) {
-        tracker.set_parameters(parameters);
+        for followed in tracker.floors.iter_mut().filter_map(|floor| floor.people.followed()) {
+            followed.filter.parameters = parameters.clone();
+        }
     }
 
     /// Lets a tracker's zones say when somebody last moved.

@@ -22,7 +22,6 @@ struct Sensor {
     topic: String,
     watched: Watched,
     area: Polygon,
-
     silent_after_s: f64,
     /// The times in it are ages at time zero, so they are mostly negative.
     last: Option<pb::SensorState>,
@@ -43,20 +42,16 @@ impl Sensors {
             let entrance = entrances.iter().enumerate().find(|it| is(&it.1.id, &sensor.entrance));
             let entrance = entrance.map(|(index, it)| (Watched::Entrance(index), &it.polygon));
             let zone = site.zones.iter().find(|it| it.floor == *floor && is(&it.id, &sensor.zone));
-            self.0.extend(entrance.or(zone.map(|it| (Watched::Zone, &it.polygon))).map(
-                |(watched, area)| {
-                    Sensor {
-                        area: area.clone(),
-                        topic: sensor.topic.clone(),
-                        watched,
-                        silent_after_s: sensor.silent_after_s.unwrap_or(TUNABLES.sensor_silent_s),
-                        last: old
-                            .iter_mut()
-                            .find(|it| it.topic == sensor.topic)
-                            .and_then(|it| it.last.take()),
-                    }
-                },
-            ));
+            let zone = zone.map(|it| (Watched::Zone, &it.polygon));
+            let Some((watched, area)) = entrance.or(zone) else { continue };
+            let earlier = old.iter_mut().find(|it| it.topic == sensor.topic);
+            self.0.push(Sensor {
+                area: area.clone(),
+                topic: sensor.topic.clone(),
+                watched,
+                silent_after_s: sensor.silent_after_s.unwrap_or(TUNABLES.sensor_silent_s),
+                last: earlier.and_then(|it| it.last.take()),
+            });
         }
     }
 
@@ -112,11 +107,9 @@ impl Sensors {
                 Some(changed_s) if changed_s < TUNABLES.sensor_stuck_s => Door::Shut,
                 _ => continue,
             };
-            doors
-                .get_mut(*index)
-                .into_iter()
-                .filter(|it| **it != Door::Used)
-                .for_each(|it| *it = door);
+            if let Some(known) = doors.get_mut(*index).filter(|it| **it != Door::Used) {
+                *known = door;
+            }
         }
     }
 

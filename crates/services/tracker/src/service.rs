@@ -5,7 +5,6 @@ use rti_model::internal::commas_up_to;
 use rti_settings::Settings;
 use rti_site::{Name, Shard, Site, TooLarge};
 use rti_storage::{internal, snapshot};
-use rti_tracking::internal::Parameters;
 use rti_wire::internal::filter_on;
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
@@ -32,7 +31,7 @@ pub struct Tracker {
     settings: Settings,
     snapshots: snapshot::Sender,
     has_files: bool,
-    floors: Vec<Floor>,
+    pub(crate) floors: Vec<Floor>,
     /// Per region, the index of its floor and its index there.
     regions: BTreeMap<Name, (usize, usize)>,
     /// The totals that span floors. Only the shard of the site's first floor has them.
@@ -57,11 +56,6 @@ impl Tracker {
         };
         tracker.set_floors(site, &BTreeMap::new(), &mut Outbox::default())?;
         Ok(tracker)
-    }
-
-    /// Gives its filters other `parameters`, until the site is edited.
-    pub(crate) fn set_parameters(&mut self, parameters: &Parameters) {
-        self.floors.iter_mut().for_each(|floor| floor.set_parameters(parameters));
     }
 
     pub(crate) fn set_wall_clock(&mut self, clock: WallClock) {

@@ -27,7 +27,7 @@ pub fn move_lessons(from: &mut Imager, to: &mut Imager) {
 
 /// What `imager` has added to its lessons, and a number that rises whenever its maps take more of that.
 pub fn later_steps(imager: &Imager) -> (&LaterSteps, u64) {
-    (imager.taught.later(), imager.taught.revision)
+    (&imager.taught.later, imager.taught.revision)
 }
 
 /// Gives `imager` what one of the same area and links had added. Returns whether that fits.

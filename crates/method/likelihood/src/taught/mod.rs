@@ -47,7 +47,7 @@ pub(crate) struct Taught {
     /// Per network, with that network's bitmaps.
     lessons: Vec<Vec<Step>>,
     /// With the bitmaps of the whole mesh.
-    later: LaterSteps,
+    pub later: LaterSteps,
     /// Absent while no lesson has a step on the grid.
     pub maps: Option<Maps>,
     /// Rises whenever the later steps that are fitted change.
@@ -84,10 +84,6 @@ impl Taught {
     pub fn replaces(&self, network: usize, revision: u32) -> bool {
         self.lessons.get(network).is_some_and(|steps| !steps.is_empty())
             && self.later.revisions[network] != revision
-    }
-
-    pub fn later(&self) -> &LaterSteps {
-        &self.later
     }
 
     /// Takes what an imager of the same area and links had added. Returns whether it fits.

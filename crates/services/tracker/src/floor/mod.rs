@@ -20,7 +20,6 @@ use crate::{
 use rti_cadence::Timeline;
 use rti_model::Timestamp;
 use rti_site::{Name, RegionPlan, Site};
-use rti_tracking::internal::Parameters;
 use rti_wire::{Body, Outbox, Packet, Rejected, Saved, pb};
 use rti_zones::{Zones, internal::with_total};
 use std::{collections::BTreeMap, mem, time::Duration};
@@ -64,7 +63,7 @@ pub(crate) struct Floor {
     gateways: Vec<Rounds>,
     data: Vec<Data>,
     timeline: Timeline,
-    people: People,
+    pub people: People,
     pub zones: Zones,
     ignored: Ignored,
     /// What can still be undone, by zone.
@@ -113,12 +112,6 @@ impl Floor {
             reported: None,
             started: None,
             save_due: Duration::ZERO,
-        }
-    }
-
-    pub fn set_parameters(&mut self, parameters: &Parameters) {
-        if let Some(followed) = self.people.followed() {
-            followed.filter.parameters = parameters.clone();
         }
     }
 
@@ -188,7 +181,10 @@ impl Floor {
     /// Takes positions that a tracker, perhaps this one, has published.
     pub fn positions(&mut self, now: Duration, positions: &pb::Positions) {
         let stands_by = self.role.heard(now, &positions.tracker);
-        self.people.published(&self.layout, &positions.people, stands_by);
+        // The ids of the paper's method follow from the site alone, so only the default method takes any.
+        if let Some(followed) = self.people.followed() {
+            followed.published(&self.layout, &positions.people, stands_by);
+        }
         if stands_by {
             self.held = None;
             self.zones.defer();

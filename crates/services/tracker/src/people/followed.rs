@@ -56,13 +56,9 @@ impl Followed {
             add_after_outage(&mut self.scenes[answer.region], time_s, answer.area, unheard_s);
         }
 
-        self.filter.observe_among(
-            &layout.walls,
-            time_s,
-            &seams::merge(layout, &round.answers),
-            observed,
-            |point| scene_at(layout, &self.scenes, point),
-        );
+        let peaks = seams::merge(layout, &round.answers);
+        let scene_at = |point| scene_at(layout, &self.scenes, point);
+        self.filter.observe(&layout.walls, time_s, &peaks, observed, scene_at);
     }
 
     /// Takes a gateway's search for rhythms.
@@ -89,8 +85,8 @@ impl Followed {
         floor: &str,
         layout: &Layout,
         known: impl Fn(usize) -> bool,
-        positions: &mut pb::Positions,
-    ) {
+    ) -> pb::Positions {
+        let mut positions = pb::Positions::default();
         // No sweep would ever end a track that was predicted off the floor.
         let is_on_floor = |track: &Track| {
             layout.regions.iter().any(|it| it.reach.contains(track.motion.position))
@@ -136,6 +132,7 @@ impl Followed {
                 .extend((place.is_some() && track.belief.thing() > 0.5).then_some(unreported));
         }
         self.verdicts.end_update(floor);
+        positions
     }
 
     /// The tracks that `region` is to score, the likeliest first.
@@ -172,6 +169,7 @@ impl Followed {
         }
     }
 
+    /// Notes the people that some tracker published. With `adopt`, its own tracks take their ids.
     pub fn published(&mut self, layout: &Layout, people: &[pb::Person], adopt: bool) {
         self.ids.note(people);
         if adopt {

@@ -62,12 +62,12 @@ impl People {
         layout: &Layout,
         known: impl Fn(usize) -> bool,
     ) -> pb::Positions {
-        let mut positions = pb::Positions::default();
         match self {
-            Self::Likelihood(followed) => followed.list(floor, layout, known, &mut positions),
-            Self::Paper(modes) => positions.people = modes.list(layout, known),
+            Self::Likelihood(followed) => followed.list(floor, layout, known),
+            Self::Paper(modes) => {
+                pb::Positions { people: modes.list(layout, known), ..Default::default() }
+            }
         }
-        positions
     }
 
     /// The tracks of the default method. The paper's has no verdicts and no memory.
@@ -75,14 +75,6 @@ impl People {
         match self {
             Self::Likelihood(followed) => Some(followed),
             Self::Paper(_) => None,
-        }
-    }
-
-    /// Notes the people that some tracker published, and may `adopt` their ids. The ids of the
-    /// paper's method follow from the site alone.
-    pub fn published(&mut self, layout: &Layout, people: &[pb::Person], adopt: bool) {
-        if let Self::Likelihood(followed) = self {
-            followed.published(layout, people, adopt);
         }
     }
 }

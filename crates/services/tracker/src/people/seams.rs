@@ -9,13 +9,9 @@ pub(crate) fn merge(layout: &Layout, answers: &[Answer]) -> Vec<PeakEvidence> {
     let mut candidates = Vec::new();
     for answer in answers {
         let polygon = &layout.regions[answer.region].polygon;
-        let candidate = |peak| (answer.region, peak);
-        candidates.extend(
-            answer
-                .peaks
-                .iter()
-                .map(|peak| (polygon.signed_distance(peak.peak.position), candidate(peak))),
-        );
+        for peak in &answer.peaks {
+            candidates.push((polygon.signed_distance(peak.peak.position), answer.region, peak));
+        }
     }
     if answers.len() > 1 {
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -23,7 +19,7 @@ pub(crate) fn merge(layout: &Layout, answers: &[Answer]) -> Vec<PeakEvidence> {
     let mut peaks: Vec<PeakEvidence> = Vec::new();
     // A region that has two peaks means two people, so it joins each person at most once.
     let mut seen_by: Vec<(usize, usize)> = Vec::new();
-    for (outside_m, (region, peak)) in candidates {
+    for (outside_m, region, peak) in candidates {
         let distances =
             peaks.iter().map(|kept| kept.peak.position.distance(peak.peak.position)).enumerate();
         let same = distances
