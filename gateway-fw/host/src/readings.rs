@@ -1,8 +1,7 @@
 //! Signal strengths that any radio publishes as JSON. `docs/reference/gateway.md` has the message.
 
 use crate::{serial::SteadyClock, unknown_nodes::UnknownNodes};
-use rti_model::internal::commas;
-use rti_model::{Address, NOT_HEARD};
+use rti_model::{Address, NOT_HEARD, internal::commas};
 use rti_recording::{
     NodeNames, RssSweep,
     internal::{JitterBuffer, Reading, own_time},

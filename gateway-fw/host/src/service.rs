@@ -11,8 +11,9 @@ use rti_gateway::{Gateway, UnknownGateway};
 use rti_model::Address;
 use rti_settings::Settings;
 use rti_site::{Name, Site};
-use rti_wire::internal::filter_on;
-use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected, TextTopic, pb};
+use rti_wire::{
+    Filter, Health, Machine, Message, Outbox, Rejected, TextTopic, internal::filter_on, pb,
+};
 use std::{
     sync::Arc,
     time::{Duration, Instant},

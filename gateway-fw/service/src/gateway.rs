@@ -9,8 +9,7 @@ use crate::{
 };
 use rti_cadence::SweepClock;
 use rti_calibration::{Shape, window_seconds};
-use rti_model::internal::commas;
-use rti_model::{Timestamp, bits};
+use rti_model::{Timestamp, bits, internal::commas};
 use rti_settings::Method;
 use rti_site::{Name, Site};
 use rti_storage::StateFile;

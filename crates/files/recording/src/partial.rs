@@ -1,8 +1,7 @@
 //! A sweep that is filled from the reports of single receivers.
 
 use crate::{RssSweep, link_count};
-use rti_model::internal::matrix_column;
-use rti_model::{NOT_HEARD, Timestamp};
+use rti_model::{NOT_HEARD, Timestamp, internal::matrix_column};
 
 pub(crate) struct PartialSweep {
     nodes: usize,

@@ -4,8 +4,7 @@
 //! directions of a link are nearly equally strong, and only the true count pairs them up.
 
 use crate::{MAX_CHANNELS, MAX_NODES, link_count};
-use rti_model::NOT_HEARD;
-use rti_model::internal::matrix_column;
+use rti_model::{NOT_HEARD, internal::matrix_column};
 
 const MIN_PAIRS: u32 = 20;
 /// Directions that differ by less than this on average are paired well enough.

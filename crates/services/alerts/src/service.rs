@@ -12,11 +12,10 @@ use crate::{
 use rti_settings::Settings;
 use rti_site::{Name, Site};
 use rti_storage::StateFile;
-use rti_wire::internal::message_on;
 use rti_wire::{
     Filter, Health, Machine, Message, Outbox, Output, Packet, Rejected, STATUS_EVERY, Saved,
     TextTopic,
-    internal::{WEEK_QUERY, WallClock, publish_state},
+    internal::{WEEK_QUERY, WallClock, message_on, publish_state},
     pb,
 };
 use rti_zones::internal::{AlertState, Presence, Rule, ScopeView};

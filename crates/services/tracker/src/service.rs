@@ -5,11 +5,10 @@ use rti_model::internal::commas_up_to;
 use rti_settings::Settings;
 use rti_site::{Name, Shard, Site, TooLarge};
 use rti_storage::{internal, snapshot};
-use rti_wire::internal::filter_on;
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
     evidence::{decode_area, decode_peak},
-    internal::{UNDO, WINDOW_SLACK_M, WITHOUT_DATA, WallClock, decode_rhythms},
+    internal::{UNDO, WINDOW_SLACK_M, WITHOUT_DATA, WallClock, decode_rhythms, filter_on},
     pb,
 };
 use rti_zones::internal::{Sums, set_wall_clock};

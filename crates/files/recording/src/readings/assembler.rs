@@ -1,8 +1,7 @@
 //! Joins single readings into sweeps, whatever their order and their rates.
 
 use crate::{RssSweep, link_count};
-use rti_model::internal::matrix_column;
-use rti_model::{NOT_HEARD, Timestamp};
+use rti_model::{NOT_HEARD, Timestamp, internal::matrix_column};
 
 /// A second reading of a link ends the sweep if the sweep has this share of the expected links. Before
 /// that, the new value replaces the old, so that a few fast links cannot make the sweeps short.

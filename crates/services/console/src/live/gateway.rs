@@ -3,8 +3,7 @@
 use super::recent::Recent;
 use rti_model::bits;
 use rti_site::{Link, Name, Network};
-use rti_wire::internal::is_heard;
-use rti_wire::{Body, Filter, Kind, Rejected, pb};
+use rti_wire::{Body, Filter, Kind, Rejected, internal::is_heard, pb};
 use serde::Serialize;
 use std::{
     collections::{BTreeMap, BTreeSet},

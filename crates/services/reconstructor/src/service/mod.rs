@@ -8,9 +8,9 @@ use lessons::Lessons;
 use rti_settings::Method;
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
 use rti_storage::{internal, snapshot};
-use rti_wire::internal::filter_on;
 use rti_wire::{
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic, pb,
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
+    internal::filter_on, pb,
 };
 use std::{collections::BTreeMap, num::NonZero, thread, time::Duration};
 

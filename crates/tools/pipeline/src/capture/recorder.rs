@@ -3,8 +3,9 @@
 use super::file::{self, BEGIN, END, SITE};
 use rti_site::{Name, Site, SiteFile};
 use rti_storage::snapshot::{self, Assembly};
-use rti_wire::internal::filter_on;
-use rti_wire::{Body, Filter, Kind, Message, Outbox, Output, TextTopic, pb::CaptureEntry};
+use rti_wire::{
+    Body, Filter, Kind, Message, Outbox, Output, TextTopic, internal::filter_on, pb::CaptureEntry,
+};
 use std::{
     collections::{BTreeMap, BTreeSet},
     io::{self, Write},

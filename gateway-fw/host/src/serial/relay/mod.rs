@@ -17,8 +17,7 @@ use rti_gateway_core::{
         serial::{Deframer, Message},
     },
 };
-use rti_model::Address;
-use rti_model::internal::commas;
+use rti_model::{Address, internal::commas};
 use rti_site::Network;
 use rti_wire::pb;
 use std::{
