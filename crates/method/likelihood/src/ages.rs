@@ -1,4 +1,4 @@
-//! For how long each bit has kept detecting.
+//! Measures for how long each bit has kept detecting. The tracker uses that to tell a new body from an old change.
 
 use crate::{
     bitmap,
@@ -19,7 +19,7 @@ pub struct Ages {
     pub detections: Vec<u16>,
     /// The sweeps of this period.
     pub sweeps: u16,
-    /// Its seconds.
+    /// The seconds of this period.
     pub elapsed_s: f32,
 }
 
@@ -62,7 +62,7 @@ impl Ages {
         (self.sweeps, self.elapsed_s) = (0, 0.0);
     }
 
-    /// Whether they can be those of `mesh`.
+    /// Whether restored ages have the sizes that `mesh` needs, and possible counts.
     pub(crate) fn fit(&self, mesh: &Mesh) -> bool {
         [self.ages_s.len(), self.detections.len()] == [mesh.groups.len(); 2]
             && self.old_groups.iter().all(|&group| (group as usize) < mesh.pairs.len() * KINDS)

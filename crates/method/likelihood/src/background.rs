@@ -29,7 +29,7 @@ impl Background {
         background
     }
 
-    /// Takes the rates of some `bits`, from 0 to 255.
+    /// Takes the rates of some `bits`, each as a byte in which 255 means always.
     pub fn set(&mut self, bits: Range<usize>, rates: &[u8]) {
         for (rate, &byte) in self.rates[bits].iter_mut().zip(rates) {
             *rate = (f32::from(byte) / 255.0)
@@ -37,7 +37,7 @@ impl Background {
         }
     }
 
-    /// Sums the rates up by group again.
+    /// Adds up the rates of each group. It must be called after rates or groups have changed.
     pub fn regroup(&mut self, mesh: &Mesh) {
         self.when_all_quiet.fill(Tally::default());
         bitmap::for_each_set(mesh.relevant.iter().copied(), |bit| {

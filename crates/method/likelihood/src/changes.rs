@@ -12,7 +12,7 @@ use crate::{
 };
 use rti_model::Count;
 
-/// One sweep's changes. Each pair counts once per channel.
+/// One sweep's changes. On each channel, the two directions of a pair count as one.
 pub(crate) struct Changes {
     /// Per pair, after [`Changes::count_pairs`].
     pub pairs: Vec<Count>,
@@ -20,11 +20,12 @@ pub(crate) struct Changes {
     /// The counts of a sweep with no loss and no change.
     when_all_quiet: Vec<Count>,
     all: f32,
-    /// Of each link and its reverse, the first bit.
+    /// A bitmap that has one bit for each link and its reverse: the lower of their two bits.
     first_bits: Vec<u64>,
-    /// Those of them on which both directions changed in this sweep.
+    /// The `first_bits` on which both directions changed in this sweep.
     changed: Vec<u32>,
-    /// Per pair, whether it flutters. Its changes are then left out of the counts.
+    /// Per pair, whether it *flutters*: it keeps changing while most others do not, as beside a fan. Its changes
+    /// are then left out of the counts.
     pub flutters: Vec<bool>,
     /// Per pair, the share of its channels that changed lately.
     pub rates: Vec<f32>,
@@ -64,7 +65,7 @@ impl Changes {
         let candidates = mesh.changed.iter().zip(&mesh.jammed).zip(&self.first_bits);
         let candidates = candidates.map(|((changed, jammed), first)| changed & !jammed & first);
         self.changed.resize(candidates.clone().map(u64::count_ones).sum::<u32>() as usize, 0);
-        // Whether the reverse changed too cannot be predicted, so there is no branch on it.
+        // The processor cannot predict whether the reverse changed too, so a branch on that would be slow.
         let mut count = 0;
         bitmap::for_each_set(candidates, |bit| {
             self.changed[count] = bit as u32;
@@ -92,7 +93,8 @@ impl Changes {
             heard += if count.of > 0.0 { 1.0 } else { 0.0 };
             (sum, squares) = (sum + *rate, squares + *rate * *rate);
         }
-        // If n pairs change alike and the rest never, this is n over all pairs.
+        // The breadth is the share of the pairs that change. If n pairs change alike and the rest never, it is n
+        // divided by the number of pairs.
         self.breadth = (sum * sum / (squares * heard)).min(1.0);
         self.change_rate = (squares / sum).min(1.0);
 
@@ -109,7 +111,8 @@ impl Changes {
     }
 }
 
-/// Calls `add` with each way in which the sweep differs from one with no loss and no change.
+/// Calls `add` for each bit that was lost, jammed or changed, with what that adds to the counts of a sweep with no
+/// loss and no change.
 #[inline(always)]
 fn for_each_departure(mesh: &Mesh, changed: &[u32], mut add: impl FnMut(usize, Count)) {
     let unusable = |word: usize| mesh.relevant[word] & (!mesh.heard[word] | mesh.jammed[word]);

@@ -14,13 +14,13 @@ use crate::{
 
 use rti_model::Count;
 
-/// What one sweep says.
+/// How well one sweep's bits fit a body in each ring of each pair.
 pub(crate) struct Evidence {
     /// Per group.
     pub tallies: Vec<Tally>,
     /// Per pair: the log-likelihood of its bits with the nearest body in each ring, up to a constant.
     pub likelihoods: Vec<PerRing>,
-    /// Per detecting bit: the chance that it would, and its pair.
+    /// Per detecting bit: the chance that it detects with a body in each ring, and its pair.
     detections: Vec<PerRing>,
     detecting_pairs: Vec<usize>,
     /// How often a walker in each ring changes a pair, up to a factor.
@@ -104,8 +104,8 @@ impl Evidence {
         }
     }
 
-    /// Adds what the changes say of where a walker is. They say nothing here of whether there is
-    /// one: their total is taken as given.
+    /// Adds what the change bits say about where a walker is. Only their distribution over the pairs counts here,
+    /// and not their total, so they add no evidence that a walker exists.
     #[inline(always)]
     pub fn weigh_changes(&mut self, mesh: &Mesh, changes: &Changes, nearest: Option<&[u8]>) {
         let curve = self.change_curve;
@@ -129,8 +129,9 @@ impl Evidence {
         }
     }
 
-    /// Detections over those expected. Scaling the quiet bits by it keeps a sweep with many detections
-    /// from moving peaks to where links are dense, and one with few from moving them to the edge.
+    /// The number of detections, divided by the number that is expected. Quiet bits are weighted by it. Without
+    /// that, a sweep with many detections would move peaks to where links are dense, and one with few would move
+    /// them to the edge.
     #[inline(always)]
     fn detection_ratio(&self, response: &Response, nearest: &[u8]) -> f32 {
         let (mut seen, mut expected) =

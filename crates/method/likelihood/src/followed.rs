@@ -11,14 +11,14 @@ use rti_model::{Covariance, Peak, internal::Prediction};
 #[derive(Clone)]
 pub(crate) struct FollowedPeak {
     pub estimate: Estimate,
-    /// Its recent evidence.
+    /// A running mean of its evidence.
     pub strength: f32,
     /// The ring that it is in, for each pair.
     pub rings: Vec<u8>,
     pub last_stride: Spot,
-    /// The sweeps in which it showed.
+    /// The number of sweeps in which the image showed it.
     pub shown: u32,
-    /// The seconds and sweeps since it last did.
+    /// The seconds and the sweeps since the image last showed it.
     pub missing: (f32, u32),
     /// The tracker's track that it belongs to.
     pub track: Option<Prediction>,
@@ -32,7 +32,7 @@ pub(crate) struct Seat {
     pub spot: Spot,
     /// The peak's usual evidence there.
     pub usual: f32,
-    /// How many predictions have said so. They come about once a second.
+    /// How many predictions in a row have had the track at rest here. They come about once a second.
     pub predictions: u32,
 }
 
@@ -51,7 +51,7 @@ impl FollowedPeak {
         }
     }
 
-    /// The peak of a track that has none yet.
+    /// A peak for a track of the tracker that matches none of the imager's peaks.
     pub fn of_track(track: Prediction, rings: Vec<u8>) -> Self {
         let estimate = Estimate { spot: track.position.into(), ..Estimate::default() };
         let mut peak = Self { missing: (0.0, 1), ..Self::new(estimate, rings) };
@@ -116,19 +116,20 @@ impl FollowedPeak {
         self.track.is_some_and(|it| it.walking + it.still + it.thing > 0.5)
     }
 
-    /// Whether it accounts for bits before an `other` peak does, which ranks higher.
+    /// Whether its bits are taken out of the image in which an `other` peak is looked for, although that one ranks
+    /// higher.
     pub fn also_explains(&self, other: &Self) -> bool {
         self.has_recurred()
             && (self.is_believed() || !other.is_believed())
             && self.estimate.spot.distance(other.estimate.spot) > TUNABLES.resolution_m
     }
 
-    /// Whether it accounts for bits, so that other peaks do not.
+    /// Whether the bits around it count as caused by it. They are then no evidence for other peaks.
     pub fn explains(&self) -> bool {
         self.resting_track().is_none() || self.strength > 0.0
     }
 
-    /// Whether it is no longer worth the time of an image. That of a track always is.
+    /// Whether it has been missing for so long that it is dropped. The peak of a track is never dropped.
     pub fn is_gone(&self) -> bool {
         if self.track.is_some() {
             return false;
@@ -141,7 +142,7 @@ impl FollowedPeak {
         }
     }
 
-    /// Whether it has moved by a stride since this last said so.
+    /// Whether it has moved by a stride since the last time that this returned `true`.
     pub fn has_moved(&mut self) -> bool {
         let has_moved = self.has_recurred()
             && self.estimate.spot.distance(self.last_stride) > TUNABLES.stride_m;

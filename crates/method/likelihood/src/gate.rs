@@ -1,4 +1,4 @@
-//! Saves the time of an image while an area is quiet. It learns nothing.
+//! Skips images while an area is quiet, which saves processor time.
 
 use crate::tunables::TUNABLES;
 

@@ -36,7 +36,7 @@ pub(crate) struct Grid {
     origin: Spot,
     width: usize,
     height: usize,
-    /// Block by block, each a square of cells, and within a block pair by pair.
+    /// The rings of all cells. They are ordered by block, which is a square of cells, and within a block by pair.
     rings: Vec<Block>,
 }
 
@@ -105,7 +105,7 @@ impl Grid {
         row / SIDE * self.width.div_ceil(SIDE) + column / SIDE
     }
 
-    /// The cell that is nearest to a spot: its block, and its point in that.
+    /// The cell that is nearest to a spot, as the index of its block and its index within that block.
     pub fn cell_at(&self, spot: Spot) -> (usize, usize) {
         let index =
             |offset_m: f32, count: usize| ((offset_m / self.cell_m) as usize).min(count - 1);
@@ -119,13 +119,13 @@ impl Grid {
         self.bounds.nearest(spot).distance(spot) <= reach_m
     }
 
-    /// The rings of a block, for each of so many pairs.
+    /// The rings of a block, for each pair. `pairs` is the number of pairs.
     #[inline(always)]
     pub fn rings_of_block(&self, block: usize, pairs: usize) -> &[Block] {
         &self.rings[block * pairs..][..pairs]
     }
 
-    /// The rings of the block that begins at this cell, for each of so many pairs.
+    /// The rings of the block that begins at this cell, for each pair.
     #[inline(always)]
     pub fn rings_at(&self, column: usize, row: usize, pairs: usize) -> &[Block] {
         self.rings_of_block(self.block(column, row), pairs)
@@ -147,7 +147,7 @@ impl Grid {
         }
     }
 
-    /// Raises a `field` of all cells to the `values` of a window.
+    /// Sets each cell of `field` in the window to its entry in `values`, if that is larger.
     #[inline(always)]
     pub fn raise(&self, field: &mut [f32], window: &Window, values: &[f32]) {
         for (row, values) in window.rows.clone().zip(values.chunks(window.columns.len())) {
@@ -159,7 +159,7 @@ impl Grid {
         }
     }
 
-    /// The part of a field of log-likelihood ratios that lies in `area`, shaded up to its peak.
+    /// The part of a field of log-likelihood ratios that lies in `area`, scaled so that the highest is brightest.
     pub fn heat_map(&self, field: &[f32], area: Bounds) -> HeatMap {
         /// Weaker peaks stay dim, so that noise does not look like a person.
         const MIN_FULL_SCALE: f32 = 20.0;

@@ -1,7 +1,7 @@
 //! Arithmetic in forms that the compiler vectorizes.
 
-/// Goes in a loop whose body works on whole tables. It keeps the compiler from vectorizing across
-/// turns of that loop, which takes gathers and is several times slower than within a table.
+/// Call this in a loop whose body works on whole tables. It stops the compiler from vectorizing across the loop's
+/// iterations. That would need gather instructions, and be several times slower than vectorizing within a table.
 #[inline(always)]
 pub(crate) fn one_table_at_a_time() {
     std::hint::black_box(());

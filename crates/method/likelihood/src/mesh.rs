@@ -28,9 +28,9 @@ pub(crate) struct Pair {
     pub ends: [usize; 2],
     length_m: f32,
     stretch: f32,
-    /// What each of its bits counts for, against an independent one.
+    /// The weight of each of its bits as evidence. A bit that is independent of all others would have 1.
     pub weight: f32,
-    /// What each of its bits counts for where pairs are counted. A pair is one at most.
+    /// The weight of each of its bits when pairs are counted. The bits of one pair add up to at most 1.
     pub bit_share: f32,
 }
 
@@ -148,7 +148,8 @@ impl Mesh {
         mesh
     }
 
-    /// Along a wall, many pairs share one line of sight, and one change there sets them all off.
+    /// Lowers the weight of pairs with other nodes on their line of sight. Along a wall many pairs share one line,
+    /// and a single change there would otherwise count many times.
     fn discount_overlaps(&mut self) {
         for pair in &mut self.pairs {
             let [from, to] = pair.ends.map(|end| self.nodes[end]);

@@ -24,13 +24,14 @@ pub(crate) struct Sweep<'a> {
     pub walkers: &'a [u8],
 }
 
-/// The buffers of the count.
+/// The buffers that are used to count the bits around a peak.
 pub(crate) struct Patterns {
     /// Per node, the detections on its pairs through the peak.
     nodes: Vec<Count>,
-    /// Per pair, the bits that fell of those that moved. Empty unless a summary has just come.
+    /// Per pair, the bits whose level has fallen, out of those whose level has clearly moved. Empty unless a
+    /// summary has just come.
     fallen: Vec<Count>,
-    /// The same of the bits that moved at all, of those that have a level.
+    /// Per pair, the bits whose level has moved at all, out of those that have a level. Empty at the same times.
     moved: Vec<Count>,
 }
 
@@ -107,7 +108,7 @@ impl Patterns {
         }
         evidence.flutter.set = evidence.flutter.set.max(0.0);
         evidence.visibility = Some(visibility.max(0.0));
-        // A peak that no pair passes through rests on the pairs around it.
+        // If no pair passes through the peak, all pairs count.
         let reach = if evidence.shadow.of < 1.0 { u8::MAX } else { through };
         for (&fallen, _) in self.fallen.iter().zip(rings).filter(|(_, ring)| **ring <= reach) {
             evidence.fallen += fallen;
@@ -131,7 +132,7 @@ impl Patterns {
     }
 }
 
-/// The variance that goes with this many working pairs in each ring around a peak.
+/// How uncertain a position is, as a variance, given the number of working pairs in each ring around it.
 fn spacing_variance(pairs_in: PerRing) -> f32 {
     let mut pairs = 0.0;
     let ring = pairs_in.iter().position(|count| {

@@ -6,7 +6,8 @@ use crate::{
     simd::{self, Table},
 };
 
-/// The byte that stands for zero. Evidence for a place is seldom outweighed by that against.
+/// The byte that stands for zero. It is below the middle, as the evidence for a place is usually larger than that
+/// against it.
 const ZERO: f32 = 64.0;
 /// The byte of the strongest evidence.
 const FULL: f32 = 254.0;
@@ -52,8 +53,8 @@ impl Projection {
         self.tables.len()
     }
 
-    /// Builds the tables. `explained` is each pair's innermost ring with another body in it. A
-    /// pair responds to its nearest body, so a further one neither gains nor loses by it.
+    /// Builds the tables. `explained` is each pair's innermost ring with another body in it. A pair responds only
+    /// to its nearest body, so it gives no evidence for or against a body that is further away.
     #[inline(always)]
     pub fn prepare(
         &mut self,

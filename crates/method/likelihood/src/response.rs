@@ -1,7 +1,7 @@
 //! How likely a body in each ring is to make a bit detect.
 //!
-//! Two curves hold for the whole site, one per kind of bit, and each pair departs from them in
-//! its own way. Both are fitted to the imager's own positions, so no ground truth is needed.
+//! The site has one curve for each kind of bit. Each pair has its own curves too, which begin as the site's. All
+//! are fitted to the imager's own positions, so no ground truth is needed.
 
 use crate::{
     math::{larger, ln, one_table_at_a_time, smaller},
@@ -119,7 +119,7 @@ impl Response {
         }
     }
 
-    /// Goes back to the first curves.
+    /// Forgets what was learned, and goes back to the curves that the settings give.
     pub fn forget(&mut self) {
         (self.site_counts, self.site) = (Default::default(), self.first);
         self.groups.fill(Counts::default());

@@ -6,7 +6,7 @@ use crate::math::{larger, smaller};
 pub(crate) const RINGS: usize = 16;
 /// The ring that holds all the rest of the floor.
 pub(crate) const OUTERMOST: u8 = 14;
-/// The entry for an empty floor, which differs from a far body where walls reflect.
+/// The entry for an empty floor. It differs from the outermost ring, as walls carry the echoes of a far body.
 pub(crate) const NOBODY: u8 = 15;
 /// The points along a side of a block, and in all of it.
 pub(crate) const SIDE: usize = 8;
@@ -18,7 +18,7 @@ pub(crate) type Block = [u8; BLOCK / 2];
 /// A number per ring.
 pub(crate) type PerRing = [f32; RINGS];
 
-/// Rings double in excess path every second step, starting from half of this.
+/// The excess path plus this length doubles with every second ring.
 const SCALE_M: f32 = 0.03125;
 /// A float's exponent and first mantissa bit count half octaves.
 const HALF_OCTAVE: u32 = 22;
@@ -38,7 +38,7 @@ pub(crate) fn ring_of(excess_m: f32) -> u8 {
     wide_ring_of(excess_m) as u8
 }
 
-/// The same in as many bits as its argument has, which vectorizes better.
+/// The same as a `u32`. That is as wide as the argument, so it vectorizes better.
 #[inline(always)]
 pub(crate) fn wide_ring_of(excess_m: f32) -> u32 {
     let inside = smaller(larger(excess_m, 0.0), inner_edge(usize::from(OUTERMOST)));

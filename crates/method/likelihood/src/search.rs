@@ -34,7 +34,7 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
-    /// Whether it fits into the patch of pixels.
+    /// Whether it is narrow enough for the square of pixels that [`Search::refine`] images.
     pub fn is_sharp(&self) -> bool {
         self.xx + self.yy < TUNABLES.sharp_m2
     }
@@ -79,7 +79,7 @@ pub(crate) struct Search<'a> {
     pub grid: &'a Grid,
     pub projection: &'a Projection,
     pub taught: Option<(&'a Maps, &'a mut Tables)>,
-    /// Whether the peak of the last image is the lesson's.
+    /// Whether the peak of the last image came from a lesson's maps, and not from the rings.
     pub is_taught: bool,
     pub prior: Prior<'a>,
     pub buffers: &'a mut Buffers,
@@ -201,7 +201,7 @@ impl Prior<'_> {
     }
 }
 
-/// The moments of the highest mode of a log posterior.
+/// The mean, the covariance and the evidence of the highest mode of a log posterior.
 #[inline(always)]
 fn estimate(spots: &[Spot], posterior: &[f32], radius_m: f32) -> Estimate {
     let best = math::largest(posterior);

@@ -59,7 +59,7 @@ fn sum_tables_plain(rings: &[Block], tables: &[Table]) -> [u32; BLOCK] {
     sums
 }
 
-/// So many bytes add up without overflowing 16 bits.
+/// This many bytes can be added up without overflowing 16 bits.
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", not(rti_scalar))))]
 const RUN: usize = 256;
 

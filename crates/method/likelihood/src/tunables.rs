@@ -26,7 +26,7 @@ rti_model::tunables! {
     min_delivery_share: f32 = 0.6,
     /// The time constant with which the usual share of packets rises. *Chosen.*
     delivery_rise_s: f32 = 2.0,
-    /// The one with which it falls. A loss that lasts for minutes becomes the usual. *Chosen.*
+    /// The time constant with which it falls. A loss that lasts for minutes becomes the usual. *Chosen.*
     delivery_fall_s: f32 = 120.0,
     /// A body changes all channels alike. So a channel is also jammed if the share of its bits that change
     /// is higher than on the median channel by this much, which real walkers do not cause. *Measured.*
@@ -59,8 +59,8 @@ rti_model::tunables! {
     max_chance: f32 = 0.95,
 
     // One sweep's evidence.
-    /// Quiet bits are weighed by the ratio of detections to those expected. So many are added to both.
-    /// *Fitted.*
+    /// If a sweep has fewer detections than expected, its quiet bits count for less. This number is added to both
+    /// counts before they are compared. *Fitted.*
     ratio_prior_detections: f32 = 10.0,
     /// The number of detections also says a little of where a body is, so that ratio has this exponent.
     /// *Fitted.*
@@ -70,8 +70,8 @@ rti_model::tunables! {
     change_m: f32 = 2.0,
     /// The share of those changes that remains at any distance. *Measured.*
     min_change_share: f32 = 0.03,
-    /// What a change counts for in placing a walker, against a detection. With more, dense networks lose
-    /// accuracy; with none, four nodes lose a third of theirs. *Fitted.*
+    /// The weight of a change in placing a walker, where a detection has 1. With a larger weight, dense networks
+    /// lose accuracy. With zero, a network of four nodes loses a third of its accuracy. *Fitted.*
     change_weight: f32 = 0.37,
     /// The least false-alarm rate on a jammed channel: that of 3 dB of noise on the narrowest band.
     /// *Physics.*
@@ -88,7 +88,7 @@ rti_model::tunables! {
     /// A pair flutters if it changes in a larger share of the sweeps than this, plus `flutter_ratio` times
     /// the mean share of all pairs. Pairs beside a real person who sits stay below that. *Measured.*
     flutter_rate: f32 = 0.2,
-    /// Those near a real walker change two to four times as often as the rest. *Measured.*
+    /// The pairs near a real walker change two to four times as often as the rest. *Measured.*
     flutter_ratio: f32 = 4.0,
 
     // Lasting detections.
@@ -100,7 +100,8 @@ rti_model::tunables! {
     lasting_share: f32 = 0.4,
     /// With a smaller share than this it has stopped. Between the two its age does not change. *Chosen.*
     stopped_share: f32 = 0.15,
-    /// With this share for a second period, a walker does not explain it. *Chosen.*
+    /// A bit is stuck if it detects in this share of the sweeps in a second period. A walker does not cause that.
+    /// *Chosen.*
     stuck_share: f32 = 0.65,
 
     // When a quiet area is imaged.
@@ -126,7 +127,7 @@ rti_model::tunables! {
     /// Such a peak is first looked for within this many metres of its last place: a few times its width and
     /// a walker's step. *Physics.*
     nearby_m: f32 = 0.9,
-    /// It is taken to be there if it has kept this share of its evidence. *Chosen.*
+    /// The peak counts as found there if it has kept this share of its evidence. *Chosen.*
     kept_share: f32 = 0.5,
     /// A new peak is not looked for this close to another, where it would be part of the same body.
     /// *Physics.*
@@ -180,7 +181,7 @@ rti_model::tunables! {
     /// A real person who stands moves a third of the links around them by this much, and a fresh calibration
     /// leaves under a tenth so far off. *Measured.*
     echo_db: u8 = 2,
-    /// The pairs nearest to a peak on which that is counted: all those of six nodes. *Chosen.*
+    /// Moved levels are counted on this many of the pairs nearest to a peak. Six nodes have as many. *Chosen.*
     echo_pairs: f32 = 15.0,
     /// Real errors grow with the excess path within which this many pairs pass, in subsets of 3 to 28 nodes
     /// of the real networks. *Fitted.*
@@ -206,11 +207,12 @@ rti_model::tunables! {
     faint_rate: f32 = 0.1,
     /// A peak moves freely from this share of the changes that a walker at its place gives. *Fitted.*
     walker_activity: f32 = 0.7,
-    /// As `margin_factor`. Maps rest on few steps, so they leave more of a body unexplained. *Fitted.*
+    /// The `margin_factor` with a lesson. Maps come from few steps, so they leave more of a body unexplained.
+    /// *Fitted.*
     taught_margin_factor: f32 = 2.0,
     /// A walker is learned from if the tracker gives them this probability. *Chosen.*
     sure_walker: f32 = 0.9,
-    /// And if their peak has less variance than this. *Chosen.*
+    /// That walker's peak must also have less variance than this. *Chosen.*
     sure_m2: f32 = 0.2,
     /// The weight of such a step, whose place is only an estimate, against one of the lesson. *Fitted.*
     later_weight: f32 = 0.5,

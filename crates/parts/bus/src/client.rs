@@ -57,8 +57,8 @@ impl Client {
         Self::start(broker, (&site.id, &site.settings.broker), filters, None, Arc::default())
     }
 
-    /// A client whose will is a status also hears that status. It does without statuses if the broker
-    /// refuses them, as NATS does to a gateway that asks for all.
+    /// If the `will` is a status, the client also subscribes to that status. It stays connected if the broker
+    /// refuses the subscription to statuses, as NATS does when a gateway asks for all of them.
     pub(crate) fn start(
         broker: &Broker,
         (site, settings): (&Name, &BrokerSettings),
@@ -99,7 +99,7 @@ impl Client {
             }
             let incoming = &self.publisher.0.incoming;
             let found = match self.liveness.next_end().map(|end| self.started + end) {
-                // What waits in the queue comes first, as it may be a sign of life.
+                // Queued messages are taken before a status expires, as one of them may renew it.
                 Some(end) => timeout_at(end.into(), incoming.pop()).await.ok(),
                 None => Some(incoming.pop().await),
             };
@@ -118,7 +118,8 @@ impl Client {
         self.expired().or_else(|| self.event(self.publisher.0.incoming.try_pop()?))
     }
 
-    /// A busy client finds its queue empty seldom, so this goes by the last arrival.
+    /// The offline status of a service that has fallen silent. It is judged as of the last message's arrival,
+    /// because a newer status may still wait in the queue.
     fn expired(&mut self) -> Option<Event> {
         self.liveness
             .expired(self.arrived.saturating_duration_since(self.started))
@@ -157,7 +158,8 @@ impl Client {
         self.await_connection(limit, limit).await
     }
 
-    /// The same, but a first attempt that is slow gets all the time that it may take.
+    /// Like [`Client::connected`], but `limit` applies only once an attempt has failed. Until then it waits for as
+    /// long as connecting may take.
     pub async fn connected_or_refused(&mut self, limit: Duration) -> Result<(), Error> {
         self.await_connection(limit.max(Duration::from_secs(CONNECT_TIMEOUT_S)), limit).await
     }

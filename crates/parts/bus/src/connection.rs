@@ -27,7 +27,8 @@ use tokio::{
 use tokio_util::sync::CancellationToken;
 
 const FIRST_BACKOFF: Duration = Duration::from_millis(50);
-/// With the probes below, a client is back within 4 s of its broker, and mostly within this time.
+/// The longest wait between two attempts. A client usually connects this soon after its broker is back, and with
+/// [`PROBE_EVERY`] always within 4 s.
 const MAX_BACKOFF: Duration = Duration::from_millis(500);
 /// The time for the name look-up, the TLS handshake and the login together, in seconds.
 pub(crate) const CONNECT_TIMEOUT_S: u64 = 30;
@@ -48,7 +49,8 @@ const MAX_UNACKNOWLEDGED: u16 = 100;
 const BATCH_BYTES: usize = 64 << 10;
 /// The time for one member of a cluster to take a login, before the next is tried.
 const MEMBER_TIMEOUT: Duration = Duration::from_millis(1500);
-/// If none has been quick enough for this long, the path may be slow. Each then gets the whole time, once.
+/// If no member has answered in time for this long, the network may just be slow. Each member then gets one attempt
+/// without that limit.
 const SLOW_PATH_AFTER: Duration = Duration::from_secs(60);
 
 const SILENT: &str = "it does not answer";
@@ -67,7 +69,7 @@ pub(crate) struct Connection {
     pub outgoing: Queue,
     pub counters: Arc<Counters>,
     pub up: AtomicBool,
-    /// The index of the member that last took it.
+    /// The index of the cluster's member to which it last connected.
     pub member: AtomicUsize,
     /// Asks the task to send what is queued, and to disconnect.
     pub closing: CancellationToken,
@@ -214,7 +216,8 @@ impl Connection {
     /// Moves packets both ways, until the client closes or the connection fails.
     async fn exchange(&self, client: &AsyncClient, events: &mut EventLoop) -> Result<(), String> {
         loop {
-            // Calibrations are never dropped here. They wait at the broker.
+            // While the queue of reliable messages is full, nothing is read. So calibrations wait at the broker,
+            // and are not dropped.
             let reads = !self.incoming.is_full() || self.closing.is_cancelled();
             tokio::select! {
                 event = events.poll(), if reads => self.take_events(event.map_err(describe)?, events),
@@ -290,9 +293,9 @@ impl Connection {
     }
 }
 
-/// Ends when the broker's port can be reached again after an outage. The system would go on
-/// waiting ever longer for the attempt that began during it. On a path that is merely slow, the
-/// first probe is also the first to arrive, and this never ends.
+/// Ends when the broker's port can be reached again after an outage, so that the caller starts a new attempt. The
+/// operating system would retry the old attempt at ever longer intervals. If the first probe succeeds, the network
+/// is only slow, and this never ends.
 async fn network_returns(broker: &Broker) {
     let (mut probes, mut is_first) = (JoinSet::new(), true);
     loop {

@@ -30,12 +30,12 @@ use tokio_util::sync::CancellationToken;
 
 /// Room for the console's 64 streams, and for the other requests of their browsers.
 const MAX_CONNECTIONS: usize = 256;
-/// A listener takes at most one in so many of the process's files.
+/// A listener may use the process's limit of open files divided by this.
 const SHARE_OF_FILES: u64 = 8;
-/// For a request's headers, and so for an idle connection.
+/// The time limit for a request's headers. It also closes idle connections.
 const HEADER_TIME: Duration = Duration::from_secs(10);
-/// For a request's body and its answer, or for one event of a stream. A plan of 10 MiB takes as
-/// long at 1.4 Mbit/s.
+/// The time limit for a request's body and its answer, or for one event of a stream. It is enough for a floor plan
+/// of 10 MiB at 1.4 Mbit/s.
 const REQUEST_TIME: Duration = Duration::from_secs(60);
 /// Bounds a request's headers, and what is buffered of a body.
 const BUFFER_BYTES: usize = 64 << 10;

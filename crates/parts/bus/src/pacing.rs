@@ -13,12 +13,12 @@ use tokio::runtime::{Builder, Runtime};
 
 /// A busy thread wakes this often, which is also the most that it delays a message.
 const BATCH_INTERVAL: Duration = Duration::from_millis(7);
-/// A service is busy from this many messages a second: two to a batch.
+/// A service is busy from this many messages a second, which is about two in each batch.
 const BUSY_PER_S: f64 = 300.0;
 /// The time over which messages are counted.
 const COUNT_FOR: Duration = Duration::from_millis(250);
 
-/// When one thread sleeps between batches.
+/// Decides for how long one thread sleeps between two batches.
 pub(crate) struct Pace {
     /// Its machine's [`max_delay`](rti_wire::Machine::max_delay).
     pub max_delay: Duration,

@@ -12,8 +12,8 @@ use tokio::sync::Notify;
 
 /// The most bytes in each of a queue's two FIFOs.
 const FIFO_BYTES: usize = 16 << 20;
-/// Once a queue has had to drop, and until it is empty, packets are too old so many times sooner. A
-/// backlog that stays would only delay every packet, also after the overload has ended.
+/// After a queue has dropped a packet, the age limit is divided by this until the queue is empty. Otherwise a
+/// backlog would stay and delay every packet, even after the overload has ended.
 const OVERLOAD_HASTE: u32 = 8;
 /// What an entry costs beside its topic and payload.
 const ENTRY_BYTES: usize = 128;
@@ -157,7 +157,7 @@ impl Queue {
         self.len() >= (self.max_stream_len / 2).min(256)
     }
 
-    /// Whether the items that are never dropped by themselves have used up their room.
+    /// Whether the reliable items, which `push` never drops, have reached their limit.
     pub fn is_full(&self) -> bool {
         lock(&self.fifos).reliable.bytes > FIFO_BYTES
     }

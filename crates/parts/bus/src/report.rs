@@ -25,7 +25,7 @@ pub(crate) struct Part {
 }
 
 impl Part {
-    /// That of a thread which does not work yet, for this reason.
+    /// The report of a thread that does not work yet, for this reason.
     pub fn out_of_work(reason: &str) -> Self {
         let (health, losses, new_nodes, radios, stamp) = Default::default();
         Self {
@@ -71,13 +71,13 @@ impl Report {
         lock(&self.parts).iter().find_map(Part::outage)
     }
 
-    /// Its problems by which data is lost.
+    /// The problems that make the service lose data.
     pub fn losses(&self) -> Vec<String> {
         let parts = lock(&self.parts);
         Vec::from_iter(BTreeSet::from_iter(parts.iter().flat_map(|part| part.losses.clone())))
     }
 
-    /// A thread that is cut off or stuck serves nothing.
+    /// The health of all threads together. A thread that is disconnected or stuck adds nothing to `serves`.
     pub fn health(&self) -> Health {
         let mut sum = Health::default();
         for part @ Part { health, .. } in lock(&self.parts).iter() {

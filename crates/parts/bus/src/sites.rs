@@ -31,7 +31,7 @@ pub(crate) struct Stamp {
 pub(crate) struct Version {
     pub site: Arc<Site>,
     pub stamp: Stamp,
-    /// Why what the broker has now is not in force.
+    /// Why the broker's current site file was refused, if it was.
     pub refusal: Option<String>,
 }
 
@@ -40,7 +40,8 @@ impl Version {
         Self { site, stamp, refusal: None }
     }
 
-    /// Puts it in force. Nobody is woken if only the file's comments or its number have changed.
+    /// Makes it the current version. Receivers are not woken if only the file's comments or its number have
+    /// changed.
     pub fn replace(self, sender: &watch::Sender<Self>) {
         sender.send_if_modified(|old| {
             let differs = old.site != self.site;
@@ -105,7 +106,7 @@ impl Sites {
     }
 }
 
-/// Goes by content, as modification times are too coarse on some file systems.
+/// A hash of a file's content. Modification times are too coarse on some file systems.
 fn fingerprint(path: &Path) -> Option<u64> {
     // Reading a pipe would block, or take what the loader needs.
     path.is_file().then_some(())?;

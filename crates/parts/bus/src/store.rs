@@ -15,7 +15,7 @@ const EXTENSION: &str = "bin";
 const UNFINISHED_PREFIX: &str = ".unfinished-";
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
-/// Without a folder, files last as long as the process. The folder is made by the first save.
+/// A service's state files. Without a folder, they are kept in memory. The folder is made by the first save.
 pub(crate) struct Store {
     folder: Option<PathBuf>,
     /// The files that are not on the disk yet. The others are not kept in memory.

@@ -148,7 +148,8 @@ impl<M: Machine> Worker<M> {
             self.on_event(event);
         }
         self.execute_outputs();
-        // The connection reads on, so that under overload it is the oldest sweeps that are dropped.
+        // This lets the connection read more. Under overload the queue then drops the oldest sweeps, and not the
+        // broker the newest.
         tokio::task::yield_now().await;
     }
 
@@ -216,7 +217,8 @@ impl<M: Machine> Worker<M> {
     }
 
     fn report(&mut self) {
-        // Connecting takes several exchanges, which should not each wait.
+        // Connecting takes several exchanges with the broker, so the thread does not sleep between batches until it
+        // is connected.
         lock(&self.pace).max_delay =
             if self.outage.is_none() { self.machine.max_delay() } else { Duration::ZERO };
         self.store.flush();
@@ -311,8 +313,8 @@ impl<M: Machine> Worker<M> {
         std::mem::replace(&mut self.client, client).close().await;
     }
 
-    /// A broker discards the will of a client that leaves cleanly, so it is published first: on the main
-    /// connection if its own is not back yet. The result closes that client.
+    /// Publishes the machine's will, as a broker discards the will of a client that leaves cleanly. If the will's
+    /// own connection is down, it uses the main one. The returned future closes the will's connection.
     fn publish_second_will(&mut self) -> impl Future<Output = ()> + use<M> {
         let client = self.second_will.take().map(|(packet, client)| {
             let sender = if client.publisher().is_connected() { &client } else { &self.client };

@@ -23,8 +23,8 @@ pub fn elapsed_s(earlier: Timestamp, later: Timestamp, expected_s: f64) -> Optio
         .then_some(seconds)
 }
 
-/// The clock of services that replay a recording. A pause in that is no outage, just as it is none in a
-/// fast replay through a broker.
+/// The clock of services that replay a recording. It skips a pause in the recording, so that the pause is no
+/// outage. A fast replay through a broker does the same.
 #[derive(Debug, Default)]
 pub struct ReplayClock {
     last: Option<Timestamp>,
@@ -48,7 +48,7 @@ pub struct SweepClock {
 }
 
 impl SweepClock {
-    /// The seconds since the previous sweep; across a step, the last plausible period.
+    /// The seconds since the previous sweep. If the clock has stepped, it returns the last plausible period.
     pub fn advance(&mut self, time: Timestamp) -> f64 {
         let Some(last) = self.last.replace(time) else { return 0.0 };
         if let Some(period_s) = elapsed_s(last, time, 0.0).or((last == time).then_some(0.0)) {

@@ -5,7 +5,7 @@ use rti_model::Timestamp;
 use rti_wire::pb;
 use std::{collections::VecDeque, time::Duration};
 
-/// What stands in for the period until two sweeps have shown it.
+/// The period that is assumed until two sweeps have shown the real one.
 const USUAL_PERIOD_S: f64 = 0.2;
 const LONGEST_PERIOD_S: f64 = 5.0;
 /// A gateway is silent after this many periods without a sweep, but no sooner than below.
@@ -19,10 +19,10 @@ const REMEMBERED_BOOTS: usize = 4;
 /// A longer gap in the sequence is a wrong number, and not counted as loss.
 const LONGEST_GAP: u64 = 1_000_000;
 
-/// What names a sweep and dates it.
+/// A sweep's identity and time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {
-    /// Drawn when the gateway starts.
+    /// A random number that the gateway chooses when it starts.
     pub boot_id: u32,
     /// Counts sweeps since then.
     pub sequence: u64,
@@ -115,7 +115,7 @@ impl Cadence {
         self.clock_period.0.unwrap_or(USUAL_PERIOD_S)
     }
 
-    /// For how long a sweep speaks for the present.
+    /// For how long after a sweep the gateway still counts as live.
     pub fn patience(&self) -> Duration {
         let observed =
             self.clock_period.0.into_iter().chain(self.arrival_period.0).reduce(f64::max);
@@ -158,7 +158,7 @@ impl Cadence {
     }
 }
 
-/// A running mean of intervals, in seconds, that one outage does not carry away.
+/// A running mean of intervals, in seconds. Each interval is limited, so that one outage changes it little.
 #[derive(Clone, Copy, Debug, Default)]
 struct Period(Option<f64>);
 

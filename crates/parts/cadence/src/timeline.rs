@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
-/// A gateway that falls this far behind the others, beyond two of its own steps, is moved up.
+/// If a gateway's time falls this far behind the floor's, plus two of its own periods, it is set to the floor's.
 const MAX_LAG_S: f64 = 1.0;
 
 /// Seconds since a floor's first sweep. Only the steps between the sweeps of one gateway count,
@@ -19,12 +19,12 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// The timeline of so many gateways, which are named by their indices.
+    /// A timeline for this number of gateways. They are named by their indices.
     pub fn new(gateways: usize) -> Self {
         Self { time_s: 0.0, reached: None, gateways: vec![None; gateways] }
     }
 
-    /// Whether it can be that of so many gateways.
+    /// Whether it is a timeline for this number of gateways.
     pub fn fits(&self, gateways: usize) -> bool {
         self.gateways.len() == gateways
     }

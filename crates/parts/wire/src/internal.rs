@@ -10,7 +10,7 @@ use rti_site::{Name, Rectangle};
 pub const MAX_PREDICTIONS: usize = 64;
 /// A peak or a predicted track may lie this far outside its region's window, whose edge is rounded to whole pixels.
 pub const WINDOW_SLACK_M: f64 = 4.0;
-/// Nothing in a snapshot is as large. In seconds, it is thirty years.
+/// Every amount in a snapshot is below this. In seconds, it is thirty years.
 const MAX_AMOUNT: f64 = 1e9;
 
 /// The message that carries `payload` on a topic about `name`, retained and with the QoS that the topic needs.
@@ -123,10 +123,10 @@ pub fn site_file_topic(site: &Name) -> String {
 
 /// The payload on a zone's `clear` topic that takes a clearing back.
 pub const UNDO: &str = "undo";
-/// For how long that can be done. Only then does the calibrator begin to learn what is there.
+/// For how long a clearing can be taken back. Only after that does the calibrator begin to learn what is there.
 pub const UNDO_WITHIN: std::time::Duration = std::time::Duration::from_secs(90);
 
-/// How a tracker's problem begins that names the regions in which nobody can be seen.
+/// The start of the tracker's problem that names the regions in which nobody can be seen.
 pub const WITHOUT_DATA: &str = "regions without data";
-/// How a gateway's problem begins that names groups of nodes between which nobody can be seen.
+/// The start of the gateway's problem that names groups of nodes between which nobody can be seen.
 pub const SPLIT: &str = "the network has split";

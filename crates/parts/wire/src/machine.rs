@@ -64,7 +64,7 @@ pub trait Machine {
     /// What to show in its status and metrics.
     fn health(&self, now: Duration) -> Health;
 
-    /// Those of its problems by which data that it has to keep is lost. They fail `/healthz`.
+    /// The problems that make it lose data that it has to keep. They fail `/healthz`.
     fn losses(&self) -> Vec<String> {
         Vec::new()
     }

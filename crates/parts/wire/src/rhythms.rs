@@ -16,7 +16,7 @@ pub const WAVE_STEPS_PER_DB: f32 = 32.0;
 /// A message with the most of everything, from a network of 255 nodes, fits in this.
 const MAX_BYTES: usize = 4096;
 
-/// Why somebody is still who has no other reason.
+/// The reason that is given for a still person who is known only by their breathing.
 pub const BREATHES: &str =
     "The links around this place rise and fall as they do when somebody breathes.";
 

@@ -5,7 +5,8 @@ use rti_model::Count;
 
 /// The rate that is assumed of a network until it is measured, with its weight in packets.
 const ASSUMED: Count = Count { set: 2.0, of: 100.0 };
-/// A link that has stepped starts again with this, so that one summary does not set its rate.
+/// After a lasting change of its level, a link's count starts again with this. It keeps a single summary from
+/// deciding the rate.
 pub(crate) const AFTER_STEP: Count = Count { set: 0.0, of: 10.0 };
 
 /// Adds detections to a bit's `background`, and forgets the oldest.
@@ -14,7 +15,8 @@ pub(crate) fn add(background: &mut Count, detections: Count) {
     *background = *background * (TUNABLES.background_memory_packets / background.of).min(1.0);
 }
 
-/// The detections behind a byte of `Calibration.background`, as far as they can be told.
+/// A count that has the rate in a byte of `Calibration.background`. The byte does not tell the number of packets,
+/// so that is assumed.
 pub(crate) fn of_rate(byte: u8) -> Count {
     Count { set: f32::from(byte) / 255.0, of: 1.0 } * (TUNABLES.background_memory_packets / 4.0)
 }

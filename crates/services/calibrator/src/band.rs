@@ -8,7 +8,8 @@ use rti_calibration::Histogram;
 use rti_model::reflection::Reflection;
 use rti_settings::{Method, Settings};
 
-/// A `multiple` of a link's noise. The noise that is assumed counts as two packets, beside those that were measured.
+/// A `multiple` of a link's noise. The noise is estimated from the measured packets, plus two with the assumed
+/// noise.
 fn noise_margin_db((assumed_db, multiple): (f64, f64), link: &Channel) -> f64 {
     let packets = f64::from(link.packets);
     let squares = packets * link.spread_db.powi(2) + 2.0 * assumed_db.powi(2);
@@ -26,11 +27,11 @@ pub(crate) fn spread_db(histogram: &Histogram) -> f64 {
 
 /// The noise of a link before any summary has shown it.
 pub(crate) fn first_noise_db(histogram: &Histogram) -> f64 {
-    // Real links have 0.5 to 1 dB, and fewer packets than a summary's level has say little.
+    // Real links have 0.5 to 1 dB of noise. Fewer than five packets are too few to measure it.
     if histogram.total() < 5 { RESOLUTION_DB } else { spread_db(histogram) }
 }
 
-/// The largest move between two packets that is no change, in whole decibels.
+/// The largest difference between two packets that does not count as a change, in whole decibels.
 pub(crate) fn change_db(noise_db: f64) -> u8 {
     (TUNABLES.sigmas * noise_db).max(1.0) as u8
 }

@@ -36,7 +36,8 @@ impl Calibrator {
         calibrator
     }
 
-    /// Keeps the sessions that are as the site needs them, and hands each new one to `started`.
+    /// Gives each of the site's gateways a session. One whose network and regions are unchanged is kept. Each new
+    /// one is handed to `started`.
     fn set_sessions(&mut self, site: &Site, saved: &Saved, mut started: impl FnMut(&mut Session)) {
         let mut regions = vec![Vec::new(); site.networks.len()];
         // A site that is too large to image has no tracker either.

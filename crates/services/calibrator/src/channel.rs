@@ -20,8 +20,8 @@ pub(crate) struct Channel {
     /// The number of packets that the level and the spread rest on.
     pub packets: u32,
     pub fault: Fault,
-    /// The fade level when it was first heard, or last stepped. It does not follow drift, because
-    /// imaging relies on a link's band keeping its kind: open at the top, or closed.
+    /// The fade level when the link was first heard, or after its last step. It does not follow drift, because it
+    /// decides whether rises detect, and imaging relies on that staying the same.
     pub fade_db: MaybeDb,
     /// Whether the paper's classifier rejects the link.
     pub faded: bool,

@@ -25,7 +25,7 @@ const SWEEPS_TO_FIND: u64 = 3;
 #[derive(Debug)]
 pub(crate) struct Intake {
     pub occupants: Occupants,
-    /// The last summary that was handed on.
+    /// The last summary that [`Intake::ready`] returned.
     pub taken: SweepId,
     tracked: SweepId,
     /// The sweeps that the tracker has answered in a row, with data on every region.
@@ -80,7 +80,7 @@ impl Intake {
         }
     }
 
-    /// Hands on the summary if its wait is over.
+    /// Returns the waiting summary once the tracker has answered its last sweep, or has timed out.
     pub fn ready(&mut self, now: Duration) -> Option<pb::Summary> {
         let (summary, since) = self.waiting.as_ref()?;
         if !covers(self.tracked, id(summary)) {

@@ -86,7 +86,7 @@ impl Model {
         }
     }
 
-    /// Takes on the values of a calibration that a replica made from the same window and settings.
+    /// Copies the values of a calibration that a replica made from the same window and settings.
     pub fn adopt(&mut self, calibration: &pb::Calibration) {
         let theirs = calibration.low.iter().zip(&calibration.blacklist);
         for (channel, (&low, &blacklisting)) in self.channels.iter_mut().zip(theirs) {
@@ -139,7 +139,7 @@ impl Model {
     }
 }
 
-/// η, and the log-distance model of each radio channel on which something was heard.
+/// The path-loss exponent (η), and the log-distance model of each radio channel on which something was heard.
 fn fit_path_loss(
     network: &Network,
     settings: &Settings,
@@ -154,8 +154,8 @@ fn fit_path_loss(
     if settings.calibration.fit_path_loss_exponent
         && let Some(fit) = PathLoss::fit((0..count).flat_map(heard), None)
     {
-        // η belongs to the site and not to a channel. In a small room, fading can fit one that
-        // no medium has.
+        // All channels share one exponent. It is limited, because fading in a small room can give a value that is
+        // physically impossible.
         exponent = fit.exponent.clamp(0.5, 8.0);
     }
     (exponent, (0..count).map(|index| PathLoss::fit(heard(index), Some(exponent))).collect())
@@ -166,7 +166,7 @@ pub(crate) fn follows_drift(settings: &Settings) -> bool {
     settings.method != Method::Paper && settings.calibration.follow_drift
 }
 
-/// A checksum of everything beside measurements that a calibration follows from.
+/// A checksum of the settings and node positions that a calibration depends on.
 pub(crate) fn basis(network: &Network, settings: &Settings) -> u32 {
     let calibration = &settings.calibration;
     let numbers = [

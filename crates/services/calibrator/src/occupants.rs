@@ -51,7 +51,7 @@ impl Occupants {
         let within =
             |value, low: f64, high: f64| (low - OUTSIDE_M..=high + OUTSIDE_M).contains(&value);
         let is_near = |at: &Point| within(at.x, min.x, max.x) && within(at.y, min.y, max.y);
-        // The links that somebody disturbs are those at their peak, even if a wall stands before it.
+        // If a wall has stopped a person's reported position, they still disturb the links at their peak behind it.
         let shown_at = |it: &pb::Person| it.behind_wall.as_ref().map_or(it.position(), Point::from);
         let here = Vec::from_iter(positions.people.iter().filter(|it| is_near(&shown_at(it))));
         let in_state = |state| {
@@ -60,7 +60,7 @@ impl Occupants {
         let people = here.iter().map(|it| (shown_at(it), it.probability));
         let others = positions.resting_places.iter().map(|it| (it.into(), it.probability));
         let all = people.chain(others).filter(|(at, _)| is_near(at)).take(MAX_PLACES);
-        // Nobody is certain, so only a lack of data gives a link no weight at all.
+        // The probability stays below 1, so a link's weight is zero only if the tracker has no data.
         let valid = |given: Option<f32>| {
             given.filter(|it| (0.0..0.999).contains(it)).map_or(0.999, f64::from)
         };
@@ -95,7 +95,8 @@ impl Occupants {
             let paths: Vec<_> = links.iter().map(|link| link.excess_path(place)).collect();
             let mut near_m = 3.0 * TUNABLES.shadow_m;
             if self.stays(place) && !paths.is_empty() {
-                // Among few links a person shows in echoes alone, so as many links as six nodes have are near.
+                // In a sparse network a still person affects links far from them, by echoes. So the nearest 30
+                // links count as near, which are all those of six nodes.
                 let last = paths.len().min(6 * 5) - 1;
                 near_m = paths.clone().select_nth_unstable_by(last, f64::total_cmp).1.max(near_m);
             }

@@ -8,7 +8,7 @@ rti_model::parameters! {
     step_s = 12.0 in 3.0..120.0,
     /// The probability that a person affects any other link of their network.
     echo_chance = 0.1 in 0.01..0.9,
-    /// A link learns at the probability that nobody affects it, to this power. Summaries repeat one
-    /// another, so at the power of 1 a sleeper would be learned in the end.
+    /// A link's rate of learning is the probability that nobody affects it, raised to this power. With a power of
+    /// 1, many similar summaries would add up, and a sleeper would become part of the baseline.
     caution = 8.0 in 2.0..16.0,
 }

@@ -56,14 +56,14 @@ pub(crate) struct Assessment {
 }
 
 impl Assessment {
-    /// That of a network without a calibration.
+    /// The assessment of a network without a calibration.
     pub fn none() -> Self {
         let advice =
             "There is no calibration yet. Check that the gateway runs and hears its nodes.";
         Self { quality: Quality::None, advice: vec![advice.into()] }
     }
 
-    /// That of a model, and of the places where its `follower` is unsure.
+    /// The assessment of a model, and of what its `follower` has seen since the window.
     pub fn of(network: &Network, model: &Model, follower: Option<&Follower>) -> Self {
         let mut assessment = Self { quality: Quality::Good, advice: Vec::new() };
         let links = Links { network, model };
@@ -171,7 +171,8 @@ impl Assessment {
         }
         let is_lossy = |channel: &Channel| (1..window.sweeps / 2).contains(&channel.packets);
         let (lossy, used) = (links.share(is_lossy), links.share(|channel| channel.packets > 0));
-        // Wi-Fi spares some channels, and the shorter links.
+        // Wi-Fi would not affect all channels, nor the shorter links. So loss on nearly all links has another
+        // cause.
         if lossy >= 0.25_f64.min(used) && lossy > 0.8 * used {
             self.add(
                 Quality::Poor,

@@ -32,8 +32,8 @@ pub(crate) struct Requests {
 }
 
 impl Requests {
-    /// Opens a request, and returns it for sending unless it is a copy. One with the id zero,
-    /// for the gateway's last window, gives way to any that is open.
+    /// Opens a request, and returns it for sending unless it is a copy of a known one. The id zero asks for the
+    /// gateway's last window. Such a request is not opened while another is open.
     pub fn open(&mut self, now: Duration, id: u32, seconds: f64) -> Option<pb::CollectRequest> {
         if id != 0 {
             if id == self.finished || self.known.contains(&id) {

@@ -30,7 +30,7 @@ impl Basis {
         Ok(Self { shard, part, parts, settings: site.settings.clone(), plans, networks })
     }
 
-    /// The place of the region that images the same as `plan` does in `other`.
+    /// The index of its region that has the same id, outline and networks as `plan` has in `other`.
     pub fn find(&self, plan: &RegionPlan, other: &Self) -> Option<usize> {
         let place = self.plans.iter().position(|own| own.area.id == plan.area.id)?;
         let own = &self.plans[place];

@@ -8,7 +8,7 @@ use std::{collections::VecDeque, sync::Arc, time::Duration};
 
 /// Sweeps that are under way may still name a calibration that has been replaced.
 const KEPT_CALIBRATIONS: usize = 4;
-/// A sweep may overtake its calibration, but not by this much.
+/// A sweep may arrive before its calibration. If the calibration is later than this, that is reported.
 const CALIBRATION_OVERDUE: Duration = Duration::from_secs(10);
 
 /// What imaging needs of a calibration.
@@ -33,11 +33,11 @@ pub(crate) struct Feed {
     pub channels: usize,
     /// The last sweep's bits.
     pub detecting: Vec<u8>,
-    /// Its change bits. Where the sweep has none, a bit that starts or stops detecting stands in.
+    /// The last sweep's change bits. If it has none, a bit counts as changed when it starts or stops detecting.
     pub changed: Vec<u8>,
-    /// Those of them that were heard and are not blacklisted.
+    /// The last sweep's bits that were heard and are not blacklisted.
     pub usable: Vec<u8>,
-    /// The same of the two sweeps before it.
+    /// The usable bits of the two sweeps before the last.
     usable_before: [Vec<u8>; 2],
     /// Rises whenever `usable` may have changed.
     pub usable_revision: u64,
@@ -204,8 +204,8 @@ impl Feed {
         } else {
             self.uncalibrated_since.get_or_insert(now);
         }
-        // The thresholds are in the bits already. Blacklists change little from version to
-        // version, so the newest one serves better than a gap in positions would.
+        // Only the blacklist is needed here, as the gateway has applied the thresholds. It changes little between
+        // versions. So if the named version is missing, the newest is used, which avoids a gap in positions.
         let calibration = named.or(self.calibrations.front());
         let has_losses = !sweep.heard.is_empty();
         let is_same = calibration.map(Arc::as_ptr) == self.in_force.as_ref().map(Arc::as_ptr);

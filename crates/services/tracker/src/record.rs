@@ -78,7 +78,8 @@ impl Place {
             && (self.classes.is_empty() || self.classes.iter().sum::<f64>() > 0.5)
     }
 
-    /// Still and hidden count as one here, as a faint shadow comes and goes all night.
+    /// Whether the two are so alike that a save is not needed. Still and hidden count as one class here, because a
+    /// sleeper with a faint shadow changes between them all night.
     fn is_like(&self, other: &Self) -> bool {
         let person = |place: &Self| place.classes.iter().skip(1).take(2).sum::<f64>();
         // A breath is saved again whenever the time for which it was seen has doubled.

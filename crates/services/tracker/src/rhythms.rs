@@ -50,7 +50,8 @@ impl Rhythms {
         };
         let due = self.waiting.iter().take_while(is_due).count();
         for (message, rhythms) in self.waiting.drain(..due) {
-            // The tracker may not know a breath's rate, so any beat may be what hides it.
+            // A beat can hide a breath of the same rate, and the tracker may not know that rate. So with any beat,
+            // no node counts as searched.
             let searched = if message.beats_per_min.is_empty() { &message.nodes[..] } else { &[] };
             hear(&Search {
                 rhythms,

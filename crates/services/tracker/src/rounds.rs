@@ -30,8 +30,9 @@ pub(crate) struct Answer {
 }
 
 impl Answer {
-    /// A channel in a fade changes by itself. Among many pairs that is known as noise or flutter, but one
-    /// pair has no others to compare with. So there, motion takes more than one channel.
+    /// Takes one change off each count. A channel in a fade changes with nobody near. Among many pairs that is
+    /// recognised as noise or flutter, but a single pair has no others to compare with. So there, more than one
+    /// channel must change to count as motion.
     pub fn allow_for_one_pair(&mut self) {
         let of_peaks = self.peaks.iter_mut().map(|peak| &mut peak.changes);
         for changes in self.area.iter_mut().map(|area| &mut area.changes).chain(of_peaks) {
@@ -89,7 +90,7 @@ impl Rounds {
         (self.closed, self.resumed_after) = (Some(stamp), Some(stamp));
     }
 
-    /// Files an answer. A late one is dropped, and so is a second one from a standby.
+    /// Adds an answer to its round. A late one is dropped, and so is a second one from a standby.
     ///
     /// Returns whether it wants predictions although its round is over. They are then due at once.
     pub fn add(&mut self, now: Duration, stamp: Stamp, answer: Answer) -> bool {

@@ -23,7 +23,8 @@ struct Sensor {
     watched: Watched,
     area: Polygon,
     silent_after_s: f64,
-    /// The times in it are ages at time zero, so they are mostly negative.
+    /// Its last message. The times in it are ages as of the machine's time zero, so adding `now` gives the present
+    /// age.
     last: Option<pb::SensorState>,
 }
 
@@ -61,7 +62,8 @@ impl Sensors {
 
     /// Takes a message. It tells the `filter` of a door that has opened, and of somebody who has come into view.
     ///
-    /// A retained message may be of any age, and one that repeats the last may be a stuck sensor's.
+    /// A retained message is ignored, as it may be of any age. One that repeats the last state tells the filter
+    /// nothing, as the sensor may be stuck.
     pub fn take(
         &mut self,
         now: Duration,

@@ -62,7 +62,7 @@ impl Tracker {
         self.wall_clock = Some(clock);
     }
 
-    /// Floors that it already has carry on.
+    /// Sets up the shard's floors of `site`. Those that it already has keep their tracks.
     fn set_floors(&mut self, site: &Site, saved: &Saved, out: &mut Outbox) -> Result<(), TooLarge> {
         let plans = site.imaging_plan()?;
         let mut old: BTreeMap<_, _> = self.floors.drain(..).map(|it| (it.id.clone(), it)).collect();
@@ -94,7 +94,8 @@ impl Tracker {
         Ok(())
     }
 
-    /// A retained request would clear its zone again with every connection.
+    /// Takes a request to clear a zone, or to undo that. A retained one is refused, as it would clear the zone
+    /// again with every connection.
     fn clear(&mut self, now: Duration, packet: &Packet, out: &mut Outbox) -> Result<(), Rejected> {
         let zone = TextTopic::Clear.name_in(&self.site, &packet.topic);
         let zone = zone.ok_or_else(|| Rejected::unwanted(ROLE))?;

@@ -6,18 +6,18 @@
 use rti_site::Name;
 use std::{mem, time::Duration};
 
-/// What a standby would have published this soon after another tracker did is dropped.
-/// It is longer than the interval at which a floor without any data is reported.
+/// A standby drops its positions for this long after another tracker has published. It is longer than the interval
+/// at which a floor without any data is reported.
 const COVERED_FOR: Duration = Duration::from_millis(1250);
-/// How long a standby then leaves to the other tracker before it takes over.
+/// After that, a standby waits this long for the other tracker before it takes over.
 const GRACE: Duration = Duration::from_millis(750);
-/// Added where the other tracker's name sorts first, so that two which start together do not
-/// both begin.
+/// A standby waits this much longer if the other tracker's name sorts first. So two that start together do not both
+/// begin to publish.
 const YIELD_DELAY: Duration = Duration::from_millis(600);
-/// Added in part, by name, so that two standbys do not take over together.
+/// A standby also waits for up to this long, by a hash of its name. So two standbys do not take over together.
 const SPREAD_MS: u64 = 400;
-/// Of a longer pause, only this much counts as waiting: what the other tracker published meanwhile
-/// has yet to be read.
+/// If the process has stalled, at most this much of the pause counts as waiting. It has not yet read what the other
+/// tracker published meanwhile.
 const MAX_COUNTED_PAUSE: Duration = Duration::from_millis(250);
 /// Retained statuses arrive within this time of connecting.
 const STATUSES_WITHIN: Duration = Duration::from_secs(1);
@@ -45,7 +45,8 @@ pub(crate) struct Role {
     unconfirmed_since: Option<Duration>,
     ticked: Option<Duration>,
     has_connected: bool,
-    /// Whether it is cut off, and what it queued now could later overwrite another's messages.
+    /// Whether it is disconnected while another tracker may publish. What it queued now could later overwrite that
+    /// one's messages.
     is_offline: bool,
     /// Whether the broker may lack its retained messages, or hold another tracker's.
     must_republish: bool,
@@ -79,7 +80,7 @@ impl Role {
         self.standby.is_none() && !self.is_offline
     }
 
-    /// While it was cut off, another tracker may have taken over.
+    /// Notes a new connection. While it was disconnected, another tracker may have taken over.
     pub fn connected(&mut self, now: Duration) {
         self.unconfirmed_since = Some(now);
         (self.has_connected, self.is_offline, self.must_republish) = (true, false, true);
@@ -95,7 +96,7 @@ impl Role {
         self.unconfirmed_since.is_some_and(|at| now.saturating_sub(at) < STATUSES_WITHIN)
     }
 
-    /// Whether to publish every retained message anew. It says so once.
+    /// Whether to publish every retained message again. It returns `true` once each time that is needed.
     pub fn must_restore(&mut self) -> bool {
         self.is_active() && mem::take(&mut self.must_republish)
     }

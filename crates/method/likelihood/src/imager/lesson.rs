@@ -9,8 +9,8 @@ use crate::{
 };
 use rti_model::{Count, PeakEvidence};
 
-/// Has `imager` use these `steps` for one of its networks, in place of an earlier lesson. They have that
-/// network's bitmaps. `revision` tells one lesson from another.
+/// Gives `imager` the `steps` of a lesson for one of its networks, in place of an earlier lesson. The steps have
+/// that network's bitmaps. `revision` tells one lesson from another.
 pub fn teach(imager: &mut Imager, network: usize, revision: u32, steps: Vec<Step>) {
     // The rings were fitted to the places that the earlier lesson gave, and would keep its errors.
     if imager.taught.replaces(network, revision) {
@@ -25,12 +25,13 @@ pub fn move_lessons(from: &mut Imager, to: &mut Imager) {
     to.taught = std::mem::replace(&mut from.taught, Taught::new(0));
 }
 
-/// What `imager` has added to its lessons, and a number that rises whenever its maps take more of that.
+/// The steps that `imager` has learned from later walkers, and a number that rises whenever its maps are fitted to
+/// more of them.
 pub fn later_steps(imager: &Imager) -> (&LaterSteps, u64) {
     (&imager.taught.later, imager.taught.revision)
 }
 
-/// Gives `imager` what one of the same area and links had added. Returns whether that fits.
+/// Gives `imager` the later steps of an imager with the same area and links. Returns whether they fit.
 pub fn restore_later_steps(imager: &mut Imager, later: LaterSteps) -> bool {
     imager.taught.restore(&imager.mesh, &imager.grid, later)
 }
@@ -41,8 +42,9 @@ pub fn stale_share(imager: &Imager) -> Option<f32> {
 }
 
 impl Imager {
-    /// Where a `peak` is that was `found` at a spot. The maps are a walker's, and somebody at rest may look
-    /// like a walker elsewhere. So a track's peak moves only as far as the sweep's changes show a walker.
+    /// The new place of a `peak`, which the search has `found` at a spot. The maps were made from a walker, so they
+    /// may take somebody at rest for a walker elsewhere. The peak of a track therefore moves towards `found` only
+    /// as far as the sweep's changes show that somebody walks.
     pub(super) fn taught_step(&self, tables: &Tables, peak: &FollowedPeak, found: Spot) -> Spot {
         let (from, maps) =
             (peak.estimate.spot, self.taught.maps.as_ref().filter(|_| peak.is_believed()));
@@ -54,8 +56,8 @@ impl Imager {
         Spot { x: from.x + gain * (found.x - from.x), y: from.y + gain * (found.y - from.y) }
     }
 
-    /// Corrects the `report` of a peak at a `spot` that is taught. The echoes of a body there set links
-    /// everywhere, so those that are set elsewhere do not speak against one.
+    /// Corrects the `report` of a peak, if a lesson covers its `spot`. The maps know that the echoes of a body
+    /// there disturb links everywhere. So detections elsewhere are no evidence against a body.
     pub(super) fn add_taught_evidence(
         &self,
         tables: &Tables,

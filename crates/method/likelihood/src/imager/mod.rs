@@ -35,10 +35,10 @@ use std::cell::RefCell;
 
 /// The most peaks that one area follows.
 const MAX_PEAKS: usize = 12;
-/// The most that it takes up in one sweep.
+/// The most new peaks in one sweep.
 const MAX_NEW_PEAKS: usize = 4;
 
-/// What one image needs and the next does not. A thread's imagers share it, so it stays in the cache.
+/// Buffers that are needed only during one image. A thread's imagers share them, so they stay in the cache.
 #[derive(Default)]
 struct Scratch {
     evidence: Evidence,
@@ -74,7 +74,8 @@ pub struct Imager {
     field: Vec<f32>,
     peaks: Vec<Peak>,
     reports: Vec<PeakEvidence>,
-    /// Each pair's innermost ring with any peak, with another than the one in hand, and with another walker.
+    /// Per pair, the innermost ring that holds a peak. `others` leaves out the peak that is being reported, and
+    /// `walkers` counts only other peaks that walk.
     nearest: Vec<u8>,
     others: Vec<u8>,
     walkers: Vec<u8>,
@@ -299,7 +300,8 @@ impl Imager {
                 || track.walking + track.still > track.thing && self.motion.is_on() && !has_walker
         });
         let is_taught = taught.is_some();
-        // Maps explain much of a walker from a seat too, so a seat that still shows does not prove them there.
+        // A lesson's maps give evidence at a seat even when its person has walked away. So with a lesson, evidence
+        // there does not prove that they have stayed.
         let may_have_left = is_taught && self.motion.is_on();
 
         let prior = known.map_or(Prior::New(&self.spots), |peak| peak.prior(elapsed_s));
@@ -345,7 +347,8 @@ impl Imager {
             Some(estimate) => estimate,
             None => search.coarse(self.grid.whole()),
         };
-        // Who still shows at their place has not jumped to a stronger peak. That is somebody else.
+        // If the image still shows somebody at their last place, they stay there. A stronger peak far away is then
+        // somebody else.
         if let Some(peak) = known.filter(|it| {
             is_taught
                 && it.is_believed()
@@ -380,7 +383,7 @@ impl Imager {
         true
     }
 
-    /// Whether the peak at `index` is the first that can account for the motion in the area.
+    /// Whether something moves in the area, and no peak before `index` can be the cause.
     fn explains_motion(&self, index: usize) -> bool {
         self.motion.is_on()
             && self.followed[..index]
@@ -439,7 +442,8 @@ impl Imager {
         self.followed.retain(|peak| !peak.is_gone());
     }
 
-    /// Fits the response to the peaks. Only what moves is sure to be a body.
+    /// Learns from the peaks how the links respond to a body. It does so only during motion, as a peak at rest may
+    /// be furniture.
     #[inline(always)]
     fn learn(&mut self, tallies: &mut [Tally], elapsed_s: f32) {
         self.find_nearest();

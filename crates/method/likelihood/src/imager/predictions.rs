@@ -4,7 +4,8 @@ use super::{Imager, MAX_PEAKS};
 use crate::{followed::FollowedPeak, geometry::Spot, rings::NOBODY, tunables::TUNABLES};
 use rti_model::internal::Prediction;
 
-/// Has `imager` score these `tracks`, the likeliest first, until it is told of others.
+/// Makes `imager` report the evidence at these `tracks` in every sweep, until the next call. The likeliest track
+/// comes first.
 pub fn expect(imager: &mut Imager, tracks: &[Prediction]) {
     imager.followed.iter_mut().for_each(|peak| peak.track = None);
     for &track in tracks {

@@ -105,7 +105,8 @@ impl Imager {
     }
 }
 
-/// Whether the numbers that depend on no mesh are ones that imaging can give.
+/// Whether the numbers are in the ranges that imaging can give. [`Imager::resume`] checks what depends on the
+/// links.
 fn has_valid_numbers(state: &mut Parts) -> bool {
     let score = *motion_fields(&mut state.motion).0;
     let single = [score, state.unfitted_s, state.ages.elapsed_s];
@@ -132,7 +133,7 @@ fn parts_of_peak(peak: &FollowedPeak) -> PeakParts {
     }
 }
 
-/// The peak, as yet without its rings.
+/// The peak without its rings, which [`Imager::resume`] works out.
 fn peak_of_parts(parts: PeakParts) -> FollowedPeak {
     let PeakParts { estimate, strength, last_stride, shown, missing, track, seat } = parts;
     let EstimateParts { spot, xx, xy, yy, evidence } = estimate;

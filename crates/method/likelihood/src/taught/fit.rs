@@ -1,7 +1,8 @@
-//! From steps to maps.
+//! Fits maps to the steps of lessons.
 //!
-//! A rate at a place is the mean over the steps under a Gaussian kernel. It is pulled towards a curve by
-//! ring that is fitted to the same lesson, so a link without steps is as the rings have it.
+//! The rate at which a bit is set at a place is the mean over the nearby steps, weighted by a Gaussian kernel. It
+//! is mixed with a curve by ring that is fitted to the same lesson. So where there are no steps, the curve gives
+//! the rate.
 
 use super::{
     Step,
@@ -20,7 +21,7 @@ use rti_model::bits;
 
 /// The kernel ends at this many of its standard deviations, where it has fallen to a hundredth.
 const KERNEL_SIGMAS: f32 = 3.0;
-/// The weight of a cell's maps where nothing was taught, in nats.
+/// The logarithm of the maps' weight at a cell that was not taught.
 const RULED_OUT: f32 = -1e6;
 
 /// The bits that were set, and those that were heard.
@@ -54,7 +55,7 @@ impl<'a> Placed<'a> {
         Self { step, first_bit, cell: block * BLOCK + point, kernel }
     }
 
-    /// Its counts of these bits of the mesh: of their detections for the `sign` 0, and else of their changes.
+    /// Counts these bits of the mesh in the step. If `sign` is 0 it counts detections, and if it is 1, changes.
     fn count(&self, mesh_bits: &[u32], sign: usize) -> Counts {
         let set = [&self.step.detecting, &self.step.changed][sign];
         let own = mesh_bits.iter().map(|&bit| (bit as usize).wrapping_sub(self.first_bit));
@@ -119,7 +120,7 @@ impl Maps {
             };
             sums.fill([0.0; 2]);
             taught.iter().for_each(|step| step.spread(step.count(bits, sign), &mut sums));
-            // A link's lesson is dropped where the curve alone foretells later walkers better.
+            // A link's lesson is dropped if the curve alone predicts the bits of later walkers better.
             let gain = later.iter().map(|step| {
                 let (counts, cell) = (step.count(bits, sign), step.cell);
                 likelihood(counts, rate(sums[cell], cell))
@@ -150,7 +151,7 @@ impl Maps {
         Some(maps)
     }
 
-    /// Maps without any place, and the bits of each.
+    /// Maps that cover no place yet, and the bits of the mesh that belong to each map.
     fn blank(mesh: &Mesh) -> (Self, Vec<Vec<u32>>) {
         let (mut paths, mut path_of_bit) = (Vec::new(), vec![0; mesh.groups.len()]);
         let (mut bits, mut bits_of_pairs) = (Vec::new(), vec![Vec::new(); mesh.pairs.len()]);
@@ -178,7 +179,7 @@ impl Maps {
         (maps, bits)
     }
 
-    /// Makes room for the maps of the blocks that the lesson's `steps` came near.
+    /// Allocates the blocks that the lesson's `steps` came near, and works out how well each cell is covered.
     fn cover(&mut self, grid: &Grid, steps: &[Placed]) {
         let mut near = vec![[0.0; 2]; grid.blocks() * BLOCK];
         steps.iter().for_each(|step| step.spread([0.0, 1.0], &mut near));

@@ -3,7 +3,7 @@
 
 use crate::rings::{BLOCK, Block, NOBODY, OUTERMOST, PerRing};
 
-/// The rate of each level. No walk is long enough to be surer than the first and the last. The entry for
+/// The rate of each level. A walk is too short to show rates beyond the first and the last. The entry for
 /// [`NOBODY`] is replaced in each sweep.
 pub(super) const RATES: PerRing =
     [0.97, 0.93, 0.87, 0.79, 0.7, 0.6, 0.5, 0.41, 0.32, 0.24, 0.175, 0.12, 0.08, 0.05, 0.03, 0.03];

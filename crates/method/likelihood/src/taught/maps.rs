@@ -31,9 +31,10 @@ pub(crate) struct Maps {
     pub(super) blocks: Vec<Option<TaughtBlock>>,
     /// For detections and for changes, the level in each ring. It holds where nothing was taught.
     pub(super) curves: [[u8; RINGS]; 2],
-    /// For each level, the ring in which a body sets as many detections.
+    /// For each level, the ring in which a body causes detections at the same rate.
     pub(super) rings: [u8; RINGS],
-    /// The share of the paths with a clear verdict on which later walkers have contradicted the lesson.
+    /// The share of the paths on which later walkers have contradicted the lesson, out of those on which they have
+    /// clearly confirmed or contradicted it.
     pub stale_share: f32,
 }
 
@@ -49,7 +50,7 @@ pub(super) struct TaughtBlock {
     pub changes: [f32; BLOCK],
 }
 
-/// A body that accounts for bits before the one that is looked for.
+/// Another body. The bits that it explains are no evidence for the body that is being looked for.
 pub(crate) struct Other<'a> {
     /// Its block, and its point in that.
     pub cell: (usize, usize),
@@ -57,7 +58,7 @@ pub(crate) struct Other<'a> {
     pub walks: bool,
 }
 
-/// What one sweep says under the maps.
+/// One sweep's evidence according to the maps.
 #[derive(Default)]
 pub(crate) struct Tables {
     /// Per map: its bits that are set, and those that were heard.
@@ -96,7 +97,8 @@ impl Maps {
         }
         counts.truncate(if moves { self.pairs.len() } else { paths });
 
-        // Changes say where a walker is, and not whether there is one: their total is taken as given.
+        // Only the distribution of the changes counts here, and not their total. So they say where a walker is, but
+        // not whether there is one.
         let change_share =
             bitmap::count(&mesh.changed) as f32 / bitmap::count(&mesh.heard).max(1) as f32;
         let change_share = change_share.clamp(RATES[usize::from(OUTERMOST)], RATES[0]);
@@ -115,9 +117,9 @@ impl Maps {
         }
     }
 
-    /// Prepares the image of one more body beside the `others`. It also lowers each pair's `nearest` ring
-    /// to that in which the rings respond as much as the pair does to those. A second body is then not
-    /// made of the first one's echoes.
+    /// Prepares the image of one more body beside the `others`. Where the maps say that a pair responds to those
+    /// more than its ring suggests, it also lowers the pair's `nearest` ring. Otherwise the rings would take the
+    /// echoes of one body for a second body.
     #[inline(always)]
     pub fn prepare(&self, others: &[Other], nearest: &mut [u8], tables: &mut Tables) {
         let Tables { weighed, background, explained, projection, .. } = tables;
@@ -160,9 +162,9 @@ impl Maps {
         projection.prepare(likelihoods, explained);
     }
 
-    /// Mixes the maps' image into the rings' `ratios` of a window's cells, and returns whether the peak is
-    /// then the maps'. It does not where the rings have a strong peak and explain nearly as much: they are
-    /// finer than the maps, and they never go stale.
+    /// Mixes the maps' image into the `ratios` that the rings gave for a window's cells. Returns whether the
+    /// highest peak then comes from the maps. It leaves `ratios` as they are if the rings have a strong peak that
+    /// is nearly as high, because rings are finer than maps and do not go stale.
     #[inline(always)]
     pub fn mix(
         &self,

@@ -13,10 +13,10 @@ pub(crate) use maps::{Maps, Other, Tables};
 use crate::{geometry::Spot, grid::Grid, mesh::Mesh, tunables::TUNABLES};
 use rti_model::Point;
 
-/// The bytes and the count of the steps that are collected for the next fit.
+/// The most bytes, and the most steps, that are collected for the next fit.
 const MAX_NEW_BYTES: usize = 64 << 10;
 const MAX_NEW_STEPS: usize = 300;
-/// The steps of so many collections are kept.
+/// The maps are fitted to the steps of this many of the last collections.
 const KEPT_COLLECTIONS: usize = 3;
 
 /// One sweep in which one person was at a known place.
@@ -44,9 +44,9 @@ pub struct LaterSteps {
 
 /// One area's lessons.
 pub(crate) struct Taught {
-    /// Per network, with that network's bitmaps.
+    /// Each network's lesson. Its steps have that network's bitmaps.
     lessons: Vec<Vec<Step>>,
-    /// With the bitmaps of the whole mesh.
+    /// The steps of later walkers. They have the bitmaps of the whole mesh.
     pub later: LaterSteps,
     /// Absent while no lesson has a step on the grid.
     pub maps: Option<Maps>,
@@ -80,13 +80,13 @@ impl Taught {
         self.fit(mesh, grid);
     }
 
-    /// Whether a network has a lesson in use, of another than this `revision`.
+    /// Whether a lesson with this `revision` would replace a different one that the network uses.
     pub fn replaces(&self, network: usize, revision: u32) -> bool {
         self.lessons.get(network).is_some_and(|steps| !steps.is_empty())
             && self.later.revisions[network] != revision
     }
 
-    /// Takes what an imager of the same area and links had added. Returns whether it fits.
+    /// Takes the later steps of an imager with the same area and links. Returns whether they fit.
     pub fn restore(&mut self, mesh: &Mesh, grid: &Grid, later: LaterSteps) -> bool {
         let is_sound = |step: &Step| {
             grid.is_near(step.place.into(), grid.cell_m)

@@ -20,7 +20,7 @@ const RETRY_EVERY: Duration = Duration::from_secs(5);
 
 struct Follower<F> {
     id: Name,
-    /// Lays the program's own settings over a site's.
+    /// Applies the program's own settings on top of the site's.
     adjust: F,
     store: Store,
     file: StateFile,

@@ -9,7 +9,8 @@ use std::time::Duration;
 const RETAINED_WITHIN: Duration = Duration::from_secs(1);
 /// A revision that has not come back from the broker after this long is sent again.
 const REPEAT_AFTER: Duration = Duration::from_secs(5);
-/// A status whose revision is further ahead is not believed. It could use up all numbers.
+/// A status whose revision is further ahead than this is ignored. Otherwise one wrong status could use up all
+/// numbers.
 const MAX_AHEAD: u64 = 1_000_000;
 
 /// The site file that a publisher has.
@@ -39,7 +40,7 @@ pub enum Standing {
 /// that a forgotten copy does not undo a building's changes.
 #[derive(Default)]
 pub struct Publishing {
-    /// The newest that the broker has had, and whether it still has it.
+    /// The newest revision that the broker has had, and whether it still has it.
     newest: Option<Revision>,
     is_retained: bool,
     connected: Option<Duration>,
@@ -49,7 +50,8 @@ pub struct Publishing {
     is_edited: bool,
 }
 
-/// The number after `newest`, and after any that a service has. A broker may have lost its messages.
+/// The next revision's number. It is above `newest`, and above the revision of every service, as the broker may
+/// have lost the newest one.
 pub fn next_revision(newest: u64, overview: &Overview) -> u64 {
     let taken = overview.services().map(|(_, status)| status.site_revision);
     taken

@@ -18,7 +18,7 @@ pub struct Adapted {
     pub untaught: Vec<NodeId>,
 }
 
-/// What still holds of a lesson for one of the site's networks.
+/// The part of a lesson that is still valid for one of the site's networks.
 pub fn adapt(site: &Site, network: &Network, lesson: &pb::Lesson) -> Result<Adapted, LessonError> {
     let taught: HashMap<_, _> = lesson.nodes.iter().map(|node| (node.id, node)).collect();
     let (mut unchanged, mut untaught) = (HashSet::new(), Vec::new());
@@ -63,7 +63,8 @@ pub fn adapt(site: &Site, network: &Network, lesson: &pb::Lesson) -> Result<Adap
         detecting: rearranged(&step.detecting),
         changed: rearranged(&step.changed),
     };
-    // A network that has grown has larger steps, and they are not to take more memory than a file.
+    // A network that has grown has larger steps. Some are then left out, so that they take no more memory than a
+    // file may have.
     let every = lesson.steps.len().div_ceil(room_for_steps(network)).max(1);
     Ok(Adapted { steps: lesson.steps.iter().step_by(every).map(step).collect(), untaught })
 }

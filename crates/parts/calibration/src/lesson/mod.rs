@@ -30,7 +30,7 @@ pub enum LessonError {
         "the lesson is for other nodes: none of its links has the same ids, places and channel here"
     )]
     OtherNodes,
-    /// The walk has so few steps.
+    /// The walk has only this number of steps.
     #[error("only {0} sweeps have one person at a known place, and a lesson needs {MIN_STEPS}")]
     TooShort(usize),
     /// The signals say nothing of the places.

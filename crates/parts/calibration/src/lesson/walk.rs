@@ -6,9 +6,9 @@ use rti_site::{Network, Node, Site};
 use rti_wire::{internal::is_heard, pb};
 use std::collections::HashMap;
 
-/// The fewest. That is a few metres of a walk.
+/// The fewest steps of a lesson. That is a few metres of a walk.
 pub const MIN_STEPS: usize = 20;
-/// The most bytes of a file for a node, for a link's two ids, and for a step beside its bitmaps.
+/// The most bytes that a file needs for one node, for one link's two ids, and for one step without its bitmaps.
 const NODE_BYTES: usize = 48;
 const LINK_BYTES: usize = 10;
 const STEP_BYTES: usize = 26;
@@ -16,14 +16,14 @@ const STEP_BYTES: usize = 26;
 const SQUARE_M: f32 = 0.5;
 /// A link is near a person within this excess path, in metres.
 const NEAR_M: f64 = 0.5;
-/// Bits near the person must be set so many times as often as they are with the person anywhere. Real
-/// walks give 1.1 to 1.9, and 0.8 to 1.1 with a truth that is shifted in time.
+/// Bits must be set this many times as often with the person near their link as over the whole walk. Real walks
+/// give 1.1 to 1.9. With places that are shifted in time, they give 0.8 to 1.1.
 const MIN_CONTRAST: f64 = 1.05;
-/// And by so many standard deviations of a Poisson count, which the noise of an empty room stays below.
-/// Real walks give 2.9 or more.
+/// The difference must also be this many standard deviations of a Poisson count. The noise of an empty room stays
+/// below that, and real walks give 2.9 or more.
 const MIN_SIGMAS: f64 = 2.5;
 
-/// A network's `sweep` as a step, as yet at the origin.
+/// A network's `sweep` as a step. The caller sets its place.
 pub fn step_of(
     network: &Network,
     sweep: &pb::Sweep,
@@ -78,8 +78,8 @@ pub fn check(
     if responds { Ok(()) } else { Err(LessonError::Contradicted) }
 }
 
-/// The lesson of a network's `steps`. Those that a file has no room for are left out, where the walker
-/// was most often.
+/// The lesson of a network's `steps`. If they do not all fit into a file, steps are left out where the walker was
+/// most often.
 pub fn lesson_of(site: &Site, network: &Network, steps: Vec<pb::LessonStep>) -> pb::Lesson {
     let node = |(node, address): (&Node, Option<Address>)| pb::LessonNode {
         id: node.id.0,

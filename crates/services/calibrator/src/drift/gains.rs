@@ -8,7 +8,7 @@ use rti_site::Network;
 
 /// Each round refines the transmitters given the receivers, and then the reverse.
 const ROUNDS: usize = 6;
-/// A median needs this many links to leave one person's out.
+/// A median needs this many links to ignore one that a person disturbs.
 const MIN_LINKS: usize = 3;
 /// The standard deviation that rounding leaves. A smaller gain is not corrected.
 const ROUNDING_DB: f64 = RESOLUTION_DB / 2.0;
@@ -24,7 +24,7 @@ struct Estimate {
 }
 
 impl Estimate {
-    /// The gain, shrunk towards zero as far as it may be noise.
+    /// The gain, reduced by the part that may be noise.
     fn trusted_db(&self) -> f64 {
         let noise = (2.0 * self.error_db).powi(2);
         if self.gain_db.powi(2) > noise { self.gain_db - noise / self.gain_db } else { 0.0 }
@@ -70,7 +70,8 @@ pub(super) fn changes(
                 (links.len() >= MIN_LINKS).then(|| estimate(unexplained, links.len()))
             };
             let free: Vec<_> = links.iter().copied().filter(|&link| !shadowed[link]).collect();
-            // Drift can cause a ghost beside its node, which must not keep the drift from being corrected.
+            // Links through a person are left out if enough others remain. If not, all links count as long as they
+            // agree: drift can cause a ghost beside its node, and must still be corrected then.
             let from_free = (3 * free.len() >= links.len()).then(|| estimate_from(&free)).flatten();
             estimates[end] = from_free
                 .or_else(|| estimate_from(links).filter(|e| e.agreement >= 0.8))

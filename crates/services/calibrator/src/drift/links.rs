@@ -15,11 +15,12 @@ const JITTER_PER_SPREAD: f64 = 1.128;
 
 /// How far a summary can be trusted to show a link as it is with nobody near.
 pub(super) struct Context<'a> {
-    /// The share of the usual rate at which it learns its level, from 0 to 1.
+    /// How fast the link's level is learned, from 0 (not at all) to 1 (at the full rate).
     pub weight: f64,
-    /// The same for what was summed up over the whole time, during which somebody may have walked.
+    /// The weight of the values that cover the summary's whole time: detections and noise. It is zero if somebody
+    /// walked during that time.
     pub lasting_weight: f64,
-    /// The same for a step that is probably the echo of somebody who came to rest.
+    /// The weight of a step that is probably the echo of somebody who came to rest.
     pub echo_weight: f64,
     /// Whether somebody has moved, and whether somebody has come to another place.
     pub had_motion: bool,
@@ -99,7 +100,7 @@ impl Reading {
     }
 }
 
-/// A change that has not lasted long enough yet.
+/// A jump of a link's level that has not yet lasted long enough to be learned.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Step {
     size_db: f64,
@@ -130,7 +131,7 @@ impl History {
         let step_db =
             before.zip(channel.level_dbm.get()).map_or(0.0, |(old, new)| (old - new).abs());
         if step_db > RESOLUTION_DB {
-            // Its fade level and its false alarms were the old level's.
+            // The fade level and the false alarms were measured at the old level, so they start again.
             (channel.background, channel.fade_db) = (background::AFTER_STEP, MaybeDb::default());
         } else if !context.has_new_gain {
             let may_be_echo = self.step.is_some_and(|step| step.may_be_echo);
@@ -189,7 +190,7 @@ impl History {
         };
         step.may_be_echo &= !context.has_arrival;
         let weight = if step.may_be_echo { weight.min(context.echo_weight) } else { weight };
-        // The sweeps between two summaries confirm a step as far as they detected.
+        // The more of the summary's sweeps detected, the more of its time counts for the step.
         step.held_s += weight * reading.counted_s() * reading.detecting.max(TUNABLES.chatter_share);
         step.size_db = step.size_db.midpoint(residual_db);
         let size_db = step.size_db;
@@ -258,7 +259,7 @@ fn drift_share(
     drift.max(share)
 }
 
-/// People only add detections, so a lower rate is always taken in.
+/// Learns a link's false-alarm rate. People only add detections, so a lower rate is always learned.
 fn follow_background(
     channel: &mut Channel,
     reading: &Reading,
@@ -276,7 +277,7 @@ fn follow_background(
         () if is_stuck => context.weight,
         () => context.lasting_weight,
     };
-    // A link that keeps detecting has stepped, and its past says nothing of it.
+    // A link that keeps detecting has a new level, so its earlier count no longer applies.
     if is_stuck && rate < share / 2.0 {
         channel.background = channel.background * (1.0 - weight as f32);
     }
@@ -284,7 +285,7 @@ fn follow_background(
     background::add(&mut channel.background, Count { set: share, of: 1.0 } * packets);
 }
 
-/// People only add noise, so a much lower noise is always taken in.
+/// Learns a link's noise. People only add noise, so a much lower noise is always learned.
 fn follow_noise(channel: &mut Channel, reading: &Reading, context: &Context) {
     let Some(noise_db) = reading.spread_db else { return };
     let Context { lasting_weight, parameters, .. } = *context;

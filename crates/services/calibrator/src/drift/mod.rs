@@ -22,7 +22,7 @@ use rti_settings::Settings;
 use rti_site::Network;
 use rti_wire::pb::{self, Blacklisting};
 
-/// For how many seconds a learned change is reported, and how many are.
+/// A learned change is reported for this many seconds. The report has at most `MAX_CHANGES`.
 const CHANGE_REPORTED_S: f64 = 3600.0;
 const MAX_CHANGES: usize = 8;
 
@@ -71,12 +71,13 @@ impl Published {
     }
 }
 
-/// The memory that following one model needs.
+/// What has to be remembered between summaries to keep one model up to date.
 #[derive(Debug)]
 pub(crate) struct Follower {
     /// The bits that have a history, in rising order. Most have none.
     histories: Vec<(usize, History)>,
-    /// Per link, how often its gain has lately turned round by a large step, with the sign of the last one.
+    /// Per link, how often its gain has lately jumped in the opposite direction to the jump before. The sign is
+    /// that of the last jump.
     pub gain_flips: Vec<f64>,
     /// The model's channels as they were last published.
     published: Vec<Published>,
@@ -130,14 +131,14 @@ impl Follower {
             link.iter_mut().for_each(|channel| channel.gain_db += gain_db);
         }
 
-        // When most links fall silent at once the fault is the gateway's, and none of theirs.
+        // If most links fall silent at once, the gateway is the cause. No link is blacklisted for that.
         let are_most = |test: fn(&Reading) -> bool| {
             let living =
                 readings.iter().zip(&model.channels).filter(|(_, it)| it.fault != Fault::Dead);
             2 * living.filter(|(reading, _)| test(reading)).count() > readings.len()
         };
         if !are_most(Reading::is_silent) {
-            // With most links away for most of the time, the tracker can have missed anybody.
+            // If most links lost most of their packets, the tracker may have missed somebody.
             let is_complete = occupants.is_complete && !are_most(Reading::is_mostly_lost);
             let weight_of = |unaffected: f64| {
                 if is_complete { unaffected.powf(parameters.caution) } else { 0.0 }

@@ -15,7 +15,7 @@ const EXPONENTS: (f64, f64) = (1.0, 4.0);
 
 /// The rounds in which the gains are fitted.
 const ROUNDS: usize = 8;
-/// The swaps, and the moves, that get a whole fit after a quick one.
+/// A quick estimate ranks all swaps and moves. This many of each then get a full fit.
 const CANDIDATES: usize = 4;
 /// The most corrections that are made one after the other.
 const MAX_CORRECTIONS: usize = 4;
@@ -130,7 +130,8 @@ impl Pairs {
         let (fit, count) = (self.fit(places), places.len());
         let spreading: Vec<_> =
             places.iter().flat_map(|&a| places.iter().map(move |&b| spreading_db(a, b))).collect();
-        // What the squares of one node's pairs fall by if it alone moves, with its gain fitted again.
+        // How much the squared residuals of one node's pairs fall if only that node moves, and its gain is fitted
+        // again.
         let quick_fall = |node: usize, to: usize| {
             let (mut fall, mut sum, mut pairs) = (0.0, 0.0, 0.0);
             for &pair in &self.of_node[node] {

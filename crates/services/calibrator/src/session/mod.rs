@@ -33,10 +33,10 @@ pub(crate) struct Session {
     current: Option<pb::Calibration>,
     /// The highest version seen anywhere, for whichever layout.
     version_seen: u32,
-    /// Set until the broker shows that it keeps the current calibration.
+    /// Times the repeats of the current calibration, until the broker shows that it has retained it.
     repair: Option<Retry>,
-    /// Whether a retained calibration from other settings is still to be replaced. Doing so
-    /// once per connection keeps replicas with different site files from an endless exchange.
+    /// Whether it may still replace a retained calibration that was made with other settings. It does so only once
+    /// per connection. Otherwise replicas with different site files would overwrite each other for ever.
     may_overrule: bool,
     requests: Requests,
     assessment: Assessment,

@@ -40,7 +40,7 @@ impl Session {
         }
     }
 
-    /// Takes what the broker keeps: an echo, a replica's calibration, or nothing.
+    /// Takes the broker's retained calibration. That may be its own, a replica's, or none.
     pub fn retained(
         &mut self,
         now: Duration,
@@ -60,7 +60,8 @@ impl Session {
                     self.follow_replica(now, out);
                 }
             }
-            // A calibrator with another site file would answer a repair with its own.
+            // The calibration is for another layout. It is left alone, as the calibrator that made it would only
+            // replace ours again.
             None if retained.is_some() => {}
             _ => {
                 self.repair.get_or_insert(Retry::after(now));

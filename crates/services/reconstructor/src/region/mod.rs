@@ -181,7 +181,7 @@ impl Region {
         if self.has_answered(feeds, sweep) {
             return;
         }
-        // Adding up rates gives the time between sweeps without comparing two clocks.
+        // The gateways' rates are added up. That gives the time between sweeps without comparing their clocks.
         let mut sweeps_per_s = 1.0 / elapsed_s;
         let mut is_repeat = false;
         for source in &mut self.sources {

@@ -30,7 +30,7 @@ pub(crate) struct Questions {
     has_tracks: bool,
     /// The sweeps after which it has asked since the last answer, the oldest first.
     open: VecDeque<pb::SweepId>,
-    /// Whether it waits for answers. It stops when one is overdue.
+    /// Whether sweeps are held back until an answer comes. That stops when an answer is overdue.
     waits: bool,
     waiting_since: Option<Duration>,
 }
@@ -109,7 +109,8 @@ impl Questions {
         self.has_tracks = has_tracks;
         if self.open.is_empty() {
             self.waiting_since = None;
-            // An answer that comes before the next image shows that waiting delays nothing.
+            // If the answer came before the next image, waiting for it would have delayed nothing. So the region
+            // waits again from now on.
             self.waits |= self.since_last_s == Some(0.0);
         }
         true

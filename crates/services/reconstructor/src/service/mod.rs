@@ -65,8 +65,8 @@ impl Reconstructor {
         })
     }
 
-    /// Keeps the regions and the feeds that an edit of the site has not touched.
-    /// It cannot where a lesson has to be fitted anew, as only a new connection brings that again.
+    /// Takes an edited site, and keeps the regions and feeds that the edit has not touched. Returns `false` if a
+    /// lesson would have to be fitted again, because only a new connection delivers the lesson again.
     fn follow(&mut self, site: &Site, saved: &Saved) -> Result<bool, TooLarge> {
         let basis = Basis::new(site, self.basis.shard, self.basis.part, self.basis.parts)?;
         let (mut feeds, feed_of_gateway) = feeds(site, &basis.plans);
@@ -267,7 +267,7 @@ fn feeds(site: &Site, plans: &[RegionPlan]) -> (Vec<Feed>, BTreeMap<Name, usize>
     (feeds, feed_of_gateway)
 }
 
-/// Preparing the tables is nearly all of the time that a large shard takes to start.
+/// Builds the regions in parallel. Their tables take nearly all of the time that a large shard needs to start.
 fn build_on_all_cores(
     plans: &[RegionPlan],
     build: impl Fn(&RegionPlan) -> Result<Region, TooLarge> + Sync,

@@ -1,4 +1,4 @@
-//! A user's word that nobody is in a zone, and taking it back.
+//! Clears a zone when a user says that nobody is in it, and undoes that.
 
 use super::Floor;
 use rti_site::Name;
@@ -19,7 +19,8 @@ impl Floor {
         let mut extent = None;
         self.with_zones(out, |zones, out| extent = zones.clear(zone, out));
         if let Some((extent, followed)) = extent.zip(self.people.followed()) {
-            // A second tap must not replace the people with what the first has left of them.
+            // If the zone is cleared twice, the tracks from the first time are kept, so that an undo still restores
+            // them.
             let new = Clearing { at: now, tracks: Vec::new() };
             let clearing = self.clearings.entry(zone.clone()).or_insert(new);
             clearing.at = now;
@@ -41,7 +42,8 @@ impl Floor {
         }
     }
 
-    /// Keeps the calibrator from learning those people as furniture, while they can still be put back.
+    /// Lists the cleared people as resting places while the clearing can be undone. Otherwise the calibrator would
+    /// learn them as furniture.
     pub(super) fn protect_cleared(&mut self, now: Duration, positions: &mut pb::Positions) {
         self.forget_old_clearings(now);
         for track in self.clearings.values().flat_map(|clearing| &clearing.tracks) {

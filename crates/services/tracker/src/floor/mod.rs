@@ -33,7 +33,7 @@ const TICK_EVERY: Duration = Duration::from_millis(100);
 const MAX_SWEEPS_PER_MESSAGE: usize = 1024;
 /// How often a floor from which nothing arrives is reported as unknown.
 const SILENCE_INTERVAL: Duration = Duration::from_secs(1);
-/// The first such report waits for this long; a standby's for more than the longest period.
+/// The first such report waits for this long. A standby waits for longer than the longest sweep period.
 const FIRST_SILENCE: Duration = Duration::from_secs(2);
 const FIRST_SILENCE_ON_STANDBY: Duration = Duration::from_secs(6);
 /// After this long without a region's data, anybody may have come or gone there.
@@ -48,7 +48,7 @@ enum Data {
     Known(Duration),
     /// It has had no data since the given time.
     Lost(Duration),
-    /// It has long had none.
+    /// It has had no data for a long time, or never had any.
     Unheard,
 }
 
@@ -75,7 +75,7 @@ pub(crate) struct Floor {
     time: Timestamp,
     /// Whether anything has changed since then.
     changed: bool,
-    /// Positions that are held back while it is open whether another tracker sends them.
+    /// Positions that are held back until it is clear whether another tracker publishes them.
     held: Option<pb::Positions>,
     reported: Option<Duration>,
     started: Option<Duration>,
@@ -237,13 +237,14 @@ impl Floor {
         while let Some(round) = self.gateways[gateway].close(now) {
             let rounds = &self.gateways[gateway];
             let until = now.saturating_add(rounds.cadence.patience());
-            // A region that fell silent before the period was known must not keep that long wait.
+            // Until a gateway's period is known, its data counts as valid for a long time. That time is shortened
+            // here, also for a region that has stopped answering.
             for &region in &rounds.listeners {
                 if let Data::Known(earlier) = &mut self.data[region]
                     && self.layout.regions[region].gateways == 1
                 {
                     *earlier = until.min(*earlier);
-                    // Nor is it known across a gap in the sweeps that is longer than that.
+                    // After a longer gap between two sweeps, the region's last answer no longer counts.
                     if round.step.elapsed_s > rounds.cadence.patience().as_secs_f64() {
                         self.data[region] = Data::Lost(now);
                     }
@@ -254,7 +255,7 @@ impl Floor {
                     .set_outage(&self.layout.regions[answer.region].id, answer.outage.as_ref());
                 let data = &mut self.data[answer.region];
                 *data = match (answer.unknown, *data) {
-                    // A slow gateway's sweep may outlast that of a fast one.
+                    // The data from a slow gateway may stay valid for longer than this sweep's.
                     (false, Data::Known(earlier))
                         if self.layout.regions[answer.region].gateways > 1 =>
                     {
@@ -332,7 +333,8 @@ impl Floor {
             tracker: self.role.instance().as_str().to_owned(),
             ..self.people.list(self.id.as_str(), &self.layout, known)
         };
-        // The calibrator must not learn these either.
+        // People in ignored areas are listed as resting places, so that the calibrator does not learn them as
+        // furniture.
         let ignored = self.ignored.take_out(&self.layout.ignored, &mut positions.people);
         positions.resting_places.extend(ignored);
         self.with_zones(out, |zones, out| zones.update(now, &positions, out));
@@ -356,7 +358,8 @@ impl Floor {
         self.restore_zones(now, out);
     }
 
-    /// This is not done on connecting, when it is not yet known whether another tracker runs.
+    /// Publishes the zones' retained states again if the broker may lack them. This cannot be done on connecting,
+    /// when it is not yet known whether another tracker runs.
     fn restore_zones(&mut self, now: Duration, out: &mut Outbox) {
         if self.role.must_restore() {
             self.zones.connected(now, out);

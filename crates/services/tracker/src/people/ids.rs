@@ -5,7 +5,8 @@ use rti_model::Person;
 use rti_wire::pb;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Skipped on taking over, for ids that the other tracker gave out and this one never saw.
+/// A tracker that takes over skips this many ids. The other tracker may have given out some that this one never
+/// saw.
 const UNSEEN_IDS: u64 = 1000;
 /// JSON readers hold numbers exactly only up to about twice this.
 pub(crate) const MAX_ID: u64 = 1 << 52;
@@ -48,7 +49,7 @@ impl Ids {
         self.published.get(&own).copied()
     }
 
-    /// Keeps an id from before a restart for the track that has it as its own.
+    /// Keeps the id that a restored track had before a restart.
     pub fn reserve(&mut self, id: u64) {
         self.published.insert(id, id);
         self.last = self.last.max(id);

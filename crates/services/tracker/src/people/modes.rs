@@ -7,7 +7,7 @@ use rti_model::{Peak, Person, Point};
 use rti_wire::pb;
 use std::collections::BTreeMap;
 
-/// Peaks that differ by less are the same pixel, seen by two regions through other rounding.
+/// Two peaks whose heights differ by less than this are the same pixel, which two regions have rounded differently.
 const SAME_HEIGHT: f64 = 1e-4;
 
 /// The last peak of each region.
@@ -41,7 +41,7 @@ impl Modes {
             let Some(peak) = peak else { continue };
             let held = best.entry(layout.regions[region].group).or_insert((region, peak));
             let lead = peak.evidence - held.1.evidence;
-            // The region in which a mode lies deepest has cut the least of it off.
+            // Of two regions, the one in which the mode lies further from the edge sees more of it.
             let is_deeper = || held.0 != region && depth((region, peak)) > depth(*held);
             if lead > SAME_HEIGHT || lead > -SAME_HEIGHT && is_deeper() {
                 *held = (region, peak);

@@ -17,7 +17,7 @@ pub(crate) fn merge(layout: &Layout, answers: &[Answer]) -> Vec<PeakEvidence> {
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
     let mut peaks: Vec<PeakEvidence> = Vec::new();
-    // A region that has two peaks means two people, so it joins each person at most once.
+    // Two peaks of one region are two people. So each region is merged into a person at most once.
     let mut seen_by: Vec<(usize, usize)> = Vec::new();
     for (outside_m, region, peak) in candidates {
         let distances =

@@ -8,7 +8,7 @@ use rti_wire::{
 };
 use std::{collections::BTreeMap, mem};
 
-/// Why the verdict on a `place` is that state of a person.
+/// The reason that is published with the state of the person at a `place`.
 fn reason(place: &Place) -> Reason {
     match (place.verdict, place.arrival) {
         (Verdict::Person(PersonState::Moving), _) => Reason::Changes,
