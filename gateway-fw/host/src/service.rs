@@ -11,9 +11,7 @@ use rti_gateway::{Gateway, UnknownGateway};
 use rti_model::Address;
 use rti_settings::Settings;
 use rti_site::{Name, Site};
-use rti_wire::{
-    Filter, Health, Machine, Message, Outbox, Rejected, TextTopic, internal::filter_on, pb,
-};
+use rti_wire::{Filter, Health, Machine, Message, Outbox, Rejected, TextTopic, pb};
 use std::{
     sync::Arc,
     time::{Duration, Instant},
@@ -100,7 +98,8 @@ impl Hosted {
             gateway,
             gate: Gate::new(shared.max_wait, site, network),
             readings: shared.takes_readings.then(|| Readings::new(site, network)),
-            identify: has_port.then(|| filter_on(TextTopic::Identify, &site.id, id)),
+            identify: has_port
+                .then(|| Filter::Foreign(TextTopic::Identify.topic(&site.id, id.as_str()))),
             shared: shared.clone(),
         };
         hosted.pass_calibration_down();

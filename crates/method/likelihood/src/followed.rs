@@ -32,7 +32,7 @@ pub(crate) struct Seat {
     pub spot: Spot,
     /// The peak's usual evidence there.
     pub usual: f32,
-    /// How many predictions in a row have had the track at rest here. They come about once a second.
+    /// How many predictions have had the track at rest here. They come about once a second.
     pub predictions: u32,
 }
 

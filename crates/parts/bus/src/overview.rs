@@ -2,11 +2,8 @@
 
 use crate::Role;
 use rti_site::{Name, Site};
-use rti_wire::{Body, Kind, Message, pb};
+use rti_wire::{Body, Kind, Message, internal::MAX_SERVICES, pb};
 use std::collections::{BTreeMap, HashSet};
-
-/// Far more than any site has. It bounds memory if a client makes names up.
-const MAX_SERVICES: usize = 20_000;
 
 /// The last status of every service. Feed it the messages of `Filter::All(Kind::Status)`.
 #[derive(Clone, Debug, Default)]

@@ -148,8 +148,7 @@ impl<M: Machine> Worker<M> {
             self.on_event(event);
         }
         self.execute_outputs();
-        // This lets the connection read more. Under overload the queue then drops the oldest sweeps, and not the
-        // broker the newest.
+        // This lets the connection read on, so that under overload it is the oldest sweeps that are dropped.
         tokio::task::yield_now().await;
     }
 

@@ -1,7 +1,7 @@
 //! What only rti's own crates call. It carries no promise, and may change in any release.
 
-use crate::{Filter, Message, Outbox, Output, Packet, Rejected, TextTopic, pb};
-pub use crate::{clue::ClueSentences, rhythms::*};
+use crate::{Message, Outbox, Output, Packet, Rejected, TextTopic, pb};
+pub use crate::{clue::ClueSentences, liveness::MAX_SERVICES, rhythms::*};
 use prost::Message as _;
 use rti_model::{Point, bits};
 use rti_site::{Name, Rectangle};
@@ -23,11 +23,6 @@ pub fn message_on(topic: TextTopic, site: &Name, name: &Name, payload: Vec<u8>) 
         // These have QoS 0, as the next message replaces a lost one.
         reliable: !matches!(topic, Predictions | Rhythms | Delivery),
     })
-}
-
-/// The subscription to a topic about one `name`.
-pub fn filter_on(topic: TextTopic, site: &Name, name: &Name) -> Filter {
-    Filter::Foreign(topic.topic(site, name.as_str()))
 }
 
 /// Whether the packet of a bit arrived. A sweep that lost no packet has an empty bitmap.

@@ -15,8 +15,8 @@ pub const STATUS_LIFETIME: Duration = Duration::from_secs(15);
 pub const NO_SIGN_OF_LIFE: &str = "no sign of life";
 /// A retained status is a sign of life up to this age: the time to the next, and some delay.
 const RECENT: Duration = Duration::from_secs(7);
-/// Far more than any site has. It bounds memory if a client makes names up.
-const MAX_SERVICES: usize = 20_000;
+/// The most services that are remembered, far more than any site has. It bounds memory if a client makes names up.
+pub const MAX_SERVICES: usize = 20_000;
 
 /// Turns the statuses of silent services into offline ones.
 ///

@@ -232,12 +232,8 @@ impl Alerts {
         self.deliveries_due = now + STATUS_EVERY;
         for queue in &self.queues {
             let payload = prost::Message::encode_to_vec(&queue.delivery());
-            out.push(Output::Publish(message_on(
-                TextTopic::Delivery,
-                &self.site.id,
-                &queue.id,
-                payload,
-            )));
+            let message = message_on(TextTopic::Delivery, &self.site.id, &queue.id, payload);
+            out.push(Output::Publish(message));
         }
     }
 

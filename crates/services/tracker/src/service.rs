@@ -8,7 +8,7 @@ use rti_storage::{internal, snapshot};
 use rti_wire::{
     Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
     evidence::{decode_area, decode_peak},
-    internal::{UNDO, WINDOW_SLACK_M, WITHOUT_DATA, WallClock, decode_rhythms, filter_on},
+    internal::{UNDO, WINDOW_SLACK_M, WITHOUT_DATA, WallClock, decode_rhythms},
     pb,
 };
 use rti_zones::internal::{Sums, set_wall_clock};
@@ -238,7 +238,8 @@ impl Machine for Tracker {
             self.floors.iter().map(|floor| Filter::One(Kind::Positions, floor.id.clone()));
         let regions = self.regions.keys().map(|id| Filter::One(Kind::Occupancy, id.clone()));
         let gateways = self.floors.iter().flat_map(Floor::gateways);
-        let rhythms = gateways.map(|id| filter_on(TextTopic::Rhythms, &self.site, id));
+        let rhythms =
+            gateways.map(|id| Filter::Foreign(TextTopic::Rhythms.topic(&self.site, id.as_str())));
         let sensors = self.floors.iter().flat_map(|floor| floor.sensors.topics());
         [Kind::Status, Kind::Zone]
             .map(Filter::All)

@@ -9,8 +9,7 @@ use rti_settings::Method;
 use rti_site::{Name, RegionPlan, Shard, Site, TooLarge};
 use rti_storage::{internal, snapshot};
 use rti_wire::{
-    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic,
-    internal::filter_on, pb,
+    Body, Filter, Health, Kind, Machine, Message, Outbox, Packet, Rejected, Saved, TextTopic, pb,
 };
 use std::{collections::BTreeMap, num::NonZero, thread, time::Duration};
 
@@ -151,16 +150,14 @@ impl Machine for Reconstructor {
         let of_gateways =
             |kind| self.feeds.iter().map(move |feed| Filter::One(kind, feed.gateway.clone()));
         let watches = self.regions.iter().map(|region| Filter::One(Kind::Watch, region.id.clone()));
-        let predictions = self
-            .regions
-            .iter()
-            .filter(|region| region.uses_predictions)
-            .map(|region| filter_on(TextTopic::Predictions, &self.site, &region.id));
-        let lessons = self
-            .feeds
-            .iter()
-            .filter(|_| self.basis.settings.method == Method::Likelihood)
-            .map(|feed| filter_on(TextTopic::Lesson, &self.site, &feed.gateway));
+        let predictions =
+            self.regions.iter().filter(|region| region.uses_predictions).map(|region| {
+                Filter::Foreign(TextTopic::Predictions.topic(&self.site, region.id.as_str()))
+            });
+        let lessons =
+            self.feeds.iter().filter(|_| self.basis.settings.method == Method::Likelihood).map(
+                |feed| Filter::Foreign(TextTopic::Lesson.topic(&self.site, feed.gateway.as_str())),
+            );
         lessons
             .chain(
                 [Kind::Calibration, Kind::Summary, Kind::Detections]

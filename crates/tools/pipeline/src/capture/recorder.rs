@@ -3,9 +3,7 @@
 use super::file::{self, BEGIN, END, SITE};
 use rti_site::{Name, Site, SiteFile};
 use rti_storage::snapshot::{self, Assembly};
-use rti_wire::{
-    Body, Filter, Kind, Message, Outbox, Output, TextTopic, internal::filter_on, pb::CaptureEntry,
-};
+use rti_wire::{Body, Filter, Kind, Message, Outbox, Output, TextTopic, pb::CaptureEntry};
 use std::{
     collections::{BTreeMap, BTreeSet},
     io::{self, Write},
@@ -59,7 +57,7 @@ impl<W: Write> Recorder<W> {
         let filters = [TextTopic::Lesson, TextTopic::Rhythms]
             .into_iter()
             .flat_map(foreign)
-            .map(|(topic, id)| filter_on(topic, &site.id, id))
+            .map(|(topic, id)| Filter::Foreign(topic.topic(&site.id, id.as_str())))
             .chain(
                 [Kind::Calibration, Kind::Summary, Kind::Detections]
                     .into_iter()
@@ -71,8 +69,9 @@ impl<W: Write> Recorder<W> {
             site.settings.areas.sensors.iter().map(|it| Filter::Foreign(it.topic.clone()));
         let mut regions = site.regions();
         regions.retain(|region| floors.contains(&region.floor));
-        let predictions =
-            regions.iter().map(|region| filter_on(TextTopic::Predictions, &site.id, &region.id));
+        let predictions = regions.iter().map(|region| {
+            Filter::Foreign(TextTopic::Predictions.topic(&site.id, region.id.as_str()))
+        });
 
         file::write_head(&mut out)?;
         let mut recorder = Self {
