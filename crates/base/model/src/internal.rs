@@ -4,7 +4,7 @@ pub use crate::walls::{side, stop_at_walls, walls_between};
 #[cfg(feature = "alloc")]
 pub use crate::words::{commas, commas_up_to, counted, list_up_to};
 
-use crate::{Motion, Point, Segment};
+use crate::{Motion, Point};
 
 /// The breathing rates that rti looks for. Adults at rest have 12 to 20, and sleep and illness widen that.
 pub const BREATHS_PER_MIN: core::ops::RangeInclusive<f32> = 6.0..=40.0;
@@ -30,9 +30,9 @@ pub struct Prediction {
     pub thing: f32,
 }
 
-/// The point that lies a `share` of the way along a line.
+/// The point that lies a `share` of the way from one point to another.
 #[inline]
-pub fn point_along(Segment { from, to }: Segment, share: f64) -> Point {
+pub fn between(from: Point, to: Point, share: f64) -> Point {
     Point::new(from.x + share * (to.x - from.x), from.y + share * (to.y - from.y))
 }
 

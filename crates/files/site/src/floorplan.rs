@@ -3,7 +3,7 @@
 use crate::{Area, Name, Rectangle, Site, polygon};
 use rti_model::{
     Point, Segment,
-    internal::{point_along, walls_between},
+    internal::{between, walls_between},
 };
 use std::collections::VecDeque;
 
@@ -151,5 +151,5 @@ impl Floorplan {
 /// Points on a line, with both its ends, at most `step_m` apart.
 fn along(line: Segment, step_m: f64) -> impl Iterator<Item = Point> {
     let steps = (line.length() / step_m) as u32 + 1;
-    (0..=steps).map(move |step| point_along(line, f64::from(step) / f64::from(steps)))
+    (0..=steps).map(move |step| between(line.from, line.to, f64::from(step) / f64::from(steps)))
 }

@@ -1,7 +1,7 @@
 //! Which gateways each region hears, and which pixels it images.
 
 use crate::{Area, Network, Polygon, Rectangle, Site, TooLarge, regions};
-use rti_model::{Segment, internal::point_along};
+use rti_model::{Segment, internal::between};
 
 /// A link has to pass this far inside a region for its gateway to be heard there. Otherwise
 /// every room would hear its neighbours, whose nodes hang on the other side of its walls.
@@ -107,7 +107,7 @@ fn comes_within(link: Segment, polygon: &Polygon, distance: f64) -> bool {
     let length = link.length();
     let mut along = 0.0;
     while along <= length {
-        let gap = polygon.signed_distance(point_along(link, along / length)) - distance;
+        let gap = polygon.signed_distance(between(link.from, link.to, along / length)) - distance;
         if gap <= 0.0 {
             return true;
         }

@@ -1,7 +1,7 @@
 //! A Kalman filter for one walker.
 
 use crate::tunables::TUNABLES;
-use rti_model::{Peak, Point};
+use rti_model::{Peak, Point, internal::between};
 
 /// Position and velocity. Velocity is an Ornstein-Uhlenbeck process, which is nearly constant
 /// between fast sweeps and forgotten between slow ones. Both axes share one covariance.
@@ -90,11 +90,6 @@ impl Kinematics {
             + TUNABLES.peak_error_m * TUNABLES.peak_error_m))
             .sqrt()
     }
-}
-
-/// The point that lies a `share` of the way from one point to another.
-pub(crate) fn between(from: Point, to: Point, share: f64) -> Point {
-    Point::new(from.x + share * (to.x - from.x), from.y + share * (to.y - from.y))
 }
 
 /// How near something is that lies so many `metres` away, from 0 to 1.

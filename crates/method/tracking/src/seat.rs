@@ -1,7 +1,7 @@
 //! The place where a track stays, and for how long it has done what there.
 
-use crate::{belief::Classes, kinematics::between, tunables::TUNABLES};
-use rti_model::Point;
+use crate::{belief::Classes, tunables::TUNABLES};
+use rti_model::{Point, internal::between};
 
 /// The place where a track stays. It begins anew when the track moves on.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

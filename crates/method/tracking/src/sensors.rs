@@ -1,10 +1,7 @@
 //! Evidence from the sensors that a home already has.
 
-use crate::{
-    belief::Classes, doors::Departure, filter::Filter, kinematics::between, track::Track,
-    tunables::TUNABLES,
-};
-use rti_model::{Peak, Point};
+use crate::{belief::Classes, doors::Departure, filter::Filter, track::Track, tunables::TUNABLES};
+use rti_model::{Peak, Point, internal::between};
 
 /// The way into a sensor's area is searched in this many steps.
 const STEPS: u32 = 8;

@@ -4,7 +4,7 @@ use crate::{
     belief::{Classes, Surroundings},
     breath::{Breath, Rate},
     doors::Departure,
-    kinematics::{Kinematics, between, near},
+    kinematics::{Kinematics, near},
     likelihood::Sweep,
     parameters::Parameters,
     scene::Scene,
@@ -12,7 +12,10 @@ use crate::{
     tunables::TUNABLES,
     verdict::{Arrival, Cause, Place, Verdict},
 };
-use rti_model::{Peak, PeakEvidence, Person, PersonState, Point, internal::BREATH_WINDOW_S};
+use rti_model::{
+    Peak, PeakEvidence, Person, PersonState, Point,
+    internal::{BREATH_WINDOW_S, between},
+};
 
 /// The visibility that is assumed where an imager gives none, in nats: that of a dozen nodes.
 const ASSUMED_VISIBILITY: f64 = 8.0;

@@ -4,7 +4,7 @@ use crate::random::Random;
 use rand::{RngExt, rngs::ChaCha8Rng};
 use rti_model::{
     Point,
-    internal::{stop_at_walls, walls_between},
+    internal::{between, stop_at_walls, walls_between},
 };
 use rti_site::{Name, Network, internal::Floorplan};
 use std::{f64::consts::TAU, sync::Arc};
@@ -131,7 +131,7 @@ impl Walker {
             let distance = self.position.distance(self.goal.position);
             let reach = seconds * self.person.speed_m_per_s;
             if distance > reach {
-                self.position = towards(self.position, self.goal.position, reach / distance);
+                self.position = between(self.position, self.goal.position, reach / distance);
                 return;
             }
             self.position = self.goal.position;
@@ -196,16 +196,11 @@ pub(crate) fn keep_apart(people: &mut [Truth]) {
             let gap = (a.x - b.x).hypot(a.y - b.y);
             if gap > 0.0 && gap < PERSONAL_SPACE_M && people[first].floor == people[second].floor {
                 let share = (gap - PERSONAL_SPACE_M) / (2.0 * gap);
-                people[first].position = towards(a, b, share);
-                people[second].position = towards(b, a, share);
+                people[first].position = between(a, b, share);
+                people[second].position = between(b, a, share);
             }
         }
     }
-}
-
-/// The point that lies `share` of the way from one point to another.
-pub(crate) fn towards(from: Point, to: Point, share: f64) -> Point {
-    Point::new(from.x + share * (to.x - from.x), from.y + share * (to.y - from.y))
 }
 
 /// A random place with nodes on all sides and none within arm's length. Where the nodes
@@ -217,7 +212,7 @@ fn place_among(nodes: &[Point], random: &mut ChaCha8Rng) -> Point {
     }
     for _ in 0..100 {
         let [a, b] = [(); 2].map(|()| nodes[random.random_range(0..nodes.len())]);
-        place = towards(a, b, random.random());
+        place = between(a, b, random.random());
         let mut bearings: Vec<f64> =
             nodes.iter().map(|node| (node.y - place.y).atan2(node.x - place.x)).collect();
         bearings.sort_by(f64::total_cmp);

@@ -7,11 +7,15 @@
 //!
 //! An inner wall weakens the pairs that it stands between, and the reflection off a body behind it.
 
-use crate::{Environment, people::towards, random::Random};
+use crate::{Environment, random::Random};
 use num_complex::Complex64;
 use rand::{RngExt, rngs::ChaCha8Rng};
 use rand_distr::StandardNormal;
-use rti_model::{NOT_HEARD, Point, Segment, internal::walls_between, reflection};
+use rti_model::{
+    NOT_HEARD, Point, Segment,
+    internal::{between, walls_between},
+    reflection,
+};
 use rti_site::{Link, Network};
 use std::f64::consts::{LN_10, TAU};
 
@@ -228,8 +232,8 @@ fn shadow(excess_path: f64) -> f64 {
 fn reflection_point(from: Point, to: Point, body: Point) -> Point {
     let (dx, dy) = (to.x - from.x, to.y - from.y);
     let along = ((body.x - from.x) * dx + (body.y - from.y) * dy) / (dx * dx + dy * dy);
-    let nearest = towards(from, to, along.clamp(0.0, 1.0));
-    towards(body, nearest, (BODY_RADIUS_M / distance(body, nearest)).min(1.0))
+    let nearest = between(from, to, along.clamp(0.0, 1.0));
+    between(body, nearest, (BODY_RADIUS_M / distance(body, nearest)).min(1.0))
 }
 
 // The model crate's geometry is `no_std`, and its square root is too slow for this inner loop.
