@@ -17,15 +17,12 @@ use crate::{
     rings::{BLOCK, OUTERMOST, PerRing, RINGS},
     tunables::TUNABLES,
 };
-use rti_model::bits;
+use rti_model::{Count, bits};
 
 /// The kernel ends at this many of its standard deviations, where it has fallen to a hundredth.
 const KERNEL_SIGMAS: f32 = 3.0;
 /// The logarithm of the maps' weight at a cell that was not taught.
 const RULED_OUT: f32 = -1e6;
-
-/// The bits that were set, and those that were heard.
-type Counts = [f32; 2];
 
 /// A step on the grid. A cell's index is its block's times [`BLOCK`], plus its point.
 struct Placed<'a> {
@@ -56,18 +53,19 @@ impl<'a> Placed<'a> {
     }
 
     /// Counts these bits of the mesh in the step. If `sign` is 0 it counts detections, and if it is 1, changes.
-    fn count(&self, mesh_bits: &[u32], sign: usize) -> Counts {
+    fn count(&self, mesh_bits: &[u32], sign: usize) -> Count {
         let set = [&self.step.detecting, &self.step.changed][sign];
         let own = mesh_bits.iter().map(|&bit| (bit as usize).wrapping_sub(self.first_bit));
-        own.filter(|&bit| bits::get(&self.step.usable, bit)).fold([0.0; 2], |[sets, heard], bit| {
-            [sets + f32::from(bits::get(set, bit)), heard + 1.0]
+        let usable = own.filter(|&bit| bits::get(&self.step.usable, bit));
+        usable.fold(Count::default(), |sum, bit| {
+            sum + Count { set: bits::get(set, bit).into(), of: 1.0 }
         })
     }
 
-    fn spread(&self, counts: Counts, sums: &mut [Counts]) {
-        for &(cell, weight) in self.kernel.iter().filter(|_| counts[1] > 0.0) {
-            let sum = &mut sums[cell as usize];
-            *sum = [sum[0] + weight * counts[0], sum[1] + weight * counts[1]];
+    /// Adds `counts` to the `sums` of the cells around it, weighted by the kernel.
+    fn spread(&self, counts: Count, sums: &mut [Count]) {
+        for &(cell, weight) in self.kernel.iter().filter(|_| counts.of > 0.0) {
+            sums[cell as usize] += counts * weight;
         }
     }
 }
@@ -95,13 +93,11 @@ impl Maps {
             usize::from(levels::at(rings, cell % BLOCK))
         };
 
-        let mut by_ring = [[[0.0; 2]; RINGS]; 2];
+        let mut by_ring = [[Count::default(); RINGS]; 2];
         for (map, bits) in bits.iter().enumerate() {
             let sign = usize::from(map >= paths);
             for step in &taught {
-                let (sum, counts) =
-                    (&mut by_ring[sign][ring(maps.pairs[map], step.cell)], step.count(bits, sign));
-                *sum = [sum[0] + counts[0], sum[1] + counts[1]];
+                by_ring[sign][ring(maps.pairs[map], step.cell)] += step.count(bits, sign);
             }
         }
         let curves = by_ring.map(curve);
@@ -109,30 +105,30 @@ impl Maps {
         maps.rings =
             RATES.map(|rate| curves[0].iter().take_while(|&&ringed| ringed > rate).count() as u8);
 
-        let (mut sums, mut verdicts) = (vec![[0.0; 2]; grid.blocks() * BLOCK], [0.0; 2]);
+        let (mut sums, mut verdicts) = (vec![Count::default(); grid.blocks() * BLOCK], [0.0; 2]);
         let (prior_steps, stale_nats) = (TUNABLES.prior_steps, TUNABLES.stale_nats);
         for (map, bits) in bits.iter().enumerate() {
             let (sign, pair) = (usize::from(map >= paths), maps.pairs[map]);
             let weight = mesh.pairs[pair as usize].weight;
             let prior_bits = prior_steps * bits.len() as f32;
-            let rate = |[set, heard]: Counts, cell| {
+            let rate = |Count { set, of: heard }: Count, cell| {
                 (set + prior_bits * curves[sign][ring(pair, cell)]) / (heard + prior_bits)
             };
-            sums.fill([0.0; 2]);
+            sums.fill(Count::default());
             taught.iter().for_each(|step| step.spread(step.count(bits, sign), &mut sums));
             // A link's lesson is dropped if the curve alone predicts the bits of later walkers better.
             let gain = later.iter().map(|step| {
                 let (counts, cell) = (step.count(bits, sign), step.cell);
                 likelihood(counts, rate(sums[cell], cell))
-                    - likelihood(counts, rate([0.0; 2], cell))
+                    - likelihood(counts, rate(Count::default(), cell))
             });
             let gain = gain.sum::<f32>() * weight;
             if gain < -stale_nats {
-                sums.fill([0.0; 2]);
+                sums.fill(Count::default());
             }
             verdicts[usize::from(gain < 0.0)] += f32::from(sign == 0 && gain.abs() > stale_nats);
             later.iter().for_each(|step| {
-                step.spread(step.count(bits, sign).map(|it| it * TUNABLES.later_weight), &mut sums)
+                step.spread(step.count(bits, sign) * TUNABLES.later_weight, &mut sums)
             });
             for (index, block) in maps.blocks.iter_mut().enumerate() {
                 let cell = |point| index * BLOCK + point;
@@ -181,13 +177,13 @@ impl Maps {
 
     /// Allocates the blocks that the lesson's `steps` came near, and works out how well each cell is covered.
     fn cover(&mut self, grid: &Grid, steps: &[Placed]) {
-        let mut near = vec![[0.0; 2]; grid.blocks() * BLOCK];
-        steps.iter().for_each(|step| step.spread([0.0, 1.0], &mut near));
+        let mut near = vec![Count::default(); grid.blocks() * BLOCK];
+        steps.iter().for_each(|step| step.spread(Count { set: 0.0, of: 1.0 }, &mut near));
         let prior = TUNABLES.prior_steps;
-        let cover = |[_, steps]: Counts| {
+        let cover = |Count { of: steps, .. }: Count| {
             Some(steps / (steps + prior)).filter(|&it| it > TUNABLES.min_cover).unwrap_or(0.0)
         };
-        let block = |near: &[Counts; BLOCK]| {
+        let block = |near: &[Count; BLOCK]| {
             let cover = near.map(cover);
             let trust = cover.map(|cover| TUNABLES.lesson_trust * cover);
             cover.iter().any(|&it| it > 0.0).then(|| TaughtBlock {
@@ -202,20 +198,19 @@ impl Maps {
 }
 
 /// The rate in each ring. A ring that the walk seldom entered takes that of its neighbours.
-fn curve(by_ring: [Counts; RINGS]) -> PerRing {
+fn curve(by_ring: [Count; RINGS]) -> PerRing {
     /// The weight of a ring's counts in the next ring.
     const NEIGHBOUR: f32 = 0.3;
     std::array::from_fn(|ring| {
-        let weighed = |count: usize| {
-            let weights = (0..RINGS).map(|other| NEIGHBOUR.powi(ring.abs_diff(other) as i32));
-            weights.zip(by_ring).map(|(weight, counts)| weight * counts[count]).sum::<f32>()
-        };
-        weighed(0) / weighed(1).max(1.0)
+        let weights = (0..RINGS).map(|other| NEIGHBOUR.powi(ring.abs_diff(other) as i32));
+        let sum =
+            weights.zip(by_ring).fold(Count::default(), |sum, (weight, it)| sum + it * weight);
+        sum.set / sum.of.max(1.0)
     })
 }
 
 /// The log-likelihood of counts at a rate.
-fn likelihood([set, heard]: Counts, rate: f32) -> f32 {
+fn likelihood(Count { set, of: heard }: Count, rate: f32) -> f32 {
     let rate = rate.clamp(RATES[usize::from(OUTERMOST)], RATES[0]);
     set * rate.ln() + (heard - set) * (1.0 - rate).ln()
 }
