@@ -44,6 +44,7 @@ pub mod internal {
         node_list::NodeList,
         polygon::{bounds, edges},
         scope::Scope,
+        site::parse_with_file,
         size::check_toml_size,
     };
 }

@@ -79,6 +79,41 @@ impl From<rti_text::TextError> for SiteError {
     }
 }
 
+/// Like [`Site::parse`], and also gives the file as it was written.
+pub fn parse_with_file(text: &str, path: &Path) -> Result<(Site, SiteFile), SiteError> {
+    let at = |offset: usize, cause: &str| {
+        let line = text.get(..offset).unwrap_or("").matches('\n').count() + 1;
+        SiteError::in_line(path, line, cause)
+    };
+    let syntax =
+        |error: toml::de::Error| at(error.span().map_or(0, |span| span.start), error.message());
+    crate::size::check_toml_size(text, path)?;
+    let root = toml::de::DeTable::parse(text).map_err(syntax)?;
+    // A later format may have keys that are unknown here, and they are not the cause.
+    if let Some(format) = root.get_ref().get("format")
+        && let Some(number) = format.get_ref().as_integer()
+        && number.as_str() != SITE_FORMAT.to_string()
+    {
+        let cause = format!(
+            "this is site format {number}, but this version of rti reads format {SITE_FORMAT}"
+        );
+        return Err(at(format.span().start, &cause));
+    }
+    let file = SiteFile::deserialize(toml::de::Deserializer::from(root)).map_err(syntax)?;
+    if let Err(invalid) = file.settings.validate() {
+        let place = format!("{}:{}", path.display(), invalid.line_in(text).unwrap_or(1));
+        return Err(SiteError::at(ErrorKind::Invalid, place, invalid));
+    }
+    let site = Site::from_file(&file).map_err(|flaw| {
+        let root = toml::de::DeTable::parse(text).ok();
+        let entries = root.as_ref().and_then(|root| root.get_ref().get(flaw.table));
+        let entry =
+            entries.and_then(|value| value.get_ref().as_array()?.get(flaw.index)).or(entries);
+        at(entry.map_or(0, |value| value.span().start), &flaw.cause)
+    })?;
+    Ok((site, file))
+}
+
 impl Site {
     /// Reads and checks a site file.
     pub fn load(path: &Path) -> Result<Self, SiteError> {
@@ -87,36 +122,7 @@ impl Site {
 
     /// Checks the text of a site file. Errors name `path`.
     pub fn parse(text: &str, path: &Path) -> Result<Self, SiteError> {
-        let at = |offset: usize, cause: &str| {
-            let line = text.get(..offset).unwrap_or("").matches('\n').count() + 1;
-            SiteError::in_line(path, line, cause)
-        };
-        let syntax =
-            |error: toml::de::Error| at(error.span().map_or(0, |span| span.start), error.message());
-        crate::size::check_toml_size(text, path)?;
-        let root = toml::de::DeTable::parse(text).map_err(syntax)?;
-        // A later format may have keys that are unknown here, and they are not the cause.
-        if let Some(format) = root.get_ref().get("format")
-            && let Some(number) = format.get_ref().as_integer()
-            && number.as_str() != SITE_FORMAT.to_string()
-        {
-            let cause = format!(
-                "this is site format {number}, but this version of rti reads format {SITE_FORMAT}"
-            );
-            return Err(at(format.span().start, &cause));
-        }
-        let file = SiteFile::deserialize(toml::de::Deserializer::from(root)).map_err(syntax)?;
-        if let Err(invalid) = file.settings.validate() {
-            let place = format!("{}:{}", path.display(), invalid.line_in(text).unwrap_or(1));
-            return Err(SiteError::at(ErrorKind::Invalid, place, invalid));
-        }
-        Self::from_file(&file).map_err(|flaw| {
-            let root = toml::de::DeTable::parse(text).ok();
-            let entries = root.as_ref().and_then(|root| root.get_ref().get(flaw.table));
-            let entry =
-                entries.and_then(|value| value.get_ref().as_array()?.get(flaw.index)).or(entries);
-            at(entry.map_or(0, |value| value.span().start), &flaw.cause)
-        })
+        parse_with_file(text, path).map(|(site, _)| site)
     }
 
     /// Checks a site that was built in memory.

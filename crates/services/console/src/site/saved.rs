@@ -4,7 +4,7 @@ use super::{Changes, changes::inline, fingerprint, rewrite};
 use crate::Overrides;
 use rti_bus::internal::{OwnFile, site_checksum};
 use rti_settings::Settings;
-use rti_site::{Area, Site, SiteFile};
+use rti_site::{Area, Site, SiteFile, internal::parse_with_file};
 use std::{path::Path, time::UNIX_EPOCH};
 
 /// A valid site, with the text that it came from.
@@ -26,8 +26,8 @@ pub(crate) struct SavedSite {
 
 impl SavedSite {
     pub fn parse(text: String, path: &Path, overrides: &Overrides) -> Result<Self, String> {
-        let site = overrides(Site::parse(&text, path).map_err(|error| error.to_string())?)?;
-        let file = toml_edit::de::from_str(&text).map_err(|error| error.to_string())?;
+        let (site, file) = parse_with_file(&text, path).map_err(|error| error.to_string())?;
+        let site = overrides(site)?;
         let (revision, regions) = (fingerprint(text.as_bytes()), site.regions());
         let modified = path.metadata().and_then(|it| it.modified()).ok();
         let changed = modified.and_then(|time| time.duration_since(UNIX_EPOCH).ok());
