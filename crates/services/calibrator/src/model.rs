@@ -21,7 +21,10 @@ const RULES_REVISION: u8 = 2;
 /// Baselines, margins and blacklists, and the window that they began from.
 #[derive(Debug)]
 pub(crate) struct Model {
+    /// The window, without its histograms.
     pub window: pb::Window,
+    /// The whole window as it is stored. Encoded, it takes a third of the memory.
+    pub encoded_window: Vec<u8>,
     /// In bit order.
     pub channels: Vec<Channel>,
     pub placement: Placement,
@@ -36,9 +39,9 @@ impl Model {
     pub fn new(
         network: &Network,
         settings: &Settings,
-        window: pb::Window,
+        window: &pb::Window,
     ) -> Result<Self, Rejected> {
-        let channels: Vec<_> = histogram::unpack(&window)?
+        let channels: Vec<_> = histogram::unpack(window)?
             .iter()
             .map(|histogram| Channel {
                 level_dbm: histogram.median().map(MaybeDb).unwrap_or_default(),
@@ -58,7 +61,10 @@ impl Model {
             band::threshold_db(network.segment(link).length(), path_loss_exponent, settings)
         };
         let thresholds_db = network.links.iter().map(threshold_db).collect();
-        let mut model = Self { window, channels, placement, thresholds_db, fits };
+        let encoded_window = prost::Message::encode_to_vec(window);
+        let window =
+            pb::Window { lowest: Vec::new(), widths: Vec::new(), counts: Vec::new(), ..*window };
+        let mut model = Self { window, encoded_window, channels, placement, thresholds_db, fits };
         model.derive(network, settings);
         Ok(model)
     }

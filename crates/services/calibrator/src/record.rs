@@ -15,9 +15,9 @@ pub(crate) struct Record {
     /// The calibration in force.
     #[prost(message, required, tag = "1")]
     pub calibration: pb::Calibration,
-    /// The window that it began from.
-    #[prost(message, required, tag = "2")]
-    pub window: pb::Window,
+    /// The encoded [`pb::Window`] that it began from.
+    #[prost(bytes = "vec", tag = "2")]
+    pub window: Vec<u8>,
     /// NaN for a link that was never heard.
     #[prost(float, repeated, tag = "3")]
     level_dbm: Vec<f32>,
@@ -47,7 +47,7 @@ impl Record {
         };
         Self {
             calibration: calibration.clone(),
-            window: model.window.clone(),
+            window: model.encoded_window.clone(),
             level_dbm: list(|channel| channel.level_dbm.0),
             gain_db: list(|channel| channel.gain_db),
             spread_db: list(|channel| channel.spread_db),

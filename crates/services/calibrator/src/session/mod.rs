@@ -81,12 +81,14 @@ impl Session {
 
     fn restore(&mut self, record: Record) -> Result<(), Rejected> {
         self.shape.check_calibration(&record.calibration)?;
-        let mut model = self.model_of(&record.window)?;
+        let window = prost::Message::decode(&record.window[..])
+            .map_err(|error| Rejected(error.to_string()))?;
+        let mut model = self.model_of(&window)?;
         if model::follows_drift(&self.settings) {
             record.recall(&mut model);
             model.derive(&self.network, &self.settings);
         }
-        self.requests.answered(&record.window);
+        self.requests.answered(&window);
         (self.model, self.current) = (Some(model), Some(record.calibration));
         self.assess();
         Ok(())
@@ -94,7 +96,7 @@ impl Session {
 
     fn model_of(&self, window: &pb::Window) -> Result<Model, Rejected> {
         self.shape.check("window", window.layout, &[&window.lowest, &window.widths])?;
-        Model::new(&self.network, &self.settings, window.clone())
+        Model::new(&self.network, &self.settings, window)
     }
 
     fn version(&self) -> u32 {
