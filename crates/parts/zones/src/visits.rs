@@ -3,9 +3,9 @@
 use crate::{clock::Moment, events::EventLog, tunables::TUNABLES};
 use rti_model::{PersonState, Point};
 use rti_settings::ZoneSettings;
-use rti_site::Polygon;
+use rti_site::{Polygon, Rectangle};
 use rti_wire::pb;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 /// As many as a floor has tracks. It bounds the work that a message can cause.
 pub(crate) const MAX_VISITS: usize = 4096;
@@ -37,8 +37,8 @@ impl Visit {
         Self { stay, has_entered: true, is_taken_over: true, is_awaited: true, ..Self::default() }
     }
 
-    fn has_track_in(&self, tracks: &BTreeSet<u64>) -> bool {
-        self.track.is_some_and(|track| tracks.contains(&track))
+    fn has_track_in(&self, people: &[pb::Person]) -> bool {
+        people.iter().any(|person| self.track == Some(person.track))
     }
 
     fn dwell_s(&self) -> f64 {
@@ -80,9 +80,11 @@ impl Visits {
         outline: &Polygon,
         settings: &ZoneSettings,
     ) {
-        let on_floor: BTreeSet<u64> = people.iter().map(|person| person.track).collect();
+        // Most people on a floor are far from any one zone, and this finds that out quickly.
+        let around = Rectangle::from(outline.bounds()).grown(settings.hysteresis_m + 1.0);
         let near: BTreeMap<u64, (f64, &pb::Person)> = people
             .iter()
+            .filter(|person| around.contains(person.position()))
             .map(|person| (person.track, (outline.signed_distance(person.position()), person)))
             .filter(|(_, (distance, _))| *distance <= settings.hysteresis_m)
             .collect();
@@ -98,7 +100,7 @@ impl Visits {
         }
         for (&track, _) in near.iter().filter(|(_, (distance, _))| *distance <= 0.0) {
             if !self.visits.iter().any(|visit| visit.track == Some(track)) {
-                self.take_new_track(at, track, &on_floor, settings.enter_s);
+                self.take_new_track(at, track, people, settings.enter_s);
             }
         }
         for visit in &mut self.visits {
@@ -107,7 +109,7 @@ impl Visits {
                 (visit.is_outside, visit.is_awaited, visit.is_taken_over) = (false, false, false);
                 visit.state = person.known_state();
             } else {
-                visit.is_outside |= visit.has_track_in(&on_floor);
+                visit.is_outside |= visit.has_track_in(people);
                 visit.away_since.get_or_insert(at);
             }
         }
@@ -127,8 +129,8 @@ impl Visits {
 
     /// Takes a track inside the zone that has no stay. If a stay was taken over and its track is
     /// missing, this track continues it, so that the person does not enter a second time.
-    fn take_new_track(&mut self, at: Moment, track: u64, on_floor: &BTreeSet<u64>, enter_s: f64) {
-        let lacks_track = |visit: &&mut Visit| visit.is_taken_over && !visit.has_track_in(on_floor);
+    fn take_new_track(&mut self, at: Moment, track: u64, people: &[pb::Person], enter_s: f64) {
+        let lacks_track = |visit: &&mut Visit| visit.is_taken_over && !visit.has_track_in(people);
         if let Some(visit) = self.visits.iter_mut().find(lacks_track) {
             visit.track = Some(track);
             self.arrivals.remove(&track);
