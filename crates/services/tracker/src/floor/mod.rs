@@ -28,6 +28,9 @@ use std::{collections::BTreeMap, mem, time::Duration};
 const FEW_GATEWAYS: usize = 3;
 /// With more, positions go out at most this often.
 const MIN_INTERVAL: Duration = Duration::from_millis(15);
+/// The same while nobody may be there. Each message wakes every service, which is most of what an
+/// empty house costs. It is chosen to stay below the target of 50 ms for a sweep's answer.
+const MIN_INTERVAL_WHILE_EMPTY: Duration = Duration::from_millis(42);
 /// How often timeouts are looked at. The shortest is half a second.
 const TICK_EVERY: Duration = Duration::from_millis(100);
 const MAX_SWEEPS_PER_MESSAGE: usize = 1024;
@@ -219,7 +222,8 @@ impl Floor {
 
     /// Only positions that wait for their turn are due at a precise time.
     pub fn next_tick_in(&self, now: Duration) -> Duration {
-        let due = self.reported.filter(|_| self.changed).map(|at| at.saturating_add(MIN_INTERVAL));
+        let due =
+            self.reported.filter(|_| self.changed).map(|at| at.saturating_add(self.min_interval()));
         due.map_or(TICK_EVERY, |due| due.saturating_sub(now))
     }
 
@@ -227,6 +231,10 @@ impl Floor {
     pub fn unknown_regions(&self) -> impl Iterator<Item = &Name> {
         let regions = self.layout.regions.iter().zip(&self.data);
         regions.filter(|(_, data)| !matches!(data, Data::Known(_))).map(|(region, _)| &region.id)
+    }
+
+    fn min_interval(&self) -> Duration {
+        if self.people.is_empty() { MIN_INTERVAL_WHILE_EMPTY } else { MIN_INTERVAL }
     }
 
     fn find_gateway(&self, id: &str) -> Option<usize> {
@@ -319,7 +327,7 @@ impl Floor {
     fn report_if_due(&mut self, now: Duration, out: &mut Outbox) {
         let too_soon = self.gateways.len() > FEW_GATEWAYS
             && self.sweeps.len() < MAX_SWEEPS_PER_MESSAGE
-            && self.reported.is_some_and(|at| now.saturating_sub(at) < MIN_INTERVAL);
+            && self.reported.is_some_and(|at| now.saturating_sub(at) < self.min_interval());
         if !self.changed || too_soon {
             return;
         }

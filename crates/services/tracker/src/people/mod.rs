@@ -47,6 +47,14 @@ impl People {
         }
     }
 
+    /// Whether it has no track and no peak, however doubtful.
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Likelihood(followed) => followed.filter.tracks.is_empty(),
+            Self::Paper(modes) => modes.is_empty(),
+        }
+    }
+
     /// Notes that a region has long had no data.
     pub fn interrupt(&mut self, region: usize) {
         match self {

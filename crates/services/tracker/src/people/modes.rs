@@ -28,6 +28,10 @@ impl Modes {
         self.0 = earlier.iter().map(|&index| self.0[index?]).collect();
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(Option::is_none)
+    }
+
     pub fn forget(&mut self, region: usize) {
         self.0[region] = None;
     }

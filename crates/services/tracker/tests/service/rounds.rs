@@ -129,6 +129,22 @@ fn many_gateways_are_coalesced_without_loss_or_much_delay() {
 }
 
 #[test]
+fn an_empty_floor_is_reported_less_often_and_an_arrival_is_not_delayed() {
+    let mut rig = Rig::new(&rooms(5, Method::Likelihood), &["a"]);
+    for sequence in 0..20 {
+        for room in 0..5 {
+            rig.sweep(room, sequence, if room == 0 && sequence >= 10 { &[2.0] } else { &[] });
+            rig.wait(20);
+        }
+    }
+    let positions = rig.positions();
+    let (empty, occupied) = positions.split_at(positions.partition_point(|it| it.0 < 1000));
+    assert!(empty.windows(2).all(|pair| pair[1].0 - pair[0].0 >= 42));
+    assert!(occupied[0].0 <= 1020 && occupied.len() >= 49, "{occupied:?}");
+    assert_eq!(positions.iter().map(|it| it.1.sweeps.len()).sum::<usize>(), 100);
+}
+
+#[test]
 fn impossible_peaks_are_rejected_and_odd_ones_do_no_harm() {
     let mut rig = Rig::new(&rooms(1, Method::Likelihood), &["a"]);
     let good = peak(2.0);
