@@ -186,7 +186,8 @@ impl Session<'_> {
             if self.unsent.len() > MAX_UNSENT_BYTES {
                 return Err("it reads no answers".into());
             }
-            if unread.capacity() == unread.len() {
+            // With little room, one packet would take several reads.
+            if unread.capacity() - unread.len() < BATCH_BYTES / 4 {
                 unread.reserve(BATCH_BYTES);
             }
             tokio::select! {
