@@ -77,11 +77,12 @@ pub(super) fn trial(
     alert.map(|alert| check_alert(site, alert)).transpose().map_err(Refusal::Invalid)?;
     let rule = alert.and_then(|alert| Rule::new(site, alert));
     let rule = rule.ok_or_else(|| Refusal::Invalid("it names no alert".into()))?;
+    let period = limited(period)?;
     let (calendar, now_ms) = (Calendar::of(&site.settings), period.end);
     let unknown =
         history.times(std::slice::from_ref(&rule.scope), &period, |count| count.is_none())?;
     let known_ms = period.end - period.start - unknown.total_ms(period.clone());
-    let episodes = episodes(history, &rule, limited(period)?)?;
+    let episodes = episodes(history, &rule, period)?;
     let times = episodes
         .iter()
         .rev()
