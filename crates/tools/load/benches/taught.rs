@@ -115,6 +115,7 @@ fn run(
         let mut reconstructor = Reconstructor::new(site, Shard::ALL)?;
         let mut tracker = Tracker::new(site, Shard::ALL, &Name::lossy("bench"))?;
         lesson.into_iter().try_for_each(|lesson| reconstructor.handle(now, lesson, &mut out))?;
+        let for_regions = TextTopic::Predictions.filter(&site.id);
         let start = Instant::now();
         for message in messages {
             now += PERIOD;
@@ -123,7 +124,7 @@ fn run(
                 .iter()
                 .try_for_each(|peaks| tracker.handle(now, peaks, &mut out))?;
             let answers = published(&mut out);
-            let mut predictions = answers.iter().filter(|it| matches!(it, Message::Foreign(_)));
+            let mut predictions = answers.iter().filter(|it| for_regions.matches(it));
             predictions.try_for_each(|it| reconstructor.handle(now, it, &mut out))?;
         }
         Ok((start.elapsed(), HEAP.allocated().saturating_sub(before)))

@@ -5,7 +5,7 @@ use rti_load::Room;
 use rti_reconstructor::Reconstructor;
 use rti_site::{Name, Shard};
 use rti_tracker::Tracker;
-use rti_wire::{Body, Machine, Message, Outbox, Output};
+use rti_wire::{Body, Machine, Message, Outbox, Output, TextTopic};
 use std::time::Duration;
 
 pub fn time(room: &Room) -> anyhow::Result<Timing> {
@@ -19,6 +19,7 @@ pub fn time(room: &Room) -> anyhow::Result<Timing> {
         reconstructor.handle(Duration::ZERO, &calibration, &mut Outbox::default())?;
         Ok((reconstructor, Tracker::new(&room.site, Shard::ALL, &Name::lossy("bench"))?))
     };
+    let predictions = TextTopic::Predictions.filter(&room.site.id);
     let mut occupied = 0;
     let time = fastest(REPEATS, prepare, |(reconstructor, tracker)| {
         let (mut peaks, mut positions) = (Outbox::default(), Outbox::default());
@@ -34,8 +35,10 @@ pub fn time(room: &Room) -> anyhow::Result<Timing> {
             }
             for output in positions.drain() {
                 occupied += usize::from(has_people(&output));
-                if let Output::Publish(predictions @ Message::Foreign(_)) = output {
-                    reconstructor.handle(now, &predictions, &mut peaks)?;
+                if let Output::Publish(message) = output
+                    && predictions.matches(&message)
+                {
+                    reconstructor.handle(now, &message, &mut peaks)?;
                 }
             }
         }
