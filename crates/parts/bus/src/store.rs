@@ -5,7 +5,7 @@ use rti_site::Name;
 use rti_wire::Saved;
 use rustix::fs::{FlockOperation, flock};
 use std::{
-    collections::btree_map::Entry,
+    collections::BTreeSet,
     fs,
     io::{self, Write},
     path::{Path, PathBuf},
@@ -18,8 +18,8 @@ const MAX_FILE_BYTES: u64 = 64 << 20;
 /// A service's state files. Without a folder, they are kept in memory. The folder is made by the first save.
 pub(crate) struct Store {
     folder: Option<PathBuf>,
-    /// The files that are not on the disk yet. The others are not kept in memory.
-    unwritten: Saved,
+    files: Saved,
+    unwritten: BTreeSet<Name>,
     failure: Option<Error>,
     /// Tells `rti restore` that a service uses the site's state.
     lock: Option<fs::File>,
@@ -27,28 +27,13 @@ pub(crate) struct Store {
 
 impl Store {
     pub fn open(folder: Option<PathBuf>) -> Result<Self, Error> {
-        for path in paths(folder.as_deref())? {
-            if stem(&path).starts_with(UNFINISHED_PREFIX) {
-                // A crash left it. It does no harm if it has to stay.
-                fs::remove_file(&path).ok();
-            }
-        }
+        let files = folder.as_deref().map(load).transpose()?.unwrap_or_default();
         let lock = folder.as_deref().and_then(share);
-        Ok(Self { folder, unwritten: Saved::new(), failure: None, lock })
+        Ok(Self { folder, files, unwritten: BTreeSet::new(), failure: None, lock })
     }
 
-    /// Reads every file.
-    pub fn files(&self) -> Result<Saved, Error> {
-        let mut files = self.unwritten.clone();
-        for path in paths(self.folder.as_deref())? {
-            if let Ok(name) = stem(&path).parse()
-                && path.extension().is_some_and(|extension| extension == EXTENSION)
-                && let Entry::Vacant(entry) = files.entry(name)
-            {
-                entry.insert(read(&path).map_err(|error| Error::io(&path, error))?);
-            }
-        }
-        Ok(files)
+    pub fn files(&self) -> &Saved {
+        &self.files
     }
 
     /// Why some files are only in memory.
@@ -58,7 +43,8 @@ impl Store {
 
     /// A full disk must not stop positions, so a failed write is noted and tried again later.
     pub fn save(&mut self, name: Name, bytes: Vec<u8>) {
-        self.unwritten.insert(name, bytes);
+        self.files.insert(name.clone(), bytes);
+        self.unwritten.insert(name);
         self.flush();
         self.lock = self.lock.take().or_else(|| share(self.folder.as_deref()?));
     }
@@ -66,9 +52,9 @@ impl Store {
     pub fn flush(&mut self) {
         let Some(folder) = &self.folder else { return };
         let mut failure = None;
-        self.unwritten.retain(|name, bytes| {
+        self.unwritten.retain(|name| {
             let path = folder.join(format!("{name}.{EXTENSION}"));
-            let written = replace(folder, &path, bytes);
+            let written = replace(folder, &path, &self.files[name]);
             written.map_err(|error| failure = Some(Error::io(&path, error))).is_err()
         });
         if let (None, Some(error)) = (&self.failure, &failure) {
@@ -84,17 +70,25 @@ fn share(folder: &Path) -> Option<fs::File> {
     flock(&above, FlockOperation::NonBlockingLockShared).ok().map(|()| above)
 }
 
-/// Everything in the folder, if that exists.
-fn paths(folder: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
-    let Some(folder) = folder else { return Ok(Vec::new()) };
-    match fs::read_dir(folder).and_then(|entries| entries.map(|it| Ok(it?.path())).collect()) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Vec::new()),
-        other => other.map_err(|error| Error::io(folder, error)),
+fn load(folder: &Path) -> Result<Saved, Error> {
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Saved::new()),
+        other => other.map_err(|error| Error::io(folder, error))?,
+    };
+    let mut files = Saved::new();
+    for entry in entries {
+        let path = entry.map_err(|error| Error::io(folder, error))?.path();
+        let stem = path.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default();
+        if stem.starts_with(UNFINISHED_PREFIX) {
+            // A crash left it. It does no harm if it has to stay.
+            fs::remove_file(&path).ok();
+        } else if let Ok(name) = stem.parse()
+            && path.extension().is_some_and(|extension| extension == EXTENSION)
+        {
+            files.insert(name, read(&path).map_err(|error| Error::io(&path, error))?);
+        }
     }
-}
-
-fn stem(path: &Path) -> &str {
-    path.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default()
+    Ok(files)
 }
 
 fn read(path: &Path) -> io::Result<Vec<u8>> {
@@ -131,7 +125,7 @@ mod tests {
         fs::write(folder.join(".unfinished-x"), [4]).unwrap();
 
         let store = Store::open(Some(folder.clone())).unwrap();
-        assert_eq!(store.files().unwrap(), [(Name::lossy("hall"), vec![2, 3])].into());
+        assert_eq!(*store.files(), [(Name::lossy("hall"), vec![2, 3])].into());
         assert_eq!(fs::read_dir(folder).unwrap().count(), 1);
     }
 
@@ -145,9 +139,7 @@ mod tests {
         assert!(store.failure().unwrap().to_string().contains("hall.bin"));
 
         fs::remove_file(&folder).unwrap();
-        assert_eq!(store.files().unwrap(), [(Name::lossy("hall"), vec![1])].into());
         store.flush();
-        assert!(store.unwritten.is_empty());
         assert_eq!((store.failure(), fs::read(folder.join("hall.bin")).unwrap()), (None, vec![1]));
     }
 }

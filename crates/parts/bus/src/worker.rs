@@ -63,7 +63,7 @@ impl<M: Machine> Worker<M> {
     ) -> Result<Self, Error> {
         let site = service.sites.current();
         let store = Store::open(service.state_folder(&report, &site))?;
-        let machine = build(&site, &store.files()?)?;
+        let machine = build(&site, store.files())?;
         let filters = machine.subscriptions();
         let health = machine.health(Duration::ZERO);
         report.set(index, Part { health, ..Part::out_of_work("connecting") });
@@ -111,7 +111,7 @@ impl<M: Machine> Worker<M> {
                     tick.as_mut().reset(self.next_tick());
                 }
                 _ = reports.tick() => self.report(),
-                site = sites.changed() => self.take_site(site, build).await,
+                site = sites.changed() => self.rebuild(site, build).await,
                 () = &mut stopped => break,
             }
             self.execute_outputs();
@@ -259,37 +259,40 @@ impl<M: Machine> Worker<M> {
         }
     }
 
-    /// Takes an edited site. If that fails, the machine carries on with the last one.
-    async fn take_site(&mut self, site: Arc<Site>, build: Build<'_, M>) {
+    /// Lets the machine follow an edit of the site, or else builds a new one.
+    async fn rebuild(&mut self, site: Arc<Site>, build: Build<'_, M>) {
         if Arc::ptr_eq(&site, &self.site) {
             return;
         }
         self.save();
-        self.refused_site = None;
-        if let Err(error) = self.rebuild(site, build).await {
-            tracing::error!("keeping the last site, as the new one does not work: {error}");
-            self.refused_site = Some(error);
-        }
-    }
-
-    /// Lets the machine follow an edit of the site, or else builds a new one.
-    async fn rebuild(&mut self, site: Arc<Site>, build: Build<'_, M>) -> Result<(), Error> {
         let renamed = site.id != self.site.id;
-        let open = || Store::open(self.service.state_folder(&self.report, &site));
-        let store = renamed.then(open).transpose()?;
-        let files = store.as_ref().unwrap_or(&self.store).files()?;
-        if !renamed && self.machine.follow_site(self.now(), &site, &files, &mut self.out) {
+        if !renamed
+            && self.machine.follow_site(self.now(), &site, self.store.files(), &mut self.out)
+        {
             self.execute_outputs();
             let filters = self.machine.subscriptions();
             let needs_connection =
                 filters != self.filters || site.settings.broker != self.site.settings.broker;
-            (self.site, self.filters) = (site, filters);
+            (self.site, self.filters, self.refused_site) = (site, filters, None);
             if needs_connection {
                 self.reconnect().await;
             }
-            return Ok(());
+            return;
         }
-        let machine = build(&site, &files)?;
+        let mut attempt = || {
+            let store = renamed
+                .then(|| Store::open(self.service.state_folder(&self.report, &site)))
+                .transpose()?;
+            Ok((build(&site, store.as_ref().unwrap_or(&self.store).files())?, store))
+        };
+        let (machine, store) = match attempt() {
+            Ok(built) => built,
+            Err(error) => {
+                tracing::error!("keeping the last site, as the new one does not work: {error}");
+                self.refused_site = Some(error);
+                return;
+            }
+        };
         if let Some(store) = store {
             self.publish_offline();
             self.store = store;
@@ -299,11 +302,10 @@ impl<M: Machine> Worker<M> {
             self.second_will = second_will(&self.service, &site, &machine);
         }
         (self.filters, self.machine) = (machine.subscriptions(), machine);
-        (self.site, self.built) = (site, Instant::now());
+        (self.site, self.built, self.refused_site) = (site, Instant::now(), None);
         self.outage = Some("connecting".into());
         self.report();
         self.reconnect().await;
-        Ok(())
     }
 
     /// A new connection brings the machine the retained messages.

@@ -36,7 +36,7 @@ pub async fn follow_broker(
     stop: CancellationToken,
 ) -> Result<Sites, Error> {
     let store = Store::open(Some(state.join(id.as_str()).join(NAME)))?;
-    let (file, stored) = StateFile::open::<pb::SiteRevision>(NAME, &store.files()?);
+    let (file, stored) = StateFile::open::<pb::SiteRevision>(NAME, store.files());
     let mut follower = Follower { id: id.clone(), adjust, store, file };
     let mut client = connect_by_id(broker, id, &[Revision::filter(id)]);
     let stored = stored.map(|stored| Revision::unpack(&stored).and_then(|it| follower.check(&it)));
