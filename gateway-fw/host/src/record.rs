@@ -145,9 +145,9 @@ impl<'a> Recorder<'a> {
             Destination::File { path, .. } => (Some(File::create_new(path)), Some(path.as_path())),
         };
         let file = file.transpose().map_err(|error| destination.explain(error))?;
-        if let Some(folder) = created.and_then(Path::parent) {
+        if let Some(folder) = created.map(rti_text::internal::folder_of) {
             // This makes the name outlast a power cut. Not every file system can do it.
-            let _ = File::open(Path::new(".").join(folder)).and_then(|folder| folder.sync_all());
+            let _ = File::open(folder).and_then(|folder| folder.sync_all());
         }
         Ok(Self {
             network,

@@ -48,9 +48,7 @@ impl Mesh {
 
     /// The place at these shares of the width and depth of the rectangle around its nodes.
     pub fn place_at(&self, share_x: f64, share_y: f64) -> Point {
-        let spots = self.nodes.iter().map(|&node| Rectangle { min: node, max: node });
-        let bounds = spots.reduce(|all, spot| all.union(&spot));
-        let Some(Rectangle { min, max }) = bounds else { return Point::default() };
+        let (min, max) = rti_site::internal::bounds(self.nodes.iter().copied());
         Point::new(min.x + share_x * (max.x - min.x), min.y + share_y * (max.y - min.y))
     }
 
