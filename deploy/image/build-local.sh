@@ -8,4 +8,5 @@ context=$(mktemp -d)
 trap 'rm -rf "$context"' EXIT
 "$here/rootfs.sh" "$1" "$context/image"
 sed -n '/^FROM scratch/,$ { s/ --from=build//; p; }' "$here/Dockerfile" >"$context/Dockerfile"
-docker build --quiet --tag "${2:-rti}" "$context"
+# Without the cache, this build shares no image that somebody else may remove meanwhile.
+docker build --quiet --no-cache --tag "${2:-rti}" "$context"

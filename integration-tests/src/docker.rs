@@ -3,6 +3,7 @@
 use crate::stdout_of;
 use anyhow::Result;
 use std::{
+    path::Path,
     process::{self, Command},
     sync::atomic::{AtomicU32, Ordering},
     time::UNIX_EPOCH,
@@ -11,6 +12,14 @@ use std::{
 /// Runs the Docker client, for what testcontainers cannot do.
 pub fn docker(arguments: &[&str]) -> Result<String> {
     stdout_of(Command::new("docker").args(arguments))
+}
+
+/// Builds the image `name` from the folder `context`.
+///
+/// It does not use the build cache. With the cache, two tests get one image under two names,
+/// and the test that ends first can remove it before the other has given it its name.
+pub fn build_image(name: &str, context: &Path) -> Result<()> {
+    docker(&["build", "--quiet", "--no-cache", "--tag", name, &context.to_string_lossy()]).map(drop)
 }
 
 /// A name for a container or a network that no other test has.

@@ -1,6 +1,6 @@
 //! Container images made from this machine's files, so that no registry is needed.
 
-use crate::{docker, stdout_of};
+use crate::{docker, internal::build_image, stdout_of};
 use anyhow::{Context, Result};
 use std::{
     env, fs,
@@ -44,7 +44,7 @@ pub fn image(name: &str, files: &[PathBuf]) -> Result<GenericImage> {
             fs::copy(file, copy)?;
         }
         fs::write(context.path().join("Dockerfile"), "FROM scratch\nCOPY root /\n")?;
-        docker(&["build", "--quiet", "--tag", &reference, &context.path().to_string_lossy()])?;
+        build_image(&reference, context.path())?;
     }
     Ok(GenericImage::new(name, &tag))
 }

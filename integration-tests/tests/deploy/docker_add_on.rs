@@ -3,8 +3,9 @@
 use crate::stack::deploy;
 use rti_bus::{Credentials, EmbeddedBroker};
 use rti_integration_tests::{
-    Observer, Running, docker, free_port, internal::Inbox, request, rti_path, stdout_of,
-    unique_name, wait_for,
+    Observer, Running, docker, free_port,
+    internal::{Inbox, build_image},
+    request, rti_path, stdout_of, unique_name, wait_for,
 };
 use rti_site::Site;
 use rti_wire::Filter;
@@ -52,7 +53,7 @@ fn the_add_on_takes_its_broker_from_the_supervisor_and_serves_only_the_ingress()
     let path = |file: &str| folder.path().join(file).to_str().unwrap().to_owned();
     stdout_of(Command::new(deploy("add-on/build.sh")).arg(rti_path().unwrap()).arg(path("rti")))
         .unwrap();
-    docker(&["build", "--quiet", "--tag", &name.0, &path("rti")]).unwrap();
+    build_image(&name.0, path("rti").as_ref()).unwrap();
     let described = fs::read_to_string(path("rti/config.yaml")).unwrap();
     assert!(described.contains(&format!("version: {}\n", env!("CARGO_PKG_VERSION"))));
 

@@ -1,7 +1,7 @@
 //! The scripts and the systemd unit. They run with the containers, as they need Linux tools.
 
-use crate::stack::deploy;
-use rti_integration_tests::{rti_path, stdout_of};
+use crate::stack::{Stack, deploy};
+use rti_integration_tests::{docker, rti_path, stdout_of};
 use std::{fs, path::Path, process::Command};
 
 #[test]
@@ -69,4 +69,16 @@ fn systemd_accepts_the_gateway_unit() {
     let verdict = verdict.unwrap();
     let complaints = String::from_utf8_lossy(&verdict.stderr);
     assert!(verdict.status.success() && !complaints.contains("rti-gateway"), "{complaints}");
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn two_stacks_share_no_image_that_one_of_them_removes() {
+    let stacks = [Stack::prepare(1), Stack::prepare(1)];
+    let [first, second] = stacks.each_ref().map(|stack| {
+        [stack.build_image(), &stack.image_of("mosquitto")]
+            .map(|name| docker(&["image", "inspect", "--format", "{{.Id}}", name]).unwrap())
+    });
+    assert_ne!(first[0], second[0], "the services' image");
+    assert_ne!(first[1], second[1], "the broker's image");
 }

@@ -2,8 +2,8 @@
 
 use rti_bus::{Broker, Credentials};
 use rti_integration_tests::{
-    Observer, Running, docker, image, libraries, program_on_path, rti, rti_path, stdout_of,
-    unique_name,
+    Observer, Running, docker, image, internal, libraries, program_on_path, rti, rti_path,
+    stdout_of, unique_name,
 };
 use rti_site::Site;
 use rti_wire::Kind;
@@ -99,10 +99,11 @@ impl Stack {
         fs::create_dir(context.path().join("data")).unwrap();
         let recipe = format!("FROM {}:{}\n{last_line}\n", base.name(), base.tag());
         fs::write(context.path().join("Dockerfile"), recipe).unwrap();
-        docker(&["build", "-qt", &self.image_of(name), context.path().to_str().unwrap()]).unwrap();
+        internal::build_image(&self.image_of(name), context.path()).unwrap();
     }
 
-    fn image_of(&self, program: &str) -> String {
+    /// The name of the image that stands in for a public one.
+    pub fn image_of(&self, program: &str) -> String {
         format!("{}-{program}", self.project)
     }
 
