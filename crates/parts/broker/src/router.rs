@@ -116,7 +116,7 @@ impl Router {
         let Some(client) = self.clients.get_mut(&key) else { return false };
         if !is_filter(filter)
             || filter.starts_with("$share/")
-            || client.filters.len() >= MAX_SUBSCRIPTIONS
+            || client.filters.len() >= MAX_SUBSCRIPTIONS && !client.filters.contains(filter)
         {
             return false;
         }
@@ -178,5 +178,22 @@ impl Router {
                 *kept = Some(Arc::new(Publish { topic, payload, ..message.clone() }));
             }
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_client_at_the_limit_can_renew_a_subscription_but_not_add_one() {
+        let mut router = Router::default();
+        let key = router.join("client".into()).key;
+        let mut subscribe = |number: usize| {
+            router.subscribe(key, &number.to_string(), SubscriptionOptions::default(), None)
+        };
+        assert!((0..MAX_SUBSCRIPTIONS).all(&mut subscribe));
+        assert!(subscribe(0));
+        assert!(!subscribe(MAX_SUBSCRIPTIONS));
     }
 }

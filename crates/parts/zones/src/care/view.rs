@@ -37,8 +37,8 @@ impl AlertView {
             {
                 let was_served = self.is_served();
                 match body {
-                    Body::Status(it) if it.online && self.online.len() < MAX_NAMES => {
-                        self.online.insert(name.clone())
+                    Body::Status(it) if it.online => {
+                        self.online.len() < MAX_NAMES && self.online.insert(name.clone())
                     }
                     _ => self.online.remove(name),
                 };
@@ -52,9 +52,9 @@ impl AlertView {
                 };
                 let alert = decode_state(packet)?;
                 self.alerts.remove(&id);
-                self.alerts.extend(
-                    alert.filter(|_| self.alerts.len() < MAX_NAMES).map(|it| (id.clone(), it)),
-                );
+                let is_kept =
+                    self.alerts.len() < MAX_NAMES || self.rules.iter().any(|rule| rule.id == id);
+                self.alerts.extend(alert.filter(|_| is_kept).map(|it| (id.clone(), it)));
                 Ok(vec![id])
             }
         }
