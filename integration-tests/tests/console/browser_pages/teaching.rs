@@ -22,6 +22,11 @@ const SWEEPS_PER_TAP: usize = 6;
 /// The error that is counted for somebody who is not reported, or is further off.
 const LOST_M: f64 = 3.0;
 const TAP_PAUSE: Duration = Duration::from_millis(250);
+/// Imitates a slow network: every GET waits until the page calls `releaseReads`.
+const HOLD_READS: &str = "const send = fetch.bind(window);
+    const released = new Promise((release) => (window.releaseReads = release));
+    window.fetch = (url, options) => (options?.method ?? 'GET') === 'GET'
+        ? released.then(() => send(url, options)) : send(url, options)";
 
 /// The flat's radios, which feed `rti up` as fast as it answers.
 struct Radios {
@@ -146,10 +151,13 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     browser.resize(390, 844);
     browser.click("Teach");
     browser.expect("#lessons", "not taught");
+    browser.run(HOLD_READS);
     browser.click("Start the walk");
     browser.expect("#room", "Living room");
     browser.press_on("//*[@id='teach']//canvas", ENTER);
     browser.expect("#taps", "1 tap");
+    assert!(!browser.text("#teach aside").contains("no longer records"));
+    browser.run("releaseReads()");
     browser.click("Undo tap");
     browser.expect("#taps", "0 taps");
     radios.follow(teacher());

@@ -106,9 +106,10 @@ export class TeachView {
     [this.#busy, this.#refusal] = [true, ""];
     this.#render();
     await work().catch((error) => (this.#refusal = api.explain(error)));
-    await this.#refresh();
+    // What the server last said of a walk is outdated. The user can go on before it says more.
+    if (this.#teaching) this.#teaching.walk = undefined;
     this.#busy = false;
-    this.#render();
+    this.#refresh();
     find("#teach", HTMLElement).scrollTop = 0;
   }
 
