@@ -27,5 +27,5 @@ pub use wait::{TIMEOUT, free_port, wait_for};
 
 /// For rti's own tests. It carries no promise, and may change in any release.
 pub mod internal {
-    pub use crate::{docker::build_image, inbox::Inbox};
+    pub use crate::{docker::build_image, inbox::Inbox, rooftop::forth_and_back};
 }

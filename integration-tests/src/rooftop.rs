@@ -30,3 +30,16 @@ pub fn rooftop(zones: &[(&str, [i32; 2])]) -> Result<TempDir> {
 pub fn recordings() -> std::path::PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/recordings")
 }
+
+/// An altered copy of a rooftop's `recording`, which plays it forth and back for ten minutes.
+pub fn forth_and_back(recording: &Path) -> Result<String> {
+    const PERIOD_MS: usize = 200; // The rooftop's own.
+    const SWEEPS: usize = 10 * 60 * 1000 / PERIOD_MS;
+    let text = fs::read_to_string(recording)?;
+    let rows = text.lines().chain(text.lines().rev()).cycle().take(SWEEPS);
+    let retimed = rows.enumerate().map(|(index, row)| {
+        let (values, _time) = row.trim().rsplit_once(' ').context("a row has no time")?;
+        Ok(format!("{values} {}\n", PERIOD_MS * index))
+    });
+    retimed.collect()
+}

@@ -2,7 +2,7 @@
 
 use crate::http::{Answer, send};
 use rti_bus::EmbeddedBroker;
-use rti_integration_tests::{Observer, Running, rti};
+use rti_integration_tests::{Observer, Running, free_port, rti};
 use rti_site::Site;
 use rti_wire::{Body, Kind, pb};
 use serde_json::{Value, json};
@@ -74,8 +74,9 @@ impl Fixture {
         let broker = EmbeddedBroker::start(0).unwrap();
         let kinds = [Kind::Watch, Kind::Calibrate, Kind::Status, Kind::Zone];
         let bus = Observer::start(&broker.broker(), &site, &kinds).unwrap();
+        let port = free_port().unwrap();
         let flags =
-            format!("--http 127.0.0.1:0 --broker mqtt://{} {flags}", route(broker.address()));
+            format!("--http 127.0.0.1:{port} --broker mqtt://{} {flags}", route(broker.address()));
         // The tests send each message once, so a slow machine must not drop any as stale.
         let flags = format!("console --set broker.stale_after_s=90 {flags}");
         let command = rti(folder.path(), &flags).unwrap();

@@ -1,7 +1,9 @@
 //! The stack on the NATS cluster of `deploy/cluster`, with a real walk.
 
 use crate::stack::{HASS_PASSWORD, Stack, login};
-use rti_integration_tests::{Heard, Observer, Running, free_port, rooftop, stdout_of, wait_for};
+use rti_integration_tests::{
+    Heard, Observer, Running, free_port, internal::forth_and_back, rooftop, stdout_of, wait_for,
+};
 use rti_wire::{Body, Kind, TextTopic};
 use std::{
     fs,
@@ -21,12 +23,8 @@ fn prepare(ports: [u16; 3]) -> Stack {
     fs::copy(real.path().join("empty.txt"), site.join("empty.txt")).unwrap();
     let text = fs::read_to_string(real.path().join("site.toml")).unwrap();
     fs::write(site.join("site.toml"), text + "\n[settings.broker]\nkeep_alive_s = 1\n").unwrap();
-    let walk = fs::read_to_string(real.path().join("run.txt")).unwrap();
-    let sweeps = walk.lines().chain(walk.lines().rev()).cycle().zip(0..3000);
-    let timed = sweeps.map(|(row, index)| {
-        format!("{} {}\n", row.trim().rsplit_once(' ').unwrap().0, 200 * index)
-    });
-    fs::write(site.join("altered.txt"), timed.collect::<String>()).unwrap();
+    let walk = forth_and_back(&real.path().join("run.txt")).unwrap();
+    fs::write(site.join("altered.txt"), walk).unwrap();
     Stack::with_cluster(folder, ports)
 }
 

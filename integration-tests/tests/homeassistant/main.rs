@@ -4,7 +4,9 @@
 
 mod server;
 
-use rti_integration_tests::{Running, program_on_path, rti, rti_path, stdout_of, wait_for};
+use rti_integration_tests::{
+    Running, internal::forth_and_back, program_on_path, rti, rti_path, stdout_of, wait_for,
+};
 use server::HomeAssistant;
 use std::{
     env, fs,
@@ -38,6 +40,9 @@ impl Roof {
         let real = rti_integration_tests::recordings().join("rooftop-a");
         let real = real.canonicalize().expect("the recordings are in ../shared");
         std::os::unix::fs::symlink(real, folder.join("real")).unwrap();
+        // The real recording lasts a minute, which a slow machine can need for its checks.
+        let nobody = forth_and_back(&folder.join("real/nobody-1.txt")).unwrap();
+        fs::write(folder.join("altered-nobody.txt"), nobody).unwrap();
         let run = |arguments| stdout_of(&mut rti(folder, arguments).unwrap()).unwrap();
         run("init --nodes real/nodes.csv --channels 11");
         roof.edit(|site| format!("{site}\n{ROOF}{CORNER}"));
@@ -79,7 +84,7 @@ impl Roof {
     }
 
     fn replay(&self, run: &str) -> Running {
-        let arguments = format!("gateway --calibration real/empty.txt --replay real/{run}.txt");
+        let arguments = format!("gateway --calibration real/empty.txt --replay {run}.txt");
         self.start(&arguments, "gateway-main")
     }
 }
@@ -131,7 +136,7 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
     home.expect(PROBLEM, "on");
     home.expect(ON_THE_ROOF, "unknown");
 
-    let gateway = roof.replay("nobody-1");
+    let gateway = roof.replay("altered-nobody");
     let empty = home.expect(OCCUPANCY, "off");
     assert_eq!(empty["attributes"]["device_class"], "occupancy");
     assert_eq!(home.expect(MOTION, "off")["attributes"]["device_class"], "motion");
@@ -160,7 +165,7 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
 
     drop(gateway);
     home.expect(OCCUPANCY, "unavailable");
-    let gateway = roof.replay("walk-2");
+    let gateway = roof.replay("real/walk-2");
     home.expect(MOTION, "on");
     home.expect(PEOPLE, "1");
     home.expect(OCCUPANCY, "on");
@@ -197,7 +202,7 @@ fn follows_a_real_walk_a_power_cut_and_an_edit(version: &str) {
     }
     assert!(entities.iter().all(|id| home.entity(id)["state"] == "unavailable"));
 
-    let (_services, gateway) = (roof.services(), roof.replay("walk-2"));
+    let (_services, gateway) = (roof.services(), roof.replay("real/walk-2"));
     home.expect(OCCUPANCY, "on");
     home.press("button.gateway_main_recalibrate");
     gateway.wait_for_log("asked to calibrate").unwrap();

@@ -87,6 +87,7 @@ fn every_kind_of_target_gets_the_alert_also_after_a_crash_and_no_secret_is_logge
     let log = first.log();
     drop(first);
     hook.answer_with("200 OK", "");
+    let states = bus.payloads().len();
     let (refused, mut second) = (hook.with("POST /hook ").len(), start());
     let requests =
         wait_for("a repeat", || Some(hook.with("POST /hook ")).filter(|it| it.len() > refused))
@@ -99,6 +100,9 @@ fn every_kind_of_target_gets_the_alert_also_after_a_crash_and_no_secret_is_logge
             .contains(&format!("Message-ID: <{}@a.test>", message["message_id"].as_str().unwrap()))
     );
 
+    // It delivers stored messages even before it is connected, and the last state may be the first one's.
+    second.wait_for_log("connected to").unwrap();
+    wait_for("the second one's state", || (bus.payloads().len() > states).then_some(())).unwrap();
     expect("on");
     second.signal("TERM").unwrap();
     assert!(second.wait().unwrap().success());

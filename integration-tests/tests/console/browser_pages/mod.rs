@@ -89,6 +89,8 @@ fn faults_are_shown_plainly_after_signing_in() {
         wait_for("the undo", || Some(tracker.texts()).filter(|it| it.len() > 1)).unwrap();
     assert_eq!(requests, ["", "undo"]);
 
+    // A status lasts only 15 s.
+    fixture.report_faults();
     browser.click("Health");
     browser.expect("#problems", "Regions that no reconstructor serves: kitchen");
     browser.expect("[data-gateway=west]", "Node 3 has been silent for 10 min");
@@ -194,6 +196,7 @@ fn new_nodes_are_identified_adopted_and_replaced() {
     browser.click("Identify");
     wait_for("the request to blink", || (gateway.texts() == [first]).then_some(())).unwrap();
 
+    hear(&[first, second]);
     // The map's centre is at (4, 2). Each takes the nearest of the west's nodes that has no radio.
     browser.drag_from("#new-nodes .address", [0, 0], [-300, 100]);
     browser.click(second);
