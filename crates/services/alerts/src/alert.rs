@@ -70,8 +70,14 @@ impl Alert {
         self.published_ms = None;
     }
 
-    /// Lets time pass. A reminder is due every `remind_ms`, unless that is 0.
-    pub fn update(&mut self, now_ms: i64, presence: Presence, remind_ms: i64) -> Option<News> {
+    /// Lets time pass. The service has run for `running_ms`. A reminder is due every `remind_ms`, unless that is 0.
+    pub fn update(
+        &mut self,
+        now_ms: i64,
+        running_ms: i64,
+        presence: Presence,
+        remind_ms: i64,
+    ) -> Option<News> {
         let state = self.timer.update(&self.rule, now_ms, presence);
         if std::mem::replace(&mut self.state, state) != state {
             self.published_ms = None;
@@ -86,11 +92,11 @@ impl Alert {
         };
         let is_unknown = state == AlertState::Unknown;
         let is_forgotten = remind_ms > 0 && now_ms.saturating_sub(episode.told_ms) >= remind_ms;
+        // The outage includes all time since the last save before a restart, and the state may be known in a moment.
+        let unknown_ms = self.timer.outage_ms.min(running_ms);
         let news = match state {
             AlertState::Off => return self.episode.take().map(|_| News::Change),
-            AlertState::Unknown
-                if self.timer.outage_ms < TELL_UNKNOWN_MS && !episode.told_unknown =>
-            {
+            AlertState::Unknown if unknown_ms < TELL_UNKNOWN_MS && !episode.told_unknown => {
                 return None;
             }
             _ if is_unknown != episode.told_unknown => News::Change,

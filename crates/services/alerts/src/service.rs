@@ -158,7 +158,7 @@ impl Alerts {
             let state = self.view.state(&alert.rule.scope);
             let presence = state.as_ref().map_or(Presence::Unknown, Presence::from);
             let was_running = alert.timer.held_ms.is_some();
-            let news = alert.update(self.now_ms, presence, remind_ms);
+            let news = alert.update(self.now_ms, now.as_millis() as i64, presence, remind_ms);
             self.timers_changed |= was_running != alert.timer.held_ms.is_some();
             if let Some(news) = news {
                 tracing::info!(alert = %alert.rule.id, "is {}", alert.state.as_str());

@@ -219,6 +219,24 @@ fn a_timer_outlasts_a_crash_and_a_step_of_the_clock() {
 }
 
 #[test]
+fn a_restart_does_not_tell_of_an_open_alert_again_unless_it_stays_unknown() {
+    for down_s in [25, 480] {
+        let mut rig = Rig::new(TABLES);
+        rig.set(Some(true));
+        // Most of a minute has then passed since the last save.
+        rig.wait(710);
+        rig.crash(down_s);
+        rig.wait(2);
+        rig.set(Some(true));
+        rig.wait(120);
+        assert_eq!(rig.told(), "10 L", "{down_s} s");
+        rig.crash(down_s);
+        rig.wait(65);
+        assert!(rig.told().contains("Unknown: L"), "{down_s} s");
+    }
+}
+
+#[test]
 fn an_outage_makes_an_alert_unknown_and_a_long_one_is_an_alert() {
     let mut rig = Rig::new(TABLES);
     rig.set(Some(true));
