@@ -66,6 +66,8 @@ pub struct Alerts {
     /// The wall clock when it was last read, and by how much it was ahead of the steady one.
     now_ms: i64,
     offset_ms: Option<i64>,
+    /// When the alerts were first updated.
+    started: Option<Duration>,
     saved_ms: i64,
     /// Whether there is something to save at once, and whether a timer has started or ended.
     must_save: bool,
@@ -99,6 +101,7 @@ impl Alerts {
             is_connected: false,
             now_ms,
             offset_ms: None,
+            started: None,
             saved_ms: now_ms,
             must_save: false,
             timers_changed: false,
@@ -153,12 +156,13 @@ impl Alerts {
     fn update(&mut self, now: Duration, concerns: impl Fn(&Rule) -> bool) {
         self.read_clock(now);
         let remind_ms = (1000.0 * self.site.settings.alerts.remind_every_s) as i64;
+        let running_ms = now.saturating_sub(*self.started.get_or_insert(now)).as_millis() as i64;
         let mut letters = Vec::new();
         for alert in self.alerts.iter_mut().filter(|alert| concerns(&alert.rule)) {
             let state = self.view.state(&alert.rule.scope);
             let presence = state.as_ref().map_or(Presence::Unknown, Presence::from);
             let was_running = alert.timer.held_ms.is_some();
-            let news = alert.update(self.now_ms, now.as_millis() as i64, presence, remind_ms);
+            let news = alert.update(self.now_ms, running_ms, presence, remind_ms);
             self.timers_changed |= was_running != alert.timer.held_ms.is_some();
             if let Some(news) = news {
                 tracing::info!(alert = %alert.rule.id, "is {}", alert.state.as_str());
