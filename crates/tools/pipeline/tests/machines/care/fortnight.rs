@@ -1,7 +1,7 @@
 //! Days of a simulated resident in the taught flat, with planted events, restarts and outages.
 //!
 //! It plays the first morning. `FORTNIGHT=SEED` plays all fourteen days, over a change to summer time.
-//! Seed 1 then fails by one early alert, which `docs/design/accuracy.md` lists as a known miss.
+//! Most seeds then fail by one or two alerts, which `docs/design/accuracy.md` lists as known misses.
 
 use super::{
     resident::*,
