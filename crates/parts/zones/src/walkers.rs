@@ -1,7 +1,7 @@
 //! Who has gone to another place. Motion alone does not tell: a body that sways or breathes changes links too.
 
 use crate::tunables::TUNABLES;
-use rti_model::{PersonState, Point};
+use rti_model::{PersonState, Point, internal::between};
 use rti_wire::pb;
 use std::collections::BTreeMap;
 
@@ -20,8 +20,7 @@ struct Place {
 impl Place {
     fn rest_at(&mut self, position: Point) {
         self.positions_at_rest += 1.0;
-        self.at.x += (position.x - self.at.x) / self.positions_at_rest;
-        self.at.y += (position.y - self.at.y) / self.positions_at_rest;
+        self.at = between(self.at, position, 1.0 / self.positions_at_rest);
     }
 }
 

@@ -1,8 +1,9 @@
 //! Alerts as a consumer reads them, when others have published more names than the view keeps.
 
 use crate::floor::site_with_tables;
+use prost::Message as _;
 use rti_site::Name;
-use rti_wire::{Body, Message, Outbox, Output, TextTopic, internal::publish_state, pb};
+use rti_wire::{Body, Message, TextTopic, internal::message_on, pb};
 use rti_zones::internal::AlertView;
 
 const STRAYS: usize = 10_001;
@@ -17,18 +18,8 @@ fn say_online(view: &mut AlertView, service: &str, online: bool) {
 }
 
 fn say_on(view: &mut AlertView, id: &str) {
-    let (alert, mut out) =
-        (pb::Alert { state: "on".into(), ..Default::default() }, Outbox::default());
-    publish_state(
-        TextTopic::Alerts,
-        &Name::lossy("home"),
-        &Name::lossy(id),
-        Some(&alert),
-        &mut out,
-    );
-    let Some(Output::Publish(message)) = out.drain().next() else {
-        panic!("nothing was published")
-    };
+    let alert = pb::Alert { state: "on".into(), ..Default::default() }.encode_to_vec();
+    let message = message_on(TextTopic::Alerts, &Name::lossy("home"), &Name::lossy(id), alert);
     view.handle(&message).unwrap();
 }
 
