@@ -153,6 +153,12 @@ fn a_walk_with_a_phone_teaches_the_flat_and_the_error_falls() {
     browser.expect("#lessons", "not taught");
     browser.run(HOLD_READS);
     browser.click("Start the walk");
+    browser.click("Cancel…");
+    browser.answer_dialog(true);
+    let is_recorded = || send(console, "GET /api/teach/flat", &[], b"").json()["walk"].is_object();
+    wait_for("the walk to end", || (!is_recorded()).then_some(())).unwrap();
+    browser.expect("#teach aside", "Start the walk");
+    browser.click("Start the walk");
     browser.expect("#room", "Living room");
     browser.press_on("//*[@id='teach']//canvas", ENTER);
     browser.expect("#taps", "1 tap");

@@ -156,7 +156,7 @@
 /** @typedef {{ timeline: { zones: Record<string, ZoneTimeline> }, playback: PlaybackRows, heat: TimeSpent }} HistoryAnswers */
 
 /** @typedef {{ id: string, is_taught: boolean, problem: string | null }} GatewayLesson */
-/** @typedef {{ rooms: Area[], gateways: GatewayLesson[], taught: Point[], walk?: { id: number, sweeps: number, is_full: boolean } | null }} Teaching */
+/** @typedef {{ rooms: Area[], gateways: GatewayLesson[], taught: Point[], walk: { id: number, sweeps: number, is_full: boolean } | null }} Teaching */
 /** @typedef {{ error_m: number | null, right: number } | null} RoomScore */
 /** @typedef {{ rooms: { id: string, label: string, taught: RoomScore, untaught: RoomScore }[], radio: { x: number, y: number, room: string } | null }} LessonReport */
 /** @typedef {{ tables: Pick<Tables, "floor" | "node" | "gateway" | "zone">, remarks: string[] }} Imported */

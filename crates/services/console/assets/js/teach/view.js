@@ -106,8 +106,6 @@ export class TeachView {
     [this.#busy, this.#refusal] = [true, ""];
     this.#render();
     await work().catch((error) => (this.#refusal = api.explain(error)));
-    // What the server last said of a walk is outdated. The user can go on before it says more.
-    if (this.#teaching) this.#teaching.walk = undefined;
     this.#busy = false;
     this.#refresh();
     find("#teach", HTMLElement).scrollTop = 0;
@@ -132,11 +130,14 @@ export class TeachView {
   async #start(only) {
     const { walk: id } = await api.startWalk(this.#floor);
     this.#walk = new Walk({ id, floor: this.#floor, only, room: 0, taps: [] });
+    // The user can go on before the server's next answer says so.
+    if (this.#teaching) this.#teaching.walk = { id, sweeps: 0, is_full: false };
   }
 
   #endWalk() {
     this.#walk?.end();
     this.#walk = undefined;
+    if (this.#teaching) this.#teaching.walk = null;
     this.#awake?.release();
   }
 
@@ -151,8 +152,9 @@ export class TeachView {
         this.#endWalk();
       }),
       cancel: () => confirm("Cancel this walk? Any earlier lesson stays.") && this.#attempt(async () => {
+        const isRecorded = this.#teaching?.walk?.id === id;
         this.#endWalk();
-        if (this.#teaching?.walk?.id === id) await api.cancelWalk(floor);
+        if (isRecorded) await api.cancelWalk(floor);
       }),
     });
   }
